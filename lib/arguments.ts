@@ -1,0 +1,71 @@
+// Argument checks. `action` completes the sentence "Cannot ...".
+
+/** A short form of a value for an error message. */
+export function describe(value: unknown): string {
+  return Deno.inspect(value, { depth: 1, iterableLimit: 5, strAbbreviateSize: 60 })
+    .replace(/\s*\n\s*/g, " ");
+}
+
+/** A `RangeError` for a number that is out of bounds, and a `TypeError` for anything else. */
+export function numberError(action: string, wanted: string, value: unknown): Error {
+  const Class = typeof value === "number" ? RangeError : TypeError;
+  return new Class(`Cannot ${action}: ${wanted}, received ${describe(value)}`);
+}
+
+export function checkInteger(
+  action: string,
+  name: string,
+  value: unknown,
+  min: number = Number.MIN_SAFE_INTEGER,
+  max: number = Number.MAX_SAFE_INTEGER,
+): asserts value is number {
+  if (Number.isInteger(value) && (value as number) >= min && (value as number) <= max) return;
+  let bounds = ` in ${min}..${max}`;
+  if (max === Number.MAX_SAFE_INTEGER) {
+    bounds = min === Number.MIN_SAFE_INTEGER ? "" : ` of at least ${min}`;
+  }
+  throw numberError(action, `${name} must be an integer${bounds}`, value);
+}
+
+export function checkChoice<T>(
+  action: string,
+  name: string,
+  value: unknown,
+  choices: readonly T[],
+): asserts value is T {
+  if (choices.includes(value as T)) return;
+  const wanted = choices.map(describe).join(", ");
+  throw new TypeError(
+    `Cannot ${action}: ${name} must be one of ${wanted}, received ${describe(value)}`,
+  );
+}
+
+export function checkBoolean(action: string, name: string, value: unknown): void {
+  if (typeof value === "boolean") return;
+  throw new TypeError(`Cannot ${action}: ${name} must be a boolean, received ${describe(value)}`);
+}
+
+export function checkFunction(action: string, name: string, value: unknown): void {
+  if (typeof value === "function") return;
+  throw new TypeError(`Cannot ${action}: ${name} must be a function, received ${describe(value)}`);
+}
+
+export function checkIterable(action: string, name: string, value: unknown): void {
+  if (typeof (value as Iterable<unknown> | undefined)?.[Symbol.iterator] === "function") return;
+  throw new TypeError(`Cannot ${action}: ${name} must be iterable, received ${describe(value)}`);
+}
+
+/** Refuses unknown names too: a misspelt option would otherwise be ignored in silence. */
+export function checkOptions(action: string, options: unknown, known: readonly string[]): void {
+  if (typeof options !== "object" || options === null || Array.isArray(options)) {
+    throw new TypeError(
+      `Cannot ${action}: options must be an object, received ${describe(options)}`,
+    );
+  }
+  for (const name in options) {
+    if (known.includes(name)) continue;
+    throw new TypeError(
+      `Cannot ${action}: unknown option ${describe(name)}; the options are ${known.join(", ")}`,
+    );
+  }
+}

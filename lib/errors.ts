@@ -1,0 +1,11 @@
+/** Thrown when a method needs a key that the map does not hold. */
+export class KeyNotFoundError extends RangeError {
+  /** The class name, as it appears in stack traces. */
+  override name = "KeyNotFoundError";
+}
+
+/** Thrown when a collection is changed, or re-entered, while one of its loops or callbacks runs. */
+export class ConcurrentModificationError extends Error {
+  /** The class name, as it appears in stack traces. */
+  override name = "ConcurrentModificationError";
+}
