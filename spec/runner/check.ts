@@ -1,0 +1,105 @@
+// Checks one property in this thread.
+
+import { type Address, type Contract, findDefined, findSubject } from "../contract.ts";
+import { fc } from "../deps.ts";
+import type { Subject } from "../subject.ts";
+import { createContext } from "./context.ts";
+import { explain } from "./explain.ts";
+import type { Excuse } from "./parallel.ts";
+
+export interface Failure {
+  /** The case that failed, counted from 0. With the seed, it replays the failure. */
+  readonly index: number;
+  /** That case, shrunk unless it hung. */
+  readonly counterexample: string;
+  readonly error: string;
+  readonly hung: boolean;
+}
+
+export interface Outcome {
+  readonly cases: number;
+  readonly failure?: Failure;
+}
+
+export interface CheckSettings {
+  readonly seed: number;
+  readonly cases: number;
+  /** The index of the first case. */
+  readonly from: number;
+  readonly shrinkMs: number;
+  /** Shared with the watchdog: see `STEPS` and `CURRENT_CASE`. */
+  readonly progress: Int32Array;
+}
+
+/** Counts the cases begun, shrunk ones included. */
+export const STEPS = 0;
+export const CURRENT_CASE = 1;
+
+export interface CheckRequest {
+  contract: Address;
+  subject: Address;
+  settings: CheckSettings;
+}
+
+export async function serveCheck(request: CheckRequest): Promise<Outcome> {
+  const subject = await findSubject(request.subject);
+  return check(await findDefined<Contract>(request.contract), subject, request.settings);
+}
+
+export async function check<S extends Subject>(
+  contract: Contract<S>,
+  subject: S,
+  { seed, cases, from, shrinkMs, progress }: CheckSettings,
+): Promise<Outcome> {
+  const excuse: Excuse = (work) => {
+    const timer = setInterval(() => Atomics.add(progress, STEPS, 1), 20);
+    return work.finally(() => clearInterval(timer));
+  };
+  const [context, cleanUp] = createContext(subject, excuse);
+  const property = contract.property(context);
+  let shrinkUntil = Infinity;
+  const mayShrink = () => performance.now() < shrinkUntil;
+
+  const watched: fc.IRawProperty<unknown, true> = {
+    isAsync: () => true,
+    generate(random, index) {
+      Atomics.store(progress, CURRENT_CASE, index ?? 0);
+      return property.generate(random, index);
+    },
+    shrink(value) {
+      shrinkUntil = Math.min(shrinkUntil, performance.now() + shrinkMs);
+      return property.shrink(value).takeWhile(mayShrink);
+    },
+    async runBeforeEach() {
+      Atomics.add(progress, STEPS, 1);
+      await property.runBeforeEach();
+    },
+    run: async (value) => await property.run(value),
+    async runAfterEach() {
+      await property.runAfterEach();
+      await cleanUp();
+    },
+  };
+
+  const details = await fc.check(watched, { seed, numRuns: cases, path: String(from) });
+  if (!details.failed) return { cases: details.numRuns };
+  return {
+    cases: details.numRuns,
+    failure: {
+      index: Atomics.load(progress, CURRENT_CASE),
+      counterexample: fc.stringify(details.counterexample),
+      error: explain(details.errorInstance ?? "Too many cases were skipped"),
+      hung: false,
+    },
+  };
+}
+
+/** The case as it was generated, for a failure whose thread cannot tell us. */
+export function describeCase<S extends Subject>(
+  contract: Contract<S>,
+  subject: S,
+  { seed, index }: { seed: number; index: number },
+): string {
+  const property = contract.property(createContext(subject)[0]);
+  return fc.stringify(fc.sample(property, { seed, path: String(index), numRuns: 1 })[0]);
+}

@@ -1,0 +1,86 @@
+// Turns contracts into Deno tests, and failures into messages that say how to replay them.
+
+import { applies, type Contract, type ContractInfo, isConcurrent, titleOf } from "../contract.ts";
+import type { Subject } from "../subject.ts";
+import { type Result, runContract, type RunOptions, runsInWorker } from "./run.ts";
+
+/** A race need not go the same way twice, so a replay tries its case this often. */
+const CONCURRENT_REPLAYS = 50;
+const LONGEST_CASE = 4_000;
+
+export function testName(contract: ContractInfo, subject: Subject): string {
+  return `${subject.name} ${titleOf(contract)}`;
+}
+
+/** Registers a test for each contract that applies to `subject`. */
+export function testContracts<S extends Subject>(
+  contracts: readonly Contract<S>[],
+  subject: S,
+  { ignore = false }: { ignore?: boolean } = {},
+): void {
+  const options = optionsFromArguments();
+  for (const contract of contracts.filter((each) => applies(each, subject))) {
+    const concurrent = isConcurrent(contract);
+    const attempts = concurrent && options.only !== undefined ? CONCURRENT_REPLAYS : 1;
+    Deno.test({
+      name: testName(contract, subject),
+      ignore: ignore || (concurrent && !runsInWorker(subject)),
+      async fn() {
+        for (let attempt = 0; attempt < attempts; attempt++) {
+          const result = await runContract(contract, subject, options);
+          if (result.status !== "fail") continue;
+          throw new Error(describeFailure(result, testName(contract, subject), Deno.mainModule));
+        }
+      },
+    });
+  }
+}
+
+/** Reads `--seed=N`, `--case=N`, `--effort=N` and `--hang-ms=N` from after `deno test ... --`. */
+function optionsFromArguments(): RunOptions {
+  function read(flag: string, wanted: string, valid: (n: number) => boolean): number | undefined {
+    const text = Deno.args.findLast((arg) => arg.startsWith(`${flag}=`))?.slice(flag.length + 1);
+    if (text === undefined) return undefined;
+    if (text !== "" && valid(Number(text))) return Number(text);
+    throw new RangeError(`Cannot run contracts: ${flag} must be ${wanted}, received "${text}"`);
+  }
+  const positive = (n: number) => n > 0 && n < Infinity;
+  return {
+    seed: read("--seed", "an integer", Number.isInteger),
+    only: read("--case", "an integer of at least 0", (n) => Number.isInteger(n) && n >= 0),
+    effort: read("--effort", "a positive number", positive),
+    hangMs: read("--hang-ms", "a positive number", positive),
+  };
+}
+
+/** `testFile` is the URL of the module that registers the test called `name`. */
+export function describeFailure({ seed, failure }: Result, name: string, testFile: string): string {
+  const { index, counterexample, error, hung } = failure!;
+  const shown = counterexample.length > LONGEST_CASE
+    ? `${counterexample.slice(0, LONGEST_CASE)}... (${counterexample.length} characters)`
+    : counterexample;
+  const file = testFile.startsWith("file:")
+    ? decodeURIComponent(new URL(testFile).pathname)
+    : testFile;
+  const command = ["deno", "test", ...permissionFlags(), file, "--filter", name];
+  return [
+    `${name}\n`,
+    `${hung ? "Case" : "Shrunk case"}: ${shown}\n`,
+    `${error}\n`,
+    `Replay: ${command.map(quote).join(" ")} -- --seed=${seed} --case=${index}\n`,
+  ].join("\n");
+}
+
+function quote(word: string): string {
+  return /^[\w./:=-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+/** The permissions of this run, so that a replay has the same. */
+function permissionFlags(): string[] {
+  const names = ["read", "write", "net", "env", "run", "sys", "ffi", "import"] as const;
+  const granted = names.filter((name) =>
+    Deno.permissions.querySync({ name } as Deno.PermissionDescriptor).state === "granted"
+  );
+  if (granted.length === names.length) return ["-A"];
+  return granted.map((name) => name === "read" ? "-R" : `--allow-${name}`);
+}

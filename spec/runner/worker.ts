@@ -1,0 +1,29 @@
+// The entry point of the suite's workers. Each runs a whole property, or one thread of a case.
+
+import { type CheckRequest, serveCheck } from "./check.ts";
+import { serveTask, type TaskRequest } from "./parallel.ts";
+import { explain } from "./explain.ts";
+
+export const WORKER_URL = import.meta.url;
+
+export type Request = CheckRequest | TaskRequest;
+export type Reply = { value?: unknown } | { error: string };
+
+interface WorkerScope {
+  name?: string;
+  onmessage(event: MessageEvent<Request>): void;
+  postMessage(reply: Reply): void;
+}
+
+const scope = globalThis as unknown as WorkerScope;
+
+if (scope.name === "cloister-spec") {
+  scope.onmessage = async ({ data }) => {
+    try {
+      scope.postMessage({ value: await ("task" in data ? serveTask(data) : serveCheck(data)) });
+    } catch (error) {
+      scope.postMessage({ error: explain(error) });
+    }
+  };
+  scope.postMessage({});
+}
