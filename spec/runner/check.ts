@@ -27,13 +27,15 @@ export interface CheckSettings {
   /** The index of the first case. */
   readonly from: number;
   readonly shrinkMs: number;
-  /** Shared with the watchdog: see `STEPS` and `CURRENT_CASE`. */
+  /** Shared with the watchdog: see `STEPS`, `CURRENT_CASE` and `EXCUSES`. */
   readonly progress: Int32Array;
 }
 
 /** Counts the cases begun, shrunk ones included. */
 export const STEPS = 0;
 export const CURRENT_CASE = 1;
+/** Above 0 while workers are being started. */
+export const EXCUSES = 2;
 
 export interface CheckRequest {
   contract: Address;
@@ -52,8 +54,11 @@ export async function check<S extends Subject>(
   { seed, cases, from, shrinkMs, progress }: CheckSettings,
 ): Promise<Outcome> {
   const excuse: Excuse = (work) => {
-    const timer = setInterval(() => Atomics.add(progress, STEPS, 1), 20);
-    return work.finally(() => clearInterval(timer));
+    Atomics.add(progress, EXCUSES, 1);
+    return work().finally(() => {
+      Atomics.add(progress, STEPS, 1);
+      Atomics.sub(progress, EXCUSES, 1);
+    });
   };
   const [context, cleanUp] = createContext(subject, excuse);
   const property = contract.property(context);

@@ -5,7 +5,7 @@ import { type Argument, type Excuse, runTask } from "./parallel.ts";
 /** A property's context, and what to call after each of its cases. */
 export function createContext<S extends Subject>(
   subject: S,
-  excuse: Excuse = (work) => work,
+  excuse: Excuse = (work) => work(),
 ): [context: Context<S>, cleanUp: () => Promise<void>] {
   const maker = subject as Subject as AnyMaker;
   const made = new Set<unknown>();

@@ -15,8 +15,8 @@ export interface TaskRequest {
   barrier: Int32Array;
 }
 
-/** Waits for the runner's own slow work, which the watchdog must not take for a hang. */
-export type Excuse = <T>(work: Promise<T>) => Promise<T>;
+/** Does the runner's own slow work, which the watchdog must not take for a hang. */
+export type Excuse = <T>(work: () => Promise<T>) => Promise<T>;
 
 const BROKEN = -(2 ** 30);
 
@@ -25,8 +25,10 @@ export async function runTask(
   call: Pick<TaskRequest, "task" | "subject" | "args">,
   excuse: Excuse,
 ): Promise<unknown[]> {
-  const crew = Array.from({ length: count }, hire);
-  await excuse(Promise.allSettled(crew.map((remote) => remote.ready)));
+  const modules = [call.subject.module, call.task.module];
+  const crew = await excuse(() =>
+    Promise.all(Array.from({ length: count }, () => hire().load(modules)))
+  );
   const barrier = new Int32Array(new SharedArrayBuffer(4));
   try {
     return await Promise.all(

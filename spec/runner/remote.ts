@@ -5,12 +5,13 @@ import type { Reply, Request } from "./worker.ts";
 export class Remote {
   readonly #worker = new Worker(WORKER_URL, { type: "module", name: "cloister-spec" });
   /** It listens only once its modules have loaded, and says so with a first, empty reply. */
-  readonly ready: Promise<unknown>;
+  readonly #ready: Promise<unknown>;
+  readonly #loaded = new Set<string>();
   #pending = Promise.withResolvers<unknown>();
   #crash: Error | undefined;
 
   constructor() {
-    this.ready = this.#pending.promise;
+    this.#ready = this.#pending.promise;
     this.#worker.onmessage = ({ data }: MessageEvent<Reply>) => {
       if ("error" in data) this.#pending.reject(new Error(data.error));
       else this.#pending.resolve(data.value);
@@ -23,11 +24,18 @@ export class Remote {
   }
 
   async call(request: Request): Promise<unknown> {
-    await this.ready;
+    await this.#ready;
     if (this.#crash !== undefined) throw this.#crash;
     this.#pending = Promise.withResolvers();
     this.#worker.postMessage(request);
     return this.#pending.promise;
+  }
+
+  async load(modules: string[]): Promise<this> {
+    const load = modules.filter((module) => !this.#loaded.has(module));
+    if (load.length > 0) await this.call({ load });
+    for (const module of load) this.#loaded.add(module);
+    return this;
   }
 
   /** Code that is running goes on until it yields, so a stuck thread is only abandoned. */

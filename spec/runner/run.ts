@@ -7,6 +7,7 @@ import {
   type CheckSettings,
   CURRENT_CASE,
   describeCase,
+  EXCUSES,
   type Outcome,
   STEPS,
 } from "./check.ts";
@@ -51,7 +52,7 @@ export async function runContract<S extends Subject>(
 
   const usual = contract.cases ?? (isConcurrent(contract) ? 10 : 50);
   const cases = only === undefined ? Math.ceil(usual * effort * (subject.effort ?? 1)) : 1;
-  const progress = new Int32Array(new SharedArrayBuffer(8));
+  const progress = new Int32Array(new SharedArrayBuffer(12));
   const settings: CheckSettings = { seed, cases, from: only ?? 0, shrinkMs, progress };
   const remote = inWorker ? hire() : undefined;
   try {
@@ -77,7 +78,7 @@ export async function runContract<S extends Subject>(
 }
 
 const CHECKS_PER_HANG = 10;
-/** Loading modules is not the subject's fault, so a short `hangMs` does not apply to it. */
+/** Starting workers is not the subject's fault, so a short `hangMs` does not apply to it. */
 const START_MS = 60_000;
 
 /** Rejects with a `Hang` once no case has begun for `hangMs`. */
@@ -90,7 +91,7 @@ async function watch<T>(work: Promise<T>, progress: Int32Array, hangMs: number):
     const steps = Atomics.load(progress, STEPS);
     stillMs = steps === seen ? stillMs + period : 0;
     seen = steps;
-    const limit = steps === 0 ? START_MS : hangMs;
+    const limit = steps === 0 || Atomics.load(progress, EXCUSES) > 0 ? START_MS : hangMs;
     if (stillMs >= limit) hang.reject(new Hang(`Hang: the case did not end within ${limit} ms`));
   }, period);
   try {

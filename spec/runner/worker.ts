@@ -6,7 +6,7 @@ import { explain } from "./explain.ts";
 
 export const WORKER_URL = import.meta.url;
 
-export type Request = CheckRequest | TaskRequest;
+export type Request = CheckRequest | TaskRequest | { load: string[] };
 export type Reply = { value?: unknown } | { error: string };
 
 interface WorkerScope {
@@ -15,12 +15,18 @@ interface WorkerScope {
   postMessage(reply: Reply): void;
 }
 
+async function serve(request: Request): Promise<unknown> {
+  if ("task" in request) return serveTask(request);
+  if ("contract" in request) return serveCheck(request);
+  for (const module of request.load) await import(module);
+}
+
 const scope = globalThis as unknown as WorkerScope;
 
 if (scope.name === "cloister-spec") {
   scope.onmessage = async ({ data }) => {
     try {
-      scope.postMessage({ value: await ("task" in data ? serveTask(data) : serveCheck(data)) });
+      scope.postMessage({ value: await serve(data) });
     } catch (error) {
       scope.postMessage({ error: explain(error) });
     }
