@@ -1,0 +1,26 @@
+import type { Compare } from "../comparator.ts";
+import type { Guard } from "../memory/guard.ts";
+import type { ShiftLog } from "./shift_log.ts";
+
+/**
+ * Where a list keeps its elements. Callers hold the guard and have checked every index. A method
+ * that throws has changed nothing. `action` completes "Cannot ...".
+ */
+export interface ListStore<T> {
+  readonly guard: Guard;
+  /** The store reports here every removal, and every insertion before the end. */
+  readonly shifts: ShiftLog;
+  readonly size: number;
+  get(index: number): T;
+  set(action: string, index: number, elt: T): void;
+  insert(action: string, index: number, elt: T): void;
+  insertAll(action: string, index: number, elts: ArrayLike<T>): void;
+  removeAt(index: number): void;
+  /** `indices` ascend, and there is at least one. */
+  removeAll(indices: readonly number[]): void;
+  clear(): void;
+  /** The first match in `start..end`, or -1. */
+  indexOf(elt: T, start: number, end: number): number;
+  sort(compare: Compare<T>): void;
+  toArray(): T[];
+}

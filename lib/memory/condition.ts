@@ -1,0 +1,174 @@
+// Waiting for a change in a shared collection, by blocking or by promise.
+//
+// A condition is one int: bit 0 is ARMED, and the rest counts signals. A waiter arms it under the
+// lock, makes its attempt, and sleeps only if the int is still what it armed. A signal wakes every
+// thread, so one that times out, aborts or dies cannot swallow another's wake-up.
+
+import type { Lock } from "./lock.ts";
+import type { Region } from "./region.ts";
+import { checkCancel, parkingTime } from "./supervision.ts";
+
+const ARMED = 1;
+/** A busy peer answers within microseconds, which is far less than parking costs. */
+const SPINS = 8;
+const PAUSES_PER_SPIN = 64;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** Does the operation and returns its result, or returns undefined if it has to wait. */
+export type Attempt<R> = () => R | undefined;
+
+interface Waiter {
+  readonly attempt: Attempt<unknown>;
+  resolve(result: unknown): void;
+  reject(reason: unknown): void;
+}
+
+export class Condition {
+  readonly #header: Int32Array;
+  readonly #index: number;
+  readonly #lock: Lock;
+  /** This thread's promises, served oldest first through a single `Atomics.waitAsync`. */
+  readonly #waiters = new Set<Waiter>();
+  #listening = false;
+  /** `Atomics.waitAsync` does not keep the event loop alive; this timer does. */
+  #keepAlive: ReturnType<typeof setInterval> | undefined;
+
+  constructor(region: Region, index: number, lock: Lock) {
+    this.#header = region.ints;
+    this.#index = index;
+    this.#lock = lock;
+  }
+
+  /** Wakes all waiters. Needs the lock. */
+  signal(): void {
+    if ((this.#header[this.#index] & ARMED) === 0) return;
+    Atomics.add(this.#header, this.#index, 1);
+    Atomics.notify(this.#header, this.#index);
+  }
+
+  /** Blocks until `attempt` gives a result. Returns undefined after `timeout` ms. */
+  waitSync<R>(attempt: Attempt<R>, timeout: number): R | undefined {
+    if (timeout === 0) return attempt();
+    for (let spin = 0; spin < SPINS; spin++) {
+      for (let i = 0; i < PAUSES_PER_SPIN; i++) Atomics.pause();
+      const result = attempt();
+      if (result !== undefined) return result;
+    }
+    const deadline = performance.now() + timeout;
+    while (true) {
+      checkCancel();
+      const ticket = this.#arm();
+      const result = attempt();
+      const remaining = deadline - performance.now();
+      if (result !== undefined || remaining <= 0) return result;
+      Atomics.wait(this.#header, this.#index, ticket, parkingTime(remaining));
+    }
+  }
+
+  /** Resolves with the first result of `attempt`, or with undefined after `timeout` ms. */
+  wait<R>(attempt: Attempt<R>, timeout: number, signal?: AbortSignal): Promise<R | undefined> {
+    signal?.throwIfAborted();
+    if (this.#waiters.size === 0 || timeout === 0) {
+      const result = attempt();
+      if (result !== undefined || timeout === 0) return Promise.resolve(result);
+    }
+    checkCancel();
+    return new Promise((resolve, reject) => {
+      const leave = () => {
+        cancelTimer();
+        signal?.removeEventListener("abort", abort);
+        this.#remove(waiter);
+      };
+      const waiter: Waiter = {
+        attempt,
+        resolve(result) {
+          leave();
+          resolve(result as R | undefined);
+        },
+        reject(reason) {
+          leave();
+          reject(reason);
+        },
+      };
+      const abort = () => waiter.reject(signal?.reason);
+      const cancelTimer = startTimer(timeout, () => {
+        // The thread may have been too busy to hear a signal that came in time.
+        this.#serve();
+        waiter.resolve(undefined);
+      });
+      signal?.addEventListener("abort", abort);
+      this.#waiters.add(waiter);
+      this.#keepAlive ??= setInterval(() => this.#rejectIfCancelled(), parkingTime(2 ** 30));
+      this.#serve();
+    });
+  }
+
+  #arm(): number {
+    this.#lock.beginWrite("wait");
+    try {
+      return this.#header[this.#index] |= ARMED;
+    } finally {
+      this.#lock.end();
+    }
+  }
+
+  /** Settles waiters until one has to wait, and then listens for the next signal. */
+  #serve(): void {
+    for (const waiter of this.#waiters) {
+      try {
+        const result = this.#attemptOrListen(waiter);
+        if (result === undefined) return;
+        waiter.resolve(result);
+      } catch (error) {
+        waiter.reject(error);
+      }
+    }
+  }
+
+  #attemptOrListen(waiter: Waiter): unknown {
+    while (true) {
+      checkCancel();
+      const ticket = this.#arm();
+      const result = waiter.attempt();
+      if (result !== undefined || this.#listening) return result;
+      const { async, value } = Atomics.waitAsync(this.#header, this.#index, ticket);
+      // Signalled since the attempt: make another.
+      if (!async) continue;
+      this.#listening = true;
+      value.then(() => {
+        this.#listening = false;
+        this.#serve();
+      });
+      return undefined;
+    }
+  }
+
+  #remove(waiter: Waiter): void {
+    if (!this.#waiters.delete(waiter) || this.#waiters.size > 0) return;
+    clearInterval(this.#keepAlive);
+    this.#keepAlive = undefined;
+    // A pending `waitAsync` cannot be cancelled, and would keep the collection's memory alive.
+    if (this.#listening) Atomics.notify(this.#header, this.#index);
+  }
+
+  #rejectIfCancelled(): void {
+    try {
+      checkCancel();
+    } catch (error) {
+      for (const waiter of this.#waiters) waiter.reject(error);
+    }
+  }
+}
+
+/** `setTimeout` for any length of time, and never early. Returns the way to cancel it. */
+function startTimer(ms: number, expire: () => void): () => void {
+  if (ms === Infinity) return () => {};
+  const deadline = performance.now() + ms;
+  const tick = () => {
+    const remaining = deadline - performance.now();
+    if (remaining <= 0) expire();
+    else timer = setTimeout(tick, Math.min(remaining, LONGEST_TIMER_MS));
+  };
+  let timer = setTimeout(tick, Math.min(ms, LONGEST_TIMER_MS));
+  return () => clearTimeout(timer);
+}

@@ -1,0 +1,71 @@
+// One growable SharedArrayBuffer: all the memory of one shared collection.
+//
+//   ints  0        the lock word                          lock.ts
+//         1        the size in words that is safe to use
+//         2..15    the collection's own state             (the lock's cache line)
+//         16..18   magic number, id, digest of the settings        handle.ts
+//         19..20   flags for waiters on the lock          lock.ts
+//         21..87   the allocator's state                  heap.ts
+//   words 44..     the heap
+//
+// Views have a fixed length, because a length-tracking view is some 40 times slower. Each thread
+// has its own, and renews them in `sync` after another thread has grown the buffer.
+
+export const LOCK_WORD = 0;
+export const WORDS = 1;
+export const MAGIC = 16;
+export const ID = 17;
+export const DIGEST = 18;
+export const LOCK_FLAGS = 19;
+export const HEAP_STATE = 21;
+export const HEAP_START = 44;
+
+/** One thread's views of a collection's memory. */
+export class Region {
+  readonly buffer: SharedArrayBuffer;
+  /** The same in every `Region` over this buffer. */
+  readonly id: number;
+  cells: Float64Array;
+  ints: Int32Array;
+  bytes: Uint8Array;
+  #words = HEAP_START;
+
+  constructor(buffer: SharedArrayBuffer) {
+    this.buffer = buffer;
+    this.cells = new Float64Array(buffer, 0, HEAP_START);
+    this.ints = new Int32Array(buffer, 0, 2 * HEAP_START);
+    this.bytes = new Uint8Array(buffer, 0, 8 * HEAP_START);
+    this.id = this.ints[ID];
+    this.#renewViews();
+  }
+
+  /** Catches up with growth by other threads. */
+  sync(): void {
+    if (this.ints[WORDS] !== this.#words) this.#renewViews();
+  }
+
+  /** Makes the first `words` words usable, unless that would pass `maxBytes`. Needs the lock. */
+  reach(words: number): boolean {
+    return words <= this.#words || this.#grow(words);
+  }
+
+  #grow(words: number): boolean {
+    const limit = Math.floor(this.buffer.maxByteLength / 8);
+    if (words > limit) return false;
+    // Growth copies nothing, so small steps are cheap, and they keep the slack small.
+    const step = Math.max(this.#words >> 3, Math.min(this.#words, 8192));
+    const grown = Math.min(limit, Math.max(words, this.#words + step));
+    if (grown * 8 > this.buffer.byteLength) this.buffer.grow(grown * 8);
+    Atomics.store(this.ints, WORDS, grown);
+    this.#renewViews();
+    return true;
+  }
+
+  #renewViews(): void {
+    const words = Atomics.load(this.ints, WORDS);
+    this.cells = new Float64Array(this.buffer, 0, words);
+    this.ints = new Int32Array(this.buffer, 0, 2 * words);
+    this.bytes = new Uint8Array(this.buffer, 0, 8 * words);
+    this.#words = words;
+  }
+}

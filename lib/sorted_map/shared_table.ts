@@ -1,0 +1,61 @@
+import type { Compare } from "../comparator.ts";
+import { isBox } from "../memory/cell.ts";
+import { checkElement, type EltType } from "../memory/elt_type.ts";
+import { Heap } from "../memory/heap.ts";
+import { Lock } from "../memory/lock.ts";
+import { SharedCodec } from "../memory/shared_codec.ts";
+import { seekBy, seekNumber } from "./descent.ts";
+import { ABSENT, Table } from "./table.ts";
+import type { Path } from "./tree.ts";
+
+/** After this many reads have met a writer, a reader queues for the lock. */
+const OPTIMISTIC_TRIES = 4;
+
+/** The entries of a shared map. */
+export class SharedTable<K, V> extends Table<K, V> {
+  declare readonly guard: Lock;
+  readonly #stringOrder: (cell: number, key: string) => number;
+
+  constructor(buffer: SharedArrayBuffer, keyType: EltType, valType: EltType, compare: Compare<K>) {
+    const arena = new Heap(buffer);
+    const keys = new SharedCodec<K>(arena, keyType);
+    const values = new SharedCodec<V>(arena, valType);
+    super({ guard: new Lock(arena), arena, keys, values, keyType, compare });
+    this.#stringOrder = (cell, key) => keys.compareString(cell, key);
+  }
+
+  protected seekString(key: string, path: Path): boolean {
+    return seekBy(this.tree, this.#stringOrder, key, path);
+  }
+
+  /**
+   * Numbers and strings in the default order are looked up without the lock, so readers do not
+   * queue. Such a descent runs none of the user's code, and ends whatever garbage it reads.
+   */
+  override lookUp(action: string, key: K, wantsValue: boolean): V | undefined | typeof ABSENT {
+    const lock = this.guard;
+    const path = this.readPath;
+    checkElement(action, this.keyType, key);
+    for (let tries = 0; tries < OPTIMISTIC_TRIES && this.hasDefaultOrder; tries++) {
+      const stamp = lock.beginOptimisticRead();
+      if (stamp === -1) break;
+      let found;
+      if (this.isAmongNumbers(key)) found = seekNumber(this.tree, key, path);
+      else if (this.isAmongStrings(key)) found = this.seekString(key, path);
+      else break;
+      const cell = found && wantsValue ? this.arena.cells[path.entry + 1] : 0;
+      // A writer came by, so nothing that was read counts.
+      if (!lock.isUnchanged(stamp)) continue;
+      if (!found) return ABSENT;
+      if (!isBox(cell)) return cell as V;
+      // The cell was good, but its blob may be freed and reused while we decode it.
+      try {
+        const value = this.values.unbox(cell);
+        if (lock.isUnchanged(stamp)) return value;
+      } catch (error) {
+        if (lock.isUnchanged(stamp)) throw error;
+      }
+    }
+    return super.lookUp(action, key, wantsValue);
+  }
+}

@@ -1,0 +1,504 @@
+import { checkBoolean, checkFunction, checkInteger, checkOptions, describe } from "../arguments.ts";
+import { gather } from "../bulk.ts";
+import type { Ref } from "../collection.ts";
+import type { Comparator } from "../comparator.ts";
+import { sameValueZero } from "../equality.ts";
+import { checkElement, type EltType, type EltTypes } from "../memory/elt_type.ts";
+import { reading, writing } from "../memory/guard.ts";
+import { Attachment, notShared } from "../memory/handle.ts";
+import { valuesEqual } from "../memory/value_equality.ts";
+import { defineInspection, mapToString } from "../printing.ts";
+import * as algebra from "./algebra.ts";
+import { Cursor, ranksOf, toEntry, toKey, toValue } from "./cursor.ts";
+import { keyNotFound, referenceTo } from "./reference.ts";
+import { attachTo, type FullHandle, type Setup, setUp } from "./settings.ts";
+import { ABSENT, type Columns, type Table } from "./table.ts";
+import type { KeyBounds, RangeOptions, SortedMapHandle, SortedMapOptions } from "./types.ts";
+
+const WHOLE = Object.freeze({ lo: undefined, hi: undefined, reverse: false });
+
+/**
+ * A map whose keys stay in order. **Unlike `Map.set`, `set` never inserts**: use `addOrSet`.
+ *
+ * A local map holds references. With `parSafe: true` it lives in shared memory, holds copies, and
+ * each method is atomic. Iterators resume after the last key they gave, so a loop may add and
+ * remove keys. Write its type as `SortedMap<K, V>`: `KE` and `VE` only serve to infer those from
+ * `keyType` and `valType`.
+ *
+ * | Operation | Cost |
+ * | --- | --- |
+ * | look up, add or remove a key; neighbours, `at`, `rank` | O(log n) |
+ * | `range` | O(log n + entries given) |
+ * | construction | O(n) from sorted entries, otherwise O(n log n) |
+ * | set operations | O(n + m) comparisons |
+ *
+ * @example
+ * ```ts
+ * import { SortedMap } from "@cloister/cloister";
+ *
+ * const counts = new SortedMap([], { keyType: "string", valType: "int32" });
+ * for (const word of ["to", "be", "or", "not", "to", "be"]) counts.compute(word, (n = 0) => n + 1);
+ * console.log(`${counts}`); // {be: 2, not: 1, or: 1, to: 2}
+ * console.log(counts.range({ lo: "n", hi: "or" }).toArray()); // [ [ "not", 1 ], [ "or", 1 ] ]
+ * ```
+ */
+export class SortedMap<
+  K extends EltTypes[KE],
+  V extends EltTypes[VE],
+  KE extends EltType = EltType,
+  VE extends EltType = EltType,
+> implements ReadonlyMap<K, V> {
+  readonly #setup: Setup<K, V>;
+  readonly #table: Table<K, V>;
+
+  /** Makes an empty map. */
+  constructor(entries: readonly [], options?: SortedMapOptions<K, KE, VE>);
+  /**
+   * Makes a map of `entries`; of equal keys, the last one's value wins. If they are a sorted map,
+   * its options are the defaults.
+   */
+  constructor(entries?: Iterable<readonly [K, V]>, options?: SortedMapOptions<K, KE, VE>);
+  constructor(entries: Iterable<readonly [K, V]> = [], options: SortedMapOptions<K, KE, VE> = {}) {
+    const action = "create map";
+    const attached = entries instanceof Attachment;
+    this.#setup = attached
+      ? attachTo(entries.handle as FullHandle<K, V>)
+      : setUp(action, options, entries instanceof SortedMap ? entries.#setup.options : {});
+    this.#table = this.#setup.table;
+    if (attached) return;
+    const columns = this.#columnsOf(action, entries);
+    if (columns.keys.length > 0) this.#assign(action, columns);
+  }
+
+  /** The shared map that a {@link SortedMap.handle} from any thread leads to. */
+  static attach<K, V>(handle: SortedMapHandle<K, V>): SortedMap<K, V> {
+    return new SortedMap<K, V>(new Attachment("SortedMap", handle) as never);
+  }
+
+  /** What to post to a worker of your own. Tasks take the map itself. Throws if it is local. */
+  get handle(): SortedMapHandle<K, V> {
+    if (this.#setup.handle === undefined) throw notShared("SortedMap");
+    return this.#setup.handle;
+  }
+
+  /** What orders its keys. */
+  get comparator(): Comparator<K> {
+    return this.#setup.options.comparator;
+  }
+
+  /** Whether it lives in shared memory. */
+  get parSafe(): boolean {
+    return this.#setup.options.parSafe;
+  }
+
+  /** What its keys may be. */
+  get keyType(): EltType {
+    return this.#setup.options.keyType;
+  }
+
+  /** What its values may be. */
+  get valType(): EltType {
+    return this.#setup.options.valType;
+  }
+
+  /** The number of entries. */
+  get size(): number {
+    return reading(this.#table, "read size of map", (table) => table.size);
+  }
+
+  /** Whether there are no entries. */
+  isEmpty(): boolean {
+    return this.size === 0;
+  }
+
+  /** Whether the key is present. */
+  contains(key: K): boolean {
+    return this.#table.lookUp("look up key", key, false) !== ABSENT;
+  }
+
+  /** The same as `contains`. */
+  has(key: K): boolean {
+    return this.contains(key);
+  }
+
+  /** The key's value, or undefined. */
+  get(key: K): V | undefined {
+    const value = this.#table.lookUp("get", key, true);
+    return value === ABSENT ? undefined : value;
+  }
+
+  /** The key's value. Throws a `KeyNotFoundError` if it is absent. */
+  getValue(key: K): V {
+    return this.#getPresent("getValue", key);
+  }
+
+  /** The same as `getValue`: a local map lends the very object, and a shared one gives a copy. */
+  getBorrowed(key: K): V {
+    return this.#getPresent("getBorrowed", key);
+  }
+
+  #getPresent(action: string, key: K): V {
+    const value = this.#table.lookUp(action, key, true);
+    if (value === ABSENT) throw keyNotFound(action, key);
+    return value as V;
+  }
+
+  /**
+   * A reference to the key's value, which throws after `clear`, `assign` or the key's removal.
+   * Throws a `KeyNotFoundError` if the key is absent.
+   */
+  getReference(key: K): Ref<V> {
+    return referenceTo(this.#table, key);
+  }
+
+  /** Adds an entry, unless the key is present. Returns whether it did. */
+  add(key: K, value: V): boolean {
+    return !this.#put("add", key, value, true, false);
+  }
+
+  /** Replaces the value of a key that is present. **For an absent key it only returns false.** */
+  set(key: K, value: V): boolean {
+    return this.#put("set", key, value, false, true);
+  }
+
+  /** Adds an entry, or replaces its value. */
+  addOrSet(key: K, value: V): void {
+    this.#put("addOrSet", key, value, true, true);
+  }
+
+  /** Returns whether the key was present. */
+  #put(action: string, key: K, value: V, inserts: boolean, replaces: boolean): boolean {
+    const table = this.#table;
+    table.guard.beginWrite(action);
+    try {
+      const found = table.seek(action, key, table.writePath);
+      if (!found && inserts) table.insert(action, table.writePath, key, value);
+      else if (found && replaces) table.replace(action, table.writePath.entry, value);
+      else checkElement(action, this.valType, value);
+      return found;
+    } finally {
+      table.guard.end();
+    }
+  }
+
+  /** The key's value, after adding the key with `value` if it is absent. */
+  getOrInsert(key: K, value: V): V {
+    const action = "getOrInsert";
+    return writing(this.#table, action, (table) => {
+      checkElement(action, this.valType, value);
+      if (table.seek(action, key, table.writePath)) return table.valueAt(table.writePath.entry);
+      table.insert(action, table.writePath, key, value);
+      return value;
+    });
+  }
+
+  /** Gives the key the value that `next` makes of its old one, in one step, and returns that. */
+  compute(key: K, next: (old: V | undefined) => V): V {
+    const action = "compute";
+    checkFunction(action, "the callback", next);
+    const table = this.#table;
+    table.guard.beginWrite(action);
+    try {
+      const found = table.seek(action, key, table.writePath);
+      const value = next(found ? table.valueAt(table.writePath.entry) : undefined);
+      if (found) table.replace(action, table.writePath.entry, value);
+      else table.insert(action, table.writePath, key, value);
+      return value;
+    } finally {
+      table.guard.end();
+    }
+  }
+
+  /** Removes a key, and returns whether it was present. */
+  remove(key: K): boolean {
+    const table = this.#table;
+    table.guard.beginWrite("remove");
+    try {
+      const found = table.seek("remove", key, table.writePath);
+      if (found) table.remove(table.writePath);
+      return found;
+    } finally {
+      table.guard.end();
+    }
+  }
+
+  /** Removes a key and returns its value. Throws a `KeyNotFoundError` if it is absent. */
+  getAndRemove(key: K): V {
+    const action = "getAndRemove";
+    return writing(this.#table, action, (table) => {
+      if (!table.seek(action, key, table.writePath)) throw keyNotFound(action, key);
+      const value = table.valueAt(table.writePath.entry);
+      table.remove(table.writePath);
+      return value;
+    });
+  }
+
+  /** Removes the keys in `lo..hi`, and returns how many. */
+  removeRange(bounds: KeyBounds<K> = {}): number {
+    const action = "removeRange";
+    checkOptions(action, bounds, ["lo", "hi"]);
+    return writing(this.#table, action, (table) => {
+      const [start, end] = ranksOf(action, table, bounds);
+      if (end - start === table.size) table.clear();
+      else for (let rank = end - 1; rank >= start; rank--) table.removeAtRank(rank);
+      return Math.max(end - start, 0);
+    });
+  }
+
+  /** Removes every entry. */
+  clear(): void {
+    writing(this.#table, "clear map", (table) => table.clear());
+  }
+
+  /** The entry with the least key. */
+  first(): [K, V] | undefined {
+    return this.at(0);
+  }
+
+  /** The entry with the greatest key. */
+  last(): [K, V] | undefined {
+    return this.at(-1);
+  }
+
+  /** The entry with `index` before it. A negative index counts from the end. */
+  at(index: number): [K, V] | undefined {
+    const action = "read map at an index";
+    checkInteger(action, "index", index);
+    return reading(this.#table, action, (table) => {
+      return table.entryAtRank(index < 0 ? index + table.size : index);
+    });
+  }
+
+  /** Removes the entry with the least key, and returns it. */
+  popFirst(): [K, V] | undefined {
+    return writing(this.#table, "popFirst", (table) => takeAtRank(table, 0));
+  }
+
+  /** Removes the entry with the greatest key, and returns it. */
+  popLast(): [K, V] | undefined {
+    return writing(this.#table, "popLast", (table) => takeAtRank(table, table.size - 1));
+  }
+
+  /** The last entry whose key is at most `key`. */
+  floor(key: K): [K, V] | undefined {
+    return this.#neighbour("find floor", key, true, -1);
+  }
+
+  /** The first entry whose key is at least `key`. */
+  ceiling(key: K): [K, V] | undefined {
+    return this.#neighbour("find ceiling", key, false, 0);
+  }
+
+  /** The last entry whose key is below `key`. */
+  lower(key: K): [K, V] | undefined {
+    return this.#neighbour("find lower", key, false, -1);
+  }
+
+  /** The first entry whose key is above `key`. */
+  higher(key: K): [K, V] | undefined {
+    return this.#neighbour("find higher", key, true, 0);
+  }
+
+  #neighbour(action: string, key: K, pastEqual: boolean, offset: number): [K, V] | undefined {
+    return reading(this.#table, action, (table) => {
+      return table.entryAtRank(table.rankOf(action, key, pastEqual) + offset);
+    });
+  }
+
+  /** How many keys are below `key`. */
+  rank(key: K): number {
+    return reading(this.#table, "find rank", (table) => table.rankOf("find rank", key, false));
+  }
+
+  /** Iterates over the entries whose keys are in `lo..hi`, both included. */
+  range(options: RangeOptions<K> = {}): MapIterator<[K, V]> {
+    checkOptions("take range", options, ["lo", "hi", "reverse"]);
+    const { lo, hi, reverse = false } = options;
+    checkBoolean("take range", "reverse", reverse);
+    return new Cursor(this.#table, { lo, hi, reverse }, toEntry);
+  }
+
+  /** Iterates over the keys, in order. */
+  keys(): MapIterator<K> {
+    return new Cursor(this.#table, WHOLE, toKey);
+  }
+
+  /** The same as `keys`. */
+  these(): MapIterator<K> {
+    return this.keys();
+  }
+
+  /** Iterates over the values, in the order of their keys. */
+  values(): MapIterator<V> {
+    return new Cursor(this.#table, WHOLE, toValue);
+  }
+
+  /** Iterates over the entries, in order. */
+  entries(): MapIterator<[K, V]> {
+    return new Cursor(this.#table, WHOLE, toEntry);
+  }
+
+  /** The same as `entries`. */
+  items(): MapIterator<[K, V]> {
+    return this.entries();
+  }
+
+  /** The same as `entries`. */
+  [Symbol.iterator](): MapIterator<[K, V]> {
+    return this.entries();
+  }
+
+  /** Calls `callback` for each entry, as a loop would: it may use and change the map. */
+  forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
+    checkFunction("forEach", "the callback", callback);
+    for (const [key, value] of this.entries()) callback.call(thisArg, value, key, this);
+  }
+
+  /** A snapshot of the entries. */
+  toArray(): [K, V][] {
+    return algebra.toEntries(this.#columns());
+  }
+
+  /** A snapshot of the keys. */
+  keysToArray(): K[] {
+    return reading(this.#table, "copy map", (table) => table.allKeys());
+  }
+
+  /** A snapshot of the values, in the order of their keys. */
+  valuesToArray(): V[] {
+    return reading(this.#table, "copy map", (table) => table.allValues());
+  }
+
+  /** An independent map with the same entries and options. */
+  clone(): SortedMap<K, V> {
+    return new SortedMap<K, V>(this);
+  }
+
+  /** Replaces the contents with those of `other`. This map keeps its options. */
+  assign(other: Iterable<readonly [K, V]>): void {
+    this.#assign("assign", this.#columnsOf("assign", other));
+  }
+
+  /** Adds the entries of `other`, whose values win. */
+  update(other: Iterable<readonly [K, V]>): void {
+    this.#combineInto("update", other, algebra.UPDATE);
+  }
+
+  /** A new map of the keys in either map. In all set operations, our values and options win. */
+  union(other: Iterable<readonly [K, V]>): SortedMap<K, V> {
+    return this.#combine("take union", other, algebra.UNION);
+  }
+
+  /** A new map of the keys in both maps. */
+  intersection(other: Iterable<readonly [K, V]>): SortedMap<K, V> {
+    return this.#combine("take intersection", other, algebra.INTERSECTION);
+  }
+
+  /** A new map of our keys that `other` lacks. */
+  difference(other: Iterable<readonly [K, V]>): SortedMap<K, V> {
+    return this.#combine("take difference", other, algebra.DIFFERENCE);
+  }
+
+  /** A new map of the keys in just one of the maps. */
+  symmetricDifference(other: Iterable<readonly [K, V]>): SortedMap<K, V> {
+    return this.#combine("take symmetricDifference", other, algebra.SYMMETRIC_DIFFERENCE);
+  }
+
+  /** `union`, in place. */
+  unionWith(other: Iterable<readonly [K, V]>): void {
+    this.#combineInto("unionWith", other, algebra.UNION);
+  }
+
+  /** `intersection`, in place. */
+  intersectWith(other: Iterable<readonly [K, V]>): void {
+    this.#combineInto("intersectWith", other, algebra.INTERSECTION);
+  }
+
+  /** `difference`, in place. */
+  differenceWith(other: Iterable<readonly [K, V]>): void {
+    this.#combineInto("differenceWith", other, algebra.DIFFERENCE);
+  }
+
+  /** `symmetricDifference`, in place. */
+  symmetricDifferenceWith(other: Iterable<readonly [K, V]>): void {
+    this.#combineInto("symmetricDifferenceWith", other, algebra.SYMMETRIC_DIFFERENCE);
+  }
+
+  /** Whether `other` has the same keys, by our comparator, and equal values: by value, if either is shared. */
+  equals(other: SortedMap<K, V>): boolean {
+    if (!(other instanceof SortedMap)) {
+      throw new TypeError(`Cannot test equals: expected a SortedMap, received ${describe(other)}`);
+    }
+    if (other === this) return true;
+    const ours = this.#columns();
+    const given = other.#columns();
+    if (ours.keys.length !== given.keys.length) return false;
+    const { compare } = this.#table;
+    const theirs = algebra.ascending(given, compare);
+    const equal = this.parSafe || other.parSafe ? valuesEqual : sameValueZero;
+    return ours.keys.length === theirs.keys.length &&
+      ours.keys.every((key, i) =>
+        compare(key, theirs.keys[i]) === 0 && equal(ours.values[i], theirs.values[i])
+      );
+  }
+
+  /** The form `{1: a, 2: b}`. */
+  toString(): string {
+    return mapToString(this, this.toArray());
+  }
+
+  /** The entries, as an array of pairs. */
+  toJSON(): [K, V][] {
+    return this.toArray();
+  }
+
+  #columns(): Columns<K, V> {
+    return reading(this.#table, "copy map", (table) => table.columns());
+  }
+
+  /** A snapshot of `source` in our order. It is taken before our lock, so no two are ever held. */
+  #columnsOf(action: string, source: Iterable<readonly [K, V]>): Columns<K, V> {
+    const { compare } = this.#table;
+    const isMap = source instanceof SortedMap;
+    const columns: Columns<K, V> = isMap
+      ? source.#columns()
+      : algebra.toColumns(action, gather(action, source));
+    if (this.keyType !== "value") {
+      for (const key of columns.keys) checkElement(action, this.keyType, key);
+    }
+    return isMap && source.#table.compare === compare
+      ? columns
+      : algebra.ascending(columns, compare);
+  }
+
+  #assign(action: string, columns: Columns<K, V>): void {
+    writing(this.#table, action, (table) => table.assign(action, columns));
+  }
+
+  #combine(action: string, other: Iterable<readonly [K, V]>, rule: algebra.Rule): SortedMap<K, V> {
+    const right = this.#columnsOf(action, other);
+    const left = other === this ? right : this.#columns();
+    const result = new SortedMap<K, V>([], this.#setup.options);
+    result.#assign(action, algebra.combine(left, right, this.#table.compare, rule));
+    return result;
+  }
+
+  #combineInto(action: string, other: Iterable<readonly [K, V]>, rule: algebra.Rule): void {
+    // With itself there is nothing to read first, and so the step stays atomic.
+    const right = other === this ? undefined : this.#columnsOf(action, other);
+    writing(this.#table, action, (table) => {
+      if (right !== undefined) algebra.combineInto(action, table, right, rule);
+      else if (rule.both === "neither") table.clear();
+    });
+  }
+
+  static {
+    defineInspection(this.prototype, (map) => new Map(map.toArray()));
+  }
+}
+
+function takeAtRank<K, V>(table: Table<K, V>, rank: number): [K, V] | undefined {
+  const entry = table.entryAtRank(rank);
+  if (entry !== undefined) table.removeAtRank(rank);
+  return entry;
+}

@@ -1,0 +1,301 @@
+// A B+ tree of cells with subtree counts. It knows shape, not order: keys are found by
+// `descent.ts`, and changes are made at a `Path`. One copy serves local and shared maps.
+//
+//   node          [ count | - ] [ previous | next ] then up to 64 entries; only leaves are linked
+//   leaf entry    [ key ] [ value ]
+//   inner entry   [ the least key below ] [ child | entries below ]
+//
+// An inner key is a copy of a leaf's cell, and owns nothing. All leaves are at level 0. A node
+// other than the root has at least MIN_ENTRIES, except that the last leaf may have fewer, so that
+// ascending keys fill their leaves. An empty tree has no node. Callers hold the guard.
+
+import type { Arena } from "../memory/cell.ts";
+
+export const CAPACITY = 64;
+const MIN_ENTRIES = CAPACITY / 4;
+/** Two nodes merge only into this many, so that the next insertion does not split them again. */
+const MAX_MERGED = CAPACITY - MIN_ENTRIES;
+export const NODE_WORDS = 2 + 2 * CAPACITY;
+
+// Offsets in `ints`, from twice the address of a node or of an entry.
+export const COUNT = 0;
+export const PREVIOUS = 2;
+export const NEXT = 3;
+export const CHILD = 2;
+export const WEIGHT = 3;
+
+/** How many ints of the arena's state a tree needs. */
+export const TREE_INTS = 3;
+
+/** The address of an entry's key. Its value is the next word. */
+export function entryOf(node: number, index: number): number {
+  return node + 2 + 2 * index;
+}
+
+/** A place in a tree: a node and an index in it, at each level from the leaf up. */
+export class Path {
+  readonly nodes: number[] = [0];
+  readonly indices: number[] = [0];
+
+  /** The address of the leaf entry. */
+  get entry(): number {
+    return entryOf(this.nodes[0], this.indices[0]);
+  }
+}
+
+export class Tree {
+  readonly arena: Arena;
+  readonly #state: number;
+
+  /** `state` is where its ints lie: the root, the root's level, and the number of entries. */
+  constructor(arena: Arena, state: number) {
+    this.arena = arena;
+    this.#state = state;
+  }
+
+  get root(): number {
+    return this.arena.ints[this.#state];
+  }
+
+  get height(): number {
+    return this.arena.ints[this.#state + 1];
+  }
+
+  get size(): number {
+    return this.arena.ints[this.#state + 2];
+  }
+
+  /** Takes a finished structure as the whole tree. */
+  adopt(root: number, height: number, size: number): void {
+    const ints = this.arena.ints;
+    ints[this.#state] = root;
+    ints[this.#state + 1] = height;
+    ints[this.#state + 2] = size;
+  }
+
+  /** Sets `path` to the entry with `rank` before it, or to the end if `rank` is `size`. */
+  seekRank(rank: number, path: Path): void {
+    const ints = this.arena.ints;
+    let node = this.root;
+    for (let level = this.height; level > 0; level--) {
+      const last = ints[2 * node + COUNT] - 1;
+      let index = 0;
+      for (; index < last && rank >= ints[2 * entryOf(node, index) + WEIGHT]; index++) {
+        rank -= ints[2 * entryOf(node, index) + WEIGHT];
+      }
+      path.nodes[level] = node;
+      path.indices[level] = index;
+      node = ints[2 * entryOf(node, index) + CHILD];
+    }
+    path.nodes[0] = node;
+    path.indices[0] = rank;
+  }
+
+  /** How many entries come before `path`. */
+  rankOf(path: Path): number {
+    let rank = path.indices[0];
+    for (let level = this.height; level > 0; level--) {
+      rank += this.weigh(path.nodes[level], level, path.indices[level]);
+    }
+    return rank;
+  }
+
+  /** How many leaf entries lie under the first `count` entries of `node`. */
+  weigh(node: number, level: number, count: number): number {
+    if (level === 0) return count;
+    const ints = this.arena.ints;
+    let weight = 0;
+    for (let index = 0; index < count; index++) weight += ints[2 * entryOf(node, index) + WEIGHT];
+    return weight;
+  }
+
+  /** Puts an entry at `path`. If there is no room it throws, and the entries are as they were. */
+  insert(action: string, path: Path, key: number, value: number): void {
+    if (this.root === 0) this.#plant(action, path);
+    else if (this.#count(path.nodes[0]) === CAPACITY) this.#split(action, path, 0);
+    const cells = this.arena.cells;
+    const index = path.indices[0];
+    const entry = this.#openGap(path.nodes[0], index, 1);
+    cells[entry] = key;
+    cells[entry + 1] = value;
+    this.#addWeight(path, 1);
+    if (index === 0) this.#updateLeastKey(path);
+  }
+
+  /** Takes out the entry at `path`. It needs no memory, so it cannot fail. */
+  remove(path: Path): void {
+    const leaf = path.nodes[0];
+    this.#closeGap(leaf, path.indices[0], 1);
+    this.#addWeight(path, -1);
+    const count = this.#count(leaf);
+    if (count > 0 && path.indices[0] === 0) this.#updateLeastKey(path);
+    if (count >= MIN_ENTRIES) return;
+    if (this.height > 0) {
+      this.#rebalance(path, 0);
+    } else if (count === 0) {
+      this.adopt(0, 0, 0);
+      this.arena.free(leaf);
+    }
+  }
+
+  /** A node with no entries and no neighbours. */
+  allocateNode(action: string): number {
+    const node = this.arena.allocate(action, NODE_WORDS);
+    const ints = this.arena.ints;
+    ints[2 * node + COUNT] = ints[2 * node + PREVIOUS] = ints[2 * node + NEXT] = 0;
+    return node;
+  }
+
+  /** Makes entry `index` of `parent` stand for `child`, which is at `level`. */
+  describeChild(parent: number, index: number, child: number, level: number): void {
+    const { cells, ints } = this.arena;
+    const entry = entryOf(parent, index);
+    cells[entry] = cells[entryOf(child, 0)];
+    ints[2 * entry + CHILD] = child;
+    ints[2 * entry + WEIGHT] = this.weigh(child, level, this.#count(child));
+  }
+
+  /** Makes `right` follow `left`. Either may be 0. */
+  linkLeaves(left: number, right: number): void {
+    if (left !== 0) this.arena.ints[2 * left + NEXT] = right;
+    if (right !== 0) this.arena.ints[2 * right + PREVIOUS] = left;
+  }
+
+  #count(node: number): number {
+    return this.arena.ints[2 * node + COUNT];
+  }
+
+  #plant(action: string, path: Path): void {
+    this.adopt(this.allocateNode(action), 0, 0);
+    this.seekRank(0, path);
+  }
+
+  #addWeight(path: Path, change: number): void {
+    const ints = this.arena.ints;
+    for (let level = this.height; level > 0; level--) {
+      ints[2 * entryOf(path.nodes[level], path.indices[level]) + WEIGHT] += change;
+    }
+    ints[this.#state + 2] += change;
+  }
+
+  /** Copies a leaf's new first key to the ancestors whose least key it is. */
+  #updateLeastKey(path: Path): void {
+    const cells = this.arena.cells;
+    const key = cells[entryOf(path.nodes[0], 0)];
+    for (let level = 1; level <= this.height; level++) {
+      cells[entryOf(path.nodes[level], path.indices[level])] = key;
+      if (path.indices[level] !== 0) return;
+    }
+  }
+
+  /** Splits the full node at `level`, its full ancestors first, and keeps `path` at its place. */
+  #split(action: string, path: Path, level: number): void {
+    const left = path.nodes[level];
+    const right = this.allocateNode(action);
+    try {
+      if (level === this.height) this.#addLevel(action, path);
+      else if (this.#count(path.nodes[level + 1]) === CAPACITY) {
+        this.#split(action, path, level + 1);
+      }
+    } catch (error) {
+      this.arena.free(right);
+      throw error;
+    }
+    const next = this.arena.ints[2 * left + NEXT];
+    const appending = level === 0 && next === 0 && path.indices[0] === CAPACITY;
+    const kept = appending ? CAPACITY - 1 : CAPACITY / 2;
+    this.#shiftRight(left, right, CAPACITY - kept);
+    if (level === 0) {
+      this.linkLeaves(left, right);
+      this.linkLeaves(right, next);
+    }
+    const parent = path.nodes[level + 1];
+    const slot = path.indices[level + 1];
+    this.#openGap(parent, slot + 1, 1);
+    this.describeChild(parent, slot, left, level);
+    this.describeChild(parent, slot + 1, right, level);
+    if (path.indices[level] >= kept) {
+      path.nodes[level] = right;
+      path.indices[level] -= kept;
+      path.indices[level + 1]++;
+    }
+  }
+
+  #addLevel(action: string, path: Path): void {
+    const root = this.allocateNode(action);
+    const height = this.height + 1;
+    this.#openGap(root, 0, 1);
+    this.describeChild(root, 0, this.root, height - 1);
+    this.adopt(root, height, this.size);
+    path.nodes[height] = root;
+    path.indices[height] = 0;
+  }
+
+  /** Mends the underfull node at `level` with the help of a sibling. */
+  #rebalance(path: Path, level: number): void {
+    const ints = this.arena.ints;
+    const parent = path.nodes[level + 1];
+    const slot = Math.max(path.indices[level + 1] - 1, 0);
+    const left = ints[2 * entryOf(parent, slot) + CHILD];
+    const right = ints[2 * entryOf(parent, slot + 1) + CHILD];
+    if (this.#count(left) + this.#count(right) > MAX_MERGED) {
+      const surplus = (this.#count(left) - this.#count(right)) >> 1;
+      if (surplus > 0) this.#shiftRight(left, right, surplus);
+      else this.#shiftLeft(left, right, -surplus);
+      this.describeChild(parent, slot, left, level);
+      this.describeChild(parent, slot + 1, right, level);
+      return;
+    }
+    this.#shiftLeft(left, right, this.#count(right));
+    if (level === 0) this.linkLeaves(left, ints[2 * right + NEXT]);
+    this.#closeGap(parent, slot + 1, 1);
+    this.describeChild(parent, slot, left, level);
+    this.arena.free(right);
+    if (level + 1 < this.height) {
+      if (this.#count(parent) < MIN_ENTRIES) this.#rebalance(path, level + 1);
+    } else if (this.#count(parent) === 1) {
+      this.adopt(left, level, this.size);
+      this.arena.free(parent);
+    }
+  }
+
+  /** Moves the last `count` entries of `left` to the start of `right`. */
+  #shiftRight(left: number, right: number, count: number): void {
+    const from = entryOf(left, this.#count(left) - count);
+    this.#copy(from, this.#openGap(right, 0, count), count);
+    this.arena.ints[2 * left + COUNT] -= count;
+  }
+
+  /** Moves the first `count` entries of `right` to the end of `left`. */
+  #shiftLeft(left: number, right: number, count: number): void {
+    this.#copy(entryOf(right, 0), this.#openGap(left, this.#count(left), count), count);
+    this.#closeGap(right, 0, count);
+  }
+
+  // Entries move in plain loops, which at these sizes are three times as fast as `copyWithin`. A
+  // child and weight move as one float64: a weight is too small for those bits to be a NaN.
+
+  #openGap(node: number, index: number, count: number): number {
+    const { cells, ints } = this.arena;
+    const start = entryOf(node, index);
+    for (let at = entryOf(node, ints[2 * node + COUNT] - 1); at >= start; at -= 2) {
+      cells[at + 2 * count] = cells[at];
+      cells[at + 2 * count + 1] = cells[at + 1];
+    }
+    ints[2 * node + COUNT] += count;
+    return start;
+  }
+
+  #closeGap(node: number, index: number, count: number): void {
+    const remaining = this.arena.ints[2 * node + COUNT] -= count;
+    this.#copy(entryOf(node, index + count), entryOf(node, index), remaining - index);
+  }
+
+  #copy(from: number, to: number, count: number): void {
+    const cells = this.arena.cells;
+    for (const end = from + 2 * count; from < end; from += 2, to += 2) {
+      cells[to] = cells[from];
+      cells[to + 1] = cells[from + 1];
+    }
+  }
+}

@@ -1,0 +1,54 @@
+/**
+ * Collections that Deno workers really share: Chapel's Collection, List, DistDeque, SortedMap,
+ * Search and Locale. Importing this module starts nothing and needs no permission.
+ *
+ * @example
+ * ```ts
+ * import { forall, range, SortedMap, startLocales } from "@cloister/cloister";
+ *
+ * await using _cluster = await startLocales();
+ * const lastDigits = new SortedMap([], { parSafe: true, keyType: "int32", valType: "int32" });
+ * await forall(range(1, 1000), (n, map) => map.compute(n * n % 10, (c = 0) => c + 1), lastDigits);
+ * console.log(`${lastDigits}`); // {0: 100, 1: 200, 4: 200, 5: 100, 6: 200, 9: 200}
+ * ```
+ *
+ * @module
+ */
+
+import { provideScope } from "./lib/inline_function.ts";
+import * as library from "./mod.ts";
+
+export { type Collection, CollectionImpl, type Maybe, type Ref } from "./lib/collection.ts";
+export { type Comparator, defaultComparator, reverseComparator } from "./lib/comparator.ts";
+export {
+  DistDeque,
+  type DistDequeHandle,
+  type DistDequeOptions,
+} from "./lib/dist_deque/dist_deque.ts";
+export { Ordering } from "./lib/dist_deque/ordering.ts";
+export type { SyncWaitOptions, WaitOptions } from "./lib/dist_deque/wait_options.ts";
+export { ConcurrentModificationError, KeyNotFoundError } from "./lib/errors.ts";
+export { List } from "./lib/list/list.ts";
+export type { ListHandle, ListOptions, ReadonlyList } from "./lib/list/types.ts";
+export * from "./lib/locale/mod.ts";
+export type { EltType, EltTypes } from "./lib/memory/elt_type.ts";
+export {
+  binarySearch,
+  type BinarySearchOptions,
+  linearSearch,
+  type LinearSearchOptions,
+  search,
+  type Searchable,
+  type SearchOptions,
+  type SearchResult,
+} from "./lib/search.ts";
+export { SortedMap } from "./lib/sorted_map/sorted_map.ts";
+export type {
+  KeyBounds,
+  RangeOptions,
+  SortedMapHandle,
+  SortedMapOptions,
+} from "./lib/sorted_map/types.ts";
+
+// Inline tasks and shared comparators see these exports under their own names.
+provideScope(library);
