@@ -1,0 +1,66 @@
+// Errors as plain data. Structured cloning would drop their class and their fields.
+
+import { libraryExport } from "../inline_function.ts";
+
+type ErrorClass = new () => Error;
+
+export interface ErrorRecord {
+  /** The nearest class in the error's ancestry that every thread has. */
+  readonly className: string;
+  readonly name: string;
+  readonly message: string;
+  readonly stack: string | undefined;
+  /** Own properties, which include `cause` and an `AggregateError`'s `errors`. */
+  readonly fields: [key: string, value: unknown, enumerable: boolean][];
+}
+
+const DENO_PREFIX = "Deno.errors.";
+
+function findClass(name: string): unknown {
+  return name.startsWith(DENO_PREFIX)
+    ? Reflect.get(Deno.errors, name.slice(DENO_PREFIX.length))
+    : libraryExport(name) ?? Reflect.get(globalThis, name);
+}
+
+function nearestKnownClass(error: Error): string {
+  for (let Class = error.constructor; Class; Class = Object.getPrototypeOf(Class)) {
+    const known = [Class.name, DENO_PREFIX + Class.name].find((name) => findClass(name) === Class);
+    if (known) return known;
+  }
+  return "Error";
+}
+
+/** `carry` gives the form in which a field's value travels. */
+export function recordError(error: Error, carry: (value: unknown) => unknown): ErrorRecord {
+  const className = nearestKnownClass(error);
+  const known = findClass(className) as ErrorClass;
+  // A subclass that sets no name would leave no trace, so its class name stands in.
+  const unnamed = error.constructor !== known && error.name === known.prototype.name;
+  return {
+    className,
+    name: (unnamed && error.constructor?.name) || String(error.name),
+    message: String(error.message),
+    stack: typeof error.stack === "string" ? error.stack : undefined,
+    fields: Object.getOwnPropertyNames(error)
+      .filter((key) => !["name", "message", "stack"].includes(key))
+      .map((key) => [
+        key,
+        carry(Reflect.get(error, key)),
+        Object.prototype.propertyIsEnumerable.call(error, key),
+      ]),
+  };
+}
+
+/** The error without its fields, which may refer back to it: `defineField` adds them. */
+export function reviveError({ className, name, message, stack }: ErrorRecord): Error {
+  const error: Error = className === "DOMException"
+    ? new DOMException(message, name)
+    : Reflect.construct(Error, [message], (findClass(className) ?? Error) as ErrorClass);
+  if (error.name !== name) defineField(error, "name", name, false);
+  defineField(error, "stack", stack, false);
+  return error;
+}
+
+export function defineField(error: Error, key: string, value: unknown, enumerable: boolean): void {
+  Object.defineProperty(error, key, { value, enumerable, writable: true, configurable: true });
+}

@@ -1,0 +1,71 @@
+// Walks over the containers that structured cloning looks inside: arrays, maps, sets and objects.
+
+export function isObject(value: unknown): value is object {
+  return typeof value === "object" && value !== null;
+}
+
+/** A plain object or a class instance, as against a built-in with internal state, such as a date. */
+function isRecord(value: object): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === "[object Object]";
+}
+
+export function isContainer(value: object): boolean {
+  return Array.isArray(value) || value instanceof Map || value instanceof Set || isRecord(value);
+}
+
+/** Calls `visit` with each value directly inside `container`, and with its key or position. */
+export function forEachChild(
+  container: object,
+  visit: (child: unknown, key: string | number) => void,
+): void {
+  if (container instanceof Map || container instanceof Set) [...container].forEach(visit);
+  else if (Array.isArray(container)) container.forEach(visit);
+  else for (const [key, child] of Object.entries(container)) visit(child, key);
+}
+
+/**
+ * Gives what stands for `value` in a copy, or `undefined` to have it copied. A replacement that
+ * has children calls `remember` with itself before it calls `copy` on them, in case of a cycle.
+ */
+export type Replacer = (
+  value: object,
+  copy: (child: unknown) => unknown,
+  remember: <T extends object>(replacement: T) => T,
+) => object | undefined;
+
+/** Copies the containers in `root`, keeping cycles and repeated references. */
+export function copyGraph<T>(root: T, replace: Replacer): T {
+  const copies = new Map<object, object>();
+
+  function copy(value: unknown): unknown {
+    if (!isObject(value)) return value;
+    const remember = <R extends object>(result: R): R => (copies.set(value, result), result);
+    return copies.get(value) ??
+      remember(replace(value, copy, remember) ?? copyContainer(value, remember));
+  }
+
+  function copyContainer(value: object, remember: <R extends object>(result: R) => R): object {
+    if (value instanceof Map) {
+      const map = remember(new Map());
+      for (const [key, child] of value) map.set(copy(key), copy(child));
+      return map;
+    }
+    if (value instanceof Set) {
+      const set = remember(new Set());
+      for (const child of value) set.add(copy(child));
+      return set;
+    }
+    if (Array.isArray(value)) {
+      const array = remember(new Array(value.length));
+      value.forEach((child, index) => array[index] = copy(child));
+      return array;
+    }
+    if (!isRecord(value)) return value;
+    // Spreading makes even "__proto__" an own key, which assignment then treats as any other.
+    const record = remember({ ...value });
+    for (const key of Object.keys(record)) record[key] = copy(record[key]);
+    return record;
+  }
+
+  return copy(root) as T;
+}

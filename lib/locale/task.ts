@@ -1,0 +1,89 @@
+import { describe } from "../arguments.ts";
+import { functionSource, reviveFunction } from "../inline_function.ts";
+import type { TaskCode } from "./protocol.ts";
+
+/** A task that is a module's export. `F` is the type of that export. */
+export interface ModuleTask<F> {
+  /** Tells it from other objects. */
+  readonly kind: "ModuleTask";
+  /** The module's absolute URL. */
+  readonly url: string;
+  /** The name of the export. */
+  readonly exportName: string;
+  /** Carries `F` for the type checker, and is never set. */
+  readonly signature?: F;
+}
+
+/**
+ * Work for another thread, taking the arguments `A` and giving `R`. An inline function travels as
+ * source: it sees its arguments, globals and this library's exports, and nothing that it captured.
+ */
+export type Task<A extends unknown[], R> = ((...args: A) => R) | ModuleTask<(...args: A) => R>;
+
+export type TaskFunction = (...args: unknown[]) => unknown;
+
+/**
+ * Names a module's export as a task. Unlike an inline function, it can use its module's imports
+ * and helpers. Each thread loads the module once. Give `F` to have calls checked.
+ *
+ * @example
+ * ```ts
+ * import { here, moduleTask, on, startLocales } from "@cloister/cloister";
+ *
+ * const url = "data:text/javascript,export const double = (n) => 2 * n";
+ * const double = moduleTask<(n: number) => number>(url, "double");
+ *
+ * await using _cluster = await startLocales();
+ * console.log(await on(here(), double, 21)); // 42
+ * ```
+ */
+export function moduleTask<
+  F extends (...args: never[]) => unknown = (...args: unknown[]) => unknown,
+>(
+  url: string | URL,
+  exportName: string,
+): ModuleTask<F> {
+  const action = "make a module task";
+  if (!(url instanceof URL || (typeof url === "string" && URL.canParse(url)))) {
+    throw new TypeError(
+      `Cannot ${action}: url must be absolute, as import.meta.resolve("./tasks.ts") is, ` +
+        `received ${describe(url)}`,
+    );
+  }
+  if (typeof exportName !== "string") {
+    throw new TypeError(
+      `Cannot ${action}: exportName must be a string, received ${describe(exportName)}`,
+    );
+  }
+  return Object.freeze({ kind: "ModuleTask", url: String(url), exportName });
+}
+
+export function taskCode(action: string, task: unknown): TaskCode {
+  if (typeof task === "function") return [functionSource(action, task), undefined];
+  const { kind, url, exportName } = (task ?? {}) as ModuleTask<unknown>;
+  if (kind === "ModuleTask") return [url, exportName];
+  throw new TypeError(
+    `Cannot ${action}: the task must be a function or a moduleTask, received ${describe(task)}`,
+  );
+}
+
+const modules = new Map<string, Record<string, unknown>>();
+
+export async function loadTask(...[sourceOrUrl, exportName]: TaskCode): Promise<TaskFunction> {
+  if (exportName === undefined) return reviveFunction(sourceOrUrl, "task");
+  if (!modules.has(sourceOrUrl)) modules.set(sourceOrUrl, await import(sourceOrUrl));
+  const exports = modules.get(sourceOrUrl)!;
+  const task = exports[exportName];
+  if (typeof task === "function") return task as TaskFunction;
+  throw new TypeError(
+    `Cannot run a module task: ${sourceOrUrl} exports no function ${describe(exportName)}; ` +
+      `its exports are ${Object.keys(exports).join(", ") || "none"}`,
+  );
+}
+
+/** What a task's wait throws once another task of its group has failed. */
+export class Cancellation extends DOMException {
+  constructor() {
+    super("The task was cancelled, since another task of its group failed", "AbortError");
+  }
+}

@@ -1,0 +1,113 @@
+// The host's end of one pool thread.
+
+import { CANCEL_WAITS, RUN, STOP } from "../memory/supervision.ts";
+import { Link, makeLinkEnds } from "./link.ts";
+import { type Layout, sharedInts } from "./locale.ts";
+import { packThrown, type Parcel, unpack } from "./parcel.ts";
+import type { Group, Outcome, Request, Setup, ToHost, ToWorker } from "./protocol.ts";
+import { WORKER_NAME, WORKER_URL } from "./worker_entry.ts";
+
+/** How long a stopped thread has to end by itself. */
+const STOP_GRACE_MS = 1000;
+
+export interface ThreadOwner {
+  jobDone(thread: Thread, outcome: Outcome): void;
+  groupSubmitted(thread: Thread, group: Group): Promise<Outcome[]>;
+  /** Not called after `stop`. A job that was sent has not begun if `duringJob` is false. */
+  threadDied(thread: Thread, duringJob: boolean, error: Parcel): void;
+}
+
+export class Thread {
+  /** Resolves once it can run jobs, though they may be sent sooner. */
+  readonly ready: Promise<void>;
+  readonly #booted = Promise.withResolvers<void>();
+  readonly #ended = Promise.withResolvers<void>();
+  readonly #flag = sharedInts(1);
+  readonly #owner: ThreadOwner;
+  readonly #worker: Worker;
+  readonly #link: Link<ToWorker, ToHost>;
+  #state: "booting" | "serving" | "stopping" | "ended" = "booting";
+
+  constructor(readonly locale: number, layout: Layout, owner: ThreadOwner) {
+    this.#owner = owner;
+    this.ready = this.#booted.promise;
+    this.ready.catch(() => {}); // The owner also hears of it through `threadDied`.
+    this.#worker = new Worker(WORKER_URL, { type: "module", name: WORKER_NAME });
+    this.#worker.onerror = (event) => {
+      event.preventDefault();
+      const error = this.#state === "booting" ? bootError(event.message) : new Error(event.message);
+      this.#end(true, packThrown(error));
+    };
+    const [near, far] = makeLinkEnds();
+    this.#link = new Link(near, (message) => this.#receive(message));
+    const setup: Setup = { layout, locale, link: far, flag: this.#flag };
+    this.#worker.postMessage(setup, [far.port]);
+  }
+
+  /** Throws if the request cannot be cloned. */
+  start(request: Request): void {
+    Atomics.store(this.#flag, 0, RUN);
+    this.#link.send(["run", ...request]);
+  }
+
+  /** Stays awake for a moment, in case the job is short. */
+  linger(): void {
+    if (this.#state === "serving") this.#link.linger();
+  }
+
+  cancelWaits(): void {
+    Atomics.compareExchange(this.#flag, 0, RUN, CANCEL_WAITS);
+  }
+
+  /** The thread ends itself, so that it is never cut off in the middle of a write. */
+  async stop(): Promise<void> {
+    if (this.#state === "ended") return;
+    this.#state = "stopping";
+    Atomics.store(this.#flag, 0, STOP);
+    this.#link.send(["stop"]);
+    const timer = setTimeout(() => this.#end(true, []), STOP_GRACE_MS);
+    await this.#ended.promise;
+    clearTimeout(timer);
+  }
+
+  #receive(message: ToHost): void {
+    if (message[0] === "ended") return this.#end(message[1], message.slice(2));
+    if (this.#state === "stopping") return;
+    switch (message[0]) {
+      case "ready":
+        this.#state = "serving";
+        return this.#booted.resolve();
+      case "done":
+        return this.#owner.jobDone(this, message.slice(1) as Outcome);
+      case "submit":
+        return void this.#owner.groupSubmitted(this, message[2]).then(
+          (outcomes) => this.#reply(["settled", message[1], outcomes]),
+          (error) => this.#reply(["refused", message[1], ...packThrown(error)]),
+        );
+    }
+  }
+
+  #reply(message: ToWorker): void {
+    if (this.#state === "serving") this.#link.send(message);
+  }
+
+  #end(duringJob: boolean, error: Parcel): void {
+    const was = this.#state;
+    if (was === "ended") return;
+    this.#state = "ended";
+    this.#link.close();
+    this.#worker.terminate();
+    this.#ended.resolve();
+    if (was === "booting") this.#booted.reject(unpack(error)[0]);
+    if (was !== "stopping") this.#owner.threadDied(this, duringJob, error);
+  }
+}
+
+function bootError(message: string): Error {
+  const flag = /--allow-[a-z]+/.exec(message)?.[0];
+  if (flag === undefined) return new Error(`Cannot start a worker thread: ${message}`);
+  return new Deno.errors.NotCapable(
+    `Cannot start a worker thread: Deno needs the ${flag} flag to load ${WORKER_URL}`,
+    { cause: new Error(message) },
+  );
+}
