@@ -4,7 +4,7 @@
 // that waits for its own subtasks never keeps them from running. Threads beyond `maxTaskPar` are
 // started for that, for `coforall`, and for a queue that has stalled; they end once they are idle.
 
-import { Job, JobGroup, JobQueue } from "./job.ts";
+import { type Job, JobGroup, JobQueue } from "./job.ts";
 import type { Layout } from "./locale.ts";
 import { packThrown, type Parcel, unpack } from "./parcel.ts";
 import type { Group, Outcome, Scheduler } from "./protocol.ts";

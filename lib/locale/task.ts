@@ -42,7 +42,7 @@ export function moduleTask<
 >(
   url: string | URL,
   exportName: string,
-): ModuleTask<F> {
+): ModuleTask<NoInfer<F>> {
   const action = "make a module task";
   if (!(url instanceof URL || (typeof url === "string" && URL.canParse(url)))) {
     throw new TypeError(

@@ -1,0 +1,46 @@
+// What the Locale contracts share.
+
+import { type Locale, locales, startLocales, type StartOptions } from "../../mod.ts";
+import { fc } from "../deps.ts";
+import type { Subject } from "../subject.ts";
+
+/** Cloister's own locales. A contract that needs `"locales"` runs in a cluster of 3 with 1 thread each. */
+export type LocaleSubject = Subject<"locales">;
+
+export type Shape = Required<StartOptions>;
+
+const shapes: fc.Arbitrary<Shape> = fc.record({
+  numLocales: fc.integer({ min: 1, max: 3 }),
+  maxTaskPar: fc.integer({ min: 1, max: 2 }),
+});
+
+/** For a contract that starts its own cluster in each case, which is slow. */
+export const OWN_CLUSTER = { concurrent: true, cases: 2 } as const;
+
+/** For a contract whose cases share the runner's cluster. */
+export const SHARED_CLUSTER = { needs: ["locales"], cases: 20 } as const;
+
+/** A property that holds in a cluster of any shape. */
+export function inAnyCluster(check: (shape: Shape) => Promise<void>): fc.IRawProperty<unknown> {
+  return fc.asyncProperty(shapes, async (shape) => {
+    await using _cluster = await startLocales(shape);
+    await check(shape);
+  }) as fc.IRawProperty<unknown>;
+}
+
+/** Any number names a locale. */
+export function localeAt(n: number): Locale {
+  return locales()[n % locales().length];
+}
+
+/** A counter that tasks can share. */
+export function sharedCounters(length = 1): Int32Array {
+  return new Int32Array(new SharedArrayBuffer(4 * length));
+}
+
+/** An inline task that returns once `count` tasks have called it with `arrivals`. */
+export function meet(_item: unknown, arrivals: Int32Array, count: number): void {
+  let seen = Atomics.add(arrivals, 0, 1) + 1;
+  Atomics.notify(arrivals, 0);
+  for (; seen < count; seen = Atomics.load(arrivals, 0)) Atomics.wait(arrivals, 0, seen);
+}

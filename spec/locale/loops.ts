@@ -1,0 +1,198 @@
+// Ranges, zips, and the parallel loops over them.
+
+import {
+  consume,
+  DistDeque,
+  forall,
+  here,
+  List,
+  locales,
+  Ordering,
+  range,
+  reduce,
+  SortedMap,
+  zip,
+} from "../../mod.ts";
+import { defineContracts } from "../contract.ts";
+import { assert, assertRejects, assertThrows, fc } from "../deps.ts";
+import { sizes } from "../elements.ts";
+import { assertSame, assertSameBag } from "../exact.ts";
+import { type LocaleSubject, SHARED_CLUSTER, sharedCounters } from "./cluster.ts";
+
+function dequeOf<T>(elements: Iterable<T>, targetLocales = locales()): DistDeque<T> {
+  const deque = new DistDeque<T>({ targetLocales });
+  deque.addBulk(elements);
+  return deque;
+}
+
+/** Each kind of source, with `n` elements. */
+const SOURCES: Record<string, (n: number) => Iterable<unknown>> = {
+  range: (n) => range(3 * n, 1, -3),
+  numbers: (n) => range(1, n).toArray().map((i) => i / 2),
+  strings: (n) => range(1, n).toArray().map(String),
+  objects: (n) => range(1, n).toArray().map((i) => ({ i, odd: i % 2 ? undefined : [i] })),
+  typedArray: (n) => BigInt64Array.from(range(0, n), BigInt).subarray(1),
+  localList: (n) => new List(range(1, n)),
+  sharedList: (n) => new List(range(1, n), { parSafe: true }),
+  sortedMap: (n) => new SortedMap(range(1, n).toArray().map((i) => [i, `${i}`] as const)),
+  deque: (n) => dequeOf(range(1, n)),
+  zip: (n) => zip(range(1, n), SOURCES.strings(n), zip(SOURCES.typedArray(n))),
+};
+
+const bounds = fc.integer({ min: -30, max: 30 });
+
+export const parallelLoopContracts = defineContracts<LocaleSubject>(import.meta.url, [{
+  id: "LOC-20",
+  statement: "A range holds lo, lo + step and so on as far as hi, and can be iterated again.",
+  origin: "Range",
+  property: () =>
+    fc.property(bounds, bounds, bounds.filter(Boolean), (lo, hi, step) => {
+      const expected = [];
+      for (let n = lo; step > 0 ? n <= hi : n >= hi; n += step) expected.push(n);
+      const span = range(lo, hi, step);
+      assertSame([[...span], span.toArray(), span.size], [expected, expected, expected.length]);
+      assertThrows(() => range(lo, hi, 0), RangeError, "step");
+      assertThrows(() => range(lo + 0.5, hi), RangeError, "lo");
+      assertThrows(() => range(lo, Infinity), RangeError, "hi");
+    }),
+}, {
+  id: "LOC-20",
+  statement: "zip pairs its sources in order, can be iterated again, and refuses unequal sizes.",
+  origin: "Range",
+  property: () =>
+    fc.property(fc.string({ unit: "binary" }), (text) => {
+      const points = [...text];
+      const pairs = zip(range(1, points.length), text, points.values());
+      const expected = points.map((point, i) => [i + 1, point, point]);
+      assertSame([[...pairs], pairs.toArray(), pairs.size], [expected, expected, points.length]);
+      assertThrows(() => zip(points, range(0, points.length)), RangeError, "equal");
+    }),
+}, {
+  id: "LOC-21",
+  statement: "forall visits each element of every kind of source once.",
+  origin: "Locale",
+  ...SHARED_CLUSTER,
+  cases: 10,
+  property: () =>
+    fc.asyncProperty(sizes(500), async (n) => {
+      for (const [kind, make] of Object.entries(SOURCES)) {
+        const seen = new List<unknown>([], { parSafe: true });
+        await forall(make(n), async (element, seen) => seen.pushBack(await element), seen);
+        assertSameBag(seen.toArray(), [...make(n)], `the elements of a ${kind}`);
+      }
+    }),
+}, {
+  id: "LOC-21",
+  statement: "Elements that are shared collections or shared memory arrive live in a forall.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 5,
+  property: () =>
+    fc.asyncProperty(fc.nat(20), async (n) => {
+      const deques = range(1, n).toArray().map(() => new DistDeque());
+      const counters = deques.map(() => sharedCounters());
+      await forall(zip(deques, counters), ([deque, counter]) => deque.add(++counter[0]));
+      assert(deques.every((deque) => deque.size === 1));
+      assert(counters.every(([count]) => count === 1));
+    }),
+}, {
+  id: "LOC-21",
+  statement: "forall shares out work as it goes: a thread that is held up does not hold the rest.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 5,
+  property: () =>
+    fc.asyncProperty(fc.integer({ min: 20, max: 2000 }), async (size) => {
+      const done = sharedCounters();
+      await forall(
+        range(1, size),
+        (n, done, most) => {
+          for (let seen; n === 1 && (seen = Atomics.load(done, 0)) < most;) {
+            Atomics.wait(done, 0, seen);
+          }
+          Atomics.add(done, 0, 1);
+          Atomics.notify(done, 0);
+        },
+        done,
+        0.9 * size,
+      );
+      assertSame(done[0], size);
+    }),
+}, {
+  id: "LOC-21",
+  statement: "A failure stops a forall, however long, which rejects with an AggregateError.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 3,
+  property: () =>
+    fc.asyncProperty(fc.nat(1000), async (bad) => {
+      const loop = () =>
+        forall(range(0, 2 ** 50), (n, bad) => {
+          if (n === bad) throw new Error(`bad ${n}`);
+        }, bad);
+      assertSame((await assertRejects(loop, AggregateError, `bad ${bad}`)).errors.length, 1);
+    }),
+}, {
+  id: "LOC-22",
+  statement: "reduce equals the serial fold, even if combine does not commute or changes its left.",
+  origin: "Locale",
+  ...SHARED_CLUSTER,
+  property: () =>
+    fc.asyncProperty(sizes(1000), async (n) => {
+      const words = range(1, n).toArray().map((i) => `${i},`);
+      const join = (a: string, b: string) => a + b;
+      assertSame(await reduce(words, join, ""), words.join(""));
+      const backwards = await reduce(dequeOf(words), join, "", { order: Ordering.LIFO });
+      assertSame(backwards, words.toReversed().join(""));
+      const append = (a: string[], b: string[]) => Promise.resolve((a.push(...b), a));
+      assertSame(await reduce(words.map((word) => [word]), append, []), words);
+    }),
+}, {
+  id: "LOC-23",
+  statement: "consume runs each element once, on targetLocales, those that its tasks add too.",
+  origin: "DistDeque",
+  ...SHARED_CLUSTER,
+  property: () =>
+    fc.asyncProperty(sizes(2000), fc.subarray([0, 1, 2], { minLength: 1 }), async (size, ids) => {
+      const work = dequeOf(size === 0 ? [] : [1], ids.map((id) => locales()[id]));
+      const ran = new SortedMap<number, number>([], { parSafe: true });
+      await consume(
+        work,
+        (node, work, ran, size) => {
+          if (!ran.add(node, here().id)) throw new Error(`${node} ran twice`);
+          work.addBulk([2 * node, 2 * node + 1].filter((child) => child <= size));
+        },
+        work,
+        ran,
+        size,
+      );
+      assertSame([ran.size, work.size], [size, 0]);
+      assert(ran.valuesToArray().every((id) => ids.includes(id)));
+    }),
+}, {
+  id: "LOC-23",
+  statement: "A failure ends consume, and the elements that no task took stay in the deque.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 5,
+  property: () =>
+    fc.asyncProperty(fc.nat(50), fc.nat(5000), async (bad, more) => {
+      const work = dequeOf(range(0, bad + more));
+      const taken = new List<number>([], { parSafe: true });
+      await assertRejects(
+        () =>
+          consume(
+            work,
+            (n, taken, bad) => {
+              taken.pushBack(n);
+              if (n === bad) throw new Error("bad element");
+            },
+            taken,
+            bad,
+          ),
+        AggregateError,
+        "bad element",
+      );
+      assertSame([...taken, ...work].sort((a, b) => a - b), range(0, bad + more).toArray());
+    }),
+}]);

@@ -1,0 +1,230 @@
+// What arguments, results and errors are like when they arrive.
+
+import {
+  coforall,
+  ConcurrentModificationError,
+  DistDeque,
+  here,
+  KeyNotFoundError,
+  List,
+  locales,
+  on,
+  range,
+  SortedMap,
+  zip,
+} from "../../mod.ts";
+import { defineContracts } from "../contract.ts";
+import { assert, assertInstanceOf, assertRejects, assertStringIncludes, fc } from "../deps.ts";
+import { assertSame } from "../exact.ts";
+import { localeAt, type LocaleSubject, SHARED_CLUSTER } from "./cluster.ts";
+
+const primitives = fc.oneof(
+  fc.double(),
+  fc.bigInt(),
+  fc.constantFrom(undefined, null, true, false, -0, "\ufeff", "\ud800"),
+  fc.string({ unit: "binary" }),
+  fc.nat(4000).map((length) => "é".repeat(length)),
+);
+
+const cloneables = fc.anything({
+  withBigInt: true,
+  withDate: true,
+  withMap: true,
+  withSet: true,
+  withTypedArray: true,
+});
+
+/** Ways to put a value inside a container, and to get it out again. */
+const WRAPPERS = {
+  array: (value: unknown) => [0, value],
+  object: (value: unknown) => ({ ["__proto__"]: value }),
+  mapKey: (value: unknown) => new Map([[value, 0]]),
+  mapValue: (value: unknown) => new Map([[0, value]]),
+  set: (value: unknown) => new Set([value]),
+  cause: (value: unknown) => new Error("wrapper", { cause: value }),
+};
+
+const nestings = fc.array(fc.constantFrom(...Object.keys(WRAPPERS) as (keyof typeof WRAPPERS)[]), {
+  maxLength: 4,
+});
+
+function wrap(value: unknown, nesting: (keyof typeof WRAPPERS)[]): unknown {
+  return nesting.reduce((inner, kind) => WRAPPERS[kind](inner), value);
+}
+
+/** An inline task too. It adds `n` to the collection inside `wrapped`, and returns `wrapped`. */
+function addInside(wrapped: unknown, n: number): unknown {
+  let inner = wrapped;
+  while (!(inner instanceof List || inner instanceof DistDeque || inner instanceof SortedMap)) {
+    if (inner instanceof Error) inner = inner.cause;
+    else if (inner instanceof Map || inner instanceof Set) inner = [...inner].flat().find(Boolean);
+    else inner = Object.values(inner as object).at(-1);
+  }
+  if (inner instanceof List) inner.pushBack(n);
+  else if (inner instanceof DistDeque) inner.add(n);
+  else inner.add(n, n);
+  return wrapped;
+}
+
+const ERROR_CLASSES = {
+  Error,
+  TypeError,
+  RangeError,
+  KeyNotFoundError,
+  ConcurrentModificationError,
+  NotFound: Deno.errors.NotFound,
+};
+
+function throwAtDepth(depth: number, className: string, message: string, field: unknown): unknown {
+  if (depth > 0) return on(here(), throwAtDepth, depth - 1, className, message, field);
+  const { NotFound } = Deno.errors;
+  const Class = Object.entries({
+    Error,
+    TypeError,
+    RangeError,
+    KeyNotFoundError,
+    ConcurrentModificationError,
+    NotFound,
+  }).find(([name]) => name === className)![1] as ErrorConstructor;
+  throw Object.assign(new Class(message, { cause: new SyntaxError(message) }), { field });
+}
+
+export const transportContracts = defineContracts<LocaleSubject>(import.meta.url, [{
+  id: "LOC-10",
+  statement: "A locale's memory is its own: globals and cloned arguments carry no change out.",
+  origin: "Locale",
+  ...SHARED_CLUSTER,
+  property: () =>
+    fc.asyncProperty(fc.nat(), fc.array(fc.integer()), async (n, numbers) => {
+      const [before, key] = [[...numbers], crypto.randomUUID()];
+      await on(
+        localeAt(n),
+        (numbers, key) => {
+          numbers.push(1);
+          Reflect.set(globalThis, key, true);
+        },
+        numbers,
+        key,
+      );
+      assertSame(numbers, before);
+      assert(!(key in globalThis));
+      const sightings = await coforall(locales(), (_, key) => key in globalThis, key);
+      assertSame(sightings, locales().map((locale) => locale === localeAt(n)));
+    }),
+}, {
+  id: "LOC-10",
+  statement: "Shared collections arrive live at any depth, in arguments and in results.",
+  origin: "Locale",
+  ...SHARED_CLUSTER,
+  property: () =>
+    fc.asyncProperty(fc.nat(), nestings, async (n, nesting) => {
+      const parSafe = true;
+      for (
+        const shared of [new DistDeque(), new List([], { parSafe }), new SortedMap([], { parSafe })]
+      ) {
+        addInside(await on(localeAt(n), addInside, wrap(shared, nesting), 1), 2);
+        assertSame(shared.size, 2);
+      }
+    }),
+}, {
+  id: "LOC-10",
+  statement: "A local collection or a function in an argument is a TypeError that gives its path.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 5,
+  property: () =>
+    fc.asyncProperty(fc.nat(5), async (index) => {
+      for (
+        const stay of [new List([1]), new SortedMap([[1, 1]]), () => {}, Symbol(), [1].values()]
+      ) {
+        const argument = { inner: [...range(1, index), stay] };
+        const path = `arguments[1].inner[${index}]`;
+        await assertRejects(() => on(here(), () => {}, 0, argument), TypeError, path);
+      }
+      await assertRejects(() => on(here(), () => ({ run() {} })), TypeError, "result.run");
+    }),
+}, {
+  id: "LOC-11",
+  statement: "Arguments and results come back exactly, also from nested tasks.",
+  origin: "Locale",
+  ...SHARED_CLUSTER,
+  cases: 100,
+  property: () =>
+    fc.asyncProperty(
+      fc.oneof(fc.array(primitives, { maxLength: 30, size: "max" }), fc.array(cloneables)),
+      async (values) => {
+        const cloned = structuredClone(values);
+        assertSame(await on(here(), (...given) => given, ...values), cloned);
+        const echo = (value: unknown) => on(locales()[1], (given) => given, value);
+        assertSame(await on(here(), echo, values[0]), cloned[0]);
+      },
+    ),
+}, {
+  id: "LOC-11",
+  statement: "Cycles, ranges and locales survive the trip, and a local collection may be a result.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 5,
+  property: () =>
+    fc.asyncProperty(fc.nat(20), async (n) => {
+      const ring = { locale: localeAt(n), span: range(1, n), self: {} };
+      ring.self = ring;
+      const back = await on(here(), (ring) => ring, ring);
+      assert(back.self === back && back.locale === ring.locale);
+      const [list, map] = await on(here(), (span) =>
+        [
+          new List(span),
+          new SortedMap(zip(span, span), { comparator: (a, b) => b - a }),
+        ] as const, back.span);
+      assertSame(list.toArray(), [...ring.span]);
+      map.add(n + 1, 0);
+      assertSame(map.keysToArray(), [...range(n + 1, 1, -1)]);
+    }),
+}, {
+  id: "LOC-11",
+  statement: "An error keeps its class, message, stack, cause and fields, also from nested tasks.",
+  origin: "Locale",
+  ...SHARED_CLUSTER,
+  property: () =>
+    fc.asyncProperty(
+      fc.nat(2),
+      fc.constantFrom(...Object.keys(ERROR_CLASSES) as (keyof typeof ERROR_CLASSES)[]),
+      fc.string(),
+      cloneables,
+      async (depth, className, message, field) => {
+        const error = await assertRejects(() =>
+          on(here(), throwAtDepth, depth, className, message, field)
+        );
+        assert(error.constructor === ERROR_CLASSES[className], `a ${error.constructor.name}`);
+        assertSame([error.name, error.message], [className, message]);
+        assertStringIncludes(error.stack!, "throwAtDepth");
+        assertInstanceOf(error.cause, SyntaxError);
+        assertSame(Reflect.get(error, "field"), structuredClone(field));
+      },
+    ),
+}, {
+  id: "LOC-11",
+  statement: "An error of the task's own class keeps its name, and any thrown value arrives.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 10,
+  property: () =>
+    fc.asyncProperty(primitives, async (thrown) => {
+      const own = await assertRejects(
+        () =>
+          on(here(), () => {
+            class Overdrawn extends RangeError {}
+            const error = new Overdrawn("own");
+            throw Object.assign(error, { self: error, retry() {} });
+          }),
+        RangeError,
+        "own",
+      );
+      assertSame(own.name, "Overdrawn");
+      assert(Reflect.get(own, "self") === own);
+      const reject = (value: unknown) => Promise.reject(value);
+      assertSame(await on(here(), reject, thrown).catch((caught) => [caught]), [thrown]);
+      const aborted = () => on(here(), () => AbortSignal.abort().throwIfAborted());
+      assertSame((await assertRejects(aborted, DOMException)).name, "AbortError");
+    }),
+}]);
