@@ -1,0 +1,101 @@
+// A task that dies takes nothing with it.
+
+import { here, locales, on, range } from "../../mod.ts";
+import { defineContracts } from "../../spec/contract.ts";
+import { assertRejects, fc } from "../../spec/deps.ts";
+import { assertSame } from "../../spec/exact.ts";
+import { sharedCounters } from "../../spec/locale/cluster.ts";
+import type { FaultSubject } from "./subjects.ts";
+import {
+  addThenFail,
+  addUntilOverflow,
+  failHoldingLock,
+  type Fault,
+  FAULTS,
+  keepAdding,
+  task,
+} from "./tasks.ts";
+
+export const faults = Object.keys(FAULTS) as Fault[];
+const BYSTANDER_FROM = 1_000_000;
+
+/** Runs one dying task for each of `strikes`, while another thread works on the same collection. */
+export async function surviveFaults(subject: FaultSubject, strikes: [Fault, number][]) {
+  const collection = subject.create();
+  subject.addAll(collection, [0, 1]);
+  const stop = sharedCounters();
+  const bystander = on(
+    locales()[1],
+    task(keepAdding),
+    subject.name,
+    collection,
+    BYSTANDER_FROM,
+    stop,
+  );
+  const places = [undefined, ...Object.keys(subject.callbacks)];
+  try {
+    for (const [index, [fault, place]] of strikes.entries()) {
+      const callback = places[place % places.length];
+      const die = () =>
+        on(here(), task(addThenFail), subject.name, collection, 2 + index, fault, callback);
+      await assertRejects(die, Error, FAULTS[fault].message);
+    }
+  } finally {
+    Atomics.store(stop, 0, 1);
+  }
+  const added = range(BYSTANDER_FROM, BYSTANDER_FROM + await bystander - 1);
+  assertSame(subject.numbers(collection), [...range(0, strikes.length + 1), ...added]);
+  assertSame(await on(here(), (collection) => collection.size, collection), collection.size);
+}
+
+export const deathContracts = defineContracts<FaultSubject>(import.meta.url, [{
+  id: "FLT-1",
+  statement: "However a task dies, its caller gets an error and every completed operation is kept.",
+  origin: "Cloister",
+  needs: ["locales"],
+  cases: 1,
+  property: ({ subject }) =>
+    fc.asyncProperty(
+      fc.tuple(...faults.map((fault) => fc.tuple(fc.constant(fault), fc.nat()))),
+      (strikes) => surviveFaults(subject, strikes),
+    ),
+}, {
+  id: "FLT-2",
+  statement: "A task that dies holding a lock frees it, even for the thread that started the task.",
+  origin: "Cloister",
+  needs: ["locales", "callbacks"],
+  cases: 1,
+  property: ({ subject }) =>
+    fc.asyncProperty(fc.constantFrom<Fault>("denoExit", "selfClose"), async (fault) => {
+      for (const callback of Object.keys(subject.callbacks)) {
+        const [collection, locked] = [subject.create(), sharedCounters()];
+        subject.addAll(collection, [0, 1]);
+        const dying = on(
+          here(),
+          task(failHoldingLock),
+          subject.name,
+          collection,
+          callback,
+          fault,
+          locked,
+        );
+        Atomics.wait(locked, 0, 0);
+        subject.add(collection, 2);
+        await assertRejects(() => dying, Error, FAULTS[fault].message);
+        assertSame(subject.numbers(collection), [0, 1, 2]);
+      }
+    }),
+}, {
+  id: "FLT-3",
+  statement: "A stack that overflows inside an operation leaves it undone, and the lock free.",
+  origin: "Cloister",
+  needs: ["locales"],
+  cases: 3,
+  property: ({ subject }) =>
+    fc.asyncProperty(fc.constantFrom("value", "float64"), async (eltType) => {
+      const collection = subject.create({ eltType });
+      const completed = await on(here(), task(addUntilOverflow), subject.name, collection);
+      assertSame(collection.size, completed.length, "the size");
+      assertSame(subject.numbers(collection), completed);
+    }),
+}]);

@@ -1,0 +1,117 @@
+// Tasks that go wrong, and tasks that work beside them.
+
+import { moduleTask } from "../../mod.ts";
+import { type Shared, subjectNamed } from "./subjects.ts";
+
+function overflow(): never {
+  return [overflow()][0];
+}
+
+/** Each fault, and a part of the message that its caller gets. */
+export const FAULTS = {
+  throw: {
+    message: "injected",
+    strike() {
+      throw new Error("injected");
+    },
+  },
+  overflow: { message: "call stack", strike: overflow },
+  denoExit: { message: "Deno.exit(3)", strike: () => Deno.exit(3) },
+  processExit: { message: "process.exit(3)", strike: () => process.exit(3) },
+  selfClose: { message: "self.close()", strike: () => self.close() },
+  rejection: {
+    message: "injected",
+    strike() {
+      Promise.reject(new Error("injected"));
+      throw new Error("not the error that is left unhandled");
+    },
+  },
+  microtask: {
+    message: "injected",
+    strike() {
+      queueMicrotask(FAULTS.throw.strike);
+      throw new Error("not the error that is left uncaught");
+    },
+  },
+};
+
+export type Fault = keyof typeof FAULTS;
+
+/** Adds `n`, and then commits `fault`, inside `callback` if that is given. */
+export function addThenFail(
+  subjectName: string,
+  collection: Shared,
+  n: number,
+  fault: Fault,
+  callback?: string,
+): void {
+  const subject = subjectNamed(subjectName);
+  subject.add(collection, n);
+  if (callback === undefined) FAULTS[fault].strike();
+  else subject.callbacks[callback](collection, FAULTS[fault].strike);
+}
+
+/** Takes the lock, sets `signal[0]`, and commits `fault` a little later. */
+export function failHoldingLock(
+  subjectName: string,
+  collection: Shared,
+  callback: string,
+  fault: Fault,
+  signal: Int32Array,
+): void {
+  subjectNamed(subjectName).callbacks[callback](collection, () => {
+    Atomics.store(signal, 0, 1);
+    Atomics.notify(signal, 0);
+    Atomics.wait(signal, 0, 1, 5); // Either order is right; this makes the hard one likely.
+    FAULTS[fault].strike();
+  });
+}
+
+/** Adds `from`, `from + 1` and so on, in bursts, until `stop[0]` is set. Returns how many. */
+export function keepAdding(
+  subjectName: string,
+  collection: Shared,
+  from: number,
+  stop: Int32Array,
+): number {
+  const { add } = subjectNamed(subjectName);
+  let count = 0;
+  do add(collection, from + count++); while (
+    count % 4 || Atomics.wait(stop, 0, 0, 5) === "timed-out"
+  );
+  return count;
+}
+
+/**
+ * Adds a number at each level of a recursion until the stack overflows, and again at each level on
+ * the way back, so that the overflow strikes at every depth inside the operation. Gives the numbers
+ * whose add returned.
+ */
+export function addUntilOverflow(subjectName: string, collection: Shared): number[] {
+  const { add } = subjectNamed(subjectName);
+  const completed = new Uint8Array(2 ** 20);
+  let next = 0;
+  function descend(): void {
+    for (const deeper of [true, false]) {
+      try {
+        const n = next++;
+        add(collection, n);
+        completed[n] = 1;
+      } catch {
+        // Out of stack: the collection must be as it was.
+      }
+      try {
+        if (deeper) descend();
+      } catch {
+        // The bottom.
+      }
+    }
+  }
+  descend();
+  return [...completed.keys().filter((n) => completed[n])];
+}
+
+/** `fn`, which this module exports, as a task. */
+export function task<F extends (...args: never[]) => unknown>(fn: F) {
+  return moduleTask<F>(import.meta.url, fn.name);
+}
