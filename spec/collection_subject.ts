@@ -1,6 +1,7 @@
 // What the Collection and DistDeque contracts ask of an implementation. They await every result,
 // so each method may be synchronous or not.
 
+import type { Locale } from "../lib/locale_directory.ts";
 import type { EltType } from "../lib/memory/elt_type.ts";
 import type { Awaitable, Maker } from "./subject.ts";
 
@@ -10,7 +11,7 @@ export type Taken = readonly [true, unknown] | readonly [false, undefined];
 /** Elements, to be read by `for await`. */
 export type Elements = Iterable<unknown> | AsyncIterable<unknown>;
 
-/** What any collection can declare. */
+/** What a collection or deque can declare. */
 export type CollectionFeature =
   /** No method returns a promise, and it has `size`, `length` and `Symbol.iterator`. */
   | "sync"
@@ -27,11 +28,7 @@ export type CollectionFeature =
   /** Several threads can use it at once, through `share` and `attach`. */
   | "shared"
   /** Cloister's `forall` and `reduce` take it; if it is `"shared"`, tasks do too. */
-  | "locales";
-
-/** What a deque can declare. */
-export type DequeFeature =
-  | CollectionFeature
+  | "locales"
   /** A loop sees the elements as they were when it began. */
   | "snapshot"
   /** It has `take`, `put`, `close` and `drain`, and with `"sync"` also `takeSync` and `putSync`. */
@@ -97,11 +94,13 @@ export interface MakeOptions {
   blockSize?: number;
   /** For `"memory"`: the most memory it may use. */
   maxBytes?: number;
+  /** For `"memory"` with `"locales"`: where parallel loops over it run. */
+  targetLocales?: readonly Locale[];
 }
 
 /** A collection for `testCollection`. */
-export interface CollectionSubject<C = CollectionLike, Feature extends string = DequeFeature>
-  extends Maker<Awaitable<C>, [options: MakeOptions], Feature> {
+export interface CollectionSubject<C = CollectionLike>
+  extends Maker<Awaitable<C>, [options: MakeOptions], CollectionFeature> {
   /** What it holds. The default is `"value"`. */
   readonly eltType?: EltType;
 }

@@ -21,6 +21,8 @@ export interface ContractInfo {
 export interface ContractDefinition<S extends Subject> extends ContractInfo {
   readonly needs?: S["features"];
   readonly unless?: S["features"];
+  /** A further condition on the subject, such as its element type. */
+  when?(subject: S): boolean;
   /** It starts workers. Needing the feature `"locales"` implies this. */
   readonly concurrent?: boolean;
   /** How many cases an ordinary run tries. The default is 50, or 10 if it is concurrent. */
@@ -119,12 +121,18 @@ export function titleOf(contract: ContractInfo): string {
   return `[${contract.id}] ${contract.statement}`;
 }
 
-export function applies(contract: ContractInfo, { features }: Subject): boolean {
+export function applies<S extends Subject>(contract: ContractDefinition<S>, subject: S): boolean {
   const { needs = [], unless = [] } = contract;
+  const { features } = subject;
   return needs.every((each) => features.includes(each)) &&
-    !unless.some((each) => features.includes(each));
+    !unless.some((each) => features.includes(each)) && (contract.when?.(subject) ?? true);
 }
 
 export function isConcurrent(contract: ContractInfo & { concurrent?: boolean }): boolean {
-  return contract.concurrent ?? contract.needs?.includes("locales") ?? false;
+  return contract.concurrent === true || needsLocales(contract);
+}
+
+/** Such a contract runs with three locales started, of one thread each. */
+export function needsLocales(contract: ContractInfo): boolean {
+  return contract.needs?.includes("locales") ?? false;
 }

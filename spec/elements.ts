@@ -2,6 +2,7 @@
 
 import type { EltType } from "../lib/memory/elt_type.ts";
 import { fc } from "./deps.ts";
+import { same } from "./exact.ts";
 
 const codeUnit = fc.integer({ min: 0, max: 0xffff }).map((unit) => String.fromCharCode(unit));
 
@@ -77,6 +78,16 @@ export function nth(eltType: EltType | undefined, n: number): unknown {
   }
 }
 
+/** The inverse of `nth`. What `nth` never gives is `NaN`. */
+export function numberOf(eltType: EltType | undefined, elt: unknown): number {
+  let n = Number(elt);
+  if (eltType === "float64") n *= 2;
+  if (eltType === "bigint64") n /= 2 ** 24;
+  if (eltType === "string") n = parseInt(String(elt), 10);
+  if (elt instanceof Uint8Array) n = elt.subarray(0, 4).reduce((sum, byte) => 256 * sum + byte, 0);
+  return Number.isInteger(n) && same(nth(eltType, n), elt) ? n : NaN;
+}
+
 /** The elements for `from`, `from + 1` and so on. */
 export function series(eltType: EltType | undefined, length: number, from = 0): unknown[] {
   return Array.from({ length }, (_, i) => nth(eltType, from + i));
@@ -104,5 +115,24 @@ export function misfits(eltType: EltType = "value"): fc.Arbitrary<unknown> {
 export function sizes(max: number): fc.Arbitrary<number> {
   const edge = fc.tuple(fc.nat(Math.floor(Math.log2(max))), fc.integer({ min: -1, max: 1 }))
     .map(([power, offset]) => Math.min(max, 2 ** power + offset));
-  return fc.oneof(fc.nat(Math.min(max, 20)), edge, fc.nat(max));
+  return new Sizes(fc.oneof(fc.nat(Math.min(max, 20)), edge, fc.nat(max)), fc.nat(max));
+}
+
+/** Draws from one arbitrary and shrinks by another, so that an edge can shrink to any size. */
+class Sizes extends fc.Arbitrary<number> {
+  constructor(readonly drawn: fc.Arbitrary<number>, readonly plain: fc.Arbitrary<number>) {
+    super();
+  }
+
+  generate(random: fc.Random, bias: number | undefined): fc.Value<number> {
+    return new fc.Value(this.drawn.generate(random, bias).value, undefined);
+  }
+
+  canShrinkWithoutContext(value: unknown): value is number {
+    return this.plain.canShrinkWithoutContext(value);
+  }
+
+  shrink(value: number, context: unknown): fc.Stream<fc.Value<number>> {
+    return this.plain.shrink(value, context);
+  }
 }

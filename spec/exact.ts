@@ -28,14 +28,19 @@ export function assertSame(actual: unknown, expected: unknown, what = "the value
   throw new Error(`Expected ${what} to be ${show(expected)}, but it is ${show(actual)}`);
 }
 
+/** A key that values share if they are the same. It keeps the comparison of long bags linear. */
+function groupOf(value: unknown): unknown {
+  if (Array.isArray(value)) return groupOf(value.at(-1));
+  if (value instanceof Uint8Array) return value.join();
+  return typeof value === "object" ? Object : value;
+}
+
 /** The same elements, each as often, in any order. */
 export function assertSameBag(
   actual: readonly unknown[],
   expected: readonly unknown[],
   what = "the elements",
 ): void {
-  // Grouping first keeps this linear for the long runs of primitives that races produce.
-  const groupOf = (value: unknown) => typeof value === "object" ? Object : value;
   const unmatched = Map.groupBy(expected, groupOf);
   const extra = actual.filter((value) => !removeSame(unmatched.get(groupOf(value)) ?? [], value));
   const missing = [...unmatched.values()].flat();

@@ -1,8 +1,95 @@
 /**
- * Cloister's executable specification.
+ * Cloister's executable specification. Describe a collection as a subject, and the contracts that
+ * its features call for become Deno tests.
+ *
+ * @example
+ * ```ts
+ * import { DistDeque } from "@cloister/cloister";
+ * import { testDeque } from "@cloister/cloister/spec";
+ *
+ * testDeque({
+ *   name: "A deque of strings",
+ *   eltType: "string",
+ *   features: ["sync"],
+ *   effort: 0.2,
+ *   make: () => new DistDeque<unknown>({ eltType: "string" }),
+ * });
+ * ```
  *
  * @module
  */
 
+import { baseClassContracts } from "./base_class.ts";
+import { collectionContracts } from "./collection.ts";
+import type { CollectionSubject, DequeSubject } from "./collection_subject.ts";
+import { type ContractInfo, titleOf } from "./contract.ts";
+import { dequeContracts } from "./deque.ts";
+import { listContracts, type ListSubject } from "./list.ts";
+import { localeContracts } from "./locale.ts";
+import { checkSubject } from "./runner/check_subject.ts";
+import { testContracts } from "./runner/register.ts";
+import { searchContracts, type SearchSubject } from "./search.ts";
+import { sortedMapContracts, type SortedMapSubject } from "./sorted_map.ts";
+
+export type {
+  CollectionFeature,
+  CollectionLike,
+  CollectionSubject,
+  DequeLike,
+  DequeSubject,
+  Elements,
+  MakeOptions,
+  Taken,
+} from "./collection_subject.ts";
 export type { ContractInfo } from "./contract.ts";
+export * from "./linearizability/mod.ts";
+export type { ListFeature, ListLike, ListSubject } from "./list.ts";
+export type { SearchFeature, SearchFunction, SearchSettings, SearchSubject } from "./search.ts";
+export type { MapLike, MapOptions, SortedMapFeature, SortedMapSubject } from "./sorted_map.ts";
 export type { Awaitable, Maker, Subject } from "./subject.ts";
+
+const all: ContractInfo[] = [
+  ...dequeContracts,
+  ...baseClassContracts,
+  ...listContracts,
+  ...sortedMapContracts,
+  ...searchContracts,
+  ...localeContracts,
+];
+
+/** Every contract as plain data, in the order of their ids. */
+export const contracts: readonly ContractInfo[] = [
+  ...new Map(all.map((contract) => [titleOf(contract), contract])).values(),
+].map(({ id, statement, origin, needs = [], unless = [] }) => (
+  { id, statement, origin, needs: [...needs], unless: [...unless] }
+)).sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));
+
+/** Registers a test for each Collection contract that applies to `subject`. */
+export function testCollection(subject: CollectionSubject): void {
+  checkSubject(subject, ["make"]);
+  testContracts(collectionContracts, subject);
+}
+
+/** Registers a test for each Collection and DistDeque contract that applies to `subject`. */
+export function testDeque(subject: DequeSubject): void {
+  checkSubject(subject, ["make"]);
+  testContracts(dequeContracts, subject);
+}
+
+/** Registers a test for each List contract that applies to `subject`. */
+export function testList(subject: ListSubject): void {
+  checkSubject(subject, ["make"]);
+  testContracts(listContracts, subject);
+}
+
+/** Registers a test for each SortedMap contract that applies to `subject`. */
+export function testSortedMap(subject: SortedMapSubject): void {
+  checkSubject(subject, ["make"]);
+  testContracts(sortedMapContracts, subject);
+}
+
+/** Registers a test for each Search contract that applies to `subject`. */
+export function testSearch(subject: SearchSubject): void {
+  checkSubject(subject, ["search", "linearSearch", "binarySearch"]);
+  testContracts(searchContracts, subject);
+}

@@ -1,6 +1,13 @@
 // Checks one property in this thread.
 
-import { type Address, type Contract, findDefined, findSubject } from "../contract.ts";
+import { type Cluster, startLocales } from "../../mod.ts";
+import {
+  type Address,
+  type Contract,
+  findDefined,
+  findSubject,
+  needsLocales,
+} from "../contract.ts";
 import { fc } from "../deps.ts";
 import type { Subject } from "../subject.ts";
 import { createContext } from "./context.ts";
@@ -43,9 +50,13 @@ export interface CheckRequest {
   settings: CheckSettings;
 }
 
+let cluster: Cluster | undefined;
+
 export async function serveCheck(request: CheckRequest): Promise<Outcome> {
   const subject = await findSubject(request.subject);
-  return check(await findDefined<Contract>(request.contract), subject, request.settings);
+  const contract = await findDefined<Contract>(request.contract);
+  if (needsLocales(contract)) cluster ??= await startLocales({ numLocales: 3, maxTaskPar: 1 });
+  return check(contract, subject, request.settings);
 }
 
 export async function check<S extends Subject>(

@@ -1,7 +1,7 @@
 // Both ends of `context.parallel`.
 
 import { type Address, type AnyMaker, findDefined, findSubject, type Task } from "../contract.ts";
-import { callOnce, hire } from "./remote.ts";
+import { plainWorkers } from "./remote.ts";
 
 export type Argument = { handle: unknown } | { value: unknown };
 
@@ -27,12 +27,12 @@ export async function runTask(
 ): Promise<unknown[]> {
   const modules = [call.subject.module, call.task.module];
   const crew = await excuse(() =>
-    Promise.all(Array.from({ length: count }, () => hire().load(modules)))
+    Promise.all(Array.from({ length: count }, () => plainWorkers.hire().load(modules)))
   );
   const barrier = new Int32Array(new SharedArrayBuffer(4));
   try {
     return await Promise.all(
-      crew.map((remote, index) => callOnce(remote, { ...call, index, count, barrier })),
+      crew.map((remote, index) => plainWorkers.finish(remote, { ...call, index, count, barrier })),
     );
   } catch (error) {
     Atomics.store(barrier, 0, BROKEN);

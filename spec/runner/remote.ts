@@ -13,14 +13,19 @@ export class Remote {
   constructor() {
     this.#ready = this.#pending.promise;
     this.#worker.onmessage = ({ data }: MessageEvent<Reply>) => {
-      if ("error" in data) this.#pending.reject(new Error(data.error));
+      if ("error" in data) this.#fail(data.error);
       else this.#pending.resolve(data.value);
     };
     this.#worker.onerror = (event) => {
       event.preventDefault();
-      this.#crash = new Error(`A worker died: ${event.message}`);
-      this.#pending.reject(this.#crash);
+      this.#fail(event.message);
     };
+  }
+
+  /** An error that comes between calls is kept for the next. */
+  #fail(cause: string): void {
+    this.#crash ??= new Error(`In a worker: ${cause}`);
+    this.#pending.reject(this.#crash);
   }
 
   async call(request: Request): Promise<unknown> {
@@ -44,29 +49,30 @@ export class Remote {
   }
 }
 
-// Starting a worker costs more than most contracts, so idle ones are kept.
-const idle: Remote[] = [];
+/** Starting a worker costs more than most contracts, so idle ones are kept. */
+class Pool {
+  readonly #idle: Remote[] = [];
 
-export function hire(): Remote {
-  return idle.pop() ?? new Remote();
-}
+  hire(): Remote {
+    return this.#idle.pop() ?? new Remote();
+  }
 
-/** A worker whose call failed may be in any state, so it is not used again. */
-export async function callOnce(remote: Remote, request: Request): Promise<unknown> {
-  try {
-    const result = await remote.call(request);
-    idle.push(remote);
-    return result;
-  } catch (error) {
-    remote.terminate();
-    throw error;
+  /** Makes a hired worker's last call. If it fails the worker may be in any state, so it ends. */
+  async finish(remote: Remote, request: Request): Promise<unknown> {
+    try {
+      const result = await remote.call(request);
+      this.#idle.push(remote);
+      return result;
+    } catch (error) {
+      remote.terminate();
+      throw error;
+    }
   }
 }
 
-/** Ends the idle workers, which would keep a script alive. Tests need not call it. */
-export function closeWorkers(): void {
-  for (const remote of idle.splice(0)) remote.terminate();
-}
+export const plainWorkers: Pool = new Pool();
+/** These keep locales running, which would be in the way of a contract that starts its own. */
+export const workersWithLocales: Pool = new Pool();
 
 /** Deno needs read permission to start a worker from a local file, and never prompts here. */
 export function canStartWorkers(...modules: string[]): boolean {

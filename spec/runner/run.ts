@@ -1,6 +1,6 @@
 // Runs one contract against one subject, in a worker if it may, and gives the result as data.
 
-import { applies, type Contract, isConcurrent, titleOf } from "../contract.ts";
+import { applies, type Contract, isConcurrent, needsLocales, titleOf } from "../contract.ts";
 import type { Subject } from "../subject.ts";
 import {
   check,
@@ -12,7 +12,7 @@ import {
   STEPS,
 } from "./check.ts";
 import { explain } from "./explain.ts";
-import { callOnce, canStartWorkers, hire } from "./remote.ts";
+import { canStartWorkers, plainWorkers, workersWithLocales } from "./remote.ts";
 
 export const DEFAULT_SEED = 1;
 
@@ -54,13 +54,16 @@ export async function runContract<S extends Subject>(
   const cases = only === undefined ? Math.ceil(usual * effort * (subject.effort ?? 1)) : 1;
   const progress = new Int32Array(new SharedArrayBuffer(12));
   const settings: CheckSettings = { seed, cases, from: only ?? 0, shrinkMs, progress };
-  const remote = inWorker ? hire() : undefined;
+  const pool = needsLocales(contract) ? workersWithLocales : plainWorkers;
+  const remote = inWorker ? pool.hire() : undefined;
   try {
-    const outcome = remote === undefined ? check(contract, subject, settings) : callOnce(remote, {
-      contract: { module: contract.module, name: titleOf(contract) },
-      subject: { module: subject.module!, name: subject.name },
-      settings,
-    }) as Promise<Outcome>;
+    const outcome = remote === undefined
+      ? check(contract, subject, settings)
+      : pool.finish(remote, {
+        contract: { module: contract.module, name: titleOf(contract) },
+        subject: { module: subject.module!, name: subject.name },
+        settings,
+      }) as Promise<Outcome>;
     const { cases, failure } = await watch(outcome, progress, hangMs);
     return failure ? { status: "fail", seed, cases, failure } : { status: "pass", seed, cases };
   } catch (error) {

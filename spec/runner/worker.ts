@@ -31,5 +31,10 @@ if (scope.name === "cloister-spec") {
       scope.postMessage({ error: explain(error) });
     }
   };
+  // Left uncaught, Deno would also print it, apart from the failure that it belongs to.
+  addEventListener("error", (event) => {
+    event.preventDefault();
+    scope.postMessage({ error: explain(event.error) });
+  });
   scope.postMessage({});
 }
