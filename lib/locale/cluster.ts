@@ -3,6 +3,7 @@ import type { Locale } from "../locale_directory.ts";
 import { hasScheduler, useScheduler } from "./dispatch.ts";
 import { joinLocale, leaveLocale, locales, makeLayout } from "./locale.ts";
 import { MAX_TASKS, Pool } from "./pool.ts";
+import { checkWorkerPermission } from "./thread.ts";
 
 /** Half of the threads are left for nested tasks. */
 const MAX_LOCALES = MAX_TASKS / 2;
@@ -49,6 +50,7 @@ export async function startLocales(options: StartOptions = {}): Promise<Cluster>
         "also loaded by moduleTask must call startLocales only if import.meta.main is true",
     );
   }
+  checkWorkerPermission(action);
 
   const layout = makeLayout(numLocales, maxTaskPar);
   const pool = new Pool(layout);

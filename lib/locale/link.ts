@@ -6,6 +6,7 @@
 //   Int32    FULL       1 from when a message is written until it is read
 //   Int32    RECEIVED   how many messages have been read, by either route
 //   Int32    LENGTH     how many values the message has
+//   Int32    WATCHED    1 while the receiver spins on FULL, and so needs no notification
 //   Int32    tags[MAX_VALUES]      a string's length, or one of the negative tags below
 //   Float64  numbers[MAX_VALUES]
 //   Uint16   text[MAX_TEXT]        the strings, end to end
@@ -16,6 +17,7 @@
 const FULL = 0;
 const RECEIVED = 1;
 const LENGTH = 2;
+const WATCHED = 3;
 const TAGS = 4;
 
 const MAX_VALUES = 28;
@@ -30,6 +32,8 @@ const NUMBER_TAG = ~CONSTANTS.length;
 
 /** About what it costs to park a thread and wake it. With one core, the peer needs the time. */
 const LINGER_MS = navigator.hardwareConcurrency > 1 ? 0.05 : 0;
+/** How long messages may be taken by lingering before the event loop gets a turn. */
+const TURN_MS = 1;
 
 class Mailbox {
   readonly words: Int32Array;
@@ -67,7 +71,7 @@ class Mailbox {
     }
     words[LENGTH] = message.length;
     Atomics.store(words, FULL, 1);
-    Atomics.notify(words, FULL);
+    if (Atomics.load(words, WATCHED) === 0) Atomics.notify(words, FULL);
     return true;
   }
 
@@ -106,8 +110,9 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
   readonly #receive: (message: In) => void;
   #sent = 0;
   #open = true;
+  /** When a message last came by way of the event loop. */
+  #lastTurn = 0;
 
-  /** `receive` is always called from the event loop, so a busy link starves no timer. */
   constructor(end: LinkEnd, receive: (message: In) => void) {
     this.#port = end.port;
     this.#inbox = new Mailbox(end.inbox);
@@ -127,10 +132,16 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
     this.#sent = (this.#sent + 1) | 0;
   }
 
-  /** Stays awake for a moment, since a message that is about to come is then seen much sooner. */
+  /** Spins for a moment, and delivers a message that comes meanwhile much sooner than otherwise. */
   linger(): void {
-    const until = performance.now() + LINGER_MS;
-    while (!this.#inbox.full && performance.now() < until);
+    const start = performance.now();
+    const direct = start - this.#lastTurn < TURN_MS;
+    if (direct) Atomics.store(this.#inbox.words, WATCHED, 1);
+    while (!this.#inbox.full && performance.now() - start < LINGER_MS);
+    if (!direct) return;
+    // A sender that saw WATCHED had set FULL before, so the look that follows cannot miss it.
+    Atomics.store(this.#inbox.words, WATCHED, 0);
+    this.#emptyInbox();
   }
 
   close(): void {
@@ -143,6 +154,7 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
     while (this.#open) {
       const wait = Atomics.waitAsync(this.#inbox.words, FULL, 0);
       await (wait.async ? wait.value : new Promise((resolve) => setImmediate(resolve)));
+      this.#lastTurn = performance.now();
       this.#emptyInbox();
     }
   }

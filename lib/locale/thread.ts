@@ -35,7 +35,8 @@ export class Thread {
     this.#worker = new Worker(WORKER_URL, { type: "module", name: WORKER_NAME });
     this.#worker.onerror = (event) => {
       event.preventDefault();
-      const error = this.#state === "booting" ? bootError(event.message) : new Error(event.message);
+      const what = this.#state === "booting" ? "Cannot start a thread" : "The thread died";
+      const error = new Error(`${what}: ${event.message}`);
       this.#end(true, packThrown(error));
     };
     const [near, far] = makeLinkEnds();
@@ -103,11 +104,12 @@ export class Thread {
   }
 }
 
-function bootError(message: string): Error {
-  const flag = /--allow-[a-z]+/.exec(message)?.[0];
-  if (flag === undefined) return new Error(`Cannot start a worker thread: ${message}`);
-  return new Deno.errors.NotCapable(
-    `Cannot start a worker thread: Deno needs the ${flag} flag to load ${WORKER_URL}`,
-    { cause: new Error(message) },
+/** Asked beforehand, since Deno would prompt or complain once for every thread. */
+export function checkWorkerPermission(action: string): void {
+  if (!WORKER_URL.startsWith("file:") || Deno.build.standalone) return;
+  const path = new URL(WORKER_URL);
+  if (Deno.permissions.querySync({ name: "read", path }).state === "granted") return;
+  throw new Deno.errors.NotCapable(
+    `Cannot ${action}: Deno must read ${WORKER_URL} to start a thread; run with --allow-read`,
   );
 }

@@ -184,6 +184,21 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
       assertSame((await Promise.all(takers)).sort(), items);
     }),
 }, {
+  id: "LOC-17",
+  statement: "A stream of short calls starves no timer, of the caller or of the thread it calls.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 3,
+  property: () =>
+    fc.asyncProperty(fc.nat(), fc.nat(30), async (n, ms) => {
+      const fired = sharedCounters();
+      const setTimer = (fired: Int32Array, ms: number) =>
+        void setTimeout(() => Atomics.add(fired, 0, 1), ms);
+      await on(localeAt(n), setTimer, fired, ms);
+      setTimer(fired, ms);
+      while (Atomics.load(fired, 0) < 2) assertSame(await on(localeAt(n), (n) => n, n), n);
+    }),
+}, {
   id: "LOC-18",
   statement: "Tasks may start tasks, on a locale whose threads are all taken too.",
   origin: "Locale",
