@@ -122,7 +122,7 @@ export function methodOf(action: string, comparator: unknown): "compare" | "key"
   );
 }
 
-function checkOrder(order: unknown): number {
+export function checkOrder(order: unknown): number {
   return typeof order === "number" ? order || 0 : checkOddOrder(order);
 }
 

@@ -40,6 +40,8 @@ export const STATE = 2;
 
 /** Turns elements into cells and back. */
 export interface Codec<T> {
+  /** Whether every number fits its element type. */
+  readonly takesAnyNumber: boolean;
   /** Checks `value` and makes a cell, which the caller must keep or `release`. */
   store(action: string, value: T): number;
   /** The element in a cell for which `isBox` holds. */
@@ -49,6 +51,12 @@ export interface Codec<T> {
 
 export function load<T>(codec: Codec<T>, cell: number): T {
   return isBox(cell) ? codec.unbox(cell) : cell as T;
+}
+
+/** `codec.store`, with no call for the commonest case. */
+export function store<T>(action: string, codec: Codec<T>, value: T): number {
+  if (typeof value === "number" && codec.takesAnyNumber && !isBox(value)) return value;
+  return codec.store(action, value);
 }
 
 /** Stores the first `count` values, or none. */
@@ -61,7 +69,7 @@ export function storeAll<T>(
   const cells = new Float64Array(count);
   let stored = 0;
   try {
-    for (; stored < count; stored++) cells[stored] = codec.store(action, values[stored]);
+    for (; stored < count; stored++) cells[stored] = store(action, codec, values[stored]);
   } catch (error) {
     releaseAll(codec, cells.subarray(0, stored));
     throw error;

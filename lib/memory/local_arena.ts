@@ -1,12 +1,13 @@
 // The local counterparts of a heap and its codec, so that one tree serves both kinds of map.
 
-import { type Arena, box, type Codec, isBox, payloadOf, STATE } from "./cell.ts";
-import { checkElement, type EltType } from "./elt_type.ts";
+import * as cell from "./cell.ts";
+import { checkElement, type EltType, takesAnyNumber } from "./elt_type.ts";
 
+const { box, isBox, payloadOf, STATE } = cell;
 const FIRST_WORD = (STATE + 14) / 2;
 
 /** An arena in ordinary memory, for allocations that all have one size. */
-export class LocalArena implements Arena {
+export class LocalArena implements cell.Arena {
   cells = new Float64Array(FIRST_WORD);
   ints = new Int32Array(this.cells.buffer);
   #top = FIRST_WORD;
@@ -20,7 +21,7 @@ export class LocalArena implements Arena {
       return reused;
     }
     const address = this.#top;
-    if (address + words > this.cells.length) this.reserve(words + (address >> 1));
+    if (address + words > this.cells.length) this.reserve(Math.max(words, address - FIRST_WORD));
     this.#top += words;
     return address;
   }
@@ -49,37 +50,80 @@ export class LocalArena implements Arena {
   }
 }
 
-/** Borrows elements: a box's payload is the element's slot in an array. */
-export class LocalCodec<T> implements Codec<T> {
+const SLOT_BITS = 27;
+const SLOTS = 2 ** SLOT_BITS;
+/** V8 ends the process when an array outgrows about 112 million elements. */
+const MAX_SLOTS = 100_000_000;
+const PREFIX_BITS = 52 - SLOT_BITS;
+
+/** A string's first 25 bits at 7 a character, so that a lower prefix means a lower string. */
+function prefixOf(text: string): number {
+  let prefix = 0;
+  for (let i = 0; i < 4 && i < text.length; i++) {
+    const unit = Math.min(text.charCodeAt(i), 127);
+    prefix |= unit << (21 - 7 * i);
+    // All units from 127 up look alike here, so what follows one says nothing about the order.
+    if (unit === 127) break;
+  }
+  return prefix >> (28 - PREFIX_BITS);
+}
+
+/** The payload of slot 0 under the prefix of `text`. Cells fall as payloads rise. */
+function prefixPayload(text: string): number {
+  return (2 ** PREFIX_BITS - 1 - prefixOf(text)) * SLOTS;
+}
+
+/** A string key whose cell is outside these bounds is on that side of `text`. */
+export function cellsWithPrefixOf(text: string): [lowest: number, highest: number] {
+  const highest = box(prefixPayload(text));
+  return [highest - (SLOTS - 1), highest];
+}
+
+/**
+ * Borrows elements. The low 27 bits of a box's payload are the element's slot in an array. For a
+ * string key the rest hold its prefix, which settles most comparisons without a look at the string.
+ */
+export class LocalCodec<T> implements cell.Codec<T> {
+  readonly takesAnyNumber: boolean;
   readonly #eltType: EltType;
+  readonly #keepsPrefixes: boolean;
   /** A free slot holds the next free slot's index, or -1. */
   #slots: unknown[] = [undefined];
   #free = -1;
 
-  constructor(eltType: EltType) {
+  constructor(eltType: EltType, role: "keys" | "values") {
+    this.takesAnyNumber = takesAnyNumber(eltType);
     this.#eltType = eltType;
+    this.#keepsPrefixes = role === "keys";
   }
 
   store(action: string, value: T): number {
     checkElement(action, this.#eltType, value);
-    return typeof value === "number" && !isBox(value) ? value : this.#box(value);
+    if (typeof value === "number" && !isBox(value)) return value;
+    const slot = this.#occupySlot(action, value);
+    return box(
+      typeof value === "string" && this.#keepsPrefixes ? prefixPayload(value) + slot : slot,
+    );
   }
 
-  #box(value: T): number {
+  #occupySlot(action: string, value: T): number {
     const slot = this.#free;
-    if (slot === -1) return box(this.#slots.push(value) - 1);
-    this.#free = this.#slots[slot] as number;
-    this.#slots[slot] = value;
-    return box(slot);
+    if (slot !== -1) {
+      this.#free = this.#slots[slot] as number;
+      this.#slots[slot] = value;
+      return slot;
+    }
+    if (this.#slots.length <= MAX_SLOTS) return this.#slots.push(value) - 1;
+    throw new RangeError(`Cannot ${action}: a local map holds at most ${MAX_SLOTS} non-numbers`);
   }
 
-  unbox(cell: number): T {
-    return this.#slots[payloadOf(cell) | 0] as T;
+  unbox(boxed: number): T {
+    return this.#slots[payloadOf(boxed) & (SLOTS - 1)] as T;
   }
 
-  release(cell: number): void {
-    if (!isBox(cell)) return;
-    const slot = payloadOf(cell) | 0;
+  release(stored: number): void {
+    if (!isBox(stored)) return;
+    const slot = payloadOf(stored) & (SLOTS - 1);
     this.#slots[slot] = this.#free;
     this.#free = slot;
   }
@@ -89,7 +133,7 @@ export class LocalCodec<T> implements Codec<T> {
     this.#free = -1;
   }
 
-  isString(cell: number): boolean {
-    return isBox(cell) && typeof this.unbox(cell) === "string";
+  isString(stored: number): boolean {
+    return isBox(stored) && typeof this.unbox(stored) === "string";
   }
 }

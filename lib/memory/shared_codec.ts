@@ -7,7 +7,7 @@
 
 import { sameValueZero } from "../equality.ts";
 import { box, type Codec, isBox, load, payloadOf, storeAll } from "./cell.ts";
-import { checkElement, type EltType } from "./elt_type.ts";
+import { checkElement, type EltType, takesAnyNumber } from "./elt_type.ts";
 import type { Heap } from "./heap.ts";
 import { readLatin1, readUtf16 } from "./text.ts";
 import { decodeValue } from "./value_decoder.ts";
@@ -32,10 +32,12 @@ const SHORT_COPY = 96;
 
 /** Unless they say otherwise, methods need the lock or an optimistic read. */
 export class SharedCodec<T> implements Codec<T> {
+  readonly takesAnyNumber: boolean;
   readonly #heap: Heap;
   readonly #eltType: EltType;
 
   constructor(heap: Heap, eltType: EltType) {
+    this.takesAnyNumber = takesAnyNumber(eltType);
     this.#heap = heap;
     this.#eltType = eltType;
   }
@@ -76,13 +78,13 @@ export class SharedCodec<T> implements Codec<T> {
 
   /** A typed array of numbers that all fit, and need no box, is its own cells. */
   #asCells(values: ArrayLike<T>, count: number): Float64Array | undefined {
-    const eltType = this.#eltType;
-    const takesAnyNumber = eltType === "float64" || eltType === "value";
-    if (values instanceof Int32Array && (takesAnyNumber || eltType === "int32")) {
+    if (values instanceof Int32Array && (this.takesAnyNumber || this.#eltType === "int32")) {
       return new Float64Array(values.subarray(0, count));
     }
     // Another thread could turn a shared array's number into a box after we looked at it.
-    if (values instanceof Float64Array && takesAnyNumber && values.buffer instanceof ArrayBuffer) {
+    if (
+      values instanceof Float64Array && this.takesAnyNumber && values.buffer instanceof ArrayBuffer
+    ) {
       for (let i = 0; i < count; i++) if (isBox(values[i])) return undefined;
       return values.subarray(0, count);
     }

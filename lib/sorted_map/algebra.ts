@@ -1,9 +1,7 @@
-// Bulk input and set operations, on sorted columns. Every comparison is made before any write.
+// Set operations. Every comparison is made before any write.
 
-import { describe } from "../arguments.ts";
-import { type Compare, sortedIndices } from "../comparator.ts";
 import { releaseAll, storeAll } from "../memory/cell.ts";
-import type { Columns, Table } from "./table.ts";
+import type { Table } from "./table.ts";
 
 /** Which keys a set operation keeps, and whose value a key in both maps gets. */
 export interface Rule {
@@ -18,102 +16,59 @@ export const INTERSECTION: Rule = { leftOnly: false, both: "left", rightOnly: fa
 export const DIFFERENCE: Rule = { leftOnly: true, both: "neither", rightOnly: false };
 export const SYMMETRIC_DIFFERENCE: Rule = { leftOnly: true, both: "neither", rightOnly: true };
 
-export function toColumns<K, V>(
+/** Fills `result` by a linear merge of two tables that are in its order. */
+export function combine<K, V>(
   action: string,
-  entries: ArrayLike<readonly [K, V]>,
-): Columns<K, V> {
-  const keys = new Array<K>(entries.length);
-  const values = new Array<V>(entries.length);
-  for (let i = 0; i < entries.length; i++) {
-    const entry = entries[i];
-    if (!Array.isArray(entry) || entry.length !== 2) {
-      throw new TypeError(
-        `Cannot ${action}: entry ${i} must be a [key, value] pair, received ${describe(entry)}`,
-      );
+  result: Table<K, V>,
+  [left, right]: [Table<K, V>, Table<K, V>],
+  { leftOnly, both, rightOnly }: Rule,
+): void {
+  const most = leftOnly
+    ? left.size + (rightOnly ? right.size : 0)
+    : Math.min(left.size, right.size);
+  result.rebuild(action, most, (builder) => {
+    const [l, r] = [left.walk(), right.walk()];
+    while (l.remaining > 0 && r.remaining > 0) {
+      const leftKey = left.keyAt(l.entry);
+      const rightKey = right.keyAt(r.entry);
+      const order = left.compare(leftKey, rightKey);
+      if (order > 0) {
+        if (rightOnly) builder.append(rightKey, right.valueAt(r.entry));
+      } else if (order < 0 ? leftOnly : both === "left") {
+        builder.append(leftKey, left.valueAt(l.entry));
+      } else if (order === 0 && both === "right") {
+        builder.append(leftKey, right.valueAt(r.entry));
+      }
+      if (order <= 0) l.advance();
+      if (order >= 0) r.advance();
     }
-    keys[i] = entry[0];
-    values[i] = entry[1];
-  }
-  return { keys, values };
-}
-
-export function toEntries<K, V>({ keys, values }: Columns<K, V>): [K, V][] {
-  return keys.map((key, i) => [key, values[i]]);
-}
-
-/** Sorts columns, in O(n) if they are sorted. Of equal keys the first stays, with the last value. */
-export function ascending<K, V>(columns: Columns<K, V>, compare: Compare<K>): Columns<K, V> {
-  const { keys, values } = columns;
-  // With nothing to compare it to, this is what refuses a key that has no order.
-  if (keys.length === 1) compare(keys[0], keys[0]);
-  let sorted = 1;
-  while (sorted < keys.length && compare(keys[sorted - 1], keys[sorted]) < 0) sorted++;
-  if (sorted >= keys.length) return columns;
-
-  const result: Columns<K, V> = { keys: [], values: [] };
-  for (const index of sortedIndices(keys, compare)) {
-    const last = result.keys.length - 1;
-    if (last < 0 || compare(result.keys[last], keys[index]) !== 0) result.keys.push(keys[index]);
-    result.values[result.keys.length - 1] = values[index];
-  }
-  return result;
-}
-
-/** Where each right key falls among the left ones: its rank if it is there, and else `~rank`. */
-function mergePlaces<K>(left: K[], right: K[], compare: Compare<K>): Int32Array {
-  const places = new Int32Array(right.length);
-  let rank = 0;
-  for (let j = 0; j < right.length; j++) {
-    let order = 1;
-    while (rank < left.length && (order = compare(left[rank], right[j])) < 0) rank++;
-    places[j] = order === 0 ? rank++ : ~rank;
-  }
-  return places;
-}
-
-/** As `mergePlaces`, but by descents when the right side is too small to pay for a full pass. */
-function placesIn<K, V>(action: string, table: Table<K, V>, keys: K[]): Int32Array {
-  if (keys.length * Math.log2(table.size + 1) > table.size) {
-    return mergePlaces(table.allKeys(), keys, table.compare);
-  }
-  return Int32Array.from(keys, (key) => {
-    const found = table.seek(action, key, table.readPath);
-    const rank = table.tree.rankOf(table.readPath);
-    return found ? rank : ~rank;
+    const [table, rest, kept] = l.remaining > 0 ? [left, l, leftOnly] : [right, r, rightOnly];
+    for (; kept && rest.remaining > 0; rest.advance()) {
+      builder.append(table.keyAt(rest.entry), table.valueAt(rest.entry));
+    }
+    return true;
   });
 }
 
-/** The result of a set operation, by a linear merge. */
-export function combine<K, V>(
-  left: Columns<K, V>,
-  right: Columns<K, V>,
-  compare: Compare<K>,
-  rule: Rule,
-): Columns<K, V> {
-  const keys = new Array<K>(left.keys.length + (rule.rightOnly ? right.keys.length : 0));
-  const values = new Array<V>(keys.length);
-  let size = 0;
-  function keep(key: K, value: V): void {
-    keys[size] = key;
-    values[size++] = value;
+/** Where each of some ascending keys falls in a table: its rank if it is there, and else `~rank`. */
+function placesIn<K, V>(action: string, table: Table<K, V>, keys: K[]): number[] {
+  // A few descents cost less than a pass over a large table.
+  if (keys.length * Math.log2(table.size + 1) <= table.size) {
+    return keys.map((key) => {
+      const found = table.seek(action, key, table.readPath);
+      const rank = table.tree.rankOf(table.readPath);
+      return found ? rank : ~rank;
+    });
   }
-  const places = mergePlaces(left.keys, right.keys, compare);
-  let i = 0;
-  for (let j = 0; j < places.length; j++) {
-    const rank = places[j] < 0 ? ~places[j] : places[j];
-    for (; i < rank; i++) if (rule.leftOnly) keep(left.keys[i], left.values[i]);
-    if (places[j] < 0) {
-      if (rule.rightOnly) keep(right.keys[j], right.values[j]);
-    } else {
-      if (rule.both !== "neither") {
-        keep(left.keys[i], rule.both === "left" ? left.values[i] : right.values[j]);
-      }
-      i++;
+  const walk = table.walk();
+  return keys.map((key) => {
+    for (; walk.remaining > 0; walk.advance()) {
+      const order = table.compare(table.keyAt(walk.entry), key);
+      const rank = table.size - walk.remaining;
+      if (order >= 0) return order === 0 ? rank : ~rank;
     }
-  }
-  for (; rule.leftOnly && i < left.keys.length; i++) keep(left.keys[i], left.values[i]);
-  keys.length = values.length = size;
-  return { keys, values };
+    return ~table.size;
+  });
 }
 
 /**
@@ -123,11 +78,11 @@ export function combine<K, V>(
 export function combineInto<K, V>(
   action: string,
   table: Table<K, V>,
-  right: Columns<K, V>,
+  right: readonly (readonly [K, V])[],
   rule: Rule,
 ): void {
-  const places = placesIn(action, table, right.keys);
-  const added: Columns<K, V> = { keys: [], values: [] };
+  const places = placesIn(action, table, right.map(([key]) => key));
+  const added: (readonly [K, V])[] = [];
   const addedRanks: number[] = [];
   const sharedRanks: number[] = [];
   const replacements: V[] = [];
@@ -135,11 +90,10 @@ export function combineInto<K, V>(
   places.forEach((place, j) => {
     if (place >= 0) {
       sharedRanks.push(place + addedRanks.length);
-      if (rule.both === "right") replacements.push(right.values[j]);
+      if (rule.both === "right") replacements.push(right[j][1]);
     } else if (rule.rightOnly) {
       addedRanks.push(~place + addedRanks.length);
-      added.keys.push(right.keys[j]);
-      added.values.push(right.values[j]);
+      added.push(right[j]);
     }
   });
 
@@ -167,14 +121,14 @@ export function combineInto<K, V>(
 function insertAtRanks<K, V>(
   action: string,
   table: Table<K, V>,
-  { keys, values }: Columns<K, V>,
+  entries: (readonly [K, V])[],
   ranks: number[],
 ): void {
-  const keyCells = storeAll(action, table.keys, keys);
+  const keyCells = storeAll(action, table.keys, entries.map(([key]) => key));
   let valueCells: Float64Array = new Float64Array();
   let done = 0;
   try {
-    valueCells = storeAll(action, table.values, values);
+    valueCells = storeAll(action, table.values, entries.map(([, value]) => value));
     for (; done < ranks.length; done++) {
       table.tree.seekRank(ranks[done], table.writePath);
       table.insertCells(action, table.writePath, keyCells[done], valueCells[done]);

@@ -1,27 +1,29 @@
 // The ways down a tree to a key. Each sets `path` to the key's entry and returns true, or sets it
 // to where the key belongs and returns false. The tree is not empty.
 //
-// They differ only in how they compare. They are apart because V8 keeps one set of type feedback
-// for each function: one descent for all keys is as slow as its slowest comparison.
+// They differ only in how they search a node. They are apart because V8 keeps one set of type
+// feedback for each function, so one descent for all keys would be as slow as its slowest.
 
-import { type Codec, load } from "../memory/cell.ts";
-import type { LocalCodec } from "../memory/local_arena.ts";
-import { CHILD, COUNT, entryOf, type Path, type Tree } from "./tree.ts";
+import * as order from "../comparator.ts";
+import * as cell from "../memory/cell.ts";
+import { cellsWithPrefixOf, type LocalCodec } from "../memory/local_arena.ts";
+import * as layout from "./node.ts";
+import type { Path, Tree } from "./tree.ts";
+
+const { checkOrder } = order;
+const { isBox } = cell;
+const { CHILD, COUNT, entryOf } = layout;
 
 /** For a key that is not NaN, among keys that are all unboxed numbers in the default order. */
 export function seekNumber(tree: Tree, key: number, path: Path): boolean {
   const { cells, ints } = tree.arena;
   let node = tree.root;
   for (let level = tree.height;; level--) {
-    // Find the last entry that is not above the key, or else the first. Each step is arithmetic on
-    // the comparison's result, so the processor has no branch to mispredict.
-    let entry = entryOf(node, 0);
-    for (let remaining = ints[2 * node + COUNT]; remaining > 1;) {
-      const half = remaining >> 1;
-      entry += 2 * half & -Number(cells[entry + 2 * half] <= key);
-      remaining -= half;
-    }
-    const index = (entry - entryOf(node, 0)) >> 1;
+    // The last entry that is not above the key, or else the first: pick one of 8 groups of 8, and
+    // then one of the group. No branch is mispredicted, and each round's cache misses overlap.
+    const group = 8 * countOfSeven(cells, entryOf(node, 0), 16, key);
+    const index = group + countOfSeven(cells, entryOf(node, group), 2, key);
+    const entry = entryOf(node, index);
     path.nodes[level] = node;
     if (level === 0) {
       path.indices[0] = index + Number(cells[entry] < key);
@@ -32,14 +34,22 @@ export function seekNumber(tree: Tree, key: number, path: Path): boolean {
   }
 }
 
-/** For a string among a local map's strings in the default order. */
-export function seekLocalString(
+/** How many of the 7 cells after `first`, `stride` apart, are not above `key`. */
+const countOfSeven = (cells: Float64Array, first: number, stride: number, key: number): number =>
+  Number(cells[first + stride] <= key) + Number(cells[first + 2 * stride] <= key) +
+  Number(cells[first + 3 * stride] <= key) + Number(cells[first + 4 * stride] <= key) +
+  Number(cells[first + 5 * stride] <= key) + Number(cells[first + 6 * stride] <= key) +
+  Number(cells[first + 7 * stride] <= key);
+
+/** For a string among a local map's strings in the default order, whose cells hold prefixes. */
+export function seekLocalString<K>(
   tree: Tree,
-  strings: LocalCodec<string>,
-  key: string,
+  keys: LocalCodec<K>,
+  key: K & string,
   path: Path,
 ): boolean {
   const { cells, ints } = tree.arena;
+  const [lowest, highest] = cellsWithPrefixOf(key);
   let node = tree.root;
   for (let level = tree.height;; level--) {
     // Count the entries that are not above the key. An inner node's first is taken to be one.
@@ -47,12 +57,15 @@ export function seekLocalString(
     let high = ints[2 * node + COUNT];
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (key < strings.unbox(cells[entryOf(node, middle)])) high = middle;
-      else low = middle + 1;
+      const probe = cells[entryOf(node, middle)];
+      if (probe > highest || (probe >= lowest && key < (keys.unbox(probe) as string))) {
+        high = middle;
+      } else low = middle + 1;
     }
     path.nodes[level] = node;
     if (level === 0) {
-      const found = low > 0 && strings.unbox(cells[entryOf(node, low - 1)]) === key;
+      const last = cells[entryOf(node, low - 1)];
+      const found = low > 0 && last >= lowest && keys.unbox(last) === key;
       path.indices[0] = found ? low - 1 : low;
       return found;
     }
@@ -61,13 +74,14 @@ export function seekLocalString(
   }
 }
 
-/** For any key. `order` compares the key in a cell with the one that is sought. */
-export function seekBy<K>(
-  tree: Tree,
-  order: (cell: number, key: K) => number,
-  key: K,
-  path: Path,
-): boolean {
+/** What `seekBy` needs to compare a stored key with the one that is sought. */
+export interface Probe<K> {
+  /** Like a comparator's result, for the key at the address `entry`. */
+  compareAt(cells: Float64Array, entry: number, key: K): number;
+}
+
+/** For any key. */
+export function seekBy<K>(tree: Tree, probe: Probe<K>, key: K, path: Path): boolean {
   const { cells, ints } = tree.arena;
   let node = tree.root;
   let found = false;
@@ -77,7 +91,7 @@ export function seekBy<K>(
     let high = found ? 1 : ints[2 * node + COUNT];
     while (low < high) {
       const middle = (low + high) >> 1;
-      const sign = order(cells[entryOf(node, middle)], key);
+      const sign = probe.compareAt(cells, entryOf(node, middle), key);
       if (sign > 0) {
         high = middle;
       } else {
@@ -96,10 +110,19 @@ export function seekBy<K>(
   }
 }
 
-/** The `order` of `seekBy` for a comparator. */
-export function orderBy<K>(
-  codec: Codec<K>,
-  compare: (a: K, b: K) => number,
-): (cell: number, key: K) => number {
-  return (cell, key) => compare(load(codec, cell), key);
+/** Asks a comparator, whose results are not yet checked. */
+export class ComparatorProbe<K> implements Probe<K> {
+  readonly #keys: cell.Codec<K>;
+  readonly #compare: (a: K, b: K) => unknown;
+
+  constructor(keys: cell.Codec<K>, compare: (a: K, b: K) => unknown) {
+    this.#keys = keys;
+    this.#compare = compare;
+  }
+
+  compareAt(cells: Float64Array, entry: number, key: K): number {
+    const stored = cells[entry];
+    const compare = this.#compare;
+    return checkOrder(compare(isBox(stored) ? this.#keys.unbox(stored) : stored as K, key));
+  }
 }

@@ -2,10 +2,10 @@ import type { Compare } from "../comparator.ts";
 import type { EltType } from "../memory/elt_type.ts";
 import { LocalGuard } from "../memory/guard.ts";
 import { LocalArena, LocalCodec } from "../memory/local_arena.ts";
-import { nodesFor } from "./build.ts";
+import { type Builder, wordsFor } from "./builder.ts";
 import { seekLocalString } from "./descent.ts";
-import { type Columns, Table } from "./table.ts";
-import { NODE_WORDS, type Path } from "./tree.ts";
+import { Table } from "./table.ts";
+import type { Path } from "./tree.ts";
 
 /** The entries of a local map. */
 export class LocalTable<K, V> extends Table<K, V> {
@@ -13,24 +13,20 @@ export class LocalTable<K, V> extends Table<K, V> {
   declare readonly keys: LocalCodec<K>;
   declare readonly values: LocalCodec<V>;
 
-  constructor(keyType: EltType, valType: EltType, compare: Compare<K>) {
+  constructor(keyType: EltType, valType: EltType, compare: Compare<K>, unchecked?: Compare<K>) {
     super({
       guard: new LocalGuard(),
       arena: new LocalArena(),
-      keys: new LocalCodec(keyType),
-      values: new LocalCodec(valType),
+      keys: new LocalCodec(keyType, "keys"),
+      values: new LocalCodec(valType, "values"),
       keyType,
       compare,
+      unchecked,
     });
   }
 
-  protected seekString(key: string, path: Path): boolean {
-    return seekLocalString(
-      this.tree,
-      this.keys as LocalCodec<unknown> as LocalCodec<string>,
-      key,
-      path,
-    );
+  protected seekString(key: K & string, path: Path): boolean {
+    return seekLocalString(this.tree, this.keys, key, path);
   }
 
   override clear(): void {
@@ -39,8 +35,12 @@ export class LocalTable<K, V> extends Table<K, V> {
     this.values.reset();
   }
 
-  override assign(action: string, columns: Columns<K, V>): void {
-    if (this.size === 0) this.arena.reserve(nodesFor(columns.keys.length) * NODE_WORDS);
-    super.assign(action, columns);
+  override rebuild(
+    action: string,
+    size: number,
+    fill: (builder: Builder<K, V>) => boolean,
+  ): boolean {
+    if (this.size === 0) this.arena.reserve(wordsFor(size));
+    return super.rebuild(action, size, fill);
   }
 }

@@ -2,7 +2,7 @@
 // referenced have a stamp in a second tree, under their key's cell: that is unique while they live.
 
 import { type Arena, box } from "../memory/cell.ts";
-import { dismantle } from "./build.ts";
+import { dismantle } from "./builder.ts";
 import { seekNumber } from "./descent.ts";
 import { Path, Tree } from "./tree.ts";
 

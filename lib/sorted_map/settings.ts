@@ -43,7 +43,11 @@ export function setUp<K, V>(
   checkMaxBytes(action, maxBytes);
   const options = { comparator, parSafe, keyType, valType, maxBytes };
   if (!parSafe) {
-    const table = new LocalTable<K, V>(keyType, valType, toCompare(action, comparator, keyType));
+    const compare = toCompare(action, comparator, keyType);
+    const unchecked = typeof comparator === "function" && keyType !== "bytes"
+      ? comparator
+      : undefined;
+    const table = new LocalTable<K, V>(keyType, valType, compare, unchecked);
     return { options, handle: undefined, table };
   }
   const settings = {

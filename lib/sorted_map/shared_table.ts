@@ -4,28 +4,41 @@ import { checkElement, type EltType } from "../memory/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { Lock } from "../memory/lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
-import { seekBy, seekNumber } from "./descent.ts";
+import { type Probe, seekBy, seekNumber } from "./descent.ts";
 import { ABSENT, Table } from "./table.ts";
 import type { Path } from "./tree.ts";
 
 /** After this many reads have met a writer, a reader queues for the lock. */
 const OPTIMISTIC_TRIES = 4;
 
+/** Compares strings where they lie. */
+class StringProbe<K> implements Probe<string> {
+  readonly #keys: SharedCodec<K>;
+
+  constructor(keys: SharedCodec<K>) {
+    this.#keys = keys;
+  }
+
+  compareAt(cells: Float64Array, entry: number, key: string): number {
+    return this.#keys.compareString(cells[entry], key);
+  }
+}
+
 /** The entries of a shared map. */
 export class SharedTable<K, V> extends Table<K, V> {
   declare readonly guard: Lock;
-  readonly #stringOrder: (cell: number, key: string) => number;
+  readonly #stringProbe: Probe<string>;
 
   constructor(buffer: SharedArrayBuffer, keyType: EltType, valType: EltType, compare: Compare<K>) {
     const arena = new Heap(buffer);
     const keys = new SharedCodec<K>(arena, keyType);
     const values = new SharedCodec<V>(arena, valType);
     super({ guard: new Lock(arena), arena, keys, values, keyType, compare });
-    this.#stringOrder = (cell, key) => keys.compareString(cell, key);
+    this.#stringProbe = new StringProbe(keys);
   }
 
   protected seekString(key: string, path: Path): boolean {
-    return seekBy(this.tree, this.#stringOrder, key, path);
+    return seekBy(this.tree, this.#stringProbe, key, path);
   }
 
   /**

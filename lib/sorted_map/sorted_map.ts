@@ -9,10 +9,12 @@ import { Attachment, notShared } from "../memory/handle.ts";
 import { valuesEqual } from "../memory/value_equality.ts";
 import { defineInspection, mapToString } from "../printing.ts";
 import * as algebra from "./algebra.ts";
-import { Cursor, ranksOf, toEntry, toKey, toValue } from "./cursor.ts";
+import { Cursor, EntryIterator, KeyIterator, ranksOf, ValueIterator } from "./cursor.ts";
+import { ascending, type Entries, load } from "./load.ts";
+import { LocalTable } from "./local_table.ts";
 import { keyNotFound, referenceTo } from "./reference.ts";
 import { attachTo, type FullHandle, type Setup, setUp } from "./settings.ts";
-import { ABSENT, type Columns, type Table } from "./table.ts";
+import { ABSENT, type Table } from "./table.ts";
 import type { KeyBounds, RangeOptions, SortedMapHandle, SortedMapOptions } from "./types.ts";
 
 const WHOLE = Object.freeze({ lo: undefined, hi: undefined, reverse: false });
@@ -66,8 +68,8 @@ export class SortedMap<
       : setUp(action, options, entries instanceof SortedMap ? entries.#setup.options : {});
     this.#table = this.#setup.table;
     if (attached) return;
-    const columns = this.#columnsOf(action, entries);
-    if (columns.keys.length > 0) this.#assign(action, columns);
+    const gathered = gatherEntries(action, entries);
+    if (gathered.length > 0) writing(this.#table, action, (table) => load(action, table, gathered));
   }
 
   /** The shared map that a {@link SortedMap.handle} from any thread leads to. */
@@ -315,12 +317,12 @@ export class SortedMap<
     checkOptions("take range", options, ["lo", "hi", "reverse"]);
     const { lo, hi, reverse = false } = options;
     checkBoolean("take range", "reverse", reverse);
-    return new Cursor(this.#table, { lo, hi, reverse }, toEntry);
+    return new EntryIterator(new Cursor(this.#table, { lo, hi, reverse }, true));
   }
 
   /** Iterates over the keys, in order. */
   keys(): MapIterator<K> {
-    return new Cursor(this.#table, WHOLE, toKey);
+    return new KeyIterator(new Cursor(this.#table, WHOLE, false));
   }
 
   /** The same as `keys`. */
@@ -330,12 +332,12 @@ export class SortedMap<
 
   /** Iterates over the values, in the order of their keys. */
   values(): MapIterator<V> {
-    return new Cursor(this.#table, WHOLE, toValue);
+    return new ValueIterator(new Cursor(this.#table, WHOLE, true));
   }
 
   /** Iterates over the entries, in order. */
   entries(): MapIterator<[K, V]> {
-    return new Cursor(this.#table, WHOLE, toEntry);
+    return new EntryIterator(new Cursor(this.#table, WHOLE, true));
   }
 
   /** The same as `entries`. */
@@ -351,32 +353,34 @@ export class SortedMap<
   /** Calls `callback` for each entry, as a loop would: it may use and change the map. */
   forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     checkFunction("forEach", "the callback", callback);
-    for (const [key, value] of this.entries()) callback.call(thisArg, value, key, this);
+    const cursor = new Cursor(this.#table, WHOLE, true);
+    while (cursor.advance()) callback.call(thisArg, cursor.value, cursor.key, this);
   }
 
   /** A snapshot of the entries. */
   toArray(): [K, V][] {
-    return algebra.toEntries(this.#columns());
+    return reading(this.#table, "copy map", (table) => table.collect((at) => table.entryAt(at)));
   }
 
   /** A snapshot of the keys. */
   keysToArray(): K[] {
-    return reading(this.#table, "copy map", (table) => table.allKeys());
+    return reading(this.#table, "copy map", (table) => table.collect((at) => table.keyAt(at)));
   }
 
   /** A snapshot of the values, in the order of their keys. */
   valuesToArray(): V[] {
-    return reading(this.#table, "copy map", (table) => table.allValues());
+    return reading(this.#table, "copy map", (table) => table.collect((at) => table.valueAt(at)));
   }
 
   /** An independent map with the same entries and options. */
   clone(): SortedMap<K, V> {
-    return new SortedMap<K, V>(this);
+    return this.#combine("clone map", [], algebra.UNION);
   }
 
   /** Replaces the contents with those of `other`. This map keeps its options. */
   assign(other: Iterable<readonly [K, V]>): void {
-    this.#assign("assign", this.#columnsOf("assign", other));
+    const entries = gatherEntries("assign", other);
+    writing(this.#table, "assign", (table) => load("assign", table, entries));
   }
 
   /** Adds the entries of `other`, whose values win. */
@@ -430,16 +434,15 @@ export class SortedMap<
       throw new TypeError(`Cannot test equals: expected a SortedMap, received ${describe(other)}`);
     }
     if (other === this) return true;
-    const ours = this.#columns();
-    const given = other.#columns();
-    if (ours.keys.length !== given.keys.length) return false;
+    const ours = this.toArray();
+    const given = other.toArray();
+    if (ours.length !== given.length) return false;
     const { compare } = this.#table;
-    const theirs = algebra.ascending(given, compare);
+    const theirs = given.sort(([a], [b]) => compare(a, b));
     const equal = this.parSafe || other.parSafe ? valuesEqual : sameValueZero;
-    return ours.keys.length === theirs.keys.length &&
-      ours.keys.every((key, i) =>
-        compare(key, theirs.keys[i]) === 0 && equal(ours.values[i], theirs.values[i])
-      );
+    return ours.every(([key, value], i) => {
+      return compare(key, theirs[i][0]) === 0 && equal(value, theirs[i][1]);
+    });
   }
 
   /** The form `{1: a, 2: b}`. */
@@ -452,40 +455,36 @@ export class SortedMap<
     return this.toArray();
   }
 
-  #columns(): Columns<K, V> {
-    return reading(this.#table, "copy map", (table) => table.columns());
-  }
-
-  /** A snapshot of `source` in our order. It is taken before our lock, so no two are ever held. */
-  #columnsOf(action: string, source: Iterable<readonly [K, V]>): Columns<K, V> {
-    const { compare } = this.#table;
-    const isMap = source instanceof SortedMap;
-    const columns: Columns<K, V> = isMap
-      ? source.#columns()
-      : algebra.toColumns(action, gather(action, source));
-    if (this.keyType !== "value") {
-      for (const key of columns.keys) checkElement(action, this.keyType, key);
-    }
-    return isMap && source.#table.compare === compare
-      ? columns
-      : algebra.ascending(columns, compare);
-  }
-
-  #assign(action: string, columns: Columns<K, V>): void {
-    writing(this.#table, action, (table) => table.assign(action, columns));
-  }
+  // Another shared map is copied before our lock is taken, so no thread ever holds both locks.
 
   #combine(action: string, other: Iterable<readonly [K, V]>, rule: algebra.Rule): SortedMap<K, V> {
-    const right = this.#columnsOf(action, other);
-    const left = other === this ? right : this.#columns();
     const result = new SortedMap<K, V>([], this.#setup.options);
-    result.#assign(action, algebra.combine(left, right, this.#table.compare, rule));
+    const mergeWith = (right: Table<K, V>) => {
+      reading(this.#table, action, (left) => {
+        algebra.combine(action, result.#table, [left, right], rule);
+      });
+    };
+    if (other === this) {
+      mergeWith(this.#table);
+    } else if (other instanceof SortedMap && this.#canReadInPlace(other)) {
+      reading(other.#table, action, mergeWith);
+    } else {
+      const copy = new LocalTable<K, V>(this.keyType, "value", this.#table.compare);
+      load(action, copy, gatherEntries(action, other));
+      mergeWith(copy);
+    }
     return result;
+  }
+
+  #canReadInPlace(other: SortedMap<K, V>): boolean {
+    return !other.parSafe && other.comparator === this.comparator && other.keyType === this.keyType;
   }
 
   #combineInto(action: string, other: Iterable<readonly [K, V]>, rule: algebra.Rule): void {
     // With itself there is nothing to read first, and so the step stays atomic.
-    const right = other === this ? undefined : this.#columnsOf(action, other);
+    const right = other === this
+      ? undefined
+      : ascending(action, this.#table, gatherEntries(action, other));
     writing(this.#table, action, (table) => {
       if (right !== undefined) algebra.combineInto(action, table, right, rule);
       else if (rule.both === "neither") table.clear();
@@ -495,6 +494,10 @@ export class SortedMap<
   static {
     defineInspection(this.prototype, (map) => new Map(map.toArray()));
   }
+}
+
+function gatherEntries<K, V>(action: string, source: Iterable<readonly [K, V]>): Entries<K, V> {
+  return source instanceof SortedMap ? source.toArray() : gather(action, source);
 }
 
 function takeAtRank<K, V>(table: Table<K, V>, rank: number): [K, V] | undefined {

@@ -5,21 +5,19 @@
 // Callers hold the guard. A method that throws has changed nothing.
 
 import { type Compare, defaultComparator } from "../comparator.ts";
-import {
-  type Arena,
-  type Codec,
-  isBox,
-  load,
-  releaseAll,
-  STATE,
-  storeAll,
-} from "../memory/cell.ts";
+import * as cell from "../memory/cell.ts";
 import { checkElement, type EltType } from "../memory/elt_type.ts";
 import type { Guard } from "../memory/guard.ts";
-import { build, dismantle } from "./build.ts";
-import { orderBy, seekBy, seekNumber } from "./descent.ts";
+import { Builder, dismantle } from "./builder.ts";
+import * as descent from "./descent.ts";
+import { entryOf } from "./node.ts";
 import { Pins } from "./pins.ts";
-import { COUNT, entryOf, NEXT, Path, Tree, TREE_INTS } from "./tree.ts";
+import { Path, Tree, TREE_INTS } from "./tree.ts";
+import { Walk } from "./walk.ts";
+
+const { isBox, load, STATE, store } = cell;
+const { ComparatorProbe, seekBy, seekNumber } = descent;
+type Codec<T> = cell.Codec<T>;
 
 const PINS = STATE + TREE_INTS;
 /** Changes whenever entries may have moved, which tells a cursor to find its place again. */
@@ -30,28 +28,24 @@ const LAST_STAMP_WORD = (BOXED_KEYS + 1) / 2;
 
 export const ABSENT: unique symbol = Symbol("absent");
 
-/** Entries as two arrays of one length. */
-export interface Columns<K, V> {
-  readonly keys: K[];
-  readonly values: V[];
-}
-
 export interface KeyCodec<K> extends Codec<K> {
   isString(cell: number): boolean;
 }
 
 export interface TableParts<K, V> {
   readonly guard: Guard;
-  readonly arena: Arena;
+  readonly arena: cell.Arena;
   readonly keys: KeyCodec<K>;
   readonly values: Codec<V>;
   readonly keyType: EltType;
   readonly compare: Compare<K>;
+  /** `compare` without the check of its result, if there is such a function. It saves a call. */
+  readonly unchecked?: Compare<K>;
 }
 
 export abstract class Table<K, V> {
   readonly guard: Guard;
-  readonly arena: Arena;
+  readonly arena: cell.Arena;
   readonly keys: KeyCodec<K>;
   readonly values: Codec<V>;
   readonly compare: Compare<K>;
@@ -60,11 +54,11 @@ export abstract class Table<K, V> {
   readonly readPath = new Path();
   /** Apart from `readPath`, because the callback of a local write may read. */
   readonly writePath = new Path();
-  protected readonly keyType: EltType;
-  protected readonly hasDefaultOrder: boolean;
-  readonly #order: (cell: number, key: K) => number;
+  readonly keyType: EltType;
+  readonly hasDefaultOrder: boolean;
+  readonly #probe: descent.Probe<K>;
 
-  constructor({ guard, arena, keys, values, keyType, compare }: TableParts<K, V>) {
+  constructor({ guard, arena, keys, values, keyType, compare, unchecked }: TableParts<K, V>) {
     this.guard = guard;
     this.arena = arena;
     this.keys = keys;
@@ -74,11 +68,11 @@ export abstract class Table<K, V> {
     this.tree = new Tree(arena, STATE);
     this.pins = new Pins(arena, PINS, LAST_STAMP_WORD);
     this.hasDefaultOrder = compare === defaultComparator;
-    this.#order = orderBy(keys, compare);
+    this.#probe = new ComparatorProbe(keys, unchecked ?? compare);
   }
 
   /** As `seek`, for a string among strings in the default order. */
-  protected abstract seekString(key: string, path: Path): boolean;
+  protected abstract seekString(key: K & string, path: Path): boolean;
 
   /** The value of `key`, or `ABSENT`. Unlike the other methods, it takes the guard itself. */
   lookUp(action: string, key: K, wantsValue: boolean): V | undefined | typeof ABSENT {
@@ -101,22 +95,35 @@ export abstract class Table<K, V> {
 
   /** Sets `path` to the entry of `key` and returns true, or to where it belongs. */
   seek(action: string, key: K, path: Path): boolean {
-    checkElement(action, this.keyType, key);
-    return this.isAmongNumbers(key) ? seekNumber(this.tree, key, path) : this.#seekOther(key, path);
+    if (!this.isAmongNumbers(key)) return this.#seekOther(action, key, path);
+    if (!this.keys.takesAnyNumber) checkElement(action, this.keyType, key);
+    return seekNumber(this.tree, key, path);
   }
 
-  #seekOther(key: K, path: Path): boolean {
+  #seekOther(action: string, key: K, path: Path): boolean {
+    if (this.tree.root === 0) {
+      this.checkKey(action, key);
+      path.indices[0] = 0;
+      return false;
+    }
+    checkElement(action, this.keyType, key);
     if (this.isAmongStrings(key)) return this.seekString(key, path);
-    if (this.tree.root !== 0) return seekBy(this.tree, this.#order, key, path);
-    // With nothing to compare it to, this is what refuses a key that has no order.
+    return seekBy(this.tree, this.#probe, key, path);
+  }
+
+  /** Refuses a key that misfits or has no order, where there is no other key to compare it with. */
+  checkKey(action: string, key: K): void {
+    checkElement(action, this.keyType, key);
     this.compare(key, key);
-    path.indices[0] = 0;
-    return false;
+  }
+
+  /** Whether the keys' cells are plain numbers, in the default order. */
+  get hasNumberKeys(): boolean {
+    return this.hasDefaultOrder && this.arena.ints[BOXED_KEYS] === 0;
   }
 
   protected isAmongNumbers(key: K): key is K & number {
-    return typeof key === "number" && key === key && this.hasDefaultOrder &&
-      this.arena.ints[BOXED_KEYS] === 0 && this.tree.root !== 0;
+    return typeof key === "number" && key === key && this.hasNumberKeys && this.tree.root !== 0;
   }
 
   /** The default order does not mix kinds, so one string key shows that all are. */
@@ -139,17 +146,21 @@ export abstract class Table<K, V> {
     return load(this.values, this.arena.cells[entry + 1]);
   }
 
+  entryAt(entry: number): [K, V] {
+    return [this.keyAt(entry), this.valueAt(entry)];
+  }
+
   entryAtRank(rank: number): [K, V] | undefined {
     if (rank < 0 || rank >= this.size) return undefined;
     this.tree.seekRank(rank, this.readPath);
-    return [this.keyAt(this.readPath.entry), this.valueAt(this.readPath.entry)];
+    return this.entryAt(this.readPath.entry);
   }
 
   insert(action: string, path: Path, key: K, value: V): void {
-    const keyCell = this.keys.store(action, key);
+    const keyCell = store(action, this.keys, key);
     let valueCell = 0;
     try {
-      valueCell = this.values.store(action, value);
+      valueCell = store(action, this.values, value);
       this.insertCells(action, path, keyCell, valueCell);
     } catch (error) {
       this.keys.release(keyCell);
@@ -165,7 +176,7 @@ export abstract class Table<K, V> {
   }
 
   replace(action: string, entry: number, value: V): void {
-    this.replaceCell(entry, this.values.store(action, value));
+    this.replaceCell(entry, store(action, this.values, value));
   }
 
   replaceCell(entry: number, valueCell: number): void {
@@ -199,53 +210,36 @@ export abstract class Table<K, V> {
     this.arena.reset();
   }
 
-  /** Replaces the contents with entries whose keys ascend. Old and new must fit side by side. */
-  assign(action: string, { keys, values }: Columns<K, V>): void {
-    if (keys.length === 0) return this.clear();
-    const keyCells = storeAll(action, this.keys, keys);
-    let valueCells: Float64Array = new Float64Array();
+  /**
+   * Replaces the contents with the at most `size` entries that `fill` appends, unless it returns
+   * false. Old and new must fit side by side.
+   */
+  rebuild(action: string, _size: number, fill: (builder: Builder<K, V>) => boolean): boolean {
+    const builder = new Builder(action, this.tree, this.keys, this.values);
     let built;
     try {
-      valueCells = storeAll(action, this.values, values);
-      built = build(action, this.tree, keyCells, valueCells);
-    } catch (error) {
-      releaseAll(this.keys, keyCells);
-      releaseAll(this.values, valueCells);
-      throw error;
+      if (fill(builder)) built = builder.finish();
+    } finally {
+      if (built === undefined) builder.abandon();
     }
+    if (built === undefined) return false;
     this.pins.clear();
-    dismantle(this.tree, this.tree, (keyCell, valueCell) => {
-      this.keys.release(keyCell);
-      this.values.release(valueCell);
-    });
-    let boxedKeys = 0;
-    for (let i = 0; i < keyCells.length; i++) if (isBox(keyCells[i])) boxedKeys++;
-    this.#adopt(built.root, built.height, keys.length, boxedKeys);
+    dismantle(this.tree, this.tree, this.keys, this.values);
+    this.#adopt(built.root, built.height, builder.size, builder.boxedKeys);
+    return true;
   }
 
-  allKeys(): K[] {
-    return this.#column(this.keys, 0);
+  walk(): Walk {
+    return new Walk(this.tree, false).cover(0, this.size, this.readPath);
   }
 
-  allValues(): V[] {
-    return this.#column(this.values, 1);
-  }
-
-  columns(): Columns<K, V> {
-    return { keys: this.allKeys(), values: this.allValues() };
-  }
-
-  #column<T>(codec: Codec<T>, offset: number): T[] {
-    const { cells, ints } = this.arena;
-    const column = new Array<T>(this.size);
-    this.tree.seekRank(0, this.readPath);
-    for (let leaf = this.readPath.nodes[0], next = 0; leaf !== 0; leaf = ints[2 * leaf + NEXT]) {
-      const end = entryOf(leaf, ints[2 * leaf + COUNT]);
-      for (let at = entryOf(leaf, 0) + offset; at < end; at += 2) {
-        column[next++] = load(codec, cells[at]);
-      }
+  /** What `read` makes of each entry, in order. */
+  collect<R>(read: (entry: number) => R): R[] {
+    const results = new Array<R>(this.size);
+    for (let walk = this.walk(), i = 0; walk.remaining > 0; walk.advance()) {
+      results[i++] = read(walk.entry);
     }
-    return column;
+    return results;
   }
 
   #adopt(root: number, height: number, size: number, boxedKeys: number): void {

@@ -1,36 +1,20 @@
 // A B+ tree of cells with subtree counts. It knows shape, not order: keys are found by
 // `descent.ts`, and changes are made at a `Path`. One copy serves local and shared maps.
 //
-//   node          [ count | - ] [ previous | next ] then up to 64 entries; only leaves are linked
-//   leaf entry    [ key ] [ value ]
-//   inner entry   [ the least key below ] [ child | entries below ]
-//
-// An inner key is a copy of a leaf's cell, and owns nothing. All leaves are at level 0. A node
-// other than the root has at least MIN_ENTRIES, except that the last leaf may have fewer, so that
-// ascending keys fill their leaves. An empty tree has no node. Callers hold the guard.
+// All leaves are at level 0. A node other than the root has at least MIN_ENTRIES, except that the
+// last leaf may have fewer, so that ascending keys fill their leaves. An empty tree has no node.
+// Callers hold the guard.
 
 import type { Arena } from "../memory/cell.ts";
+import * as layout from "./node.ts";
 
-export const CAPACITY = 64;
+const { CAPACITY, CHILD, COUNT, entryOf, NEXT, NODE_WORDS, PREVIOUS, WEIGHT } = layout;
 const MIN_ENTRIES = CAPACITY / 4;
 /** Two nodes merge only into this many, so that the next insertion does not split them again. */
 const MAX_MERGED = CAPACITY - MIN_ENTRIES;
-export const NODE_WORDS = 2 + 2 * CAPACITY;
-
-// Offsets in `ints`, from twice the address of a node or of an entry.
-export const COUNT = 0;
-export const PREVIOUS = 2;
-export const NEXT = 3;
-export const CHILD = 2;
-export const WEIGHT = 3;
 
 /** How many ints of the arena's state a tree needs. */
 export const TREE_INTS = 3;
-
-/** The address of an entry's key. Its value is the next word. */
-export function entryOf(node: number, index: number): number {
-  return node + 2 + 2 * index;
-}
 
 /** A place in a tree: a node and an index in it, at each level from the leaf up. */
 export class Path {
@@ -143,6 +127,7 @@ export class Tree {
     const node = this.arena.allocate(action, NODE_WORDS);
     const ints = this.arena.ints;
     ints[2 * node + COUNT] = ints[2 * node + PREVIOUS] = ints[2 * node + NEXT] = 0;
+    this.#truncate(node, 0, CAPACITY);
     return node;
   }
 
@@ -263,7 +248,7 @@ export class Tree {
   #shiftRight(left: number, right: number, count: number): void {
     const from = entryOf(left, this.#count(left) - count);
     this.#copy(from, this.#openGap(right, 0, count), count);
-    this.arena.ints[2 * left + COUNT] -= count;
+    this.#truncate(left, this.#count(left) - count, count);
   }
 
   /** Moves the first `count` entries of `right` to the end of `left`. */
@@ -287,8 +272,16 @@ export class Tree {
   }
 
   #closeGap(node: number, index: number, count: number): void {
-    const remaining = this.arena.ints[2 * node + COUNT] -= count;
+    const remaining = this.#count(node) - count;
     this.#copy(entryOf(node, index + count), entryOf(node, index), remaining - index);
+    this.#truncate(node, remaining, count);
+  }
+
+  /** Leaves `node` with `kept` entries, and marks the `dropped` after them as unused. */
+  #truncate(node: number, kept: number, dropped: number): void {
+    const { cells, ints } = this.arena;
+    for (let index = kept; index < kept + dropped; index++) cells[entryOf(node, index)] = NaN;
+    ints[2 * node + COUNT] = kept;
   }
 
   #copy(from: number, to: number, count: number): void {

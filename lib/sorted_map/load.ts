@@ -1,0 +1,80 @@
+// Bulk input to a map.
+
+import { describe } from "../arguments.ts";
+import { checkElement } from "../memory/elt_type.ts";
+import type { Table } from "./table.ts";
+
+export type Entries<K, V> = ArrayLike<readonly [K, V]>;
+
+/** Replaces a table's contents, in O(n) if the keys ascend. Callers hold the guard. */
+export function load<K, V>(action: string, table: Table<K, V>, entries: Entries<K, V>): void {
+  if (entries.length === 0) return table.clear();
+  if (!loadIfAscending(action, table, entries)) {
+    if (!loadIfAscending(action, table, ascending(action, table, entries))) {
+      throw new TypeError(`Cannot ${action}: the comparator does not give a consistent order`);
+    }
+  }
+}
+
+/** One pass both checks and builds. Unsorted input mostly shows itself within a few entries. */
+function loadIfAscending<K, V>(
+  action: string,
+  table: Table<K, V>,
+  entries: Entries<K, V>,
+): boolean {
+  return table.rebuild(action, entries.length, (builder) => {
+    const numeric = table.hasDefaultOrder;
+    let previous = firstKey(action, table, entries);
+    builder.append(previous, entries[0][1]);
+    for (let i = 1; i < entries.length; i++) {
+      const entry = entryAt(action, entries, i);
+      const key = entry[0];
+      if (!(numeric && typeof key === "number" && typeof previous === "number" && previous < key)) {
+        checkElement(action, table.keyType, key);
+        if (table.compare(previous, key) >= 0) return false;
+      }
+      builder.append(previous = key, entry[1]);
+    }
+    return true;
+  });
+}
+
+/** Entries in a table's order, in O(n) if they are. Of equal keys the first stays, with the last value. */
+export function ascending<K, V>(
+  action: string,
+  table: Table<K, V>,
+  entries: Entries<K, V>,
+): (readonly [K, V])[] {
+  const { compare, keyType } = table;
+  const sorted = Array.from(entries, (_, i) => entryAt(action, entries, i));
+  if (sorted.length > 0) firstKey(action, table, sorted);
+  for (const [key] of sorted) checkElement(action, keyType, key);
+  if (sorted.every(([key], i) => i === 0 || compare(sorted[i - 1][0], key) < 0)) return sorted;
+
+  sorted.sort((a, b) => compare(a[0], b[0]));
+  let last = 0;
+  for (let i = 1; i < sorted.length; i++) {
+    if (compare(sorted[last][0], sorted[i][0]) !== 0) sorted[++last] = sorted[i];
+    else sorted[last] = [sorted[last][0], sorted[i][1]];
+  }
+  sorted.length = last + 1;
+  return sorted;
+}
+
+function firstKey<K, V>(action: string, table: Table<K, V>, entries: Entries<K, V>): K {
+  const [key] = entryAt(action, entries, 0);
+  table.checkKey(action, key);
+  return key;
+}
+
+const entryAt = <K, V>(action: string, entries: Entries<K, V>, i: number): readonly [K, V] => {
+  const entry = entries[i];
+  if (!Array.isArray(entry) || entry.length !== 2) throw notAPair(action, i, entry);
+  return entry;
+};
+
+function notAPair(action: string, index: number, entry: unknown): TypeError {
+  return new TypeError(
+    `Cannot ${action}: entry ${index} must be a [key, value] pair, received ${describe(entry)}`,
+  );
+}

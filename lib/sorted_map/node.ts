@@ -1,0 +1,26 @@
+// The layout of a B+ tree's node.
+//
+//   node          [ count | - ] [ previous | next ] then 64 entries; only leaves are linked
+//   leaf entry    [ key ] [ value ]
+//   inner entry   [ the least key below ] [ child | entries below ]
+//
+// An inner key is a copy of a leaf's cell, and owns nothing. The key of an unused entry is NaN,
+// which is neither below nor equal to any number, so a numeric search need not know the count.
+//
+// Hot modules copy these names into constants of their own. V8 folds those, but it reloads an
+// imported binding at every use.
+
+export const CAPACITY = 64;
+export const NODE_WORDS = 2 + 2 * CAPACITY;
+
+// Offsets in `ints`, from twice the address of a node or of an entry.
+export const COUNT = 0;
+export const PREVIOUS = 2;
+export const NEXT = 3;
+export const CHILD = 2;
+export const WEIGHT = 3;
+
+/** The address of an entry's key. Its value is the next word. */
+export function entryOf(node: number, index: number): number {
+  return node + 2 + 2 * index;
+}
