@@ -7,12 +7,11 @@
  * import { DistDeque } from "@cloister/cloister";
  * import { testDeque } from "@cloister/cloister/spec";
  *
- * testDeque({
- *   name: "A deque of strings",
- *   eltType: "string",
- *   features: ["sync"],
- *   effort: 0.2,
- *   make: () => new DistDeque<unknown>({ eltType: "string" }),
+ * const make = () => new DistDeque<unknown>({ eltType: "string" });
+ * testDeque({ name: "Strings", eltType: "string", features: ["sync"], make });
+ *
+ * Deno.test("Strings starts open, which no contract of its features checks", () => {
+ *   if (make().closed) throw new Error("It is closed");
  * });
  * ```
  *
