@@ -1,0 +1,133 @@
+// References to values, and loops over a map that changes.
+
+import { assertThrows, fc } from "../deps.ts";
+import { nth, sizes } from "../elements.ts";
+import { assertSame } from "../exact.ts";
+import { shuffled } from "../order.ts";
+import {
+  type AnyMap,
+  assertHolds,
+  defineMapContracts,
+  modelOf,
+  sortedEntries,
+  value,
+} from "./contracts.ts";
+import type { Entry } from "./model.ts";
+
+type Removal = (map: AnyMap, entry: Entry, make: (entries: Entry[]) => AnyMap) => unknown;
+
+/** Each ends the references to `entry`, which is the map's first. */
+const REMOVALS: Record<string, Removal> = {
+  remove: (map, [key]) => map.remove(key),
+  getAndRemove: (map, [key]) => map.getAndRemove(key),
+  popFirst: (map) => map.popFirst(),
+  removeRange: (map, [key]) => map.removeRange({ hi: key }),
+  clear: (map) => map.clear(),
+  assign: (map, entry, make) => map.assign(make([entry])),
+  intersectWith: (map, _, make) => map.intersectWith(make([])),
+  differenceWith: (map, entry, make) => map.differenceWith(make([entry])),
+  symmetricDifferenceWith: (map, entry, make) => map.symmetricDifferenceWith(make([entry])),
+};
+
+/** What a loop does at one step: to add or remove a key, so far from the one that it is at. */
+const edits = fc.array(
+  fc.option(fc.tuple(fc.boolean(), fc.oneof(fc.integer({ min: -2, max: 3 }), fc.nat(150)))),
+  { minLength: 1 },
+);
+
+export const referenceContracts = defineMapContracts(import.meta.url, [{
+  id: "MAP-7",
+  statement: "A write through a reference is seen, however many other keys come and go.",
+  origin: "SortedMap",
+  needs: ["refs"],
+  cases: 20,
+  property: ({ subject, make }) =>
+    fc.property(sizes(500), fc.nat(), value(subject), value(subject), (n, seed, x, y) => {
+      const [[key, old], ...others] = shuffled(sortedEntries(subject, n + 1), seed);
+      const map = make([[key, old]]);
+      const ref = map.getReference(key);
+      for (const [key, value] of others) map.add(key, value);
+      assertSame(ref.value, old);
+      ref.value = x;
+      assertHolds(map, modelOf(subject, [[key, x], ...others]));
+      for (const [key] of others) map.remove(key);
+      map.set(key, y);
+      assertSame(ref.value, y);
+    }),
+}, {
+  id: "MAP-7",
+  statement: "clear, assign and removal end a reference, which throws even if its key comes back.",
+  origin: "SortedMap",
+  needs: ["refs", "accessors", "neighbours", "ranges", "algebra"],
+  cases: 5,
+  property: ({ subject, make }) =>
+    fc.property(sizes(200), fc.boolean(), (n, comesBack) => {
+      const entries = sortedEntries(subject, n + 1);
+      const [key, value] = entries[0];
+      for (const [name, removal] of Object.entries(REMOVALS)) {
+        const map = make(entries);
+        const ref = map.getReference(key);
+        removal(map, entries[0], make);
+        if (comesBack) map.add(key, value);
+        const expected = [...map.items()];
+        assertThrows(() => ref.value, ReferenceError, "", `after ${name}`);
+        assertThrows(
+          () => ref.value = nth(subject.valType, 9),
+          ReferenceError,
+          "",
+          `after ${name}`,
+        );
+        assertHolds(map, expected);
+      }
+    }),
+}, {
+  id: "MAP-19",
+  statement: "A loop that adds and removes keys goes on with the next key that the map then holds.",
+  origin: "Cloister",
+  needs: ["resumes"],
+  cases: 20,
+  property: ({ subject, make }) =>
+    fc.property(sizes(300), edits, fc.boolean(), (n, edits, backwards) => {
+      const reverse = backwards && subject.features.includes("ranges");
+      const all = sortedEntries(subject, 2 * n + 2);
+      const places = modelOf(subject, all);
+      const model = modelOf(subject, all.filter((_, i) => i % 2 === 0));
+      const map = make(model.entries);
+      let expected = reverse ? model.last() : model.first();
+      let step = 0;
+      for (const entry of reverse ? map.range({ reverse }) : map.items()) {
+        assertSame(entry, expected, `step ${step}`);
+        const [adds, distance] = edits[step++ % edits.length] ?? [false, Infinity];
+        const target = all[places.rank(entry[0]) + (reverse ? -distance : distance)];
+        for (const each of target ? [map, model] : []) {
+          if (adds) each.addOrSet(target[0], nth(subject.valType, step));
+          else each.remove(target[0]);
+        }
+        expected = reverse ? model.lower(entry[0]) : model.higher(entry[0]);
+      }
+      assertSame(expected, undefined, "the entry after the loop's last");
+      assertHolds(map, model);
+    }),
+}, {
+  id: "MAP-19",
+  statement: "A loop may remove each key that it gets, or clear and refill the map.",
+  origin: "Cloister",
+  needs: ["resumes"],
+  cases: 10,
+  property: ({ subject, make }) =>
+    fc.property(sizes(500), fc.nat(), (n, refillAt) => {
+      const entries = sortedEntries(subject, n);
+      const map = make(entries);
+      let step = 0;
+      for (const key of map.keys()) {
+        assertSame(key, entries[step]?.[0], `step ${step}`);
+        if (step === refillAt % n) {
+          map.clear();
+          for (const [key, value] of entries.slice(step)) map.add(key, value);
+        }
+        map.remove(key);
+        step++;
+      }
+      assertSame([step, map.size], [n, 0]);
+    }),
+}]);
