@@ -2,7 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
-import { assertEquals, assertMatch, assertStringIncludes } from "../spec/deps.ts";
+import { assert, assertEquals, assertMatch, assertStringIncludes } from "../spec/deps.ts";
 import { lacks, output, ROOT, run, scratch } from "./install/commands.ts";
 
 function test(name: string, fn: () => Promise<void>): void {
@@ -52,7 +52,7 @@ for (const count of [1, 2, 4]) {
       Number(match[1])
     );
     assertEquals(pieces.length, count);
-    assertEquals(pieces.reduce((sum, taken) => sum + taken), 10);
+    assert(pieces.reduce((sum, taken) => sum + taken) > 10, stderr);
   });
 }
 

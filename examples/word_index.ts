@@ -7,17 +7,17 @@
 
 import { parseArgs } from "node:util";
 import { coforall, DistDeque, locales, moduleTask, SortedMap, startLocales } from "../mod.ts";
-import { ownSources, readTexts } from "./word_index/files.ts";
-import { type countPieces, piecesOf, prefixBounds } from "./word_index/words.ts";
+import { ownSources, readPieces } from "./word_index/files.ts";
+import { type countPieces, prefixBounds } from "./word_index/words.ts";
 
 const USAGE = "Usage: deno task demo [--top N] [--prefix P] [--locales N] [FILE|DIR...]";
 
-/** Counts the words of UTF-8 texts on the running locales. */
-export async function indexWords(texts: AsyncIterable<Uint8Array>) {
+/** Counts the words in pieces of UTF-8 on the running locales. */
+export async function indexWords(text: Iterable<Uint8Array>) {
   const threads = locales().flatMap((locale) =>
     Array.from({ length: locale.maxTaskPar }, () => locale)
   );
-  const pieces = new DistDeque({ eltType: "bytes", cap: 4 * threads.length });
+  const pieces = new DistDeque({ eltType: "bytes", cap: 16 * threads.length });
   const index = new SortedMap<string, number>([], {
     parSafe: true,
     keyType: "string",
@@ -25,9 +25,7 @@ export async function indexWords(texts: AsyncIterable<Uint8Array>) {
   });
 
   async function handOutPieces() {
-    for await (const text of texts) {
-      for (const piece of piecesOf(text)) if (!await pieces.put(piece)) return;
-    }
+    for (const piece of text) if (!await pieces.put(piece)) return;
   }
 
   // Whichever side ends first closes the deque, so that the other never waits for it in vain.
@@ -59,14 +57,14 @@ async function main(): Promise<void> {
     numLocales: wholeNumber("--locales", options.locales, 1),
   });
 
-  const texts = readTexts(paths.length > 0 ? paths : ownSources(), {
+  const text = readPieces(paths.length > 0 ? paths : ownSources(), {
     onRead: (path) => console.error(`Indexing ${path}`),
     onError(path, cause) {
       console.error(`Cannot index ${path}: ${cause}`);
       Deno.exitCode = 1;
     },
   });
-  const { index, shares } = await indexWords(texts);
+  const { index, shares } = await indexWords(text);
 
   // The range is in word order and the sort is stable, so equal counts stay in word order.
   const ranking = index.range(prefixBounds(options.prefix)).toArray().sort((a, b) => b[1] - a[1]);

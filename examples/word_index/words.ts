@@ -3,7 +3,6 @@
 import type { DistDeque, Locale, SortedMap } from "../../mod.ts";
 
 const WORD = /[\p{L}\p{M}]+/gu;
-const PIECE_BYTES = 256 * 1024;
 
 /** The form in which a word is indexed. */
 export function fold(spelling: string): string {
@@ -15,16 +14,6 @@ export function prefixBounds(prefix: string): { lo: string; hi: string } {
   // A last Σ folds to ς at the end of a word, and inside one to σ, which is the next character.
   const insideWord = fold(`${prefix}a`).slice(0, -1);
   return { lo: fold(prefix), hi: `${insideWord}\uffff` };
-}
-
-/** Cuts UTF-8 only before ASCII that is no letter, which is never inside a word or a character. */
-export function* piecesOf(text: Uint8Array): Generator<Uint8Array> {
-  const canCutBefore = (byte: number) => byte < 0x80 && !/[a-z]/i.test(String.fromCharCode(byte));
-  for (let start = 0, end; start < text.length; start = end) {
-    end = start + PIECE_BYTES;
-    while (end < text.length && !canCutBefore(text[end])) end++;
-    yield text.subarray(start, end);
-  }
 }
 
 /** Adds the words of a piece to `counts`, as they are spelled, and returns how many it had. */
