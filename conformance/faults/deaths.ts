@@ -8,12 +8,12 @@ import { sharedCounters } from "../../spec/locale/cluster.ts";
 import type { FaultSubject } from "./subjects.ts";
 import {
   addThenFail,
-  addUntilOverflow,
   failHoldingLock,
   type Fault,
   FAULTS,
   keepAdding,
   task,
+  workOnFullStack,
 } from "./tasks.ts";
 
 export const faults = Object.keys(FAULTS) as Fault[];
@@ -90,12 +90,17 @@ export const deathContracts = defineContracts<FaultSubject>(import.meta.url, [{
   statement: "A stack that overflows inside an operation leaves it undone, and the lock free.",
   origin: "Cloister",
   needs: ["locales"],
-  cases: 3,
+  cases: 1,
   property: ({ subject }) =>
-    fc.asyncProperty(fc.constantFrom("value", "float64"), async (eltType) => {
-      const collection = subject.create({ eltType });
-      const completed = await on(here(), task(addUntilOverflow), subject.name, collection);
-      assertSame(collection.size, completed.length, "the size");
-      assertSame(subject.numbers(collection), completed);
+    fc.asyncProperty(fc.integer({ min: 300, max: 600 }), fc.nat(50), async (size, kept) => {
+      for (const eltType of ["float64", "string", "value"] as const) {
+        const collection = subject.create({ eltType });
+        // Long numerals order as numbers do, and make the collection allocate.
+        const numbers = range(1, size).toArray()
+          .map((n) => eltType === "float64" ? n : `${n}`.padStart(n % 90, "0")) as number[];
+        await on(here(), task(workOnFullStack), subject.name, collection, numbers, size - kept);
+        assertSame(collection.size, kept, "the size");
+        assertSame(subject.numbers(collection), numbers.slice(0, kept));
+      }
     }),
 }]);

@@ -4,7 +4,7 @@ import { DistDeque, List, SortedMap } from "../../mod.ts";
 import type { Subject } from "../../spec/subject.ts";
 
 export type Shared = DistDeque<number> | List<number> | SortedMap<number, number>;
-type Options = { maxBytes?: number; eltType?: "value" | "float64" };
+type Options = { maxBytes?: number; eltType?: "value" | "float64" | "string" };
 
 export interface FaultSubject<C extends Shared = Shared>
   extends Subject<"locales" | "callbacks" | "merges"> {
@@ -12,6 +12,8 @@ export interface FaultSubject<C extends Shared = Shared>
   attach(handle: unknown): C;
   add(collection: C, n: number): unknown;
   addAll(collection: C, numbers: Iterable<number>): unknown;
+  /** Removes the greatest, if they were added in ascending order. */
+  removeLast(collection: C): unknown;
   /** In ascending order. */
   numbers(collection: C): number[];
   /** Each method that runs the user's code under the lock. They need two elements, 0 and 1. */
@@ -29,6 +31,7 @@ const deque: FaultSubject<DistDeque<number>> = {
   attach: (handle) => DistDeque.attach(handle as never),
   add: (deque, n) => deque.add(n),
   addAll: (deque, numbers) => deque.addBulk(numbers),
+  removeLast: (deque) => deque.popBack(),
   numbers: ascending,
   callbacks: {},
 };
@@ -41,6 +44,7 @@ const list: FaultSubject<List<number>> = {
   attach: (handle) => List.attach(handle as never),
   add: (list, n) => list.pushBack(n),
   addAll: (list, numbers) => list.pushBackAll(numbers),
+  removeLast: (list) => list.popBack(),
   numbers: ascending,
   callbacks: {
     update: (list, hook) => list.update(0, () => (hook(), -1)),
@@ -66,6 +70,7 @@ const map: FaultSubject<SortedMap<number, number>> = {
   attach: (handle) => SortedMap.attach(handle as never),
   add: (map, n) => map.add(n, n),
   addAll: (map, numbers) => map.update(new Map(Iterator.from(numbers).map((n) => [n, n]))),
+  removeLast: (map) => map.popLast(),
   numbers: (map) => map.valuesToArray(),
   callbacks: {
     compute: (map, hook) => map.compute(0, () => (hook(), -1)),

@@ -17,7 +17,7 @@ export const FAULTS = {
   },
   overflow: { message: "call stack", strike: overflow },
   denoExit: { message: "Deno.exit(3)", strike: () => Deno.exit(3) },
-  processExit: { message: "process.exit(3)", strike: () => process.exit(3) },
+  processExit: { message: "exit(3)", strike: () => process.exit(3) },
   selfClose: { message: "self.close()", strike: () => self.close() },
   rejection: {
     message: "injected",
@@ -83,32 +83,27 @@ export function keepAdding(
 }
 
 /**
- * Adds a number at each level of a recursion until the stack overflows, and again at each level on
- * the way back, so that the overflow strikes at every depth inside the operation. Gives the numbers
- * whose add returned.
+ * Recurses until the stack overflows, and tries `operation` at each level on the way back until it
+ * returns. So the overflow strikes at every point inside it in turn.
  */
-export function addUntilOverflow(subjectName: string, collection: Shared): number[] {
-  const { add } = subjectNamed(subjectName);
-  const completed = new Uint8Array(2 ** 20);
-  let next = 0;
-  function descend(): void {
-    for (const deeper of [true, false]) {
-      try {
-        const n = next++;
-        add(collection, n);
-        completed[n] = 1;
-      } catch {
-        // Out of stack: the collection must be as it was.
-      }
-      try {
-        if (deeper) descend();
-      } catch {
-        // The bottom.
-      }
-    }
+function fromFullStack(operation: () => unknown): void {
+  try {
+    fromFullStack(operation);
+  } catch {
+    operation();
   }
-  descend();
-  return [...completed.keys().filter((n) => completed[n])];
+}
+
+/** Adds `numbers` and then removes the last `removals`, each with as little stack as it can. */
+export function workOnFullStack(
+  subjectName: string,
+  collection: Shared,
+  numbers: number[],
+  removals: number,
+): void {
+  const { add, removeLast } = subjectNamed(subjectName);
+  for (const n of numbers) fromFullStack(() => add(collection, n));
+  for (let i = 0; i < removals; i++) fromFullStack(() => removeLast(collection));
 }
 
 /** `fn`, which this module exports, as a task. */
