@@ -1,4 +1,5 @@
-import { checkInteger, checkIterable } from "./arguments.ts";
+import { checkInteger, checkIterable, describe } from "./arguments.ts";
+import { gather } from "./bulk.ts";
 
 /** Evenly spaced integers, made by {@linkcode range}. It stores none, and can be iterated again. */
 export interface Range extends Iterable<number> {
@@ -133,6 +134,10 @@ export class Zipped<T extends unknown[]> implements Zip<T> {
   toJSON(): T[] {
     return this.toArray();
   }
+
+  [Symbol.for("Deno.customInspect")](): string {
+    return `zip(${this.sources.map(describe).join(", ")})`;
+  }
 }
 
 /** The size that all the sources of a zip share. */
@@ -165,7 +170,7 @@ export function zip<T extends unknown[]>(
   if (sources.length === 0) throw new TypeError("Cannot zip: it needs at least one source");
   const sized = sources.map((source, index) => {
     checkIterable("zip", `source ${index}`, source);
-    return sizeOf(source) === undefined ? Array.from(source) : source;
+    return sizeOf(source) === undefined ? gather("zip", source) as unknown[] : source;
   });
   commonSize(sized.map((source) => sizeOf(source)!));
   return new Zipped(sized);

@@ -1,5 +1,7 @@
 import { checkInteger, checkOptions } from "../arguments.ts";
 import type { Locale } from "../locale_directory.ts";
+import { whileBlocked } from "../memory/supervision.ts";
+import { scheduleByPolling } from "./blocked_host.ts";
 import { hasScheduler, useScheduler } from "./dispatch.ts";
 import { joinLocale, leaveLocale, locales, makeLayout } from "./locale.ts";
 import { MAX_TASKS, Pool } from "./pool.ts";
@@ -56,10 +58,12 @@ export async function startLocales(options: StartOptions = {}): Promise<Cluster>
   const pool = new Pool(layout);
   joinLocale(layout, 0);
   useScheduler(pool);
+  whileBlocked(scheduleByPolling(pool));
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
     if (closing !== undefined) return closing;
     useScheduler(undefined);
+    whileBlocked(undefined);
     leaveLocale();
     return closing = pool.close();
   };

@@ -1,6 +1,6 @@
 // The host's record of work that has been submitted and has not yet ended.
 
-import type { Group, Outcome, Request } from "./protocol.ts";
+import type { Group, Outcome, Request, Submitter } from "./protocol.ts";
 import type { Thread } from "./thread.ts";
 
 export class Job {
@@ -29,14 +29,15 @@ export class JobGroup {
   readonly jobs: readonly Job[];
   /** How many tasks enclose it. */
   readonly depth: number;
-  readonly ended = Promise.withResolvers<Outcome[]>();
+  readonly submitter: Submitter;
   /** The unfinished groups of its submitter, which it leaves as it ends. */
   readonly #peers: Set<JobGroup>;
   #unfinished: number;
   #cancelled = false;
 
-  constructor({ jobs }: Group, depth: number, peers: Set<JobGroup>) {
+  constructor({ jobs }: Group, submitter: Submitter, depth: number, peers: Set<JobGroup>) {
     this.jobs = jobs.map(({ locale, request }) => new Job(this, locale, request));
+    this.submitter = submitter;
     this.depth = depth;
     this.#unfinished = jobs.length;
     this.#peers = peers.add(this);
@@ -46,7 +47,7 @@ export class JobGroup {
     job.outcome = outcome;
     if (--this.#unfinished === 0) {
       this.#peers.delete(this);
-      this.ended.resolve(this.jobs.map((job) => job.outcome!));
+      this.submitter.resolve(this.jobs.map((job) => job.outcome!));
     } else if (outcome[0] !== "returned") this.cancel();
   }
 

@@ -4,7 +4,8 @@
 // Each direction has one mailbox:
 //
 //   Int32    FULL       1 from when a message is written until it is read
-//   Int32    RECEIVED   how many messages have been read, by either route
+//   Int32    SENT       how many messages have been sent, by either route
+//   Int32    RECEIVED   how many of them have been read
 //   Int32    LENGTH     how many values the message has
 //   Int32    WATCHED    1 while the receiver spins on FULL, and so needs no notification
 //   Int32    tags[MAX_VALUES]      a string's length, or one of the negative tags below
@@ -12,15 +13,17 @@
 //   Uint16   text[MAX_TEXT]        the strings, end to end
 //
 // Order holds because the sender uses the mailbox only when all its earlier messages have been
-// received, and the receiver empties the mailbox before it takes a message from the port.
+// received, and the receiver empties the mailbox before it takes a message from the port. Those are
+// numbered, since `poll` can overtake one that the event loop has read but not yet dispatched.
 
 const FULL = 0;
-const RECEIVED = 1;
-const LENGTH = 2;
-const WATCHED = 3;
-const TAGS = 4;
+const SENT = 1;
+const RECEIVED = 2;
+const LENGTH = 3;
+const WATCHED = 4;
+const TAGS = 5;
 
-const MAX_VALUES = 28;
+const MAX_VALUES = 27;
 const MAX_TEXT = 1920;
 const NUMBERS_AT = (TAGS + MAX_VALUES) * 4;
 const TEXT_AT = NUMBERS_AT + MAX_VALUES * 8;
@@ -103,12 +106,15 @@ export function makeLinkEnds(): [LinkEnd, LinkEnd] {
   return [{ port: port1, outbox: there, inbox: back }, { port: port2, outbox: back, inbox: there }];
 }
 
+type Envelope = [number: number, message: unknown];
+
 export class Link<Out extends readonly unknown[], In extends readonly unknown[]> {
   readonly #port: MessagePort;
   readonly #inbox: Mailbox;
   readonly #outbox: Mailbox;
   readonly #receive: (message: In) => void;
-  #sent = 0;
+  /** Messages from the port that wait for an earlier one, by number. */
+  readonly #early = new Map<number, unknown>();
   #open = true;
   /** When a message last came by way of the event loop. */
   #lastTurn = 0;
@@ -119,17 +125,17 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
     this.#outbox = new Mailbox(end.outbox);
     this.#receive = receive;
     // The listening port also keeps the event loop alive, which `waitAsync` does not.
-    this.#port.onmessage = ({ data }) => {
-      this.#emptyInbox();
-      this.#deliver(data);
-    };
+    this.#port.onmessage = ({ data }) => this.#accept(data);
     this.#watchInbox();
   }
 
   send(message: Out): void {
-    const caughtUp = Atomics.load(this.#outbox.words, RECEIVED) === this.#sent;
-    if (!(caughtUp && this.#outbox.put(message))) this.#port.postMessage(message);
-    this.#sent = (this.#sent + 1) | 0;
+    const words = this.#outbox.words;
+    const number = words[SENT];
+    if (Atomics.load(words, RECEIVED) !== number || !this.#outbox.put(message)) {
+      this.#port.postMessage([number, message] satisfies Envelope);
+    }
+    Atomics.store(words, SENT, number + 1);
   }
 
   /** Spins for a moment, and delivers a message that comes meanwhile much sooner than otherwise. */
@@ -144,6 +150,21 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
     this.#emptyInbox();
   }
 
+  /** Delivers what has come, for a thread whose event loop is blocked. Says if anything had. */
+  poll(): boolean {
+    const words = this.#inbox.words;
+    const before = words[RECEIVED];
+    this.#emptyInbox();
+    while (this.#open && Atomics.load(words, SENT) !== words[RECEIVED]) {
+      // Loaded late, as it is slow to load and seldom needed. The web API has no such call.
+      const { receiveMessageOnPort } = process.getBuiltinModule("node:worker_threads");
+      const received = receiveMessageOnPort(this.#port as never);
+      if (received === undefined) break;
+      this.#accept(received.message);
+    }
+    return words[RECEIVED] !== before;
+  }
+
   close(): void {
     this.#open = false;
     this.#port.close();
@@ -156,6 +177,16 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
       await (wait.async ? wait.value : new Promise((resolve) => setImmediate(resolve)));
       this.#lastTurn = performance.now();
       this.#emptyInbox();
+    }
+  }
+
+  #accept([number, message]: Envelope): void {
+    this.#emptyInbox();
+    this.#early.set(number, message);
+    for (let next; this.#early.has(next = this.#inbox.words[RECEIVED]);) {
+      const due = this.#early.get(next);
+      this.#early.delete(next);
+      this.#deliver(due);
     }
   }
 

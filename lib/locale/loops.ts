@@ -8,7 +8,7 @@ import type { ChunkPlan, ConsumePlan, Partial } from "./lanes.ts";
 import { localeId, locales, sharedInts } from "./locale.ts";
 import { pack, survey } from "./parcel.ts";
 import type { JobKind, Request, Scheduler, TaskCode } from "./protocol.ts";
-import { shareSource } from "./source.ts";
+import { shareSource, snapshot } from "./source.ts";
 import { type Task, taskCode } from "./task.ts";
 
 /** Options of {@linkcode reduce}. */
@@ -124,7 +124,7 @@ function inOrder<T>(action: string, source: Iterable<T>, options: ReduceOptions)
   if (source instanceof DistDeque) {
     return source.toArray(order === Ordering.LIFO ? order : Ordering.FIFO);
   }
-  return order === Ordering.LIFO ? Array.from(source).reverse() : source;
+  return order === Ordering.LIFO ? snapshot(source).reverse() : source;
 }
 
 /**

@@ -4,9 +4,13 @@ export function isObject(value: unknown): value is object {
   return typeof value === "object" && value !== null;
 }
 
-/** A plain object or a class instance, as against a built-in with internal state, such as a date. */
+/** Such as "Date". It is "Object" for a plain object, and for an instance of a user's class. */
+export function tagOf(value: object): string {
+  return Object.prototype.toString.call(value).slice("[object ".length, -1);
+}
+
 function isRecord(value: object): value is Record<string, unknown> {
-  return Object.prototype.toString.call(value) === "[object Object]";
+  return Object.getPrototypeOf(value) === Object.prototype || tagOf(value) === "Object";
 }
 
 export function isContainer(value: object): boolean {

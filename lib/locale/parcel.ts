@@ -7,7 +7,7 @@ import { DistDeque } from "../dist_deque/dist_deque.ts";
 import { List } from "../list/list.ts";
 import { SortedMap } from "../sorted_map/sorted_map.ts";
 import { defineField, type ErrorRecord, recordError, reviveError } from "./error_record.ts";
-import { copyGraph, forEachChild, isContainer, isObject } from "./object_graph.ts";
+import { copyGraph, forEachChild, isContainer, isObject, tagOf } from "./object_graph.ts";
 import { CARRIERS } from "./stand_in.ts";
 
 /** The values themselves if all are primitives, so that they fit a mailbox; otherwise one `Box`. */
@@ -62,6 +62,25 @@ function objection(value: unknown, cargo: Cargo): string | undefined {
   }
   if (value instanceof Iterator) return "is an iterator; pass an array of its elements";
   if (value instanceof Promise) return "is a promise; await it first";
+  if (Object.getOwnPropertyDescriptor(value, "value")?.set !== undefined) {
+    return "is a Ref, and writes to a copy would be lost; pass the collection and the index or key";
+  }
+  if (isContainer(value) || isData(value) || carrierOf(value) >= 0) return undefined;
+  if (!survivesCloning(value)) return `is a ${tagOf(value)}, which cannot be cloned`;
+}
+
+function isData(value: object): boolean {
+  return value instanceof Date || value instanceof Error || ArrayBuffer.isView(value) ||
+    value instanceof ArrayBuffer || value instanceof SharedArrayBuffer;
+}
+
+/** Deno clones some of its own classes, such as `Response`, as an empty object. */
+function survivesCloning(value: object): boolean {
+  try {
+    return tagOf(structuredClone(value)) === tagOf(value);
+  } catch {
+    return false;
+  }
 }
 
 /** Finds what `values` need, and throws a `TypeError` with the path to any that cannot travel. */
@@ -135,7 +154,7 @@ export function packThrown(thrown: unknown): Parcel {
 /** `value` if it can travel, and otherwise its description. */
 function sendable(value: unknown): unknown {
   try {
-    if (survey([value], "result") === Needs.Cloning) structuredClone(value);
+    survey([value], "result");
     return value;
   } catch {
     return describe(value);

@@ -6,8 +6,9 @@
 
 import { type Job, JobGroup, JobQueue } from "./job.ts";
 import type { Layout } from "./locale.ts";
+import { isObject } from "./object_graph.ts";
 import { packThrown, type Parcel, unpack } from "./parcel.ts";
-import type { Group, Outcome, Scheduler } from "./protocol.ts";
+import type { Group, Outcome, Scheduler, Submitter } from "./protocol.ts";
 import { Thread, type ThreadOwner } from "./thread.ts";
 
 /** How many tasks may run at once, over all locales. Each takes a thread of about 10 MB. */
@@ -37,7 +38,8 @@ export class Pool implements Scheduler, ThreadOwner {
   readonly #stopping = new Set<Promise<void>>();
   /** Runs only while jobs are queued or there are spare threads. */
   #checker: ReturnType<typeof setInterval> | undefined;
-  #cpuMsAtCheck = 0;
+  #lastCheck = { at: 0, cpuMs: 0 };
+  #closed = false;
 
   constructor(layout: Layout) {
     this.#layout = layout;
@@ -52,32 +54,45 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   run(group: Group): Promise<Outcome[]> {
-    const ended = this.#submit(group, 0, this.#groups);
+    if (this.#closed) return Promise.reject(closedError());
+    const ended = Promise.withResolvers<Outcome[]>();
+    this.#submit(group, ended, 0, this.#groups);
     if (this.#running.size === 1) queueMicrotask(this.#lingerForOnlyJob);
-    return ended;
+    return ended.promise;
   }
 
   readonly #lingerForOnlyJob = (): void => {
     if (this.#running.size === 1) this.#running.keys().next().value!.linger();
   };
 
+  get isIdle(): boolean {
+    return this.#running.size === 0;
+  }
+
+  /** Does at once what the event loop would do. Says whether any thread had news. */
+  poll(): boolean {
+    const news = [...this.#running.keys()].filter((thread) => thread.poll());
+    const due = performance.now() - this.#lastCheck.at >= CHECK_MS;
+    if (due && this.#checker !== undefined) this.#check();
+    return news.length > 0;
+  }
+
   async close(): Promise<void> {
+    this.#closed = true;
     clearInterval(this.#checker);
     for (const thread of this.#running.keys()) this.#stop(thread);
     for (const { idle } of this.#sites) idle.forEach(({ thread }) => this.#stop(thread));
     await Promise.all(this.#stopping);
     this.#layout.runningTasks.fill(0);
     // Only now, so that a caller who awaits `close` first is still in time to handle the rejection.
-    for (const { ended } of this.#groups) {
-      ended.reject(new Error("Cannot finish the task: the locales were closed"));
-    }
+    for (const { submitter } of this.#groups) submitter.reject(closedError());
   }
 
-  groupSubmitted(thread: Thread, group: Group): Promise<Outcome[]> {
-    const parent = this.#running.get(thread);
-    if (parent === undefined) return this.#submit(group, 1, new Set()); // From a leftover timer.
-    if (parent.cancelled) return Promise.resolve(group.jobs.map(() => ["cancelled"]));
-    return this.#submit(group, parent.group.depth + 1, parent.children ??= new Set());
+  groupSubmitted(thread: Thread, group: Group, submitter: Submitter): void {
+    const parent = this.#running.get(thread); // None if a finished task's timer is calling.
+    if (parent === undefined) this.#submit(group, submitter, 1, new Set());
+    else if (parent.cancelled) submitter.resolve(group.jobs.map(() => ["cancelled"]));
+    else this.#submit(group, submitter, parent.group.depth + 1, parent.children ??= new Set());
   }
 
   jobDone(thread: Thread, outcome: Outcome): void {
@@ -102,17 +117,15 @@ export class Pool implements Scheduler, ThreadOwner {
     this.#advance(this.#queueOf(job));
   }
 
-  #submit(group: Group, depth: number, peers: Set<JobGroup>): Promise<Outcome[]> {
+  #submit(group: Group, submitter: Submitter, depth: number, peers: Set<JobGroup>): void {
     if (group.atOnce && this.#running.size + group.jobs.length > MAX_TASKS) {
-      return Promise.reject(tooManyTasks(this.#running.size + group.jobs.length));
+      return submitter.reject(tooManyTasks(this.#running.size + group.jobs.length));
     }
-    const submitted = new JobGroup(group, depth, peers);
-    for (const job of submitted.jobs) {
+    for (const job of new JobGroup(group, submitter, depth, peers).jobs) {
       if (job.cancelled) break;
       if (group.atOnce || this.#hasRoom(this.#queueOf(job))) this.#begin(job);
       else this.#enqueue(job);
     }
-    return submitted.ended.promise;
   }
 
   #queueOf({ locale, group }: Job): JobQueue {
@@ -126,7 +139,7 @@ export class Pool implements Scheduler, ThreadOwner {
   #enqueue(job: Job): void {
     try {
       // The task must see its arguments as they are now, not as they are when it starts.
-      job.request = structuredClone(job.request);
+      if (job.request.some(isObject)) job.request = structuredClone(job.request);
     } catch (error) {
       return job.group.record(job, ["threw", ...packThrown(error)]);
     }
@@ -185,14 +198,13 @@ export class Pool implements Scheduler, ThreadOwner {
 
   #keepChecking(): void {
     if (this.#checker !== undefined) return;
-    this.#cpuMsAtCheck = cpuMs();
+    this.#lastCheck = readClocks();
     this.#checker = setInterval(() => this.#check(), CHECK_MS);
   }
 
   #check(): void {
-    const before = this.#cpuMsAtCheck;
-    this.#cpuMsAtCheck = cpuMs();
-    const waiting = this.#cpuMsAtCheck - before < CHECK_MS * WAITING_CPU_SHARE;
+    const before = this.#lastCheck, now = this.#lastCheck = readClocks();
+    const waiting = now.cpuMs - before.cpuMs < (now.at - before.at) * WAITING_CPU_SHARE;
     const backlog = this.#sites.flatMap(({ queues }) => queues.filter((queue) => !queue.isEmpty));
     for (const queue of backlog) this.#relieve(queue, waiting);
     const spares = this.#sites.filter(({ idle }) => idle.length > this.#layout.maxTaskPar);
@@ -221,9 +233,13 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 }
 
-function cpuMs(): number {
+function closedError(): Error {
+  return new Error("Cannot finish the task: the locales were closed");
+}
+
+function readClocks(): { at: number; cpuMs: number } {
   const { user, system } = process.cpuUsage();
-  return (user + system) / 1000;
+  return { at: performance.now(), cpuMs: (user + system) / 1000 };
 }
 
 function tooManyTasks(count: number): RangeError {

@@ -23,6 +23,12 @@ export interface Group {
   readonly atOnce: boolean;
 }
 
+/** Where a group's end is reported. It is called at once, since the host may run no microtasks. */
+export interface Submitter {
+  resolve(outcomes: Outcome[]): void;
+  reject(error: Error): void;
+}
+
 export interface Scheduler {
   /** Resolves once every job has ended, and rejects if the group is refused or the locales close. */
   run(group: Group): Promise<Outcome[]>;

@@ -1,5 +1,6 @@
 // The elements of a parallel loop, in a form from which any thread can read any chunk.
 
+import { gather } from "../bulk.ts";
 import { List } from "../list/list.ts";
 import { commonSize, IntegerRange, Zipped } from "../range.ts";
 import { Needs, survey } from "./parcel.ts";
@@ -43,8 +44,13 @@ export function shareSource(elements: Iterable<unknown>, lanes: number): Source 
   if (isTypedArray(elements)) {
     return sized(elements.length, { kind: "array", elements: inSharedMemory(elements) });
   }
-  const array = elements instanceof List ? elements.toArray() : Array.from(elements);
+  const array = snapshot(elements);
   return sized(array.length, shareArray(array, countChunks(array.length)));
+}
+
+export function snapshot<T>(elements: Iterable<T>): T[] {
+  if (elements instanceof List) return elements.toArray();
+  return Array.from(gather("run a parallel loop", elements));
 }
 
 function inSharedMemory(array: TypedArray): TypedArray {

@@ -4,7 +4,7 @@ import { CANCEL_WAITS, RUN, STOP } from "../memory/supervision.ts";
 import { Link, makeLinkEnds } from "./link.ts";
 import { type Layout, sharedInts } from "./locale.ts";
 import { packThrown, type Parcel, unpack } from "./parcel.ts";
-import type { Group, Outcome, Request, Setup, ToHost, ToWorker } from "./protocol.ts";
+import type { Group, Outcome, Request, Setup, Submitter, ToHost, ToWorker } from "./protocol.ts";
 import { WORKER_NAME, WORKER_URL } from "./worker_entry.ts";
 
 /** How long a stopped thread has to end by itself. */
@@ -12,7 +12,7 @@ const STOP_GRACE_MS = 1000;
 
 export interface ThreadOwner {
   jobDone(thread: Thread, outcome: Outcome): void;
-  groupSubmitted(thread: Thread, group: Group): Promise<Outcome[]>;
+  groupSubmitted(thread: Thread, group: Group, submitter: Submitter): void;
   /** Not called after `stop`. A job that was sent has not begun if `duringJob` is false. */
   threadDied(thread: Thread, duringJob: boolean, error: Parcel): void;
 }
@@ -56,6 +56,10 @@ export class Thread {
     if (this.#state === "serving") this.#link.linger();
   }
 
+  poll(): boolean {
+    return this.#link.poll();
+  }
+
   cancelWaits(): void {
     Atomics.compareExchange(this.#flag, 0, RUN, CANCEL_WAITS);
   }
@@ -81,10 +85,10 @@ export class Thread {
       case "done":
         return this.#owner.jobDone(this, message.slice(1) as Outcome);
       case "submit":
-        return void this.#owner.groupSubmitted(this, message[2]).then(
-          (outcomes) => this.#reply(["settled", message[1], outcomes]),
-          (error) => this.#reply(["refused", message[1], ...packThrown(error)]),
-        );
+        return this.#owner.groupSubmitted(this, message[2], {
+          resolve: (outcomes) => this.#reply(["settled", message[1], outcomes]),
+          reject: (error) => this.#reply(["refused", message[1], ...packThrown(error)]),
+        });
     }
   }
 

@@ -89,8 +89,7 @@ class Server implements Scheduler {
   #interceptDeaths(): void {
     const exit = (call: string) => (code?: unknown): never =>
       this.#end(new Error(`The task ended its thread by calling ${call}(${code ?? ""})`));
-    Deno.exit = exit("Deno.exit");
-    process.exit = exit("process.exit");
+    Deno.exit = exit("Deno.exit"); // `process.exit` calls it too.
     self.close = exit("self.close");
     const uncaught = (event: Event, error: unknown) => {
       event.preventDefault();

@@ -14,7 +14,7 @@ import {
 } from "../../mod.ts";
 import { defineContracts } from "../contract.ts";
 import { assert, assertInstanceOf, assertRejects, assertThrows, fc } from "../deps.ts";
-import { assertSame } from "../exact.ts";
+import { assertSame, assertSameBag } from "../exact.ts";
 import {
   inAnyCluster,
   localeAt,
@@ -213,6 +213,29 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
       }
       const visited = [0, ...route].slice(0, -1);
       assertSame(await on(here(), follow, route, n), [...visited, n * (n + 1) / 2]);
+    }),
+}, {
+  id: "LOC-18",
+  statement: "Queued and nested tasks start even while the thread that started the locales blocks.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 5,
+  property: () =>
+    fc.asyncProperty(fc.nat(), fc.integer({ min: 2, max: 20 }), async (n, count) => {
+      const deque = new DistDeque({ eltType: "int32" });
+      const items = range(1, count).toArray();
+      const producers = items.map((item) =>
+        on(
+          localeAt(n),
+          async (item, deque) => {
+            deque.add(await on(locales()[0], (given) => given.item, { item }));
+          },
+          item,
+          deque,
+        )
+      );
+      assertSameBag(items.map(() => deque.takeSync()[1]), items);
+      await Promise.all(producers);
     }),
 }, {
   id: "LOC-19",

@@ -128,14 +128,19 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
     }),
 }, {
   id: "LOC-10",
-  statement: "A local collection or a function in an argument is a TypeError that gives its path.",
+  statement: "An argument that a copy would break is a TypeError that gives its path.",
   origin: "Cloister",
   ...SHARED_CLUSTER,
   cases: 5,
   property: () =>
     fc.asyncProperty(fc.nat(5), async (index) => {
+      const local = [
+        new List([1]),
+        new SortedMap([[1, 1]]),
+        new List([1], { parSafe: true }).ref(0),
+      ];
       for (
-        const stay of [new List([1]), new SortedMap([[1, 1]]), () => {}, Symbol(), [1].values()]
+        const stay of [...local, () => {}, Symbol(), [1].values(), new Headers(), new WeakMap()]
       ) {
         const argument = { inner: [...range(1, index), stay] };
         const path = `arguments[1].inner[${index}]`;
