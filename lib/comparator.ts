@@ -84,6 +84,9 @@ function kindOf(value: unknown): "number" | "string" | "boolean" | "date" | "arr
 }
 
 function compareBytes(a: Uint8Array, b: Uint8Array): number {
+  if (!(a instanceof Uint8Array && b instanceof Uint8Array)) {
+    throw new TypeError(`Cannot compare ${describe(a)} with ${describe(b)}: both must be bytes`);
+  }
   const common = Math.min(a.length, b.length);
   for (let i = 0; i < common; i++) if (a[i] !== b[i]) return a[i] - b[i];
   return a.length - b.length;

@@ -9,7 +9,7 @@
 import { STATE } from "../memory/cell.ts";
 import type { Heap } from "../memory/heap.ts";
 
-export const SIZE = STATE;
+const SIZE = STATE;
 const HEAD = STATE + 1;
 const TAIL = STATE + 2;
 const HEAD_BLOCK = STATE + 3;
@@ -41,6 +41,10 @@ export class Blocks {
     ints[HEAD_BLOCK] = ints[TAIL_BLOCK] = block;
     ints[HEAD] = ints[TAIL] = block + HEADER_WORDS;
     ints[SIZE] = 0;
+  }
+
+  get size(): number {
+    return this.#heap.ints[SIZE];
   }
 
   front(): number {

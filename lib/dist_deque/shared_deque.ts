@@ -6,13 +6,15 @@
 // tell, and a failure in between costs them a needless look rather than a lost wake-up.
 
 import type { Maybe } from "../collection.ts";
-import { isBox, load, releaseAll } from "../memory/cell.ts";
+import * as cellFormat from "../memory/cell.ts";
 import { Condition } from "../memory/condition.ts";
 import type { EltType } from "../memory/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { Lock } from "../memory/lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
-import { AFTER_BLOCKS, Blocks, SIZE } from "./blocks.ts";
+import { AFTER_BLOCKS, Blocks } from "./blocks.ts";
+
+const { isBox, load, releaseAll, storeAll } = cellFormat;
 
 const CLOSED = AFTER_BLOCKS;
 const NOT_EMPTY = AFTER_BLOCKS + 1;
@@ -68,7 +70,7 @@ export class SharedDeque<T> {
   pop(action: string, atFront: boolean): Maybe<T> {
     this.#lock.beginWrite(action);
     try {
-      if (this.#heap.ints[SIZE] === 0) return [false, undefined];
+      if (this.#blocks.size === 0) return [false, undefined];
       const cell = atFront ? this.#blocks.front() : this.#blocks.back();
       const elt = load(this.#codec, cell);
       this.notFull.signal();
@@ -90,9 +92,10 @@ export class SharedDeque<T> {
 
   /** Appends as many of `elts` as there is room for, or none if one of those is refused. */
   pushBackAll(action: string, elts: ArrayLike<T>): number {
+    const plain = this.#codec.asCells(elts);
     return this.locked(action, () => {
       const count = Math.min(elts.length, this.#room());
-      const cells = this.#codec.storeAll(action, elts, count);
+      const cells = plain?.subarray(0, count) ?? storeAll(action, this.#codec, elts, count);
       try {
         if (count > 0) this.notEmpty.signal();
         this.#blocks.pushBackAll(action, cells);
@@ -167,15 +170,14 @@ export class SharedDeque<T> {
   locked<R>(action: string, operation: (size: number) => R): R {
     this.#lock.beginWrite(action);
     try {
-      return operation(this.#heap.ints[SIZE]);
+      return operation(this.#blocks.size);
     } finally {
       this.#lock.end();
     }
   }
 
   #room(): number {
-    const ints = this.#heap.ints;
-    return ints[CLOSED] === 0 ? this.#cap - ints[SIZE] : 0;
+    return this.#heap.ints[CLOSED] === 0 ? this.#cap - this.#blocks.size : 0;
   }
 
   /** Undefined if any cell is a box. Apart from `loadAll`, so that V8 keeps this array unboxed. */

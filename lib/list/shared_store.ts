@@ -3,7 +3,7 @@
 //   state   the vector of elements, the vector of the shift log, and the log's floor
 
 import { type Compare, defaultComparator, sortedIndices } from "../comparator.ts";
-import { isBox, load, releaseAll, STATE } from "../memory/cell.ts";
+import { isBox, load, releaseAll, STATE, storeAll } from "../memory/cell.ts";
 import type { EltType } from "../memory/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { Lock } from "../memory/lock.ts";
@@ -57,7 +57,7 @@ export class SharedStore<T> implements ListStore<T> {
   }
 
   insertAll(action: string, index: number, elts: ArrayLike<T>): void {
-    const cells = this.#codec.storeAll(action, elts, elts.length);
+    const cells = this.#codec.asCells(elts) ?? storeAll(action, this.#codec, elts);
     try {
       this.#open(action, index, cells.length);
     } catch (error) {

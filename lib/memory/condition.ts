@@ -6,7 +6,7 @@
 
 import type { Lock } from "./lock.ts";
 import type { Region } from "./region.ts";
-import { checkCancel, parkingTime } from "./supervision.ts";
+import { blockingTime, checkCancel, parkingTime } from "./supervision.ts";
 
 const ARMED = 1;
 /** A busy peer answers within microseconds, which is far less than parking costs. */
@@ -61,7 +61,7 @@ export class Condition {
       const result = attempt();
       const remaining = deadline - performance.now();
       if (result !== undefined || remaining <= 0) return result;
-      Atomics.wait(this.#header, this.#index, ticket, parkingTime(remaining));
+      Atomics.wait(this.#header, this.#index, ticket, blockingTime(remaining));
     }
   }
 

@@ -7,9 +7,10 @@
 
 import { ConcurrentModificationError } from "../errors.ts";
 import type { Guard } from "./guard.ts";
-import { LOCK_FLAGS, LOCK_WORD, type Region } from "./region.ts";
+import { LOCK_FLAGS, type Region } from "./region.ts";
 import { checkStop, parkingTime } from "./supervision.ts";
 
+const LOCK_WORD = 0;
 const LOCKED = 1;
 const PARKED = 2;
 const RELEASES = 0x3ffffffc;

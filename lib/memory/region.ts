@@ -11,7 +11,6 @@
 // Views have a fixed length, because a length-tracking view is some 40 times slower. Each thread
 // has its own, and renews them in `sync` after another thread has grown the buffer.
 
-export const LOCK_WORD = 0;
 export const WORDS = 1;
 export const MAGIC = 16;
 export const ID = 17;

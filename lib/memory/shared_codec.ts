@@ -6,13 +6,15 @@
 // and can be compared in place.
 
 import { sameValueZero } from "../equality.ts";
-import { box, type Codec, isBox, load, payloadOf, storeAll } from "./cell.ts";
+import * as cells from "./cell.ts";
 import { checkElement, type EltType, takesAnyNumber } from "./elt_type.ts";
 import type { Heap } from "./heap.ts";
 import { readLatin1, readUtf16 } from "./text.ts";
 import { decodeValue } from "./value_decoder.ts";
 import { encodedBytes, encodeValue } from "./value_encoder.ts";
 import { valuesEqual } from "./value_equality.ts";
+
+const { box, isBox, load, payloadOf } = cells;
 
 const LATIN1 = 0;
 const UTF16 = 1;
@@ -31,7 +33,7 @@ const AS_IT_IS = -1;
 const SHORT_COPY = 96;
 
 /** Unless they say otherwise, methods need the lock or an optimistic read. */
-export class SharedCodec<T> implements Codec<T> {
+export class SharedCodec<T> implements cells.Codec<T> {
   readonly takesAnyNumber: boolean;
   readonly #heap: Heap;
   readonly #eltType: EltType;
@@ -48,6 +50,11 @@ export class SharedCodec<T> implements Codec<T> {
 
   /** The half of `store` that needs no lock. Nothing may be encoded before the other half. */
   prepare(action: string, value: T): number {
+    if (typeof value === "number" && this.takesAnyNumber && !isBox(value)) return AS_IT_IS;
+    return this.#prepareOther(action, value);
+  }
+
+  #prepareOther(action: string, value: T): number {
     checkElement(action, this.#eltType, value);
     if (typeof value === "number" ? !isBox(value) : typeof value === "string") return AS_IT_IS;
     if (this.#eltType === "bytes") return AS_IT_IS;
@@ -56,8 +63,12 @@ export class SharedCodec<T> implements Codec<T> {
   }
 
   storePrepared(action: string, value: T, prepared: number): number {
+    if (typeof value === "number" && prepared === AS_IT_IS) return value;
+    return this.#box(action, value, prepared);
+  }
+
+  #box(action: string, value: T, prepared: number): number {
     if (prepared !== AS_IT_IS) return this.#storeBytes(action, encodedBytes(), prepared, ENCODED);
-    if (typeof value === "number") return value;
     if (typeof value === "string") return this.#storeString(action, value);
     if (typeof value === "bigint") return box(BIGINT_ZERO + Number(value));
     const bytes = value as Uint8Array;
@@ -71,22 +82,17 @@ export class SharedCodec<T> implements Codec<T> {
     return value instanceof Uint8Array ? new Uint8Array(value) as T : value;
   }
 
-  /** Stores the first `count` values, or none. The result may be a view of `values`. */
-  storeAll(action: string, values: ArrayLike<T>, count: number): Float64Array {
-    return this.#asCells(values, count) ?? storeAll(action, this, values, count);
-  }
-
-  /** A typed array of numbers that all fit, and need no box, is its own cells. */
-  #asCells(values: ArrayLike<T>, count: number): Float64Array | undefined {
+  /** A typed array of numbers that all fit, and need no box, is its own cells. Needs no lock. */
+  asCells(values: ArrayLike<T>): Float64Array | undefined {
     if (values instanceof Int32Array && (this.takesAnyNumber || this.#eltType === "int32")) {
-      return new Float64Array(values.subarray(0, count));
+      return new Float64Array(values);
     }
     // Another thread could turn a shared array's number into a box after we looked at it.
     if (
       values instanceof Float64Array && this.takesAnyNumber && values.buffer instanceof ArrayBuffer
     ) {
-      for (let i = 0; i < count; i++) if (isBox(values[i])) return undefined;
-      return values.subarray(0, count);
+      for (let i = 0; i < values.length; i++) if (isBox(values[i])) return undefined;
+      return values;
     }
     return undefined;
   }

@@ -22,6 +22,7 @@ export interface Supervisor {
 }
 
 let supervisor: Supervisor | undefined;
+let chore: (() => number) | undefined;
 
 /** Puts this thread under `owner`. */
 export function supervise(owner: Supervisor): void {
@@ -39,4 +40,17 @@ export function checkCancel(): void {
 /** How long this thread may park, when it wants to for `ms`. */
 export function parkingTime(ms: number): number {
   return supervisor === undefined ? ms : Math.min(ms, FLAG_CHECK_MS);
+}
+
+/**
+ * Has `work` run whenever this thread blocks on a deque, since its event loop then cannot. It
+ * returns how many ms may pass before it runs again, and must take no lock.
+ */
+export function whileBlocked(work: (() => number) | undefined): void {
+  chore = work;
+}
+
+/** `parkingTime`, for a wait that blocks the event loop. */
+export function blockingTime(ms: number): number {
+  return Math.min(parkingTime(ms), chore?.() ?? Infinity);
 }

@@ -3,10 +3,11 @@
 
 import { reading } from "../memory/guard.ts";
 import { LocalTable } from "./local_table.ts";
-import type { Table } from "./table.ts";
+import { type Table, VERSION } from "./table.ts";
 import type { RangeOptions } from "./types.ts";
 import { Walk } from "./walk.ts";
 
+const VERSION_AT = VERSION;
 const ACTION = "iterate over map";
 
 /** The ranks of the first key within the bounds, and of the first beyond them. */
@@ -31,11 +32,12 @@ export class Cursor<K, V> {
   readonly #range: RangeOptions<K>;
   readonly #wantsValues: boolean;
   readonly #walk: Walk;
+  /** The run of a local leaf that can be read unguarded. The walk is already beyond it. */
+  #next = 0;
+  #end = 0;
+  readonly #step: number = 0;
   #version = 0;
-  /** How many entries the walk had when the cursor last found its place. */
-  #planned = 0;
-  #hasMoved = false;
-  #done = false;
+  #state: "new" | "moving" | "done" = "new";
   /** A shared map's last key, as a copy of our own: the caller may change the one it was given. */
   #ownKey = undefined as K;
 
@@ -45,47 +47,78 @@ export class Cursor<K, V> {
     this.#range = range;
     this.#wantsValues = wantsValues;
     this.#walk = new Walk(table.tree, range.reverse === true);
+    this.#step = this.#walk.step;
     reading(table, ACTION, () => this.#findPlace());
   }
 
   /** Moves to the next entry, or returns false from now on. */
   advance(): boolean {
-    const local = this.#local;
-    const walk = this.#walk;
-    if (local === undefined || walk.remaining === 0 || local.version !== this.#version) {
-      return this.#advanceUnderGuard();
+    const entry = this.#next;
+    if (entry !== this.#end) {
+      const { arena, keys, values } = this.#local!;
+      if (arena.ints[VERSION_AT] === this.#version) {
+        this.#next = entry + this.#step;
+        this.key = keys.loadAt(arena, entry);
+        this.value = values.loadAt(arena, entry + 1);
+        return true;
+      }
     }
-    this.key = local.keyAt(walk.entry);
-    this.value = local.valueAt(walk.entry);
-    walk.advance();
-    return true;
+    return this.#advanceUnderGuard();
+  }
+
+  /** Shows `visit` each remaining entry. It is `advance` in a loop, with the state in registers. */
+  forEach<M>(visit: (value: V, key: K, map: M) => void, map: M): void {
+    while (this.#advanceUnderGuard()) {
+      visit(this.value, this.key, map);
+      if (this.#local === undefined) continue;
+      const { arena, keys, values } = this.#local;
+      const [end, step, version] = [this.#end, this.#step, this.#version];
+      let key = this.key;
+      for (let at = this.#next; at !== end && arena.ints[VERSION_AT] === version; at += step) {
+        key = keys.loadAt(arena, at);
+        visit(values.loadAt(arena, at + 1), key, map);
+      }
+      this.key = key;
+    }
   }
 
   #advanceUnderGuard(): boolean {
-    return !this.#done && reading(this.#table, ACTION, (table) => {
-      const walk = this.#walk;
+    if (this.#state === "done") return false;
+    const table = this.#table;
+    const walk = this.#walk;
+    table.guard.beginRead(ACTION);
+    try {
       if (table.version !== this.#version) this.#findPlace();
-      this.#done = walk.remaining === 0;
-      if (this.#done) return false;
-      const key = table.keyAt(walk.entry);
-      if (this.#wantsValues) this.value = table.valueAt(walk.entry);
-      this.#ownKey = typeof key === "object" ? table.keyAt(walk.entry) : key;
+      if (walk.remaining === 0) {
+        this.#state = "done";
+        return false;
+      }
+      const entry = walk.entry;
+      const key = table.keyAt(entry);
+      if (this.#wantsValues) this.value = table.valueAt(entry);
+      this.#ownKey = typeof key === "object" ? table.keyAt(entry) : key;
       this.key = key;
-      walk.advance();
+      this.#state = "moving";
+      const run = this.#local === undefined ? 1 : walk.run;
+      this.#next = entry + walk.step;
+      this.#end = entry + run * walk.step;
+      walk.advance(run);
       return true;
-    });
+    } finally {
+      table.guard.end();
+    }
   }
 
   #findPlace(): void {
     const table = this.#table;
     let [start, end] = ranksOf(ACTION, table, this.#range);
-    this.#hasMoved ||= this.#walk.remaining !== this.#planned;
-    if (this.#hasMoved) {
+    if (this.#state === "moving") {
       const lastKey = this.#local === undefined ? this.#ownKey : this.key;
       if (this.#range.reverse) end = table.rankOf(ACTION, lastKey, false);
       else start = table.rankOf(ACTION, lastKey, true);
     }
-    this.#planned = this.#walk.cover(start, end, table.readPath).remaining;
+    this.#walk.cover(start, end, table.readPath);
+    this.#next = this.#end;
     this.#version = table.version;
   }
 }

@@ -5,13 +5,11 @@
 // feedback for each function, so one descent for all keys would be as slow as its slowest.
 
 import * as order from "../comparator.ts";
-import * as cell from "../memory/cell.ts";
-import { cellsWithPrefixOf, type LocalCodec } from "../memory/local_arena.ts";
+import { cellsWithPrefixOf, type LocalArena, type LocalCodec } from "../memory/local_arena.ts";
 import * as layout from "./node.ts";
 import type { Path, Tree } from "./tree.ts";
 
 const { checkOrder } = order;
-const { isBox } = cell;
 const { CHILD, COUNT, entryOf } = layout;
 
 /** For a key that is not NaN, among keys that are all unboxed numbers in the default order. */
@@ -21,7 +19,9 @@ export function seekNumber(tree: Tree, key: number, path: Path): boolean {
   for (let level = tree.height;; level--) {
     // The last entry that is not above the key, or else the first: pick one of 8 groups of 8, and
     // then one of the group. No branch is mispredicted, and each round's cache misses overlap.
-    const group = 8 * countOfSeven(cells, entryOf(node, 0), 16, key);
+    const group = ints[2 * node + COUNT] > 8
+      ? 8 * countOfSeven(cells, entryOf(node, 0), 16, key)
+      : 0;
     const index = group + countOfSeven(cells, entryOf(node, group), 2, key);
     const entry = entryOf(node, index);
     path.nodes[level] = node;
@@ -74,15 +74,12 @@ export function seekLocalString<K>(
   }
 }
 
-/** What `seekBy` needs to compare a stored key with the one that is sought. */
-export interface Probe<K> {
-  /** Like a comparator's result, for the key at the address `entry`. */
-  compareAt(cells: Float64Array, entry: number, key: K): number;
-}
+/** Compares the key at the address `entry` with the one that is sought, as a comparator would. */
+export type Probe<K> = (entry: number, key: K) => number;
 
 /** For any key. */
 export function seekBy<K>(tree: Tree, probe: Probe<K>, key: K, path: Path): boolean {
-  const { cells, ints } = tree.arena;
+  const ints = tree.arena.ints;
   let node = tree.root;
   let found = false;
   for (let level = tree.height;; level--) {
@@ -91,7 +88,7 @@ export function seekBy<K>(tree: Tree, probe: Probe<K>, key: K, path: Path): bool
     let high = found ? 1 : ints[2 * node + COUNT];
     while (low < high) {
       const middle = (low + high) >> 1;
-      const sign = probe.compareAt(cells, entryOf(node, middle), key);
+      const sign = probe(entryOf(node, middle), key);
       if (sign > 0) {
         high = middle;
       } else {
@@ -110,19 +107,34 @@ export function seekBy<K>(tree: Tree, probe: Probe<K>, key: K, path: Path): bool
   }
 }
 
-/** Asks a comparator, whose results are not yet checked. */
-export class ComparatorProbe<K> implements Probe<K> {
-  readonly #keys: cell.Codec<K>;
-  readonly #compare: (a: K, b: K) => unknown;
-
-  constructor(keys: cell.Codec<K>, compare: (a: K, b: K) => unknown) {
-    this.#keys = keys;
-    this.#compare = compare;
-  }
-
-  compareAt(cells: Float64Array, entry: number, key: K): number {
-    const stored = cells[entry];
-    const compare = this.#compare;
-    return checkOrder(compare(isBox(stored) ? this.#keys.unbox(stored) : stored as K, key));
+/** For any key in a local map. It calls the user's comparator itself, and checks the results. */
+export function seekLocal<K>(
+  tree: Tree,
+  keys: LocalCodec<K>,
+  compare: (a: K, b: K) => unknown,
+  key: K,
+  path: Path,
+): boolean {
+  const arena = tree.arena as LocalArena;
+  const ints = arena.ints;
+  let node = tree.root;
+  for (let level = tree.height;; level--) {
+    let low = level === 0 ? 0 : 1;
+    let high = ints[2 * node + COUNT];
+    let found = false;
+    while (low < high && !found) {
+      const middle = (low + high) >> 1;
+      const sign = checkOrder(compare(keys.loadAt(arena, entryOf(node, middle)), key));
+      if (sign > 0) high = middle;
+      else low = middle + 1;
+      found = sign === 0;
+    }
+    path.nodes[level] = node;
+    if (level === 0) {
+      path.indices[0] = found ? low - 1 : low;
+      return found;
+    }
+    path.indices[level] = low - 1;
+    node = ints[2 * entryOf(node, low - 1) + CHILD];
   }
 }

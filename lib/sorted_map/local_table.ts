@@ -3,7 +3,7 @@ import type { EltType } from "../memory/elt_type.ts";
 import { LocalGuard } from "../memory/guard.ts";
 import { LocalArena, LocalCodec } from "../memory/local_arena.ts";
 import { type Builder, wordsFor } from "./builder.ts";
-import { seekLocalString } from "./descent.ts";
+import { seekLocal, seekLocalString } from "./descent.ts";
 import { Table } from "./table.ts";
 import type { Path } from "./tree.ts";
 
@@ -12,6 +12,8 @@ export class LocalTable<K, V> extends Table<K, V> {
   declare readonly arena: LocalArena;
   declare readonly keys: LocalCodec<K>;
   declare readonly values: LocalCodec<V>;
+  /** `compare` without the check of its result, if there is such a function. It saves a call. */
+  readonly #unchecked: Compare<K>;
 
   constructor(keyType: EltType, valType: EltType, compare: Compare<K>, unchecked?: Compare<K>) {
     super({
@@ -21,12 +23,24 @@ export class LocalTable<K, V> extends Table<K, V> {
       values: new LocalCodec(valType, "values"),
       keyType,
       compare,
-      unchecked,
     });
+    this.#unchecked = unchecked ?? compare;
   }
 
   protected seekString(key: K & string, path: Path): boolean {
     return seekLocalString(this.tree, this.keys, key, path);
+  }
+
+  protected seekByComparator(key: K, path: Path): boolean {
+    return seekLocal(this.tree, this.keys, this.#unchecked, key, path);
+  }
+
+  keyAt(entry: number): K {
+    return this.keys.loadAt(this.arena, entry);
+  }
+
+  valueAt(entry: number): V {
+    return this.values.loadAt(this.arena, entry + 1);
   }
 
   override clear(): void {

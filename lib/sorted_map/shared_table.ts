@@ -1,5 +1,5 @@
 import type { Compare } from "../comparator.ts";
-import { isBox } from "../memory/cell.ts";
+import { isBox, load } from "../memory/cell.ts";
 import { checkElement, type EltType } from "../memory/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { Lock } from "../memory/lock.ts";
@@ -11,34 +11,35 @@ import type { Path } from "./tree.ts";
 /** After this many reads have met a writer, a reader queues for the lock. */
 const OPTIMISTIC_TRIES = 4;
 
-/** Compares strings where they lie. */
-class StringProbe<K> implements Probe<string> {
-  readonly #keys: SharedCodec<K>;
-
-  constructor(keys: SharedCodec<K>) {
-    this.#keys = keys;
-  }
-
-  compareAt(cells: Float64Array, entry: number, key: string): number {
-    return this.#keys.compareString(cells[entry], key);
-  }
-}
-
 /** The entries of a shared map. */
 export class SharedTable<K, V> extends Table<K, V> {
   declare readonly guard: Lock;
   readonly #stringProbe: Probe<string>;
+  readonly #comparatorProbe: Probe<K>;
 
   constructor(buffer: SharedArrayBuffer, keyType: EltType, valType: EltType, compare: Compare<K>) {
     const arena = new Heap(buffer);
     const keys = new SharedCodec<K>(arena, keyType);
     const values = new SharedCodec<V>(arena, valType);
     super({ guard: new Lock(arena), arena, keys, values, keyType, compare });
-    this.#stringProbe = new StringProbe(keys);
+    this.#stringProbe = (entry, key) => keys.compareString(arena.cells[entry], key);
+    this.#comparatorProbe = (entry, key) => compare(this.keyAt(entry), key);
   }
 
   protected seekString(key: string, path: Path): boolean {
     return seekBy(this.tree, this.#stringProbe, key, path);
+  }
+
+  protected seekByComparator(key: K, path: Path): boolean {
+    return seekBy(this.tree, this.#comparatorProbe, key, path);
+  }
+
+  keyAt(entry: number): K {
+    return load(this.keys, this.arena.cells[entry]);
+  }
+
+  valueAt(entry: number): V {
+    return load(this.values, this.arena.cells[entry + 1]);
   }
 
   /**

@@ -15,13 +15,13 @@ import { Pins } from "./pins.ts";
 import { Path, Tree, TREE_INTS } from "./tree.ts";
 import { Walk } from "./walk.ts";
 
-const { isBox, load, STATE, store } = cell;
-const { ComparatorProbe, seekBy, seekNumber } = descent;
+const { isBox, STATE, store } = cell;
+const { seekNumber } = descent;
 type Codec<T> = cell.Codec<T>;
 
 const PINS = STATE + TREE_INTS;
 /** Changes whenever entries may have moved, which tells a cursor to find its place again. */
-const VERSION = STATE + 2 * TREE_INTS;
+export const VERSION = STATE + 2 * TREE_INTS;
 /** How many keys are boxes. With none, keys compare as plain numbers. */
 const BOXED_KEYS = VERSION + 1;
 const LAST_STAMP_WORD = (BOXED_KEYS + 1) / 2;
@@ -39,8 +39,6 @@ export interface TableParts<K, V> {
   readonly values: Codec<V>;
   readonly keyType: EltType;
   readonly compare: Compare<K>;
-  /** `compare` without the check of its result, if there is such a function. It saves a call. */
-  readonly unchecked?: Compare<K>;
 }
 
 export abstract class Table<K, V> {
@@ -56,9 +54,8 @@ export abstract class Table<K, V> {
   readonly writePath = new Path();
   readonly keyType: EltType;
   readonly hasDefaultOrder: boolean;
-  readonly #probe: descent.Probe<K>;
 
-  constructor({ guard, arena, keys, values, keyType, compare, unchecked }: TableParts<K, V>) {
+  constructor({ guard, arena, keys, values, keyType, compare }: TableParts<K, V>) {
     this.guard = guard;
     this.arena = arena;
     this.keys = keys;
@@ -68,11 +65,13 @@ export abstract class Table<K, V> {
     this.tree = new Tree(arena, STATE);
     this.pins = new Pins(arena, PINS, LAST_STAMP_WORD);
     this.hasDefaultOrder = compare === defaultComparator;
-    this.#probe = new ComparatorProbe(keys, unchecked ?? compare);
   }
 
   /** As `seek`, for a string among strings in the default order. */
   protected abstract seekString(key: K & string, path: Path): boolean;
+
+  /** As `seek`, for any key in a tree that is not empty. */
+  protected abstract seekByComparator(key: K, path: Path): boolean;
 
   /** The value of `key`, or `ABSENT`. Unlike the other methods, it takes the guard itself. */
   lookUp(action: string, key: K, wantsValue: boolean): V | undefined | typeof ABSENT {
@@ -108,7 +107,7 @@ export abstract class Table<K, V> {
     }
     checkElement(action, this.keyType, key);
     if (this.isAmongStrings(key)) return this.seekString(key, path);
-    return seekBy(this.tree, this.#probe, key, path);
+    return this.seekByComparator(key, path);
   }
 
   /** Refuses a key that misfits or has no order, where there is no other key to compare it with. */
@@ -138,13 +137,9 @@ export abstract class Table<K, V> {
     return this.tree.rankOf(this.readPath) + Number(found && inclusive);
   }
 
-  keyAt(entry: number): K {
-    return load(this.keys, this.arena.cells[entry]);
-  }
+  abstract keyAt(entry: number): K;
 
-  valueAt(entry: number): V {
-    return load(this.values, this.arena.cells[entry + 1]);
-  }
+  abstract valueAt(entry: number): V;
 
   entryAt(entry: number): [K, V] {
     return [this.keyAt(entry), this.valueAt(entry)];
