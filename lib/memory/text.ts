@@ -2,7 +2,7 @@
 // only long strings, and only when it has replaced nothing.
 
 const { fromCharCode } = String;
-const DECODER_FROM = 128;
+const DECODER_FROM = 256;
 const UNITS_PER_CALL = 8192;
 const REPLACEMENT = "\ufffd";
 

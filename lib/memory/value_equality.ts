@@ -23,7 +23,7 @@ function equal(a: unknown, b: unknown, depth: number): boolean {
   if (sameValueZero(a, b)) return true;
   if (!isObject(a) || !isObject(b)) return false;
   // The element type "bytes" takes subclasses too, such as Node's Buffer.
-  if (a instanceof Uint8Array && b instanceof Uint8Array) return elementsEqual(a, b);
+  if (depth === 0 && a instanceof Uint8Array && b instanceof Uint8Array) return elementsEqual(a, b);
   const tag = format.tagOf(a);
   if (tag === format.END || tag !== format.tagOf(b)) return false;
   return contentsEqual(tag, a, b, depth + 1) &&

@@ -1,0 +1,19 @@
+import { decodeValue } from "../lib/memory/value_decoder.ts";
+import { encodedBytes, encodeValue } from "../lib/memory/value_encoder.ts";
+import { valuesEqual } from "../lib/memory/value_equality.ts";
+import { codecContracts, type CodecSubject } from "../spec/codec.ts";
+import { plan } from "./plan.ts";
+
+export const subjects: CodecSubject[] = [{
+  name: "value codec",
+  module: import.meta.url,
+  features: [],
+  encode(value) {
+    const length = encodeValue("encode", value);
+    return encodedBytes().slice(0, length);
+  },
+  decode: (bytes) => decodeValue(bytes, 0, bytes.length),
+  equal: valuesEqual,
+}];
+
+export const plans = [plan({ title: "Value codec", contracts: codecContracts, subjects })];

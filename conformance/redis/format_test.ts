@@ -1,0 +1,146 @@
+// Format version 1, as docs/redis.md gives it. Stored data outlives releases: add rows, change none.
+
+import type { EltType } from "../../lib/redis/mod.ts";
+import { assert, assertEquals, assertRejects } from "../../spec/deps.ts";
+import { assertSame } from "../../spec/exact.ts";
+import { cli, LONG, redisTest } from "./harness.ts";
+
+/** Each element, and how redis-cli shows it. */
+const STORED: Record<EltType, [elt: unknown, shown: string][]> = {
+  int32: [[0, "0"], [-2147483648, "-2147483648"]],
+  float64: [[0.1, "0.1"], [-0, "-0"], [1e21, "1e+21"], [NaN, "NaN"], [-Infinity, "-Infinity"]],
+  bigint64: [[-(2n ** 63n), "-9223372036854775808"]],
+  string: [
+    ["", ""],
+    ["plain text", "plain text"],
+    ["\ufeffé😀", String.raw`\xef\xbb\xbf\xc3\xa9\xf0\x9f\x98\x80`],
+    ["\ud800\ufffd", String.raw`\xed\xa0\x80\xef\xbf\xbd`],
+  ],
+  bytes: [[Uint8Array.of(0, 0xff), String.raw`\x00\xff`]],
+  value: [[{ id: 1 }, String.raw`\rBid\x81\x00`]],
+};
+
+const listed = (...shown: string[]) => shown.map((text, i) => `${i + 1}) "${text}"`).join("\n");
+const quoted = (...words: string[]) => ["--quoted-input", ...words.map((word) => `"${word}"`)];
+
+redisTest("[format 1] elements and settings are written, and read, as documented", async (t) => {
+  const server = await t.server();
+  for (const [eltType, rows] of Object.entries(STORED)) {
+    const [elts, shown] = [rows.map(([elt]) => elt), rows.map(([, text]) => text)];
+    const settings = ["version", "1", "eltType", eltType, "cap", "9", "closed", "1"];
+
+    const written = await t.open(server.url, eltType, { eltType: eltType as EltType, cap: 9 });
+    await written.addBulk(elts);
+    await written.close();
+    assertEquals(await cli(server, "HGETALL", `cloister:{${eltType}}:meta`), listed(...settings));
+    assertEquals(
+      await cli(server, "LRANGE", `cloister:{${eltType}}:items`, 0, -1),
+      listed(...shown),
+    );
+
+    await cli(server, "HSET", `cloister:{old ${eltType}}:meta`, ...settings);
+    await cli(server, ...quoted("RPUSH", `cloister:{old ${eltType}}:items`, ...shown));
+    const read = await t.open(server.url, `old ${eltType}`);
+    assertSame([read.cap, await read.closed, await Array.fromAsync(read.drain())], [9, true, elts]);
+  }
+});
+
+redisTest("[format 1] leases are written, and read, as documented", async (t) => {
+  const server = await t.server();
+  const client = await t.client(server.url);
+  const key = (name: string) => `cloister:{d}:${name}`;
+  const deque = await t.open(server.url, "d", { eltType: "string" });
+  await deque.addBulk(["a:b", "c", "d"]);
+  const before = Number((await client.time())[0]) * 1e6;
+  await deque.lease(LONG);
+  await (await deque.lease(LONG))!.release();
+  const [{ value: token, score }] = await client.zRangeWithScores(key("leases"), 0, -1);
+  const due = Number(await client.hGet(key("meta"), "due"));
+  assert(before + LONG.visibility * 1000 <= due && due <= score && score < due + 1000);
+  assertEquals(Object.entries(await client.hGetAll(key("held"))), [[token, "1:a:b"]]);
+  assertEquals(await client.lRange(key("attempts"), 0, -1), ["1"]);
+
+  await client.zAdd(key("leases"), { value: "old", score: before });
+  await client.hSet(key("held"), "old", "4:e:f");
+  await client.hSet(key("meta"), "due", before);
+  const leases = await Promise.all([1, 2, 3].map(() => deque.lease(LONG)));
+  const seen = leases.map((lease) => `${lease?.value} ${lease?.attempts}`);
+  assertEquals(seen, ["e:f 5", "c 2", "d 1"]);
+});
+
+redisTest("[format 1] every change to a watched deque is signalled", async (t) => {
+  const server = await t.server();
+  const client = await t.client(server.url);
+  const deque = await t.open(server.url);
+  await deque.addBulk([1, 2, 3]);
+  const [first, second] = [(await deque.lease(LONG))!, (await deque.lease(LONG))!];
+  const changes = [
+    () => deque.pushBack(1),
+    () => deque.pushFront(1),
+    () => deque.addBulk([1, 2]),
+    () => deque.popBack(),
+    () => deque.removeBulk(1),
+    () => deque.lease(LONG),
+    () => first.extend(LONG.visibility),
+    () => first.release(),
+    () => second.ack(),
+    () => deque.clear(),
+    () => deque.close(),
+  ];
+  for (const change of changes) {
+    await client.del("cloister:{d}:signal");
+    await client.hSet("cloister:{d}:meta", "watched", "1");
+    await change();
+    assertEquals(await client.xLen("cloister:{d}:signal"), 1, `the signals after ${change}`);
+  }
+});
+
+redisTest("[format 1] a name is escaped into one hash tag of its own", async (t) => {
+  const server = await t.server();
+  const client = await t.client(server.url);
+  const tags = {
+    "}{": "%007d%007b",
+    "%007d": "%0025007d",
+    "\ud800": "%d800",
+    "é😀 *\n": "é😀 *\n",
+  };
+  for (const [name, tag] of Object.entries(tags)) {
+    await (await t.open(server.url, name, { eltType: "int32" })).pushBack(1);
+    assertEquals(await client.lRange(`cloister:{${tag}}:items`, 0, -1), ["1"]);
+  }
+});
+
+redisTest("an element that another program pushes reaches a waiting take", async (t) => {
+  const server = await t.server();
+  const taken = (await t.open(server.url, "d", { eltType: "float64" })).take();
+  await cli(server, "RPUSH", "cloister:{d}:items", "2.50E1");
+  assertEquals(await taken, [true, 25]);
+});
+
+redisTest("damaged entries are handed over in an error, and lose no sound one", async (t) => {
+  const server = await t.server();
+  const client = await t.client(server.url);
+  const { DamagedElementError } = t.redis;
+  const damaged: [EltType, sound: unknown, string][] = [
+    ["int32", 1, "2147483648"],
+    ["float64", 1, ""],
+    ["bigint64", 1n, "0x10"],
+    ["string", "a", "\xff"],
+    ["value", 1, "\x0b\xff\xff\xff\xff\x0f"],
+  ];
+  const { Buffer } = await import("node:buffer");
+  for (const [eltType, sound, text] of damaged) {
+    const bytes = Buffer.from(text, "latin1");
+    const deque = await t.open(server.url, eltType, { eltType });
+    await client.rPush(`cloister:{${eltType}}:items`, [bytes, bytes, bytes]);
+    const rest = Array.from({ length: 10 }, () => sound);
+    await deque.addBulk(rest);
+    for (const call of [() => deque.toArray(), () => deque.popFront(), () => deque.lease(LONG)]) {
+      const error = await assertRejects(call, DamagedElementError, eltType);
+      assertEquals(error.stored[0], new Uint8Array(bytes));
+    }
+    const error = await assertRejects(() => deque.removeBulk(20), DamagedElementError);
+    assertEquals([error.stored.length, error.removed], [1, rest]);
+    assertEquals(await client.keys(`cloister:{${eltType}}:*`), [`cloister:{${eltType}}:meta`]);
+  }
+});

@@ -1,0 +1,73 @@
+// What the tests of faults and of the stored format share.
+
+import type * as Redis from "../../lib/redis/mod.ts";
+import { ignore, loadClient, loadRedis } from "./availability.ts";
+import { type Config, PATIENCE, Server, until } from "./server.ts";
+
+export const LONG = { visibility: 3_600_000 };
+
+type Target = Parameters<typeof Redis.RedisDeque.open>[0];
+
+export class Harness {
+  readonly stack = new AsyncDisposableStack();
+
+  constructor(readonly redis: typeof Redis) {}
+
+  async server(config?: Config): Promise<Server> {
+    return this.stack.use(await Server.start(config));
+  }
+
+  async open<T = unknown>(target: Target, name = "d", options: Redis.RedisDequeOptions = {}) {
+    const patient = { serverTimeout: PATIENCE, ...options };
+    return this.stack.use(await this.redis.RedisDeque.open<T>(target, name, patient));
+  }
+
+  /** A client as a user would make it, which reconnects by itself. */
+  async client(url: string, options: object = {}) {
+    const { createClient } = await loadClient();
+    const client = createClient({ url, socket: { reconnectStrategy: 20 }, ...options });
+    client.on("error", () => {});
+    this.stack.defer(() => client.destroy());
+    return await client.connect();
+  }
+}
+
+export function redisTest(name: string, body: (harness: Harness) => Promise<void>): void {
+  Deno.test(`redis: ${name}`, { ignore }, async () => {
+    const harness = new Harness(await loadRedis());
+    await using _ = harness.stack;
+    await body(harness);
+  });
+}
+
+/** Runs redis-cli, as another language's program would talk to the server. */
+export async function cli(server: Server, ...command: (string | number)[]): Promise<string> {
+  const args = ["-u", server.url, "--no-raw", ...command.map(String)];
+  const { stdout } = await new Deno.Command("redis-cli", { args, stderr: "inherit" }).output();
+  return new TextDecoder().decode(stdout).trimEnd();
+}
+
+export function untilBlocked(server: Server, clients = 1): Promise<void> {
+  const blocked = async () =>
+    (await cli(server, "INFO", "clients")).includes(`blocked_clients:${clients}`);
+  return until(`${clients} clients are blocked`, blocked);
+}
+
+/** Starts a script of this repository in a process of its own. */
+export function spawn(path: string, args: string[], flags: string[] = []): Deno.ChildProcess {
+  const script = new URL(path, import.meta.url).href;
+  return new Deno.Command(Deno.execPath(), {
+    args: ["run", "--quiet", "--allow-net", "--allow-env", ...flags, script, ...args],
+    cwd: new URL("../..", import.meta.url),
+    stdin: "null",
+    stdout: "piped",
+    stderr: "piped",
+    signal: AbortSignal.timeout(3 * PATIENCE),
+  }).spawn();
+}
+
+export async function outputOf(process: Deno.ChildProcess) {
+  const { code, stdout, stderr } = await process.output();
+  const decoder = new TextDecoder();
+  return { code, stdout: decoder.decode(stdout), stderr: decoder.decode(stderr) };
+}

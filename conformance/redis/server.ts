@@ -1,0 +1,124 @@
+// Real redis-server processes for tests and benchmarks, each on a free loopback port.
+
+import { setTimeout as sleep } from "node:timers/promises";
+
+export const HOST = "127.0.0.1";
+/** Milliseconds after which a test gives up on a server. It is long, for machines under load. */
+export const PATIENCE = 60_000;
+const PERMISSIONS = ["run", "net", "env", "read", "write"] as const;
+const INSTALL_HINT =
+  "redis-server is not installed (apt-get install redis-server, brew install redis)";
+
+/** Why a server cannot be started here, if it cannot. */
+export function obstacle(): string | undefined {
+  const granted = (name: typeof PERMISSIONS[number]) =>
+    Deno.permissions.querySync({ name }).state === "granted";
+  if (!PERMISSIONS.every(granted)) return "they need --allow-all";
+  try {
+    new Deno.Command("redis-server", { args: ["--version"] }).outputSync();
+    return undefined;
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound) return INSTALL_HINT;
+    throw error;
+  }
+}
+
+export function freePort(): number {
+  using listener = Deno.listen({ hostname: HOST, port: 0 });
+  return listener.addr.port;
+}
+
+/** Polls a state of another process that sends no event, until it holds. */
+export async function until(what: string, holds: () => Promise<boolean>): Promise<void> {
+  const deadline = performance.now() + PATIENCE;
+  while (!await holds()) {
+    if (performance.now() > deadline) throw new Error(`Gave up waiting until ${what}`);
+    await sleep(10);
+  }
+}
+
+/** Lines of redis.conf. A function is given the server's port. */
+export type Config = Record<string, string> | ((port: number) => Record<string, string>);
+
+export class Server implements AsyncDisposable {
+  readonly #directory = Deno.makeTempDirSync({ prefix: "cloister-redis-" });
+  readonly #config: Config;
+  readonly #onUnload = () => this.#remove();
+  #process: Deno.ChildProcess | undefined;
+  #exited: Promise<unknown> = Promise.resolve();
+  #removed = false;
+  port = freePort();
+
+  private constructor(config: Config) {
+    this.#config = config;
+    addEventListener("unload", this.#onUnload);
+  }
+
+  static async start(config: Config = {}): Promise<Server> {
+    const server = new Server(config);
+    for (let triesLeft = 3;; triesLeft--) {
+      try {
+        await server.restart();
+        return server;
+      } catch (error) {
+        // Another process can take a port between our finding it free and the server binding it.
+        server.port = freePort();
+        if (triesLeft > 0) continue;
+        await server[Symbol.asyncDispose]();
+        throw error;
+      }
+    }
+  }
+
+  get address(): string {
+    return `${HOST}:${this.port}`;
+  }
+
+  get url(): string {
+    return `redis://${this.address}`;
+  }
+
+  /** Starts it on the same port and files, and waits until it is ready. */
+  async restart(): Promise<void> {
+    const extra = typeof this.#config === "function" ? this.#config(this.port) : this.#config;
+    const config = { bind: HOST, port: `${this.port}`, dir: this.#directory, save: "", ...extra };
+    const args = Object.entries(config).flatMap(([name, value]) => [`--${name}`, value]);
+    const process = new Deno.Command("redis-server", { args, stdin: "null", stdout: "piped" });
+    const { status, stdout } = this.#process = process.spawn();
+    const ready = Promise.withResolvers<void>();
+    const readLog = async () => {
+      let log = "";
+      for await (const text of stdout.pipeThrough(new TextDecoderStream())) {
+        log += text;
+        if (log.includes("Ready to accept connections")) ready.resolve();
+      }
+      await status;
+      this.#process = undefined;
+      ready.reject(new Error(`redis-server did not start:\n${log}`));
+    };
+    this.#exited = readLog();
+    await ready.promise;
+  }
+
+  signal(signal: Deno.Signal): void {
+    this.#process?.kill(signal);
+  }
+
+  async kill(): Promise<void> {
+    this.signal("SIGKILL");
+    await this.#exited;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.#remove();
+    await this.#exited;
+  }
+
+  #remove(): void {
+    if (this.#removed) return;
+    this.#removed = true;
+    removeEventListener("unload", this.#onUnload);
+    this.signal("SIGKILL");
+    Deno.removeSync(this.#directory, { recursive: true });
+  }
+}

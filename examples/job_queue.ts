@@ -1,0 +1,65 @@
+// A job queue on Redis. Run a worker in one terminal and a producer in another, with the same URL:
+//
+//   deno run -NE examples/job_queue.ts URL work
+//   deno run -NE examples/job_queue.ts URL add 1000 50000000 300000000
+//
+// Kill a worker in the middle of a job, and another takes the job over once its lease has ended.
+
+import { RedisDeque, RedisDequeError } from "@cloister/cloister/redis";
+
+const USAGE = `Usage: job_queue.ts URL COMMAND
+  add LIMIT...  queue jobs, each to count the primes below LIMIT (at most 1e9)
+  work          do jobs until the queue is closed and empty
+  close         take no more jobs, so that the workers finish
+  destroy       delete the queue, to start again`;
+
+interface Job {
+  limit: number;
+}
+
+function countPrimes(limit: number): number {
+  const composite = new Uint8Array(limit);
+  let count = 0;
+  for (let n = 2; n < limit; n++) {
+    if (composite[n]) continue;
+    count++;
+    for (let multiple = n * n; multiple < limit; multiple += n) composite[multiple] = 1;
+  }
+  return count;
+}
+
+async function add(jobs: RedisDeque<Job>, limits: number[]): Promise<void> {
+  const added = await jobs.addBulk(limits.map((limit) => ({ limit })));
+  console.log(added === limits.length ? `Jobs added: ${added}` : "The queue is closed");
+}
+
+async function work(jobs: RedisDeque<Job>): Promise<void> {
+  for (let job; (job = await jobs.lease({ visibility: 20_000 }));) {
+    const { limit } = job.value;
+    console.log(`${countPrimes(limit)} primes below ${limit} (attempt ${job.attempts})`);
+    if (!await job.ack()) console.error("That took too long: the job will be done again");
+  }
+}
+
+const [url, command, ...rest] = Deno.args;
+const limits = rest.map(Number);
+const actions = new Map<string, (jobs: RedisDeque<Job>) => Promise<void>>([
+  ["add", (jobs) => add(jobs, limits)],
+  ["work", work],
+  ["close", (jobs) => jobs.close()],
+  ["destroy", (jobs) => jobs.destroy()],
+]);
+const action = actions.get(command);
+if (!action || !limits.every((limit) => Number.isInteger(limit) && limit >= 0 && limit <= 1e9)) {
+  console.error(USAGE);
+  Deno.exit(2);
+}
+
+try {
+  await using jobs = await RedisDeque.open<Job>(url, "prime-jobs");
+  await action(jobs);
+} catch (error) {
+  if (!(error instanceof RedisDequeError || error instanceof TypeError)) throw error;
+  console.error(error.message);
+  Deno.exitCode = 1;
+}

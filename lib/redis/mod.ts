@@ -1,0 +1,21 @@
+/**
+ * A deque on Redis 7 or later, for processes on many machines. It needs `--allow-net` and
+ * `--allow-env`.
+ *
+ * @module
+ */
+
+export type { Maybe } from "../collection.ts";
+export { Ordering } from "../dist_deque/ordering.ts";
+export type { SyncWaitOptions, WaitOptions } from "../dist_deque/wait_options.ts";
+export type { EltType, EltTypes } from "../memory/elt_type.ts";
+export type { RedisClientLike } from "./endpoint.ts";
+export {
+  DamagedElementError,
+  RedisDequeError,
+  UnknownOutcomeError,
+  UnreachableError,
+} from "./errors.ts";
+export type { Lease, LeaseOptions } from "./lease.ts";
+export type { RedisDequeOptions } from "./options.ts";
+export { RedisDeque } from "./redis_deque.ts";

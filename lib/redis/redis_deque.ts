@@ -1,0 +1,281 @@
+import type { Buffer } from "node:buffer";
+import { checkBulkCount, type Maybe } from "../collection.ts";
+import { checkOrdering, Ordering } from "../dist_deque/ordering.ts";
+import { checkWaitOptions, type WaitOptions } from "../dist_deque/wait_options.ts";
+import { type EltType, type EltTypes, fits } from "../memory/elt_type.ts";
+import { valuesEqual } from "../memory/value_equality.ts";
+import { addInBatches, removeInBatches } from "./batches.ts";
+import { decodeElements, encodeElement } from "./elements.ts";
+import { endpointOf, type RedisClientLike } from "./endpoint.ts";
+import { checkLeaseOptions, type Lease, type LeaseOptions, tryLease } from "./lease.ts";
+import { LeaseExchange } from "./lease_exchange.ts";
+import { checkOpenArguments, DEFAULT_SERVER_TIMEOUT, type RedisDequeOptions } from "./options.ts";
+import * as scripts from "./scripts.ts";
+import { type Settings, Store } from "./store.ts";
+import { Waiters } from "./waiters.ts";
+
+/**
+ * A double-ended queue on a Redis server, which processes on many machines share. It has the
+ * methods of `DistDeque`, returning promises, and leases for work that must outlive its consumer.
+ *
+ * | Operation | Cost |
+ * | --- | --- |
+ * | push, pop, peek, `getSize`, `lease`, `ack` | one round trip |
+ * | `addBulk`, `removeBulk` | one round trip for 16,384 elements |
+ * | `contains`, iteration | one round trip, O(n) |
+ *
+ * @example
+ * ```ts
+ * import { RedisDeque } from "@cloister/cloister/redis";
+ *
+ * async function work(url: string) {
+ *   await using jobs = await RedisDeque.open(url, "jobs", { eltType: "string" });
+ *   await jobs.pushBack("resize cat.png");
+ *   const job = await jobs.lease({ visibility: 30_000 });
+ *   console.log(job?.value);
+ *   await job?.ack();
+ * }
+ * ```
+ */
+export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposable {
+  /** The name under which every client finds it. */
+  readonly name: string;
+  /** What it may hold. */
+  readonly eltType: EltType;
+  /** The most elements it may hold, leased ones included, or -1 for no limit. */
+  readonly cap: number;
+  readonly #store: Store;
+  readonly #waiters: Waiters;
+  readonly #exchange: LeaseExchange;
+  #disposal: Promise<unknown> | undefined;
+
+  private constructor(store: Store, name: string, { eltType, cap }: Settings) {
+    if (!(store instanceof Store)) throw new TypeError("Cannot construct: use RedisDeque.open");
+    this.name = name;
+    this.eltType = eltType;
+    this.cap = cap;
+    this.#store = store;
+    this.#waiters = new Waiters(store);
+    this.#exchange = new LeaseExchange(store);
+  }
+
+  /**
+   * Opens the deque called `name`, and creates it if there is none. `server` is a `redis:` or
+   * `rediss:` URL, or a connected client, which stays yours to close.
+   */
+  static async open<T extends EltTypes[E], E extends EltType = EltType>(
+    server: string | URL | RedisClientLike,
+    name: string,
+    options: RedisDequeOptions<E> = {},
+  ): Promise<RedisDeque<T>> {
+    const serverTimeout = options?.serverTimeout ?? DEFAULT_SERVER_TIMEOUT;
+    checkOpenArguments(name, options);
+    const store = new Store(endpointOf(server, serverTimeout), name, serverTimeout);
+    try {
+      return new RedisDeque<T>(store, name, await store.open(options));
+    } catch (error) {
+      await store.disconnect();
+      throw error;
+    }
+  }
+
+  /** Whether `close` has been called, by any client. */
+  get closed(): Promise<boolean> {
+    return this.#store.run("read closed", scripts.isClosed).then(Boolean);
+  }
+
+  /** Adds at the back. Gives false if the deque is full or closed. */
+  pushBack(elt: T): Promise<boolean> {
+    return this.#push("pushBack", "back", elt);
+  }
+
+  /** Adds at the front. Gives false if the deque is full or closed. */
+  pushFront(elt: T): Promise<boolean> {
+    return this.#push("pushFront", "front", elt);
+  }
+
+  /** Removes the last element. */
+  popBack(): Promise<Maybe<T>> {
+    return this.#pop("popBack", "back");
+  }
+
+  /** Removes the first element. */
+  popFront(): Promise<Maybe<T>> {
+    return this.#pop("popFront", "front");
+  }
+
+  /** The last element, which stays. */
+  peekBack(): Promise<Maybe<T>> {
+    return this.#peek("peekBack", "-1");
+  }
+
+  /** The first element, which stays. */
+  peekFront(): Promise<Maybe<T>> {
+    return this.#peek("peekFront", "0");
+  }
+
+  /** The same as `pushBack`. */
+  add(elt: T): Promise<boolean> {
+    return this.#push("add", "back", elt);
+  }
+
+  /** The same as `pushBack`. */
+  enqueue(elt: T): Promise<boolean> {
+    return this.#push("enqueue", "back", elt);
+  }
+
+  /** The same as `pushBack`. */
+  push(elt: T): Promise<boolean> {
+    return this.#push("push", "back", elt);
+  }
+
+  /** The same as `popFront`. */
+  remove(): Promise<Maybe<T>> {
+    return this.#pop("remove", "front");
+  }
+
+  /** The same as `popFront`. */
+  dequeue(): Promise<Maybe<T>> {
+    return this.#pop("dequeue", "front");
+  }
+
+  /** The same as `popBack`. */
+  pop(): Promise<Maybe<T>> {
+    return this.#pop("pop", "back");
+  }
+
+  /** Adds at the back as many elements as there is room for, and gives how many. */
+  addBulk(elts: Iterable<T>): Promise<number> {
+    return addInBatches(this.#store, this.eltType, elts);
+  }
+
+  /** Removes the first `n` elements, or all if there are fewer. */
+  async removeBulk(n: number): Promise<T[]> {
+    checkBulkCount(n);
+    return await removeInBatches(this.#store, this.eltType, n);
+  }
+
+  /** Whether an element is present that equals `elt` by value. */
+  async contains(elt: T): Promise<boolean> {
+    const action = "search deque";
+    if (!fits(this.eltType, elt)) return false;
+    // Equal elements of these types can be stored as different bytes.
+    if (this.eltType === "value" || this.eltType === "float64") {
+      return (await this.#readAll(action)).some((other) => valuesEqual(other, elt));
+    }
+    const stored = encodeElement(action, this.eltType, elt);
+    return await this.#store.run(action, scripts.contains, [stored]) === 1;
+  }
+
+  /** Removes every element, and ends every lease. A closed deque stays closed. */
+  async clear(): Promise<void> {
+    await this.#store.run("clear", scripts.clear);
+  }
+
+  /** Whether there are no elements, leased ones aside. */
+  async isEmpty(): Promise<boolean> {
+    return await this.getSize() === 0;
+  }
+
+  /** The number of elements, leased ones aside. */
+  getSize(): Promise<number> {
+    return this.#store.run("read size", scripts.size);
+  }
+
+  /** Iterates over a snapshot, so the loop may call any method. */
+  async *these(order: Ordering = Ordering.NONE): AsyncIterableIterator<T> {
+    yield* await this.toArray(order);
+  }
+
+  /** Iterates as `these` does. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<T> {
+    return this.these();
+  }
+
+  /** A snapshot of the elements. */
+  async toArray(order: Ordering = Ordering.NONE): Promise<T[]> {
+    checkOrdering("iterate over deque", order);
+    const elts = await this.#readAll("iterate over deque");
+    return order === Ordering.LIFO ? elts.reverse() : elts;
+  }
+
+  /** Waits for an element. The result is false on a time-out, or once closed with nothing left. */
+  async take(options: WaitOptions = {}): Promise<Maybe<T>> {
+    checkWaitOptions("take", options);
+    const { end = "front", timeout, signal } = options;
+    const attempt = async () => {
+      const reply = await this.#store.run<Buffer | number>("take", scripts.pop, [end], signal);
+      return reply === 0 ? undefined : this.#toMaybe("take", reply);
+    };
+    const wait = { action: "take", needs: "element", timeout, signal, attempt } as const;
+    return await this.#waiters.wait(wait) ?? [false, undefined];
+  }
+
+  /** Waits for room, and adds `elt` as it is now. The result is false on a time-out, or once closed. */
+  async put(elt: T, options: WaitOptions = {}): Promise<boolean> {
+    checkWaitOptions("put", options);
+    const { end = "back", timeout, signal } = options;
+    const args = [end, encodeElement("put", this.eltType, elt)];
+    const attempt = async () =>
+      await this.#store.run("put", scripts.push, args, signal) || undefined;
+    return await this.#waiters.wait({ action: "put", needs: "room", timeout, signal, attempt }) ===
+      1;
+  }
+
+  /**
+   * Waits for the first element and borrows it: unless it is acknowledged in time, it comes back to
+   * the front. The result is undefined on a time-out, or once closed with nothing left or leased.
+   */
+  async lease(options: LeaseOptions): Promise<Lease<T> | undefined> {
+    checkLeaseOptions(options);
+    const { visibility, timeout, signal } = options;
+    const attempt = () => tryLease<T>(this.#exchange, this.eltType, visibility, signal);
+    const wait = { action: "lease", needs: "element", timeout, signal, attempt } as const;
+    return await this.#waiters.wait(wait) ?? undefined;
+  }
+
+  /** Takes elements from the front as they come, until the deque is closed with nothing left. */
+  async *drain(): AsyncIterableIterator<T> {
+    for (let next = await this.take(); next[0]; next = await this.take()) yield next[1];
+  }
+
+  /** Refuses all further adds by any client, and wakes every waiter. What is left can be taken. */
+  async close(): Promise<void> {
+    await this.#store.run("close", scripts.close);
+  }
+
+  /** Deletes the deque from the server. Calls on it then fail, for every client. */
+  async destroy(): Promise<void> {
+    await this.#store.run("destroy", scripts.destroy);
+  }
+
+  /** Disconnects, and leaves the deque as it is. Calls under way finish; waits are rejected. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    await (this.#disposal ??= Promise.all([this.#waiters.close(), this.#store.disconnect()]));
+  }
+
+  async #push(action: string, end: string, elt: T): Promise<boolean> {
+    const stored = encodeElement(action, this.eltType, elt);
+    return await this.#store.run(action, scripts.push, [end, stored]) === 1;
+  }
+
+  async #pop(action: string, end: string): Promise<Maybe<T>> {
+    return this.#toMaybe(action, await this.#store.run(action, scripts.pop, [end]));
+  }
+
+  async #peek(action: string, index: string): Promise<Maybe<T>> {
+    return this.#toMaybe(action, await this.#store.run(action, scripts.peek, [index]));
+  }
+
+  async #readAll(action: string): Promise<T[]> {
+    // The script checks the deque, and brings back the elements of ended leases.
+    const steps = [{ script: scripts.size }, ["LRANGE", this.#store.itemsKey, "0", "-1"]];
+    const [, entries] = await this.#store.transact(action, steps, { script: scripts.readAll });
+    return decodeElements(action, this.eltType, entries as Buffer[]);
+  }
+
+  #toMaybe(action: string, reply: Buffer | number): Maybe<T> {
+    if (typeof reply === "number") return [false, undefined];
+    return [true, decodeElements<T>(action, this.eltType, [reply])[0]];
+  }
+}
