@@ -2,7 +2,8 @@
 
 import { join } from "node:path";
 import { assertMatch } from "../spec/deps.ts";
-import { lacks, output, ROOT, scratch } from "./install/commands.ts";
+import { assertReplays } from "./fixtures/replay.ts";
+import { lacks, output, ROOT, run, scratch } from "./install/commands.ts";
 import { serveCheckout } from "./serve_checkout.ts";
 
 function project(url: string): Record<string, string> {
@@ -11,6 +12,10 @@ function project(url: string): Record<string, string> {
   return {
     "deques.ts": adapter("deques.ts"),
     "sorted_maps.ts": adapter("sorted_maps.ts"),
+    "wrong_test.ts": `
+      import { testDeque } from "${url}spec/mod.ts";
+      import { denque } from "./deques.ts";
+      testDeque({ ...denque, module: undefined, features: ["bounded"] });`,
     // A subject may live in the test file itself: in a worker, registering a test does nothing.
     "own_test.ts": `
       import * as cloister from "${url}mod.ts";
@@ -46,10 +51,9 @@ Deno.test("suite: it tests other collections when imported by URL", {
   Deno.mkdirSync(cache);
   Deno.symlinkSync(JSON.parse(await output(["deno", "info", "--json"])).npmCache, `${cache}/npm`);
 
-  const report = await output(
-    ["deno", "test", "-R", `--allow-import=${host}`, "own_test.ts", "--", "--effort=0.1"],
-    { cwd: folder.path, env: { DENO_DIR: cache } },
-  );
+  const test = ["deno", "test", "-R", `--allow-import=${host}`];
+  const options = { cwd: folder.path, env: { DENO_DIR: cache } };
+  const report = await output([...test, "own_test.ts", "--", "--effort=0.1"], options);
   const expected = [
     "Shared [COL-8]",
     "denque [DEQ-1]",
@@ -63,4 +67,7 @@ Deno.test("suite: it tests other collections when imported by URL", {
   for (const name of expected) {
     assertMatch(report, new RegExp(`^${RegExp.escape(name)}.* ok `, "m"));
   }
+
+  const wrong = await run([...test, "wrong_test.ts", "--filter", "[DEQ-3]"], options);
+  await assertReplays(wrong.stdout, options);
 });

@@ -1,10 +1,18 @@
 // The suite's own promises: failures are shrunk and replayable, and nothing makes a run stick.
 
-import { assert, assertEquals, assertMatch, assertStringIncludes } from "../spec/deps.ts";
+import {
+  assert,
+  assertEquals,
+  assertMatch,
+  assertStringIncludes,
+  assertThrows,
+} from "../spec/deps.ts";
 import { dequeContracts } from "../spec/deque.ts";
+import { testDeque } from "../spec/mod.ts";
 import { runContract, runsInWorker } from "../spec/runner/run.ts";
 import { denque } from "./adapters/deques.ts";
 import { crashing, exiting, hanging, losing } from "./fixtures/faulty_deques.ts";
+import { assertReplays } from "./fixtures/replay.ts";
 import { lacks, run } from "./install/commands.ts";
 
 const iteration = dequeContracts.find(({ id }) => id === "COL-7")!;
@@ -49,10 +57,14 @@ Deno.test("runner: the printed command replays a failure", {
 }, async () => {
   const file = "conformance/fixtures/failing_suite.ts";
   const first = await run(["deno", "test", "-R", file, "--filter", "[DEQ-1]", "--", "--seed=42"]);
-  const [, command] = first.stdout.match(/^Replay: deno (.*)$/m)!;
-  const replay = await run(["sh", "-c", `"$0" ${command}`, Deno.execPath()]);
-  const shrunk = (text: string) => text.match(/^Shrunk case: .*$/m)![0];
-  assertEquals([first.code, replay.code], [1, 1]);
-  assertEquals(shrunk(replay.stdout), shrunk(first.stdout));
-  assertStringIncludes(replay.stdout, "0 passed | 1 failed");
+  await assertReplays(first.stdout);
+});
+
+Deno.test("runner: a faulty subject is refused before any test is registered", () => {
+  const faults = { name: 1, features: "sync", module: "deques.ts", effort: "1", make: undefined };
+  for (const [field, value] of Object.entries(faults)) {
+    assertThrows(() => testDeque({ ...denque, [field]: value }), TypeError, field);
+  }
+  assertThrows(() => testDeque({ ...denque, effort: 0 }), RangeError, "effort");
+  assertThrows(() => testDeque({ ...denque, features: ["shared"] }), TypeError, "share");
 });

@@ -19,12 +19,15 @@
  */
 
 import { baseClassContracts } from "./base_class.ts";
+import { codecContracts } from "./codec.ts";
 import { collectionContracts } from "./collection.ts";
 import type { CollectionSubject, DequeSubject } from "./collection_subject.ts";
 import { type ContractInfo, titleOf } from "./contract.ts";
 import { dequeContracts } from "./deque.ts";
+import { linearizabilityContracts } from "./linearizability.ts";
 import { listContracts, type ListSubject } from "./list.ts";
 import { localeContracts } from "./locale.ts";
+import { redisContracts } from "./redis.ts";
 import { checkSubject } from "./runner/check_subject.ts";
 import { testContracts } from "./runner/register.ts";
 import { searchContracts, type SearchSubject } from "./search.ts";
@@ -54,6 +57,9 @@ const all: ContractInfo[] = [
   ...sortedMapContracts,
   ...searchContracts,
   ...localeContracts,
+  ...codecContracts,
+  ...redisContracts,
+  ...linearizabilityContracts,
 ];
 
 /** Every contract as plain data, in the order of their ids. */

@@ -82,5 +82,8 @@ function permissionFlags(): string[] {
     Deno.permissions.querySync({ name } as Deno.PermissionDescriptor).state === "granted"
   );
   if (granted.length === names.length) return ["-A"];
-  return granted.map((name) => name === "read" ? "-R" : `--allow-${name}`);
+  const flags = granted.map((name) => name === "read" ? "-R" : `--allow-${name}`);
+  // A grant for one host does not show above, and this module was evidently allowed to load.
+  const { host } = new URL(import.meta.url);
+  return host === "" || granted.includes("import") ? flags : [...flags, `--allow-import=${host}`];
 }
