@@ -7,7 +7,7 @@ import { startLocales } from "../mod.ts";
 import { randomWords, seededRandom } from "./support/data.ts";
 import { fixture, row, timed, timedAsync } from "./support/row.ts";
 
-/** Writes 100 MB. As in prose, the 50,000 words have Zipf's frequencies, and common ones are short. */
+/** Writes 100 MB. As in prose, words have Zipf's frequencies, and common ones are short. */
 function writeText(): string {
   const words = randomWords(50_000)
     .map((word, rank) => word.slice(0, Math.ceil(Math.log(rank + 2) / Math.log(3))))

@@ -16,26 +16,49 @@ export interface Growth {
   bytesPerElement: number;
 }
 
-/** An empty collection. `read` gives back the number that was added as the `index`th. */
+/** An empty collection, with loops of its own. `readsBack` says whether every number came back. */
 interface Subject {
-  add(number: number): unknown;
-  read(number: number, index: number): number | undefined;
+  fill(numbers: Float64Array): void;
+  readsBack(numbers: Float64Array): boolean;
   sharedBytes(): number;
 }
 
 function sortedMap(map: SortedMap<number, number>): Subject {
   return {
-    add: (key) => map.add(key, key),
-    read: (key) => map.get(key),
+    fill(keys) {
+      for (let i = 0; i < keys.length; i++) map.add(keys[i], keys[i]);
+    },
+    readsBack(keys) {
+      for (let i = 0; i < keys.length; i++) if (map.get(keys[i]) !== keys[i]) return false;
+      return true;
+    },
     sharedBytes: () => map.parSafe ? map.handle.buffer.byteLength : 0,
   };
 }
 
 function list(list: List<number>): Subject {
   return {
-    add: (number) => list.pushBack(number),
-    read: (_, index) => list.get(index),
+    fill(numbers) {
+      for (let i = 0; i < numbers.length; i++) list.pushBack(numbers[i]);
+    },
+    readsBack(numbers) {
+      for (let i = 0; i < numbers.length; i++) if (list.get(i) !== numbers[i]) return false;
+      return true;
+    },
     sharedBytes: () => list.parSafe ? list.handle.buffer.byteLength : 0,
+  };
+}
+
+function deque(deque: DistDeque<number>): Subject {
+  return {
+    fill(numbers) {
+      for (let i = 0; i < numbers.length; i++) deque.pushBack(numbers[i]);
+    },
+    readsBack(numbers) {
+      for (let i = 0; i < numbers.length; i++) if (deque.popFront()[1] !== numbers[i]) return false;
+      return true;
+    },
+    sharedBytes: () => deque.handle.buffer.byteLength,
   };
 }
 
@@ -47,14 +70,7 @@ const subjects: Record<string, () => Subject> = {
     ),
   "Local List": () => list(new List()),
   "Shared List": () => list(new List<number>([], { parSafe: true, eltType: "float64" })),
-  DistDeque() {
-    const deque = new DistDeque({ eltType: "float64" });
-    return {
-      add: (number) => deque.pushBack(number),
-      read: () => deque.popFront()[1],
-      sharedBytes: () => deque.handle.buffer.byteLength,
-    };
-  },
+  DistDeque: () => deque(new DistDeque({ eltType: "float64" })),
 };
 
 /** The heap and the typed arrays outside it, without garbage. */
@@ -67,19 +83,32 @@ function localBytes(): number {
   return heapUsed + external;
 }
 
+function nanoseconds(work: () => void): number {
+  const start = performance.now();
+  work();
+  return (performance.now() - start) * 1e6;
+}
+
+/** Takes the best of some runs. Memory comes last, since a forced collection slows what follows. */
 function measure(make: () => Subject, numbers: Float64Array) {
   const size = numbers.length;
-  const bytesBefore = localBytes();
-  const subject = make();
-  let start = performance.now();
-  for (let i = 0; i < size; i++) subject.add(numbers[i]);
-  const add = (performance.now() - start) * 1e6 / size;
-  const bytes = subject.sharedBytes() || localBytes() - bytesBefore;
-  start = performance.now();
-  for (let i = 0; i < size; i++) {
-    if (subject.read(numbers[i], i) !== numbers[i]) throw new Error(`Element ${i} came back wrong`);
+  const held: Subject[] = [];
+  let [add, read] = [Infinity, Infinity];
+  const check = () => {
+    if (!held[0].readsBack(numbers)) throw new Error("An element came back wrong");
+  };
+  for (let run = 0; run < (size < 1e7 ? 4 : 1); run++) {
+    held[0] = make();
+    add = Math.min(add, nanoseconds(() => held[0].fill(numbers)) / size);
+    read = Math.min(read, nanoseconds(check) / size);
   }
-  return { add, read: (performance.now() - start) * 1e6 / size, bytesPerElement: bytes / size };
+  let bytes = held[0].sharedBytes();
+  if (bytes === 0) {
+    bytes = localBytes();
+    held.length = 0;
+    bytes -= localBytes();
+  }
+  return { add, read, bytesPerElement: bytes / size };
 }
 
 useSortedMaps();
@@ -90,14 +119,7 @@ const growth: Growth[] = [];
 for (const size of Deno.args.length > 0 ? Deno.args.map(Number) : [1e5, 1e6, 1e7]) {
   const numbers = Float64Array.from(randomFloats(size));
   for (const [collection, make] of Object.entries(subjects)) {
-    const runs = Array.from({ length: size < 1e7 ? 3 : 1 }, () => measure(make, numbers));
-    growth.push({
-      collection,
-      size,
-      add: Math.min(...runs.map(({ add }) => add)),
-      read: Math.min(...runs.map(({ read }) => read)),
-      bytesPerElement: Math.max(...runs.map(({ bytesPerElement }) => bytesPerElement)),
-    });
+    growth.push({ collection, size, ...measure(make, numbers) });
   }
 }
 console.log(`[\n${growth.map((entry) => JSON.stringify(entry)).join(",\n")}\n]`);

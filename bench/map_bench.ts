@@ -98,6 +98,7 @@ row({
   id: "map-scan-range",
   work: "Local SortedMap, 1 M number keys: range scans",
   target: 1.2,
+  samples: 6,
   ours: prepared(() => loadOurs(entries()), (map) => {
     let sum = 0;
     for (const bounds of ranges()) {
@@ -158,7 +159,7 @@ row({
   id: "map-union",
   work: "Local SortedMap, 1 M number keys: union",
   target: 1.2,
-  samples: 4,
+  samples: 3,
   ours: prepared(() => [loadOurs(entries()), loadOurs(otherEntries())], ([left, right]) => {
     const union = left.union(right);
     return union.size + union.get(PROBE)!;

@@ -57,12 +57,10 @@ async function main(): Promise<void> {
     numLocales: wholeNumber("--locales", options.locales, 1),
   });
 
+  const failures: string[] = [];
   const text = readPieces(paths.length > 0 ? paths : ownSources(), {
     onRead: (path) => console.error(`Indexing ${path}`),
-    onError(path, cause) {
-      console.error(`Cannot index ${path}: ${cause}`);
-      Deno.exitCode = 1;
-    },
+    onError: (path, cause) => failures.push(`Cannot index ${path}: ${cause}`),
   });
   const { index, shares } = await indexWords(text);
 
@@ -78,6 +76,8 @@ async function main(): Promise<void> {
     );
   }
   console.error(`Distinct words: ${index.size}`);
+  for (const failure of failures) console.error(failure);
+  if (failures.length > 0) Deno.exitCode = 1;
 }
 
 function wholeNumber(option: string, text: string, least: number): number {

@@ -2,10 +2,10 @@
 
 import { formatRatio, isMet, type Result } from "./results.ts";
 
-const WIDTH = 920;
+const WIDTH = 950;
 const TOP = 92;
 const ROW_HEIGHT = 21;
-const PLOT = { left: 500, right: 790 };
+const PLOT = { left: 530, right: 820 };
 
 const STYLE = `
   text { font: 12px system-ui, "Segoe UI", Helvetica, Arial, sans-serif; fill: #1f2328 }
