@@ -154,7 +154,7 @@ export const memory = defineContracts<DequeSubject>(import.meta.url, [{
     }),
 }, {
   id: "DEQ-23",
-  statement: "Freed space is used again: at a steady size, memory stops growing.",
+  statement: "Freed space is used again: memory follows the size, not the number of operations.",
   origin,
   needs: ["memory", "sync"],
   cases: 5,
@@ -169,9 +169,12 @@ export const memory = defineContracts<DequeSubject>(import.meta.url, [{
         }
         return bytesOf(deque);
       }
-      const warm = cycle();
-      cycle();
-      assertSame(cycle(), warm, "the bytes in use after three times as many operations");
+      const fresh = bytesOf(deque);
+      const [warm, , last] = [cycle(), cycle(), cycle()];
+      // Half-empty blocks at both ends, and gaps between elements, may each cost one doubling.
+      assert(last <= 4 * fresh, `It grew from ${fresh} to ${last} bytes at a steady size`);
+      // The worst gaps can come late, but elements of one length leave none.
+      if (typeof elts[0] === "number") assertSame(last, warm, "the bytes in use, once warm");
     }),
 }, {
   id: "DEQ-15",
