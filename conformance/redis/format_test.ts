@@ -110,6 +110,16 @@ redisTest("[format 1] a name is escaped into one hash tag of its own", async (t)
   }
 });
 
+redisTest("long runs of ASCII strings come back exactly, with other text among them", async (t) => {
+  const deque = await t.open((await t.server()).url, "d", { eltType: "string" });
+  const ascii = Array.from({ length: 15_000 }, (_, i) => `${i}\r\n$`.repeat(i % 9));
+  for (const other of ["", "x".repeat(200_000), "é", "\ud800", "\ufffd"]) {
+    const elts = ascii.with(9000, other);
+    await deque.addBulk(elts);
+    assertSame(await deque.removeBulk(Infinity), elts);
+  }
+});
+
 redisTest("an element that another program pushes reaches a waiting take", async (t) => {
   const server = await t.server();
   const taken = (await t.open(server.url, "d", { eltType: "float64" })).take();

@@ -42,13 +42,14 @@ export async function addInBatches<T>(
 function pushCommands(key: string, eltType: EltType, elts: ArrayLike<unknown>): Argument[][] {
   const commands: Argument[][] = [];
   for (let next = 0; next < elts.length;) {
-    const command: Argument[] = ["RPUSH", key];
-    const end = Math.min(elts.length, next + BATCH_ELEMENTS);
-    for (let bytes = 0; next < end && bytes < BATCH_BYTES; next++) {
-      const stored = encodeElement("addBulk", eltType, elts[next]);
-      bytes += stored.length;
-      command.push(stored);
+    const command = new Array<Argument>(2 + Math.min(elts.length - next, BATCH_ELEMENTS));
+    [command[0], command[1]] = ["RPUSH", key];
+    let length = 2;
+    for (let bytes = 0; length < command.length && bytes < BATCH_BYTES; length++) {
+      command[length] = encodeElement("addBulk", eltType, elts[next++]);
+      bytes += command[length].length;
     }
+    command.length = length;
     commands.push(command);
   }
   return commands;

@@ -7,7 +7,7 @@ import { decodeValue } from "../memory/value_decoder.ts";
 import { encodedBytes, encodeValue } from "../memory/value_encoder.ts";
 import type { Argument } from "./endpoint.ts";
 import { DamagedElementError } from "./errors.ts";
-import { fromAsciiBatch, fromWtf8, toWtf8 } from "./wtf8.ts";
+import { appendAscii, fromWtf8, toWtf8 } from "./wtf8.ts";
 
 const INTEGER = /^(0|-?[1-9]\d{0,18})$/;
 const FLOAT = /^(NaN|-?Infinity|-?\d+(\.\d+)?([eE][-+]?\d+)?)$/;
@@ -36,13 +36,9 @@ export function decodeElements<T>(
   entries: readonly Buffer[],
   into: T[] = [],
 ): T[] {
-  const ascii = eltType === "string" && fromAsciiBatch(entries);
-  if (ascii) {
-    for (const text of ascii) into.push(text as T);
-    return into;
-  }
+  const decoded = eltType === "string" ? appendAscii(entries, into) : 0;
   let damage: DamagedElementError | undefined;
-  for (const stored of entries) {
+  for (const stored of entries.slice(decoded)) {
     try {
       into.push(decode(eltType, stored) as T);
     } catch (cause) {

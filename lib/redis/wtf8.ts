@@ -22,14 +22,26 @@ export function fromWtf8(bytes: Buffer): string {
   return lossy.includes("\ufffd") ? withSurrogates(bytes) : lossy;
 }
 
-/** The strings, if they are many, short and all ASCII: one call then decodes them together. */
-export function fromAsciiBatch(entries: readonly Buffer[]): string[] | undefined {
-  const bytes = entries.reduce((sum, entry) => sum + entry.length, 0);
-  if (entries.length < 8 || bytes > 64 * entries.length) return undefined;
-  const text = Buffer.concat(entries, bytes).toString();
-  if (text.length !== bytes || text.includes("\ufffd")) return undefined;
-  let at = 0;
-  return entries.map((entry) => text.slice(at, at += entry.length));
+/**
+ * Appends the first strings of `entries` while they are ASCII, and returns how many. The client cuts
+ * entries out of each chunk that it reads, and decoding a chunk once is much cheaper than each one.
+ */
+export function appendAscii(entries: readonly Buffer[], into: unknown[]): number {
+  let next = 0;
+  while (next < entries.length - 1) {
+    const { buffer, byteOffset: start } = entries[next];
+    let to = next, end = start;
+    for (; entries[to]?.buffer === buffer && entries[to].byteOffset >= end; to++) {
+      end = entries[to].byteOffset + entries[to].length;
+    }
+    const text = Buffer.from(buffer, start, end - start).toString();
+    if (text.length !== end - start || text.includes("\ufffd")) break;
+    for (; next < to; next++) {
+      const at = entries[next].byteOffset - start;
+      into.push(text.slice(at, at + entries[next].length));
+    }
+  }
+  return next;
 }
 
 function withSurrogates(bytes: Uint8Array): string {
