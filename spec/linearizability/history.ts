@@ -34,14 +34,14 @@ export interface Model<S, I = unknown, O = unknown> {
 
 /** Short cuts for one history. Neither may change its verdict. */
 export interface Hints<S, I, O> {
-  /** An input to use in place of each operation's own. */
-  inputs?: readonly I[];
+  /** An operation to search for in place of each of the history's. */
+  history?: History<I, O>;
   /** The model's `step`, which may also refuse a step that cannot end in a linearization. */
   step?: Model<S, I, O>["step"];
 }
 
 /** Whether an operation may have taken effect at any time after its call, or never. */
-export function isOpen(operation: Operation): boolean {
+export function isOpen(operation: Pick<Operation, "output" | "return">): boolean {
   return operation.return === Infinity && operation.output === undefined;
 }
 

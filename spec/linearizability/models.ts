@@ -2,7 +2,9 @@
 // its arguments. An output is what the method returns, with `null` for `undefined`, and the name of
 // the error for one that throws.
 
-import { dequeHints, mergeUnseen } from "./hints.ts";
+import { describe } from "../../lib/arguments.ts";
+import { dequeHints } from "./deque_hints.ts";
+import { listHints, mapHints } from "./hints.ts";
 import { type Model, sameData } from "./history.ts";
 
 /** A call that {@linkcode dequeModel} knows. */
@@ -44,10 +46,14 @@ function deterministic<S, I>(
     init: () => initial,
     key,
     step(state, input, output) {
-      const [result, next] = apply(state, input);
+      const [result, next] = apply(state, input) ?? unknownCall(input);
       return [output === undefined || result === VOID || sameData(result ?? null, output), next];
     },
   };
+}
+
+function unknownCall(input: unknown): never {
+  throw new TypeError(`Cannot check linearizability: the model has no call ${describe(input)}`);
 }
 
 /** A deque of numbers that holds at most `cap` of them, or any number for -1. */
@@ -134,15 +140,12 @@ export function listModel(): Model<readonly number[], ListCall> {
         return [VOID, []];
     }
   });
-  return {
-    ...model,
-    hints: (history) => ({ inputs: mergeUnseen(history, ["pushBack", "insert", "set"]) }),
-  };
+  return { ...model, hints: (history) => listHints(model, history) };
 }
 
 /** A map from numbers to numbers, in ascending order. */
 export function mapModel(): Model<readonly (readonly [number, number])[], MapCall> {
-  return deterministic([] as Entries, String, (entries, call: MapCall) => {
+  const model = deterministic([] as Entries, String, (entries, call: MapCall) => {
     const [method, key = 0, value = 0] = call;
     const rank = entries.filter(([other]) => other < key).length;
     const held = entries[rank]?.[0] === key ? entries[rank][1] : undefined;
@@ -182,4 +185,5 @@ export function mapModel(): Model<readonly (readonly [number, number])[], MapCal
         return [VOID, []];
     }
   });
+  return { ...model, hints: mapHints };
 }

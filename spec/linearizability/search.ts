@@ -76,12 +76,14 @@ export class Search<S, I, O> {
     this.#model = model;
     const hints = model.hints?.(history);
     this.#step = hints?.step ?? model.step.bind(model);
-    const inputs = hints?.inputs ?? history.map(({ input }) => input);
-    const entries = history.map(({ output, call, return: end }, index) => (
-      { index, input: inputs[index], output, call, return: end }
+    const entries = (hints?.history ?? history).map((
+      { input, output, call, return: end },
+      index,
+    ) => (
+      { index, input, output, call, return: end }
     ));
     for (const entry of entries.sort((a, b) => a.call - b.call)) {
-      if (isOpen(history[entry.index])) {
+      if (isOpen(entry)) {
         const twin = this.#open.findLast(({ input }) => sameData(input, entry.input))?.bit ?? 0n;
         const bit = 1n << BigInt(this.#open.length);
         this.#open.push({ ...entry, bit, twin });
