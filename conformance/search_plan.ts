@@ -12,7 +12,7 @@ export function searchSubject(
   return {
     name: `Search in ${container}`,
     module: import.meta.url,
-    features: hold ? FEATURES : [...FEATURES, "watchable"],
+    features: FEATURES.concat(hold ? [] : "watchable", eltType === "value" ? "mixed" : []),
     eltType,
     effort: hold ? 0.4 : 1,
     hold,

@@ -52,6 +52,14 @@ export function mapSubject(
   };
 }
 
+/** It reads its own field, which has to travel with it. */
+const byCompare = {
+  sign: -1,
+  compare(a: string, b: string): number {
+    return a === b ? 0 : a < b ? -this.sign : this.sign;
+  },
+};
+
 /** Each type is once the key's and once the value's; then a comparator in each form. */
 const KINDS: [EltType, EltType, [string, Comparator<never>]?][] = [
   ["value", "value"],
@@ -62,7 +70,7 @@ const KINDS: [EltType, EltType, [string, Comparator<never>]?][] = [
   ["bytes", "bigint64"],
   ["value", "int32", ["reversed", reverseComparator]],
   ["int32", "int32", ["by function", (a: number, b: number) => b % 10 - a % 10 || a - b]],
-  ["string", "value", ["by compare", { compare: (a: string, b: string) => +(a < b) - +(a > b) }]],
+  ["string", "value", ["by compare", byCompare]],
   ["float64", "float64", ["by key", { key: (x: number) => Math.abs(x) }]],
 ];
 

@@ -36,6 +36,17 @@ export const searchContracts: Contract<SearchSubject>[] = defineContracts(import
   property: ({ subject }) =>
     fc.property(samples(subject), (sample) => assertSearches(subject, "linearSearch", sample)),
 }, {
+  id: "SRC-1",
+  statement: "In the default order a number matches an equal bigint, wherever it stands.",
+  origin: "Cloister",
+  needs: ["mixed"],
+  cases: 10,
+  property: ({ subject }) =>
+    fc.property(fc.array(fc.oneof(fc.nat(5), fc.bigInt(0n, 5n)), { minLength: 4 }), (items) => {
+      const vals = [...items.map(Number), ...items.map(BigInt)];
+      for (const method of BOTH) assertSearches(subject, method, [items, vals]);
+    }),
+}, {
   id: "SRC-2",
   statement: "binarySearch gives the value's first place, or the place where it belongs.",
   origin: "Search",

@@ -1,5 +1,6 @@
-// SortedMap: keys and their values, in the order of a comparator. This file is its manual for single
-// keys. The files in sorted_map/ add order, whole maps, references, refusals, and threads.
+// SortedMap: keys and their values, in the order of a comparator. This file is its manual for one
+// key at a time. The files in sorted_map/ add order, set operations, copies, references, refusals,
+// memory and threads.
 
 import { KeyNotFoundError } from "../mod.ts";
 import type { Contract } from "./contract.ts";
@@ -16,6 +17,7 @@ import {
   sortedEntries,
 } from "./sorted_map/contracts.ts";
 import { copyContracts } from "./sorted_map/copies.ts";
+import { memoryContracts } from "./sorted_map/memory.ts";
 import { orderContracts } from "./sorted_map/ordering.ts";
 import { referenceContracts } from "./sorted_map/references.ts";
 import { refusalContracts } from "./sorted_map/refusals.ts";
@@ -205,5 +207,6 @@ export const sortedMapContracts: Contract<SortedMapSubject>[] = [
   ...copyContracts,
   ...referenceContracts,
   ...refusalContracts,
+  ...memoryContracts,
   ...threadContracts,
 ].sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));

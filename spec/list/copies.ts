@@ -111,6 +111,20 @@ export const copyContracts = defineListContracts(import.meta.url, [{
       assertSame(list.these().drop(1).take(2).toArray(), xs.slice(1, 3));
     }),
 }, {
+  id: "LST-16",
+  statement: "A list that holds itself is printed once.",
+  origin: "Cloister",
+  needs: ["printable", "copyable"],
+  unless: ["shared"],
+  cases: 1,
+  property: ({ make }) =>
+    fc.property(fc.nat(), (n) => {
+      const list = new (make().constructor as typeof List)<unknown>([n]);
+      list.pushBack(list);
+      assertSame(String(list), `[${n}, [Circular]]`);
+      assertStringIncludes(Deno.inspect(list), "[Circular]");
+    }),
+}, {
   id: "LST-26",
   statement: "The element type is inferred from items or eltType, and ReadonlyList is covariant.",
   origin: "Cloister",

@@ -1,6 +1,6 @@
 // References to elements, and loops over a list that changes.
 
-import { ConcurrentModificationError, reverseComparator, zip } from "../../mod.ts";
+import { ConcurrentModificationError, type Ref, reverseComparator, zip } from "../../mod.ts";
 import { assertThrows, fc } from "../deps.ts";
 import { nth, series, sizes } from "../elements.ts";
 import { assertSame } from "../exact.ts";
@@ -87,6 +87,25 @@ export const referenceContracts = defineListContracts(import.meta.url, [{
         assertThrows(() => ref.value = expected[0], ReferenceError);
       }
       assertHolds(list, expected);
+    }),
+}, {
+  id: "LST-20",
+  statement: "A reference outlives any number of changes behind its element.",
+  origin: "Cloister",
+  needs: ["refs"],
+  cases: 5,
+  property: ({ subject, make }) =>
+    fc.property(fc.noBias(fc.nat(500)), (n) => {
+      const xs = series(subject.eltType, n + 1);
+      const list = make();
+      const [kept, stale] = [[], []] as Ref<unknown>[][];
+      for (const x of xs) {
+        kept.push(list.ref(list.pushBack(x)));
+        stale.push(list.ref(list.pushBack(x)));
+        list.popBack();
+      }
+      assertSame(kept.map((ref) => ref.value), xs);
+      for (const ref of stale) assertThrows(() => ref.value, ReferenceError);
     }),
 }, {
   id: "LST-20",

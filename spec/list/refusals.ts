@@ -75,6 +75,7 @@ export const refusalContracts = defineListContracts(import.meta.url, [{
         ["pushBackAll", () => list.pushBackAll(7 as never)],
         ["insertAll", () => list.insertAll(0, {} as never)],
       ];
+      if (subject.features.includes("copyable")) attempts.push(["equals", () => list.equals(bad)]);
       for (const [method, attempt] of attempts) assertThrows(attempt, TypeError, method);
       for (const count of [-1, 0.5, NaN]) assertThrows(() => list.remove(x, count), RangeError);
       assertHolds(list, xs);

@@ -9,6 +9,8 @@ export type SearchFeature =
   | "domains"
   /** `binarySearch` honours `duplicate`. */
   | "duplicates"
+  /** The data may mix numbers and bigints, which are one kind to the default order. */
+  | "mixed"
   /** They read a plain array in place, so a proxy can watch which indices they read. */
   | "watchable"
   /** They refuse bad arguments. */

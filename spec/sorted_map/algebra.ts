@@ -17,14 +17,15 @@ import type { SortedMapSubject } from "./subject.ts";
 
 /** Two small operands, or two of very different sizes, for which a merge is not the best way. */
 function operands(subject: SortedMapSubject): fc.Arbitrary<Entry[][]> {
-  const size = fc.constantFrom(1, 5, 70, 700);
-  const uneven = fc.tuple(size, size, fc.nat()).map(([left, right, seed]) => {
+  const sizes = fc.constantFrom([700, 3], [3, 700], [200, 200], [70, 1], [1, 70]);
+  const uneven = fc.tuple(fc.noBias(sizes), fc.nat()).map(([[left, right], seed]) => {
     const total = Math.ceil(1.3 * Math.max(left, right));
     return [left, right].map((n, side) =>
       shuffled(sortedEntries(subject, total, side * total), seed + side).slice(0, n)
     );
   });
-  return fc.oneof(samples(subject).map(({ entries, others }) => [entries, others]), uneven);
+  const small = samples(subject).map(({ entries, others }) => [entries, others]);
+  return fc.oneof(small, uneven);
 }
 
 export const algebraContracts = defineMapContracts(import.meta.url, [{
@@ -131,6 +132,21 @@ export const algebraContracts = defineMapContracts(import.meta.url, [{
       assertHolds(left, new MapModel(backwards, [...mine, ...theirs]));
       left.assign(right);
       assertHolds(left, rightModel);
+    }),
+}, {
+  id: "MAP-12",
+  statement: "An operand may be any iterable of pairs, in any order.",
+  origin: "Cloister",
+  needs: ["algebra"],
+  cases: 10,
+  property: ({ subject, make }) =>
+    fc.property(operands(subject), ([mine, theirs]) => {
+      for (const method of [...Object.values(IN_PLACE), "update", "assign"] as const) {
+        const [map, expected] = [make(mine), make(mine)];
+        map[method](theirs.values());
+        expected[method](make(theirs));
+        assertHolds(map, [...expected.items()]);
+      }
     }),
 }, {
   id: "MAP-11",

@@ -12,7 +12,7 @@ import {
   sortedEntries,
   value,
 } from "./contracts.ts";
-import type { Entry } from "./model.ts";
+import { type Entry, IN_PLACE } from "./model.ts";
 
 type Removal = (map: AnyMap, entry: Entry, make: (entries: Entry[]) => AnyMap) => unknown;
 
@@ -45,14 +45,34 @@ export const referenceContracts = defineMapContracts(import.meta.url, [{
     fc.property(sizes(500), fc.nat(), value(subject), value(subject), (n, seed, x, y) => {
       const [[key, old], ...others] = shuffled(sortedEntries(subject, n + 1), seed);
       const map = make([[key, old]]);
-      const ref = map.getReference(key);
+      const [ref, twin] = [map.getReference(key), map.getReference(key)];
       for (const [key, value] of others) map.add(key, value);
       assertSame(ref.value, old);
       ref.value = x;
       assertHolds(map, modelOf(subject, [[key, x], ...others]));
       for (const [key] of others) map.remove(key);
       map.set(key, y);
-      assertSame(ref.value, y);
+      assertSame([ref.value, twin.value], [y, y]);
+    }),
+}, {
+  id: "MAP-7",
+  statement: "An operation on the whole map ends only the references whose keys it removes.",
+  origin: "Cloister",
+  needs: ["refs", "algebra"],
+  cases: 10,
+  property: ({ subject, make }) =>
+    fc.property(sizes(200), sizes(200), fc.nat(), (n, m, seed) => {
+      const mine = shuffled(sortedEntries(subject, n + m), seed).slice(0, n);
+      const theirs = shuffled(sortedEntries(subject, n + m, 500), seed + 1).slice(0, m);
+      for (const method of [...Object.values(IN_PLACE), "update"] as const) {
+        const map = make(mine);
+        const refs = mine.slice(0, 20).map(([key]) => [key, map.getReference(key)] as const);
+        map[method](make(theirs));
+        for (const [key, ref] of refs) {
+          if (map.contains(key)) assertSame(ref.value, map.get(key), `the value after ${method}`);
+          else assertThrows(() => ref.value, ReferenceError, "", `after ${method}`);
+        }
+      }
     }),
 }, {
   id: "MAP-7",

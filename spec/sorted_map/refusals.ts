@@ -1,17 +1,16 @@
-// Bad input, callbacks that misbehave, and the end of memory. None may change the map.
+// Bad input, and callbacks that misbehave. None may change the map.
 
 import { ConcurrentModificationError, type SortedMap } from "../../mod.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { misfits, nth, sizes } from "../elements.ts";
+import { misfits, sizes } from "../elements.ts";
 import { assertSame } from "../exact.ts";
 import { orderOf, shuffled } from "../order.ts";
-import { failingAfter, fillUp, plant, Planted } from "../shared_checks.ts";
+import { failingAfter, plant, Planted } from "../shared_checks.ts";
 import {
   type AnyMap,
   assertHolds,
   comparingBy,
   defineMapContracts,
-  modelOf,
   sortedEntries,
 } from "./contracts.ts";
 import { type Entry, IN_PLACE } from "./model.ts";
@@ -99,6 +98,22 @@ export const refusalContracts = defineMapContracts(import.meta.url, [{
     }),
 }, {
   id: "MAP-20",
+  statement: "A cyclic array as a key is a TypeError, and not an overflow of the stack.",
+  origin: "Cloister",
+  needs: ["validates", "copyable"],
+  cases: 1,
+  property: ({ make }) =>
+    fc.property(fc.nat(), (n) => {
+      const like = make();
+      const Class = like.constructor as typeof SortedMap;
+      const map = new Class<unknown, unknown>([], { parSafe: like.parSafe });
+      const cycle: unknown[] = [n];
+      cycle.push(cycle);
+      assertThrows(() => map.add(cycle, 1), TypeError);
+      assertHolds(map, []);
+    }),
+}, {
+  id: "MAP-20",
   statement: "A bad argument or option is an error that names it.",
   origin: "Cloister",
   needs: [...EVERYTHING, "copyable", "views"],
@@ -107,7 +122,7 @@ export const refusalContracts = defineMapContracts(import.meta.url, [{
     fc.property(fc.constantFrom<unknown>("1", 1n, null, true), (value) => {
       const entries = sortedEntries(subject, 3);
       const [map, bad] = [make(entries), value as never];
-      for (const method of [...MAP_WRITERS, "union", "at", "forEach", "range"] as const) {
+      for (const method of [...MAP_WRITERS, "union", "equals", "at", "forEach", "range"] as const) {
         assertThrows(() => map[method](bad), TypeError, method);
       }
       assertThrows(() => map.compute(entries[0][0], bad), TypeError, "compute");
@@ -231,55 +246,5 @@ export const refusalContracts = defineMapContracts(import.meta.url, [{
       if (subject.features.includes("shared")) assertThrows(read, ConcurrentModificationError);
       else assertSame(read(), value);
       assertHolds(map, entries);
-    }),
-}, {
-  id: "MAP-23",
-  statement: "Reaching maxBytes is a RangeError that names it, and loses nothing.",
-  origin: "Cloister",
-  needs: ["memory", "algebra"],
-  cases: 5,
-  property: ({ subject, make }) =>
-    fc.property(fc.integer({ min: 4096, max: 40_000 }), fc.nat(), (maxBytes, seed) => {
-      const all = shuffled(sortedEntries(subject, maxBytes >> 3), seed);
-      const map = make([], { maxBytes });
-      const added = fillUp(all.length - 1, (n) => map.add(...all[n]));
-      assert(added > maxBytes / 512, `Only ${added} entries went into ${maxBytes} bytes`);
-      assert(map.handle.buffer.byteLength <= maxBytes, "The map must stay within maxBytes");
-      const [held, tooMany] = [all.slice(0, added), make(all)];
-      for (const method of ["update", "assign", "unionWith", "symmetricDifferenceWith"] as const) {
-        assertThrows(() => map[method](tooMany), RangeError, "maxBytes");
-        assertHolds(map, modelOf(subject, held));
-      }
-      // A full map must still be able to shrink, by any method.
-      map.differenceWith(make(held.slice(0, added >> 2)));
-      map.intersectWith(make(held.slice(0, added >> 1)));
-      assertHolds(map, modelOf(subject, held.slice(added >> 2, added >> 1)));
-      map.clear();
-      for (const entry of held.slice(0, added >> 1)) map.add(...entry);
-      assertHolds(map, modelOf(subject, held.slice(0, added >> 1)));
-    }),
-}, {
-  id: "MAP-23",
-  statement: "Freed space is reused: a map of steady size never runs out of memory.",
-  origin: "Cloister",
-  needs: ["memory", "accessors", "ranges", "algebra"],
-  cases: 2,
-  property: ({ subject, make }) =>
-    fc.property(fc.integer({ min: 70, max: 130 }), (window) => {
-      const all = sortedEntries(subject, 5000);
-      const map = make(all.slice(0, window), { maxBytes: 1 << 16 });
-      for (let i = window; i < all.length; i++) {
-        const [[key, value], [oldest]] = [all[i], all[i - window]];
-        map.add(key, nth(subject.valType, 0));
-        map.add(key, value);
-        map.addOrSet(key, value);
-        map.compute(key, () => value);
-        map.set(oldest, value);
-        if (i % 2 === 0) map.remove(oldest);
-        else map.removeRange({ hi: oldest });
-        map.set(oldest, value);
-        if (i % 200 === 0) map.assign(map.union(map));
-      }
-      assertHolds(map, all.slice(-window));
     }),
 }]);
