@@ -114,6 +114,16 @@ export function toCompare<T>(
   return (a, b) => defaultComparator(methods.key(a), methods.key(b));
 }
 
+/** As `toCompare`, for a hot loop that saves a call by passing each result to `checkOrder` itself. */
+export function toUncheckedCompare<T>(
+  action: string,
+  comparator: Comparator<T>,
+  eltType: string,
+): Compare<T> {
+  if (typeof comparator === "function" && eltType !== "bytes") return comparator;
+  return toCompare(action, comparator, eltType);
+}
+
 /** Which method of a comparator object gives the order. */
 export function methodOf(action: string, comparator: unknown): "compare" | "key" {
   const methods = comparator as { compare?: unknown; key?: unknown } | undefined;
@@ -134,11 +144,4 @@ function checkOddOrder(order: unknown): number {
   throw new TypeError(
     `Cannot compare: the comparator must return a number, received ${describe(order)}`,
   );
-}
-
-/** The indices of `values` in stable sorted order. Unlike `sort`, it shows `compare` every value. */
-export function sortedIndices<T>(values: ArrayLike<T>, compare: Compare<T>): number[] {
-  const indices = new Array<number>(values.length);
-  for (let i = 0; i < indices.length; i++) indices[i] = i;
-  return indices.sort((i, j) => compare(values[i], values[j]));
 }

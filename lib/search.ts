@@ -3,6 +3,7 @@ import { type Comparator, type Compare, defaultComparator, toCompare } from "./c
 import { List, storeOf } from "./list/list.ts";
 import { LocalStore } from "./list/local_store.ts";
 import type { ReadonlyList } from "./list/types.ts";
+import { NOT_NUMERIC, numericPosition } from "./numeric_search.ts";
 import { reading } from "./memory/guard.ts";
 
 /** What can be searched: an array, a typed array or a {@link List}. */
@@ -64,7 +65,7 @@ export function search<T>(
 /**
  * Finds the first occurrence of `val` in O(n). A miss gives the index `hi + abs(stride)`. With no
  * comparator, a number or string is sought as `indexOf` seeks it, once the first element has proved
- * to be of its type: later elements of other types are passed over.
+ * to be of its type: later elements that could not be compared with it are passed over.
  */
 export function linearSearch<T>(
   data: Searchable<T>,
@@ -116,30 +117,6 @@ function generalBinarySearch<T>(
     }
     return [match !== -1, span.low + (match === -1 ? low : match) * span.step];
   });
-}
-
-const NOT_NUMERIC = -1;
-
-/**
- * Twice the place of `val` among sorted numbers, plus 1 if it is there. Each step is arithmetic on
- * the comparison's result, so the processor has no branch to mispredict.
- */
-function numericPosition(data: Searchable<unknown>, val: number): number {
-  if (!(Array.isArray(data) || data instanceof Float64Array) || val !== val) return NOT_NUMERIC;
-  let remaining = data.length;
-  if (remaining === 0 || remaining >= 2 ** 29) return NOT_NUMERIC;
-  // Everything before `base` is below `val`, and its place is at most `base + remaining`.
-  let base = 0;
-  while (remaining > 0) {
-    const half = remaining >> 1;
-    const probe = data[base + half];
-    if (typeof probe !== "number") return NOT_NUMERIC;
-    base += (remaining - half) & -Number(probe < val);
-    remaining = half;
-  }
-  if (base === data.length) return 2 * base;
-  const candidate = data[base];
-  return typeof candidate === "number" ? 2 * base + Number(candidate === val) : NOT_NUMERIC;
 }
 
 /** An array, or the store of a shared list. */
@@ -206,7 +183,7 @@ function spanOf<T>(action: string, size: number, options: LinearSearchOptions<T>
 }
 
 function elementAt<T>(elements: Elements<T>, position: number): T {
-  return "length" in elements ? elements[position] : elements.get(position);
+  return "length" in elements ? (elements as T[]).at(position)! : elements.get(position);
 }
 
 function scan<T>(elements: Elements<T>, val: T, span: Span, compare: Compare<T>): number {
@@ -218,7 +195,8 @@ function scan<T>(elements: Elements<T>, val: T, span: Span, compare: Compare<T>)
 
 function suitsIndexOf<T>(elements: Elements<T>, val: T, span: Span): elements is ArrayLike<T> {
   return (typeof val === "number" || typeof val === "string") && val === val &&
-    "length" in elements && span.first <= span.last && typeof elements[span.first] === typeof val;
+    "length" in elements && span.first <= span.last &&
+    typeof elementAt(elements, span.first) === typeof val;
 }
 
 function nativeIndexOf<T>(elements: ArrayLike<T>, val: T, { first, last }: Span): number {
@@ -226,10 +204,20 @@ function nativeIndexOf<T>(elements: ArrayLike<T>, val: T, { first, last }: Span)
     const numbers = elements as ArrayBufferView as Float64Array;
     return numbers.subarray(0, last + 1).indexOf(val as number, first);
   }
-  if (last === elements.length - 1) return (elements as T[]).indexOf(val, first);
+  const array = elements as T[];
+  // The default order finds an integer among bigints too.
+  const twin = Number.isInteger(val) ? BigInt(val as number) as T : val;
+  if (last === array.length - 1) {
+    const position = array.indexOf(val, first);
+    // The half is truncated, but it sends V8 down a path that knows at once, without a pass, that
+    // an array of plain numbers holds no bigint.
+    const other = twin === val ? -1 : array.indexOf(twin, first + 0.5);
+    return other === -1 || (position !== -1 && position < other) ? position : other;
+  }
   // An array's `indexOf` cannot be told where to stop.
   for (let position = first; position <= last; position++) {
-    if (elements[position] === val) return position;
+    const element = array.at(position);
+    if (element === val || (typeof element === "bigint" && element === twin)) return position;
   }
   return -1;
 }

@@ -1,7 +1,7 @@
 import { checkBoolean, checkFunction, checkInteger, checkOptions, describe } from "../arguments.ts";
 import { gather } from "../bulk.ts";
 import type { Ref } from "../collection.ts";
-import { type Comparator, defaultComparator, toCompare } from "../comparator.ts";
+import { type Comparator, defaultComparator, toUncheckedCompare } from "../comparator.ts";
 import { checkEltType, type EltType, type EltTypes } from "../memory/elt_type.ts";
 import { reading, writing } from "../memory/guard.ts";
 import {
@@ -105,7 +105,8 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** The number of elements. */
   get size(): number {
-    return this.#local?.items.length ?? this.#read("read size of list", sizeOf);
+    const local = this.#local;
+    return local === undefined ? this.#read("read size of list", sizeOf) : local.items.length;
   }
 
   /** Whether there are no elements. */
@@ -128,8 +129,9 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
   /** The element at an index. Throws a `RangeError` if there is none. */
   get(index: number): T {
     const items = this.#local?.items;
-    if (items !== undefined && isIndex(index, items.length - 1)) return items[index];
-    return this.#get(index);
+    const inside = items !== undefined && typeof index === "number" && index >>> 0 === index &&
+      index < items.length;
+    return inside ? items.at(index)! : this.#get(index);
   }
 
   #get(index: number): T {
@@ -291,7 +293,7 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** Sorts in place. Equal elements keep their order, and numbers sort as numbers. */
   sort(comparator: Comparator<T> = defaultComparator): void {
-    const compare = toCompare("sort list", comparator, this.eltType);
+    const compare = toUncheckedCompare("sort list", comparator, this.eltType);
     this.#write("sort list", (store) => store.sort(compare));
   }
 

@@ -1,12 +1,16 @@
-import { type Compare, defaultComparator, sortedIndices } from "../comparator.ts";
+import { type Compare, defaultComparator } from "../comparator.ts";
 import { sameValueZero } from "../equality.ts";
 import { ConcurrentModificationError } from "../errors.ts";
 import { checkElement, type EltType } from "../memory/elt_type.ts";
 import { LocalGuard } from "../memory/guard.ts";
+import { mergeSorted } from "./merge_sort.ts";
 import { ShiftLog, type ShiftRecord, UNSHIFTED } from "./shift_log.ts";
 import type { ListStore } from "./store.ts";
 
-/** A local list's elements, in an array. */
+/**
+ * A local list's elements, in an array. Reads use `at`: once `items[i]` has seen both numbers and
+ * objects, V8 converts every array of floats that passes through it to boxed elements.
+ */
 export class LocalStore<T> implements ListStore<T> {
   readonly guard = new LocalGuard();
   readonly shifts = new ShiftLog(new LocalShiftRecord());
@@ -24,7 +28,7 @@ export class LocalStore<T> implements ListStore<T> {
   }
 
   get(index: number): T {
-    return this.items[index];
+    return this.items.at(index)!;
   }
 
   set(action: string, index: number, elt: T): void {
@@ -43,7 +47,7 @@ export class LocalStore<T> implements ListStore<T> {
   }
 
   insertAll(action: string, index: number, elts: ArrayLike<T>): void {
-    const added = Array.from(elts);
+    const added = [...elts as ArrayLike<T> & Iterable<T>];
     if (this.eltType !== "value") {
       for (const elt of added) {
         checkElement(action, this.eltType, elt);
@@ -80,7 +84,7 @@ export class LocalStore<T> implements ListStore<T> {
   indexOf(elt: T, start: number, end: number): number {
     const items = this.items;
     if (end === items.length - 1 && elt === elt) return items.indexOf(elt, start);
-    for (let i = start; i <= end; i++) if (sameValueZero(items[i], elt)) return i;
+    for (let i = start; i <= end; i++) if (sameValueZero(items.at(i), elt)) return i;
     return -1;
   }
 
@@ -109,11 +113,9 @@ function sorted<T>(items: T[], compare: Compare<T>): T[] {
       for (let i = 0; i < copy.length; i++) copy[i] = numbers[i] as T;
       return copy;
     }
-    if (items.every((item) => typeof item === "string")) return items.slice().sort();
+    if (items.every((item) => typeof item === "string")) return items.toSorted();
   }
-  // `sort` puts undefined last without asking the comparator.
-  if (!items.includes(undefined as T)) return items.slice().sort(compare);
-  return sortedIndices(items, compare).map((index) => items[index]);
+  return mergeSorted(items, compare);
 }
 
 class LocalShiftRecord implements ShiftRecord {
@@ -156,7 +158,7 @@ export class LocalListIterator<T> extends Iterator<T, undefined> {
     this.#index = index + 1;
     // One result object for both outcomes, which V8 can then leave unallocated.
     const done = index >= this.#size;
-    return { value: done ? undefined : items[index], done } as IteratorResult<T, undefined>;
+    return { value: done ? undefined : items.at(index), done } as IteratorResult<T, undefined>;
   }
 }
 

@@ -2,13 +2,14 @@
 //
 //   state   the vector of elements, the vector of the shift log, and the log's floor
 
-import { type Compare, defaultComparator, sortedIndices } from "../comparator.ts";
+import { type Compare, defaultComparator } from "../comparator.ts";
 import { isBox, load, releaseAll, STATE, storeAll } from "../memory/cell.ts";
 import type { EltType } from "../memory/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { Lock } from "../memory/lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import { CellVector, VECTOR_INTS } from "./cell_vector.ts";
+import { mergeSorted } from "./merge_sort.ts";
 import { ShiftLog, type ShiftRecord, UNSHIFTED } from "./shift_log.ts";
 import type { ListStore } from "./store.ts";
 
@@ -103,7 +104,8 @@ export class SharedStore<T> implements ListStore<T> {
     if (compare === defaultComparator && !copy.some((cell) => isBox(cell) || Object.is(cell, -0))) {
       cells.set(copy.sort());
     } else {
-      const order = sortedIndices(this.toArray(), compare);
+      const elts = this.toArray();
+      const order = mergeSorted([...elts.keys()], (i, j) => compare(elts[i], elts[j]));
       for (let i = 0; i < order.length; i++) cells[i] = copy[order[i]];
     }
     this.shifts.note(0);

@@ -21,6 +21,7 @@ export interface ListStore<T> {
   clear(): void;
   /** The first match in `start..end`, or -1. */
   indexOf(elt: T, start: number, end: number): number;
+  /** The results of `compare` are not yet checked. */
   sort(compare: Compare<T>): void;
   toArray(): T[];
 }

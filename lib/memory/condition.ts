@@ -10,8 +10,9 @@ import { blockingTime, checkCancel, parkingTime } from "./supervision.ts";
 
 const ARMED = 1;
 /** A busy peer answers within microseconds, which is far less than parking costs. */
-const SPINS = 8;
-const PAUSES_PER_SPIN = 64;
+const SPINS = 3;
+/** Long enough for the peer to get many elements ahead, rather than meet us at every one. */
+const PAUSES_PER_SPIN = 512;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Does the operation and returns its result, or returns undefined if it has to wait. */

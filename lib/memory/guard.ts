@@ -1,4 +1,5 @@
 import { ConcurrentModificationError } from "../errors.ts";
+import { reserveStack } from "./stack.ts";
 
 /**
  * Brackets each operation on a collection. `action` completes "Cannot ...". An operation runs all
@@ -22,6 +23,7 @@ export class LocalGuard implements Guard {
 
   beginWrite(action: string): void {
     if (this.depth !== 0) throw changedByCallback(action);
+    reserveStack();
     this.depth = 1;
   }
 

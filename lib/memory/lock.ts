@@ -8,6 +8,7 @@
 import { ConcurrentModificationError } from "../errors.ts";
 import type { Guard } from "./guard.ts";
 import { LOCK_FLAGS, type Region } from "./region.ts";
+import { reserveStack } from "./stack.ts";
 import { checkStop, parkingTime } from "./supervision.ts";
 
 const LOCK_WORD = 0;
@@ -54,15 +55,11 @@ export class Lock implements Guard {
 
   beginWrite(action: string): void {
     checkStop();
+    reserveStack();
     if (!this.#tryLock()) this.#contend(action);
     this.#outer = held.innermost;
     held.innermost = this;
-    try {
-      this.#region.sync();
-    } catch (error) {
-      this.end();
-      throw error;
-    }
+    this.#region.sync();
   }
 
   end(): void {

@@ -29,8 +29,8 @@ const SMALL_BIGINT = 2n ** 50n;
 
 /** What `prepare` returns for a value that needs no encoding. */
 const AS_IT_IS = -1;
-/** Below this, a loop copies bytes faster than `set` does. */
-const SHORT_COPY = 96;
+/** Up to this many bytes, a loop copies faster than `set` does. */
+const SHORT_COPY = 256;
 
 /** Unless they say otherwise, methods need the lock or an optimistic read. */
 export class SharedCodec<T> implements cells.Codec<T> {
@@ -165,10 +165,8 @@ export class SharedCodec<T> implements cells.Codec<T> {
 
   #storeBytes(action: string, source: Uint8Array, length: number, format: number): number {
     const address = this.#allocateBlob(action, length, format);
-    const bytes = this.#heap.bytes;
-    const start = 8 * address;
-    if (length > SHORT_COPY) bytes.set(source.subarray(0, length), start);
-    else for (let i = 0; i < length; i++) bytes[start + i] = source[i];
+    if (length > SHORT_COPY) this.#heap.bytes.set(source.subarray(0, length), 8 * address);
+    else copyShort(source, length, this.#heap.ints, 2 * address);
     return box(address);
   }
 
@@ -196,6 +194,16 @@ export class SharedCodec<T> implements cells.Codec<T> {
     }
     return box(address);
   }
+}
+
+function copyShort(source: Uint8Array, length: number, ints: Int32Array, at: number): void {
+  let i = 0;
+  for (; i + 4 <= length; i += 4) {
+    ints[at++] = source[i] | source[i + 1] << 8 | source[i + 2] << 16 | source[i + 3] << 24;
+  }
+  let tail = 0;
+  for (let shift = 0; i < length; shift += 8) tail |= source[i++] << shift;
+  if (length % 4 !== 0) ints[at] = tail;
 }
 
 function isBlob(cell: number): boolean {
