@@ -25,6 +25,11 @@ export interface ContractDefinition<S extends Subject> extends ContractInfo {
   when?(subject: S): boolean;
   /** It starts workers. Needing the feature `"locales"` implies this. */
   readonly concurrent?: boolean;
+  /**
+   * Each case starts locales, and only awaits them. It does so from the test's own thread, as
+   * programs do: Deno takes a whole second to start a worker from a worker.
+   */
+  readonly hostsLocales?: boolean;
   /** How many cases an ordinary run tries. The default is 50, or 10 if it is concurrent. */
   readonly cases?: number;
   /** Builds the property. Only its predicate may touch the implementation. */

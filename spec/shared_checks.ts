@@ -45,7 +45,10 @@ export function orErrorName<I>(perform: (call: I) => unknown, call: I): unknown 
   }
 }
 
-/** Runs this thread's script, and gives its part of the history. */
+/**
+ * Runs this thread's script, and gives its part of the history. The first calls of all threads race
+ * only with each other, so no later call can explain away what goes wrong among them.
+ */
 export function recordScript<I>(
   { index, count }: Thread,
   clock: SharedArrayBuffer,
@@ -53,8 +56,10 @@ export function recordScript<I>(
   perform: (call: I) => unknown,
 ): History<I> {
   const recorder = new Recorder<I>(clock, index);
-  recorder.lineUp(count);
-  for (const call of scripts[index]) recorder.record(call, () => orErrorName(perform, call));
+  for (const [i, call] of scripts[index].entries()) {
+    recorder.record(call, () => orErrorName(perform, call));
+    if (i === 0) recorder.lineUp(count);
+  }
   return recorder.history;
 }
 

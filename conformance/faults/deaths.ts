@@ -93,14 +93,15 @@ export const deathContracts = defineContracts<FaultSubject>(import.meta.url, [{
   cases: 1,
   property: ({ subject }) =>
     fc.asyncProperty(fc.integer({ min: 300, max: 600 }), fc.nat(50), async (size, kept) => {
-      for (const eltType of ["float64", "string", "value"] as const) {
+      await Promise.all((["float64", "string", "value"] as const).map(async (eltType, id) => {
         const collection = subject.create({ eltType });
         // Long numerals order as numbers do, and make the collection allocate.
         const numbers = range(1, size).toArray()
           .map((n) => eltType === "float64" ? n : `${n}`.padStart(n % 90, "0")) as number[];
-        await on(here(), task(workOnFullStack), subject.name, collection, numbers, size - kept);
+        const work = task(workOnFullStack);
+        await on(locales()[id], work, subject.name, collection, numbers, size - kept);
         assertSame(collection.size, kept, "the size");
         assertSame(subject.numbers(collection), numbers.slice(0, kept));
-      }
+      }));
     }),
 }]);

@@ -36,7 +36,7 @@ export const searchMutants = [
   ),
   wrong(
     "a linear search that gives -1 for a miss",
-    { caughtBy: ["SRC-1"], symptom: "-1" },
+    { caughtBy: ["SRC-1", "first occurrence"], symptom: "-1" },
     { linearSearch: minusOneOnMiss },
   ),
   wrong(

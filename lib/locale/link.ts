@@ -83,10 +83,12 @@ class Mailbox {
     let used = 0;
     for (let i = 0; i < this.words[LENGTH]; i++) {
       const tag = this.words[TAGS + i];
-      if (tag < 0) message.push(tag === NUMBER_TAG ? this.#numbers[i] : CONSTANTS[~tag]);
-      else {message.push(
-          Reflect.apply(String.fromCharCode, null, this.#text.subarray(used, used += tag)),
-        );}
+      if (tag < 0) {
+        message.push(tag === NUMBER_TAG ? this.#numbers[i] : CONSTANTS[~tag]);
+        continue;
+      }
+      const units = this.#text.subarray(used, used += tag);
+      message.push(Reflect.apply(String.fromCharCode, null, units));
     }
     Atomics.store(this.words, FULL, 0);
     return message;

@@ -11,7 +11,7 @@ import { packThrown, type Parcel, unpack } from "./parcel.ts";
 import type { Group, Outcome, Scheduler, Submitter } from "./protocol.ts";
 import { Thread, type ThreadOwner } from "./thread.ts";
 
-/** How many tasks may run at once, over all locales. Each takes a thread of about 10 MB. */
+/** How many tasks may run at once, over all locales. Each takes a thread of about 13 MB. */
 export const MAX_TASKS = 512;
 
 const CHECK_MS = 50;

@@ -64,7 +64,7 @@ export class Thread {
     Atomics.compareExchange(this.#flag, 0, RUN, CANCEL_WAITS);
   }
 
-  /** The thread ends itself, so that it is never cut off in the middle of a write. */
+  /** The thread says when it may be ended, so that it is never cut off in the middle of a write. */
   async stop(): Promise<void> {
     if (this.#state === "ended") return;
     this.#state = "stopping";

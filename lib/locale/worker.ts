@@ -45,7 +45,10 @@ class Server implements Scheduler {
   }
 
   #receive(message: ToWorker): void {
-    if (message[0] === "stop" || Atomics.load(this.#flag, 0) === STOP) this.#end(undefined);
+    if (message[0] === "stop" || Atomics.load(this.#flag, 0) === STOP) {
+      // No code is running, so the host can terminate the thread, which is cheaper than closing it.
+      return this.#link.send(["ended", this.#busy]);
+    }
     if (message[0] === "run") return void this.#runJob(message.slice(1) as Request);
     const pending = this.#submitted.get(message[1])!;
     this.#submitted.delete(message[1]);

@@ -14,8 +14,8 @@ const shapes: fc.Arbitrary<Shape> = fc.record({
   maxTaskPar: fc.integer({ min: 1, max: 2 }),
 });
 
-/** For a contract that starts its own cluster in each case, which is slow. */
-export const OWN_CLUSTER = { concurrent: true, cases: 2 } as const;
+/** For a contract that starts its own cluster in each case. */
+export const OWN_CLUSTER = { concurrent: true, hostsLocales: true, cases: 3 } as const;
 
 /** For a contract whose cases share the runner's cluster. */
 export const SHARED_CLUSTER = { needs: ["locales"], cases: 20 } as const;

@@ -55,7 +55,7 @@ export async function runContract<S extends Subject>(
   const progress = new Int32Array(new SharedArrayBuffer(12));
   const settings: CheckSettings = { seed, cases, from: only ?? 0, shrinkMs, progress };
   const pool = needsLocales(contract) ? workersWithLocales : plainWorkers;
-  const remote = inWorker ? pool.hire() : undefined;
+  const remote = inWorker && !contract.hostsLocales ? pool.hire() : undefined;
   try {
     const outcome = remote === undefined
       ? check(contract, subject, settings)
