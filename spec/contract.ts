@@ -26,10 +26,10 @@ export interface ContractDefinition<S extends Subject> extends ContractInfo {
   /** It starts workers. Needing the feature `"locales"` implies this. */
   readonly concurrent?: boolean;
   /**
-   * Each case starts locales, and only awaits them. It does so from the test's own thread, as
-   * programs do: Deno takes a whole second to start a worker from a worker.
+   * Its cases make locales start threads, so it runs in the test's own thread: Deno takes a whole
+   * second to start a worker from a worker. It must not block, or a hang would go unreported.
    */
-  readonly hostsLocales?: boolean;
+  readonly startsThreads?: boolean;
   /** How many cases an ordinary run tries. The default is 50, or 10 if it is concurrent. */
   readonly cases?: number;
   /** Builds the property. Only its predicate may touch the implementation. */

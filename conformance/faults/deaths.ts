@@ -44,8 +44,9 @@ export async function surviveFaults(subject: FaultSubject, strikes: [Fault, numb
     Atomics.store(stop, 0, 1);
   }
   const added = range(BYSTANDER_FROM, BYSTANDER_FROM + await bystander - 1);
-  assertSame(subject.numbers(collection), [...range(0, strikes.length + 1), ...added]);
+  // A task looks first, so that a lock left held is a hang that can be reported.
   assertSame(await on(here(), (collection) => collection.size, collection), collection.size);
+  assertSame(subject.numbers(collection), [...range(0, strikes.length + 1), ...added]);
 }
 
 export const deathContracts = defineContracts<FaultSubject>(import.meta.url, [{
@@ -53,7 +54,8 @@ export const deathContracts = defineContracts<FaultSubject>(import.meta.url, [{
   statement: "However a task dies, its caller gets an error and every completed operation is kept.",
   origin: "Cloister",
   needs: ["locales"],
-  cases: 1,
+  startsThreads: true,
+  cases: 2,
   property: ({ subject }) =>
     fc.asyncProperty(
       fc.tuple(...faults.map((fault) => fc.tuple(fc.constant(fault), fc.nat()))),

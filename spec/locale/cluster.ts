@@ -15,7 +15,7 @@ const shapes: fc.Arbitrary<Shape> = fc.record({
 });
 
 /** For a contract that starts its own cluster in each case. */
-export const OWN_CLUSTER = { concurrent: true, hostsLocales: true, cases: 3 } as const;
+export const OWN_CLUSTER = { concurrent: true, startsThreads: true, cases: 3 } as const;
 
 /** For a contract whose cases share the runner's cluster. */
 export const SHARED_CLUSTER = { needs: ["locales"], cases: 20 } as const;

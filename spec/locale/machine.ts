@@ -170,6 +170,7 @@ export const machineContracts = defineContracts<LocaleSubject>(import.meta.url, 
   statement: "runningTasks() counts the tasks that have started on a locale and not ended.",
   origin: "Locale",
   ...SHARED_CLUSTER,
+  startsThreads: true,
   cases: 5,
   property: () =>
     fc.asyncProperty(fc.nat(), fc.integer({ min: 1, max: 3 }), async (n, count) => {

@@ -174,6 +174,7 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   statement: "A queued task is not starved by running tasks that wait for it.",
   origin: "Cloister",
   ...SHARED_CLUSTER,
+  startsThreads: true,
   cases: 3,
   property: () =>
     fc.asyncProperty(fc.nat(), fc.integer({ min: 1, max: 3 }), async (n, count) => {
@@ -203,6 +204,7 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   statement: "Tasks may start tasks, on a locale whose threads are all taken too.",
   origin: "Locale",
   ...SHARED_CLUSTER,
+  startsThreads: true,
   cases: 5,
   property: () =>
     fc.asyncProperty(fc.array(fc.nat(2), { maxLength: 4 }), fc.nat(50), async (route, n) => {

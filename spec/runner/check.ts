@@ -50,16 +50,27 @@ export interface CheckRequest {
   settings: CheckSettings;
 }
 
+const CLUSTER_SHAPE = { numLocales: 3, maxTaskPar: 1 };
+/** A worker keeps its locales for the next contract. */
 let cluster: Cluster | undefined;
 
 export async function serveCheck(request: CheckRequest): Promise<Outcome> {
   const subject = await findSubject(request.subject);
   const contract = await findDefined<Contract>(request.contract);
-  if (needsLocales(contract)) cluster ??= await startLocales({ numLocales: 3, maxTaskPar: 1 });
+  if (needsLocales(contract)) cluster ??= await startLocales(CLUSTER_SHAPE);
   return check(contract, subject, request.settings);
 }
 
-export async function check<S extends Subject>(
+export async function checkInTestThread<S extends Subject>(
+  contract: Contract<S>,
+  subject: S,
+  settings: CheckSettings,
+): Promise<Outcome> {
+  await using _cluster = needsLocales(contract) ? await startLocales(CLUSTER_SHAPE) : undefined;
+  return await check(contract, subject, settings);
+}
+
+async function check<S extends Subject>(
   contract: Contract<S>,
   subject: S,
   { seed, cases, from, shrinkMs, progress }: CheckSettings,

@@ -3,7 +3,7 @@
 import { applies, type Contract, isConcurrent, needsLocales, titleOf } from "../contract.ts";
 import type { Subject } from "../subject.ts";
 import {
-  check,
+  checkInTestThread,
   type CheckSettings,
   CURRENT_CASE,
   describeCase,
@@ -55,10 +55,10 @@ export async function runContract<S extends Subject>(
   const progress = new Int32Array(new SharedArrayBuffer(12));
   const settings: CheckSettings = { seed, cases, from: only ?? 0, shrinkMs, progress };
   const pool = needsLocales(contract) ? workersWithLocales : plainWorkers;
-  const remote = inWorker && !contract.hostsLocales ? pool.hire() : undefined;
+  const remote = inWorker && !contract.startsThreads ? pool.hire() : undefined;
   try {
     const outcome = remote === undefined
-      ? check(contract, subject, settings)
+      ? checkInTestThread(contract, subject, settings)
       : pool.finish(remote, {
         contract: { module: contract.module, name: titleOf(contract) },
         subject: { module: subject.module!, name: subject.name },
