@@ -24,6 +24,9 @@ const HEADER_WORDS = 2;
 /** Blocks double up to this many cells, or stay at `blockSize` if that is more. */
 const MAX_BLOCK_SIZE = 4096;
 
+/** The addresses of some cells that lie side by side. */
+export type Run = [start: number, end: number];
+
 export class Blocks {
   readonly #heap: Heap;
   readonly #blockSize: number;
@@ -113,10 +116,10 @@ export class Blocks {
     this.#heap.free(block);
   }
 
-  /** The first `count` cells, as the start and end address of their run in each block. */
-  runs(count: number): [start: number, end: number][] {
+  /** The first `count` cells, as a run in each block. */
+  runs(count: number): Run[] {
     const ints = this.#heap.ints;
-    const runs: [number, number][] = [];
+    const runs: Run[] = [];
     let block = ints[HEAD_BLOCK];
     for (let start = ints[HEAD]; count > 0; start = block + HEADER_WORDS) {
       const end = Math.min(ints[2 * block + END], start + count);

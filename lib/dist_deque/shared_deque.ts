@@ -1,6 +1,6 @@
 // The atomic operations of a deque: each takes the lock once.
 //
-//   state   the block chain (blocks.ts), then CLOSED, NOT_EMPTY and NOT_FULL (two conditions)
+//   state   the block chain (blocks.ts), CLOSED, NOT_EMPTY and NOT_FULL (conditions), HAD_BOXES
 //
 // Signals come before the change they announce. Waiters need the lock to look, so they cannot
 // tell, and a failure in between costs them a needless look rather than a lost wake-up.
@@ -12,15 +12,20 @@ import type { EltType } from "../memory/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { Lock } from "../memory/lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
-import { AFTER_BLOCKS, Blocks } from "./blocks.ts";
+import { AFTER_BLOCKS, Blocks, type Run } from "./blocks.ts";
 
 const { isBox, load, releaseAll, storeAll } = cellFormat;
 
 const CLOSED = AFTER_BLOCKS;
 const NOT_EMPTY = AFTER_BLOCKS + 1;
 const NOT_FULL = AFTER_BLOCKS + 2;
+/** 0 while every cell that was ever added is a plain number. */
+const HAD_BOXES = AFTER_BLOCKS + 3;
 /** More elements than 4 GiB can hold, and still a small integer to V8. */
 const UNBOUNDED = 2 ** 30 - 1;
+
+/** A batch of numbers passes through here, so that its array is built after the lock is released. */
+const staged = new Float64Array(4096);
 
 export interface DequeSettings {
   readonly buffer: SharedArrayBuffer;
@@ -56,6 +61,7 @@ export class SharedDeque<T> {
       if (this.#room() === 0) return false;
       this.notEmpty.signal();
       const cell = unowned = this.#codec.storePrepared(action, elt, prepared);
+      if (isBox(cell)) this.#heap.ints[HAD_BOXES] = 1;
       if (atFront) this.#blocks.pushFront(action, cell);
       else this.#blocks.pushBack(action, cell);
       return true;
@@ -93,10 +99,12 @@ export class SharedDeque<T> {
   /** Appends as many of `elts` as there is room for, or none if one of those is refused. */
   pushBackAll(action: string, elts: ArrayLike<T>): number {
     const plain = this.#codec.asCells(elts);
+    this.#lock.watchForRelease();
     return this.locked(action, () => {
       const count = Math.min(elts.length, this.#room());
       const cells = plain?.subarray(0, count) ?? storeAll(action, this.#codec, elts, count);
       try {
+        if (plain === undefined && cells.some(isBox)) this.#heap.ints[HAD_BOXES] = 1;
         if (count > 0) this.notEmpty.signal();
         this.#blocks.pushBackAll(action, cells);
       } catch (error) {
@@ -108,25 +116,24 @@ export class SharedDeque<T> {
   }
 
   popFrontAll(action: string, limit: number): T[] {
-    return this.locked(action, (size) => {
+    this.#lock.watchForRelease();
+    const taken = this.locked(action, (size) => {
       const count = Math.min(limit, size);
       const runs = this.#blocks.runs(count);
-      const numbers = this.#loadNumbers(runs, count);
-      const elts = numbers ?? this.#loadAll(runs, count);
+      const plain = this.#heap.ints[HAD_BOXES] === 0;
+      const taken = plain && count <= staged.length ? this.#stage(runs) : this.#load(runs, count);
       if (count > 0) this.notFull.signal();
       for (const [start, end] of runs) {
-        if (numbers === undefined) releaseAll(this.#codec, this.#heap.cells.subarray(start, end));
+        if (!plain) releaseAll(this.#codec, this.#heap.cells.subarray(start, end));
         this.#blocks.dropFront(end - start);
       }
-      return elts;
+      return taken;
     });
+    return typeof taken === "number" ? numbersOf(staged, [[0, taken]], taken) as T[] : taken;
   }
 
   toArray(action: string): T[] {
-    return this.locked(action, (size) => {
-      const runs = this.#blocks.runs(size);
-      return this.#loadNumbers(runs, size) ?? this.#loadAll(runs, size);
-    });
+    return this.locked(action, (size) => this.#load(this.#blocks.runs(size), size));
   }
 
   contains(action: string, elt: T): boolean {
@@ -180,23 +187,19 @@ export class SharedDeque<T> {
     return this.#heap.ints[CLOSED] === 0 ? this.#cap - this.#blocks.size : 0;
   }
 
-  /** Undefined if any cell is a box. Apart from `loadAll`, so that V8 keeps this array unboxed. */
-  #loadNumbers(runs: [number, number][], count: number): T[] | undefined {
-    const cells = this.#heap.cells;
-    if (count === 0 || isBox(cells[runs[0][0]])) return undefined;
-    const numbers = new Array<number>(count);
-    let next = 0;
+  /** Copies cells to `staged`, and returns how many. */
+  #stage(runs: Run[]): number {
+    let count = 0;
     for (const [start, end] of runs) {
-      for (let at = start; at < end; at++) {
-        if (isBox(cells[at])) return undefined;
-        numbers[next++] = cells[at];
-      }
+      staged.set(this.#heap.cells.subarray(start, end), count);
+      count += end - start;
     }
-    return numbers as T[];
+    return count;
   }
 
-  #loadAll(runs: [number, number][], count: number): T[] {
-    const cells = this.#heap.cells;
+  #load(runs: Run[], count: number): T[] {
+    const { cells, ints } = this.#heap;
+    if (ints[HAD_BOXES] === 0) return numbersOf(cells, runs, count) as T[];
     const elts = new Array<T>(count);
     let next = 0;
     for (const [start, end] of runs) {
@@ -204,4 +207,12 @@ export class SharedDeque<T> {
     }
     return elts;
   }
+}
+
+/** Apart from the loop for any element, so that V8 keeps this array unboxed. */
+function numbersOf(cells: Float64Array, runs: Run[], count: number): number[] {
+  const numbers = new Array<number>(count);
+  let next = 0;
+  for (const [start, end] of runs) for (let at = start; at < end; at++) numbers[next++] = cells[at];
+  return numbers;
 }

@@ -20,9 +20,10 @@ const STARVING = LOCK_FLAGS;
 const NESTED = LOCK_FLAGS + 1;
 
 /** Long pauses let the holder do many operations while the memory is in its cache. */
-const FIRST_BACKOFF = 32;
-const LAST_BACKOFF = 512;
+const FIRST_BACKOFF = 128;
+const LAST_BACKOFF = 1024;
 const READER_SPINS = 100;
+const BULK_SPINS = 100;
 const STARVATION_MS = 4;
 const HANDOVER_MS = 1;
 /** Two holders that each wait this long for a lock are taken to be waiting for each other. */
@@ -60,6 +61,14 @@ export class Lock implements Guard {
     this.#outer = held.innermost;
     held.innermost = this;
     this.#region.sync();
+  }
+
+  /** Spins briefly while the lock is held. A bulk call does so first: backing off gains it nothing. */
+  watchForRelease(): void {
+    for (let spin = 0; spin < BULK_SPINS; spin++) {
+      if ((Atomics.load(this.#header, LOCK_WORD) & LOCKED) === 0) return;
+      Atomics.pause();
+    }
   }
 
   end(): void {
