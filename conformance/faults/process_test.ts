@@ -53,6 +53,9 @@ test("[FLT-12] Bulk calls take 10 million elements.", () => run("bulk"));
 test("[FLT-13] 100,000 short-lived shared collections, passed to tasks too, are freed.", () =>
   run("short_lived"));
 
+test("[FLT-13] Large short-lived shared collections are freed before they pile up.", () =>
+  run("short_lived_large"));
+
 test("[LOC-7] numPUs follows taskset, with and without permission to read /proc.", async () => {
   const { stdout } = await new Deno.Command("taskset", { args: ["-pc", `${Deno.pid}`] }).output();
   const [, cpu] = /: (\d+)/.exec(new TextDecoder().decode(stdout))!;

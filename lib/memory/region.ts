@@ -11,6 +11,8 @@
 // Views have a fixed length, because a length-tracking view is some 40 times slower. Each thread
 // has its own, and renews them in `sync` after another thread has grown the buffer.
 
+import { Ballast } from "./ballast.ts";
+
 export const WORDS = 1;
 export const MAGIC = 16;
 export const ID = 17;
@@ -28,6 +30,8 @@ export class Region {
   ints: Int32Array;
   bytes: Uint8Array;
   #words = HEAP_START;
+  /** For the growth seen since attaching. Were it for the whole size, each task would force a GC. */
+  #ballast: Ballast | undefined = undefined;
 
   constructor(buffer: SharedArrayBuffer) {
     this.buffer = buffer;
@@ -40,7 +44,7 @@ export class Region {
 
   /** Catches up with growth by other threads. */
   sync(): void {
-    if (this.ints[WORDS] !== this.#words) this.#renewViews();
+    if (this.ints[WORDS] !== this.#words) this.#followGrowth();
   }
 
   /** Makes the first `words` words usable, unless that would pass `maxBytes`. Needs the lock. */
@@ -56,8 +60,14 @@ export class Region {
     const grown = Math.min(limit, Math.max(words, this.#words + step));
     if (grown * 8 > this.buffer.byteLength) this.buffer.grow(grown * 8);
     Atomics.store(this.ints, WORDS, grown);
-    this.#renewViews();
+    this.#followGrowth();
     return true;
+  }
+
+  #followGrowth(): void {
+    const before = this.#words;
+    this.#renewViews();
+    (this.#ballast ??= new Ballast()).add(8 * (this.#words - before));
   }
 
   #renewViews(): void {
