@@ -62,28 +62,36 @@ function viaRing(count: number, batchSize: 1 | typeof BATCH): Contender {
   };
 }
 
-/** Its channel is no faster with more than 256 places, and with 1,024 it delivers wrong values. */
+/** Its channel is no faster with more than 256 places, and with 1,024 it often gives wrong values. */
+async function sumThroughChannel(count: number): Promise<number> {
+  const { channel, move, spawn } = await multithreading();
+  const [sender, receiver] = channel<number>(256);
+  const [, received] = await Promise.all([
+    spawn(move(sender, count), (sender, count) => {
+      for (let i = 0; i < count; i++) sender.blockingSend(i + 0.5);
+    }).join(),
+    spawn(move(receiver, count), (receiver, count) => {
+      let sum = 0;
+      for (let i = 0; i < count; i++) {
+        const result = receiver.blockingRecv();
+        if (result.ok) sum += result.value;
+      }
+      return sum;
+    }).join(),
+  ]);
+  if (!received.ok) throw received.error;
+  return received.value;
+}
+
+/** Even so it is wrong now and then. Such a run is made again, and is then not its fastest. */
 function viaChannel(count: number): Contender {
-  return async (timer) => {
-    const { channel, move, spawn } = await multithreading();
-    const [sender, receiver] = channel<number>(256);
-    const [, received] = await timedAsync(timer, () =>
-      Promise.all([
-        spawn(move(sender, count), (sender, count) => {
-          for (let i = 0; i < count; i++) sender.blockingSend(i + 0.5);
-        }).join(),
-        spawn(move(receiver, count), (receiver, count) => {
-          let sum = 0;
-          for (let i = 0; i < count; i++) {
-            const result = receiver.blockingRecv();
-            if (result.ok) sum += result.value;
-          }
-          return sum;
-        }).join(),
-      ]));
-    if (!received.ok) throw received.error;
-    return received.value;
-  };
+  return (timer) =>
+    timedAsync(timer, async () => {
+      const sum = await sumThroughChannel(count);
+      if (sum === count * count / 2) return sum;
+      console.error("multithreading's channel delivered wrong values; running it again");
+      return sumThroughChannel(count);
+    });
 }
 
 for (
