@@ -62,10 +62,10 @@ function viaRing(count: number, batchSize: 1 | typeof BATCH): Contender {
   };
 }
 
-/** Its channel is no faster with more than 256 places, and with 1,024 it often gives wrong values. */
+/** Its channel is no faster with more than 16 places, and from 256 up it often gives wrong values. */
 async function sumThroughChannel(count: number): Promise<number> {
   const { channel, move, spawn } = await multithreading();
-  const [sender, receiver] = channel<number>(256);
+  const [sender, receiver] = channel<number>(16);
   const [, received] = await Promise.all([
     spawn(move(sender, count), (sender, count) => {
       for (let i = 0; i < count; i++) sender.blockingSend(i + 0.5);
@@ -83,7 +83,7 @@ async function sumThroughChannel(count: number): Promise<number> {
   return received.value;
 }
 
-/** Even so it is wrong now and then. Such a run is made again, and is then not its fastest. */
+/** A run that is wrong even so is made again, and is then not its fastest. */
 function viaChannel(count: number): Contender {
   return (timer) =>
     timedAsync(timer, async () => {

@@ -128,7 +128,7 @@ function bullWorker(concurrency: number): Contender {
 
 const WORKERS = [
   ["serial", "one at a time, awaiting each ack", 1, false],
-  ["overlapped", "one at a time, each ack sent with the next lease", 1, true],
+  ["overlapped", "one at a time, ack with next lease", 1, true],
   ["concurrent", `${CONCURRENCY} at a time`, CONCURRENCY, false],
 ] as const;
 
