@@ -123,16 +123,6 @@ row({
   peers: { "ringbuf.js": viaRing(1_000_000, 1) },
 });
 
-row({
-  id: "deque-channel",
-  work: "DistDeque, float64, one at a time",
-  target: 5,
-  needs,
-  samples: 5,
-  ours: viaDeque("number", 50_000),
-  peers: { multithreading: viaChannel(50_000) },
-});
-
 const BATCHED = 8192 * BATCH;
 
 row({
@@ -160,4 +150,15 @@ row({
   samples: 6,
   ours: viaDeque("number", 2_000_000, 4),
   peers: { "itself, 1 and 1": viaDeque("number", 2_000_000) },
+});
+
+// This row is last, for the reason given in locale_bench.ts.
+row({
+  id: "deque-channel",
+  work: "DistDeque, float64, one at a time",
+  target: 5,
+  needs,
+  samples: 5,
+  ours: viaDeque("number", 50_000),
+  peers: { multithreading: viaChannel(50_000) },
 });

@@ -1,4 +1,4 @@
-/** The round trip of `on` beside other worker pools, and `forall` beside a plain loop. */
+/** `forall` beside a plain loop, and the round trip of `on` beside other worker pools. */
 
 import { wrap } from "npm:comlink@4.4.2";
 import { forall, locales, on, range, startLocales } from "../mod.ts";
@@ -6,6 +6,46 @@ import { multithreading } from "./support/multithreading.ts";
 import { fixture, row, timed, timedAsync } from "./support/row.ts";
 
 const cluster = fixture(() => startLocales(), async (started) => (await started).close());
+
+const STARTS = 200_000;
+
+/** Stores the number of steps that the Collatz sequence from `start` takes to reach 1. */
+function collatz(start: number, lengths: Int32Array): void {
+  let steps = 0;
+  for (let n = start; n !== 1; steps++) {
+    const half = Math.floor(n / 2);
+    n = half * 2 === n ? half : 3 * n + 1;
+  }
+  lengths[start - 1] = steps;
+}
+
+const newLengths = () =>
+  new Int32Array(new SharedArrayBuffer(STARTS * Int32Array.BYTES_PER_ELEMENT));
+const sum = (lengths: Int32Array) => lengths.reduce((total, steps) => total + steps, 0);
+
+row({
+  id: "locale-forall",
+  work: "CPU-bound forall",
+  target: 1.7,
+  needs: ["read"],
+  async ours(timer) {
+    await cluster();
+    const lengths = newLengths();
+    await timedAsync(timer, () => forall(range(1, STARTS), collatz, lengths));
+    return sum(lengths);
+  },
+  peers: {
+    "a plain loop"(timer) {
+      const lengths = newLengths();
+      timed(timer, () => {
+        for (let start = 1; start <= STARTS; start++) collatz(start, lengths);
+      });
+      return sum(lengths);
+    },
+  },
+});
+
+// This row is last: threads that start after multithreading has run are a third slower.
 
 const comlinkWorker = fixture(
   () => new Worker(import.meta.resolve("./support/comlink_worker.ts"), { type: "module" }),
@@ -54,44 +94,6 @@ row({
     async multithreading(timer) {
       const { spawn } = await multithreading();
       return roundTrips(timer, () => spawn(() => {}).join(), ({ ok }) => ok);
-    },
-  },
-});
-
-const STARTS = 200_000;
-
-/** Stores the number of steps that the Collatz sequence from `start` takes to reach 1. */
-function collatz(start: number, lengths: Int32Array): void {
-  let steps = 0;
-  for (let n = start; n !== 1; steps++) {
-    const half = Math.floor(n / 2);
-    n = half * 2 === n ? half : 3 * n + 1;
-  }
-  lengths[start - 1] = steps;
-}
-
-const newLengths = () =>
-  new Int32Array(new SharedArrayBuffer(STARTS * Int32Array.BYTES_PER_ELEMENT));
-const sum = (lengths: Int32Array) => lengths.reduce((total, steps) => total + steps, 0);
-
-row({
-  id: "locale-forall",
-  work: "CPU-bound forall",
-  target: 1.7,
-  needs: ["read"],
-  async ours(timer) {
-    await cluster();
-    const lengths = newLengths();
-    await timedAsync(timer, () => forall(range(1, STARTS), collatz, lengths));
-    return sum(lengths);
-  },
-  peers: {
-    "a plain loop"(timer) {
-      const lengths = newLengths();
-      timed(timer, () => {
-        for (let start = 1; start <= STARTS; start++) collatz(start, lengths);
-      });
-      return sum(lengths);
     },
   },
 });
