@@ -1,6 +1,7 @@
 // Errors as plain data. Structured cloning would drop their class and their fields.
 
 import { libraryExport } from "../inline_function.ts";
+import { defineField } from "../objects.ts";
 
 type ErrorClass = new () => Error;
 
@@ -59,8 +60,4 @@ export function reviveError({ className, name, message, stack }: ErrorRecord): E
   if (error.name !== name) defineField(error, "name", name, false);
   defineField(error, "stack", stack, false);
   return error;
-}
-
-export function defineField(error: Error, key: string, value: unknown, enumerable: boolean): void {
-  Object.defineProperty(error, key, { value, enumerable, writable: true, configurable: true });
 }

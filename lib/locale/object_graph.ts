@@ -1,8 +1,6 @@
 // Walks over the containers that structured cloning looks inside: arrays, maps, sets and objects.
 
-export function isObject(value: unknown): value is object {
-  return typeof value === "object" && value !== null;
-}
+import { isObject } from "../objects.ts";
 
 /** Such as "Date". It is "Object" for a plain object, and for an instance of a user's class. */
 export function tagOf(value: object): string {

@@ -5,9 +5,10 @@ import { describe } from "../arguments.ts";
 import { CollectionImpl } from "../collection.ts";
 import { DistDeque } from "../dist_deque/dist_deque.ts";
 import { List } from "../list/list.ts";
+import { defineField, isObject } from "../objects.ts";
 import { SortedMap } from "../sorted_map/sorted_map.ts";
-import { defineField, type ErrorRecord, recordError, reviveError } from "./error_record.ts";
-import { copyGraph, forEachChild, isContainer, isObject, tagOf } from "./object_graph.ts";
+import { type ErrorRecord, recordError, reviveError } from "./error_record.ts";
+import { copyGraph, forEachChild, isContainer, tagOf } from "./object_graph.ts";
 import { CARRIERS } from "./stand_in.ts";
 
 /** The values themselves if all are primitives, so that they fit a mailbox; otherwise one `Box`. */

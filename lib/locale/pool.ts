@@ -4,9 +4,9 @@
 // that waits for its own subtasks never keeps them from running. Threads beyond `maxTaskPar` are
 // started for that, for `coforall`, and for a queue that has stalled; they end once they are idle.
 
+import { isObject } from "../objects.ts";
 import { type Job, JobGroup, JobQueue } from "./job.ts";
 import type { Layout } from "./locale.ts";
-import { isObject } from "./object_graph.ts";
 import { packThrown, type Parcel, unpack } from "./parcel.ts";
 import type { Group, Outcome, Scheduler, Submitter } from "./protocol.ts";
 import { Thread, type ThreadOwner } from "./thread.ts";

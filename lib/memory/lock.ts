@@ -22,8 +22,7 @@ const NESTED = LOCK_FLAGS + 1;
 /** Long pauses let the holder do many operations while the memory is in its cache. */
 const FIRST_BACKOFF = 128;
 const LAST_BACKOFF = 1024;
-const READER_SPINS = 100;
-const BULK_SPINS = 100;
+const WATCH_SPINS = 100;
 const STARVATION_MS = 4;
 const HANDOVER_MS = 1;
 /** Two holders that each wait this long for a lock are taken to be waiting for each other. */
@@ -63,12 +62,17 @@ export class Lock implements Guard {
     this.#region.sync();
   }
 
-  /** Spins briefly while the lock is held. A bulk call does so first: backing off gains it nothing. */
-  watchForRelease(): void {
-    for (let spin = 0; spin < BULK_SPINS; spin++) {
-      if ((Atomics.load(this.#header, LOCK_WORD) & LOCKED) === 0) return;
+  /**
+   * Spins briefly while the lock is held, and returns its word once it is free, or -1. A bulk call
+   * does so before it locks, since backing off gains it nothing.
+   */
+  watchForRelease(): number {
+    for (let spin = 0; spin < WATCH_SPINS; spin++) {
+      const word = Atomics.load(this.#header, LOCK_WORD);
+      if ((word & LOCKED) === 0) return word;
       Atomics.pause();
     }
+    return -1;
   }
 
   end(): void {
@@ -89,15 +93,9 @@ export class Lock implements Guard {
    */
   beginOptimisticRead(): number {
     checkStop();
-    for (let spin = 0; spin < READER_SPINS; spin++) {
-      const word = Atomics.load(this.#header, LOCK_WORD);
-      if ((word & LOCKED) === 0) {
-        this.#region.sync();
-        return word;
-      }
-      Atomics.pause();
-    }
-    return -1;
+    const stamp = this.watchForRelease();
+    if (stamp !== -1) this.#region.sync();
+    return stamp;
   }
 
   isUnchanged(stamp: number): boolean {

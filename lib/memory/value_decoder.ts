@@ -1,6 +1,7 @@
 // Decodes what value_format.ts lays out. The bytes are not trusted, and may change while they are
 // read: every step moves forward, and every count is checked against what is left before it is used.
 
+import { defineField } from "../objects.ts";
 import { readLatin1, readUtf16 } from "./text.ts";
 import * as format from "./value_format.ts";
 
@@ -222,11 +223,6 @@ function withSparseIndices<T extends object>(object: T): T {
   defineField(object, MAX_ARRAY_LENGTH - 1, undefined);
   Reflect.deleteProperty(object, MAX_ARRAY_LENGTH - 1);
   return object;
-}
-
-function defineField(object: object, key: PropertyKey, value: unknown): void {
-  const attributes = { value, writable: true, enumerable: true, configurable: true };
-  Object.defineProperty(object, key, attributes);
 }
 
 /** The value encoded in `bytes` from `start` up to `end`. Damaged bytes are a `TypeError`. */

@@ -1,3 +1,5 @@
+import { sameValueZero } from "../equality.ts";
+import { isObject } from "../objects.ts";
 import * as format from "./value_format.ts";
 
 type Fields = Record<string, unknown>;
@@ -9,14 +11,6 @@ type Keyed = Map<unknown, unknown> | Set<unknown>;
  */
 export function valuesEqual(a: unknown, b: unknown): boolean {
   return equal(a, b, 0);
-}
-
-function isObject(value: unknown): value is object {
-  return typeof value === "object" && value !== null;
-}
-
-function sameValueZero(a: unknown, b: unknown): boolean {
-  return a === b || (a !== a && b !== b);
 }
 
 function equal(a: unknown, b: unknown, depth: number): boolean {
