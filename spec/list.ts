@@ -21,7 +21,7 @@ import { primerContracts } from "./list/primer.ts";
 import { referenceContracts } from "./list/references.ts";
 import { refusalContracts } from "./list/refusals.ts";
 import { sortContracts } from "./list/sorting.ts";
-import type { ListSubject } from "./list/subject.ts";
+import type { ListLike, ListSubject } from "./list/subject.ts";
 import { threadContracts } from "./list/threads.ts";
 
 export type { ListFeature, ListLike, ListSubject } from "./list/subject.ts";
@@ -206,6 +206,40 @@ const basicContracts = defineListContracts(import.meta.url, [{
       assertSame(list.update(i, (old) => (given.push(old), y)), y);
       assertSame(given, [x], "what the callback was given");
       assertHolds(list, xs.with(i, y));
+    }),
+}, {
+  id: "LST-12",
+  statement:
+    "A list of integers takes any other element exactly: by any method, in a loop, frozen.",
+  origin: "Cloister",
+  cases: 20,
+  property: ({ subject, make }) =>
+    fc.property(fc.array(element(subject), { maxLength: 4 }), fc.boolean(), (others, frozen) => {
+      const takesFloats = ["float64", "value"].includes(subject.eltType ?? "value");
+      const start = takesFloats ? [1, 2, 3] : series(subject.eltType, 3);
+      const writes: ((list: ListLike, x: unknown) => unknown)[] = [
+        (list, x) => list.set(1, x),
+        (list, x) => list.update(1, () => x),
+        (list, x) => list.pushBack(x),
+        (list, x) => list.pushBackAll([start[0], x]),
+        (list, x) => list.insert(1, x),
+        (list, x) => list.insertAll(1, [start[0], x]),
+      ];
+      for (const write of writes) {
+        const [list, model] = [make(start), new ListModel(subject, [...start])];
+        if (frozen && subject.features.includes("copyable")) Object.freeze(list);
+        for (const x of [...(takesFloats ? [-0, 2 ** 31, 0.5] : []), ...others, start[0]]) {
+          write(list, x);
+          write(model as unknown as ListLike, x);
+          assertSame(model.items.map((_, i) => list.get(i)), model.items, "get");
+          assertSame([...list], model.items, "a loop");
+        }
+      }
+      const list = make(start);
+      const loop = list[Symbol.iterator]();
+      loop.next();
+      for (const x of others) list.set(0, x);
+      assertSame([loop.next().value, loop.next().value], start.slice(1));
     }),
 }, {
   id: "LST-15",

@@ -13,9 +13,12 @@ import {
 } from "../memory/handle.ts";
 import { sameValueZero } from "../equality.ts";
 import { valuesEqual } from "../memory/value_equality.ts";
+import { outOfLine } from "../out_of_line.ts";
 import { defineInspection, listToString } from "../printing.ts";
 import { checkIndex, isIndex, lastIndex, matches, referenceTo, sizeOf, takeAt } from "./rules.ts";
-import { LocalListIterator, LocalStore } from "./local_store.ts";
+import { LocalListIterator } from "./local_iterator.ts";
+import { LocalStore } from "./local_store.ts";
+import * as packings from "./packing.ts";
 import { SharedStore } from "./shared_store.ts";
 import type { ListStore } from "./store.ts";
 import type { ListHandle, ListOptions, ReadonlyList } from "./types.ts";
@@ -23,6 +26,8 @@ import type { ListHandle, ListOptions, ReadonlyList } from "./types.ts";
 interface FullHandle<T> extends ListHandle<T> {
   readonly eltType: EltType;
 }
+
+const { ANYTHING, FLOATS, INTEGERS, NOT_INTEGERS, NOT_NUMBERS, showPacking } = packings;
 
 const OPTIONS = ["parSafe", "eltType", "maxBytes"];
 
@@ -67,6 +72,7 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
       const { eltType, buffer } = this.#handle;
       this.#options = { parSafe: true, eltType, maxBytes: buffer.maxByteLength };
       this.#store = new SharedStore(buffer, eltType);
+      showPacking(this, ANYTHING);
       return;
     }
     const action = "create list";
@@ -77,8 +83,10 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
       this.#handle = createHandle(action, { kind: "List", eltType }, maxBytes);
       this.#store = new SharedStore(this.#handle.buffer, eltType);
     } else {
-      this.#store = this.#local = new LocalStore(eltType);
+      this.#store = this.#local = new LocalStore(this, eltType);
     }
+    // A subclass gets one shape, not three: V8 slows all code that has met more than four.
+    if (parSafe || new.target !== List) showPacking(this, ANYTHING);
     if (elts.length > 0) this.#write(action, (store) => store.insertAll(action, 0, elts));
   }
 
@@ -105,8 +113,12 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** The number of elements. */
   get size(): number {
-    const local = this.#local;
-    return local === undefined ? this.#read("read size of list", sizeOf) : local.items.length;
+    const shared = NOT_NUMBERS in this && this.#local === undefined;
+    return shared ? outOfLine(this.#size, this) : this.#local!.size;
+  }
+
+  #size(): number {
+    return this.#read("read size of list", sizeOf);
   }
 
   /** Whether there are no elements. */
@@ -128,10 +140,13 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** The element at an index. Throws a `RangeError` if there is none. */
   get(index: number): T {
-    const items = this.#local?.items;
-    const inside = items !== undefined && typeof index === "number" && index >>> 0 === index &&
-      index < items.length;
-    return inside ? items.at(index)! : this.#get(index);
+    if (typeof index !== "number") return outOfLine(this.#get, this, index);
+    // A bad index reads undefined. V8 knows that no number is, so a loop keeps no test at all.
+    let elt: T | undefined;
+    if (!(NOT_INTEGERS in this)) elt = INTEGERS.get(this.#local!.items, index);
+    else if (!(NOT_NUMBERS in this)) elt = FLOATS.get(this.#local!.items, index);
+    else elt = this.#local?.get(index);
+    return elt === undefined ? outOfLine(this.#get, this, index) : elt;
   }
 
   #get(index: number): T {
@@ -151,6 +166,15 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** Replaces the element at an index. */
   set(index: number, elt: T): void {
+    const local = this.#local;
+    if (local?.takesAtOnce(elt) && isIndex(index, local.size - 1)) {
+      local.packing.set(local.items, index, elt);
+    } else {
+      outOfLine(this.#set, this, index, elt);
+    }
+  }
+
+  #set(index: number, elt: T): void {
     const action = "set in list";
     this.#write(action, (store) => {
       store.set(action, checkIndex(action, index, store.size - 1), elt);
@@ -181,10 +205,10 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
   /** Appends an element, and returns its index. */
   pushBack(elt: T): number {
     const local = this.#local;
-    if (local !== undefined && local.guard.depth === 0 && local.eltType === "value") {
-      return local.items.push(elt) - 1;
-    }
-    return this.#pushBack(elt);
+    if (!(NOT_INTEGERS in this)) {
+      if (INTEGERS.holds(elt) && local!.guard.depth === 0) return local!.append(INTEGERS, elt);
+    } else if (local?.takesAtOnce(elt)) return local.append(local.packing, elt);
+    return outOfLine(this.#pushBack, this, elt);
   }
 
   #pushBack(elt: T): number {

@@ -1,67 +1,84 @@
 import { type Compare, defaultComparator } from "../comparator.ts";
 import { sameValueZero } from "../equality.ts";
-import { ConcurrentModificationError } from "../errors.ts";
-import { checkElement, type EltType } from "../memory/elt_type.ts";
+import { checkElement, type EltType, fits } from "../memory/elt_type.ts";
 import { LocalGuard } from "../memory/guard.ts";
 import { mergeSorted } from "./merge_sort.ts";
+import * as packings from "./packing.ts";
 import { ShiftLog, type ShiftRecord, UNSHIFTED } from "./shift_log.ts";
 import type { ListStore } from "./store.ts";
 
-/**
- * A local list's elements, in an array. Reads use `at`: once `items[i]` has seen both numbers and
- * objects, V8 converts every array of floats that passes through it to boxed elements.
- */
+const { ANYTHING, FLOATS, INTEGERS, pack, showPacking, widened } = packings;
+type Packing = packings.Packing;
+
+/** A local list's elements, in an array that only its packing's code may index. */
 export class LocalStore<T> implements ListStore<T> {
   readonly guard = new LocalGuard();
   readonly shifts = new ShiftLog(new LocalShiftRecord());
   readonly eltType: EltType;
-  items: T[] = [];
-  /** Counts shifts. With the length, which shows appends, it tells an iterator of any change. */
+  readonly #owner: object;
+  /** Only a list that takes numbers is packed for them, so what such a packing holds fits. */
+  packing: Packing = INTEGERS;
+  items: T[] = INTEGERS.empty();
+  /** The array's length, which can be read here with no test of the packing. */
+  size = 0;
+  /** Counts shifts. With the size, which shows appends, it tells an iterator of any change. */
   shiftCount = 0;
 
-  constructor(eltType: EltType) {
+  /** `owner` is the list, which shows the packing. */
+  constructor(owner: object, eltType: EltType) {
+    this.#owner = owner;
     this.eltType = eltType;
+    if (!fits(eltType, 0)) this.#repack(ANYTHING);
   }
 
-  get size(): number {
-    return this.items.length;
+  /** Whether writing `elt` is one plain step, which cannot fail and so need not take the guard. */
+  takesAtOnce(elt: T): boolean {
+    return this.guard.depth === 0 && this.packing.holds(elt) && fits(this.eltType, elt);
+  }
+
+  /** Returns the element's index. A caller that knows the packing saves V8 a test of it. */
+  append(packing: Packing, elt: T): number {
+    this.size = packing.push(this.items, elt);
+    return this.size - 1;
   }
 
   get(index: number): T {
-    return this.items.at(index)!;
+    const { items, packing } = this;
+    if (packing === INTEGERS) return INTEGERS.get(items, index);
+    return packing === FLOATS ? FLOATS.get(items, index) : ANYTHING.get(items, index);
   }
 
   set(action: string, index: number, elt: T): void {
-    checkElement(action, this.eltType, elt);
-    this.items[index] = elt;
+    this.#admit(action, elt);
+    this.packing.set(this.items, index, elt);
   }
 
   insert(action: string, index: number, elt: T): void {
-    checkElement(action, this.eltType, elt);
+    this.#admit(action, elt);
     if (index === this.items.length) {
-      this.items.push(elt);
+      this.append(this.packing, elt);
     } else {
-      this.items.splice(index, 0, elt);
+      this.items.splice(index, 0, 0 as T);
+      this.packing.set(this.items, index, elt);
       this.#noteShift(index);
     }
   }
 
   insertAll(action: string, index: number, elts: ArrayLike<T>): void {
-    const added = [...elts as ArrayLike<T> & Iterable<T>];
-    if (this.eltType !== "value") {
-      for (const elt of added) {
-        checkElement(action, this.eltType, elt);
-      }
-    }
+    const { items: added, packing } = pack(elts, this.packing);
+    if (this.eltType !== "value") added.forEach((elt) => checkElement(action, this.eltType, elt));
+    if (added.length === 0) return;
+    this.#repack(packing);
     const items = this.items;
     if (items.length === 0) {
       this.items = added;
     } else if (index === items.length) {
-      for (const elt of added) items.push(elt);
-    } else if (added.length > 0) {
+      for (let i = 0; i < added.length; i++) packing.push(items, packing.get(added, i));
+    } else {
       this.items = items.slice(0, index).concat(added, items.slice(index));
       this.#noteShift(index);
     }
+    this.size = this.items.length;
   }
 
   removeAt(index: number): void {
@@ -71,25 +88,31 @@ export class LocalStore<T> implements ListStore<T> {
   }
 
   removeAll(indices: readonly number[]): void {
-    let next = 0;
-    this.items = this.items.filter((_, index) => index !== indices[next] || (next++, false));
+    const { items, packing } = this;
+    let kept = indices[0];
+    for (let index = kept, next = 0; index < items.length; index++) {
+      if (index === indices[next]) next++;
+      else packing.set(items, kept++, packing.get(items, index));
+    }
+    items.length = kept;
     this.#noteShift(indices[0]);
   }
 
   clear(): void {
-    if (this.items.length > 0) this.#noteShift(0);
-    this.items = [];
+    if (this.size === 0) return;
+    this.items = this.packing.empty();
+    this.#noteShift(0);
   }
 
   indexOf(elt: T, start: number, end: number): number {
     const items = this.items;
     if (end === items.length - 1 && elt === elt) return items.indexOf(elt, start);
-    for (let i = start; i <= end; i++) if (sameValueZero(items.at(i), elt)) return i;
+    for (let i = start; i <= end; i++) if (sameValueZero(this.get(i), elt)) return i;
     return -1;
   }
 
   sort(compare: Compare<T>): void {
-    this.items = sorted(this.items, compare);
+    this.items = pack(sorted(this.items, compare), this.packing).items;
     this.shifts.note(0);
   }
 
@@ -97,21 +120,31 @@ export class LocalStore<T> implements ListStore<T> {
     return this.items.slice();
   }
 
+  #admit(action: string, elt: T): void {
+    checkElement(action, this.eltType, elt);
+    this.#repack(widened(this.packing, elt));
+  }
+
+  #repack(packing: Packing): void {
+    if (packing === this.packing) return;
+    this.items = pack(this.items, packing).items;
+    this.packing = packing;
+    showPacking(this.#owner, packing);
+  }
+
   #noteShift(index: number): void {
     this.shifts.note(index);
     this.shiftCount++;
+    this.size = this.items.length;
   }
 }
 
 /** A sorted copy, so that a comparator which throws leaves the list alone. */
-function sorted<T>(items: T[], compare: Compare<T>): T[] {
+function sorted<T>(items: T[], compare: Compare<T>): ArrayLike<T> {
   if (compare === defaultComparator) {
     // The native numeric sort would put -0 before 0, which is not stable.
     if (items.every((item) => typeof item === "number" && !Object.is(item, -0))) {
-      const numbers = new Float64Array(items as number[]).sort();
-      const copy = items.slice();
-      for (let i = 0; i < copy.length; i++) copy[i] = numbers[i] as T;
-      return copy;
+      return new Float64Array(items as number[]).sort() as ArrayLike<unknown> as ArrayLike<T>;
     }
     if (items.every((item) => typeof item === "string")) return items.toSorted();
   }
@@ -133,37 +166,4 @@ class LocalShiftRecord implements ShiftRecord {
   endWith(_action: string, index: number, epoch: number, floor: number): void {
     this.#pairs.splice(index, Infinity, epoch, floor);
   }
-}
-
-export class LocalListIterator<T> extends Iterator<T, undefined> {
-  readonly #store: LocalStore<T>;
-  readonly #size: number;
-  readonly #shiftCount: number;
-  /** Past `size` once the end has been reported. */
-  #index = 0;
-
-  constructor(store: LocalStore<T>) {
-    super();
-    this.#store = store;
-    this.#size = store.items.length;
-    this.#shiftCount = store.shiftCount;
-  }
-
-  next(): IteratorResult<T, undefined> {
-    const { items, shiftCount } = this.#store;
-    const index = this.#index;
-    if ((items.length !== this.#size || shiftCount !== this.#shiftCount) && index <= this.#size) {
-      throw changedInLoop();
-    }
-    this.#index = index + 1;
-    // One result object for both outcomes, which V8 can then leave unallocated.
-    const done = index >= this.#size;
-    return { value: done ? undefined : items.at(index), done } as IteratorResult<T, undefined>;
-  }
-}
-
-function changedInLoop(): Error {
-  return new ConcurrentModificationError(
-    "Cannot go on iterating over list: its size was changed in the loop",
-  );
 }

@@ -33,6 +33,9 @@ export class ListModel {
   set(index: number, x: unknown): void {
     this.items[within(index, this.size - 1)] = x;
   }
+  update(index: number, next: (old: unknown) => unknown): void {
+    this.set(index, next(this.get(index)));
+  }
   pushBack(x: unknown): number {
     return this.items.push(x) - 1;
   }
