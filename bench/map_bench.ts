@@ -44,6 +44,8 @@ keyRows("comparator", "100,000 keys, comparator", records, 100_000, 1.2);
 type Entry = [key: number, value: number];
 
 const SIZE = 1_000_000;
+/** The load factor at which sorted-btree loads and scans fastest. */
+const FULL_NODES = 1;
 const sortedEntries = (seed: number) => sortedIntegers(SIZE, seed).map((key, i): Entry => [key, i]);
 const entries = fixture(() => sortedEntries(1));
 const otherEntries = fixture(() => sortedEntries(5));
@@ -52,7 +54,7 @@ const loadOurs = (sorted: Entry[]) => new SortedMap(sorted);
 
 function loadBtree(sorted: Entry[]) {
   const [keys, values] = [sorted.map(([key]) => key), sorted.map(([, value]) => value)];
-  return BTreeEx.bulkLoad(keys, values, NODE_SIZE, integers.compare);
+  return BTreeEx.bulkLoad(keys, values, NODE_SIZE, integers.compare, FULL_NODES);
 }
 
 function loadSdsl(sorted: Entry[]) {
@@ -134,7 +136,7 @@ row({
   id: "map-load",
   work: "Local SortedMap, 1 M number keys: load sorted input",
   target: 1.2,
-  samples: 6,
+  samples: 30, // Enough for each to reuse memory that it has freed, which need not fault in.
   ours: prepared(entries, (sorted) => {
     const map = loadOurs(sorted);
     return map.size + map.get(PROBE)!;
@@ -144,7 +146,7 @@ row({
     "sorted-btree": prepared(
       () => [entries().map(([key]) => key), entries().map(([, value]) => value)],
       ([keys, values]) => {
-        const tree = BTreeEx.bulkLoad(keys, values, NODE_SIZE, integers.compare);
+        const tree = BTreeEx.bulkLoad(keys, values, NODE_SIZE, integers.compare, FULL_NODES);
         return tree.size + tree.get(PROBE)!;
       },
     ),

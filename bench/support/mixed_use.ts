@@ -4,10 +4,11 @@
  * peers' alike, through several types and both storages.
  */
 
-import { DistDeque, List, SortedMap } from "../../mod.ts";
+import { DistDeque, List, reverseComparator, SortedMap } from "../../mod.ts";
 import { randomFloats, randomIntegers, randomWords } from "./data.ts";
 
 const COUNT = 3000;
+const byLength = (a: unknown, b: unknown) => String(a).length - String(b).length;
 
 /** Elements of each of these types, in random order. */
 export function samples() {
@@ -27,8 +28,14 @@ export function useSortedMaps(): void {
       for (const item of items) map.addOrSet(item, item);
       for (const item of items) map.get(item);
       map.forEach(() => {});
+      map.forEach((value, key) => value === key);
+      for (const _ of map);
       new SortedMap(map.range({ lo: items[0] }), options).union(map);
       for (const item of items) map.remove(item);
+    }
+    for (const comparator of [reverseComparator, byLength]) {
+      const map = new SortedMap<unknown, unknown>([], { comparator });
+      for (const item of items) map.addOrSet(item, item);
     }
   }
 }
@@ -40,7 +47,7 @@ export function useLists(): void {
       for (const item of items) list.pushBack(item);
       for (let i = 0; i < list.size; i++) list.get(i);
       list.sort();
-      list.sort((a, b) => String(a).length - String(b).length);
+      list.sort(byLength);
       for (const _ of list);
     }
   }

@@ -117,13 +117,18 @@ export class LocalCodec<T> implements cell.Codec<T> {
     throw new RangeError(`Cannot ${action}: a local map holds at most ${MAX_SLOTS} non-numbers`);
   }
 
-  /**
-   * The element in the cell at `address`. A box's payload is its mantissa, so the slot is read from
-   * its low int: converting the float would delay the load that follows.
-   */
+  /** The element in the cell at `address`. */
   loadAt({ cells, ints }: LocalArena, address: number): T {
     const stored = cells[address];
-    return (isBox(stored) ? this.#slots[ints[2 * address] & (SLOTS - 1)] : stored) as T;
+    return isBox(stored) ? this.unboxAt(ints, address) : stored as T;
+  }
+
+  /**
+   * `unbox` for the cell at `address`. A box's payload is its mantissa, so the slot is read from
+   * its low int: converting the float would delay the load that follows.
+   */
+  unboxAt(ints: Int32Array, address: number): T {
+    return this.#slots[ints[2 * address] & (SLOTS - 1)] as T;
   }
 
   unbox(boxed: number): T {

@@ -49,6 +49,37 @@ export class Builder<K, V> {
     this.size++;
   }
 
+  /**
+   * `append` in a tight loop, for keys in the default order and codecs that take any number. It
+   * takes pairs of plain numbers from `start` on, while keys ascend and the leaf has room. The last
+   * key appended must be a plain number. Returns how many it took.
+   */
+  appendNumbers(entries: ArrayLike<unknown>, start: number): number {
+    const { cells, ints } = this.#tree.arena;
+    const filled = ints[2 * this.#leaf + COUNT];
+    const most = Math.min(CAPACITY - filled, entries.length - start);
+    let at = entryOf(this.#leaf, filled);
+    let taken = 0;
+    for (; taken < most; taken++, at += 2) {
+      const entry = entries[start + taken];
+      if (!Array.isArray(entry) || entry.length !== 2) break;
+      const key = entry[0];
+      const value = entry[1];
+      if (typeof key !== "number" || typeof value !== "number") break;
+      if (!(cells[at - 2] < key) || isBox(key) || isBox(value)) break;
+      cells[at] = key;
+      cells[at + 1] = value;
+    }
+    ints[2 * this.#leaf + COUNT] = filled + taken;
+    this.size += taken;
+    return taken;
+  }
+
+  /** The cell of the last key appended. */
+  get lastKeyCell(): number {
+    return this.#tree.arena.cells[entryOf(this.#leaf, (this.size - 1) % CAPACITY)];
+  }
+
   /** Adds the inner levels, each spread evenly over as few nodes as hold it. */
   finish(): { root: number; height: number } {
     let level = this.#leaves;

@@ -2,6 +2,7 @@
 // walks the leaves; after a change, it finds its place again from the last key that it gave.
 
 import { reading } from "../memory/guard.ts";
+import { Specialized } from "../specialize.ts";
 import { LocalTable } from "./local_table.ts";
 import { type Table, VERSION } from "./table.ts";
 import type { RangeOptions } from "./types.ts";
@@ -9,6 +10,8 @@ import { Walk } from "./walk.ts";
 
 const VERSION_AT = VERSION;
 const ACTION = "iterate over map";
+/** From this many entries, a loop of its own pays for the time that V8 takes to optimise it. */
+const LARGE_SCAN = 1000;
 
 /** The ranks of the first key within the bounds, and of the first beyond them. */
 export function ranksOf<K, V>(
@@ -21,6 +24,26 @@ export function ranksOf<K, V>(
     hi === undefined ? table.size : table.rankOf(action, hi, true),
   ];
 }
+
+type Visit<K, V, M> = (value: V, key: K, map: M) => void;
+
+/** `Cursor.advance` over the run of a leaf, with the state in registers. It returns the last key. */
+const runVisitors = new Specialized({ VERSION }, ({ VERSION }) =>
+<K, V, M>(
+  { arena, keys, values }: LocalTable<K, V>,
+  start: number,
+  end: number,
+  version: number,
+  key: K,
+  visit: Visit<K, V, M>,
+  map: M,
+): K => {
+  for (let at = start; at !== end && arena.ints[VERSION] === version; at += 2) {
+    key = keys.loadAt(arena, at);
+    visit(values.loadAt(arena, at + 1), key, map);
+  }
+  return key;
+});
 
 export class Cursor<K, V> {
   /** The entry that `advance` last moved to. */
@@ -53,32 +76,41 @@ export class Cursor<K, V> {
 
   /** Moves to the next entry, or returns false from now on. */
   advance(): boolean {
+    const local = this.#local!;
     const entry = this.#next;
-    if (entry !== this.#end) {
-      const { arena, keys, values } = this.#local!;
-      if (arena.ints[VERSION_AT] === this.#version) {
-        this.#next = entry + this.#step;
-        this.key = keys.loadAt(arena, entry);
-        this.value = values.loadAt(arena, entry + 1);
-        return true;
-      }
-    }
-    return this.#advanceUnderGuard();
+    if (!this.#isInRun()) return this.#advanceUnderGuard();
+    this.#next = entry + this.#step;
+    this.key = local.keys.loadAt(local.arena, entry);
+    if (this.#wantsValues) this.value = local.values.loadAt(local.arena, entry + 1);
+    return true;
   }
 
-  /** Shows `visit` each remaining entry. It is `advance` in a loop, with the state in registers. */
-  forEach<M>(visit: (value: V, key: K, map: M) => void, map: M): void {
+  /** As `advance`, but it returns the entry, which saves the trip through `key` and `value`. */
+  nextEntry(): [K, V] | undefined {
+    if (!this.#isInRun()) return this.#advanceUnderGuard() ? [this.key, this.value] : undefined;
+    const { arena, keys, values } = this.#local!;
+    const entry = this.#next;
+    const key = keys.loadAt(arena, entry);
+    const value = values.loadAt(arena, entry + 1);
+    this.#next = entry + this.#step;
+    this.key = key;
+    return [key, value];
+  }
+
+  #isInRun(): boolean {
+    return this.#next !== this.#end && this.#local!.arena.ints[VERSION_AT] === this.#version;
+  }
+
+  /** Shows `callback` each remaining entry, for a cursor that goes forwards. */
+  forEach<M>(callback: Visit<K, V, M>, thisArg: unknown, map: M): void {
+    const local = this.#local;
+    const large = local !== undefined && this.#walk.remaining >= LARGE_SCAN;
+    const visitRun = large ? runVisitors.for(callback) : runVisitors.general;
+    const visit = thisArg === undefined ? callback : callback.bind(thisArg);
     while (this.#advanceUnderGuard()) {
       visit(this.value, this.key, map);
-      if (this.#local === undefined) continue;
-      const { arena, keys, values } = this.#local;
-      const [end, step, version] = [this.#end, this.#step, this.#version];
-      let key = this.key;
-      for (let at = this.#next; at !== end && arena.ints[VERSION_AT] === version; at += step) {
-        key = keys.loadAt(arena, at);
-        visit(values.loadAt(arena, at + 1), key, map);
-      }
-      this.key = key;
+      if (local === undefined) continue;
+      this.key = visitRun(local, this.#next, this.#end, this.#version, this.key, visit, map);
     }
   }
 
@@ -150,8 +182,7 @@ export class ValueIterator<K, V> extends CursorIterator<K, V, V> {
 
 export class EntryIterator<K, V> extends CursorIterator<K, V, [K, V]> {
   next(): IteratorResult<[K, V], undefined> {
-    const done = !this.cursor.advance();
-    const value = done ? undefined : [this.cursor.key, this.cursor.value];
-    return { value, done } as IteratorResult<[K, V], undefined>;
+    const value = this.cursor.nextEntry();
+    return { value, done: value === undefined } as IteratorResult<[K, V], undefined>;
   }
 }

@@ -4,42 +4,58 @@
 // They differ only in how they search a node. They are apart because V8 keeps one set of type
 // feedback for each function, so one descent for all keys would be as slow as its slowest.
 
-import * as order from "../comparator.ts";
-import { cellsWithPrefixOf, type LocalArena, type LocalCodec } from "../memory/local_arena.ts";
+import { checkOrder } from "../comparator.ts";
+import { isBox } from "../memory/cell.ts";
+import { cellsWithPrefixOf, type LocalCodec } from "../memory/local_arena.ts";
+import { Specialized } from "../specialize.ts";
 import * as layout from "./node.ts";
 import type { Path, Tree } from "./tree.ts";
 
-const { checkOrder } = order;
 const { CHILD, COUNT, entryOf } = layout;
 
-/** For a key that is not NaN, among keys that are all unboxed numbers in the default order. */
+/**
+ * For a key that is not NaN, among keys that are all unboxed numbers in the default order. In each
+ * node it finds the last entry that is not above the key, or else the first. It picks a group and
+ * then one of the group, by counting: no branch is mispredicted, and cache misses overlap.
+ */
 export function seekNumber(tree: Tree, key: number, path: Path): boolean {
   const { cells, ints } = tree.arena;
+  const { nodes, indices } = path;
   let node = tree.root;
-  for (let level = tree.height;; level--) {
-    // The last entry that is not above the key, or else the first: pick one of 8 groups of 8, and
-    // then one of the group. No branch is mispredicted, and each round's cache misses overlap.
+  for (let level = tree.height; level > 0; level--) {
     const group = ints[2 * node + COUNT] > 8
-      ? 8 * countOfSeven(cells, entryOf(node, 0), 16, key)
+      ? 8 * countOfSeven(cells, entryOf(node, 0), 8, key)
       : 0;
-    const index = group + countOfSeven(cells, entryOf(node, group), 2, key);
-    const entry = entryOf(node, index);
-    path.nodes[level] = node;
-    if (level === 0) {
-      path.indices[0] = index + Number(cells[entry] < key);
-      return cells[entry] === key;
-    }
-    path.indices[level] = index;
-    node = ints[2 * entry + CHILD];
+    const index = group + countOfSeven(cells, entryOf(node, group), 1, key);
+    nodes[level] = node;
+    indices[level] = index;
+    node = ints[2 * entryOf(node, index) + CHILD];
   }
+  // A leaf is seldom in the cache. A group of 4 is one cache line, so one round fetches them all.
+  let group = 0;
+  if (ints[2 * node + COUNT] > 4) {
+    const half = entryOf(node, 32);
+    const lower = countOfSeven(cells, entryOf(node, 0), 4, key);
+    group = 4 * (lower + Number(cells[half] <= key) + countOfSeven(cells, half, 4, key));
+  }
+  const index = group + countOfThree(cells, entryOf(node, group), key);
+  const nearest = cells[entryOf(node, index)];
+  nodes[0] = node;
+  indices[0] = index + Number(nearest < key);
+  return nearest === key;
 }
 
-/** How many of the 7 cells after `first`, `stride` apart, are not above `key`. */
+/** How many of the 7 keys after the entry `first`, `stride` entries apart, are not above `key`. */
 const countOfSeven = (cells: Float64Array, first: number, stride: number, key: number): number =>
-  Number(cells[first + stride] <= key) + Number(cells[first + 2 * stride] <= key) +
-  Number(cells[first + 3 * stride] <= key) + Number(cells[first + 4 * stride] <= key) +
-  Number(cells[first + 5 * stride] <= key) + Number(cells[first + 6 * stride] <= key) +
-  Number(cells[first + 7 * stride] <= key);
+  Number(cells[first + 2 * stride] <= key) + Number(cells[first + 4 * stride] <= key) +
+  Number(cells[first + 6 * stride] <= key) + Number(cells[first + 8 * stride] <= key) +
+  Number(cells[first + 10 * stride] <= key) + Number(cells[first + 12 * stride] <= key) +
+  Number(cells[first + 14 * stride] <= key);
+
+/** The same for the 3 keys right after `first`. */
+const countOfThree = (cells: Float64Array, first: number, key: number): number =>
+  Number(cells[first + 2] <= key) + Number(cells[first + 4] <= key) +
+  Number(cells[first + 6] <= key);
 
 /** For a string among a local map's strings in the default order, whose cells hold prefixes. */
 export function seekLocalString<K>(
@@ -107,34 +123,45 @@ export function seekBy<K>(tree: Tree, probe: Probe<K>, key: K, path: Path): bool
   }
 }
 
-/** For any key in a local map. It calls the user's comparator itself, and checks the results. */
-export function seekLocal<K>(
+export type LocalSeek = <K>(
   tree: Tree,
   keys: LocalCodec<K>,
   compare: (a: K, b: K) => unknown,
   key: K,
   path: Path,
-): boolean {
-  const arena = tree.arena as LocalArena;
-  const ints = arena.ints;
-  let node = tree.root;
-  for (let level = tree.height;; level--) {
-    let low = level === 0 ? 0 : 1;
-    let high = ints[2 * node + COUNT];
-    let found = false;
-    while (low < high && !found) {
-      const middle = (low + high) >> 1;
-      const sign = checkOrder(compare(keys.loadAt(arena, entryOf(node, middle)), key));
-      if (sign > 0) high = middle;
-      else low = middle + 1;
-      found = sign === 0;
+) => boolean;
+
+/** For any key in a local map. It calls the user's comparator itself, and checks the results. */
+export const localSeeks = new Specialized(
+  { checkOrder, CHILD, COUNT, entryOf, isBox },
+  ({ checkOrder, CHILD, COUNT, entryOf, isBox }): LocalSeek => (tree, keys, compare, key, path) => {
+    const { cells, ints } = tree.arena;
+    let node = tree.root;
+    for (let level = tree.height;; level--) {
+      let low = level === 0 ? 0 : 1;
+      let high = ints[2 * node + COUNT];
+      let found = false;
+      while (low < high && !found) {
+        const middle = (low + high) >> 1;
+        const entry = entryOf(node, middle);
+        // `loadAt`, spelt out so that this copy compiles only the half that its keys need.
+        const probe = isBox(cells[entry]) ? keys.unboxAt(ints, entry) : cells[entry] as typeof key;
+        const result = compare(probe, key);
+        const sign = typeof result === "number" ? result : checkOrder(result);
+        if (sign > 0) {
+          high = middle;
+        } else {
+          low = middle + 1;
+          found = !(sign < 0); // NaN counts as equal.
+        }
+      }
+      path.nodes[level] = node;
+      if (level === 0) {
+        path.indices[0] = found ? low - 1 : low;
+        return found;
+      }
+      path.indices[level] = low - 1;
+      node = ints[2 * entryOf(node, low - 1) + CHILD];
     }
-    path.nodes[level] = node;
-    if (level === 0) {
-      path.indices[0] = found ? low - 1 : low;
-      return found;
-    }
-    path.indices[level] = low - 1;
-    node = ints[2 * entryOf(node, low - 1) + CHILD];
-  }
-}
+  },
+);

@@ -1,6 +1,7 @@
 // Bulk input to a map.
 
 import { describe } from "../arguments.ts";
+import { isBox } from "../memory/cell.ts";
 import { checkElement } from "../memory/elt_type.ts";
 import type { Table } from "./table.ts";
 
@@ -24,6 +25,7 @@ function loadIfAscending<K, V>(
 ): boolean {
   return table.rebuild(action, entries.length, (builder) => {
     const numeric = table.hasDefaultOrder;
+    const takesNumbers = numeric && table.keys.takesAnyNumber && table.values.takesAnyNumber;
     let previous = firstKey(action, table, entries);
     builder.append(previous, entries[0][1]);
     for (let i = 1; i < entries.length; i++) {
@@ -33,7 +35,12 @@ function loadIfAscending<K, V>(
         checkElement(action, table.keyType, key);
         if (table.compare(previous, key) >= 0) return false;
       }
-      builder.append(previous = key, entry[1]);
+      const value = entry[1];
+      builder.append(previous = key, value);
+      if (takesNumbers && typeof value === "number" && typeof key === "number" && !isBox(key)) {
+        i += builder.appendNumbers(entries, i + 1);
+        previous = builder.lastKeyCell as K;
+      }
     }
     return true;
   });

@@ -3,7 +3,7 @@ import type { EltType } from "../memory/elt_type.ts";
 import { LocalGuard } from "../memory/guard.ts";
 import { LocalArena, LocalCodec } from "../memory/local_arena.ts";
 import { type Builder, wordsFor } from "./builder.ts";
-import { seekLocal, seekLocalString } from "./descent.ts";
+import { type LocalSeek, localSeeks, seekLocalString } from "./descent.ts";
 import { Table } from "./table.ts";
 import type { Path } from "./tree.ts";
 
@@ -14,6 +14,7 @@ export class LocalTable<K, V> extends Table<K, V> {
   declare readonly values: LocalCodec<V>;
   /** `compare` without the check of its result, if there is such a function. It saves a call. */
   readonly #unchecked: Compare<K>;
+  #seek: LocalSeek | undefined = undefined;
 
   constructor(keyType: EltType, valType: EltType, compare: Compare<K>, unchecked?: Compare<K>) {
     super({
@@ -32,7 +33,8 @@ export class LocalTable<K, V> extends Table<K, V> {
   }
 
   protected seekByComparator(key: K, path: Path): boolean {
-    return seekLocal(this.tree, this.keys, this.#unchecked, key, path);
+    this.#seek ??= localSeeks.for(this.#unchecked);
+    return this.#seek(this.tree, this.keys, this.#unchecked, key, path);
   }
 
   keyAt(entry: number): K {

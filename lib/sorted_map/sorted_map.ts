@@ -353,8 +353,7 @@ export class SortedMap<
   /** Calls `callback` for each entry, as a loop would: it may use and change the map. */
   forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     checkFunction("forEach", "the callback", callback);
-    const visit = thisArg === undefined ? callback : callback.bind(thisArg);
-    new Cursor(this.#table, WHOLE, true).forEach(visit, this);
+    new Cursor(this.#table, WHOLE, true).forEach(callback, thisArg, this);
   }
 
   /** A snapshot of the entries. */

@@ -42,13 +42,14 @@ export interface TableParts<K, V> {
 }
 
 export abstract class Table<K, V> {
-  readonly guard: Guard;
-  readonly arena: cell.Arena;
-  readonly keys: KeyCodec<K>;
-  readonly values: Codec<V>;
+  // Only declared, since V8 tracks the class of a field that has never held undefined.
+  declare readonly guard: Guard;
+  declare readonly arena: cell.Arena;
+  declare readonly keys: KeyCodec<K>;
+  declare readonly values: Codec<V>;
   readonly compare: Compare<K>;
-  readonly tree: Tree;
-  readonly pins: Pins;
+  declare readonly tree: Tree;
+  declare readonly pins: Pins;
   readonly readPath = new Path();
   /** Apart from `readPath`, because the callback of a local write may read. */
   readonly writePath = new Path();

@@ -28,7 +28,7 @@ export class Path {
 }
 
 export class Tree {
-  readonly arena: Arena;
+  declare readonly arena: Arena;
   readonly #state: number;
 
   /** `state` is where its ints lie: the root, the root's level, and the number of entries. */
