@@ -4,12 +4,15 @@
 //   lock word   bit 0 LOCKED   bit 1 PARKED: the release must wake sleepers   bits 2..29 releases
 //   STARVING    a waiter has lost the race for a while: the next release lets it in
 //   NESTED      the holder is itself waiting, for another collection's lock
+//
+// On x86 a release that sees no sleeper is a plain store, which halves the cost of locking. It can
+// wipe out a PARKED that is set in that instant, so a sleeper never relies on being woken.
 
 import { ConcurrentModificationError } from "../errors.ts";
 import type { Guard } from "./guard.ts";
 import { LOCK_FLAGS, type Region } from "./region.ts";
 import { reserveStack } from "./stack.ts";
-import { checkStop, parkingTime } from "./supervision.ts";
+import { checkStop } from "./supervision.ts";
 
 const LOCK_WORD = 0;
 const LOCKED = 1;
@@ -25,11 +28,16 @@ const LAST_BACKOFF = 1024;
 const WATCH_SPINS = 100;
 const STARVATION_MS = 4;
 const HANDOVER_MS = 1;
+/** A sleeper looks again after as long as it has waited so far, within these bounds. */
+const SHORTEST_SLEEP_MS = 1;
+const LONGEST_SLEEP_MS = 100;
 /** Two holders that each wait this long for a lock are taken to be waiting for each other. */
 const DEADLOCK_MS = 1000;
 
-/** x86 keeps loads in order. Elsewhere an atomic store, to any address, holds earlier ones back. */
-const fence = Deno.build.arch === "x86_64" ? undefined : new Int32Array(new SharedArrayBuffer(4));
+/** x86 keeps loads in order, and lets no store pass an earlier load or store. */
+const KEEPS_ORDER = Deno.build.arch === "x86_64";
+/** Elsewhere an atomic store, to any address, holds earlier loads back. */
+const fence = KEEPS_ORDER ? undefined : new Int32Array(new SharedArrayBuffer(4));
 
 /** The locks that this thread holds form a chain from here. */
 const held: { innermost: Lock | undefined } = { innermost: undefined };
@@ -78,7 +86,14 @@ export class Lock implements Guard {
   end(): void {
     const header = this.#header;
     held.innermost = this.#outer;
-    const released = (header[LOCK_WORD] + ONE_RELEASE) & RELEASES;
+    const word = header[LOCK_WORD];
+    const released = (word + ONE_RELEASE) & RELEASES;
+    if (KEEPS_ORDER && (word & PARKED) === 0) header[LOCK_WORD] = released;
+    else this.#releaseAndWake(released);
+  }
+
+  #releaseAndWake(released: number): void {
+    const header = this.#header;
     if ((Atomics.exchange(header, LOCK_WORD, released) & PARKED) === 0) return;
     Atomics.notify(header, LOCK_WORD);
     // A running thread always beats a waking one, so stand back for one that is starving.
@@ -101,6 +116,11 @@ export class Lock implements Guard {
   isUnchanged(stamp: number): boolean {
     if (fence !== undefined) Atomics.store(fence, 0, 0);
     return Atomics.load(this.#header, LOCK_WORD) === stamp;
+  }
+
+  /** For the holder: whether no one else has held the lock since the read with this stamp began. */
+  isFirstSince(stamp: number): boolean {
+    return (this.#header[LOCK_WORD] & RELEASES) === stamp;
   }
 
   #tryLock(): boolean {
@@ -157,8 +177,8 @@ export class Lock implements Guard {
       if ((word | PARKED) !== lastWord || Atomics.load(header, NESTED) === 0) lastHope = now;
       if (holdsAnother && now - lastHope > DEADLOCK_MS) throw deadlock(action);
       lastWord = word | PARKED;
-      const patience = holdsAnother ? DEADLOCK_MS / 10 : Infinity;
-      Atomics.wait(header, LOCK_WORD, lastWord, parkingTime(patience));
+      const sleep = Math.min(Math.max(now - start, SHORTEST_SLEEP_MS), LONGEST_SLEEP_MS);
+      Atomics.wait(header, LOCK_WORD, lastWord, sleep);
     }
     if (starving) {
       Atomics.store(header, STARVING, 0);

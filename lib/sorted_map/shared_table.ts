@@ -1,6 +1,6 @@
 import type { Compare } from "../comparator.ts";
 import { isBox, load } from "../memory/cell.ts";
-import { checkElement, type EltType } from "../memory/elt_type.ts";
+import { checkElement, type EltType, fits } from "../memory/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { Lock } from "../memory/lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
@@ -53,10 +53,8 @@ export class SharedTable<K, V> extends Table<K, V> {
     for (let tries = 0; tries < OPTIMISTIC_TRIES && this.hasDefaultOrder; tries++) {
       const stamp = lock.beginOptimisticRead();
       if (stamp === -1) break;
-      let found;
-      if (this.isAmongNumbers(key)) found = seekNumber(this.tree, key, path);
-      else if (this.isAmongStrings(key)) found = this.seekString(key, path);
-      else break;
+      const found = this.#seekUnlocked(key, path);
+      if (found === undefined) break;
       const cell = found && wantsValue ? this.arena.cells[path.entry + 1] : 0;
       // A writer came by, so nothing that was read counts.
       if (!lock.isUnchanged(stamp)) continue;
@@ -71,5 +69,20 @@ export class SharedTable<K, V> extends Table<K, V> {
       }
     }
     return super.lookUp(action, key, wantsValue);
+  }
+
+  /** A writer too descends before it locks, so it does not hold the lock through cache misses. */
+  override beginWriteAt(action: string, key: K): boolean | undefined {
+    const lock = this.guard;
+    const stamp = this.hasDefaultOrder && fits(this.keyType, key) ? lock.beginOptimisticRead() : -1;
+    const found = stamp === -1 ? undefined : this.#seekUnlocked(key, this.writePath);
+    lock.beginWrite(action);
+    return lock.isFirstSince(stamp) ? found : undefined;
+  }
+
+  /** As `seek`, or undefined for a key whose descent needs the lock. */
+  #seekUnlocked(key: K, path: Path): boolean | undefined {
+    if (this.isAmongNumbers(key)) return seekNumber(this.tree, key, path);
+    return this.isAmongStrings(key) ? this.seekString(key, path) : undefined;
   }
 }

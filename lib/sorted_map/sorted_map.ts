@@ -171,9 +171,9 @@ export class SortedMap<
   /** Returns whether the key was present. */
   #put(action: string, key: K, value: V, inserts: boolean, replaces: boolean): boolean {
     const table = this.#table;
-    table.guard.beginWrite(action);
+    const sought = table.beginWriteAt(action, key);
     try {
-      const found = table.seek(action, key, table.writePath);
+      const found = sought ?? table.seek(action, key, table.writePath);
       if (!found && inserts) table.insert(action, table.writePath, key, value);
       else if (found && replaces) table.replace(action, table.writePath.entry, value);
       else checkElement(action, this.valType, value);
@@ -199,9 +199,9 @@ export class SortedMap<
     const action = "compute";
     checkFunction(action, "the callback", next);
     const table = this.#table;
-    table.guard.beginWrite(action);
+    const sought = table.beginWriteAt(action, key);
     try {
-      const found = table.seek(action, key, table.writePath);
+      const found = sought ?? table.seek(action, key, table.writePath);
       const value = next(found ? table.valueAt(table.writePath.entry) : undefined);
       if (found) table.replace(action, table.writePath.entry, value);
       else table.insert(action, table.writePath, key, value);
@@ -214,9 +214,9 @@ export class SortedMap<
   /** Removes a key, and returns whether it was present. */
   remove(key: K): boolean {
     const table = this.#table;
-    table.guard.beginWrite("remove");
+    const sought = table.beginWriteAt("remove", key);
     try {
-      const found = table.seek("remove", key, table.writePath);
+      const found = sought ?? table.seek("remove", key, table.writePath);
       if (found) table.remove(table.writePath);
       return found;
     } finally {

@@ -85,6 +85,12 @@ export abstract class Table<K, V> {
     }
   }
 
+  /** Begins a write at `key`. If it has also sought the key, with `writePath`, it returns the result. */
+  beginWriteAt(action: string, _key: K): boolean | undefined {
+    this.guard.beginWrite(action);
+    return undefined;
+  }
+
   get size(): number {
     return this.tree.size;
   }
