@@ -65,6 +65,27 @@ export class Blocks {
     heap.ints[SIZE]++;
   }
 
+  /** `pushBack`, if the last block has room. */
+  tryPushBack(cell: number): boolean {
+    const { cells, ints } = this.#heap;
+    const tail = ints[TAIL];
+    if (tail === ints[2 * ints[TAIL_BLOCK] + END]) return false;
+    cells[tail] = cell;
+    ints[TAIL] = tail + 1;
+    ints[SIZE]++;
+    return true;
+  }
+
+  /** `dropFront(1)`, if that frees no block. */
+  tryDropFront(): boolean {
+    const ints = this.#heap.ints;
+    const head = ints[HEAD] + 1;
+    if (head === ints[2 * ints[HEAD_BLOCK] + END]) return false;
+    ints[HEAD] = head;
+    ints[SIZE]--;
+    return true;
+  }
+
   pushFront(action: string, cell: number): void {
     const heap = this.#heap;
     if (heap.ints[HEAD] === heap.ints[HEAD_BLOCK] + HEADER_WORDS) this.#makeRoomAtFront(action);

@@ -54,6 +54,15 @@ export class SharedDeque<T> {
   }
 
   push(action: string, elt: T, atFront: boolean): boolean {
+    const plain = typeof elt === "number" && this.#codec.takesAnyNumber && !isBox(elt);
+    if (!plain || atFront) return this.#pushAny(action, elt, atFront);
+    this.#lock.acquire(action);
+    const pushed = this.#room() !== 0 && !this.notEmpty.isAwaited && this.#blocks.tryPushBack(elt);
+    this.#lock.release();
+    return pushed || this.#pushAny(action, elt, atFront);
+  }
+
+  #pushAny(action: string, elt: T, atFront: boolean): boolean {
     const prepared = this.#codec.prepare(action, elt);
     let unowned = 0;
     this.#lock.beginWrite(action);
@@ -74,6 +83,17 @@ export class SharedDeque<T> {
   }
 
   pop(action: string, atFront: boolean): Maybe<T> {
+    if (!atFront || this.#heap.ints[HAD_BOXES] !== 0) return this.#popAny(action, atFront);
+    this.#lock.acquire(action);
+    const empty = this.#blocks.size === 0;
+    const cell = empty ? 0 : this.#blocks.front();
+    const popped = !empty && !isBox(cell) && !this.notFull.isAwaited && this.#blocks.tryDropFront();
+    this.#lock.release();
+    if (empty) return [false, undefined];
+    return popped ? [true, cell as T] : this.#popAny(action, atFront);
+  }
+
+  #popAny(action: string, atFront: boolean): Maybe<T> {
     this.#lock.beginWrite(action);
     try {
       if (this.#blocks.size === 0) return [false, undefined];

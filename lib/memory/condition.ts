@@ -40,9 +40,14 @@ export class Condition {
     this.#lock = lock;
   }
 
+  /** Whether `signal` has anything to do. Needs the lock. */
+  get isAwaited(): boolean {
+    return (this.#header[this.#index] & ARMED) !== 0;
+  }
+
   /** Wakes all waiters. Needs the lock. */
   signal(): void {
-    if ((this.#header[this.#index] & ARMED) === 0) return;
+    if (!this.isAwaited) return;
     Atomics.add(this.#header, this.#index, 1);
     Atomics.notify(this.#header, this.#index);
   }

@@ -11,8 +11,11 @@
 import { ConcurrentModificationError } from "../errors.ts";
 import type { Guard } from "./guard.ts";
 import { LOCK_FLAGS, type Region } from "./region.ts";
-import { reserveStack } from "./stack.ts";
-import { checkStop } from "./supervision.ts";
+import * as stack from "./stack.ts";
+import * as supervision from "./supervision.ts";
+
+const { reserveStack } = stack;
+const { checkStop } = supervision;
 
 const LOCK_WORD = 0;
 const LOCKED = 1;
@@ -62,11 +65,16 @@ export class Lock implements Guard {
   }
 
   beginWrite(action: string): void {
+    this.acquire(action);
+    this.#outer = held.innermost;
+    held.innermost = this;
+  }
+
+  /** With `release`, a cheaper pair for a step that runs none of the user's code and cannot throw. */
+  acquire(action: string): void {
     checkStop();
     reserveStack();
     if (!this.#tryLock()) this.#contend(action);
-    this.#outer = held.innermost;
-    held.innermost = this;
     this.#region.sync();
   }
 
@@ -84,8 +92,12 @@ export class Lock implements Guard {
   }
 
   end(): void {
-    const header = this.#header;
     held.innermost = this.#outer;
+    this.release();
+  }
+
+  release(): void {
+    const header = this.#header;
     const word = header[LOCK_WORD];
     const released = (word + ONE_RELEASE) & RELEASES;
     if (KEEPS_ORDER && (word & PARKED) === 0) header[LOCK_WORD] = released;

@@ -13,7 +13,9 @@
 
 import { Ballast } from "./ballast.ts";
 
-export const WORDS = 1;
+/** `WORDS`, for `sync`: V8 reloads an exported constant at each use. */
+const SIZE = 1;
+export const WORDS = SIZE;
 export const MAGIC = 16;
 export const ID = 17;
 export const DIGEST = 18;
@@ -44,7 +46,7 @@ export class Region {
 
   /** Catches up with growth by other threads. */
   sync(): void {
-    if (this.ints[WORDS] !== this.#words) this.#followGrowth();
+    if (this.ints[SIZE] !== this.#words) this.#followGrowth();
   }
 
   /** Makes the first `words` words usable, unless that would pass `maxBytes`. Needs the lock. */
