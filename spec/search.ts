@@ -64,6 +64,20 @@ export const searchContracts: Contract<SearchSubject>[] = defineContracts(import
       all.forEach((val, i) => assertSame(subject.binarySearch(data, val), [i % 2 === 1, i >> 1]));
     }),
 }, {
+  id: "SRC-2",
+  statement: "binarySearch is right at both ends and anywhere else in 100,000 numbers or so.",
+  origin: "Search",
+  when: ({ eltType = "value" }) => eltType === "value" || eltType === "float64",
+  cases: 2,
+  property: ({ subject }) =>
+    fc.property(fc.integer({ min: 2 ** 16, max: 2 ** 17 }), fc.nat(996), (n, offset) => {
+      const data = hold(subject, Array.from({ length: n }, (_, i) => 2 * i + 1));
+      const spread = Array.from({ length: Math.floor(2 * n / 997) }, (_, i) => 997 * i + offset);
+      for (const val of [0, 1, 2, ...spread, 2 * n - 2, 2 * n - 1, 2 * n]) {
+        assertSame(subject.binarySearch(data, val), [val % 2 === 1, val >> 1]);
+      }
+    }),
+}, {
   id: "SRC-3",
   statement: "search is binary when sorted is true, and linear otherwise.",
   origin: "Search",

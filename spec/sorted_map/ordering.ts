@@ -13,6 +13,7 @@ import {
   modelOf,
   samples,
   sortedEntries,
+  value,
 } from "./contracts.ts";
 import { type Entry, MapModel } from "./model.ts";
 import type { SortedMapSubject } from "./subject.ts";
@@ -102,6 +103,48 @@ export const orderContracts = defineMapContracts(import.meta.url, [{
       const union = evens.union(odds);
       assert(comparisons <= 4 * n, `A union of ${n} keys took ${comparisons} comparisons`);
       assertHolds(union, entries);
+    }),
+}, {
+  id: "MAP-2",
+  statement: "Input that ascends but for one entry, of any key and value, is loaded exactly.",
+  origin: "Cloister",
+  when: ({ keyType = "value" }) => keyType === "value" || keyType === "float64",
+  property({ subject, make }) {
+    const number = fc.constantFrom(NaN, -0, 0, 0.25, Infinity, -(2 ** 52), -(2 ** 52) - 9);
+    const takesFloats = ["value", "float64"].includes(subject.valType ?? "value");
+    const oddValue = takesFloats ? fc.oneof(number, value(subject)) : value(subject);
+    const oddKey = fc.oneof(number, fc.constantFrom("the same", "the one before"));
+    return fc.property(sizes(200), fc.nat(), oddKey, oddValue, (n, pick, key, value) => {
+      const below = [-(2 ** 55), -(2 ** 54), -(2 ** 53)].map((key): Entry => [key, value]);
+      const entries = [...below, ...sortedEntries(subject, n)];
+      for (const at of [below.length, 1 + pick % entries.length]) {
+        const near = key === "the same" ? entries[at] ?? entries[0] : entries[at - 1];
+        const input = entries.toSpliced(at, 1, [typeof key === "string" ? near[0] : key, value]);
+        const [map, model] = [make(input), modelOf(subject, input)];
+        assertHolds(map, model);
+        for (const key of model.keys()) mirror(model, map, ["get", key]);
+      }
+    });
+  },
+}, {
+  id: "MAP-15",
+  statement:
+    "Each map keeps its own comparator, among hundreds with the same source or with others.",
+  origin: "Cloister",
+  needs: ["comparators"],
+  unless: ["shared"],
+  cases: 1,
+  property: ({ subject, make }) =>
+    fc.property(fc.nat(), (salt) => {
+      const order = orderOf(subject.comparator);
+      const entries = sortedEntries(subject, 5);
+      for (let i = 0; i < 300; i++) {
+        const sign = i % 2 === 0 ? 1 : -1;
+        const source = `return (a, b) => sign * order(a, b) * ${1 + salt % 1000 + (i >> 1)}`;
+        const map = make([], { comparator: new Function("order", "sign", source)(order, sign) });
+        for (const [key, value] of entries) map.add(key, value);
+        assertHolds(map, sign === 1 ? entries : entries.toReversed());
+      }
     }),
 }, {
   id: "MAP-15",

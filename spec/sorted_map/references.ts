@@ -130,6 +130,28 @@ export const referenceContracts = defineMapContracts(import.meta.url, [{
     }),
 }, {
   id: "MAP-19",
+  statement:
+    "forEach goes on in the same way, on a small map or a large one, and passes on thisArg.",
+  origin: "Cloister",
+  needs: ["resumes", "views"],
+  cases: 5,
+  property: ({ subject, make }) =>
+    fc.property(fc.nat(200), fc.integer({ min: 2, max: 90 }), (small, period) => {
+      for (const n of [small, small + 1000]) {
+        const entries = sortedEntries(subject, n);
+        const [map, expected] = [make(entries), [...entries]];
+        let step = 0;
+        map.forEach(function (this: unknown, value, key) {
+          assertSame([key, value, this === entries], [...expected[step++], true], `step ${step}`);
+          if (step % period !== 0 || step + 1 >= expected.length) return;
+          if (step % (2 * period) === 0) map.remove(expected.splice(step, 1)[0][0]);
+          else map.set(...expected[step] = [expected[step][0], value]);
+        }, entries);
+        assertSame(step, expected.length, "the number of calls");
+      }
+    }),
+}, {
+  id: "MAP-19",
   statement: "A loop may remove each key that it gets, or clear and refill the map.",
   origin: "Cloister",
   needs: ["resumes"],
