@@ -26,7 +26,7 @@ function keyRows<K>(id: string, what: string, kind: KeyKind<K>, count: number, t
       id: `map-${id}-${operation}`,
       work: `Local SortedMap, ${what}: ${operation}`,
       target,
-      samples: count < 1_000_000 ? 6 : 2,
+      samples: count <= 10_000 ? 30 : count < 1_000_000 ? 8 : 2,
       ours: onEveryKey(operation, kind, count, cloister),
       peers: {
         "sorted-btree": onEveryKey(operation, kind, count, sortedBtree),

@@ -6,8 +6,13 @@ export const PADDING = "never[0]++;".repeat(60);
 
 type Apply = <This, A, B, R>(method: (this: This, a: A, b: B) => R, self: This, a?: A, b?: B) => R;
 
-/** Returns `method.call(self, a, b)`, and is never inlined. */
-export const outOfLine = new Function(
-  "never",
-  `return (method, self, a, b) => { if (method) return method.call(self, a, b); ${PADDING} };`,
-)() as Apply;
+let padded: Apply | undefined;
+
+function makePadded(): Apply {
+  const body = `if (method) return method.call(self, a, b); ${PADDING}`;
+  return new Function("method", "self", "a", "b", body) as Apply;
+}
+
+/** Returns `method.call(self, a, b)`, and keeps V8 from inlining `method`. */
+export const outOfLine: Apply = (method, self, a, b) =>
+  (padded ??= makePadded())(method, self, a, b);

@@ -26,9 +26,8 @@ export class Specialized<Names, Loop> {
     const source = Function.prototype.toString.call(callback);
     const known = this.#copies.get(source);
     if (known !== undefined || this.#copies.size === MAX_COPIES) return known ?? this.general;
-    const copy = new Function(`"use strict"; return ${this.#template}; // ${++compiled}`)()(
-      this.#names,
-    );
+    const template = new Function(`"use strict"; return ${this.#template}; // ${++compiled}`)();
+    const copy = template(this.#names);
     this.#copies.set(source, copy);
     return copy;
   }

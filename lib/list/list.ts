@@ -113,6 +113,8 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** The number of elements. */
   get size(): number {
+    // A loop up to the array's own length lets V8 drop the bounds check in `get`.
+    if (!(NOT_INTEGERS in this)) return this.#local!.items.length;
     const shared = NOT_NUMBERS in this && this.#local === undefined;
     return shared ? outOfLine(this.#size, this) : this.#local!.size;
   }

@@ -83,7 +83,7 @@ class Anything implements Packing {
 }
 
 function emptied<T>(sample: unknown[]): T[] {
-  sample.length = 0;
+  sample.pop();
   return sample as T[];
 }
 
@@ -107,7 +107,7 @@ export function pack<T>(elts: ArrayLike<T>, packing: Packing): { items: T[]; pac
   return { items, packing };
 }
 
-// A list shows its packing by hidden marks, which are added and never removed. They are part of
+// A list shows its packing by marks, which are added and never removed. They are part of
 // its shape, which V8 knows at each call site. So in a loop over a list of numbers V8 drops the
 // tests of the marks, and all the code behind them, and the loop is that over a plain array.
 
@@ -116,6 +116,8 @@ export const NOT_NUMBERS: unique symbol = Symbol("not a local list of numbers");
 
 /** A frozen list takes no marks, and is only slower for it. */
 export function showPacking(list: object, packing: Packing): void {
-  if (packing !== INTEGERS) Reflect.defineProperty(list, NOT_INTEGERS, {});
-  if (packing === ANYTHING) Reflect.defineProperty(list, NOT_NUMBERS, {});
+  if (!Object.isExtensible(list)) return;
+  const marked = list as Record<symbol, true>;
+  if (packing !== INTEGERS) marked[NOT_INTEGERS] = true;
+  if (packing === ANYTHING) marked[NOT_NUMBERS] = true;
 }

@@ -36,7 +36,7 @@ export function seekNumber(tree: Tree, key: number, path: Path): boolean {
   if (ints[2 * node + COUNT] > 4) {
     const half = entryOf(node, 32);
     const lower = countOfSeven(cells, entryOf(node, 0), 4, key);
-    group = 4 * (lower + Number(cells[half] <= key) + countOfSeven(cells, half, 4, key));
+    group = 4 * (lower + +(cells[half] <= key) + countOfSeven(cells, half, 4, key));
   }
   const index = group + countOfThree(cells, entryOf(node, group), key);
   const nearest = cells[entryOf(node, index)];
@@ -47,15 +47,15 @@ export function seekNumber(tree: Tree, key: number, path: Path): boolean {
 
 /** How many of the 7 keys after the entry `first`, `stride` entries apart, are not above `key`. */
 const countOfSeven = (cells: Float64Array, first: number, stride: number, key: number): number =>
-  Number(cells[first + 2 * stride] <= key) + Number(cells[first + 4 * stride] <= key) +
-  Number(cells[first + 6 * stride] <= key) + Number(cells[first + 8 * stride] <= key) +
-  Number(cells[first + 10 * stride] <= key) + Number(cells[first + 12 * stride] <= key) +
-  Number(cells[first + 14 * stride] <= key);
+  +(cells[(first + 2 * stride) | 0] <= key) + +(cells[(first + 4 * stride) | 0] <= key) +
+  +(cells[(first + 6 * stride) | 0] <= key) + +(cells[(first + 8 * stride) | 0] <= key) +
+  +(cells[(first + 10 * stride) | 0] <= key) + +(cells[(first + 12 * stride) | 0] <= key) +
+  +(cells[(first + 14 * stride) | 0] <= key);
 
 /** The same for the 3 keys right after `first`. */
 const countOfThree = (cells: Float64Array, first: number, key: number): number =>
-  Number(cells[first + 2] <= key) + Number(cells[first + 4] <= key) +
-  Number(cells[first + 6] <= key);
+  +(cells[(first + 2) | 0] <= key) + +(cells[(first + 4) | 0] <= key) +
+  +(cells[(first + 6) | 0] <= key);
 
 /** For a string among a local map's strings in the default order, whose cells hold prefixes. */
 export function seekLocalString<K>(

@@ -8,7 +8,7 @@
 // which is neither below nor equal to any number, so a numeric search need not know the count.
 //
 // Hot modules copy these names into constants of their own. V8 folds those, but it reloads an
-// imported binding at every use.
+// imported binding at every use. `| 0` on an address spares V8 a check for overflow.
 
 export const CAPACITY = 64;
 export const NODE_WORDS = 2 + 2 * CAPACITY;
@@ -22,5 +22,5 @@ export const WEIGHT = 3;
 
 /** The address of an entry's key. Its value is the next word. */
 export function entryOf(node: number, index: number): number {
-  return node + 2 + 2 * index;
+  return (node + 2 + (index << 1)) | 0;
 }

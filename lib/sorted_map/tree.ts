@@ -97,11 +97,8 @@ export class Tree {
   insert(action: string, path: Path, key: number, value: number): void {
     if (this.root === 0) this.#plant(action, path);
     else if (this.#count(path.nodes[0]) === CAPACITY) this.#split(action, path, 0);
-    const cells = this.arena.cells;
     const index = path.indices[0];
-    const entry = this.#openGap(path.nodes[0], index, 1);
-    cells[entry] = key;
-    cells[entry + 1] = value;
+    this.#insertInLeaf(path.nodes[0], index, +key, +value);
     this.#addWeight(path, 1);
     if (index === 0) this.#updateLeastKey(path);
   }
@@ -259,6 +256,20 @@ export class Tree {
 
   // Entries move in plain loops, which at these sizes are three times as fast as `copyWithin`. A
   // child and weight move as one float64: a weight is too small for those bits to be a NaN.
+
+  /** Each entry takes the place of the next, which halves the addresses that V8 checks. */
+  #insertInLeaf(leaf: number, index: number, key: number, value: number): void {
+    const { cells, ints } = this.arena;
+    const last = entryOf(leaf, ints[2 * leaf + COUNT]++);
+    for (let at = entryOf(leaf, index); at <= last; at = (at + 2) | 0) {
+      const nextKey = cells[at];
+      const nextValue = cells[(at + 1) | 0];
+      cells[at] = key;
+      cells[(at + 1) | 0] = value;
+      key = nextKey;
+      value = nextValue;
+    }
+  }
 
   #openGap(node: number, index: number, count: number): number {
     const { cells, ints } = this.arena;
