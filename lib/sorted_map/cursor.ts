@@ -2,6 +2,7 @@
 // walks the leaves; after a change, it finds its place again from the last key that it gave.
 
 import { reading } from "../memory/guard.ts";
+import { outOfLine } from "../out_of_line.ts";
 import { Specialized } from "../specialize.ts";
 import { LocalTable } from "./local_table.ts";
 import { type Table, VERSION } from "./table.ts";
@@ -45,10 +46,11 @@ const runVisitors = new Specialized({ VERSION }, ({ VERSION }) =>
   return key;
 });
 
-export class Cursor<K, V> {
-  /** The entry that `advance` last moved to. */
-  key = undefined as K;
-  value = undefined as V;
+/** The iterators are cursors themselves, which saves each step a load and a check. */
+abstract class Cursor<K, V, R> extends Iterator<R, undefined> {
+  /** The entry that it last moved to. */
+  #key = undefined as K;
+  #value = undefined as V;
   readonly #table: Table<K, V>;
   /** The table again, if it is local: then a step runs no code of the user's and needs no guard. */
   readonly #local: LocalTable<K, V> | undefined;
@@ -65,6 +67,7 @@ export class Cursor<K, V> {
   #ownKey = undefined as K;
 
   constructor(table: Table<K, V>, range: RangeOptions<K>, wantsValues: boolean) {
+    super();
     this.#table = table;
     this.#local = table instanceof LocalTable ? table : undefined;
     this.#range = range;
@@ -74,26 +77,36 @@ export class Cursor<K, V> {
     reading(table, ACTION, () => this.#findPlace());
   }
 
+  protected get key(): K {
+    return this.#key;
+  }
+
+  protected get value(): V {
+    return this.#value;
+  }
+
   /** Moves to the next entry, or returns false from now on. */
-  advance(): boolean {
-    const local = this.#local!;
+  protected advance(): boolean {
+    if (!this.#isInRun()) return outOfLine(this.#advanceUnderGuard, this);
+    const { arena, keys, values } = this.#local!;
     const entry = this.#next;
-    if (!this.#isInRun()) return this.#advanceUnderGuard();
+    this.#key = keys.loadAt(arena, entry);
+    if (this.#wantsValues) this.#value = values.loadAt(arena, entry + 1);
     this.#next = entry + this.#step;
-    this.key = local.keys.loadAt(local.arena, entry);
-    if (this.#wantsValues) this.value = local.values.loadAt(local.arena, entry + 1);
     return true;
   }
 
   /** As `advance`, but it returns the entry, which saves the trip through `key` and `value`. */
-  nextEntry(): [K, V] | undefined {
-    if (!this.#isInRun()) return this.#advanceUnderGuard() ? [this.key, this.value] : undefined;
+  protected nextEntry(): [K, V] | undefined {
+    if (!this.#isInRun()) {
+      return outOfLine(this.#advanceUnderGuard, this) ? [this.#key, this.#value] : undefined;
+    }
     const { arena, keys, values } = this.#local!;
     const entry = this.#next;
     const key = keys.loadAt(arena, entry);
     const value = values.loadAt(arena, entry + 1);
+    this.#key = key;
     this.#next = entry + this.#step;
-    this.key = key;
     return [key, value];
   }
 
@@ -102,15 +115,15 @@ export class Cursor<K, V> {
   }
 
   /** Shows `callback` each remaining entry, for a cursor that goes forwards. */
-  forEach<M>(callback: Visit<K, V, M>, thisArg: unknown, map: M): void {
+  visitAll<M>(callback: Visit<K, V, M>, thisArg: unknown, map: M): void {
     const local = this.#local;
     const large = local !== undefined && this.#walk.remaining >= LARGE_SCAN;
     const visitRun = large ? runVisitors.for(callback) : runVisitors.general;
     const visit = thisArg === undefined ? callback : callback.bind(thisArg);
     while (this.#advanceUnderGuard()) {
-      visit(this.value, this.key, map);
+      visit(this.#value, this.#key, map);
       if (local === undefined) continue;
-      this.key = visitRun(local, this.#next, this.#end, this.#version, this.key, visit, map);
+      this.#key = visitRun(local, this.#next, this.#end, this.#version, this.#key, visit, map);
     }
   }
 
@@ -127,9 +140,9 @@ export class Cursor<K, V> {
       }
       const entry = walk.entry;
       const key = table.keyAt(entry);
-      if (this.#wantsValues) this.value = table.valueAt(entry);
+      if (this.#wantsValues) this.#value = table.valueAt(entry);
       this.#ownKey = typeof key === "object" ? table.keyAt(entry) : key;
-      this.key = key;
+      this.#key = key;
       this.#state = "moving";
       const run = this.#local === undefined ? 1 : walk.run;
       this.#next = entry + walk.step;
@@ -145,7 +158,7 @@ export class Cursor<K, V> {
     const table = this.#table;
     let [start, end] = ranksOf(ACTION, table, this.#range);
     if (this.#state === "moving") {
-      const lastKey = this.#local === undefined ? this.#ownKey : this.key;
+      const lastKey = this.#local === undefined ? this.#ownKey : this.#key;
       if (this.#range.reverse) end = table.rankOf(ACTION, lastKey, false);
       else start = table.rankOf(ACTION, lastKey, true);
     }
@@ -155,34 +168,25 @@ export class Cursor<K, V> {
   }
 }
 
-abstract class CursorIterator<K, V, R> extends Iterator<R, undefined> {
-  protected readonly cursor: Cursor<K, V>;
-
-  constructor(cursor: Cursor<K, V>) {
-    super();
-    this.cursor = cursor;
-  }
-}
-
 // Each makes one result object for both outcomes, which V8 can then leave unallocated.
 
-export class KeyIterator<K, V> extends CursorIterator<K, V, K> {
+export class KeyIterator<K, V> extends Cursor<K, V, K> {
   next(): IteratorResult<K, undefined> {
-    const done = !this.cursor.advance();
-    return { value: done ? undefined : this.cursor.key, done } as IteratorResult<K, undefined>;
+    const done = !this.advance();
+    return { value: done ? undefined : this.key, done } as IteratorResult<K, undefined>;
   }
 }
 
-export class ValueIterator<K, V> extends CursorIterator<K, V, V> {
+export class ValueIterator<K, V> extends Cursor<K, V, V> {
   next(): IteratorResult<V, undefined> {
-    const done = !this.cursor.advance();
-    return { value: done ? undefined : this.cursor.value, done } as IteratorResult<V, undefined>;
+    const done = !this.advance();
+    return { value: done ? undefined : this.value, done } as IteratorResult<V, undefined>;
   }
 }
 
-export class EntryIterator<K, V> extends CursorIterator<K, V, [K, V]> {
+export class EntryIterator<K, V> extends Cursor<K, V, [K, V]> {
   next(): IteratorResult<[K, V], undefined> {
-    const value = this.cursor.nextEntry();
+    const value = this.nextEntry();
     return { value, done: value === undefined } as IteratorResult<[K, V], undefined>;
   }
 }

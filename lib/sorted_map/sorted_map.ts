@@ -9,7 +9,7 @@ import { Attachment, notShared } from "../memory/handle.ts";
 import { valuesEqual } from "../memory/value_equality.ts";
 import { defineInspection, mapToString } from "../printing.ts";
 import * as algebra from "./algebra.ts";
-import { Cursor, EntryIterator, KeyIterator, ranksOf, ValueIterator } from "./cursor.ts";
+import { EntryIterator, KeyIterator, ranksOf, ValueIterator } from "./cursor.ts";
 import { ascending, type Entries, load } from "./load.ts";
 import { LocalTable } from "./local_table.ts";
 import { keyNotFound, referenceTo } from "./reference.ts";
@@ -317,12 +317,12 @@ export class SortedMap<
     checkOptions("take range", options, ["lo", "hi", "reverse"]);
     const { lo, hi, reverse = false } = options;
     checkBoolean("take range", "reverse", reverse);
-    return new EntryIterator(new Cursor(this.#table, { lo, hi, reverse }, true));
+    return new EntryIterator(this.#table, { lo, hi, reverse }, true);
   }
 
   /** Iterates over the keys, in order. */
   keys(): MapIterator<K> {
-    return new KeyIterator(new Cursor(this.#table, WHOLE, false));
+    return new KeyIterator(this.#table, WHOLE, false);
   }
 
   /** The same as `keys`. */
@@ -332,12 +332,12 @@ export class SortedMap<
 
   /** Iterates over the values, in the order of their keys. */
   values(): MapIterator<V> {
-    return new ValueIterator(new Cursor(this.#table, WHOLE, true));
+    return new ValueIterator(this.#table, WHOLE, true);
   }
 
   /** Iterates over the entries, in order. */
   entries(): MapIterator<[K, V]> {
-    return new EntryIterator(new Cursor(this.#table, WHOLE, true));
+    return new EntryIterator(this.#table, WHOLE, true);
   }
 
   /** The same as `entries`. */
@@ -353,7 +353,7 @@ export class SortedMap<
   /** Calls `callback` for each entry, as a loop would: it may use and change the map. */
   forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     checkFunction("forEach", "the callback", callback);
-    new Cursor(this.#table, WHOLE, true).forEach(callback, thisArg, this);
+    new EntryIterator(this.#table, WHOLE, true).visitAll(callback, thisArg, this);
   }
 
   /** A snapshot of the entries. */
