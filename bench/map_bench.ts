@@ -1,9 +1,10 @@
 /** The local SortedMap beside sorted-btree and js-sdsl. */
 
-import { SortedMap } from "../mod.ts";
+import { SortedMap, zip } from "../mod.ts";
 import { repeat, shuffled, sortedIntegers } from "./support/data.ts";
 import {
   BTreeEx,
+  bulkLoad,
   cloister,
   integers,
   jsSdsl,
@@ -52,9 +53,17 @@ const otherEntries = fixture(() => sortedEntries(5));
 
 const loadOurs = (sorted: Entry[]) => new SortedMap(sorted);
 
+const columnsOf = (sorted: Entry[]) => [0, 1].map((column) => sorted.map((entry) => entry[column]));
+
 function loadBtree(sorted: Entry[]) {
-  const [keys, values] = [sorted.map(([key]) => key), sorted.map(([, value]) => value)];
-  return BTreeEx.bulkLoad(keys, values, NODE_SIZE, integers.compare, FULL_NODES);
+  const [keys, values] = columnsOf(sorted);
+  return bulkLoad(keys, values, NODE_SIZE, integers.compare, FULL_NODES);
+}
+
+/** The class that has `union`. Its own bulk load takes no load factor. */
+function loadBtreeEx(sorted: Entry[]) {
+  const [keys, values] = columnsOf(sorted);
+  return BTreeEx.bulkLoad(keys, values, NODE_SIZE, integers.compare);
 }
 
 function loadSdsl(sorted: Entry[]) {
@@ -137,16 +146,15 @@ row({
   work: "Local SortedMap, 1 M number keys: load sorted input",
   target: 1.2,
   samples: 30, // Enough for each to reuse memory that it has freed, which need not fault in.
-  ours: prepared(entries, (sorted) => {
-    const map = loadOurs(sorted);
+  ours: prepared(() => columnsOf(entries()), ([keys, values]) => {
+    const map = new SortedMap(zip(keys, values));
     return map.size + map.get(PROBE)!;
   }),
   peers: {
-    // Its bulk load takes keys and values apart, so it gets them that way, outside the timing.
     "sorted-btree": prepared(
-      () => [entries().map(([key]) => key), entries().map(([, value]) => value)],
+      () => columnsOf(entries()),
       ([keys, values]) => {
-        const tree = BTreeEx.bulkLoad(keys, values, NODE_SIZE, integers.compare, FULL_NODES);
+        const tree = bulkLoad(keys, values, NODE_SIZE, integers.compare, FULL_NODES);
         return tree.size + tree.get(PROBE)!;
       },
     ),
@@ -168,7 +176,7 @@ row({
   }),
   peers: {
     "sorted-btree": prepared(
-      () => [loadBtree(entries()), loadBtree(otherEntries())],
+      () => [loadBtreeEx(entries()), loadBtreeEx(otherEntries())],
       ([left, right]) => {
         const union = left.union(right, (_key, leftValue) => leftValue);
         return union.size + union.get(PROBE)!;

@@ -1,12 +1,13 @@
 /** The sorted maps under test, each behind loops of its own so that no call site is shared. */
 
+import { bulkLoad } from "npm:sorted-btree@2.1.0/extended/bulkLoad.js";
 import { BTreeEx } from "npm:sorted-btree@2.1.0/extended/index.js";
 import { OrderedMap } from "npm:js-sdsl@4.4.2";
 import { SortedMap } from "../../mod.ts";
 import { randomFloats, randomIntegers, randomWords, shuffled } from "./data.ts";
 import { type Contender, fixture, timed } from "./row.ts";
 
-export { BTreeEx, OrderedMap };
+export { BTreeEx, bulkLoad, OrderedMap };
 
 export type Compare<K> = (a: K, b: K) => number;
 

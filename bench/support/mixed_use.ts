@@ -4,7 +4,7 @@
  * peers' alike, through several types and both storages.
  */
 
-import { DistDeque, List, reverseComparator, SortedMap } from "../../mod.ts";
+import { DistDeque, List, reverseComparator, SortedMap, zip } from "../../mod.ts";
 import { randomFloats, randomIntegers, randomWords } from "./data.ts";
 
 const COUNT = 3000;
@@ -31,6 +31,7 @@ export function useSortedMaps(): void {
       map.forEach((value, key) => value === key);
       for (const _ of map);
       new SortedMap(map.range({ lo: items[0] }), options).union(map);
+      new SortedMap(zip(map.keysToArray(), map.valuesToArray()), options);
       for (const item of items) map.remove(item);
     }
     for (const comparator of [reverseComparator, byLength]) {

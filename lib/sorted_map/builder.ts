@@ -1,6 +1,7 @@
 // Whole trees at once: building from ascending entries in O(n), and freeing.
 
 import * as cell from "../memory/cell.ts";
+import { Columns, type Entries } from "./entries.ts";
 import * as layout from "./node.ts";
 import type { Tree } from "./tree.ts";
 
@@ -54,21 +55,24 @@ export class Builder<K, V> {
    * takes pairs of plain numbers from `start` on, while keys ascend and the leaf has room. The last
    * key appended must be a plain number. Returns how many it took.
    */
-  appendNumbers(entries: ArrayLike<unknown>, start: number): number {
+  appendNumbers(entries: Entries<K, V>, start: number): number {
     const { cells, ints } = this.#tree.arena;
     const filled = ints[2 * this.#leaf + COUNT];
     const most = Math.min(CAPACITY - filled, entries.length - start);
     let at = entryOf(this.#leaf, filled);
     let taken = 0;
-    for (; taken < most; taken++, at += 2) {
-      const entry = entries[start + taken];
-      if (!Array.isArray(entry) || entry.length !== 2) break;
-      const key = entry[0];
-      const value = entry[1];
-      if (typeof key !== "number" || typeof value !== "number") break;
-      if (!(cells[at - 2] < key) || isBox(key) || isBox(value)) break;
-      cells[at] = key;
-      cells[at + 1] = value;
+    if (entries instanceof Columns) {
+      const { keys, values } = entries;
+      for (; taken < most; taken++, at += 2) {
+        if (!tryPut(cells, at, keys[start + taken], values[start + taken])) break;
+      }
+    } else {
+      for (; taken < most; taken++, at += 2) {
+        const pair = entries[start + taken];
+        if (!Array.isArray(pair) || pair.length !== 2 || !tryPut(cells, at, pair[0], pair[1])) {
+          break;
+        }
+      }
     }
     ints[2 * this.#leaf + COUNT] = filled + taken;
     this.size += taken;
@@ -116,6 +120,15 @@ export class Builder<K, V> {
     this.#leaves.push(this.#leaf = leaf);
   }
 }
+
+/** Writes the entry at `at`, if both are plain numbers and the key is above the one before. */
+const tryPut = (cells: Float64Array, at: number, key: unknown, value: unknown): boolean => {
+  if (typeof key !== "number" || typeof value !== "number") return false;
+  if (!(cells[at - 2] < key) || isBox(key) || isBox(value)) return false;
+  cells[at] = key;
+  cells[at + 1] = value;
+  return true;
+};
 
 /** Frees a subtree's nodes, and gives its cells back to their codecs. */
 export function dismantle<K, V>(

@@ -1,11 +1,9 @@
 // Bulk input to a map.
 
-import { describe } from "../arguments.ts";
 import { isBox } from "../memory/cell.ts";
 import { checkElement } from "../memory/elt_type.ts";
+import { type Entries, entryAt } from "./entries.ts";
 import type { Table } from "./table.ts";
-
-export type Entries<K, V> = ArrayLike<readonly [K, V]>;
 
 /** Replaces a table's contents, in O(n) if the keys ascend. Callers hold the guard. */
 export function load<K, V>(action: string, table: Table<K, V>, entries: Entries<K, V>): void {
@@ -27,7 +25,7 @@ function loadIfAscending<K, V>(
     const numeric = table.hasDefaultOrder;
     const takesNumbers = numeric && table.keys.takesAnyNumber && table.values.takesAnyNumber;
     let previous = firstKey(action, table, entries);
-    builder.append(previous, entries[0][1]);
+    builder.append(previous, entryAt(action, entries, 0)[1]);
     for (let i = 1; i < entries.length; i++) {
       const entry = entryAt(action, entries, i);
       const key = entry[0];
@@ -53,7 +51,7 @@ export function ascending<K, V>(
   entries: Entries<K, V>,
 ): (readonly [K, V])[] {
   const { compare, keyType } = table;
-  const sorted = Array.from(entries, (_, i) => entryAt(action, entries, i));
+  const sorted = Array.from({ length: entries.length }, (_, i) => entryAt(action, entries, i));
   if (sorted.length > 0) firstKey(action, table, sorted);
   for (const [key] of sorted) checkElement(action, keyType, key);
   if (sorted.every(([key], i) => i === 0 || compare(sorted[i - 1][0], key) < 0)) return sorted;
@@ -72,16 +70,4 @@ function firstKey<K, V>(action: string, table: Table<K, V>, entries: Entries<K, 
   const [key] = entryAt(action, entries, 0);
   table.checkKey(action, key);
   return key;
-}
-
-const entryAt = <K, V>(action: string, entries: Entries<K, V>, i: number): readonly [K, V] => {
-  const entry = entries[i];
-  if (!Array.isArray(entry) || entry.length !== 2) throw notAPair(action, i, entry);
-  return entry;
-};
-
-function notAPair(action: string, index: number, entry: unknown): TypeError {
-  return new TypeError(
-    `Cannot ${action}: entry ${index} must be a [key, value] pair, received ${describe(entry)}`,
-  );
 }

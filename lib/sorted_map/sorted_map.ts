@@ -10,7 +10,8 @@ import { valuesEqual } from "../memory/value_equality.ts";
 import { defineInspection, mapToString } from "../printing.ts";
 import * as algebra from "./algebra.ts";
 import { EntryIterator, KeyIterator, ranksOf, ValueIterator } from "./cursor.ts";
-import { ascending, type Entries, load } from "./load.ts";
+import { Columns, type Entries } from "./entries.ts";
+import { ascending, load } from "./load.ts";
 import { LocalTable } from "./local_table.ts";
 import { keyNotFound, referenceTo } from "./reference.ts";
 import { attachTo, type FullHandle, type Setup, setUp } from "./settings.ts";
@@ -31,7 +32,7 @@ const WHOLE = Object.freeze({ lo: undefined, hi: undefined, reverse: false });
  * | --- | --- |
  * | look up, add or remove a key; neighbours, `at`, `rank` | O(log n) |
  * | `range` | O(log n + entries given) |
- * | construction | O(n) from sorted entries, otherwise O(n log n) |
+ * | construction | O(n) from sorted entries (fastest as `zip(keys, values)` of arrays), otherwise O(n log n) |
  * | set operations | O(n + m) comparisons |
  *
  * @example
@@ -496,7 +497,8 @@ export class SortedMap<
 }
 
 function gatherEntries<K, V>(action: string, source: Iterable<readonly [K, V]>): Entries<K, V> {
-  return source instanceof SortedMap ? source.toArray() : gather(action, source);
+  if (source instanceof SortedMap) return source.toArray();
+  return Columns.of(source) ?? gather(action, source);
 }
 
 function takeAtRank<K, V>(table: Table<K, V>, rank: number): [K, V] | undefined {

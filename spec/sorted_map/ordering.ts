@@ -1,5 +1,6 @@
 // Order: iteration, neighbours, ranks and ranges, and what the comparator decides.
 
+import { zip } from "../../mod.ts";
 import { assert, fc } from "../deps.ts";
 import { nth, series, sizes } from "../elements.ts";
 import { assertSame, same } from "../exact.ts";
@@ -106,9 +107,11 @@ export const orderContracts = defineMapContracts(import.meta.url, [{
     }),
 }, {
   id: "MAP-2",
-  statement: "Input that ascends but for one entry, of any key and value, is loaded exactly.",
+  statement:
+    "Input that ascends but for one entry, of any key and value, is loaded exactly, from pairs or a zip.",
   origin: "Cloister",
   when: ({ keyType = "value" }) => keyType === "value" || keyType === "float64",
+  cases: 30,
   property({ subject, make }) {
     const number = fc.constantFrom(NaN, -0, 0, 0.25, Infinity, -(2 ** 52), -(2 ** 52) - 9);
     const takesFloats = ["value", "float64"].includes(subject.valType ?? "value");
@@ -120,9 +123,14 @@ export const orderContracts = defineMapContracts(import.meta.url, [{
       for (const at of [below.length, 1 + pick % entries.length]) {
         const near = key === "the same" ? entries[at] ?? entries[0] : entries[at - 1];
         const input = entries.toSpliced(at, 1, [typeof key === "string" ? near[0] : key, value]);
-        const [map, model] = [make(input), modelOf(subject, input)];
-        assertHolds(map, model);
-        for (const key of model.keys()) mirror(model, map, ["get", key]);
+        const model = modelOf(subject, input);
+        const [keys, values] = [0, 1].map((column) => input.map((entry) => entry[column]));
+        const typedKeys = Float64Array.from(keys as number[]);
+        for (const source of [input, zip(keys, values), zip(typedKeys, values)]) {
+          const map = make(source);
+          assertHolds(map, model);
+          for (const key of model.keys()) mirror(model, map, ["get", key]);
+        }
       }
     });
   },
