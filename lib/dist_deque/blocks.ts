@@ -59,13 +59,12 @@ export class Blocks {
   }
 
   pushBack(action: string, cell: number): void {
-    const heap = this.#heap;
-    if (this.#roomAtBack() === 0) this.#makeRoomAtBack(action);
-    heap.cells[heap.ints[TAIL]++] = cell;
-    heap.ints[SIZE]++;
+    if (this.tryPushBack(cell)) return;
+    this.#makeRoomAtBack(action);
+    this.tryPushBack(cell);
   }
 
-  /** `pushBack`, if the last block has room. */
+  /** Appends `cell`, if the last block has room. */
   tryPushBack(cell: number): boolean {
     const { cells, ints } = this.#heap;
     const tail = ints[TAIL];

@@ -14,7 +14,7 @@ import { Lock } from "../memory/lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import { AFTER_BLOCKS, Blocks, type Run } from "./blocks.ts";
 
-const { isBox, load, releaseAll, storeAll } = cellFormat;
+const { isBox, isOwnCell, load, releaseAll, storeAll } = cellFormat;
 
 const CLOSED = AFTER_BLOCKS;
 const NOT_EMPTY = AFTER_BLOCKS + 1;
@@ -54,8 +54,7 @@ export class SharedDeque<T> {
   }
 
   push(action: string, elt: T, atFront: boolean): boolean {
-    const plain = typeof elt === "number" && this.#codec.takesAnyNumber && !isBox(elt);
-    if (!plain || atFront) return this.#pushAny(action, elt, atFront);
+    if (atFront || !isOwnCell(this.#codec, elt)) return this.#pushAny(action, elt, atFront);
     this.#lock.acquire(action);
     const pushed = this.#room() !== 0 && !this.notEmpty.isAwaited && this.#blocks.tryPushBack(elt);
     this.#lock.release();

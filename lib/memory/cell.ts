@@ -53,10 +53,14 @@ export function load<T>(codec: Codec<T>, cell: number): T {
   return isBox(cell) ? codec.unbox(cell) : cell as T;
 }
 
+/** Whether `value` is a number that needs neither a check nor a box, and so is its own cell. */
+export function isOwnCell<T>(codec: Codec<T>, value: T): value is T & number {
+  return typeof value === "number" && codec.takesAnyNumber && !isBox(value);
+}
+
 /** `codec.store`, with no call for the commonest case. */
 export function store<T>(action: string, codec: Codec<T>, value: T): number {
-  if (typeof value === "number" && codec.takesAnyNumber && !isBox(value)) return value;
-  return codec.store(action, value);
+  return isOwnCell(codec, value) ? value : codec.store(action, value);
 }
 
 /** Stores the first `count` values, or none. */

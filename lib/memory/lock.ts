@@ -15,7 +15,7 @@ import * as stack from "./stack.ts";
 import * as supervision from "./supervision.ts";
 
 const { reserveStack } = stack;
-const { checkStop } = supervision;
+const { checkStop, parkingTime } = supervision;
 
 const LOCK_WORD = 0;
 const LOCKED = 1;
@@ -190,7 +190,7 @@ export class Lock implements Guard {
       if (holdsAnother && now - lastHope > DEADLOCK_MS) throw deadlock(action);
       lastWord = word | PARKED;
       const sleep = Math.min(Math.max(now - start, SHORTEST_SLEEP_MS), LONGEST_SLEEP_MS);
-      Atomics.wait(header, LOCK_WORD, lastWord, sleep);
+      Atomics.wait(header, LOCK_WORD, lastWord, parkingTime(sleep));
     }
     if (starving) {
       Atomics.store(header, STARVING, 0);

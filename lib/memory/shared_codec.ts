@@ -14,7 +14,7 @@ import { decodeValue } from "./value_decoder.ts";
 import { encodedBytes, encodeValue } from "./value_encoder.ts";
 import { valuesEqual } from "./value_equality.ts";
 
-const { box, isBox, load, payloadOf } = cells;
+const { box, isBox, isOwnCell, load, payloadOf } = cells;
 
 const LATIN1 = 0;
 const UTF16 = 1;
@@ -50,7 +50,7 @@ export class SharedCodec<T> implements cells.Codec<T> {
 
   /** The half of `store` that needs no lock. Nothing may be encoded before the other half. */
   prepare(action: string, value: T): number {
-    if (typeof value === "number" && this.takesAnyNumber && !isBox(value)) return AS_IT_IS;
+    if (isOwnCell(this, value)) return AS_IT_IS;
     return this.#prepareOther(action, value);
   }
 
