@@ -15,7 +15,7 @@
  * @module
  */
 
-import { provideScope } from "./lib/inline_function.ts";
+import { provideScope } from "./lib/runtime/inline_function.ts";
 import * as library from "./mod.ts";
 
 export { type Collection, CollectionImpl, type Maybe, type Ref } from "./lib/collection.ts";
@@ -31,7 +31,7 @@ export { ConcurrentModificationError, KeyNotFoundError } from "./lib/errors.ts";
 export { List } from "./lib/list/list.ts";
 export type { ListHandle, ListOptions, ReadonlyList } from "./lib/list/types.ts";
 export * from "./lib/locale/mod.ts";
-export type { EltType, EltTypes } from "./lib/memory/elt_type.ts";
+export type { EltType, EltTypes } from "./lib/codec/elt_type.ts";
 export {
   binarySearch,
   type BinarySearchOptions,
@@ -41,7 +41,7 @@ export {
   type Searchable,
   type SearchOptions,
   type SearchResult,
-} from "./lib/search.ts";
+} from "./lib/search/search.ts";
 export { SortedMap } from "./lib/sorted_map/sorted_map.ts";
 export type {
   KeyBounds,

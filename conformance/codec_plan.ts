@@ -1,6 +1,6 @@
-import { decodeValue } from "../lib/memory/value_decoder.ts";
-import { encodedBytes, encodeValue } from "../lib/memory/value_encoder.ts";
-import { valuesEqual } from "../lib/memory/value_equality.ts";
+import { decodeValue } from "../lib/codec/decoder.ts";
+import { encodedBytes, encodeValue } from "../lib/codec/encoder.ts";
+import { valuesEqual } from "../lib/codec/equality.ts";
 import { codecContracts, type CodecSubject } from "../spec/codec.ts";
 import { plan } from "./plan.ts";
 

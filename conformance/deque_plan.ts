@@ -1,4 +1,4 @@
-import { ELT_TYPES } from "../lib/memory/elt_type.ts";
+import { ELT_TYPES } from "../lib/codec/elt_type.ts";
 import { DistDeque, type DistDequeHandle, type EltType } from "../mod.ts";
 import type { DequeSubject } from "../spec/collection_subject.ts";
 import { dequeContracts } from "../spec/deque.ts";

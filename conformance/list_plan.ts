@@ -1,4 +1,4 @@
-import { ELT_TYPES } from "../lib/memory/elt_type.ts";
+import { ELT_TYPES } from "../lib/codec/elt_type.ts";
 import { type EltType, List, type ListHandle } from "../mod.ts";
 import { listContracts, type ListFeature, type ListSubject } from "../spec/list.ts";
 import { plan } from "./plan.ts";

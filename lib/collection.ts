@@ -1,6 +1,6 @@
-import { checkInteger, checkIterable } from "./arguments.ts";
-import { sameValueZero } from "./equality.ts";
-import { defineInspection } from "./printing.ts";
+import { checkInteger, checkIterable } from "./internal/arguments.ts";
+import { sameValueZero } from "./internal/equality.ts";
+import { defineInspection } from "./internal/printing.ts";
 
 /** An element, or the lack of one. The flag makes `undefined` an ordinary element. */
 export type Maybe<T> = [true, T] | [false, undefined];

@@ -1,4 +1,4 @@
-import { describe } from "./arguments.ts";
+import { describe } from "./internal/arguments.ts";
 
 /**
  * An order: a function or a `compare` method that returns a negative number, zero or a positive

@@ -1,5 +1,5 @@
-import { checkInteger, checkIterable, describe } from "./arguments.ts";
-import { gather } from "./bulk.ts";
+import { checkInteger, checkIterable, describe } from "./internal/arguments.ts";
+import { gather } from "./internal/bulk.ts";
 
 /** Evenly spaced integers, made by {@linkcode range}. It stores none, and can be iterated again. */
 export interface Range extends Iterable<number> {

@@ -1,8 +1,8 @@
 // What the Collection and DistDeque contracts ask of an implementation. They await every result,
 // so each method may be synchronous or not.
 
-import type { Locale } from "../lib/locale_directory.ts";
-import type { EltType } from "../lib/memory/elt_type.ts";
+import type { Locale } from "../lib/internal/locale_directory.ts";
+import type { EltType } from "../lib/codec/elt_type.ts";
 import type { Awaitable, Maker } from "./subject.ts";
 
 /** An element, or the news that there is none. */

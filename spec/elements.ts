@@ -1,6 +1,6 @@
 // Arbitraries for each element type.
 
-import type { EltType } from "../lib/memory/elt_type.ts";
+import type { EltType } from "../lib/codec/elt_type.ts";
 import { fc } from "./deps.ts";
 import { same } from "./exact.ts";
 

@@ -1,4 +1,4 @@
-import { ELT_TYPES } from "../../lib/memory/elt_type.ts";
+import { ELT_TYPES } from "../../lib/codec/elt_type.ts";
 import type { EltType, RedisDeque } from "../../lib/redis/mod.ts";
 import type { MakeOptions } from "../../spec/collection_subject.ts";
 import { dequeContracts } from "../../spec/deque.ts";

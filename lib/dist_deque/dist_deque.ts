@@ -1,10 +1,10 @@
-import { checkInteger, checkOptions } from "../arguments.ts";
-import { gather, isIndexed } from "../bulk.ts";
+import { checkInteger, checkOptions } from "../internal/arguments.ts";
+import { gather, isIndexed } from "../internal/bulk.ts";
 import { checkBulkCount, CollectionImpl, type Maybe } from "../collection.ts";
-import { knownLocales, type Locale } from "../locale_directory.ts";
-import { checkEltType, type EltType, type EltTypes } from "../memory/elt_type.ts";
+import { knownLocales, type Locale } from "../internal/locale_directory.ts";
+import { checkEltType, type EltType, type EltTypes } from "../codec/elt_type.ts";
 import { Attachment, createHandle, DEFAULT_MAX_BYTES } from "../memory/handle.ts";
-import { listToString } from "../printing.ts";
+import { listToString } from "../internal/printing.ts";
 import { checkOrdering, Ordering } from "./ordering.ts";
 import { SharedDeque } from "./shared_deque.ts";
 import { resolveTargets, targetIds } from "./targets.ts";

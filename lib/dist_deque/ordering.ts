@@ -1,4 +1,4 @@
-import { checkChoice } from "../arguments.ts";
+import { checkChoice } from "../internal/arguments.ts";
 
 /** The order of iteration over a deque. */
 export const Ordering: {

@@ -7,10 +7,10 @@
 
 import type { Maybe } from "../collection.ts";
 import * as cellFormat from "../memory/cell.ts";
-import { Condition } from "../memory/condition.ts";
-import type { EltType } from "../memory/elt_type.ts";
+import { Condition } from "../sync/condition.ts";
+import type { EltType } from "../codec/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
-import { Lock } from "../memory/lock.ts";
+import { Lock } from "../sync/lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import { AFTER_BLOCKS, Blocks, type Run } from "./blocks.ts";
 

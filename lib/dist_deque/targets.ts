@@ -1,7 +1,7 @@
 // A deque keeps its target locales as ids, which mean the same on every thread.
 
-import { checkIterable, describe } from "../arguments.ts";
-import { knownLocales, type Locale } from "../locale_directory.ts";
+import { checkIterable, describe } from "../internal/arguments.ts";
+import { knownLocales, type Locale } from "../internal/locale_directory.ts";
 
 export function targetIds(
   action: string,

@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions, describe, numberError } from "../arguments.ts";
+import { checkChoice, checkOptions, describe, numberError } from "../internal/arguments.ts";
 
 /** Options of `takeSync` and `putSync`. */
 export interface SyncWaitOptions {

@@ -1,9 +1,15 @@
-import { checkBoolean, checkFunction, checkInteger, checkOptions, describe } from "../arguments.ts";
-import { gather } from "../bulk.ts";
+import {
+  checkBoolean,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  describe,
+} from "../internal/arguments.ts";
+import { gather } from "../internal/bulk.ts";
 import type { Ref } from "../collection.ts";
 import { type Comparator, defaultComparator, toUncheckedCompare } from "../comparator.ts";
-import { checkEltType, type EltType, type EltTypes } from "../memory/elt_type.ts";
-import { reading, writing } from "../memory/guard.ts";
+import { checkEltType, type EltType, type EltTypes } from "../codec/elt_type.ts";
+import { reading, writing } from "../sync/guard.ts";
 import {
   Attachment,
   checkMaxBytes,
@@ -11,10 +17,10 @@ import {
   DEFAULT_MAX_BYTES,
   notShared,
 } from "../memory/handle.ts";
-import { sameValueZero } from "../equality.ts";
-import { valuesEqual } from "../memory/value_equality.ts";
-import { outOfLine } from "../out_of_line.ts";
-import { defineInspection, listToString } from "../printing.ts";
+import { sameValueZero } from "../internal/equality.ts";
+import { valuesEqual } from "../codec/equality.ts";
+import { outOfLine } from "../runtime/out_of_line.ts";
+import { defineInspection, listToString } from "../internal/printing.ts";
 import { checkIndex, isIndex, lastIndex, matches, referenceTo, sizeOf, takeAt } from "./rules.ts";
 import { LocalListIterator } from "./local_iterator.ts";
 import { LocalStore } from "./local_store.ts";

@@ -1,7 +1,7 @@
 import { type Compare, defaultComparator } from "../comparator.ts";
-import { sameValueZero } from "../equality.ts";
-import { checkElement, type EltType, fits } from "../memory/elt_type.ts";
-import { LocalGuard } from "../memory/guard.ts";
+import { sameValueZero } from "../internal/equality.ts";
+import { checkElement, type EltType, fits } from "../codec/elt_type.ts";
+import { LocalGuard } from "../sync/guard.ts";
 import { mergeSorted } from "./merge_sort.ts";
 import * as packings from "./packing.ts";
 import { ShiftLog, type ShiftRecord, UNSHIFTED } from "./shift_log.ts";

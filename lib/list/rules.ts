@@ -1,8 +1,8 @@
 // The rules of a list that hold for any store. But for `referenceTo`, callers hold the guard.
 
-import { describe, numberError } from "../arguments.ts";
+import { describe, numberError } from "../internal/arguments.ts";
 import type { Ref } from "../collection.ts";
-import { reading, writing } from "../memory/guard.ts";
+import { reading, writing } from "../sync/guard.ts";
 import type { ListStore } from "./store.ts";
 
 export function isIndex(index: number, last: number): boolean {

@@ -4,9 +4,9 @@
 
 import { type Compare, defaultComparator } from "../comparator.ts";
 import { isBox, load, releaseAll, STATE, storeAll } from "../memory/cell.ts";
-import type { EltType } from "../memory/elt_type.ts";
+import type { EltType } from "../codec/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
-import { Lock } from "../memory/lock.ts";
+import { Lock } from "../sync/lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import { CellVector, VECTOR_INTS } from "./cell_vector.ts";
 import { mergeSorted } from "./merge_sort.ts";

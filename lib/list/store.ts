@@ -1,5 +1,5 @@
 import type { Compare } from "../comparator.ts";
-import type { Guard } from "../memory/guard.ts";
+import type { Guard } from "../sync/guard.ts";
 import type { ShiftLog } from "./shift_log.ts";
 
 /**

@@ -1,4 +1,4 @@
-import type { EltType } from "../memory/elt_type.ts";
+import type { EltType } from "../codec/elt_type.ts";
 
 /** Options of a {@link List}. */
 export interface ListOptions<E extends EltType = EltType> {

@@ -1,10 +1,10 @@
-import { checkIterable } from "../arguments.ts";
-import type { Locale } from "../locale_directory.ts";
+import { checkIterable } from "../internal/arguments.ts";
+import type { Locale } from "../internal/locale_directory.ts";
 import { resultOf, resultsOf, schedulerFor } from "./dispatch.ts";
 import { here, localeId, ThreadGroup } from "./locale.ts";
-import { pack } from "./parcel.ts";
-import { MAX_TASKS } from "./pool.ts";
-import type { Request, TaskCode } from "./protocol.ts";
+import { pack } from "./transport/parcel.ts";
+import { MAX_TASKS } from "./scheduler/pool.ts";
+import type { Request, TaskCode } from "./transport/protocol.ts";
 import { type Task, taskCode } from "./task.ts";
 
 export function callRequest(code: TaskCode, args: unknown[]): Request {

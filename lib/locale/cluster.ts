@@ -1,11 +1,11 @@
-import { checkInteger, checkOptions } from "../arguments.ts";
-import type { Locale } from "../locale_directory.ts";
-import { whileBlocked } from "../memory/supervision.ts";
-import { scheduleByPolling } from "./blocked_host.ts";
+import { checkInteger, checkOptions } from "../internal/arguments.ts";
+import type { Locale } from "../internal/locale_directory.ts";
+import { whileBlocked } from "../sync/supervision.ts";
+import { scheduleByPolling } from "./scheduler/blocked_host.ts";
 import { hasScheduler, useScheduler } from "./dispatch.ts";
 import { joinLocale, leaveLocale, locales, makeLayout } from "./locale.ts";
-import { MAX_TASKS, Pool } from "./pool.ts";
-import { checkWorkerPermission } from "./thread.ts";
+import { MAX_TASKS, Pool } from "./scheduler/pool.ts";
+import { checkWorkerPermission } from "./scheduler/thread.ts";
 
 /** Half of the threads are left for nested tasks. */
 const MAX_LOCALES = MAX_TASKS / 2;

@@ -1,7 +1,7 @@
 // How any thread hands jobs to the scheduler, and turns their outcomes into results or errors.
 
-import { unpack } from "./parcel.ts";
-import type { Outcome, Scheduler } from "./protocol.ts";
+import { unpack } from "./transport/parcel.ts";
+import type { Outcome, Scheduler } from "./transport/protocol.ts";
 import { Cancellation } from "./task.ts";
 
 let current: Scheduler | undefined;

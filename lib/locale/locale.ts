@@ -1,9 +1,9 @@
 // The locales as one thread sees them.
 
-import { checkBoolean, checkOptions, describe } from "../arguments.ts";
-import { type Locale, provideLocales } from "../locale_directory.ts";
+import { checkBoolean, checkOptions, describe } from "../internal/arguments.ts";
+import { type Locale, provideLocales } from "../internal/locale_directory.ts";
 import { type Range, range } from "../range.ts";
-import { type Machine, measureStack, readMachine } from "./machine.ts";
+import { type Machine, measureStack, readMachine } from "../runtime/machine.ts";
 
 /** What every thread knows of a cluster. The arrays are in shared memory. */
 export interface Layout {

@@ -1,6 +1,6 @@
-import { describe } from "../arguments.ts";
-import { functionSource, reviveFunction } from "../inline_function.ts";
-import type { TaskCode } from "./protocol.ts";
+import { describe } from "../internal/arguments.ts";
+import { functionSource, reviveFunction } from "../runtime/inline_function.ts";
+import type { TaskCode } from "./transport/protocol.ts";
 
 /** A task that is a module's export. `F` is the type of that export. */
 export interface ModuleTask<F> {

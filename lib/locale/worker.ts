@@ -1,15 +1,23 @@
 // A pool thread: it runs one job at a time, and tells the host before it ends, however it ends.
 
 import "../../mod.ts"; // Gives inline tasks the library's exports.
-import { explainCapture } from "../inline_function.ts";
-import { releaseHeldLocks } from "../memory/lock.ts";
-import { STOP, supervise } from "../memory/supervision.ts";
+import { explainCapture } from "../runtime/inline_function.ts";
+import { releaseHeldLocks } from "../sync/lock.ts";
+import { STOP, supervise } from "../sync/supervision.ts";
 import { useScheduler } from "./dispatch.ts";
-import { LANES } from "./lanes.ts";
-import { Link } from "./link.ts";
+import { LANES } from "../parallel/lanes.ts";
+import { Link } from "./transport/link.ts";
 import { joinLocale, settleStackSize } from "./locale.ts";
-import { pack, packThrown, unpack } from "./parcel.ts";
-import type { Group, Outcome, Request, Scheduler, Setup, ToHost, ToWorker } from "./protocol.ts";
+import { pack, packThrown, unpack } from "./transport/parcel.ts";
+import type {
+  Group,
+  Outcome,
+  Request,
+  Scheduler,
+  Setup,
+  ToHost,
+  ToWorker,
+} from "./transport/protocol.ts";
 import { Cancellation, loadTask } from "./task.ts";
 
 const closeThread = self.close.bind(self);

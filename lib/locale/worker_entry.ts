@@ -1,7 +1,7 @@
 // The main module of every pool thread. The host imports it for its URL, which keeps the worker in
 // the module graph that `deno cache`, `deno pack` and `deno compile` follow.
 
-import type { Setup } from "./protocol.ts";
+import type { Setup } from "./transport/protocol.ts";
 
 export const WORKER_URL: string = import.meta.url;
 export const WORKER_NAME = "cloister-locale";

@@ -1,7 +1,7 @@
 // A handle is plain data: a collection's buffer, and the settings that it was created with. The
 // buffer holds a digest of those settings, so a handle that was altered or mixed up is refused.
 
-import { checkInteger, describe } from "../arguments.ts";
+import { checkInteger, describe } from "../internal/arguments.ts";
 import { DIGEST, HEAP_START, ID, MAGIC, WORDS } from "./region.ts";
 
 /** "Clo" and the version of the memory layouts. Threads with different layouts must not meet. */

@@ -1,7 +1,7 @@
 // The local counterparts of a heap and its codec, so that one tree serves both kinds of map.
 
 import * as cell from "./cell.ts";
-import { checkElement, type EltType, takesAnyNumber } from "./elt_type.ts";
+import { checkElement, type EltType, takesAnyNumber } from "../codec/elt_type.ts";
 
 const { box, isBox, payloadOf, STATE } = cell;
 const FIRST_WORD = (STATE + 14) / 2;

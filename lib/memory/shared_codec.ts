@@ -5,14 +5,14 @@
 // Strings keep their UTF-16 code units, in one byte each when all fit, so they come back exactly
 // and can be compared in place.
 
-import { sameValueZero } from "../equality.ts";
+import { sameValueZero } from "../internal/equality.ts";
 import * as cells from "./cell.ts";
-import { checkElement, type EltType, takesAnyNumber } from "./elt_type.ts";
+import { checkElement, type EltType, takesAnyNumber } from "../codec/elt_type.ts";
 import type { Heap } from "./heap.ts";
-import { readLatin1, readUtf16 } from "./text.ts";
-import { decodeValue } from "./value_decoder.ts";
-import { encodedBytes, encodeValue } from "./value_encoder.ts";
-import { valuesEqual } from "./value_equality.ts";
+import { readLatin1, readUtf16 } from "../codec/text.ts";
+import { decodeValue } from "../codec/decoder.ts";
+import { encodedBytes, encodeValue } from "../codec/encoder.ts";
+import { valuesEqual } from "../codec/equality.ts";
 
 const { box, isBox, isOwnCell, load, payloadOf } = cells;
 

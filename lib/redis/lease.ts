@@ -1,6 +1,6 @@
-import { checkInteger, checkOptions } from "../arguments.ts";
+import { checkInteger, checkOptions } from "../internal/arguments.ts";
 import { checkSignal, checkTimeout } from "../dist_deque/wait_options.ts";
-import type { EltType } from "../memory/elt_type.ts";
+import type { EltType } from "../codec/elt_type.ts";
 import { decodeElements } from "./elements.ts";
 import type { LeaseExchange } from "./lease_exchange.ts";
 import { FINISHED } from "./lua.ts";

@@ -8,7 +8,7 @@
 export type { Maybe } from "../collection.ts";
 export { Ordering } from "../dist_deque/ordering.ts";
 export type { SyncWaitOptions, WaitOptions } from "../dist_deque/wait_options.ts";
-export type { EltType, EltTypes } from "../memory/elt_type.ts";
+export type { EltType, EltTypes } from "../codec/elt_type.ts";
 export type { RedisClientLike } from "./endpoint.ts";
 export {
   DamagedElementError,

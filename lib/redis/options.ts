@@ -1,5 +1,5 @@
-import { checkInteger, checkOptions, describe } from "../arguments.ts";
-import { checkEltType, type EltType } from "../memory/elt_type.ts";
+import { checkInteger, checkOptions, describe } from "../internal/arguments.ts";
+import { checkEltType, type EltType } from "../codec/elt_type.ts";
 
 /** Options of `RedisDeque.open`. One that differs from what is stored is an error. */
 export interface RedisDequeOptions<E extends EltType = EltType> {

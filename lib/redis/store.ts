@@ -1,5 +1,5 @@
-import { describe } from "../arguments.ts";
-import { ELT_TYPES, type EltType } from "../memory/elt_type.ts";
+import { describe } from "../internal/arguments.ts";
+import { ELT_TYPES, type EltType } from "../codec/elt_type.ts";
 import type { Argument, Connection, Endpoint } from "./endpoint.ts";
 import { RedisDequeError } from "./errors.ts";
 import { FORMAT_VERSION, keysOf } from "./keys.ts";

@@ -1,9 +1,9 @@
 // Iteration over a map. A cursor holds nothing between steps. While the map's version stands, it
 // walks the leaves; after a change, it finds its place again from the last key that it gave.
 
-import { reading } from "../memory/guard.ts";
-import { outOfLine } from "../out_of_line.ts";
-import { Specialized } from "../specialize.ts";
+import { reading } from "../sync/guard.ts";
+import { outOfLine } from "../runtime/out_of_line.ts";
+import { Specialized } from "../runtime/specialize.ts";
 import { LocalTable } from "./local_table.ts";
 import { type Table, VERSION } from "./table.ts";
 import type { RangeOptions } from "./types.ts";

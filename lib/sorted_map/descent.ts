@@ -7,7 +7,7 @@
 import { checkOrder } from "../comparator.ts";
 import { isBox } from "../memory/cell.ts";
 import { cellsWithPrefixOf, type LocalCodec } from "../memory/local_arena.ts";
-import { Specialized } from "../specialize.ts";
+import { Specialized } from "../runtime/specialize.ts";
 import * as layout from "./node.ts";
 import type { Path, Tree } from "./tree.ts";
 

@@ -1,7 +1,7 @@
 // The forms in which entries reach a map in bulk.
 
-import { describe } from "../arguments.ts";
-import { isIndexed } from "../bulk.ts";
+import { describe } from "../internal/arguments.ts";
+import { isIndexed } from "../internal/bulk.ts";
 import { Zipped } from "../range.ts";
 
 export type Entries<K, V> = ArrayLike<readonly [K, V]> | Columns<K, V>;

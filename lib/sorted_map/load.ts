@@ -1,7 +1,7 @@
 // Bulk input to a map.
 
 import { isBox } from "../memory/cell.ts";
-import { checkElement } from "../memory/elt_type.ts";
+import { checkElement } from "../codec/elt_type.ts";
 import { type Entries, entryAt } from "./entries.ts";
 import type { Table } from "./table.ts";
 

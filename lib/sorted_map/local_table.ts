@@ -1,6 +1,6 @@
 import type { Compare } from "../comparator.ts";
-import type { EltType } from "../memory/elt_type.ts";
-import { LocalGuard } from "../memory/guard.ts";
+import type { EltType } from "../codec/elt_type.ts";
+import { LocalGuard } from "../sync/guard.ts";
 import { LocalArena, LocalCodec } from "../memory/local_arena.ts";
 import { type Builder, wordsFor } from "./builder.ts";
 import { type LocalSeek, localSeeks, seekLocalString } from "./descent.ts";

@@ -7,9 +7,9 @@ import {
   methodOf,
   reverseComparator,
 } from "../comparator.ts";
-import { explainCapture, functionSource, reviveFunction } from "../inline_function.ts";
-import { decodeValue } from "../memory/value_decoder.ts";
-import { encodedBytes, encodeValue } from "../memory/value_encoder.ts";
+import { explainCapture, functionSource, reviveFunction } from "../runtime/inline_function.ts";
+import { decodeValue } from "../codec/decoder.ts";
+import { encodedBytes, encodeValue } from "../codec/encoder.ts";
 
 const ROLE = "comparator";
 

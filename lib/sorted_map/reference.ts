@@ -1,7 +1,7 @@
-import { describe } from "../arguments.ts";
+import { describe } from "../internal/arguments.ts";
 import type { Ref } from "../collection.ts";
 import { KeyNotFoundError } from "../errors.ts";
-import { reading, writing } from "../memory/guard.ts";
+import { reading, writing } from "../sync/guard.ts";
 import type { Table } from "./table.ts";
 
 export function keyNotFound(action: string, key: unknown): KeyNotFoundError {

@@ -1,8 +1,8 @@
 // From a map's options, or from its handle, to its table.
 
-import { checkBoolean, checkOptions } from "../arguments.ts";
+import { checkBoolean, checkOptions } from "../internal/arguments.ts";
 import { defaultComparator, toCompare, toUncheckedCompare } from "../comparator.ts";
-import { checkEltType, type EltType } from "../memory/elt_type.ts";
+import { checkEltType, type EltType } from "../codec/elt_type.ts";
 import { checkMaxBytes, createHandle, DEFAULT_MAX_BYTES } from "../memory/handle.ts";
 import { LocalTable } from "./local_table.ts";
 import { pack, type PackedComparator, unpack, withExplanation } from "./packed_comparator.ts";

@@ -1,8 +1,8 @@
 import type { Compare } from "../comparator.ts";
 import { isBox, load } from "../memory/cell.ts";
-import { checkElement, type EltType, fits } from "../memory/elt_type.ts";
+import { checkElement, type EltType, fits } from "../codec/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
-import { Lock } from "../memory/lock.ts";
+import { Lock } from "../sync/lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import { type Probe, seekBy, seekNumber } from "./descent.ts";
 import { ABSENT, Table } from "./table.ts";

@@ -1,13 +1,19 @@
-import { checkBoolean, checkFunction, checkInteger, checkOptions, describe } from "../arguments.ts";
-import { gather } from "../bulk.ts";
+import {
+  checkBoolean,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  describe,
+} from "../internal/arguments.ts";
+import { gather } from "../internal/bulk.ts";
 import type { Ref } from "../collection.ts";
 import type { Comparator } from "../comparator.ts";
-import { sameValueZero } from "../equality.ts";
-import { checkElement, type EltType, type EltTypes } from "../memory/elt_type.ts";
-import { reading, writing } from "../memory/guard.ts";
+import { sameValueZero } from "../internal/equality.ts";
+import { checkElement, type EltType, type EltTypes } from "../codec/elt_type.ts";
+import { reading, writing } from "../sync/guard.ts";
 import { Attachment, notShared } from "../memory/handle.ts";
-import { valuesEqual } from "../memory/value_equality.ts";
-import { defineInspection, mapToString } from "../printing.ts";
+import { valuesEqual } from "../codec/equality.ts";
+import { defineInspection, mapToString } from "../internal/printing.ts";
 import * as algebra from "./algebra.ts";
 import { EntryIterator, KeyIterator, ranksOf, ValueIterator } from "./cursor.ts";
 import { Columns, type Entries } from "./entries.ts";

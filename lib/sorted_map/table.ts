@@ -6,8 +6,8 @@
 
 import { type Compare, defaultComparator } from "../comparator.ts";
 import * as cell from "../memory/cell.ts";
-import { checkElement, type EltType } from "../memory/elt_type.ts";
-import type { Guard } from "../memory/guard.ts";
+import { checkElement, type EltType } from "../codec/elt_type.ts";
+import type { Guard } from "../sync/guard.ts";
 import { Builder, dismantle } from "./builder.ts";
 import * as descent from "./descent.ts";
 import { entryOf } from "./node.ts";

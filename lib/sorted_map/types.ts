@@ -1,5 +1,5 @@
 import type { Comparator } from "../comparator.ts";
-import type { EltType } from "../memory/elt_type.ts";
+import type { EltType } from "../codec/elt_type.ts";
 
 /** Options of a {@link SortedMap}. */
 export interface SortedMapOptions<K, KE extends EltType = EltType, VE extends EltType = EltType> {

@@ -1,4 +1,4 @@
-import { checkFunction, checkOptions, numberError } from "../../lib/arguments.ts";
+import { checkFunction, checkOptions, numberError } from "../../lib/internal/arguments.ts";
 import { checkHistory, type History, type Model, type Operation } from "./history.ts";
 import { Search } from "./search.ts";
 

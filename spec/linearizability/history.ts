@@ -1,4 +1,4 @@
-import { describe } from "../../lib/arguments.ts";
+import { describe } from "../../lib/internal/arguments.ts";
 
 /** One call, as its client saw it. */
 export interface Operation<I = unknown, O = unknown> {

@@ -2,7 +2,7 @@
 // its arguments. An output is what the method returns, with `null` for `undefined`, and the name of
 // the error for one that throws.
 
-import { describe } from "../../lib/arguments.ts";
+import { describe } from "../../lib/internal/arguments.ts";
 import { dequeHints } from "./deque_hints.ts";
 import { listHints, mapHints } from "./hints.ts";
 import { type Model, sameData } from "./history.ts";

@@ -1,4 +1,4 @@
-import { checkInteger } from "../../lib/arguments.ts";
+import { checkInteger } from "../../lib/internal/arguments.ts";
 import type { Operation } from "./history.ts";
 
 // A clock is these Int32 words.

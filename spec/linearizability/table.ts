@@ -1,4 +1,4 @@
-import { describe } from "../../lib/arguments.ts";
+import { describe } from "../../lib/internal/arguments.ts";
 import { checkHistory, type History, isOpen, type Operation } from "./history.ts";
 
 /**

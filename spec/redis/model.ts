@@ -1,6 +1,6 @@
 // A sequential model of a deque with leases that never run out by themselves.
 
-import type { EltType } from "../../lib/memory/elt_type.ts";
+import type { EltType } from "../../lib/codec/elt_type.ts";
 import { NOTHING } from "../collection/tools.ts";
 import type { DequeLike } from "../collection_subject.ts";
 import { fc } from "../deps.ts";

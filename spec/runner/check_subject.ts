@@ -1,4 +1,4 @@
-import { checkFunction, describe, numberError } from "../../lib/arguments.ts";
+import { checkFunction, describe, numberError } from "../../lib/internal/arguments.ts";
 import type { Subject } from "../subject.ts";
 
 /** A faulty subject would otherwise fail every test obscurely, or pass them with no cases. */

@@ -1,5 +1,5 @@
-import * as format from "./value_format.ts";
-import { Refusal } from "./value_refusal.ts";
+import * as format from "./format.ts";
+import { Refusal } from "./refusal.ts";
 
 const FIRST_BYTES = 4096;
 const MAX_BYTES = 2 ** 30;

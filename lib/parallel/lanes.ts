@@ -3,10 +3,10 @@
 
 import type { DistDeque } from "../dist_deque/dist_deque.ts";
 import { parkWhileEmpty, wakeParked } from "../dist_deque/idle.ts";
-import { checkCancel, RUN } from "../memory/supervision.ts";
-import { pack, unpack } from "./parcel.ts";
+import { checkCancel, RUN } from "../sync/supervision.ts";
+import { pack, unpack } from "../locale/transport/parcel.ts";
 import { type Chunk, readChunk, type Source } from "./source.ts";
-import type { TaskFunction } from "./task.ts";
+import type { TaskFunction } from "../locale/task.ts";
 
 /** The first argument of a `forall` or `reduce` lane. */
 export interface ChunkPlan {

@@ -1,10 +1,16 @@
-import { checkBoolean, checkChoice, checkInteger, checkOptions, describe } from "./arguments.ts";
-import { type Comparator, type Compare, defaultComparator, toCompare } from "./comparator.ts";
-import { List, storeOf } from "./list/list.ts";
-import { LocalStore } from "./list/local_store.ts";
-import type { ReadonlyList } from "./list/types.ts";
+import {
+  checkBoolean,
+  checkChoice,
+  checkInteger,
+  checkOptions,
+  describe,
+} from "../internal/arguments.ts";
+import { type Comparator, type Compare, defaultComparator, toCompare } from "../comparator.ts";
+import { List, storeOf } from "../list/list.ts";
+import { LocalStore } from "../list/local_store.ts";
+import type { ReadonlyList } from "../list/types.ts";
 import { NOT_NUMERIC, numericPosition } from "./numeric_search.ts";
-import { reading } from "./memory/guard.ts";
+import { reading } from "../sync/guard.ts";
 
 /** What can be searched: an array, a typed array or a {@link List}. */
 export type Searchable<T> = ArrayLike<T> | ReadonlyList<T>;

@@ -1,4 +1,4 @@
-import { checkChoice, describe } from "../arguments.ts";
+import { checkChoice, describe } from "../internal/arguments.ts";
 
 /** The JavaScript type that each element type holds. */
 export interface EltTypes {

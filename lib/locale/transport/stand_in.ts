@@ -1,11 +1,11 @@
 // Objects that structured cloning would break, and the plain data that travels in their place.
 
-import { DistDeque } from "../dist_deque/dist_deque.ts";
-import { List } from "../list/list.ts";
-import { IntegerRange, Zipped } from "../range.ts";
-import * as comparators from "../sorted_map/packed_comparator.ts";
-import { SortedMap } from "../sorted_map/sorted_map.ts";
-import { locales, ThreadGroup } from "./locale.ts";
+import { DistDeque } from "../../dist_deque/dist_deque.ts";
+import { List } from "../../list/list.ts";
+import { IntegerRange, Zipped } from "../../range.ts";
+import * as comparators from "../../sorted_map/packed_comparator.ts";
+import { SortedMap } from "../../sorted_map/sorted_map.ts";
+import { locales, ThreadGroup } from "../locale.ts";
 
 /** How the instances of one class travel. The data may itself hold objects that need carriers. */
 export interface Carrier<T = never, Data = never> {

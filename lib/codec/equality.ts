@@ -1,6 +1,6 @@
-import { sameValueZero } from "../equality.ts";
-import { isObject } from "../objects.ts";
-import * as format from "./value_format.ts";
+import { sameValueZero } from "../internal/equality.ts";
+import { isObject } from "../internal/objects.ts";
+import * as format from "./format.ts";
 
 type Fields = Record<string, unknown>;
 type Keyed = Map<unknown, unknown> | Set<unknown>;

@@ -1,12 +1,12 @@
 // Arguments and results on their way to another thread. Shared collections, locales and errors
 // are swapped for stand-ins, at any depth; the rest is left to structured cloning.
 
-import { describe } from "../arguments.ts";
-import { CollectionImpl } from "../collection.ts";
-import { DistDeque } from "../dist_deque/dist_deque.ts";
-import { List } from "../list/list.ts";
-import { defineField, isObject } from "../objects.ts";
-import { SortedMap } from "../sorted_map/sorted_map.ts";
+import { describe } from "../../internal/arguments.ts";
+import { CollectionImpl } from "../../collection.ts";
+import { DistDeque } from "../../dist_deque/dist_deque.ts";
+import { List } from "../../list/list.ts";
+import { defineField, isObject } from "../../internal/objects.ts";
+import { SortedMap } from "../../sorted_map/sorted_map.ts";
 import { type ErrorRecord, recordError, reviveError } from "./error_record.ts";
 import { copyGraph, forEachChild, isContainer, tagOf } from "./object_graph.ts";
 import { CARRIERS } from "./stand_in.ts";

@@ -5,7 +5,7 @@
 // thread, so one that times out, aborts or dies cannot swallow another's wake-up.
 
 import type { Lock } from "./lock.ts";
-import type { Region } from "./region.ts";
+import type { Region } from "../memory/region.ts";
 import { blockingTime, checkCancel, parkingTime } from "./supervision.ts";
 
 const ARMED = 1;

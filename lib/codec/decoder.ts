@@ -1,9 +1,9 @@
 // Decodes what value_format.ts lays out. The bytes are not trusted, and may change while they are
 // read: every step moves forward, and every count is checked against what is left before it is used.
 
-import { defineField } from "../objects.ts";
+import { defineField } from "../internal/objects.ts";
 import { readLatin1, readUtf16 } from "./text.ts";
-import * as format from "./value_format.ts";
+import * as format from "./format.ts";
 
 const MAX_ARRAY_LENGTH = 2 ** 32 - 1;
 const CACHED_KEYS = 1024;

@@ -1,6 +1,6 @@
 // The host's record of work that has been submitted and has not yet ended.
 
-import type { Group, Outcome, Request, Submitter } from "./protocol.ts";
+import type { Group, Outcome, Request, Submitter } from "../transport/protocol.ts";
 import type { Thread } from "./thread.ts";
 
 export class Job {

@@ -1,7 +1,7 @@
 // Functions that travel between threads as source text: inline tasks, and the comparators of
 // shared maps. A revived function sees globals and the library's exports, and nothing it captured.
 
-import { checkFunction } from "./arguments.ts";
+import { checkFunction } from "../internal/arguments.ts";
 
 const MAX_CACHED = 1024;
 

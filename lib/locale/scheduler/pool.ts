@@ -4,11 +4,11 @@
 // that waits for its own subtasks never keeps them from running. Threads beyond `maxTaskPar` are
 // started for that, for `coforall`, and for a queue that has stalled; they end once they are idle.
 
-import { isObject } from "../objects.ts";
+import { isObject } from "../../internal/objects.ts";
 import { type Job, JobGroup, JobQueue } from "./job.ts";
-import type { Layout } from "./locale.ts";
-import { packThrown, type Parcel, unpack } from "./parcel.ts";
-import type { Group, Outcome, Scheduler, Submitter } from "./protocol.ts";
+import type { Layout } from "../locale.ts";
+import { packThrown, type Parcel, unpack } from "../transport/parcel.ts";
+import type { Group, Outcome, Scheduler, Submitter } from "../transport/protocol.ts";
 import { Thread, type ThreadOwner } from "./thread.ts";
 
 /** How many tasks may run at once, over all locales. Each takes a thread of about 13 MB. */

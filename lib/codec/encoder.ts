@@ -1,15 +1,9 @@
 // Encodes a value as value_format.ts lays it out. What would not come back the same is refused.
 
-import { describe } from "../arguments.ts";
-import * as format from "./value_format.ts";
-import {
-  keyStep,
-  Refusal,
-  unstorable,
-  unstorableInstance,
-  unstorableKey,
-} from "./value_refusal.ts";
-import { ValueWriter } from "./value_writer.ts";
+import { describe } from "../internal/arguments.ts";
+import * as format from "./format.ts";
+import { keyStep, Refusal, unstorable, unstorableInstance, unstorableKey } from "./refusal.ts";
+import { ValueWriter } from "./writer.ts";
 
 const MAX_KEPT_BYTES = 1 << 20;
 

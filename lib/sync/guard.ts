@@ -1,5 +1,5 @@
 import { ConcurrentModificationError } from "../errors.ts";
-import { reserveStack } from "./stack.ts";
+import { reserveStack } from "../runtime/stack.ts";
 
 /**
  * Brackets each operation on a collection. `action` completes "Cannot ...". An operation runs all

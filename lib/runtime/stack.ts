@@ -2,7 +2,7 @@
 // of stack to compile a function on its first use, which makes every rare path a risk. So a write
 // first proves that the stack has room, while an overflow still changes nothing.
 
-import { PADDING } from "../out_of_line.ts";
+import { PADDING } from "./out_of_line.ts";
 
 /** 48 KiB of 8-byte slots. */
 const SLOTS = 6144;

@@ -2,7 +2,7 @@
 // job; a task that starts tasks asks the host to. Messages are flat, so that they fit a mailbox.
 
 import type { LinkEnd } from "./link.ts";
-import type { Layout } from "./locale.ts";
+import type { Layout } from "../locale.ts";
 import type { Parcel } from "./parcel.ts";
 
 /** Source text, or a module's URL and the name of its export. */

@@ -10,8 +10,8 @@
 
 import { ConcurrentModificationError } from "../errors.ts";
 import type { Guard } from "./guard.ts";
-import { LOCK_FLAGS, type Region } from "./region.ts";
-import * as stack from "./stack.ts";
+import { LOCK_FLAGS, type Region } from "../memory/region.ts";
+import * as stack from "../runtime/stack.ts";
 import * as supervision from "./supervision.ts";
 
 const { reserveStack } = stack;

@@ -1,11 +1,19 @@
 // The host's end of one pool thread.
 
-import { CANCEL_WAITS, RUN, STOP } from "../memory/supervision.ts";
-import { Link, makeLinkEnds } from "./link.ts";
-import { type Layout, sharedInts } from "./locale.ts";
-import { packThrown, type Parcel, unpack } from "./parcel.ts";
-import type { Group, Outcome, Request, Setup, Submitter, ToHost, ToWorker } from "./protocol.ts";
-import { WORKER_NAME, WORKER_URL } from "./worker_entry.ts";
+import { CANCEL_WAITS, RUN, STOP } from "../../sync/supervision.ts";
+import { Link, makeLinkEnds } from "../transport/link.ts";
+import { type Layout, sharedInts } from "../locale.ts";
+import { packThrown, type Parcel, unpack } from "../transport/parcel.ts";
+import type {
+  Group,
+  Outcome,
+  Request,
+  Setup,
+  Submitter,
+  ToHost,
+  ToWorker,
+} from "../transport/protocol.ts";
+import { WORKER_NAME, WORKER_URL } from "../worker_entry.ts";
 
 /** How long a stopped thread has to end by itself. */
 const STOP_GRACE_MS = 1000;

@@ -1,9 +1,9 @@
 // The elements of a parallel loop, in a form from which any thread can read any chunk.
 
-import { gather } from "../bulk.ts";
+import { gather } from "../internal/bulk.ts";
 import { List } from "../list/list.ts";
 import { commonSize, IntegerRange, Zipped } from "../range.ts";
-import { Needs, survey } from "./parcel.ts";
+import { Needs, survey } from "../locale/transport/parcel.ts";
 
 /** Enough that threads end close together, and few enough that claiming one costs nothing. */
 const CHUNKS_PER_LANE = 64;

@@ -1,6 +1,6 @@
 // Walks over the containers that structured cloning looks inside: arrays, maps, sets and objects.
 
-import { isObject } from "../objects.ts";
+import { isObject } from "../../internal/objects.ts";
 
 /** Such as "Date". It is "Object" for a plain object, and for an instance of a user's class. */
 export function tagOf(value: object): string {

@@ -1,15 +1,15 @@
-import { checkIterable, checkOptions, describe } from "../arguments.ts";
+import { checkIterable, checkOptions, describe } from "../internal/arguments.ts";
 import { DistDeque } from "../dist_deque/dist_deque.ts";
 import { checkOrdering, Ordering } from "../dist_deque/ordering.ts";
-import type { Locale } from "../locale_directory.ts";
+import type { Locale } from "../internal/locale_directory.ts";
 import { Zipped } from "../range.ts";
-import { resultsOf, schedulerFor } from "./dispatch.ts";
+import { resultsOf, schedulerFor } from "../locale/dispatch.ts";
 import type { ChunkPlan, ConsumePlan, Partial } from "./lanes.ts";
-import { localeId, locales, sharedInts } from "./locale.ts";
-import { pack, survey } from "./parcel.ts";
-import type { JobKind, Request, Scheduler, TaskCode } from "./protocol.ts";
+import { localeId, locales, sharedInts } from "../locale/locale.ts";
+import { pack, survey } from "../locale/transport/parcel.ts";
+import type { JobKind, Request, Scheduler, TaskCode } from "../locale/transport/protocol.ts";
 import { shareSource, snapshot } from "./source.ts";
-import { type Task, taskCode } from "./task.ts";
+import { type Task, taskCode } from "../locale/task.ts";
 
 /** Options of {@linkcode reduce}. */
 export interface ReduceOptions {

@@ -1,4 +1,4 @@
-import { describe } from "../arguments.ts";
+import { describe } from "../internal/arguments.ts";
 
 const MAX_STEPS_SHOWN = 24;
 
