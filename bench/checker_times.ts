@@ -2,7 +2,7 @@
 // The spread between histories matters more than the mean, so this is not a `Deno.bench`.
 
 import { fc } from "../spec/deps.ts";
-import { checkLinearizable } from "../spec/linearizability/mod.ts";
+import { checkLinearizable } from "../spec/checker/mod.ts";
 import { longHistories, MACHINES, spoilt } from "../spec/linearizability/simulation.ts";
 
 const HISTORIES = 20;

@@ -18,20 +18,20 @@
  * @module
  */
 
-import { baseClassContracts } from "./base_class.ts";
-import { codecContracts } from "./codec.ts";
-import { collectionContracts } from "./collection.ts";
-import type { CollectionSubject, DequeSubject } from "./collection_subject.ts";
-import { type ContractInfo, titleOf } from "./contract.ts";
-import { dequeContracts } from "./deque.ts";
-import { linearizabilityContracts } from "./linearizability.ts";
-import { listContracts, type ListSubject } from "./list.ts";
-import { localeContracts } from "./locale.ts";
-import { redisContracts } from "./redis.ts";
+import { baseClassContracts } from "./collection/base_class.ts";
+import { codecContracts } from "./codec/mod.ts";
+import { collectionContracts } from "./collection/mod.ts";
+import type { CollectionSubject, DequeSubject } from "./collection/subject.ts";
+import { type ContractInfo, titleOf } from "./runner/contract.ts";
+import { dequeContracts } from "./deque/mod.ts";
+import { linearizabilityContracts } from "./linearizability/mod.ts";
+import { listContracts, type ListSubject } from "./list/mod.ts";
+import { localeContracts } from "./locale/mod.ts";
+import { redisContracts } from "./redis/mod.ts";
 import { checkSubject } from "./runner/check_subject.ts";
 import { testContracts } from "./runner/register.ts";
-import { searchContracts, type SearchSubject } from "./search.ts";
-import { sortedMapContracts, type SortedMapSubject } from "./sorted_map.ts";
+import { searchContracts, type SearchSubject } from "./search/mod.ts";
+import { sortedMapContracts, type SortedMapSubject } from "./sorted_map/mod.ts";
 
 export type {
   CollectionFeature,
@@ -42,13 +42,13 @@ export type {
   Elements,
   MakeOptions,
   Taken,
-} from "./collection_subject.ts";
-export type { ContractInfo } from "./contract.ts";
-export * from "./linearizability/mod.ts";
-export type { ListFeature, ListLike, ListSubject } from "./list.ts";
-export type { SearchFeature, SearchFunction, SearchSettings, SearchSubject } from "./search.ts";
-export type { MapLike, MapOptions, SortedMapFeature, SortedMapSubject } from "./sorted_map.ts";
-export type { Awaitable, Maker, Subject } from "./subject.ts";
+} from "./collection/subject.ts";
+export type { ContractInfo } from "./runner/contract.ts";
+export * from "./checker/mod.ts";
+export type { ListFeature, ListLike, ListSubject } from "./list/mod.ts";
+export type { SearchFeature, SearchFunction, SearchSettings, SearchSubject } from "./search/mod.ts";
+export type { MapLike, MapOptions, SortedMapFeature, SortedMapSubject } from "./sorted_map/mod.ts";
+export type { Awaitable, Maker, Subject } from "./runner/subject.ts";
 
 const all: ContractInfo[] = [
   ...dequeContracts,

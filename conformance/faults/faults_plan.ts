@@ -1,4 +1,4 @@
-import { plan } from "../plan.ts";
+import { plan } from "../harness/plan.ts";
 import { deathContracts } from "./deaths.ts";
 import { misuseContracts } from "./misuse.ts";
 import { subjects } from "./subjects.ts";

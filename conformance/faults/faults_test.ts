@@ -1,4 +1,4 @@
-import { testPlans } from "../plan.ts";
+import { testPlans } from "../harness/plan.ts";
 import { plans } from "./faults_plan.ts";
 
 testPlans(plans);

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import config from "../../deno.json" with { type: "json" };
 import { assertEquals } from "../../spec/deps.ts";
-import { serveCheckout } from "../serve_checkout.ts";
+import { serveCheckout } from "./serve_checkout.ts";
 import { lacks, output, ROOT, scratch } from "./commands.ts";
 
 const ignore = lacks("read", "write", "net", "env", "run");

@@ -1,8 +1,8 @@
 // Wrong deques. The first seven have faults that Chapel documents.
 
 import { DistDeque, type Maybe, reduce } from "../../mod.ts";
-import { dequeContracts } from "../../spec/deque.ts";
-import { subjects } from "../deque_plan.ts";
+import { dequeContracts } from "../../spec/deque/mod.ts";
+import { subjects } from "../deque/deque_plan.ts";
 import { deadlock, mutator } from "./mutant.ts";
 
 type Deque = DistDeque<unknown>;

@@ -1,8 +1,8 @@
 // Wrong lists.
 
 import type { List } from "../../mod.ts";
-import { listContracts } from "../../spec/list.ts";
-import { listSubject } from "../list_plan.ts";
+import { listContracts } from "../../spec/list/mod.ts";
+import { listSubject } from "../list/list_plan.ts";
 import { mutator } from "./mutant.ts";
 
 const [local, shared] = [false, true].map((parSafe) =>

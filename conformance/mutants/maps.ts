@@ -1,8 +1,8 @@
 // Wrong sorted maps.
 
 import type { SortedMap } from "../../mod.ts";
-import { sortedMapContracts } from "../../spec/sorted_map.ts";
-import { mapSubject } from "../sorted_map_plan.ts";
+import { sortedMapContracts } from "../../spec/sorted_map/mod.ts";
+import { mapSubject } from "../sorted_map/sorted_map_plan.ts";
 import { mutator } from "./mutant.ts";
 
 type AnyMap = SortedMap<unknown, unknown>;

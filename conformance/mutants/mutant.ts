@@ -1,7 +1,7 @@
 // A mutant is a correct subject with one fault, and the name of the contract that must find it.
 
-import type { ContractInfo } from "../../spec/contract.ts";
-import type { Maker, Subject } from "../../spec/subject.ts";
+import type { ContractInfo } from "../../spec/runner/contract.ts";
+import type { Maker, Subject } from "../../spec/runner/subject.ts";
 import { Rendezvous } from "./rendezvous.ts";
 
 export interface Expectation {

@@ -1,6 +1,6 @@
 // Each mutant must fail the contract that is meant to catch it, and for the intended reason.
 
-import { type Contract, isConcurrent, titleOf } from "../../spec/contract.ts";
+import { type Contract, isConcurrent, titleOf } from "../../spec/runner/contract.ts";
 import { assertEquals, assertStringIncludes } from "../../spec/deps.ts";
 import { runContract, runsInWorker } from "../../spec/runner/run.ts";
 import { dequeMutants } from "./deques.ts";

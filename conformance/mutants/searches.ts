@@ -1,8 +1,8 @@
 // Wrong searches.
 
 import { binarySearch, linearSearch } from "../../mod.ts";
-import { searchContracts, type SearchFunction, type SearchSubject } from "../../spec/search.ts";
-import { searchSubject } from "../search_plan.ts";
+import { searchContracts, type SearchFunction, type SearchSubject } from "../../spec/search/mod.ts";
+import { searchSubject } from "../search/search_plan.ts";
 import { type Expectation, type Mutant, mutantOf } from "./mutant.ts";
 
 const original = searchSubject("Array of integers", "int32");

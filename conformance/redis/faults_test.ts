@@ -1,7 +1,7 @@
 // What each call costs on the wire, and what it does when the wire or the server fails.
 
 import { assert, assertEquals, assertRejects, assertStrictEquals } from "../../spec/deps.ts";
-import { series } from "../../spec/elements.ts";
+import { series } from "../../spec/support/elements.ts";
 import { cli, type Harness, LONG, redisTest, untilBlocked } from "./harness.ts";
 import { Proxy } from "./proxy.ts";
 

@@ -2,7 +2,7 @@
 
 import type { EltType } from "../../lib/redis/mod.ts";
 import { assert, assertEquals, assertRejects } from "../../spec/deps.ts";
-import { assertSame } from "../../spec/exact.ts";
+import { assertSame } from "../../spec/support/exact.ts";
 import { cli, LONG, redisTest } from "./harness.ts";
 
 /** Each element, and how redis-cli shows it. */

@@ -1,9 +1,9 @@
 import { ELT_TYPES } from "../../lib/codec/elt_type.ts";
 import type { EltType, RedisDeque } from "../../lib/redis/mod.ts";
-import type { MakeOptions } from "../../spec/collection_subject.ts";
-import { dequeContracts } from "../../spec/deque.ts";
-import { redisContracts, type RedisSubject } from "../../spec/redis.ts";
-import { plan } from "../plan.ts";
+import type { MakeOptions } from "../../spec/collection/subject.ts";
+import { dequeContracts } from "../../spec/deque/mod.ts";
+import { redisContracts, type RedisSubject } from "../../spec/redis/mod.ts";
+import { plan } from "../harness/plan.ts";
 import { ignore, loadRedis } from "./availability.ts";
 import { PATIENCE, Server } from "./server.ts";
 

@@ -1,5 +1,5 @@
 import { assertEquals } from "../../spec/deps.ts";
-import { testPlans } from "../plan.ts";
+import { testPlans } from "../harness/plan.ts";
 import { hindrance, required } from "./availability.ts";
 import { plans } from "./redis_plan.ts";
 

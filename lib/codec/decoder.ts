@@ -1,4 +1,4 @@
-// Decodes what value_format.ts lays out. The bytes are not trusted, and may change while they are
+// Decodes what format.ts lays out. The bytes are not trusted, and may change while they are
 // read: every step moves forward, and every count is checked against what is left before it is used.
 
 import { defineField } from "../internal/objects.ts";

@@ -1,4 +1,4 @@
-// Encodes a value as value_format.ts lays it out. What would not come back the same is refused.
+// Encodes a value as format.ts lays it out. What would not come back the same is refused.
 
 import { describe } from "../internal/arguments.ts";
 import * as format from "./format.ts";

@@ -1,10 +1,10 @@
 // A collection takes elements, gives them up in any order, and can be iterated.
 
-import type { CollectionSubject } from "../collection_subject.ts";
-import { defineContracts } from "../contract.ts";
+import type { CollectionSubject } from "./subject.ts";
+import { defineContracts } from "../runner/contract.ts";
 import { assert, fc } from "../deps.ts";
-import { elements, nth, series, sizes } from "../elements.ts";
-import { assertSame, assertSameBag, removeSame, show } from "../exact.ts";
+import { elements, nth, series, sizes } from "../support/elements.ts";
+import { assertSame, assertSameBag, removeSame, show } from "../support/exact.ts";
 import { assertActsAsBag, bagCommands } from "./commands.ts";
 import {
   anyOptions,

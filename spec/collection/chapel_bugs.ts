@@ -1,11 +1,11 @@
 // Faults that Chapel documents with a workaround. Here the workaround works, and so does the
 // pattern that it warns against.
 
-import type { CollectionSubject, Taken } from "../collection_subject.ts";
-import { defineContracts } from "../contract.ts";
+import type { CollectionSubject, Taken } from "./subject.ts";
+import { defineContracts } from "../runner/contract.ts";
 import { assert, assertRejects, fc } from "../deps.ts";
-import { nth, series, sizes } from "../elements.ts";
-import { assertSame, assertSameBag } from "../exact.ts";
+import { nth, series, sizes } from "../support/elements.ts";
+import { assertSame, assertSameBag } from "../support/exact.ts";
 import { assertHolds, contents, filled, type SyncCollection } from "./tools.ts";
 
 /** Ways to leave a loop at its element number `stop`. */

@@ -1,10 +1,10 @@
 // The model of a collection: a bag with a capacity, which does not say what `remove` picks.
 
-import type { CollectionLike } from "../collection_subject.ts";
+import type { CollectionLike } from "./subject.ts";
 import type { EltType } from "../../mod.ts";
 import { assert, fc } from "../deps.ts";
-import { elements, nth, series, sizes } from "../elements.ts";
-import { assertSame, removeSame, same, show } from "../exact.ts";
+import { elements, nth, series, sizes } from "../support/elements.ts";
+import { assertSame, removeSame, same, show } from "../support/exact.ts";
 import { assertHolds, command, NOTHING } from "./tools.ts";
 
 interface Bag {

@@ -1,10 +1,10 @@
 // How a collection answers bad input, and how it presents itself.
 
-import type { CollectionSubject } from "../collection_subject.ts";
-import { defineContracts } from "../contract.ts";
+import type { CollectionSubject } from "./subject.ts";
+import { defineContracts } from "../runner/contract.ts";
 import { assert, assertInstanceOf, assertStringIncludes, fc } from "../deps.ts";
-import { series, sizes } from "../elements.ts";
-import { assertSame, assertSameBag } from "../exact.ts";
+import { series, sizes } from "../support/elements.ts";
+import { assertSame, assertSameBag } from "../support/exact.ts";
 import { assertHolds, assertRefuses, contents, filled, type SyncCollection } from "./tools.ts";
 
 const origin = "Cloister";

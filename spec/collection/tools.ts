@@ -1,9 +1,9 @@
 // What the Collection and DistDeque contracts have in common.
 
-import type { CollectionLike, CollectionSubject, MakeOptions } from "../collection_subject.ts";
+import type { CollectionLike, CollectionSubject, MakeOptions } from "./subject.ts";
 import { assertRejects, fc } from "../deps.ts";
-import { elements, series, sizes } from "../elements.ts";
-import { assertSame, assertSameBag } from "../exact.ts";
+import { elements, series, sizes } from "../support/elements.ts";
+import { assertSame, assertSameBag } from "../support/exact.ts";
 
 export const NOTHING = [false, undefined] as const;
 

@@ -2,10 +2,10 @@
 
 import type { EltType } from "../../mod.ts";
 import { command, NOTHING } from "../collection/tools.ts";
-import type { DequeLike } from "../collection_subject.ts";
+import type { DequeLike } from "../collection/subject.ts";
 import { fc } from "../deps.ts";
-import { elements, series, sizes } from "../elements.ts";
-import { assertSame } from "../exact.ts";
+import { elements, series, sizes } from "../support/elements.ts";
+import { assertSame } from "../support/exact.ts";
 import { assertInOrder, eitherEnd, type End, popAt, pushAt } from "./tools.ts";
 
 interface Line {

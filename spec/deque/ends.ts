@@ -9,11 +9,11 @@ import {
   NOTHING,
   unbounded,
 } from "../collection/tools.ts";
-import type { DequeLike, DequeSubject } from "../collection_subject.ts";
-import { defineContracts } from "../contract.ts";
+import type { DequeLike, DequeSubject } from "../collection/subject.ts";
+import { defineContracts } from "../runner/contract.ts";
 import { fc } from "../deps.ts";
-import { nth, series, sizes } from "../elements.ts";
-import { assertSame, assertSameBag } from "../exact.ts";
+import { nth, series, sizes } from "../support/elements.ts";
+import { assertSame, assertSameBag } from "../support/exact.ts";
 import { assertActsAsDeque, dequeCommands } from "./commands.ts";
 import { assertInOrder, eitherEnd, popAt, pushAt } from "./tools.ts";
 

@@ -2,11 +2,11 @@
 
 import type { DistDeque } from "../../mod.ts";
 import { assertRefuses, contents, filled } from "../collection/tools.ts";
-import type { DequeLike, DequeSubject } from "../collection_subject.ts";
-import { defineContracts, defineTask } from "../contract.ts";
+import type { DequeLike, DequeSubject } from "../collection/subject.ts";
+import { defineContracts, defineTask } from "../runner/contract.ts";
 import { assert, assertInstanceOf, assertStringIncludes, fc } from "../deps.ts";
-import { nth, series, sizes } from "../elements.ts";
-import { assertSame } from "../exact.ts";
+import { nth, series, sizes } from "../support/elements.ts";
+import { assertSame } from "../support/exact.ts";
 import { assertActsAsDeque, dequeCommands } from "./commands.ts";
 import { assertInOrder, eitherEnd, popAt, pushAt } from "./tools.ts";
 

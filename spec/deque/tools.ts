@@ -1,9 +1,9 @@
 // What the DistDeque contracts have in common.
 
-import type { DequeLike, Taken } from "../collection_subject.ts";
+import type { DequeLike, Taken } from "../collection/subject.ts";
 import { fc } from "../deps.ts";
-import { assertSame } from "../exact.ts";
-import type { Awaitable } from "../subject.ts";
+import { assertSame } from "../support/exact.ts";
+import type { Awaitable } from "../runner/subject.ts";
 
 export type End = "front" | "back";
 

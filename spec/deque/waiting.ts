@@ -1,11 +1,11 @@
 // take waits for an element and put for room, until a time-out, an abort or close.
 
 import { assertRefuses, contents, filled, NOTHING } from "../collection/tools.ts";
-import type { DequeSubject } from "../collection_subject.ts";
-import { defineContracts } from "../contract.ts";
+import type { DequeSubject } from "../collection/subject.ts";
+import { defineContracts } from "../runner/contract.ts";
 import { assert, assertStrictEquals, fc } from "../deps.ts";
-import { misfits, nth, series } from "../elements.ts";
-import { assertSame, assertSameBag } from "../exact.ts";
+import { misfits, nth, series } from "../support/elements.ts";
+import { assertSame, assertSameBag } from "../support/exact.ts";
 import { assertInOrder, asWaiting, eitherEnd, type WaitOptions } from "./tools.ts";
 
 const origin = "Cloister";

@@ -2,11 +2,11 @@
 
 import { threadCounts } from "../collection/parallel.ts";
 import { NOTHING } from "../collection/tools.ts";
-import type { DequeSubject } from "../collection_subject.ts";
-import { defineContracts, defineTask, type Thread } from "../contract.ts";
+import type { DequeSubject } from "../collection/subject.ts";
+import { defineContracts, defineTask, type Thread } from "../runner/contract.ts";
 import { fc } from "../deps.ts";
-import { nth, series } from "../elements.ts";
-import { assertSame, assertSameBag, same } from "../exact.ts";
+import { nth, series } from "../support/elements.ts";
+import { assertSame, assertSameBag, same } from "../support/exact.ts";
 import { assertInOrder, asWaiting, type WaitingDeque } from "./tools.ts";
 
 /** For each thread, whether it blocks or awaits. */

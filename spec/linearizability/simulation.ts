@@ -2,11 +2,11 @@
 
 import { DistDeque, List, SortedMap } from "../../mod.ts";
 import { fc } from "../deps.ts";
-import { type Call, perform } from "../mirror.ts";
-import { shuffled } from "../order.ts";
-import { orErrorName } from "../shared_checks.ts";
-import { type History, isOpen, type Model, type Operation } from "./history.ts";
-import { dequeModel, listModel, mapModel } from "./models.ts";
+import { type Call, perform } from "../support/mirror.ts";
+import { shuffled } from "../support/order.ts";
+import { orErrorName } from "../support/shared_checks.ts";
+import { type History, isOpen, type Model, type Operation } from "../checker/history.ts";
+import { dequeModel, listModel, mapModel } from "../checker/models.ts";
 
 /** A model, a real collection that behaves so, and calls for both. */
 export interface Machine {

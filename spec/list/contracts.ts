@@ -1,11 +1,11 @@
 // What the files of List contracts share.
 
 import type { List } from "../../mod.ts";
-import { type Contract, type ContractDefinition, defineContracts } from "../contract.ts";
+import { type Contract, type ContractDefinition, defineContracts } from "../runner/contract.ts";
 import { fc } from "../deps.ts";
-import { elements } from "../elements.ts";
-import { assertSame, same } from "../exact.ts";
-import { COMMON } from "../order.ts";
+import { elements } from "../support/elements.ts";
+import { assertSame, same } from "../support/exact.ts";
+import { COMMON } from "../support/order.ts";
 import type { ListLike, ListSubject } from "./subject.ts";
 
 /** A list with every feature. A contract uses only those that it `needs`. */

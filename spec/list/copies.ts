@@ -2,9 +2,9 @@
 
 import { List, type ReadonlyList, type Ref } from "../../mod.ts";
 import { assert, assertStrictEquals, assertStringIncludes, fc } from "../deps.ts";
-import { elements, nth, series } from "../elements.ts";
-import { assertSame } from "../exact.ts";
-import { assertHasHelpers, type SameType } from "../shared_checks.ts";
+import { elements, nth, series } from "../support/elements.ts";
+import { assertSame } from "../support/exact.ts";
+import { assertHasHelpers, type SameType } from "../support/shared_checks.ts";
 import { assertHolds, common, defineListContracts, element, items, matches } from "./contracts.ts";
 
 export const copyContracts = defineListContracts(import.meta.url, [{

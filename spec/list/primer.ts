@@ -2,10 +2,10 @@
 // number of values does.
 
 import { zip } from "../../mod.ts";
-import { defineTask } from "../contract.ts";
+import { defineTask } from "../runner/contract.ts";
 import { assert, fc } from "../deps.ts";
-import { nth, series } from "../elements.ts";
-import { assertSame } from "../exact.ts";
+import { nth, series } from "../support/elements.ts";
+import { assertSame } from "../support/exact.ts";
 import { type AnyList, assertHolds, defineListContracts } from "./contracts.ts";
 import type { ListSubject } from "./subject.ts";
 

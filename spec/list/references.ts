@@ -2,8 +2,8 @@
 
 import { ConcurrentModificationError, type Ref, reverseComparator, zip } from "../../mod.ts";
 import { assertThrows, fc } from "../deps.ts";
-import { nth, series, sizes } from "../elements.ts";
-import { assertSame } from "../exact.ts";
+import { nth, series, sizes } from "../support/elements.ts";
+import { assertSame } from "../support/exact.ts";
 import {
   type AnyList,
   assertHolds,

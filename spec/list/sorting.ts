@@ -1,8 +1,8 @@
 import { reverseComparator } from "../../mod.ts";
 import { assertThrows, fc } from "../deps.ts";
-import { series, sizes } from "../elements.ts";
-import { comparable, orderOf, shuffled } from "../order.ts";
-import { plant, Planted } from "../shared_checks.ts";
+import { series, sizes } from "../support/elements.ts";
+import { comparable, orderOf, shuffled } from "../support/order.ts";
+import { plant, Planted } from "../support/shared_checks.ts";
 import { assertHolds, defineListContracts, items } from "./contracts.ts";
 
 /** Sorts all that the default order cannot, and has many ties. */

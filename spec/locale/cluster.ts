@@ -2,7 +2,7 @@
 
 import { type Locale, locales, startLocales, type StartOptions } from "../../mod.ts";
 import { fc } from "../deps.ts";
-import type { Subject } from "../subject.ts";
+import type { Subject } from "../runner/subject.ts";
 
 /** Cloister's own locales. A contract that needs `"locales"` runs in a cluster of 3 with 1 thread each. */
 export type LocaleSubject = Subject<"locales">;

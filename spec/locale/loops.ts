@@ -13,10 +13,10 @@ import {
   SortedMap,
   zip,
 } from "../../mod.ts";
-import { defineContracts } from "../contract.ts";
+import { defineContracts } from "../runner/contract.ts";
 import { assert, assertRejects, assertThrows, fc } from "../deps.ts";
-import { sizes } from "../elements.ts";
-import { assertSame, assertSameBag } from "../exact.ts";
+import { sizes } from "../support/elements.ts";
+import { assertSame, assertSameBag } from "../support/exact.ts";
 import { type LocaleSubject, SHARED_CLUSTER, sharedCounters } from "./cluster.ts";
 
 function dequeOf<T>(elements: Iterable<T>, targetLocales = locales()): DistDeque<T> {

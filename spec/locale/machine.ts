@@ -13,9 +13,9 @@ import {
   range,
   startLocales,
 } from "../../mod.ts";
-import { defineContracts } from "../contract.ts";
+import { defineContracts } from "../runner/contract.ts";
 import { assert, assertRejects, assertThrows, fc } from "../deps.ts";
-import { assertSame } from "../exact.ts";
+import { assertSame } from "../support/exact.ts";
 import {
   inAnyCluster,
   localeAt,

@@ -12,9 +12,9 @@ import {
   range,
   reduce,
 } from "../../mod.ts";
-import { defineContracts } from "../contract.ts";
+import { defineContracts } from "../runner/contract.ts";
 import { assert, assertInstanceOf, assertRejects, assertThrows, fc } from "../deps.ts";
-import { assertSame, assertSameBag } from "../exact.ts";
+import { assertSame, assertSameBag } from "../support/exact.ts";
 import {
   inAnyCluster,
   localeAt,

@@ -13,9 +13,9 @@ import {
   SortedMap,
   zip,
 } from "../../mod.ts";
-import { defineContracts } from "../contract.ts";
+import { defineContracts } from "../runner/contract.ts";
 import { assert, assertInstanceOf, assertRejects, assertStringIncludes, fc } from "../deps.ts";
-import { assertSame } from "../exact.ts";
+import { assertSame } from "../support/exact.ts";
 import { localeAt, type LocaleSubject, SHARED_CLUSTER } from "./cluster.ts";
 
 const primitives = fc.oneof(

@@ -2,11 +2,11 @@
 
 import type { EltType } from "../../lib/codec/elt_type.ts";
 import { NOTHING } from "../collection/tools.ts";
-import type { DequeLike } from "../collection_subject.ts";
+import type { DequeLike } from "../collection/subject.ts";
 import { fc } from "../deps.ts";
 import { assertInOrder } from "../deque/tools.ts";
-import { nth } from "../elements.ts";
-import { assertSame } from "../exact.ts";
+import { nth } from "../support/elements.ts";
+import { assertSame } from "../support/exact.ts";
 
 /** A visibility that no test outlasts. */
 export const LONG = 3_600_000;

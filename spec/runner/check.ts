@@ -1,15 +1,9 @@
 // Checks one property in this thread.
 
 import { type Cluster, startLocales } from "../../mod.ts";
-import {
-  type Address,
-  type Contract,
-  findDefined,
-  findSubject,
-  needsLocales,
-} from "../contract.ts";
+import { type Address, type Contract, findDefined, findSubject, needsLocales } from "./contract.ts";
 import { fc } from "../deps.ts";
-import type { Subject } from "../subject.ts";
+import type { Subject } from "./subject.ts";
 import { createContext } from "./context.ts";
 import { explain } from "./explain.ts";
 import type { Excuse } from "./parallel.ts";

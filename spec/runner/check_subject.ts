@@ -1,5 +1,5 @@
 import { checkFunction, describe, numberError } from "../../lib/internal/arguments.ts";
-import type { Subject } from "../subject.ts";
+import type { Subject } from "./subject.ts";
 
 /** A faulty subject would otherwise fail every test obscurely, or pass them with no cases. */
 export function checkSubject(subject: Subject, functions: readonly string[]): void {

@@ -1,5 +1,5 @@
-import type { AnyMaker, Context } from "../contract.ts";
-import type { Subject } from "../subject.ts";
+import type { AnyMaker, Context } from "./contract.ts";
+import type { Subject } from "./subject.ts";
 import { type Argument, type Excuse, runTask } from "./parallel.ts";
 
 /** A property's context, and what to call after each of its cases. */

@@ -1,6 +1,6 @@
 // Both ends of `context.parallel`.
 
-import { type Address, type AnyMaker, findDefined, findSubject, type Task } from "../contract.ts";
+import { type Address, type AnyMaker, findDefined, findSubject, type Task } from "./contract.ts";
 import { plainWorkers } from "./remote.ts";
 
 export type Argument = { handle: unknown } | { value: unknown };

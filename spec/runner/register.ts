@@ -1,7 +1,7 @@
 // Turns contracts into Deno tests, and failures into messages that say how to replay them.
 
-import { applies, type Contract, type ContractInfo, isConcurrent, titleOf } from "../contract.ts";
-import type { Subject } from "../subject.ts";
+import { applies, type Contract, type ContractInfo, isConcurrent, titleOf } from "./contract.ts";
+import type { Subject } from "./subject.ts";
 import { type Result, runContract, type RunOptions, runsInWorker } from "./run.ts";
 
 /** A race need not go the same way twice, so a replay tries its case this often. */

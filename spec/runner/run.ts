@@ -1,7 +1,7 @@
 // Runs one contract against one subject, in a worker if it may, and gives the result as data.
 
-import { applies, type Contract, isConcurrent, needsLocales, titleOf } from "../contract.ts";
-import type { Subject } from "../subject.ts";
+import { applies, type Contract, isConcurrent, needsLocales, titleOf } from "./contract.ts";
+import type { Subject } from "./subject.ts";
 import {
   checkInTestThread,
   type CheckSettings,

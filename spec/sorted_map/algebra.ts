@@ -1,9 +1,9 @@
 // Operations on two maps.
 
 import { assert, fc } from "../deps.ts";
-import { nth } from "../elements.ts";
-import { assertSame } from "../exact.ts";
-import { type Order, orderOf, shuffled } from "../order.ts";
+import { nth } from "../support/elements.ts";
+import { assertSame } from "../support/exact.ts";
+import { type Order, orderOf, shuffled } from "../support/order.ts";
 import {
   assertHolds,
   comparingBy,

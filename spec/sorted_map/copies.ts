@@ -2,9 +2,9 @@
 
 import { defaultComparator, type Ref, SortedMap } from "../../mod.ts";
 import { assert, assertStrictEquals, assertStringIncludes, fc } from "../deps.ts";
-import { elements, nth } from "../elements.ts";
-import { assertSame } from "../exact.ts";
-import { assertHasHelpers, type SameType } from "../shared_checks.ts";
+import { elements, nth } from "../support/elements.ts";
+import { assertSame } from "../support/exact.ts";
+import { assertHasHelpers, type SameType } from "../support/shared_checks.ts";
 import { assertHolds, defineMapContracts, modelOf, samples, sortedEntries } from "./contracts.ts";
 
 export const copyContracts = defineMapContracts(import.meta.url, [{

@@ -1,9 +1,9 @@
 // The end of a shared map's memory, and the reuse of what it frees.
 
 import { assert, assertThrows, fc } from "../deps.ts";
-import { nth } from "../elements.ts";
-import { shuffled } from "../order.ts";
-import { fillUp } from "../shared_checks.ts";
+import { nth } from "../support/elements.ts";
+import { shuffled } from "../support/order.ts";
+import { fillUp } from "../support/shared_checks.ts";
 import { assertHolds, defineMapContracts, modelOf, sortedEntries } from "./contracts.ts";
 
 export const memoryContracts = defineMapContracts(import.meta.url, [{

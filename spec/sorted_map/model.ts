@@ -1,6 +1,6 @@
 // A sorted map as a sorted array of entries.
 
-import type { Order } from "../order.ts";
+import type { Order } from "../support/order.ts";
 
 export type Entry = [key: unknown, value: unknown];
 

@@ -2,10 +2,10 @@
 
 import { zip } from "../../mod.ts";
 import { assert, fc } from "../deps.ts";
-import { nth, series, sizes } from "../elements.ts";
-import { assertSame, same } from "../exact.ts";
-import { mirror } from "../mirror.ts";
-import { COMMON, orderOf } from "../order.ts";
+import { nth, series, sizes } from "../support/elements.ts";
+import { assertSame, same } from "../support/exact.ts";
+import { mirror } from "../support/mirror.ts";
+import { COMMON, orderOf } from "../support/order.ts";
 import { arranged } from "./commands.ts";
 import {
   assertHolds,

@@ -2,10 +2,10 @@
 
 import { ConcurrentModificationError, type SortedMap } from "../../mod.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { misfits, sizes } from "../elements.ts";
-import { assertSame } from "../exact.ts";
-import { orderOf, shuffled } from "../order.ts";
-import { failingAfter, plant, Planted } from "../shared_checks.ts";
+import { misfits, sizes } from "../support/elements.ts";
+import { assertSame } from "../support/exact.ts";
+import { orderOf, shuffled } from "../support/order.ts";
+import { failingAfter, plant, Planted } from "../support/shared_checks.ts";
 import {
   type AnyMap,
   assertHolds,

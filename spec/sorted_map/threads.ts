@@ -1,13 +1,13 @@
 // Maps under several threads.
 
 import { forall, List, SortedMap } from "../../mod.ts";
-import { defineTask } from "../contract.ts";
+import { defineTask } from "../runner/contract.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { nth, numberOf, series, sizes } from "../elements.ts";
-import { assertSame, assertSameBag, same } from "../exact.ts";
-import { assertLinearizable, type MapCall, mapModel } from "../linearizability/mod.ts";
-import { shuffled } from "../order.ts";
-import { recordScript } from "../shared_checks.ts";
+import { nth, numberOf, series, sizes } from "../support/elements.ts";
+import { assertSame, assertSameBag, same } from "../support/exact.ts";
+import { assertLinearizable, type MapCall, mapModel } from "../checker/mod.ts";
+import { shuffled } from "../support/order.ts";
+import { recordScript } from "../support/shared_checks.ts";
 import {
   type AnyMap,
   assertHolds,

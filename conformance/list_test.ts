@@ -1,4 +1,0 @@
-import { plans } from "./list_plan.ts";
-import { testPlans } from "./plan.ts";
-
-testPlans(plans);

@@ -1,4 +1,0 @@
-import { plans } from "./search_plan.ts";
-import { testPlans } from "./plan.ts";
-
-testPlans(plans);

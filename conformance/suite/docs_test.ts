@@ -1,0 +1,60 @@
+/**
+ * `deno test --doc` type-checks and runs a block fenced as `ts`. It silently skips a block with no
+ * language, one marked `ignore` and one fenced with tildes, so the manual may have none of those.
+ */
+
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import config from "../../deno.json" with { type: "json" };
+import { assert, assertEquals } from "../../spec/deps.ts";
+import { lacks, ROOT } from "../install/commands.ts";
+
+const FENCES = ["```ts", "```sh", "```text", "```json", "```mermaid"];
+
+function pages(): string[] {
+  const names = [...Deno.readDirSync(join(ROOT, "docs"))].map(({ name }) => `docs/${name}`);
+  return ["README.md", ...names.filter((name) => name.endsWith(".md"))];
+}
+
+/** Registers a test that `faultsOf` finds nothing on any page. */
+function everyPage(name: string, faultsOf: (text: string, page: string) => string[]): void {
+  Deno.test(`docs: ${name}`, { ignore: lacks("read") }, () => {
+    const faults = pages().flatMap((page) =>
+      faultsOf(Deno.readTextFileSync(join(ROOT, page)), page).map((fault) => `${page}: ${fault}`)
+    );
+    assertEquals(faults, []);
+  });
+}
+
+const captures = (text: string, pattern: RegExp) =>
+  [...text.matchAll(pattern)].map((match) => match[1]);
+
+Deno.test("docs: the test task runs the manual's code blocks", () => {
+  const words = config.tasks.test.split(" ");
+  for (const word of ["--doc", "README.md", "docs"]) {
+    assert(words.includes(word), `The test task lacks ${word}`);
+  }
+});
+
+everyPage(
+  "no code block escapes the tests",
+  (text) =>
+    captures(text, /^[ >]*((?:```|~~~).*)/gm).filter((fence, i) =>
+      i % 2 === 0 && !FENCES.includes(fence)
+    ),
+);
+
+everyPage(
+  "every task that is named exists",
+  (text) =>
+    captures(text, /\bdeno(?:@[\d.]+)? task ([a-z][\w:-]*)/g).filter((task) =>
+      !(task in config.tasks)
+    ),
+);
+
+everyPage(
+  "every relative link leads to a file",
+  (text, page) =>
+    captures(text.replaceAll(/```[^]*?```|`[^`]*`/g, ""), /\]\((?!\w+:)([^)#]+)/g)
+      .filter((target) => !existsSync(join(ROOT, dirname(page), target))),
+);
