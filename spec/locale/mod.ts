@@ -1,6 +1,6 @@
 // Locales, and the tasks that run on them.
 
-import { parallelLoopContracts } from "./loops.ts";
+import { parallelLoopContracts } from "../parallel/loops.ts";
 import { machineContracts } from "./machine.ts";
 import { taskContracts } from "./tasks.ts";
 import { transportContracts } from "./transport.ts";

@@ -17,7 +17,7 @@ import { defineContracts } from "../runner/contract.ts";
 import { assert, assertRejects, assertThrows, fc } from "../deps.ts";
 import { sizes } from "../support/elements.ts";
 import { assertSame, assertSameBag } from "../support/exact.ts";
-import { type LocaleSubject, SHARED_CLUSTER, sharedCounters } from "./cluster.ts";
+import { type LocaleSubject, SHARED_CLUSTER, sharedCounters } from "../locale/cluster.ts";
 
 function dequeOf<T>(elements: Iterable<T>, targetLocales = locales()): DistDeque<T> {
   const deque = new DistDeque<T>({ targetLocales });
