@@ -31,6 +31,8 @@ export { ConcurrentModificationError, KeyNotFoundError } from "./lib/errors.ts";
 export { List } from "./lib/list/list.ts";
 export type { ListHandle, ListOptions, ReadonlyList } from "./lib/list/types.ts";
 export * from "./lib/locale/mod.ts";
+export * from "./lib/parallel/mod.ts";
+export { type Range, range, type Zip, zip } from "./lib/range.ts";
 export type { EltType, EltTypes } from "./lib/codec/elt_type.ts";
 export {
   binarySearch,

@@ -27,6 +27,7 @@ import { dequeContracts } from "./deque/mod.ts";
 import { linearizabilityContracts } from "./linearizability/mod.ts";
 import { listContracts, type ListSubject } from "./list/mod.ts";
 import { localeContracts } from "./locale/mod.ts";
+import { parallelContracts } from "./parallel/mod.ts";
 import { redisContracts } from "./redis/mod.ts";
 import { checkSubject } from "./runner/check_subject.ts";
 import { testContracts } from "./runner/register.ts";
@@ -57,6 +58,7 @@ const all: ContractInfo[] = [
   ...sortedMapContracts,
   ...searchContracts,
   ...localeContracts,
+  ...parallelContracts,
   ...codecContracts,
   ...redisContracts,
   ...linearizabilityContracts,

@@ -1,7 +1,5 @@
 export { coforall, on } from "./calls.ts";
 export { type Cluster, startLocales, type StartOptions } from "./cluster.ts";
 export { here, locales, localeSpace, numLocales } from "./locale.ts";
-export { consume, forall, reduce, type ReduceOptions } from "../parallel/loops.ts";
 export { type ModuleTask, moduleTask, type Task } from "./task.ts";
-export { type Range, range, type Zip, zip } from "../range.ts";
 export type { Locale } from "../internal/locale_directory.ts";

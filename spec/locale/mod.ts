@@ -1,6 +1,5 @@
 // Locales, and the tasks that run on them.
 
-import { parallelLoopContracts } from "../parallel/loops.ts";
 import { machineContracts } from "./machine.ts";
 import { taskContracts } from "./tasks.ts";
 import { transportContracts } from "./transport.ts";
@@ -11,5 +10,4 @@ export const localeContracts = [
   ...machineContracts,
   ...taskContracts,
   ...transportContracts,
-  ...parallelLoopContracts,
 ].sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));

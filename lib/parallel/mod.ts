@@ -1,0 +1,1 @@
+export { consume, forall, reduce, type ReduceOptions } from "./loops.ts";
