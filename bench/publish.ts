@@ -9,17 +9,17 @@ import type { Growth } from "./growth.ts";
 import { chart } from "./support/chart.ts";
 import {
   denoJson,
+  type Figure,
+  figuresOf,
+  formatRange,
   formatRatio,
   formatTime,
-  isMet,
   type Report,
-  type Result,
   resultsOf,
   runRows,
 } from "./support/results.ts";
 
 const AREAS = ["map", "shared", "deque", "list", "search", "locale", "demo", "redis"];
-const SHARED_ENTRY = { size: 1_000_000, mostBytes: 32 };
 
 function table(head: string[], rows: string[][]): string {
   return [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join(
@@ -27,28 +27,21 @@ function table(head: string[], rows: string[][]): string {
   );
 }
 
-const verdict = (met: boolean) => met ? "met" : "**missed**";
-
-function ratioTable(results: Result[]): string {
+function ratioTable(results: Figure[]): string {
   return table(
-    ["Work", "Cloister", "Against", "Ratio", "Target", "Result"],
+    ["Work", "Cloister", "Against", "Ratio", "Range"],
     results.map((result) => [
       result.work,
       formatTime(result.ours),
       result.peers.map(({ name, time }) => `${name} ${formatTime(time)}`).join("; "),
       formatRatio(result.ratio),
-      `${result.target}x`,
-      verdict(isMet(result)),
+      formatRange(result),
     ]),
   );
 }
 
 function growthTable(growth: Growth[]): string {
   const byCollection = [...Map.groupBy(growth, ({ collection }) => collection).values()].flat();
-  const bytes =
-    growth.find(({ collection, size }) =>
-      collection === "Shared SortedMap" && size === SHARED_ENTRY.size
-    )!.bytesPerElement;
   const rows = byCollection.map(({ collection, size, add, read, bytesPerElement }) => [
     collection,
     size.toLocaleString("en"),
@@ -56,11 +49,7 @@ function growthTable(growth: Growth[]): string {
     read.toFixed(0),
     bytesPerElement.toFixed(1),
   ]);
-  return `${table(["Collection", "Elements", "Add (ns)", "Read (ns)", "Bytes an element"], rows)}
-
-The target for a shared SortedMap of 1 M entries is at most ${SHARED_ENTRY.mostBytes} bytes an entry: ${
-    verdict(bytes <= SHARED_ENTRY.mostBytes)
-  }.`;
+  return table(["Collection", "Elements", "Add (ns)", "Read (ns)", "Bytes an element"], rows);
 }
 
 /** The npm packages that the benchmarks import, which they pin to exact versions. */
@@ -73,13 +62,6 @@ function peerVersions(directory = new URL(".", import.meta.url)): string[] {
     );
   });
   return [...new Set(versions)].sort();
-}
-
-function medianResults(reports: Report[]): Result[] {
-  const runsById = Map.groupBy(reports.flatMap(resultsOf), ({ id }) => id);
-  return [...runsById.values()].map((runs) =>
-    runs.sort((a, b) => a.ratio - b.ratio)[(runs.length - 1) >> 1]
-  );
 }
 
 /** Replaces what stands between `<!-- name -->` and `<!-- /name -->`. */
@@ -105,8 +87,8 @@ for (let run = 1; run <= Number(values.runs); run++) {
     reports.push(await runRows(prefix));
   }
 }
-const results = medianResults(reports);
-const sizes = ids.length > 0 ? [String(SHARED_ENTRY.size)] : [];
+const results = figuresOf(reports.flatMap(resultsOf));
+const sizes = ids.length > 0 ? ["1000000"] : [];
 const growth = await denoJson<Growth[]>([
   "run",
   "--v8-flags=--expose-gc",
@@ -134,4 +116,3 @@ await new Deno.Command(Deno.execPath(), {
   args: ["fmt", "--quiet", "performance.md", "performance.svg"],
   cwd: new URL(".", pageUrl),
 }).spawn().status;
-console.error(`${results.filter(isMet).length} of ${results.length} targets met`);

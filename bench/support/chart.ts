@@ -1,21 +1,21 @@
 /** Draws the ratios as an SVG bar chart. It paints its own background, so any page can show it. */
 
-import { formatRatio, isMet, type Result } from "./results.ts";
+import { type Figure, formatRatio } from "./results.ts";
 
 const WIDTH = 950;
 const TOP = 92;
 const ROW_HEIGHT = 21;
-const PLOT = { left: 530, right: 820 };
+const PLOT = { left: 530, right: 870 };
 
 const STYLE = `
   text { font: 12px system-ui, "Segoe UI", Helvetica, Arial, sans-serif; fill: #1f2328 }
   .title { font-size: 16px; font-weight: 600 } .note { fill: #59636e }
   .page { fill: #ffffff } .stripe { fill: #f3f5f7 } .grid { stroke: #d1d9e0 } .mark { stroke: #1f2328 }
-  .met { fill: #2f7bd9 } .missed { fill: #c8500a } text.missed { font-weight: 600 }
+  .faster { fill: #2f7bd9 } .slower { fill: #c8500a }
   @media (prefers-color-scheme: dark) {
     text { fill: #e6edf3 } .note { fill: #9198a1 }
     .page { fill: #0d1117 } .stripe { fill: #171d26 } .grid { stroke: #3d444d } .mark { stroke: #e6edf3 }
-    .met { fill: #4493f8 } .missed { fill: #f0883e }
+    .faster { fill: #4493f8 } .slower { fill: #f0883e }
   }`;
 
 function text(x: number, y: number, content: string, kind = "", anchor = "start"): string {
@@ -32,8 +32,8 @@ function upright(x: number, top: number, bottom: number, kind: string, width = 1
 }
 
 /** The scale is logarithmic and bars start at 1x, so half as fast is as long as twice as fast. */
-export function chart(results: Result[], machine: string): string {
-  const powers = results.flatMap(({ ratio, target }) => [ratio, target]).map(Math.log2);
+export function chart(results: Figure[], machine: string): string {
+  const powers = results.flatMap(({ least, most }) => [least, most]).map(Math.log2);
   const [least, most] = [Math.floor(Math.min(-1, ...powers)), Math.ceil(Math.max(1, ...powers))];
   const x = (ratio: number) =>
     Math.round(PLOT.left + (Math.log2(ratio) - least) / (most - least) * (PLOT.right - PLOT.left));
@@ -58,9 +58,9 @@ export function chart(results: Result[], machine: string): string {
       ),
     ]);
   const rows = results.flatMap((result, i) => {
-    const { work, peers, ratio, target } = result;
+    const { work, peers, ratio } = result;
     const [top, baseline] = [rowTop(i), rowTop(i) + 15];
-    const met = isMet(result);
+    const [from, to] = [x(result.least), x(result.most)];
     return [
       text(16, baseline, work),
       text(PLOT.left - 14, baseline, peers[0].name, "note", "end"),
@@ -69,16 +69,13 @@ export function chart(results: Result[], machine: string): string {
         top + 5,
         Math.abs(x(ratio) - x(1)) || 1,
         11,
-        met ? "met" : "missed",
+        ratio >= 1 ? "faster" : "slower",
       ),
-      upright(x(target), top + 2, top + ROW_HEIGHT - 2, "mark", 2),
-      text(PLOT.right + 56, baseline, formatRatio(ratio), met ? "" : "missed", "end"),
-      text(PLOT.right + 66, baseline, met ? "met" : "missed", met ? "note" : "missed"),
+      `<path d="M${from} ${top + 10.5}H${to}" class="mark" stroke-width="2"/>`,
+      text(PLOT.right + 56, baseline, formatRatio(ratio), "", "end"),
     ];
   });
-  const title = `Cloister's throughput over its fastest peer's: ${
-    results.filter(isMet).length
-  } of ${results.length} targets met`;
+  const title = "Cloister's throughput over that of its fastest peer";
 
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img">`,
@@ -89,7 +86,7 @@ export function chart(results: Result[], machine: string): string {
     text(
       16,
       52,
-      "Right of 1x Cloister is faster, and left of it slower. A tick marks each target.",
+      "Right of 1x Cloister is faster, and left of it slower. A line spans the runs.",
       "note",
     ),
     text(16, TOP - 7, "Work", "note"),

@@ -66,6 +66,17 @@ export function resultsOf(report: Report): Result[] {
   });
 }
 
+/** A row over several runs: the run with the median ratio, and the least and greatest ratios. */
+export type Figure<R extends Measured = Measured> = R & { least: number; most: number };
+type Measured = Omit<Result, "target">;
+
+export function figuresOf<R extends Measured>(results: R[]): Figure<R>[] {
+  return [...Map.groupBy(results, ({ id }) => id).values()].map((runs) => {
+    runs.sort((a, b) => a.ratio - b.ratio);
+    return { ...runs[(runs.length - 1) >> 1], least: runs[0].ratio, most: runs.at(-1)!.ratio };
+  });
+}
+
 export function isMet({ ratio, target }: Result): boolean {
   return ratio >= target;
 }
@@ -74,6 +85,12 @@ export function isMet({ ratio, target }: Result): boolean {
 export function formatRatio(ratio: number): string {
   const digits = ratio < 10 ? 2 : 1;
   return `${(Math.floor(ratio * 10 ** digits) / 10 ** digits).toFixed(digits)}x`;
+}
+
+/** Empty if the runs agree to the digits shown. */
+export function formatRange({ least, most }: Figure): string {
+  const [from, to] = [least, most].map(formatRatio);
+  return from === to ? "" : `${from.slice(0, -1)}-${to}`;
 }
 
 export function formatTime(milliseconds: number): string {
