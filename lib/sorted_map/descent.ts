@@ -11,7 +11,7 @@ import { Specialized } from "../runtime/specialize.ts";
 import * as layout from "./node.ts";
 import type { Path, Tree } from "./tree.ts";
 
-const { CHILD, COUNT, entryOf } = layout;
+const { CAPACITY, CHILD, COUNT, entryOf } = layout;
 
 /**
  * For a key that is not NaN, among keys that are all unboxed numbers in the default order. In each
@@ -101,7 +101,8 @@ export function seekBy<K>(tree: Tree, probe: Probe<K>, key: K, path: Path): bool
   for (let level = tree.height;; level--) {
     // As above, but after a match the way leads through first entries, with no more comparing.
     let low = level === 0 && !found ? 0 : 1;
-    let high = found ? 1 : ints[2 * node + COUNT];
+    // Without the lock, `node` may by now be other data, so its count is only a guess.
+    let high = found ? 1 : Math.min(ints[2 * node + COUNT], CAPACITY);
     while (low < high) {
       const middle = (low + high) >> 1;
       const sign = probe(entryOf(node, middle), key);

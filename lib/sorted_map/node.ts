@@ -13,6 +13,9 @@
 export const CAPACITY = 64;
 export const NODE_WORDS = 2 + 2 * CAPACITY;
 
+/** Inner nodes hold 16 entries or more, so no tree that fits an arena comes near this height. */
+export const MAX_HEIGHT = 15;
+
 // Offsets in `ints`, from twice the address of a node or of an entry.
 export const COUNT = 0;
 export const PREVIOUS = 2;

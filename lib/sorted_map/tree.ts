@@ -8,7 +8,7 @@
 import type { Arena } from "../memory/cell.ts";
 import * as layout from "./node.ts";
 
-const { CAPACITY, CHILD, COUNT, entryOf, NEXT, NODE_WORDS, PREVIOUS, WEIGHT } = layout;
+const { CAPACITY, CHILD, COUNT, entryOf, MAX_HEIGHT, NEXT, NODE_WORDS, PREVIOUS, WEIGHT } = layout;
 const MIN_ENTRIES = CAPACITY / 4;
 /** Two nodes merge only into this many, so that the next insertion does not split them again. */
 const MAX_MERGED = CAPACITY - MIN_ENTRIES;
@@ -41,8 +41,9 @@ export class Tree {
     return this.arena.ints[this.#state];
   }
 
+  /** In 0..MAX_HEIGHT whatever the memory holds, since it bounds descents made without the lock. */
   get height(): number {
-    return this.arena.ints[this.#state + 1];
+    return this.arena.ints[this.#state + 1] & MAX_HEIGHT;
   }
 
   get size(): number {
