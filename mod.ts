@@ -15,8 +15,9 @@
  * @module
  */
 
-import { provideScope } from "./lib/runtime/inline_function.ts";
-import * as library from "./mod.ts";
+import { serve } from "./lib/locale/worker.ts";
+import { install } from "./lib/runtime/install.ts";
+import { taskScope } from "./lib/task_scope.ts";
 
 export { type Collection, CollectionImpl, type Maybe, type Ref } from "./lib/collection.ts";
 export { type Comparator, defaultComparator, reverseComparator } from "./lib/comparator.ts";
@@ -52,5 +53,5 @@ export type {
   SortedMapOptions,
 } from "./lib/sorted_map/types.ts";
 
-// Inline tasks and shared comparators see these exports under their own names.
-provideScope(library);
+// Every thread of the pool runs this module too, which keeps its code in the module graph.
+install(import.meta.url, taskScope, serve);

@@ -1,9 +1,10 @@
 // Argument checks. `action` completes the sentence "Cannot ...".
 
+import { inspect } from "../runtime/inspect.ts";
+
 /** A short form of a value for an error message. */
 export function describe(value: unknown): string {
-  return Deno.inspect(value, { depth: 1, iterableLimit: 5, strAbbreviateSize: 60 })
-    .replace(/\s*\n\s*/g, " ");
+  return inspect(value, { brief: true });
 }
 
 /** A `RangeError` for a number that is out of bounds, and a `TypeError` for anything else. */

@@ -1,6 +1,6 @@
 // The printed forms of collections.
 
-type Inspect = (value: unknown, options?: Deno.InspectOptions) => string;
+import { definePrinting, inspect } from "../runtime/inspect.ts";
 
 /** Collections being printed, so that one which holds itself is printed once. */
 const printing = new Set<object>();
@@ -21,7 +21,7 @@ function show(value: unknown): string {
   if (Array.isArray(value)) return listToString(value, value);
   const silent = typeof value.toString !== "function" ||
     value.toString === Object.prototype.toString || ArrayBuffer.isView(value);
-  return silent ? Deno.inspect(value, { breakLength: Infinity, compact: true }) : String(value);
+  return silent ? inspect(value) : String(value);
 }
 
 /** `[1, 2, 3]` */
@@ -39,17 +39,11 @@ export function defineInspection<C extends object>(
   prototype: C,
   contentsOf: (collection: C) => unknown[] | Map<unknown, unknown>,
 ): void {
-  function inspectCollection(this: C, inspect: Inspect, options: Deno.InspectOptions): string {
-    return once(this, () => {
-      const contents = contentsOf(this);
+  definePrinting(prototype, (collection, showPart) =>
+    once(collection, () => {
+      const contents = contentsOf(collection);
       const size = Array.isArray(contents) ? contents.length : contents.size;
-      const body = inspect(contents, options).replace(/^Map\(\d+\) /, "");
-      return `${this.constructor.name}(${size}) ${body}`;
-    });
-  }
-  Object.defineProperty(prototype, Symbol.for("Deno.customInspect"), {
-    value: inspectCollection,
-    writable: true,
-    configurable: true,
-  });
+      const body = showPart(contents).replace(/^Map\(\d+\) /, "");
+      return `${collection.constructor.name}(${size}) ${body}`;
+    }));
 }

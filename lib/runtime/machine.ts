@@ -1,5 +1,7 @@
 // Facts about the machine. They are exact when permissions allow, and nothing here prompts.
 
+import { builtin, RUNTIME } from "./platform.ts";
+
 export interface Machine {
   readonly hostname: string;
   readonly cores: PuCount;
@@ -15,22 +17,38 @@ const CPU_DIRECTORY = "/sys/devices/system/cpu";
 const STACK_SLOT_BYTES = 8;
 const PAGE_BYTES = 4096;
 
+/** How many hardware threads this process may use. */
+export function hardwareThreads(): number {
+  return navigator.hardwareConcurrency || 1;
+}
+
 export function readMachine(): Machine {
-  const granted = Deno.permissions.querySync({ name: "sys", kind: "hostname" }).state === "granted";
-  const threads = navigator.hardwareConcurrency;
+  const threads = hardwareThreads();
   const fallback = { all: threads, accessible: threads };
   return {
-    hostname: (granted && Deno.hostname()) || "localhost",
+    hostname: readHostname() || "localhost",
     ...(readTopology(threads) ?? { cores: fallback, hardwareThreads: fallback }),
   };
 }
 
+function readHostname(): string | undefined {
+  if (RUNTIME === "browser") return undefined;
+  if (RUNTIME !== "deno") return builtin("node:os").hostname();
+  const { state } = Deno.permissions.querySync({ name: "sys", kind: "hostname" });
+  return state === "granted" ? Deno.hostname() : undefined;
+}
+
+function readText(path: string): string {
+  if (RUNTIME === "deno") return Deno.readTextFileSync(path);
+  return builtin("node:fs").readFileSync(path, "utf8");
+}
+
 /** `accessibleThreads` also reflects a cgroup's quota, which the affinity list does not. */
 function readTopology(accessibleThreads: number): Omit<Machine, "hostname"> | undefined {
-  if (Deno.build.os !== "linux" || !hasAllPermissions()) return undefined;
+  if (RUNTIME === "browser" || (RUNTIME === "deno" && !hasAllPermissions())) return undefined;
   try {
-    const online = parseCpuList(Deno.readTextFileSync(`${CPU_DIRECTORY}/online`));
-    const status = Deno.readTextFileSync("/proc/self/status");
+    const online = parseCpuList(readText(`${CPU_DIRECTORY}/online`));
+    const status = readText("/proc/self/status");
     const allowed = new Set(parseCpuList(/^Cpus_allowed_list:(.*)$/m.exec(status)![1]));
     const accessibleCores = countCores(online.filter((cpu) => allowed.has(cpu)));
     return {
@@ -38,7 +56,7 @@ function readTopology(accessibleThreads: number): Omit<Machine, "hostname"> | un
       hardwareThreads: { all: online.length, accessible: accessibleThreads },
     };
   } catch {
-    return undefined; // Some sandboxes mount neither /sys nor /proc.
+    return undefined; // Only Linux has /sys and /proc, and some sandboxes hide them.
   }
 }
 
@@ -59,7 +77,7 @@ function parseCpuList(text: string): number[] {
 /** The hardware threads of one core have the same list of siblings. */
 function countCores(cpus: number[]): number {
   const siblings = (cpu: number) =>
-    Deno.readTextFileSync(`${CPU_DIRECTORY}/cpu${cpu}/topology/thread_siblings_list`);
+    readText(`${CPU_DIRECTORY}/cpu${cpu}/topology/thread_siblings_list`);
   return new Set(cpus.map(siblings)).size;
 }
 

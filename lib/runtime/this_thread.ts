@@ -1,0 +1,58 @@
+// The inside of a thread that `startThread` started.
+
+import { builtin, RUNTIME } from "./platform.ts";
+
+/** Tells our threads from the user's own workers, which may import the library too. */
+export const THREAD_NAME = "cloister-thread";
+
+const ON_NODE = RUNTIME === "node" || RUNTIME === "bun";
+
+export function isOurThread(): boolean {
+  const name = ON_NODE
+    ? builtin("node:worker_threads").workerData
+    : Reflect.get(globalThis, "name");
+  return name === THREAD_NAME;
+}
+
+/** Calls `serve` with the `setup` that the thread was started with. */
+export function awaitSetup<Setup>(serve: (setup: Setup) => void): void {
+  if (ON_NODE) builtin("node:worker_threads").parentPort!.once("message", serve);
+  else addEventListener("message", (event) => serve((event as MessageEvent).data), { once: true });
+}
+
+export interface Deaths {
+  /** Code asked to end the thread. `call` is how, such as "process.exit(1)". */
+  exit(call: string): never;
+  /** An error or a rejection that nothing handled. The thread goes on if this returns. */
+  uncaught(error: unknown): void;
+}
+
+let close: (() => void) | undefined;
+
+/** Ending a thread skips `finally` and may send no event, so each way of doing it is wrapped. */
+export function interceptDeaths({ exit, uncaught }: Deaths): void {
+  const wrap = (owner: object, name: string, call: string) => {
+    const original = Reflect.get(owner, name);
+    Reflect.set(owner, name, (code?: unknown) => exit(`${call}(${code ?? ""})`));
+    return () => original.call(owner);
+  };
+  if (ON_NODE) {
+    close = wrap(globalThis.process, "exit", "process.exit");
+    globalThis.process.on("uncaughtException", uncaught).on("unhandledRejection", uncaught);
+    return;
+  }
+  if (RUNTIME === "deno") wrap(Deno, "exit", "Deno.exit"); // `process.exit` calls it too.
+  close = wrap(globalThis, "close", "self.close");
+  const handle = (event: Event, error: unknown) => {
+    event.preventDefault();
+    uncaught(error);
+  };
+  addEventListener("error", (event) => handle(event, event.error));
+  addEventListener("unhandledrejection", (event) => handle(event, event.reason));
+}
+
+/** Ends this thread, after `interceptDeaths`. Its host must then terminate it too. */
+export function closeThread(): never {
+  close!();
+  while (true); // The engine stops a closed thread at its next check, which a loop makes.
+}

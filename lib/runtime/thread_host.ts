@@ -1,0 +1,91 @@
+// Starting a thread, and hearing of its death. `this_thread.ts` is the other side.
+
+import { builtin, checkSharedMemory, RUNTIME } from "./platform.ts";
+import { THREAD_NAME } from "./this_thread.ts";
+import { checkWorkerCode, workerCode } from "./worker_code.ts";
+
+/** In a browser a new thread starts only once its parent returns to the event loop. */
+export const STARTS_WHILE_BLOCKED: boolean = RUNTIME !== "browser";
+
+export interface ThreadOptions {
+  /** What the thread's `serve` is given. */
+  readonly setup: unknown;
+  readonly transfer: Transferable[];
+  /** The module to run in place of the library's own. */
+  readonly workerUrl?: string | URL;
+  /**
+   * The thread could not start, or has died. It is called at most once, never before `startThread`
+   * returns, and never after `terminate`. `stopped` says that its code is known to run no more.
+   */
+  onDeath(reason: string, stopped: boolean): void;
+}
+
+export interface ThreadHandle {
+  /**
+   * Resolves to true once the thread's code has really stopped, or at once to false where the
+   * runtime does not tell: Deno lets running code go on, and so does Chromium for 2 s.
+   */
+  terminate(): Promise<boolean>;
+}
+
+/** Throws, with the remedy, if it is already plain that no thread can start. */
+export function checkThreads(action: string, workerUrl?: string | URL): void {
+  checkSharedMemory(action);
+  checkWorkerCode(action, workerUrl);
+}
+
+export function startThread(options: ThreadOptions): ThreadHandle {
+  let worker: ThreadHandle | undefined;
+  let over = false;
+  const died = (reason: string, stopped: boolean) => {
+    if (over) return;
+    over = true;
+    options.onDeath(reason, stopped);
+  };
+  const launch = (url: URL) => {
+    const start = RUNTIME === "node" || RUNTIME === "bun" ? startNodeWorker : startWebWorker;
+    if (!over) worker = start(url, options, died);
+  };
+  const code = workerCode(options.workerUrl);
+  if (code instanceof URL) launch(code);
+  else code.then(launch).catch((error) => died(error.message, true));
+  return {
+    async terminate() {
+      over = true;
+      return await worker?.terminate() ?? true;
+    },
+  };
+}
+
+type Died = ThreadOptions["onDeath"];
+
+function startWebWorker(url: URL, { setup, transfer }: ThreadOptions, died: Died): ThreadHandle {
+  const worker = new Worker(url, { type: "module", name: THREAD_NAME });
+  worker.onerror = (event) => {
+    event.preventDefault();
+    worker.terminate();
+    // Deno ends a worker at an uncaught error, and a browser lets it go on.
+    died(event.message ?? refusedByBrowser(url), RUNTIME === "deno");
+  };
+  worker.postMessage(setup, transfer);
+  return { terminate: () => Promise.resolve(worker.terminate()).then(() => false) };
+}
+
+/** A browser does not say why it did not load a worker. */
+function refusedByBrowser({ protocol, href }: URL): string {
+  return protocol === "blob:"
+    ? "the browser refused a worker from a blob: URL; allow blob: in the worker-src of the " +
+      "content security policy, or serve the library's worker entry and pass it as workerUrl"
+    : `the browser could not load ${href}; it must be a module of this origin, served with the ` +
+      'header "Cross-Origin-Embedder-Policy: require-corp"';
+}
+
+function startNodeWorker(url: URL, { setup, transfer }: ThreadOptions, died: Died): ThreadHandle {
+  const { Worker } = builtin("node:worker_threads");
+  const worker = new Worker(url, { workerData: THREAD_NAME });
+  let reason: string | undefined;
+  worker.on("error", (error: Error) => reason ??= error?.message ?? String(error));
+  worker.on("exit", (code) => died(reason ?? `it exited with code ${code}`, true));
+  worker.postMessage(setup, transfer as never);
+  return { terminate: () => worker.terminate().then(() => true) };
+}

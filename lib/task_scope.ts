@@ -1,0 +1,51 @@
+// The values that mod.ts exports, which inline tasks and shared comparators see under their own
+// names. They are spelt out in one function because its source tells what a minifier renamed each to.
+
+import { CollectionImpl } from "./collection.ts";
+import { defaultComparator, reverseComparator } from "./comparator.ts";
+import { DistDeque } from "./dist_deque/dist_deque.ts";
+import { Ordering } from "./dist_deque/ordering.ts";
+import { ConcurrentModificationError, KeyNotFoundError } from "./errors.ts";
+import { List } from "./list/list.ts";
+import {
+  coforall,
+  here,
+  locales,
+  localeSpace,
+  moduleTask,
+  numLocales,
+  on,
+  startLocales,
+} from "./locale/mod.ts";
+import { consume, forall, reduce } from "./parallel/mod.ts";
+import { range, zip } from "./range.ts";
+import { binarySearch, linearSearch, search } from "./search/search.ts";
+import { SortedMap } from "./sorted_map/sorted_map.ts";
+
+export const taskScope = (): object => ({
+  binarySearch,
+  coforall,
+  CollectionImpl,
+  ConcurrentModificationError,
+  consume,
+  defaultComparator,
+  DistDeque,
+  forall,
+  here,
+  KeyNotFoundError,
+  linearSearch,
+  List,
+  locales,
+  localeSpace,
+  moduleTask,
+  numLocales,
+  on,
+  Ordering,
+  range,
+  reduce,
+  reverseComparator,
+  search,
+  SortedMap,
+  startLocales,
+  zip,
+});
