@@ -9,13 +9,13 @@ export type { Maybe } from "../collection.ts";
 export { Ordering } from "../dist_deque/ordering.ts";
 export type { SyncWaitOptions, WaitOptions } from "../dist_deque/wait_options.ts";
 export type { EltType, EltTypes } from "../codec/elt_type.ts";
-export type { RedisClientLike } from "./endpoint.ts";
+export type { RedisClientLike } from "./connection/endpoint.ts";
 export {
   DamagedElementError,
   RedisDequeError,
   UnknownOutcomeError,
   UnreachableError,
 } from "./errors.ts";
-export type { Lease, LeaseOptions } from "./lease.ts";
+export type { Lease, LeaseOptions } from "./jobs/lease.ts";
 export type { RedisDequeOptions } from "./options.ts";
 export { RedisDeque } from "./redis_deque.ts";

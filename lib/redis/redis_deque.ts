@@ -4,15 +4,15 @@ import { checkOrdering, Ordering } from "../dist_deque/ordering.ts";
 import { checkWaitOptions, type WaitOptions } from "../dist_deque/wait_options.ts";
 import { type EltType, type EltTypes, fits } from "../codec/elt_type.ts";
 import { valuesEqual } from "../codec/equality.ts";
-import { addInBatches, removeInBatches } from "./batches.ts";
-import { decodeElements, encodeElement } from "./elements.ts";
-import { endpointOf, type RedisClientLike } from "./endpoint.ts";
-import { checkLeaseOptions, type Lease, type LeaseOptions, tryLease } from "./lease.ts";
-import { LeaseExchange } from "./lease_exchange.ts";
+import { addInBatches, removeInBatches } from "./storage/batches.ts";
+import { decodeElements, encodeElement } from "./storage/elements.ts";
+import { endpointOf, type RedisClientLike } from "./connection/endpoint.ts";
+import { checkLeaseOptions, type Lease, type LeaseOptions, tryLease } from "./jobs/lease.ts";
+import { LeaseExchange } from "./jobs/lease_exchange.ts";
 import { checkOpenArguments, DEFAULT_SERVER_TIMEOUT, type RedisDequeOptions } from "./options.ts";
-import * as scripts from "./scripts.ts";
-import { type Settings, Store } from "./store.ts";
-import { Waiters } from "./waiters.ts";
+import * as scripts from "./storage/scripts.ts";
+import { type Settings, Store } from "./storage/store.ts";
+import { Waiters } from "./storage/waiters.ts";
 
 /**
  * A double-ended queue on a Redis server, which processes on many machines share. It has the

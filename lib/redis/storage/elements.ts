@@ -1,12 +1,12 @@
 // How elements are stored. This is part of format version 1: see docs/redis.md.
 
 import { Buffer } from "node:buffer";
-import { checkElement, type EltType, fits } from "../codec/elt_type.ts";
-import { readLatin1 } from "../codec/text.ts";
-import { decodeValue } from "../codec/decoder.ts";
-import { encodedBytes, encodeValue } from "../codec/encoder.ts";
-import type { Argument } from "./endpoint.ts";
-import { DamagedElementError } from "./errors.ts";
+import { checkElement, type EltType, fits } from "../../codec/elt_type.ts";
+import { readLatin1 } from "../../codec/text.ts";
+import { decodeValue } from "../../codec/decoder.ts";
+import { encodedBytes, encodeValue } from "../../codec/encoder.ts";
+import type { Argument } from "../connection/endpoint.ts";
+import { DamagedElementError } from "../errors.ts";
 import { appendAscii, fromWtf8, toWtf8 } from "./wtf8.ts";
 
 const INTEGER = /^(0|-?[1-9]\d{0,18})$/;

@@ -3,9 +3,9 @@
 // Watching changes no element, so an outage only delays it.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Argument } from "./endpoint.ts";
-import { UnknownOutcomeError, UnreachableError } from "./errors.ts";
-import { disposedError, RETRY_MS } from "./link.ts";
+import type { Argument } from "../connection/endpoint.ts";
+import { UnknownOutcomeError, UnreachableError } from "../errors.ts";
+import { disposedError, RETRY_MS } from "../connection/link.ts";
 import * as scripts from "./scripts.ts";
 import type { Store } from "./store.ts";
 

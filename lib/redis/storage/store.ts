@@ -1,9 +1,9 @@
-import { describe } from "../internal/arguments.ts";
-import { ELT_TYPES, type EltType } from "../codec/elt_type.ts";
-import type { Argument, Connection, Endpoint } from "./endpoint.ts";
-import { RedisDequeError } from "./errors.ts";
+import { describe } from "../../internal/arguments.ts";
+import { ELT_TYPES, type EltType } from "../../codec/elt_type.ts";
+import type { Argument, Connection, Endpoint } from "../connection/endpoint.ts";
+import { RedisDequeError } from "../errors.ts";
 import { FORMAT_VERSION, keysOf } from "./keys.ts";
-import { Link } from "./link.ts";
+import { Link } from "../connection/link.ts";
 import type { Script } from "./lua.ts";
 import * as scripts from "./scripts.ts";
 

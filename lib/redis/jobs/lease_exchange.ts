@@ -2,8 +2,8 @@
 // worker then share the cost of a script, and an ack with the next lease is one round trip.
 
 import type { Buffer } from "node:buffer";
-import * as scripts from "./scripts.ts";
-import type { Store } from "./store.ts";
+import * as scripts from "../storage/scripts.ts";
+import type { Store } from "../storage/store.ts";
 
 /** Keeps a step short, and its arguments within what Lua can unpack. */
 const MAX_CALLS = 500;

@@ -1,9 +1,9 @@
-import { checkInteger, checkOptions } from "../internal/arguments.ts";
-import { checkSignal, checkTimeout } from "../dist_deque/wait_options.ts";
-import type { EltType } from "../codec/elt_type.ts";
-import { decodeElements } from "./elements.ts";
+import { checkInteger, checkOptions } from "../../internal/arguments.ts";
+import { checkSignal, checkTimeout } from "../../dist_deque/wait_options.ts";
+import type { EltType } from "../../codec/elt_type.ts";
+import { decodeElements } from "../storage/elements.ts";
 import type { LeaseExchange } from "./lease_exchange.ts";
-import { FINISHED } from "./lua.ts";
+import { FINISHED } from "../storage/lua.ts";
 
 /** Options of `lease`. */
 export interface LeaseOptions {

@@ -3,7 +3,7 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Connection, type Endpoint, fateOf } from "./endpoint.ts";
-import { RedisDequeError, UnknownOutcomeError, UnreachableError } from "./errors.ts";
+import { RedisDequeError, UnknownOutcomeError, UnreachableError } from "../errors.ts";
 import { Watchdog } from "./watchdog.ts";
 
 export const RETRY_MS = 100;

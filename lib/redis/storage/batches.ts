@@ -1,12 +1,12 @@
 // Bulk calls. Each batch is one atomic step; its size bounds how long it keeps the server busy.
 
 import type { Buffer } from "node:buffer";
-import { checkIterable } from "../internal/arguments.ts";
-import { gather, isIndexed } from "../internal/bulk.ts";
-import type { EltType } from "../codec/elt_type.ts";
+import { checkIterable } from "../../internal/arguments.ts";
+import { gather, isIndexed } from "../../internal/bulk.ts";
+import type { EltType } from "../../codec/elt_type.ts";
 import { decodeElements, encodeElement } from "./elements.ts";
-import type { Argument } from "./endpoint.ts";
-import { RedisDequeError } from "./errors.ts";
+import type { Argument } from "../connection/endpoint.ts";
+import { RedisDequeError } from "../errors.ts";
 import * as scripts from "./scripts.ts";
 import type { Store } from "./store.ts";
 
