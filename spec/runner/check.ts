@@ -6,7 +6,7 @@ import { fc } from "../deps.ts";
 import type { Subject } from "./subject.ts";
 import { createContext } from "./context.ts";
 import { explain } from "./explain.ts";
-import type { Excuse } from "./parallel.ts";
+import type { RunParallel } from "./parallel.ts";
 
 export interface Failure {
   /** The case that failed, counted from 0. With the seed, it replays the failure. */
@@ -48,35 +48,33 @@ const CLUSTER_SHAPE = { numLocales: 3, maxTaskPar: 1 };
 /** A worker keeps its locales for the next contract. */
 let cluster: Cluster | undefined;
 
-export async function serveCheck(request: CheckRequest): Promise<Outcome> {
+export async function serveCheck(
+  request: CheckRequest,
+  runParallel: RunParallel,
+): Promise<Outcome> {
   const subject = await findSubject(request.subject);
   const contract = await findDefined<Contract>(request.contract);
   if (needsLocales(contract)) cluster ??= await startLocales(CLUSTER_SHAPE);
-  return check(contract, subject, request.settings);
+  return check(contract, subject, request.settings, runParallel);
 }
 
 export async function checkInTestThread<S extends Subject>(
   contract: Contract<S>,
   subject: S,
   settings: CheckSettings,
+  runParallel: RunParallel,
 ): Promise<Outcome> {
   await using _cluster = needsLocales(contract) ? await startLocales(CLUSTER_SHAPE) : undefined;
-  return await check(contract, subject, settings);
+  return await check(contract, subject, settings, runParallel);
 }
 
 async function check<S extends Subject>(
   contract: Contract<S>,
   subject: S,
   { seed, cases, from, shrinkMs, progress }: CheckSettings,
+  runParallel: RunParallel,
 ): Promise<Outcome> {
-  const excuse: Excuse = (work) => {
-    Atomics.add(progress, EXCUSES, 1);
-    return work().finally(() => {
-      Atomics.add(progress, STEPS, 1);
-      Atomics.sub(progress, EXCUSES, 1);
-    });
-  };
-  const [context, cleanUp] = createContext(subject, excuse);
+  const [context, cleanUp] = createContext(subject, runParallel);
   const property = contract.property(context);
   let shrinkUntil = Infinity;
   const mayShrink = () => performance.now() < shrinkUntil;
@@ -121,6 +119,6 @@ export function describeCase<S extends Subject>(
   subject: S,
   { seed, index }: { seed: number; index: number },
 ): string {
-  const property = contract.property(createContext(subject)[0]);
+  const property = contract.property(createContext(subject, () => Promise.resolve([]))[0]);
   return fc.stringify(fc.sample(property, { seed, path: String(index), numRuns: 1 })[0]);
 }

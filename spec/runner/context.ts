@@ -1,11 +1,11 @@
 import type { AnyMaker, Context } from "./contract.ts";
 import type { Subject } from "./subject.ts";
-import { type Argument, type Excuse, runTask } from "./parallel.ts";
+import type { Argument, RunParallel } from "./parallel.ts";
 
 /** A property's context, and what to call after each of its cases. */
 export function createContext<S extends Subject>(
   subject: S,
-  excuse: Excuse = (work) => work(),
+  runParallel: RunParallel,
 ): [context: Context<S>, cleanUp: () => Promise<void>] {
   const maker = subject as Subject as AnyMaker;
   const made = new Set<unknown>();
@@ -33,11 +33,12 @@ export function createContext<S extends Subject>(
     make: make as Context<S>["make"],
     defer: (cleanUp) => void deferred.push(cleanUp),
     parallel: (count, task, ...args) =>
-      runTask(count, {
+      runParallel({
+        count,
         task: { module: task.module, name: task.run.name },
         subject: { module: subject.module!, name: subject.name },
         args: args.map(pack),
-      }, excuse) as Promise<never[]>,
+      }) as Promise<never[]>,
   };
 
   return [context, async () => {

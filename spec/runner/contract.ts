@@ -26,7 +26,7 @@ export interface ContractDefinition<S extends Subject> extends ContractInfo {
   /** It starts workers. Needing the feature `"locales"` implies this. */
   readonly concurrent?: boolean;
   /**
-   * Its cases make locales start threads, so it runs in the test's own thread: Deno takes a whole
+   * Its cases make locales start threads, so it runs in the test's own thread: Deno takes half a
    * second to start a worker from a worker. It must not block, or a hang would go unreported.
    */
   readonly startsThreads?: boolean;

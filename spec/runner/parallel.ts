@@ -1,44 +1,29 @@
-// Both ends of `context.parallel`.
+// A worker's end of `context.parallel`.
 
 import { type Address, type AnyMaker, findDefined, findSubject, type Task } from "./contract.ts";
-import { plainWorkers } from "./remote.ts";
 
 export type Argument = { handle: unknown } | { value: unknown };
 
-export interface TaskRequest {
+export interface ParallelCall {
   task: Address;
   subject: Address;
   args: Argument[];
-  index: number;
   count: number;
+}
+
+export type RunParallel = (call: ParallelCall) => Promise<unknown[]>;
+
+export interface TaskRequest extends ParallelCall {
+  index: number;
   /** Element 0 counts arrivals, and is negative once a thread has failed. */
   barrier: Int32Array;
 }
 
-/** Does the runner's own slow work, which the watchdog must not take for a hang. */
-export type Excuse = <T>(work: () => Promise<T>) => Promise<T>;
-
 const BROKEN = -(2 ** 30);
 
-export async function runTask(
-  count: number,
-  call: Pick<TaskRequest, "task" | "subject" | "args">,
-  excuse: Excuse,
-): Promise<unknown[]> {
-  const modules = [call.subject.module, call.task.module];
-  const crew = await excuse(() =>
-    Promise.all(Array.from({ length: count }, () => plainWorkers.hire().load(modules)))
-  );
-  const barrier = new Int32Array(new SharedArrayBuffer(4));
-  try {
-    return await Promise.all(
-      crew.map((remote, index) => plainWorkers.finish(remote, { ...call, index, count, barrier })),
-    );
-  } catch (error) {
-    Atomics.store(barrier, 0, BROKEN);
-    Atomics.notify(barrier, 0);
-    throw error;
-  }
+export function breakBarrier(barrier: Int32Array): void {
+  Atomics.store(barrier, 0, BROKEN);
+  Atomics.notify(barrier, 0);
 }
 
 function meet(barrier: Int32Array, count: number): void {

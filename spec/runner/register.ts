@@ -19,25 +19,38 @@ export function testContracts<S extends Subject>(
   { ignore = false }: { ignore?: boolean } = {},
 ): void {
   const options = optionsFromArguments();
+  const location = callerLocation();
   for (const contract of contracts.filter((each) => applies(each, subject))) {
+    const name = testName(contract, subject);
     const concurrent = isConcurrent(contract);
     const attempts = concurrent && options.only !== undefined ? CONCURRENT_REPLAYS : 1;
+    const fn = async () => {
+      for (let attempt = 0; attempt < attempts; attempt++) {
+        const result = await runContract(contract, subject, options);
+        if (result.status !== "fail") continue;
+        const error = new Error(describeFailure(result, name, Deno.mainModule));
+        if (location !== undefined) error.stack = `Error: ${name}\n    at ${location}`;
+        throw error;
+      }
+    };
     Deno.test({
-      name: testName(contract, subject),
+      name,
       ignore: ignore || (concurrent && !runsInWorker(subject)),
-      async fn() {
-        for (let attempt = 0; attempt < attempts; attempt++) {
-          const result = await runContract(contract, subject, options);
-          if (result.status !== "fail") continue;
-          throw new Error(describeFailure(result, testName(contract, subject), Deno.mainModule));
-        }
-      },
+      fn: Object.assign(fn, { [Symbol.for("Deno.test.location")]: location }),
     });
   }
 }
 
+/** The `url:line:column` in the test's own file that led here, for failures to point at. */
+function callerLocation(): string | undefined {
+  const spec = new URL("..", import.meta.url).href;
+  const places = new Error().stack?.match(/\b(?:file|https?):\/\/\S+:\d+:\d+/g) ?? [];
+  const outside = places.filter((place) => !place.startsWith(spec));
+  return outside.find((place) => place.startsWith(`${Deno.mainModule}:`)) ?? outside[0];
+}
+
 /** Reads `--seed=N`, `--case=N`, `--effort=N` and `--hang-ms=N` from after `deno test ... --`. */
-function optionsFromArguments(): RunOptions {
+export function optionsFromArguments(): RunOptions {
   function read(flag: string, wanted: string, valid: (n: number) => boolean): number | undefined {
     const text = Deno.args.findLast((arg) => arg.startsWith(`${flag}=`))?.slice(flag.length + 1);
     if (text === undefined) return undefined;

@@ -1,25 +1,34 @@
-import { WORKER_URL } from "./worker.ts";
-import type { Reply, Request } from "./worker.ts";
+import type { ParallelCall, RunParallel } from "./parallel.ts";
+import { mayLoad, startWorker } from "./platform.ts";
+import { type Request, type ToParent, type ToWorker, WORKER_NAME, WORKER_URL } from "./worker.ts";
 
 /** A worker that serves one request at a time. */
 export class Remote {
-  readonly #worker = new Worker(WORKER_URL, { type: "module", name: "cloister-spec" });
+  readonly #worker = startWorker<ToWorker, ToParent>(WORKER_URL, WORKER_NAME, {
+    message: (message) => this.#receive(message),
+    error: (error) => this.#fail(String(error)),
+  });
   /** It listens only once its modules have loaded, and says so with a first, empty reply. */
   readonly #ready: Promise<unknown>;
   readonly #loaded = new Set<string>();
   #pending = Promise.withResolvers<unknown>();
   #crash: Error | undefined;
+  #runParallel: RunParallel | undefined;
 
   constructor() {
     this.#ready = this.#pending.promise;
-    this.#worker.onmessage = ({ data }: MessageEvent<Reply>) => {
-      if ("error" in data) this.#fail(data.error);
-      else this.#pending.resolve(data.value);
-    };
-    this.#worker.onerror = (event) => {
-      event.preventDefault();
-      this.#fail(event.message);
-    };
+  }
+
+  #receive(message: ToParent): void {
+    if ("call" in message) this.#answer(message.id, message.call);
+    else if ("error" in message) this.#fail(message.error);
+    else this.#pending.resolve(message.value);
+  }
+
+  async #answer(id: number, call: ParallelCall): Promise<void> {
+    const answer = await this.#runParallel!(call)
+      .then((value) => ({ value }), (error: Error) => ({ error: error.message }));
+    if (this.#crash === undefined) this.#worker.postMessage({ id, answer });
   }
 
   /** An error that comes between calls is kept for the next. */
@@ -28,10 +37,11 @@ export class Remote {
     this.#pending.reject(this.#crash);
   }
 
-  async call(request: Request): Promise<unknown> {
+  async call(request: Request, runParallel?: RunParallel): Promise<unknown> {
     await this.#ready;
     if (this.#crash !== undefined) throw this.#crash;
     this.#pending = Promise.withResolvers();
+    this.#runParallel = runParallel;
     this.#worker.postMessage(request);
     return this.#pending.promise;
   }
@@ -43,8 +53,9 @@ export class Remote {
     return this;
   }
 
-  /** Code that is running goes on until it yields, so a stuck thread is only abandoned. */
+  /** On Deno, code that is running goes on until it yields, so a stuck thread is only abandoned. */
   terminate(): void {
+    this.#fail("it was terminated");
     this.#worker.terminate();
   }
 }
@@ -58,9 +69,9 @@ class Pool {
   }
 
   /** Makes a hired worker's last call. If it fails the worker may be in any state, so it ends. */
-  async finish(remote: Remote, request: Request): Promise<unknown> {
+  async finish(remote: Remote, request: Request, runParallel?: RunParallel): Promise<unknown> {
     try {
-      const result = await remote.call(request);
+      const result = await remote.call(request, runParallel);
       this.#idle.push(remote);
       return result;
     } catch (error) {
@@ -74,10 +85,6 @@ export const plainWorkers: Pool = new Pool();
 /** These keep locales running, which would be in the way of a contract that starts its own. */
 export const workersWithLocales: Pool = new Pool();
 
-/** Deno needs read permission to start a worker from a local file, and never prompts here. */
 export function canStartWorkers(...modules: string[]): boolean {
-  return [WORKER_URL, ...modules].every((url) =>
-    !url.startsWith("file:") ||
-    Deno.permissions.querySync({ name: "read", path: new URL(url) }).state === "granted"
-  );
+  return [WORKER_URL, ...modules].every(mayLoad);
 }

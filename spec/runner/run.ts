@@ -11,6 +11,7 @@ import {
   type Outcome,
   STEPS,
 } from "./check.ts";
+import { Crew } from "./crew.ts";
 import { explain } from "./explain.ts";
 import { canStartWorkers, plainWorkers, workersWithLocales } from "./remote.ts";
 
@@ -56,14 +57,15 @@ export async function runContract<S extends Subject>(
   const settings: CheckSettings = { seed, cases, from: only ?? 0, shrinkMs, progress };
   const pool = needsLocales(contract) ? workersWithLocales : plainWorkers;
   const remote = inWorker && !contract.startsThreads ? pool.hire() : undefined;
+  const crew = new Crew(progress);
   try {
     const outcome = remote === undefined
-      ? checkInTestThread(contract, subject, settings)
+      ? checkInTestThread(contract, subject, settings, crew.run)
       : pool.finish(remote, {
         contract: { module: contract.module, name: titleOf(contract) },
         subject: { module: subject.module!, name: subject.name },
         settings,
-      }) as Promise<Outcome>;
+      }, crew.run) as Promise<Outcome>;
     const { cases, failure } = await watch(outcome, progress, hangMs);
     return failure ? { status: "fail", seed, cases, failure } : { status: "pass", seed, cases };
   } catch (error) {
@@ -77,6 +79,8 @@ export async function runContract<S extends Subject>(
       hung,
     };
     return { status: "fail", seed, cases: index - settings.from + 1, failure };
+  } finally {
+    crew.dismiss();
   }
 }
 
