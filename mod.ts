@@ -35,16 +35,14 @@ export * from "./lib/locale/mod.ts";
 export * from "./lib/parallel/mod.ts";
 export { type Range, range, type Zip, zip } from "./lib/range.ts";
 export type { EltType, EltTypes } from "./lib/codec/elt_type.ts";
-export {
-  binarySearch,
-  type BinarySearchOptions,
-  linearSearch,
-  type LinearSearchOptions,
-  search,
-  type Searchable,
-  type SearchOptions,
-  type SearchResult,
-} from "./lib/search/search.ts";
+export { binarySearch, linearSearch, search } from "./lib/search/search.ts";
+export type {
+  BinarySearchOptions,
+  LinearSearchOptions,
+  Searchable,
+  SearchOptions,
+  SearchResult,
+} from "./lib/search/types.ts";
 export { SortedMap } from "./lib/sorted_map/sorted_map.ts";
 export type {
   KeyBounds,

@@ -1,8 +1,9 @@
+import { valuesEqual } from "./codec/equality.ts";
 import { describe } from "./internal/arguments.ts";
 
 /**
  * An order: a function or a `compare` method that returns a negative number, zero or a positive
- * number, or a `key` method whose results are put in the default order.
+ * number, or a `key` method whose results are put in the default order. An `Intl.Collator` is one.
  */
 export type Comparator<T> =
   | ((a: T, b: T) => number)
@@ -18,6 +19,8 @@ const MAX_DEPTH = 1000;
 /**
  * Orders numbers and bigints (`NaN` last, `-0` equal to `0`), strings (as `<` does), booleans,
  * dates, and arrays of these, lexicographically. Anything else, or a mix of kinds, is a `TypeError`.
+ * An array may carry other values, as `[priority, job]` does: where a comparison gets as far as
+ * them, they must be equal by value.
  *
  * @example
  * ```ts
@@ -29,12 +32,33 @@ const MAX_DEPTH = 1000;
 export function defaultComparator(a: unknown, b: unknown): number {
   if (typeof a === "number" && typeof b === "number") return compareNumbers(a, b);
   if (typeof a === "string" && typeof b === "string") return a < b ? -1 : a === b ? 0 : 1;
-  return compareByKind(a, b, 0);
+  return kindOf(a) === undefined ? refuse(a, b) : compareByKind(a, b, 0, refuse);
 }
 
 /** The reverse of {@link defaultComparator}. */
 export function reverseComparator(a: unknown, b: unknown): number {
   return defaultComparator(b, a);
+}
+
+/** Whether two values are equal in the default order or, where that has no place for them, by value. */
+export function defaultEquals(a: unknown, b: unknown): boolean {
+  return compareByKind(a, b, 0, differ) === 0;
+}
+
+/** Whether it is the default order or its reverse. */
+export function isBuiltIn(comparator: unknown): boolean {
+  return comparator === defaultComparator || comparator === reverseComparator;
+}
+
+/**
+ * Refuses a value that the default order could compare with nothing but itself, and a cyclic one.
+ * `compare(value, value)` does not show these.
+ */
+export function checkOrdered(value: unknown, depth = 0, leading = true): void {
+  if (leading && kindOf(value) === undefined) refuse(value, value);
+  if (!Array.isArray(value)) return;
+  checkDepth(depth);
+  for (let i = 0; i < value.length; i++) checkOrdered(value[i], depth + 1, leading && i === 0);
 }
 
 function compareNumbers(a: number, b: number): number {
@@ -43,47 +67,62 @@ function compareNumbers(a: number, b: number): number {
   return Number(a !== a) - Number(b !== b);
 }
 
-function compareByKind(a: unknown, b: unknown, depth: number): number {
+/** `unordered` decides for two different values that have no order between them. */
+function compareByKind(a: unknown, b: unknown, depth: number, unordered: Compare<unknown>): number {
+  if (a === b) return 0;
   const kind = kindOf(a);
-  if (kind !== kindOf(b)) {
-    throw new TypeError(
-      `Cannot compare ${describe(a)} with ${describe(b)}: the default order does not mix ` +
-        `${kind}s with ${kindOf(b)}s; give a comparator`,
-    );
+  if (kind !== kindOf(b)) return unordered(a, b);
+  switch (kind) {
+    case undefined:
+      return valuesEqual(a, b) ? 0 : unordered(a, b);
+    case "date":
+      return compareNumbers(Date.prototype.getTime.call(a), Date.prototype.getTime.call(b));
+    case "array": {
+      checkDepth(depth);
+      const [left, right] = [a as unknown[], b as unknown[]];
+      for (let i = 0; i < left.length && i < right.length; i++) {
+        const order = compareByKind(left[i], right[i], depth + 1, unordered);
+        if (order !== 0) return order;
+      }
+      return Math.sign(left.length - right.length);
+    }
+    default:
+      // `<` orders strings, booleans and bigints too.
+      return compareNumbers(a as number, b as number);
   }
-  if (kind === "array") return compareArrays(a as unknown[], b as unknown[], depth);
-  if (kind === "date") return compareNumbers((a as Date).getTime(), (b as Date).getTime());
-  if (typeof a === "number" && typeof b === "number") return compareNumbers(a, b);
-  // Strings, booleans and bigints. A number that meets a bigint may be NaN.
-  if (a !== a || b !== b) return a !== a ? 1 : -1;
-  return (a as string) < (b as string) ? -1 : (a as string) > (b as string) ? 1 : 0;
 }
 
-function compareArrays(a: unknown[], b: unknown[], depth: number): number {
-  if (depth > MAX_DEPTH) {
-    throw new TypeError(`Cannot compare arrays: they are cyclic, or nested over ${MAX_DEPTH} deep`);
-  }
-  const common = Math.min(a.length, b.length);
-  for (let i = 0; i < common; i++) {
-    const order = compareByKind(a[i], b[i], depth + 1);
-    if (order !== 0) return order;
-  }
-  return Math.sign(a.length - b.length);
-}
-
-function kindOf(value: unknown): "number" | "string" | "boolean" | "date" | "array" {
+function kindOf(value: unknown): "number" | "string" | "boolean" | "date" | "array" | undefined {
   const type = typeof value;
   if (type === "number" || type === "bigint") return "number";
   if (type === "string" || type === "boolean") return type;
   if (Array.isArray(value)) return "array";
-  if (value instanceof Date) return "date";
+  return value instanceof Date ? "date" : undefined;
+}
+
+function differ(): number {
+  return 1;
+}
+
+function refuse(a: unknown, b: unknown): never {
+  if (kindOf(a) === undefined || kindOf(b) === undefined) {
+    throw new TypeError(
+      `Cannot compare ${describe(kindOf(a) === undefined ? a : b)}: the default order takes ` +
+        "numbers, bigints, strings, booleans, dates and arrays of these; give a comparator",
+    );
+  }
   throw new TypeError(
-    `Cannot compare ${describe(value)}: the default order takes numbers, bigints, strings, ` +
-      "booleans, dates and arrays of these; give a comparator",
+    `Cannot compare ${describe(a)} with ${describe(b)}: the default order does not mix ` +
+      `${kindOf(a)}s with ${kindOf(b)}s; give a comparator`,
   );
 }
 
-function compareBytes(a: Uint8Array, b: Uint8Array): number {
+function checkDepth(depth: number): void {
+  if (depth <= MAX_DEPTH) return;
+  throw new TypeError(`Cannot compare arrays: they are cyclic, or nested over ${MAX_DEPTH} deep`);
+}
+
+function compareBytes(a: unknown, b: unknown): number {
   if (!(a instanceof Uint8Array && b instanceof Uint8Array)) {
     throw new TypeError(`Cannot compare ${describe(a)} with ${describe(b)}: both must be bytes`);
   }
@@ -92,19 +131,18 @@ function compareBytes(a: Uint8Array, b: Uint8Array): number {
   return a.length - b.length;
 }
 
-function compareBytesReversed(a: Uint8Array, b: Uint8Array): number {
-  return compareBytes(b, a);
+/** `comparator`, or the built-in order that it only wraps. */
+export function unwrapped<T>(comparator: Comparator<T>): Comparator<T> {
+  const method = (comparator as { compare?: Compare<T> } | undefined)?.compare;
+  return typeof comparator === "object" && isBuiltIn(method) ? method! : comparator;
 }
 
 /** Checks a comparator, and gives it one form. The built-in orders take `"bytes"` bytewise. */
-export function toCompare<T>(
-  action: string,
-  comparator: Comparator<T>,
-  eltType = "value",
-): Compare<T> {
-  if (comparator === defaultComparator || comparator === reverseComparator) {
+export function toCompare<T>(action: string, given: Comparator<T>, eltType = "value"): Compare<T> {
+  const comparator = unwrapped(given);
+  if (isBuiltIn(comparator)) {
     if (eltType !== "bytes") return comparator as Compare<T>;
-    return (comparator === defaultComparator ? compareBytes : compareBytesReversed) as Compare<T>;
+    return comparator === defaultComparator ? compareBytes : (a, b) => compareBytes(b, a);
   }
   if (typeof comparator === "function") return (a, b) => checkOrder(comparator(a, b));
   const methods = comparator as { compare: Compare<T>; key(x: T): unknown };
@@ -112,16 +150,6 @@ export function toCompare<T>(
     return (a, b) => checkOrder(methods.compare(a, b));
   }
   return (a, b) => defaultComparator(methods.key(a), methods.key(b));
-}
-
-/** As `toCompare`, for a hot loop that saves a call by passing each result to `checkOrder` itself. */
-export function toUncheckedCompare<T>(
-  action: string,
-  comparator: Comparator<T>,
-  eltType: string,
-): Compare<T> {
-  if (typeof comparator === "function" && eltType !== "bytes") return comparator;
-  return toCompare(action, comparator, eltType);
 }
 
 /** Which method of a comparator object gives the order. */
@@ -135,11 +163,8 @@ export function methodOf(action: string, comparator: unknown): "compare" | "key"
   );
 }
 
-export function checkOrder(order: unknown): number {
-  return typeof order === "number" ? order || 0 : checkOddOrder(order);
-}
-
-function checkOddOrder(order: unknown): number {
+function checkOrder(order: unknown): number {
+  if (typeof order === "number") return order || 0;
   if (typeof order === "bigint") return Number(order);
   throw new TypeError(
     `Cannot compare: the comparator must return a number, received ${describe(order)}`,

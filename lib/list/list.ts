@@ -1,42 +1,21 @@
-import {
-  checkBoolean,
-  checkFunction,
-  checkInteger,
-  checkOptions,
-  describe,
-} from "../internal/arguments.ts";
-import { gather } from "../internal/bulk.ts";
-import type { Ref } from "../collection.ts";
-import { type Comparator, defaultComparator, toUncheckedCompare } from "../comparator.ts";
-import { checkEltType, type EltType, type EltTypes } from "../codec/elt_type.ts";
-import { reading, writing } from "../sync/guard.ts";
-import {
-  Attachment,
-  checkMaxBytes,
-  createHandle,
-  DEFAULT_MAX_BYTES,
-  notShared,
-} from "../memory/handle.ts";
-import { sameValueZero } from "../internal/equality.ts";
+import { type EltType, type EltTypes, fits } from "../codec/elt_type.ts";
 import { valuesEqual } from "../codec/equality.ts";
-import { outOfLine } from "../runtime/out_of_line.ts";
+import type { Ref } from "../collection.ts";
+import { type Comparator, defaultComparator, toCompare } from "../comparator.ts";
+import { checkFunction, checkInteger, describe } from "../internal/arguments.ts";
+import { gather } from "../internal/bulk.ts";
+import { sameValueZero } from "../internal/equality.ts";
 import { defineInspection, listToString } from "../internal/printing.ts";
-import { checkIndex, isIndex, lastIndex, matches, referenceTo, sizeOf, takeAt } from "./rules.ts";
+import { Attachment, notShared } from "../memory/handle.ts";
+import { reading, writing } from "../sync/guard.ts";
 import { LocalListIterator } from "./local_iterator.ts";
 import { LocalStore } from "./local_store.ts";
-import * as packings from "./packing.ts";
-import { SharedStore } from "./shared_store.ts";
+import { checkIndex, isIndex, lastIndex, matches, referenceTo, takeAt } from "./rules.ts";
+import { attachTo, type FullHandle, type Setup, setUp } from "./settings.ts";
 import type { ListStore } from "./store.ts";
 import type { ListHandle, ListOptions, ReadonlyList } from "./types.ts";
 
-interface FullHandle<T> extends ListHandle<T> {
-  readonly eltType: EltType;
-}
-
-const { ANYTHING, FLOATS, INTEGERS, NOT_INTEGERS, NOT_NUMBERS, showPacking } = packings;
-
-const OPTIONS = ["parSafe", "eltType", "maxBytes"];
-
+/** For the searches, which read a list in place. */
 export let storeOf: <T>(list: List<T>) => ListStore<T>;
 
 /**
@@ -62,10 +41,9 @@ export let storeOf: <T>(list: List<T>) => ListStore<T>;
  * ```
  */
 export class List<T extends EltTypes[E], E extends EltType = EltType> implements ReadonlyList<T> {
-  readonly #options: Required<ListOptions>;
-  readonly #handle: FullHandle<T> | undefined;
+  readonly #setup: Setup<T>;
   readonly #store: ListStore<T>;
-  /** The store again, if it is local: the commonest operations go straight to its array. */
+  /** The store again, if it is local: a step on its array that cannot fail needs no guard. */
   readonly #local: LocalStore<T> | undefined;
 
   /** Makes an empty list. */
@@ -73,26 +51,15 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
   /** Makes a list of `items`. If they are a list, its options are the defaults. */
   constructor(items?: Iterable<T>, options?: ListOptions<E>);
   constructor(items: Iterable<T> = [], options: ListOptions<E> = {}) {
-    if (items instanceof Attachment) {
-      this.#handle = items.handle as FullHandle<T>;
-      const { eltType, buffer } = this.#handle;
-      this.#options = { parSafe: true, eltType, maxBytes: buffer.maxByteLength };
-      this.#store = new SharedStore(buffer, eltType);
-      showPacking(this, ANYTHING);
-      return;
-    }
     const action = "create list";
-    this.#options = resolveOptions(action, options, items instanceof List ? items.#options : {});
-    const { parSafe, eltType, maxBytes } = this.#options;
+    const attached = items instanceof Attachment;
+    this.#setup = attached
+      ? attachTo(items.handle as FullHandle<T>)
+      : setUp(action, options, items instanceof List ? items.#setup.options : {});
+    const store = this.#store = this.#setup.store;
+    this.#local = store instanceof LocalStore ? store : undefined;
+    if (attached) return;
     const elts = gatherElements(action, items);
-    if (parSafe) {
-      this.#handle = createHandle(action, { kind: "List", eltType }, maxBytes);
-      this.#store = new SharedStore(this.#handle.buffer, eltType);
-    } else {
-      this.#store = this.#local = new LocalStore(this, eltType);
-    }
-    // A subclass gets one shape, not three: V8 slows all code that has met more than four.
-    if (parSafe || new.target !== List) showPacking(this, ANYTHING);
     if (elts.length > 0) this.#write(action, (store) => store.insertAll(action, 0, elts));
   }
 
@@ -103,30 +70,23 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** What to post to a worker of your own. Tasks take the list itself. Throws if it is local. */
   get handle(): ListHandle<T> {
-    if (this.#handle === undefined) throw notShared("List");
-    return this.#handle;
+    if (this.#setup.handle === undefined) throw notShared("List");
+    return this.#setup.handle;
   }
 
   /** Whether it lives in shared memory. */
   get parSafe(): boolean {
-    return this.#options.parSafe;
+    return this.#setup.options.parSafe;
   }
 
   /** What it may hold. */
   get eltType(): EltType {
-    return this.#options.eltType;
+    return this.#setup.options.eltType;
   }
 
   /** The number of elements. */
   get size(): number {
-    // A loop up to the array's own length lets V8 drop the bounds check in `get`.
-    if (!(NOT_INTEGERS in this)) return this.#local!.items.length;
-    const shared = NOT_NUMBERS in this && this.#local === undefined;
-    return shared ? outOfLine(this.#size, this) : this.#local!.size;
-  }
-
-  #size(): number {
-    return this.#read("read size of list", sizeOf);
+    return this.#local?.size ?? this.#read("read size of list", (store) => store.size);
   }
 
   /** Whether there are no elements. */
@@ -148,16 +108,8 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** The element at an index. Throws a `RangeError` if there is none. */
   get(index: number): T {
-    if (typeof index !== "number") return outOfLine(this.#get, this, index);
-    // A bad index reads undefined. V8 knows that no number is, so a loop keeps no test at all.
-    let elt: T | undefined;
-    if (!(NOT_INTEGERS in this)) elt = INTEGERS.get(this.#local!.items, index);
-    else if (!(NOT_NUMBERS in this)) elt = FLOATS.get(this.#local!.items, index);
-    else elt = this.#local?.get(index);
-    return elt === undefined ? outOfLine(this.#get, this, index) : elt;
-  }
-
-  #get(index: number): T {
+    const local = this.#local;
+    if (local !== undefined && isIndex(index, local.size - 1)) return local.items[index];
     const action = "get from list";
     return this.#read(action, (store) => store.get(checkIndex(action, index, store.size - 1)));
   }
@@ -174,15 +126,6 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** Replaces the element at an index. */
   set(index: number, elt: T): void {
-    const local = this.#local;
-    if (local?.takesAtOnce(elt) && isIndex(index, local.size - 1)) {
-      local.packing.set(local.items, index, elt);
-    } else {
-      outOfLine(this.#set, this, index, elt);
-    }
-  }
-
-  #set(index: number, elt: T): void {
     const action = "set in list";
     this.#write(action, (store) => {
       store.set(action, checkIndex(action, index, store.size - 1), elt);
@@ -213,13 +156,7 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
   /** Appends an element, and returns its index. */
   pushBack(elt: T): number {
     const local = this.#local;
-    if (!(NOT_INTEGERS in this)) {
-      if (INTEGERS.holds(elt) && local!.guard.depth === 0) return local!.append(INTEGERS, elt);
-    } else if (local?.takesAtOnce(elt)) return local.append(local.packing, elt);
-    return outOfLine(this.#pushBack, this, elt);
-  }
-
-  #pushBack(elt: T): number {
+    if (local?.guard.depth === 0 && fits(local.eltType, elt)) return local.items.push(elt) - 1;
     const action = "pushBack onto list";
     return this.#write(action, (store) => {
       const index = store.size;
@@ -230,9 +167,7 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** Appends all of `items`, in one step. */
   pushBackAll(items: Iterable<T>): void {
-    const action = "pushBackAll onto list";
-    const elts = gatherElements(action, items);
-    this.#write(action, (store) => store.insertAll(action, store.size, elts));
+    this.#insertAll("pushBackAll onto list", items, (size) => size);
   }
 
   /** Removes the last element and returns it. Throws a `RangeError` if there is none. */
@@ -259,9 +194,15 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
   /** Inserts all of `items` at an index from 0 to `size`, in one step. */
   insertAll(index: number, items: Iterable<T>): void {
     const action = "insertAll into list";
-    const elts = gatherElements(action, items);
+    this.#insertAll(action, items, (size) => checkIndex(action, index, size));
+  }
+
+  /** Other items are read first, so that no thread holds two locks. Our own are read in the step. */
+  #insertAll(action: string, items: Iterable<T>, indexFor: (size: number) => number): void {
+    const own = items instanceof List && this.#store.isSameAs(items.#store);
+    const elts = own ? undefined : gatherElements(action, items);
     this.#write(action, (store) => {
-      store.insertAll(action, checkIndex(action, index, store.size), elts);
+      store.insertAll(action, indexFor(store.size), elts ?? store.toArray());
     });
   }
 
@@ -325,7 +266,7 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** Sorts in place. Equal elements keep their order, and numbers sort as numbers. */
   sort(comparator: Comparator<T> = defaultComparator): void {
-    const compare = toUncheckedCompare("sort list", comparator, this.eltType);
+    const compare = toCompare("sort list", comparator, this.#store.eltType);
     this.#write("sort list", (store) => store.sort(compare));
   }
 
@@ -334,7 +275,7 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     if (!(other instanceof List)) {
       throw new TypeError(`Cannot test equals: expected a List, received ${describe(other)}`);
     }
-    if (other.#store === this.#store) return true;
+    if (this.#store.isSameAs(other.#store)) return true;
     const equal = this.parSafe || other.parSafe ? valuesEqual : sameValueZero;
     const ours = this.toArray();
     const theirs = other.toArray();
@@ -386,23 +327,6 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     storeOf = (list) => list.#store;
     defineInspection(this.prototype, (list) => list.toArray());
   }
-}
-
-function resolveOptions(
-  action: string,
-  options: ListOptions,
-  inherited: ListOptions,
-): Required<ListOptions> {
-  checkOptions(action, options, OPTIONS);
-  const {
-    parSafe = inherited.parSafe ?? false,
-    eltType = inherited.eltType ?? "value",
-    maxBytes = inherited.maxBytes ?? DEFAULT_MAX_BYTES,
-  } = options;
-  checkBoolean(action, "parSafe", parSafe);
-  checkEltType(action, "eltType", eltType);
-  checkMaxBytes(action, maxBytes);
-  return { parSafe, eltType, maxBytes };
 }
 
 function gatherElements<T>(action: string, items: Iterable<T>): ArrayLike<T> {

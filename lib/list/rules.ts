@@ -24,10 +24,6 @@ export function lastIndex<T>(action: string, store: ListStore<T>): number {
   return store.size - 1;
 }
 
-export function sizeOf<T>(store: ListStore<T>): number {
-  return store.size;
-}
-
 export function takeAt<T>(store: ListStore<T>, index: number): T {
   const elt = store.get(index);
   store.removeAt(index);

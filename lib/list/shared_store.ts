@@ -9,8 +9,8 @@ import { Heap } from "../memory/heap.ts";
 import { Lock } from "../sync/lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import { CellVector, VECTOR_INTS } from "./cell_vector.ts";
-import { mergeSorted } from "./merge_sort.ts";
 import { ShiftLog, type ShiftRecord, UNSHIFTED } from "./shift_log.ts";
+import { sortedIndices, sortsNatively } from "./sorting.ts";
 import type { ListStore } from "./store.ts";
 
 const ELEMENTS = STATE;
@@ -21,6 +21,8 @@ const FLOOR = STATE + 2 * VECTOR_INTS;
 export class SharedStore<T> implements ListStore<T> {
   readonly guard: Lock;
   readonly shifts: ShiftLog;
+  readonly eltType: EltType;
+  readonly #heap: Heap;
   readonly #codec: SharedCodec<T>;
   readonly #cells: CellVector;
 
@@ -28,12 +30,18 @@ export class SharedStore<T> implements ListStore<T> {
     const heap = new Heap(buffer);
     this.guard = new Lock(heap);
     this.shifts = new ShiftLog(new SharedShiftRecord(heap));
+    this.eltType = eltType;
+    this.#heap = heap;
     this.#codec = new SharedCodec(heap, eltType);
     this.#cells = new CellVector(heap, ELEMENTS);
   }
 
   get size(): number {
     return this.#cells.length;
+  }
+
+  isSameAs(other: ListStore<unknown>): boolean {
+    return other instanceof SharedStore && other.#heap.id === this.#heap.id;
   }
 
   get(index: number): T {
@@ -100,12 +108,12 @@ export class SharedStore<T> implements ListStore<T> {
   sort(compare: Compare<T>): void {
     const cells = this.#cells.view();
     const copy = cells.slice();
-    // The native numeric sort would put -0 before 0, which is not stable.
-    if (compare === defaultComparator && !copy.some((cell) => isBox(cell) || Object.is(cell, -0))) {
+    if (
+      compare === defaultComparator && copy.every((cell) => !isBox(cell) && sortsNatively(cell))
+    ) {
       cells.set(copy.sort());
     } else {
-      const elts = this.toArray();
-      const order = mergeSorted([...elts.keys()], (i, j) => compare(elts[i], elts[j]));
+      const order = sortedIndices(this.toArray(), compare);
       for (let i = 0; i < order.length; i++) cells[i] = copy[order[i]];
     }
     this.shifts.note(0);

@@ -1,3 +1,4 @@
+import type { EltType } from "../codec/elt_type.ts";
 import type { Compare } from "../comparator.ts";
 import type { Guard } from "../sync/guard.ts";
 import type { ShiftLog } from "./shift_log.ts";
@@ -10,7 +11,10 @@ export interface ListStore<T> {
   readonly guard: Guard;
   /** The store reports here every removal, and every insertion before the end. */
   readonly shifts: ShiftLog;
+  readonly eltType: EltType;
   readonly size: number;
+  /** Whether both hold the very same elements, as two attachments of a list do. It needs no guard. */
+  isSameAs(other: ListStore<unknown>): boolean;
   get(index: number): T;
   set(action: string, index: number, elt: T): void;
   insert(action: string, index: number, elt: T): void;
@@ -21,7 +25,6 @@ export interface ListStore<T> {
   clear(): void;
   /** The first match in `start..end`, or -1. */
   indexOf(elt: T, start: number, end: number): number;
-  /** The results of `compare` are not yet checked. */
   sort(compare: Compare<T>): void;
   toArray(): T[];
 }

@@ -55,8 +55,8 @@ function placesIn<K, V>(action: string, table: Table<K, V>, keys: K[]): number[]
   // A few descents cost less than a pass over a large table.
   if (keys.length * Math.log2(table.size + 1) <= table.size) {
     return keys.map((key) => {
-      const found = table.seek(action, key, table.readPath);
-      const rank = table.tree.rankOf(table.readPath);
+      const found = table.seek(action, key);
+      const rank = table.tree.rankOf(table.path);
       return found ? rank : ~rank;
     });
   }
@@ -105,8 +105,8 @@ export function combineInto<K, V>(
     throw error;
   }
   replacementCells.forEach((cell, i) => {
-    table.tree.seekRank(sharedRanks[i], table.writePath);
-    table.replaceCell(table.writePath.entry, cell);
+    table.seekRank(sharedRanks[i]);
+    table.replaceCell(cell);
   });
   if (rule.both === "neither") {
     for (const rank of sharedRanks.reverse()) table.removeAtRank(rank);
@@ -130,8 +130,8 @@ function insertAtRanks<K, V>(
   try {
     valueCells = storeAll(action, table.values, entries.map(([, value]) => value));
     for (; done < ranks.length; done++) {
-      table.tree.seekRank(ranks[done], table.writePath);
-      table.insertCells(action, table.writePath, keyCells[done], valueCells[done]);
+      table.seekRank(ranks[done]);
+      table.insertCells(action, keyCells[done], valueCells[done]);
     }
   } catch (error) {
     releaseAll(table.keys, keyCells.subarray(done));

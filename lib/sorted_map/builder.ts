@@ -1,12 +1,8 @@
 // Whole trees at once: building from ascending entries in O(n), and freeing.
 
-import * as cell from "../memory/cell.ts";
-import { Columns, type Entries } from "./entries.ts";
-import * as layout from "./node.ts";
+import { type Codec, isBox, store } from "../memory/cell.ts";
+import { CAPACITY, CHILD, COUNT, entryOf, NODE_WORDS } from "./node.ts";
 import type { Tree } from "./tree.ts";
-
-const { isBox, store } = cell;
-const { CAPACITY, CHILD, COUNT, entryOf, NODE_WORDS } = layout;
 
 /** How many words of nodes a tree of `size` entries is built with. */
 export function wordsFor(size: number): number {
@@ -20,13 +16,13 @@ export class Builder<K, V> {
   boxedKeys = 0;
   readonly #action: string;
   readonly #tree: Tree;
-  readonly #keys: cell.Codec<K>;
-  readonly #values: cell.Codec<V>;
+  readonly #keys: Codec<K>;
+  readonly #values: Codec<V>;
   readonly #leaves: number[] = [];
   readonly #innerNodes: number[] = [];
   #leaf = 0;
 
-  constructor(action: string, tree: Tree, keys: cell.Codec<K>, values: cell.Codec<V>) {
+  constructor(action: string, tree: Tree, keys: Codec<K>, values: Codec<V>) {
     this.#action = action;
     this.#tree = tree;
     this.#keys = keys;
@@ -48,40 +44,6 @@ export class Builder<K, V> {
     arena.cells[entry + 1] = valueCell;
     if (isBox(keyCell)) this.boxedKeys++;
     this.size++;
-  }
-
-  /**
-   * `append` in a tight loop, for keys in the default order and codecs that take any number. It
-   * takes pairs of plain numbers from `start` on, while keys ascend and the leaf has room. The last
-   * key appended must be a plain number. Returns how many it took.
-   */
-  appendNumbers(entries: Entries<K, V>, start: number): number {
-    const { cells, ints } = this.#tree.arena;
-    const filled = ints[2 * this.#leaf + COUNT];
-    const most = Math.min(CAPACITY - filled, entries.length - start);
-    let at = entryOf(this.#leaf, filled);
-    let taken = 0;
-    if (entries instanceof Columns) {
-      const { keys, values } = entries;
-      for (; taken < most; taken++, at += 2) {
-        if (!tryPut(cells, at, keys[start + taken], values[start + taken])) break;
-      }
-    } else {
-      for (; taken < most; taken++, at += 2) {
-        const pair = entries[start + taken];
-        if (!Array.isArray(pair) || pair.length !== 2 || !tryPut(cells, at, pair[0], pair[1])) {
-          break;
-        }
-      }
-    }
-    ints[2 * this.#leaf + COUNT] = filled + taken;
-    this.size += taken;
-    return taken;
-  }
-
-  /** The cell of the last key appended. */
-  get lastKeyCell(): number {
-    return this.#tree.arena.cells[entryOf(this.#leaf, (this.size - 1) % CAPACITY)];
   }
 
   /** Adds the inner levels, each spread evenly over as few nodes as hold it. */
@@ -121,21 +83,12 @@ export class Builder<K, V> {
   }
 }
 
-/** Writes the entry at `at`, if both are plain numbers and the key is above the one before. */
-const tryPut = (cells: Float64Array, at: number, key: unknown, value: unknown): boolean => {
-  if (typeof key !== "number" || typeof value !== "number") return false;
-  if (!(cells[at - 2] < key) || isBox(key) || isBox(value)) return false;
-  cells[at] = key;
-  cells[at + 1] = value;
-  return true;
-};
-
 /** Frees a subtree's nodes, and gives its cells back to their codecs. */
 export function dismantle<K, V>(
   tree: Tree,
   { root, height }: { root: number; height: number },
-  keys?: cell.Codec<K>,
-  values?: cell.Codec<V>,
+  keys?: Codec<K>,
+  values?: Codec<V>,
 ): void {
   if (root === 0) return;
   const { cells, ints } = tree.arena;

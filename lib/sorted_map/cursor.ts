@@ -2,51 +2,14 @@
 // walks the leaves; after a change, it finds its place again from the last key that it gave.
 
 import { reading } from "../sync/guard.ts";
-import { outOfLine } from "../runtime/out_of_line.ts";
-import { Specialized } from "../runtime/specialize.ts";
+import { ranksOf } from "./bounds.ts";
 import { LocalTable } from "./local_table.ts";
-import { type Table, VERSION } from "./table.ts";
+import type { Table } from "./table.ts";
 import type { RangeOptions } from "./types.ts";
 import { Walk } from "./walk.ts";
 
-const VERSION_AT = VERSION;
 const ACTION = "iterate over map";
-/** From this many entries, a loop of its own pays for the time that V8 takes to optimise it. */
-const LARGE_SCAN = 1000;
 
-/** The ranks of the first key within the bounds, and of the first beyond them. */
-export function ranksOf<K, V>(
-  action: string,
-  table: Table<K, V>,
-  { lo, hi }: RangeOptions<K>,
-): [start: number, end: number] {
-  return [
-    lo === undefined ? 0 : table.rankOf(action, lo, false),
-    hi === undefined ? table.size : table.rankOf(action, hi, true),
-  ];
-}
-
-type Visit<K, V, M> = (value: V, key: K, map: M) => void;
-
-/** `Cursor.advance` over the run of a leaf, with the state in registers. It returns the last key. */
-const runVisitors = new Specialized({ VERSION }, ({ VERSION }) =>
-<K, V, M>(
-  { arena, keys, values }: LocalTable<K, V>,
-  start: number,
-  end: number,
-  version: number,
-  key: K,
-  visit: Visit<K, V, M>,
-  map: M,
-): K => {
-  for (let at = start; at !== end && arena.ints[VERSION] === version; at += 2) {
-    key = keys.loadAt(arena, at);
-    visit(values.loadAt(arena, at + 1), key, map);
-  }
-  return key;
-});
-
-/** The iterators are cursors themselves, which saves each step a load and a check. */
 abstract class Cursor<K, V, R> extends Iterator<R, undefined> {
   /** The entry that it last moved to. */
   #key = undefined as K;
@@ -57,10 +20,12 @@ abstract class Cursor<K, V, R> extends Iterator<R, undefined> {
   readonly #range: RangeOptions<K>;
   readonly #wantsValues: boolean;
   readonly #walk: Walk;
-  /** The run of a local leaf that can be read unguarded. The walk is already beyond it. */
+  /**
+   * The run of a local leaf that can be read unguarded, which makes a loop 2x to 3x as fast. The
+   * walk is already beyond it.
+   */
   #next = 0;
   #end = 0;
-  readonly #step: number = 0;
   #version = 0;
   #state: "new" | "moving" | "done" = "new";
   /** A shared map's last key, as a copy of our own: the caller may change the one it was given. */
@@ -73,58 +38,28 @@ abstract class Cursor<K, V, R> extends Iterator<R, undefined> {
     this.#range = range;
     this.#wantsValues = wantsValues;
     this.#walk = new Walk(table.tree, range.reverse === true);
-    this.#step = this.#walk.step;
     reading(table, ACTION, () => this.#findPlace());
   }
 
-  protected get key(): K {
+  get key(): K {
     return this.#key;
   }
 
-  protected get value(): V {
+  get value(): V {
     return this.#value;
   }
 
   /** Moves to the next entry, or returns false from now on. */
-  protected advance(): boolean {
-    if (!this.#isInRun()) return outOfLine(this.#advanceUnderGuard, this);
-    const { arena, keys, values } = this.#local!;
-    const entry = this.#next;
-    this.#key = keys.loadAt(arena, entry);
-    if (this.#wantsValues) this.#value = values.loadAt(arena, entry + 1);
-    this.#next = entry + this.#step;
-    return true;
-  }
-
-  /** As `advance`, but it returns the entry, which saves the trip through `key` and `value`. */
-  protected nextEntry(): [K, V] | undefined {
-    if (!this.#isInRun()) {
-      return outOfLine(this.#advanceUnderGuard, this) ? [this.#key, this.#value] : undefined;
-    }
-    const { arena, keys, values } = this.#local!;
-    const entry = this.#next;
-    const key = keys.loadAt(arena, entry);
-    const value = values.loadAt(arena, entry + 1);
-    this.#key = key;
-    this.#next = entry + this.#step;
-    return [key, value];
-  }
-
-  #isInRun(): boolean {
-    return this.#next !== this.#end && this.#local!.arena.ints[VERSION_AT] === this.#version;
-  }
-
-  /** Shows `callback` each remaining entry, for a cursor that goes forwards. */
-  visitAll<M>(callback: Visit<K, V, M>, thisArg: unknown, map: M): void {
+  advance(): boolean {
     const local = this.#local;
-    const large = local !== undefined && this.#walk.remaining >= LARGE_SCAN;
-    const visitRun = large ? runVisitors.for(callback) : runVisitors.general;
-    const visit = thisArg === undefined ? callback : callback.bind(thisArg);
-    while (this.#advanceUnderGuard()) {
-      visit(this.#value, this.#key, map);
-      if (local === undefined) continue;
-      this.#key = visitRun(local, this.#next, this.#end, this.#version, this.#key, visit, map);
+    const entry = this.#next;
+    if (local === undefined || entry === this.#end || local.version !== this.#version) {
+      return this.#advanceUnderGuard();
     }
+    this.#key = local.keyAt(entry);
+    if (this.#wantsValues) this.#value = local.valueAt(entry);
+    this.#next = entry + this.#walk.step;
+    return true;
   }
 
   #advanceUnderGuard(): boolean {
@@ -162,13 +97,11 @@ abstract class Cursor<K, V, R> extends Iterator<R, undefined> {
       if (this.#range.reverse) end = table.rankOf(ACTION, lastKey, false);
       else start = table.rankOf(ACTION, lastKey, true);
     }
-    this.#walk.cover(start, end, table.readPath);
+    this.#walk.cover(start, end, table.path);
     this.#next = this.#end;
     this.#version = table.version;
   }
 }
-
-// Each makes one result object for both outcomes, which V8 can then leave unallocated.
 
 export class KeyIterator<K, V> extends Cursor<K, V, K> {
   next(): IteratorResult<K, undefined> {
@@ -186,7 +119,10 @@ export class ValueIterator<K, V> extends Cursor<K, V, V> {
 
 export class EntryIterator<K, V> extends Cursor<K, V, [K, V]> {
   next(): IteratorResult<[K, V], undefined> {
-    const value = this.nextEntry();
-    return { value, done: value === undefined } as IteratorResult<[K, V], undefined>;
+    const done = !this.advance();
+    return { value: done ? undefined : [this.key, this.value], done } as IteratorResult<
+      [K, V],
+      undefined
+    >;
   }
 }

@@ -1,6 +1,5 @@
 // Bulk input to a map.
 
-import { isBox } from "../memory/cell.ts";
 import { checkElement } from "../codec/elt_type.ts";
 import { type Entries, entryAt } from "./entries.ts";
 import type { Table } from "./table.ts";
@@ -22,23 +21,12 @@ function loadIfAscending<K, V>(
   entries: Entries<K, V>,
 ): boolean {
   return table.rebuild(action, entries.length, (builder) => {
-    const numeric = table.hasDefaultOrder;
-    const takesNumbers = numeric && table.keys.takesAnyNumber && table.values.takesAnyNumber;
     let previous = firstKey(action, table, entries);
-    builder.append(previous, entryAt(action, entries, 0)[1]);
-    for (let i = 1; i < entries.length; i++) {
+    for (let i = 0; i < entries.length; i++) {
       const entry = entryAt(action, entries, i);
-      const key = entry[0];
-      if (!(numeric && typeof key === "number" && typeof previous === "number" && previous < key)) {
-        checkElement(action, table.keyType, key);
-        if (table.compare(previous, key) >= 0) return false;
-      }
-      const value = entry[1];
-      builder.append(previous = key, value);
-      if (takesNumbers && typeof value === "number" && typeof key === "number" && !isBox(key)) {
-        i += builder.appendNumbers(entries, i + 1);
-        previous = builder.lastKeyCell as K;
-      }
+      checkElement(action, table.keyType, entry[0]);
+      if (i > 0 && table.compare(previous, entry[0]) >= 0) return false;
+      builder.append(previous = entry[0], entry[1]);
     }
     return true;
   });

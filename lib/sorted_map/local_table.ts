@@ -3,20 +3,20 @@ import type { EltType } from "../codec/elt_type.ts";
 import { LocalGuard } from "../sync/guard.ts";
 import { LocalArena, LocalCodec } from "../memory/local_arena.ts";
 import { type Builder, wordsFor } from "./builder.ts";
-import { type LocalSeek, localSeeks, seekLocalString } from "./descent.ts";
+import { seekLocalString } from "./descent.ts";
 import { Table } from "./table.ts";
-import type { Path } from "./tree.ts";
+import { Path } from "./tree.ts";
 
 /** The entries of a local map. */
 export class LocalTable<K, V> extends Table<K, V> {
+  declare readonly guard: LocalGuard;
   declare readonly arena: LocalArena;
   declare readonly keys: LocalCodec<K>;
   declare readonly values: LocalCodec<V>;
-  /** `compare` without the check of its result, if there is such a function. It saves a call. */
-  readonly #unchecked: Compare<K>;
-  #seek: LocalSeek | undefined = undefined;
+  /** One for each depth of nesting, since a comparator or callback may read the map. */
+  readonly #paths: Path[] = [new Path()];
 
-  constructor(keyType: EltType, valType: EltType, compare: Compare<K>, unchecked?: Compare<K>) {
+  constructor(keyType: EltType, valType: EltType, compare: Compare<K>) {
     super({
       guard: new LocalGuard(),
       arena: new LocalArena(),
@@ -25,16 +25,18 @@ export class LocalTable<K, V> extends Table<K, V> {
       keyType,
       compare,
     });
-    this.#unchecked = unchecked ?? compare;
+  }
+
+  get path(): Path {
+    return this.#paths[this.guard.depth] ??= new Path();
+  }
+
+  isSameAs(other: Table<K, V>): boolean {
+    return other === this;
   }
 
   protected seekString(key: K & string, path: Path): boolean {
     return seekLocalString(this.tree, this.keys, key, path);
-  }
-
-  protected seekByComparator(key: K, path: Path): boolean {
-    this.#seek ??= localSeeks.for(this.#unchecked);
-    return this.#seek(this.tree, this.keys, this.#unchecked, key, path);
   }
 
   keyAt(entry: number): K {

@@ -6,9 +6,6 @@
 //
 // An inner key is a copy of a leaf's cell, and owns nothing. The key of an unused entry is NaN,
 // which is neither below nor equal to any number, so a numeric search need not know the count.
-//
-// Hot modules copy these names into constants of their own. V8 folds those, but it reloads an
-// imported binding at every use. `| 0` on an address spares V8 a check for overflow.
 
 export const CAPACITY = 64;
 export const NODE_WORDS = 2 + 2 * CAPACITY;
@@ -23,7 +20,7 @@ export const NEXT = 3;
 export const CHILD = 2;
 export const WEIGHT = 3;
 
-/** The address of an entry's key. Its value is the next word. */
+/** The address of an entry's key. Its value is the next word. `| 0` keeps garbage an integer. */
 export function entryOf(node: number, index: number): number {
   return (node + 2 + (index << 1)) | 0;
 }

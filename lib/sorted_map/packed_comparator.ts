@@ -6,32 +6,54 @@ import {
   defaultComparator,
   methodOf,
   reverseComparator,
+  unwrapped,
 } from "../comparator.ts";
 import { explainCapture, functionSource, reviveFunction } from "../runtime/inline_function.ts";
 import { decodeValue } from "../codec/decoder.ts";
 import { encodedBytes, encodeValue } from "../codec/encoder.ts";
+import { fromHex, toHex } from "../internal/hex.ts";
 
 const ROLE = "comparator";
 
 export type PackedComparator =
   | { readonly form: "default" | "reverse" }
+  | { readonly form: "collator"; readonly options: Intl.ResolvedCollatorOptions }
   | { readonly form: "function"; readonly source: string }
   /** `fields` are the object's own data, which its method may read from `this`, encoded in hex. */
   | { readonly form: "compare" | "key"; readonly source: string; readonly fields: string };
 
-export function pack<K>(action: string, comparator: Comparator<K>): PackedComparator {
+export function pack<K>(action: string, given: Comparator<K>): PackedComparator {
+  const comparator = unwrapped(given);
   if (comparator === defaultComparator) return { form: "default" };
   if (comparator === reverseComparator) return { form: "reverse" };
   if (typeof comparator === "function") {
-    return { form: "function", source: functionSource(action, comparator) };
+    return { form: "function", source: sourceOf(action, comparator) };
+  }
+  if (isCollator(comparator)) {
+    return { form: "collator", options: Intl.Collator.prototype.resolvedOptions.call(comparator) };
   }
   const form = methodOf(action, comparator);
   const method = (comparator as Record<string, unknown>)[form] as Compare<K>;
-  if (method === defaultComparator || method === reverseComparator) return pack(action, method);
   const data = Object.entries(comparator).filter(([, value]) => typeof value !== "function");
   const length = encodeValue(`${action} with this comparator`, Object.fromEntries(data));
-  const fields = encodedBytes().subarray(0, length).toHex();
-  return { form, source: functionSource(action, method), fields };
+  const fields = toHex(encodedBytes().subarray(0, length));
+  return { form, source: sourceOf(action, method), fields };
+}
+
+/** One whose `compare` is overridden has an order that its options do not describe. */
+function isCollator(comparator: object): comparator is Intl.Collator {
+  return typeof Intl === "object" && comparator instanceof Intl.Collator &&
+    comparator.compare === Reflect.get(Intl.Collator.prototype, "compare", comparator);
+}
+
+function sourceOf<K>(action: string, compare: Compare<K>): string {
+  if (!/\[native code\]\s*}$/.test(Function.prototype.toString.call(compare))) {
+    return functionSource(action, compare);
+  }
+  throw new TypeError(
+    `Cannot ${action}: the comparator is native or bound, so it has no source to send to another ` +
+      "thread; give an Intl.Collator itself and not its compare, or a self-contained function",
+  );
 }
 
 export function unpack<K>(packed: PackedComparator): Comparator<K> {
@@ -40,10 +62,15 @@ export function unpack<K>(packed: PackedComparator): Comparator<K> {
       return defaultComparator;
     case "reverse":
       return reverseComparator;
+    case "collator":
+      return new Intl.Collator(
+        packed.options.locale,
+        packed.options as Intl.CollatorOptions,
+      ) as Comparator<K>;
     case "function":
       return reviveFunction<Compare<K>>(packed.source, ROLE);
     default: {
-      const bytes = Uint8Array.fromHex(packed.fields);
+      const bytes = fromHex(packed.fields);
       const fields = decodeValue(bytes, 0, bytes.length) as object;
       return { ...fields, [packed.form]: reviveFunction(packed.source, ROLE) } as Comparator<K>;
     }

@@ -35,10 +35,6 @@ export class Pins {
     return this.#tree.arena.cells[this.#path.entry + 1];
   }
 
-  get isEmpty(): boolean {
-    return this.#tree.size === 0;
-  }
-
   unpin(keyCell: number): void {
     if (this.stampOf(keyCell) !== undefined) this.#tree.remove(this.#path);
   }

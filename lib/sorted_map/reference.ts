@@ -10,26 +10,25 @@ export function keyNotFound(action: string, key: unknown): KeyNotFoundError {
 
 /** A reference to the value of `key`, which is good for as long as that very entry lives. */
 export function referenceTo<K, V>(table: Table<K, V>, key: K): Ref<V> {
-  const [ownKey, stamp] = reading(table, "getReference", () => {
-    if (!table.seek("getReference", key, table.readPath)) throw keyNotFound("getReference", key);
-    const entry = table.readPath.entry;
-    return [table.keyAt(entry), table.pins.pin("getReference", table.arena.cells[entry])] as const;
+  const { ownKey, keyCell, stamp } = reading(table, "getReference", () => {
+    if (!table.seek("getReference", key)) throw keyNotFound("getReference", key);
+    const { entry } = table.path;
+    const keyCell = table.arena.cells[entry];
+    return { ownKey: table.keyAt(entry), keyCell, stamp: table.pins.pin("getReference", keyCell) };
   });
   const action = "use reference into map";
-  function findEntry(): number {
-    // With no pins the entry is gone, and the keys may by now be of a kind that ours cannot meet.
-    if (!table.pins.isEmpty && table.seek(action, ownKey, table.readPath)) {
-      const entry = table.readPath.entry;
-      if (table.pins.stampOf(table.arena.cells[entry]) === stamp) return entry;
-    }
+  function seekEntry(): Table<K, V> {
+    // The pin comes first: once the entry is gone, the keys may be of a kind that ours cannot meet.
+    const found = table.pins.stampOf(keyCell) === stamp && table.seek(action, ownKey);
+    if (found && Object.is(table.arena.cells[table.path.entry], keyCell)) return table;
     throw new ReferenceError(`Cannot ${action}: the entry of key ${describe(ownKey)} was removed`);
   }
   return {
     get value(): V {
-      return reading(table, action, () => table.valueAt(findEntry()));
+      return reading(table, action, () => seekEntry().valueHere);
     },
     set value(value: V) {
-      writing(table, action, () => table.replace(action, findEntry(), value));
+      writing(table, action, () => seekEntry().replace(action, value));
     },
   };
 }

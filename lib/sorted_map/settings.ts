@@ -1,7 +1,7 @@
 // From a map's options, or from its handle, to its table.
 
 import { checkBoolean, checkOptions } from "../internal/arguments.ts";
-import { defaultComparator, toCompare, toUncheckedCompare } from "../comparator.ts";
+import { defaultComparator, toCompare } from "../comparator.ts";
 import { checkEltType, type EltType } from "../codec/elt_type.ts";
 import { checkMaxBytes, createHandle, DEFAULT_MAX_BYTES } from "../memory/handle.ts";
 import { LocalTable } from "./local_table.ts";
@@ -44,8 +44,7 @@ export function setUp<K, V>(
   const options = { comparator, parSafe, keyType, valType, maxBytes };
   if (!parSafe) {
     const compare = toCompare(action, comparator, keyType);
-    const unchecked = toUncheckedCompare(action, comparator, keyType);
-    const table = new LocalTable<K, V>(keyType, valType, compare, unchecked);
+    const table = new LocalTable<K, V>(keyType, valType, compare);
     return { options, handle: undefined, table };
   }
   const settings = {

@@ -6,7 +6,7 @@ import { Lock } from "../sync/lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import { type Probe, seekBy, seekNumber } from "./descent.ts";
 import { ABSENT, Table } from "./table.ts";
-import type { Path } from "./tree.ts";
+import { Path } from "./tree.ts";
 
 /** After this many reads have met a writer, a reader queues for the lock. */
 const OPTIMISTIC_TRIES = 4;
@@ -14,8 +14,10 @@ const OPTIMISTIC_TRIES = 4;
 /** The entries of a shared map. */
 export class SharedTable<K, V> extends Table<K, V> {
   declare readonly guard: Lock;
+  declare readonly arena: Heap;
+  /** One will do, since no operation on a shared map can run inside another. */
+  readonly path = new Path();
   readonly #stringProbe: Probe<string>;
-  readonly #comparatorProbe: Probe<K>;
 
   constructor(buffer: SharedArrayBuffer, keyType: EltType, valType: EltType, compare: Compare<K>) {
     const arena = new Heap(buffer);
@@ -23,15 +25,20 @@ export class SharedTable<K, V> extends Table<K, V> {
     const values = new SharedCodec<V>(arena, valType);
     super({ guard: new Lock(arena), arena, keys, values, keyType, compare });
     this.#stringProbe = (entry, key) => keys.compareString(arena.cells[entry], key);
-    this.#comparatorProbe = (entry, key) => compare(this.keyAt(entry), key);
   }
 
   protected seekString(key: string, path: Path): boolean {
     return seekBy(this.tree, this.#stringProbe, key, path);
   }
 
-  protected seekByComparator(key: K, path: Path): boolean {
-    return seekBy(this.tree, this.#comparatorProbe, key, path);
+  isSameAs(other: Table<K, V>): boolean {
+    return other instanceof SharedTable && other.arena.id === this.arena.id;
+  }
+
+  /** A `Buffer` comes back as a plain `Uint8Array`, so the comparator must take one of those. */
+  override checkKey(action: string, key: K): void {
+    super.checkKey(action, key);
+    if (key instanceof Uint8Array) this.compare(new Uint8Array(key) as K, key);
   }
 
   keyAt(entry: number): K {
@@ -48,7 +55,7 @@ export class SharedTable<K, V> extends Table<K, V> {
    */
   override lookUp(action: string, key: K, wantsValue: boolean): V | undefined | typeof ABSENT {
     const lock = this.guard;
-    const path = this.readPath;
+    const path = this.path;
     checkElement(action, this.keyType, key);
     for (let tries = 0; tries < OPTIMISTIC_TRIES && this.hasDefaultOrder; tries++) {
       const stamp = lock.beginOptimisticRead();
@@ -75,7 +82,7 @@ export class SharedTable<K, V> extends Table<K, V> {
   override beginWriteAt(action: string, key: K): boolean | undefined {
     const lock = this.guard;
     const stamp = this.hasDefaultOrder && fits(this.keyType, key) ? lock.beginOptimisticRead() : -1;
-    const found = stamp === -1 ? undefined : this.#seekUnlocked(key, this.writePath);
+    const found = stamp === -1 ? undefined : this.#seekUnlocked(key, this.path);
     lock.beginWrite(action);
     return lock.isFirstSince(stamp) ? found : undefined;
   }

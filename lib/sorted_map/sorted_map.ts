@@ -1,10 +1,4 @@
-import {
-  checkBoolean,
-  checkFunction,
-  checkInteger,
-  checkOptions,
-  describe,
-} from "../internal/arguments.ts";
+import { checkFunction, checkInteger, describe } from "../internal/arguments.ts";
 import { gather } from "../internal/bulk.ts";
 import type { Ref } from "../collection.ts";
 import type { Comparator } from "../comparator.ts";
@@ -15,7 +9,8 @@ import { Attachment, notShared } from "../memory/handle.ts";
 import { valuesEqual } from "../codec/equality.ts";
 import { defineInspection, mapToString } from "../internal/printing.ts";
 import * as algebra from "./algebra.ts";
-import { EntryIterator, KeyIterator, ranksOf, ValueIterator } from "./cursor.ts";
+import { BOUNDS, checkRange, ranksOf } from "./bounds.ts";
+import { EntryIterator, KeyIterator, ValueIterator } from "./cursor.ts";
 import { Columns, type Entries } from "./entries.ts";
 import { ascending, load } from "./load.ts";
 import { LocalTable } from "./local_table.ts";
@@ -24,14 +19,18 @@ import { attachTo, type FullHandle, type Setup, setUp } from "./settings.ts";
 import { ABSENT, type Table } from "./table.ts";
 import type { KeyBounds, RangeOptions, SortedMapHandle, SortedMapOptions } from "./types.ts";
 
-const WHOLE = Object.freeze({ lo: undefined, hi: undefined, reverse: false });
+const WHOLE = Object.freeze({});
+const RANGE_OPTIONS = [...BOUNDS, "reverse"];
 
 /**
  * A map whose keys stay in order. **Unlike `Map.set`, `set` never inserts**: use `addOrSet`.
  *
- * A local map holds references. With `parSafe: true` it lives in shared memory, holds copies, and
- * each method is atomic. Iterators resume after the last key they gave, so a loop may add and
- * remove keys. Write its type as `SortedMap<K, V>`: `KE` and `VE` only serve to infer those from
+ * A local map holds references, so **a key must not change while it is in a local map**: add a copy
+ * of a `Date`, array or buffer that you go on to change. With `parSafe: true` it lives in shared
+ * memory, holds copies, and each method is atomic.
+ *
+ * Iterators resume after the last key they gave, so a loop may add and remove keys.
+ * Write its type as `SortedMap<K, V>`: `KE` and `VE` only serve to infer those from
  * `keyType` and `valType`.
  *
  * | Operation | Cost |
@@ -180,10 +179,10 @@ export class SortedMap<
     const table = this.#table;
     const sought = table.beginWriteAt(action, key);
     try {
-      const found = sought ?? table.seek(action, key, table.writePath);
-      if (!found && inserts) table.insert(action, table.writePath, key, value);
-      else if (found && replaces) table.replace(action, table.writePath.entry, value);
-      else checkElement(action, this.valType, value);
+      const found = sought ?? table.seek(action, key);
+      if (!found && inserts) table.insert(action, key, value);
+      else if (found && replaces) table.replace(action, value);
+      else checkElement(action, this.#setup.options.valType, value);
       return found;
     } finally {
       table.guard.end();
@@ -194,9 +193,9 @@ export class SortedMap<
   getOrInsert(key: K, value: V): V {
     const action = "getOrInsert";
     return writing(this.#table, action, (table) => {
-      checkElement(action, this.valType, value);
-      if (table.seek(action, key, table.writePath)) return table.valueAt(table.writePath.entry);
-      table.insert(action, table.writePath, key, value);
+      checkElement(action, this.#setup.options.valType, value);
+      if (table.seek(action, key)) return table.valueHere;
+      table.insert(action, key, value);
       return value;
     });
   }
@@ -208,10 +207,10 @@ export class SortedMap<
     const table = this.#table;
     const sought = table.beginWriteAt(action, key);
     try {
-      const found = sought ?? table.seek(action, key, table.writePath);
-      const value = next(found ? table.valueAt(table.writePath.entry) : undefined);
-      if (found) table.replace(action, table.writePath.entry, value);
-      else table.insert(action, table.writePath, key, value);
+      const found = sought ?? table.seek(action, key);
+      const value = next(found ? table.valueHere : undefined);
+      if (found) table.replace(action, value);
+      else table.insert(action, key, value);
       return value;
     } finally {
       table.guard.end();
@@ -223,8 +222,8 @@ export class SortedMap<
     const table = this.#table;
     const sought = table.beginWriteAt("remove", key);
     try {
-      const found = sought ?? table.seek("remove", key, table.writePath);
-      if (found) table.remove(table.writePath);
+      const found = sought ?? table.seek("remove", key);
+      if (found) table.remove();
       return found;
     } finally {
       table.guard.end();
@@ -235,22 +234,22 @@ export class SortedMap<
   getAndRemove(key: K): V {
     const action = "getAndRemove";
     return writing(this.#table, action, (table) => {
-      if (!table.seek(action, key, table.writePath)) throw keyNotFound(action, key);
-      const value = table.valueAt(table.writePath.entry);
-      table.remove(table.writePath);
+      if (!table.seek(action, key)) throw keyNotFound(action, key);
+      const value = table.valueHere;
+      table.remove();
       return value;
     });
   }
 
-  /** Removes the keys in `lo..hi`, and returns how many. */
+  /** Removes the keys within the bounds, which are those of `range`, and returns how many. */
   removeRange(bounds: KeyBounds<K> = {}): number {
     const action = "removeRange";
-    checkOptions(action, bounds, ["lo", "hi"]);
+    const range = checkRange(action, bounds, BOUNDS, this.#setup.options.comparator);
     return writing(this.#table, action, (table) => {
-      const [start, end] = ranksOf(action, table, bounds);
+      const [start, end] = ranksOf(action, table, range);
       if (end - start === table.size) table.clear();
       else for (let rank = end - 1; rank >= start; rank--) table.removeAtRank(rank);
-      return Math.max(end - start, 0);
+      return end - start;
     });
   }
 
@@ -319,12 +318,22 @@ export class SortedMap<
     return reading(this.#table, "find rank", (table) => table.rankOf("find rank", key, false));
   }
 
-  /** Iterates over the entries whose keys are in `lo..hi`, both included. */
+  /**
+   * Iterates over the entries whose keys are in `lo..hi`, both included unless `excludeLo` or
+   * `excludeHi` says otherwise, and start with `prefix`.
+   *
+   * @example
+   * ```ts
+   * import { SortedMap } from "@cloister/cloister";
+   *
+   * const sizes = new SortedMap([["doc/a", 1], ["lib/a", 2], ["lib/b", 3]]);
+   * console.log(sizes.range({ prefix: "lib/" }).toArray()); // [ [ "lib/a", 2 ], [ "lib/b", 3 ] ]
+   * console.log(sizes.range({ lo: "lib/a", excludeLo: true }).toArray()); // [ [ "lib/b", 3 ] ]
+   * ```
+   */
   range(options: RangeOptions<K> = {}): MapIterator<[K, V]> {
-    checkOptions("take range", options, ["lo", "hi", "reverse"]);
-    const { lo, hi, reverse = false } = options;
-    checkBoolean("take range", "reverse", reverse);
-    return new EntryIterator(this.#table, { lo, hi, reverse }, true);
+    const range = checkRange("take range", options, RANGE_OPTIONS, this.#setup.options.comparator);
+    return new EntryIterator(this.#table, range, true);
   }
 
   /** Iterates over the keys, in order. */
@@ -360,7 +369,9 @@ export class SortedMap<
   /** Calls `callback` for each entry, as a loop would: it may use and change the map. */
   forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     checkFunction("forEach", "the callback", callback);
-    new EntryIterator(this.#table, WHOLE, true).visitAll(callback, thisArg, this);
+    const visit = thisArg === undefined ? callback : callback.bind(thisArg);
+    const cursor = new EntryIterator(this.#table, WHOLE, true);
+    while (cursor.advance()) visit(cursor.value, cursor.key, this);
   }
 
   /** A snapshot of the entries. */
@@ -385,8 +396,10 @@ export class SortedMap<
 
   /** Replaces the contents with those of `other`. This map keeps its options. */
   assign(other: Iterable<readonly [K, V]>): void {
-    const entries = gatherEntries("assign", other);
-    writing(this.#table, "assign", (table) => load("assign", table, entries));
+    const entries = this.#isSameAs(other) ? undefined : gatherEntries("assign", other);
+    writing(this.#table, "assign", (table) => {
+      load("assign", table, entries ?? table.collect((at) => table.entryAt(at)));
+    });
   }
 
   /** Adds the entries of `other`, whose values win. */
@@ -439,7 +452,7 @@ export class SortedMap<
     if (!(other instanceof SortedMap)) {
       throw new TypeError(`Cannot test equals: expected a SortedMap, received ${describe(other)}`);
     }
-    if (other === this) return true;
+    if (this.#isSameAs(other)) return true;
     const ours = this.toArray();
     const given = other.toArray();
     if (ours.length !== given.length) return false;
@@ -462,6 +475,11 @@ export class SortedMap<
   }
 
   // Another shared map is copied before our lock is taken, so no thread ever holds both locks.
+  // This map itself, by any attachment, is read under the lock, so that the call stays one step.
+
+  #isSameAs(other: Iterable<readonly [K, V]>): boolean {
+    return other instanceof SortedMap && this.#table.isSameAs(other.#table);
+  }
 
   #combine(action: string, other: Iterable<readonly [K, V]>, rule: algebra.Rule): SortedMap<K, V> {
     const result = new SortedMap<K, V>([], this.#setup.options);
@@ -470,7 +488,7 @@ export class SortedMap<
         algebra.combine(action, result.#table, [left, right], rule);
       });
     };
-    if (other === this) {
+    if (this.#isSameAs(other)) {
       mergeWith(this.#table);
     } else if (other instanceof SortedMap && this.#canReadInPlace(other)) {
       reading(other.#table, action, mergeWith);
@@ -487,8 +505,7 @@ export class SortedMap<
   }
 
   #combineInto(action: string, other: Iterable<readonly [K, V]>, rule: algebra.Rule): void {
-    // With itself there is nothing to read first, and so the step stays atomic.
-    const right = other === this
+    const right = this.#isSameAs(other)
       ? undefined
       : ascending(action, this.#table, gatherEntries(action, other));
     writing(this.#table, action, (table) => {

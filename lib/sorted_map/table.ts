@@ -4,24 +4,20 @@
 //
 // Callers hold the guard. A method that throws has changed nothing.
 
-import { type Compare, defaultComparator } from "../comparator.ts";
-import * as cell from "../memory/cell.ts";
 import { checkElement, type EltType } from "../codec/elt_type.ts";
+import { checkOrdered, type Compare, defaultComparator, isBuiltIn } from "../comparator.ts";
+import { type Arena, type Codec, isBox, STATE, store } from "../memory/cell.ts";
 import type { Guard } from "../sync/guard.ts";
 import { Builder, dismantle } from "./builder.ts";
-import * as descent from "./descent.ts";
+import { type Probe, seekBy, seekNumber } from "./descent.ts";
 import { entryOf } from "./node.ts";
 import { Pins } from "./pins.ts";
-import { Path, Tree, TREE_INTS } from "./tree.ts";
+import { type Path, Tree, TREE_INTS } from "./tree.ts";
 import { Walk } from "./walk.ts";
-
-const { isBox, STATE, store } = cell;
-const { seekNumber } = descent;
-type Codec<T> = cell.Codec<T>;
 
 const PINS = STATE + TREE_INTS;
 /** Changes whenever entries may have moved, which tells a cursor to find its place again. */
-export const VERSION = STATE + 2 * TREE_INTS;
+const VERSION = STATE + 2 * TREE_INTS;
 /** How many keys are boxes. With none, keys compare as plain numbers. */
 const BOXED_KEYS = VERSION + 1;
 const LAST_STAMP_WORD = (BOXED_KEYS + 1) / 2;
@@ -34,7 +30,7 @@ export interface KeyCodec<K> extends Codec<K> {
 
 export interface TableParts<K, V> {
   readonly guard: Guard;
-  readonly arena: cell.Arena;
+  readonly arena: Arena;
   readonly keys: KeyCodec<K>;
   readonly values: Codec<V>;
   readonly keyType: EltType;
@@ -42,19 +38,16 @@ export interface TableParts<K, V> {
 }
 
 export abstract class Table<K, V> {
-  // Only declared, since V8 tracks the class of a field that has never held undefined.
-  declare readonly guard: Guard;
-  declare readonly arena: cell.Arena;
-  declare readonly keys: KeyCodec<K>;
-  declare readonly values: Codec<V>;
-  readonly compare: Compare<K>;
-  declare readonly tree: Tree;
-  declare readonly pins: Pins;
-  readonly readPath = new Path();
-  /** Apart from `readPath`, because the callback of a local write may read. */
-  readonly writePath = new Path();
+  readonly guard: Guard;
+  readonly arena: Arena;
+  readonly keys: KeyCodec<K>;
+  readonly values: Codec<V>;
   readonly keyType: EltType;
-  readonly hasDefaultOrder: boolean;
+  readonly compare: Compare<K>;
+  readonly tree: Tree;
+  readonly pins: Pins;
+  protected readonly hasDefaultOrder: boolean;
+  readonly #probe: Probe<K> = (entry, key) => this.compare(this.keyAt(entry), key);
 
   constructor({ guard, arena, keys, values, keyType, compare }: TableParts<K, V>) {
     this.guard = guard;
@@ -68,24 +61,27 @@ export abstract class Table<K, V> {
     this.hasDefaultOrder = compare === defaultComparator;
   }
 
+  /** The place of the operation in progress, which `seek` sets. No nested operation moves it. */
+  abstract get path(): Path;
+
+  /** Whether both hold the very same entries, as two attachments of a map do. It needs no guard. */
+  abstract isSameAs(other: Table<K, V>): boolean;
+
   /** As `seek`, for a string among strings in the default order. */
   protected abstract seekString(key: K & string, path: Path): boolean;
-
-  /** As `seek`, for any key in a tree that is not empty. */
-  protected abstract seekByComparator(key: K, path: Path): boolean;
 
   /** The value of `key`, or `ABSENT`. Unlike the other methods, it takes the guard itself. */
   lookUp(action: string, key: K, wantsValue: boolean): V | undefined | typeof ABSENT {
     this.guard.beginRead(action);
     try {
-      if (!this.seek(action, key, this.readPath)) return ABSENT;
-      return wantsValue ? this.valueAt(this.readPath.entry) : undefined;
+      if (!this.seek(action, key)) return ABSENT;
+      return wantsValue ? this.valueHere : undefined;
     } finally {
       this.guard.end();
     }
   }
 
-  /** Begins a write at `key`. If it has also sought the key, with `writePath`, it returns the result. */
+  /** Begins a write at `key`. If it has also sought the key, it returns the result. */
   beginWriteAt(action: string, _key: K): boolean | undefined {
     this.guard.beginWrite(action);
     return undefined;
@@ -100,36 +96,33 @@ export abstract class Table<K, V> {
   }
 
   /** Sets `path` to the entry of `key` and returns true, or to where it belongs. */
-  seek(action: string, key: K, path: Path): boolean {
-    if (!this.isAmongNumbers(key)) return this.#seekOther(action, key, path);
-    if (!this.keys.takesAnyNumber) checkElement(action, this.keyType, key);
-    return seekNumber(this.tree, key, path);
+  seek(action: string, key: K): boolean {
+    const { tree, path } = this;
+    checkElement(action, this.keyType, key);
+    if (this.isAmongNumbers(key)) return seekNumber(tree, key, path);
+    if (this.isAmongStrings(key)) return this.seekString(key, path);
+    if (tree.root !== 0) return seekBy(tree, this.#probe, key, path);
+    this.checkKey(action, key);
+    path.indices[0] = 0;
+    return false;
   }
 
-  #seekOther(action: string, key: K, path: Path): boolean {
-    if (this.tree.root === 0) {
-      this.checkKey(action, key);
-      path.indices[0] = 0;
-      return false;
-    }
-    checkElement(action, this.keyType, key);
-    if (this.isAmongStrings(key)) return this.seekString(key, path);
-    return this.seekByComparator(key, path);
+  /** Sets `path` to the entry with `rank` before it, or to the end if `rank` is `size`. */
+  seekRank(rank: number): void {
+    this.tree.seekRank(rank, this.path);
   }
 
   /** Refuses a key that misfits or has no order, where there is no other key to compare it with. */
   checkKey(action: string, key: K): void {
     checkElement(action, this.keyType, key);
-    this.compare(key, key);
+    if (isBuiltIn(this.compare)) checkOrdered(key);
+    else this.compare(key, key);
   }
 
-  /** Whether the keys' cells are plain numbers, in the default order. */
-  get hasNumberKeys(): boolean {
-    return this.hasDefaultOrder && this.arena.ints[BOXED_KEYS] === 0;
-  }
-
+  /** Whether `key` is a number, among cells that are plain numbers in the default order. */
   protected isAmongNumbers(key: K): key is K & number {
-    return typeof key === "number" && key === key && this.hasNumberKeys && this.tree.root !== 0;
+    return typeof key === "number" && key === key && this.hasDefaultOrder &&
+      this.arena.ints[BOXED_KEYS] === 0 && this.tree.root !== 0;
   }
 
   /** The default order does not mix kinds, so one string key shows that all are. */
@@ -140,8 +133,8 @@ export abstract class Table<K, V> {
 
   /** How many keys are below `key`, or not above it if `inclusive`. */
   rankOf(action: string, key: K, inclusive: boolean): number {
-    const found = this.seek(action, key, this.readPath);
-    return this.tree.rankOf(this.readPath) + Number(found && inclusive);
+    const found = this.seek(action, key);
+    return this.tree.rankOf(this.path) + Number(found && inclusive);
   }
 
   abstract keyAt(entry: number): K;
@@ -154,16 +147,22 @@ export abstract class Table<K, V> {
 
   entryAtRank(rank: number): [K, V] | undefined {
     if (rank < 0 || rank >= this.size) return undefined;
-    this.tree.seekRank(rank, this.readPath);
-    return this.entryAt(this.readPath.entry);
+    this.seekRank(rank);
+    return this.entryAt(this.path.entry);
   }
 
-  insert(action: string, path: Path, key: K, value: V): void {
+  /** The value of the entry at `path`. */
+  get valueHere(): V {
+    return this.valueAt(this.path.entry);
+  }
+
+  /** Puts an entry at `path`. */
+  insert(action: string, key: K, value: V): void {
     const keyCell = store(action, this.keys, key);
     let valueCell = 0;
     try {
       valueCell = store(action, this.values, value);
-      this.insertCells(action, path, keyCell, valueCell);
+      this.insertCells(action, keyCell, valueCell);
     } catch (error) {
       this.keys.release(keyCell);
       this.values.release(valueCell);
@@ -171,29 +170,33 @@ export abstract class Table<K, V> {
     }
   }
 
-  insertCells(action: string, path: Path, keyCell: number, valueCell: number): void {
+  insertCells(action: string, keyCell: number, valueCell: number): void {
     this.arena.ints[VERSION]++;
-    this.tree.insert(action, path, keyCell, valueCell);
+    this.tree.insert(action, this.path, keyCell, valueCell);
     if (isBox(keyCell)) this.arena.ints[BOXED_KEYS]++;
   }
 
-  replace(action: string, entry: number, value: V): void {
-    this.replaceCell(entry, store(action, this.values, value));
+  /** Replaces the value at `path`. */
+  replace(action: string, value: V): void {
+    this.replaceCell(store(action, this.values, value));
   }
 
-  replaceCell(entry: number, valueCell: number): void {
+  replaceCell(valueCell: number): void {
+    const { entry } = this.path;
     const old = this.arena.cells[entry + 1];
     this.arena.cells[entry + 1] = valueCell;
     if (isBox(old)) this.values.release(old);
   }
 
-  remove(path: Path): void {
+  /** Takes out the entry at `path`. */
+  remove(): void {
+    const { path } = this;
     const { cells, ints } = this.arena;
     const keyCell = cells[path.entry];
     const valueCell = cells[path.entry + 1];
     ints[VERSION]++;
     this.tree.remove(path);
-    if (!this.pins.isEmpty) this.pins.unpin(keyCell);
+    this.pins.unpin(keyCell);
     if (isBox(valueCell)) this.values.release(valueCell);
     if (isBox(keyCell)) {
       ints[BOXED_KEYS]--;
@@ -202,8 +205,8 @@ export abstract class Table<K, V> {
   }
 
   removeAtRank(rank: number): void {
-    this.tree.seekRank(rank, this.writePath);
-    this.remove(this.writePath);
+    this.seekRank(rank);
+    this.remove();
   }
 
   clear(): void {
@@ -232,7 +235,7 @@ export abstract class Table<K, V> {
   }
 
   walk(): Walk {
-    return new Walk(this.tree, false).cover(0, this.size, this.readPath);
+    return new Walk(this.tree, false).cover(0, this.size, this.path);
   }
 
   /** What `read` makes of each entry, in order. */

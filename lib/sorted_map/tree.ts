@@ -6,9 +6,18 @@
 // Callers hold the guard.
 
 import type { Arena } from "../memory/cell.ts";
-import * as layout from "./node.ts";
+import {
+  CAPACITY,
+  CHILD,
+  COUNT,
+  entryOf,
+  MAX_HEIGHT,
+  NEXT,
+  NODE_WORDS,
+  PREVIOUS,
+  WEIGHT,
+} from "./node.ts";
 
-const { CAPACITY, CHILD, COUNT, entryOf, MAX_HEIGHT, NEXT, NODE_WORDS, PREVIOUS, WEIGHT } = layout;
 const MIN_ENTRIES = CAPACITY / 4;
 /** Two nodes merge only into this many, so that the next insertion does not split them again. */
 const MAX_MERGED = CAPACITY - MIN_ENTRIES;
@@ -28,7 +37,7 @@ export class Path {
 }
 
 export class Tree {
-  declare readonly arena: Arena;
+  readonly arena: Arena;
   readonly #state: number;
 
   /** `state` is where its ints lie: the root, the root's level, and the number of entries. */
@@ -99,7 +108,9 @@ export class Tree {
     if (this.root === 0) this.#plant(action, path);
     else if (this.#count(path.nodes[0]) === CAPACITY) this.#split(action, path, 0);
     const index = path.indices[0];
-    this.#insertInLeaf(path.nodes[0], index, +key, +value);
+    const entry = this.#openGap(path.nodes[0], index, 1);
+    this.arena.cells[entry] = key;
+    this.arena.cells[entry + 1] = value;
     this.#addWeight(path, 1);
     if (index === 0) this.#updateLeastKey(path);
   }
@@ -257,20 +268,6 @@ export class Tree {
 
   // Entries move in plain loops, which at these sizes are three times as fast as `copyWithin`. A
   // child and weight move as one float64: a weight is too small for those bits to be a NaN.
-
-  /** Each entry takes the place of the next, which halves the addresses that V8 checks. */
-  #insertInLeaf(leaf: number, index: number, key: number, value: number): void {
-    const { cells, ints } = this.arena;
-    const last = entryOf(leaf, ints[2 * leaf + COUNT]++);
-    for (let at = entryOf(leaf, index); at <= last; at = (at + 2) | 0) {
-      const nextKey = cells[at];
-      const nextValue = cells[(at + 1) | 0];
-      cells[at] = key;
-      cells[(at + 1) | 0] = value;
-      key = nextKey;
-      value = nextValue;
-    }
-  }
 
   #openGap(node: number, index: number, count: number): number {
     const { cells, ints } = this.arena;

@@ -5,7 +5,8 @@ import type { EltType } from "../codec/elt_type.ts";
 export interface SortedMapOptions<K, KE extends EltType = EltType, VE extends EltType = EltType> {
   /**
    * Decides the order of keys, and which are the same. A shared map's comparator travels as source,
-   * so it sees nothing that it captured.
+   * so it sees nothing that it captured, and needs a runtime that allows code generation. The
+   * default order, its reverse and an `Intl.Collator` need none.
    */
   comparator?: Comparator<K>;
   /** Whether it lives in shared memory, for any thread to use. The default is false. */
@@ -28,12 +29,21 @@ export interface SortedMapHandle<K = unknown, V = unknown> {
   readonly entry?: [K, V];
 }
 
-/** Inclusive bounds on keys, in the map's order. One that is left out is no bound. */
+/** Bounds on keys, in the map's order. A key must meet all that are given. */
 export interface KeyBounds<K> {
   /** The first key to include. */
   lo?: K;
   /** The last key to include. */
   hi?: K;
+  /** Whether to leave out `lo` itself. The default is false. */
+  excludeLo?: boolean;
+  /** Whether to leave out `hi` itself. The default is false. */
+  excludeHi?: boolean;
+  /**
+   * What the keys start with: code units of a string, bytes, or whole elements of an array. It
+   * needs the default order or its reverse.
+   */
+  prefix?: string | Uint8Array | readonly unknown[];
 }
 
 /** Options of {@link SortedMap.range}. */

@@ -1,7 +1,5 @@
-import * as layout from "./node.ts";
+import { COUNT, entryOf, NEXT, PREVIOUS } from "./node.ts";
 import type { Path, Tree } from "./tree.ts";
-
-const { COUNT, entryOf, NEXT, PREVIOUS } = layout;
 
 /** Steps along the leaves of a tree that does not change meanwhile. */
 export class Walk {
@@ -41,10 +39,7 @@ export class Walk {
   advance(count = 1): void {
     this.entry += count * this.step;
     this.remaining -= count;
-    if (this.entry === this.#edge && this.remaining > 0) this.#enterNeighbour();
-  }
-
-  #enterNeighbour(): void {
+    if (this.entry !== this.#edge || this.remaining === 0) return;
     this.#enter(this.#tree.arena.ints[2 * this.#leaf + (this.step > 0 ? NEXT : PREVIOUS)]);
   }
 

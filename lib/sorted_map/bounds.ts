@@ -1,0 +1,78 @@
+// From the bounds of `range` and `removeRange` to ranks.
+
+import { type Comparator, isBuiltIn, unwrapped } from "../comparator.ts";
+import { checkBoolean, checkOptions, describe } from "../internal/arguments.ts";
+import { seekBy } from "./descent.ts";
+import type { Table } from "./table.ts";
+import type { KeyBounds, RangeOptions } from "./types.ts";
+
+type Sequence = NonNullable<KeyBounds<unknown>["prefix"]>;
+
+export const BOUNDS = ["lo", "hi", "excludeLo", "excludeHi", "prefix"];
+
+/** A checked copy of `options`, of which only the `known` may be given. */
+export function checkRange<K>(
+  action: string,
+  options: RangeOptions<K>,
+  known: readonly string[],
+  comparator: Comparator<K>,
+): RangeOptions<K> {
+  checkOptions(action, options, known);
+  const { lo, hi, excludeLo = false, excludeHi = false, prefix, reverse = false } = options;
+  checkBoolean(action, "excludeLo", excludeLo);
+  checkBoolean(action, "excludeHi", excludeHi);
+  checkBoolean(action, "reverse", reverse);
+  if (prefix !== undefined && !isSequence(prefix)) {
+    throw new TypeError(
+      `Cannot ${action}: prefix must be a string, a Uint8Array or an array, received ${
+        describe(prefix)
+      }`,
+    );
+  }
+  if (prefix !== undefined && !isBuiltIn(unwrapped(comparator))) {
+    throw new TypeError(
+      `Cannot ${action}: prefix needs the default order or its reverse, since another comparator ` +
+        "may part the keys that start alike; give lo and hi",
+    );
+  }
+  return { lo, hi, excludeLo, excludeHi, prefix, reverse };
+}
+
+/** The ranks of the first key within the bounds, and of the first beyond them. */
+export function ranksOf<K, V>(
+  action: string,
+  table: Table<K, V>,
+  { lo, hi, excludeLo = false, excludeHi = false, prefix }: KeyBounds<K>,
+): [start: number, end: number] {
+  let start = lo === undefined ? 0 : table.rankOf(action, lo, excludeLo);
+  let end = hi === undefined ? table.size : table.rankOf(action, hi, !excludeHi);
+  if (prefix !== undefined) {
+    table.checkKey(action, prefix as K);
+    start = Math.max(start, edgeOf(table, prefix, "start"));
+    end = Math.min(end, edgeOf(table, prefix, "end"));
+  }
+  return [start, Math.max(start, end)];
+}
+
+/**
+ * The rank at which the keys with a prefix start or end. Cutting keys to its length keeps them in
+ * order, so a descent finds either edge, with no need for a key that follows them all.
+ */
+function edgeOf<K, V>(table: Table<K, V>, prefix: Sequence, edge: "start" | "end"): number {
+  if (table.size === 0) return 0;
+  const probe = (entry: number, key: K) =>
+    table.compare(cut(table.keyAt(entry), prefix.length) as K, key) || (edge === "start" ? 1 : -1);
+  seekBy(table.tree, probe, prefix as K, table.path);
+  return table.tree.rankOf(table.path);
+}
+
+function cut(key: unknown, length: number): unknown {
+  if (!isSequence(key) || key.length <= length) return key;
+  if (typeof key === "string") return key.slice(0, length);
+  const head = Array.from({ length }, (_, i) => key[i]);
+  return key instanceof Uint8Array ? new Uint8Array(head as number[]) : head;
+}
+
+function isSequence(value: unknown): value is Sequence {
+  return typeof value === "string" || value instanceof Uint8Array || Array.isArray(value);
+}
