@@ -8,6 +8,7 @@ import { Ordering } from "./dist_deque/ordering.ts";
 import { ConcurrentModificationError, KeyNotFoundError } from "./errors.ts";
 import { List } from "./list/list.ts";
 import {
+  checkCancelled,
   coforall,
   here,
   locales,
@@ -24,6 +25,7 @@ import { SortedMap } from "./sorted_map/sorted_map.ts";
 
 export const taskScope = (): object => ({
   binarySearch,
+  checkCancelled,
   coforall,
   CollectionImpl,
   ConcurrentModificationError,

@@ -20,6 +20,8 @@ export interface Locale {
   readonly numCores: number;
   /** How many tasks have started here and not yet finished. */
   runningTasks(): number;
+  /** How many tasks wait for a thread here. */
+  queuedTasks(): number;
   /** Counts cores, or hardware threads if `logical`; only those open to us if `accessible`. */
   numPUs(options?: { logical?: boolean; accessible?: boolean }): number;
 }

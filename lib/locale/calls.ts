@@ -1,19 +1,75 @@
-import { checkIterable } from "../internal/arguments.ts";
+import { checkIterable, checkOptions, describe } from "../internal/arguments.ts";
 import type { Locale } from "../internal/locale_directory.ts";
-import { resultOf, resultsOf, schedulerFor } from "./dispatch.ts";
+import { isObject } from "../internal/objects.ts";
+import { checkCancel } from "../sync/supervision.ts";
+import { checkSignal, resultOf, resultsOf, runGroup, schedulerFor } from "./dispatch.ts";
+import { defineJob } from "./jobs.ts";
 import { here, localeId, ThreadGroup } from "./locale.ts";
-import { pack } from "./transport/parcel.ts";
-import { MAX_TASKS } from "./scheduler/pool.ts";
-import type { Request, TaskCode } from "./transport/protocol.ts";
-import { type Task, taskCode } from "./task.ts";
+import { MAX_THREADS } from "./scheduler/crew.ts";
+import { explainTaskError, loadTask, type Task, taskCode } from "./task.ts";
+import { pack, unpack } from "./transport/parcel.ts";
+import { ANY_LOCALE, type Request, type TaskCode } from "./transport/protocol.ts";
 
-export function callRequest(code: TaskCode, args: unknown[]): Request {
-  return ["call", 0, code[0], code[1], ...pack(args, "arguments")];
+/** Options of {@linkcode on}. */
+export interface OnOptions {
+  /** Where the task runs. By default, on the locale that is least busy. */
+  locale?: Locale;
+  /** Rejects the call at once. A queued task never runs; in a running one, waits throw. */
+  signal?: AbortSignal;
+  /** Buffers in the arguments that are moved to the task, not copied. They are empty here after. */
+  transfer?: readonly ArrayBufferLike[];
+}
+
+function callRequest(code: TaskCode, args: unknown[]): Request {
+  return ["call", code[0], code[1], ...pack(args, "arguments")];
+}
+
+defineJob("call", async (body) => {
+  const [sourceOrUrl, exportName] = body as TaskCode;
+  try {
+    const task = await loadTask(sourceOrUrl, exportName);
+    checkCancel();
+    return await task(...unpack(body.slice(2)));
+  } catch (error) {
+    throw explainTaskError(error, exportName);
+  }
+});
+
+function readOptions(action: string, where: Locale | OnOptions): OnOptions {
+  const isOptions = isObject(where) && !(where instanceof ThreadGroup) && !Array.isArray(where);
+  if (!isOptions) return { locale: (where ?? null) as Locale };
+  checkOptions(action, where, ["locale", "signal", "transfer"]);
+  checkSignal(action, (where as OnOptions).signal);
+  return where as OnOptions;
+}
+
+/** Checked here, since runtimes differ in what they refuse, and some move a part before they do. */
+function buffersToMove(action: string, transfer: unknown): ArrayBuffer[] | undefined {
+  if (transfer === undefined) return undefined;
+  if (!Array.isArray(transfer)) {
+    throw new TypeError(
+      `Cannot ${action}: transfer must be an array of ArrayBuffers, received ${describe(transfer)}`,
+    );
+  }
+  for (const [index, buffer] of transfer.entries()) {
+    const fault = whyImmovable(buffer);
+    if (fault) throw new TypeError(`Cannot ${action}: transfer[${index}] ${fault}`);
+  }
+  return [...new Set<ArrayBuffer>(transfer)];
+}
+
+function whyImmovable(buffer: unknown): string | undefined {
+  if (ArrayBuffer.isView(buffer)) return "is a view; give its buffer";
+  if (!(buffer instanceof ArrayBuffer)) {
+    return `must be an ArrayBuffer that is not shared, received ${describe(buffer)}`;
+  }
+  if (buffer.detached) return "has been moved already";
 }
 
 /**
- * Runs `task(...args)` on a thread of `locale`, and gives its result or its error. Shared
+ * Runs `task(...args)` on a thread of a locale, and gives its result or its error. Shared
  * collections and locales arrive live, at any depth; other arguments and results are cloned.
+ * `locale` is the locale, or {@linkcode OnOptions}.
  *
  * @example
  * ```ts
@@ -21,18 +77,23 @@ export function callRequest(code: TaskCode, args: unknown[]): Request {
  *
  * await using _cluster = await startLocales({ numLocales: 2 });
  * console.log(await on(locales()[1], (word) => `${word} from ${here().id}`, "hello"));
+ * console.log(await on({ signal: AbortSignal.timeout(5000) }, (n) => n * n, 12)); // 144
  * ```
  */
 export async function on<A extends unknown[], R>(
-  locale: Locale,
+  locale: Locale | OnOptions,
   task: Task<NoInfer<A>, R>,
   ...args: A
 ): Promise<Awaited<R>> {
   const action = "run a task";
   const scheduler = schedulerFor(action);
-  const id = localeId(action, locale);
-  const request = callRequest(taskCode(action, task), args);
-  const outcomes = await scheduler.run({ jobs: [{ locale: id, request }], atOnce: false });
+  const { locale: target, signal, transfer } = readOptions(action, locale);
+  const job = {
+    locale: target === undefined ? ANY_LOCALE : localeId(action, target),
+    transfer: buffersToMove(action, transfer),
+    request: callRequest(taskCode(action, task), args),
+  };
+  const outcomes = await runGroup(scheduler, { jobs: [job], atOnce: false }, { signal });
   return resultOf(outcomes[0]) as Awaited<R>;
 }
 
@@ -40,7 +101,8 @@ export async function on<A extends unknown[], R>(
  * Runs `task(item, ...args)` for all items at once, each on a thread of its own, so they may wait
  * for each other. An item that is a locale runs there, and any other runs `here()`. The results
  * are in the items' order. If a task fails, the others' waits are cancelled, and once all have
- * ended the call rejects with an `AggregateError`. At most 512 tasks can run at once.
+ * ended the call rejects with an `AggregateError`. If `maxThreads` leaves too few threads,
+ * it is a `RangeError` and no task starts.
  *
  * @example
  * ```ts
@@ -63,9 +125,9 @@ export async function coforall<T, A extends unknown[], R>(
   const code = taskCode(action, task);
   const jobs = [];
   for (const item of items) {
-    if (jobs.length === MAX_TASKS) {
+    if (jobs.length === MAX_THREADS) {
       throw new RangeError(
-        `Cannot ${action}: each item takes a thread, and the limit is ${MAX_TASKS} items; ` +
+        `Cannot ${action}: each item takes a thread, and the limit is ${MAX_THREADS} items; ` +
           "forall runs any number on a few threads",
       );
     }
@@ -73,5 +135,5 @@ export async function coforall<T, A extends unknown[], R>(
     jobs.push({ locale, request: callRequest(code, [item, ...args]) });
   }
   if (jobs.length === 0) return [];
-  return resultsOf("coforall", await scheduler.run({ jobs, atOnce: true })) as Awaited<R>[];
+  return resultsOf("coforall", await runGroup(scheduler, { jobs, atOnce: true })) as Awaited<R>[];
 }

@@ -1,14 +1,15 @@
-import { checkInteger, checkOptions } from "../internal/arguments.ts";
+import { checkInteger, checkOptions, describe } from "../internal/arguments.ts";
 import type { Locale } from "../internal/locale_directory.ts";
-import { whileBlocked } from "../sync/supervision.ts";
-import { scheduleByPolling } from "./scheduler/blocked_host.ts";
-import { hasScheduler, useScheduler } from "./dispatch.ts";
-import { joinLocale, leaveLocale, locales, makeLayout } from "./locale.ts";
-import { MAX_TASKS, Pool } from "./scheduler/pool.ts";
-import { checkWorkerPermission } from "./scheduler/thread.ts";
+import { hardwareThreads } from "../runtime/machine.ts";
+import { closeAutomaticIfIdle } from "./automatic.ts";
+import { startedScheduler, useScheduler } from "./dispatch.ts";
+import { makeLayout } from "./layout.ts";
+import { joinLocale, leaveLocale, locales } from "./locale.ts";
+import { MAX_THREADS } from "./scheduler/crew.ts";
+import { Pool, type PoolSettings } from "./scheduler/pool.ts";
 
 /** Half of the threads are left for nested tasks. */
-const MAX_LOCALES = MAX_TASKS / 2;
+const MAX_LOCALES = MAX_THREADS / 2;
 
 /** Options of {@linkcode startLocales}. */
 export interface StartOptions {
@@ -16,6 +17,13 @@ export interface StartOptions {
   numLocales?: number;
   /** The threads of each locale. By default the hardware threads are split evenly, at least 1 each. */
   maxTaskPar?: number;
+  /**
+   * The most threads that there may be, those for nested calls, `coforall` and tasks that wait
+   * included. It is at least `numLocales * maxTaskPar`, and at most 512, which is the default.
+   */
+  maxThreads?: number;
+  /** For bundles: the address of a module that imports this library, for the threads to run. */
+  workerUrl?: string | URL;
 }
 
 /** The running locales. They keep the process alive until they are closed. */
@@ -40,35 +48,43 @@ export interface Cluster extends AsyncDisposable {
  */
 export async function startLocales(options: StartOptions = {}): Promise<Cluster> {
   const action = "start locales";
-  checkOptions(action, options, ["numLocales", "maxTaskPar"]);
-  const { numLocales = 1 } = options;
+  checkOptions(action, options, ["numLocales", "maxTaskPar", "maxThreads", "workerUrl"]);
+  const { numLocales = 1, maxThreads = MAX_THREADS, workerUrl } = options;
   checkInteger(action, "numLocales", numLocales, 1, MAX_LOCALES);
-  const evenShare = Math.floor(Math.min(navigator.hardwareConcurrency, MAX_LOCALES) / numLocales);
-  const { maxTaskPar = Math.max(1, evenShare) } = options;
-  checkInteger(action, "maxTaskPar", maxTaskPar, 1, Math.floor(MAX_TASKS / numLocales));
-  if (hasScheduler()) {
+  checkInteger(action, "maxThreads", maxThreads, numLocales, MAX_THREADS);
+  const usable = Math.min(hardwareThreads(), MAX_LOCALES, maxThreads);
+  const { maxTaskPar = Math.max(1, Math.floor(usable / numLocales)) } = options;
+  checkInteger(action, "maxTaskPar", maxTaskPar, 1, Math.floor(MAX_THREADS / numLocales));
+  checkInteger(action, "maxThreads", maxThreads, numLocales * maxTaskPar, MAX_THREADS);
+  if (!(workerUrl === undefined || typeof workerUrl === "string" || workerUrl instanceof URL)) {
+    throw new TypeError(
+      `Cannot ${action}: workerUrl must be a string or a URL, received ${describe(workerUrl)}`,
+    );
+  }
+  const layout = makeLayout(numLocales, maxTaskPar);
+  return await launch(action, { layout, maxThreads, workerUrl });
+}
+
+/** Starts a pool, and makes its locales this thread's. The thread counts as locale 0. */
+export async function launch(action: string, settings: PoolSettings): Promise<Cluster> {
+  if (startedScheduler() !== undefined) {
     throw new Error(
       `Cannot ${action}: they are already started; close that cluster first. A module that is ` +
         "also loaded by moduleTask must call startLocales only if import.meta.main is true",
     );
   }
-  checkWorkerPermission(action);
-
-  const layout = makeLayout(numLocales, maxTaskPar);
-  const pool = new Pool(layout);
-  joinLocale(layout, 0);
+  const pool = new Pool(action, settings);
+  joinLocale(settings.layout, 0);
   useScheduler(pool);
-  whileBlocked(scheduleByPolling(pool));
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
     if (closing !== undefined) return closing;
     useScheduler(undefined);
-    whileBlocked(undefined);
     leaveLocale();
     return closing = pool.close();
   };
   try {
-    await pool.start();
+    await Promise.all([closeAutomaticIfIdle(), pool.start()]);
   } catch (error) {
     await close();
     throw error;

@@ -1,7 +1,8 @@
 // How any thread hands jobs to the scheduler, and turns their outcomes into results or errors.
 
+import { describe } from "../internal/arguments.ts";
 import { unpack } from "./transport/parcel.ts";
-import type { Outcome, Scheduler } from "./transport/protocol.ts";
+import type { Group, Message, Outcome, Scheduler, Submission } from "./transport/protocol.ts";
 import { Cancellation } from "./task.ts";
 
 let current: Scheduler | undefined;
@@ -11,8 +12,8 @@ export function useScheduler(scheduler: Scheduler | undefined): void {
   current = scheduler;
 }
 
-export function hasScheduler(): boolean {
-  return current !== undefined;
+export function startedScheduler(): Scheduler | undefined {
+  return current;
 }
 
 export function schedulerFor(action: string): Scheduler {
@@ -20,6 +21,72 @@ export function schedulerFor(action: string): Scheduler {
   throw new Error(
     `Cannot ${action}: no locales are started on this thread; call startLocales() first`,
   );
+}
+
+export function checkSignal(action: string, signal: unknown): void {
+  if (signal === undefined || signal instanceof AbortSignal) return;
+  throw new TypeError(
+    `Cannot ${action}: signal must be an AbortSignal, received ${describe(signal)}`,
+  );
+}
+
+export interface GroupOptions {
+  /** Cancels the group, and rejects its outcomes at once. */
+  readonly signal?: AbortSignal;
+  /** Hears what the jobs send, even after an abort. If it throws, that is an abort for that reason. */
+  readonly onMessage?: (job: number, message: Message) => void;
+}
+
+export interface RunningGroup extends Submission {
+  /** Resolves once every job has ended. It rejects if the group is refused or the locales close. */
+  readonly outcomes: Promise<Outcome[]>;
+}
+
+/** Throws, and submits nothing, if the signal is aborted already. */
+export function startGroup(
+  scheduler: Scheduler,
+  group: Group,
+  { signal, onMessage }: GroupOptions = {},
+): RunningGroup {
+  signal?.throwIfAborted();
+  const { promise, resolve, reject } = Promise.withResolvers<Outcome[]>();
+  let settled = false, deaf = false;
+  const settling = <T>(settle: (value: T) => void) => (value: T) => {
+    settled = true;
+    signal?.removeEventListener("abort", abort);
+    settle(value);
+  };
+  const giveUp = (reason: unknown) => {
+    settling(reject)(reason);
+    submission.cancel();
+  };
+  const abort = () => giveUp(signal!.reason);
+  const submission = scheduler.submit(group, {
+    resolve: settling(resolve),
+    reject: settling(reject),
+    hear(job, message) {
+      try {
+        if (!deaf) onMessage?.(job, message);
+      } catch (error) {
+        deaf = true;
+        giveUp(error);
+      }
+    },
+  });
+  if (!settled) signal?.addEventListener("abort", abort);
+  return {
+    outcomes: promise,
+    tell: (job, message, transfer) => submission.tell(job, message, transfer),
+    cancel: () => submission.cancel(),
+  };
+}
+
+export function runGroup(
+  scheduler: Scheduler,
+  group: Group,
+  options?: GroupOptions,
+): Promise<Outcome[]> {
+  return startGroup(scheduler, group, options).outcomes;
 }
 
 function valueOf(outcome: Outcome): unknown {
@@ -38,6 +105,6 @@ export function resultsOf(name: string, outcomes: Outcome[]): unknown[] {
   if (errors.length === 0) return outcomes.map(resultOf);
   const [first] = errors;
   const count = errors.length === 1 ? "A task" : `${errors.length} tasks`;
-  const reason = first instanceof Error ? first.message : Deno.inspect(first);
+  const reason = first instanceof Error ? first.message : describe(first);
   throw new AggregateError(errors, `${count} of ${name} failed: ${reason}`);
 }

@@ -3,55 +3,34 @@
 import { checkBoolean, checkOptions, describe } from "../internal/arguments.ts";
 import { type Locale, provideLocales } from "../internal/locale_directory.ts";
 import { type Range, range } from "../range.ts";
-import { type Machine, measureStack, readMachine } from "../runtime/machine.ts";
-
-/** What every thread knows of a cluster. The arrays are in shared memory. */
-export interface Layout {
-  readonly machine: Machine;
-  readonly numLocales: number;
-  readonly maxTaskPar: number;
-  /** How many tasks are running, by locale id. */
-  readonly runningTasks: Int32Array;
-  /** Element 0 is a task's stack size in bytes, or 0 until the first worker has measured it. */
-  readonly stackSize: Int32Array;
-}
-
-export function makeLayout(numLocales: number, maxTaskPar: number): Layout {
-  return {
-    machine: readMachine(),
-    numLocales,
-    maxTaskPar,
-    runningTasks: sharedInts(numLocales),
-    stackSize: sharedInts(1),
-  };
-}
-
-export function sharedInts(length: number): Int32Array {
-  return new Int32Array(new SharedArrayBuffer(length * Int32Array.BYTES_PER_ELEMENT));
-}
-
-/** Measures this thread's stack, unless another has measured its own already. */
-export function settleStackSize({ stackSize }: Layout): number {
-  if (Atomics.load(stackSize, 0) === 0) Atomics.compareExchange(stackSize, 0, 0, measureStack());
-  return Atomics.load(stackSize, 0);
-}
+import { definePrinting } from "../runtime/inspect.ts";
+import { hardwareThreads } from "../runtime/machine.ts";
+import { readCounter } from "../sync/counters.ts";
+import {
+  type Layout,
+  type LocaleFacts,
+  makeLayout,
+  QUEUED_TASKS,
+  RUNNING_TASKS,
+  settleStackSize,
+} from "./layout.ts";
 
 export class ThreadGroup implements Locale {
   readonly name: string;
   readonly hostname: string;
   readonly maxTaskPar: number;
-  readonly #layout: Layout;
+  readonly #facts: LocaleFacts;
 
-  constructor(readonly id: number, layout: Layout) {
-    this.hostname = layout.machine.hostname;
-    this.name = layout.numLocales === 1 ? this.hostname : `${this.hostname}-${id}`;
-    this.maxTaskPar = layout.maxTaskPar;
-    this.#layout = layout;
+  constructor(readonly id: number, facts: LocaleFacts) {
+    this.hostname = facts.machine.hostname;
+    this.name = facts.name;
+    this.maxTaskPar = facts.maxTaskPar;
+    this.#facts = facts;
     Object.freeze(this);
   }
 
   get callStackSize(): number {
-    return settleStackSize(this.#layout);
+    return settleStackSize(this.#facts);
   }
 
   get numCores(): number {
@@ -59,7 +38,11 @@ export class ThreadGroup implements Locale {
   }
 
   runningTasks(): number {
-    return Atomics.load(this.#layout.runningTasks, this.id);
+    return readCounter(this.#facts.gauges, RUNNING_TASKS);
+  }
+
+  queuedTasks(): number {
+    return readCounter(this.#facts.gauges, QUEUED_TASKS);
   }
 
   numPUs(options: { logical?: boolean; accessible?: boolean } = {}): number {
@@ -68,26 +51,32 @@ export class ThreadGroup implements Locale {
     const { logical = false, accessible = true } = options;
     checkBoolean(action, "logical", logical);
     checkBoolean(action, "accessible", accessible);
-    const { cores, hardwareThreads } = this.#layout.machine;
+    const { cores, hardwareThreads } = this.#facts.machine;
     return (logical ? hardwareThreads : cores)[accessible ? "accessible" : "all"];
   }
 
   toString(): string {
     return `LOCALE${this.id}`;
   }
-
-  [Symbol.for("Deno.customInspect")](): string {
-    return `Locale ${describe({ id: this.id, name: this.name, maxTaskPar: this.maxTaskPar })}`;
-  }
 }
+
+definePrinting(
+  ThreadGroup.prototype,
+  ({ id, name, maxTaskPar }) => `Locale ${describe({ id, name, maxTaskPar })}`,
+);
 
 let started: readonly Locale[] | undefined;
 let unstarted: readonly Locale[] | undefined;
+let wholeMachine: Layout | undefined;
 let hereId = 0;
 
 function localesOf(layout: Layout): readonly Locale[] {
-  const all = Array.from({ length: layout.numLocales }, (_, id) => new ThreadGroup(id, layout));
-  return Object.freeze(all);
+  return Object.freeze(layout.map((facts, id) => new ThreadGroup(id, facts)));
+}
+
+/** The one locale that there is before a start. */
+export function defaultLayout(): Layout {
+  return wholeMachine ??= makeLayout(1, hardwareThreads());
 }
 
 /** Makes this thread a member of locale `id`. */
@@ -98,6 +87,7 @@ export function joinLocale(layout: Layout, id: number): void {
 
 export function leaveLocale(): void {
   started = undefined;
+  hereId = 0;
 }
 
 /** The id of `locale`, which must be one of the current locales. */
@@ -124,7 +114,7 @@ export function localeId(action: string, locale: unknown): number {
  * ```
  */
 export function locales(): readonly Locale[] {
-  return started ?? (unstarted ??= localesOf(makeLayout(1, navigator.hardwareConcurrency)));
+  return started ?? (unstarted ??= localesOf(defaultLayout()));
 }
 
 /** The locale that this task runs on, or locale 0 outside any task. */

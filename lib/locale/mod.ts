@@ -1,5 +1,5 @@
-export { coforall, on } from "./calls.ts";
+export { coforall, on, type OnOptions } from "./calls.ts";
 export { type Cluster, startLocales, type StartOptions } from "./cluster.ts";
 export { here, locales, localeSpace, numLocales } from "./locale.ts";
-export { type ModuleTask, moduleTask, type Task } from "./task.ts";
+export { checkCancelled, type ModuleTask, moduleTask, type Task } from "./task.ts";
 export type { Locale } from "../internal/locale_directory.ts";

@@ -1,5 +1,6 @@
 import { describe } from "../internal/arguments.ts";
-import { functionSource, reviveFunction } from "../runtime/inline_function.ts";
+import { explainCapture, functionSource, reviveFunction } from "../runtime/inline_function.ts";
+import { checkCancel } from "../sync/supervision.ts";
 import type { TaskCode } from "./transport/protocol.ts";
 
 /** A task that is a module's export. `F` is the type of that export. */
@@ -58,8 +59,20 @@ export function moduleTask<
   return Object.freeze({ kind: "ModuleTask", url: String(url), exportName });
 }
 
-export function taskCode(action: string, task: unknown): TaskCode {
-  if (typeof task === "function") return [functionSource(action, task), undefined];
+/** Calling a generator function runs none of its body, so it is a task only where it may yield. */
+function refuseGenerator(action: string, task: object): void {
+  if (!String(Reflect.get(task, Symbol.toStringTag)).endsWith("GeneratorFunction")) return;
+  throw new TypeError(
+    `Cannot ${action}: the task is a generator function, whose body would never run; ` +
+      "use a plain or an async function",
+  );
+}
+
+export function taskCode(action: string, task: unknown, mayYield = false): TaskCode {
+  if (typeof task === "function") {
+    if (!mayYield) refuseGenerator(action, task);
+    return [functionSource(action, task), undefined];
+  }
   const { kind, url, exportName } = (task ?? {}) as ModuleTask<unknown>;
   if (kind === "ModuleTask") return [url, exportName];
   throw new TypeError(
@@ -67,23 +80,63 @@ export function taskCode(action: string, task: unknown): TaskCode {
   );
 }
 
+/** The comments tell bundlers that the address is known only when the program runs. */
+export function loadModule(url: string): Promise<Record<string, unknown>> {
+  return import(/* @vite-ignore */ /* webpackIgnore: true */ url);
+}
+
 const modules = new Map<string, Record<string, unknown>>();
 
-export async function loadTask(...[sourceOrUrl, exportName]: TaskCode): Promise<TaskFunction> {
+export async function loadTask(
+  sourceOrUrl: string,
+  exportName: string | undefined,
+  mayYield = false,
+): Promise<TaskFunction> {
   if (exportName === undefined) return reviveFunction(sourceOrUrl, "task");
-  if (!modules.has(sourceOrUrl)) modules.set(sourceOrUrl, await import(sourceOrUrl));
+  if (!modules.has(sourceOrUrl)) modules.set(sourceOrUrl, await loadModule(sourceOrUrl));
   const exports = modules.get(sourceOrUrl)!;
   const task = exports[exportName];
-  if (typeof task === "function") return task as TaskFunction;
+  if (typeof task === "function") {
+    if (!mayYield) refuseGenerator(`run the module task ${describe(exportName)}`, task);
+    return task as TaskFunction;
+  }
   throw new TypeError(
     `Cannot run a module task: ${sourceOrUrl} exports no function ${describe(exportName)}; ` +
       `its exports are ${Object.keys(exports).join(", ") || "none"}`,
   );
 }
 
-/** What a task's wait throws once another task of its group has failed. */
+/** What to report for an error that a task threw. Only an inline one can have captured a variable. */
+export function explainTaskError(error: unknown, exportName: string | undefined): unknown {
+  return exportName === undefined ? explainCapture(error, "task") : error;
+}
+
+/** What a task's wait throws once its call is aborted, or another task of its group has failed. */
 export class Cancellation extends DOMException {
   constructor() {
-    super("The task was cancelled, since another task of its group failed", "AbortError");
+    super(
+      "The task was cancelled, since its call was aborted or another task of its group failed",
+      "AbortError",
+    );
   }
+}
+
+/**
+ * In a task, throws an `AbortError` once its call is aborted or another task of its group has
+ * failed. It takes a few nanoseconds, so a long loop can call it at every turn. Outside a task it
+ * does nothing.
+ *
+ * @example
+ * ```ts
+ * import { checkCancelled, on, startLocales } from "@cloister/cloister";
+ *
+ * await using _cluster = await startLocales();
+ * const endless = on({ signal: AbortSignal.timeout(10) }, () => {
+ *   while (true) checkCancelled();
+ * });
+ * await endless.catch((error) => console.log(error.name)); // TimeoutError
+ * ```
+ */
+export function checkCancelled(): void {
+  checkCancel();
 }

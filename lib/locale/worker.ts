@@ -1,120 +1,113 @@
 // A pool thread: it runs one job at a time, and tells the host before it ends, however it ends.
 
-import "../../mod.ts"; // Gives inline tasks the library's exports.
+import { nextTurn } from "../runtime/event_loop.ts";
 import { explainCapture } from "../runtime/inline_function.ts";
+import { closeThread, interceptDeaths } from "../runtime/this_thread.ts";
 import { releaseHeldLocks } from "../sync/lock.ts";
-import { STOP, supervise } from "../sync/supervision.ts";
+import { StopFlags } from "../sync/stop_flags.ts";
+import { checkCancel, supervise } from "../sync/supervision.ts";
 import { useScheduler } from "./dispatch.ts";
-import { LANES } from "../parallel/lanes.ts";
-import { Link } from "./transport/link.ts";
-import { joinLocale, settleStackSize } from "./locale.ts";
-import { pack, packThrown, unpack } from "./transport/parcel.ts";
-import type {
-  Group,
-  Outcome,
-  Request,
-  Scheduler,
-  Setup,
-  ToHost,
-  ToWorker,
-} from "./transport/protocol.ts";
-import { Cancellation, loadTask } from "./task.ts";
+import { jobHandler } from "./jobs.ts";
+import { settleStackSize } from "./layout.ts";
+import { joinLocale } from "./locale.ts";
+import { Cancellation, loadModule } from "./task.ts";
+import { Link, type Receiver } from "./transport/link.ts";
+import { pack, packThrown } from "./transport/parcel.ts";
+import type { Outcome, Setup, ToHost, ToWorker } from "./transport/protocol.ts";
+import { Exchange } from "./worker/exchange.ts";
+import { Relay } from "./worker/relay.ts";
 
-const closeThread = self.close.bind(self);
-
-export function serve(setup: Setup): void {
+/** Makes this thread serve a pool. The library must be loaded, for its exports and kinds of job. */
+export async function serve(setup: Setup): Promise<void> {
+  for (const url of setup.preload) await loadModule(url);
   new Server(setup);
 }
 
-class Server implements Scheduler {
+class Server implements Receiver<ToWorker> {
   readonly #link: Link<ToHost, ToWorker>;
-  readonly #flag: Int32Array;
-  readonly #submitted = new Map<number, PromiseWithResolvers<Outcome[]>>();
-  #nextGroupId = 0;
-  #busy = false;
+  readonly #flags: StopFlags;
+  readonly #relay: Relay;
+  #job: Exchange | undefined;
 
-  constructor({ layout, locale, link, flag }: Setup) {
-    this.#flag = flag;
-    this.#link = new Link(link, (message) => this.#receive(message));
+  constructor({ layout, locale, link, flags }: Setup) {
+    this.#flags = new StopFlags(flags);
+    this.#link = new Link(link, this);
+    this.#relay = new Relay(this.#link);
     joinLocale(layout, locale);
-    settleStackSize(layout);
-    useScheduler(this);
-    supervise({ flag, interrupt: () => this.#interrupt() });
-    this.#interceptDeaths();
+    settleStackSize(layout[locale]);
+    useScheduler(this.#relay);
+    supervise({ flags: this.#flags, interrupt: () => this.#interrupt() });
+    interceptDeaths({
+      exit: (call) => this.#end(new Error(`The task ended its thread by calling ${call}`)),
+      uncaught: (error) => {
+        if (!(error instanceof Cancellation)) this.#end(explainCapture(error, "task"));
+      },
+    });
     this.#link.send(["ready"]);
   }
 
-  run(group: Group): Promise<Outcome[]> {
-    const groupId = this.#nextGroupId++;
-    this.#link.send(["submit", groupId, group]);
-    const pending = Promise.withResolvers<Outcome[]>();
-    this.#submitted.set(groupId, pending);
-    return pending.promise;
-  }
-
-  #receive(message: ToWorker): void {
-    if (message[0] === "stop" || Atomics.load(this.#flag, 0) === STOP) {
+  receive(message: ToWorker): void {
+    if (message[0] === "stop" || this.#flags.isStopped) {
       // No code is running, so the host can terminate the thread, which is cheaper than closing it.
-      return this.#link.send(["ended", this.#busy]);
+      return this.#link.send(["ended", this.#job !== undefined]);
     }
-    if (message[0] === "run") return void this.#runJob(message.slice(1) as Request);
-    const pending = this.#submitted.get(message[1])!;
-    this.#submitted.delete(message[1]);
-    if (message[0] === "settled") pending.resolve(message[2]);
-    else pending.reject(unpack(message.slice(2))[0]);
+    switch (message[0]) {
+      case "run":
+        return void this.#runJob(message[1], message.slice(2));
+      case "message":
+        return this.#job?.deliver(message.slice(1));
+      case "cancel":
+        return this.#job?.cancel();
+      default:
+        return this.#relay.receive(message);
+    }
   }
 
-  async #runJob([kind, lane, sourceOrUrl, exportName, ...parcel]: Request): Promise<void> {
-    this.#busy = true;
+  /** There is no telling who waits for it, so it fails the job that was sent here, begun or not. */
+  unreadable(error: Error): void {
+    this.#job ??= new Exchange(this.#link);
+    this.#end(error);
+  }
+
+  async #runJob(kind: string, body: unknown[]): Promise<void> {
+    const job = this.#job = new Exchange(this.#link);
     let outcome: Outcome;
     try {
-      const task = await loadTask(sourceOrUrl, exportName);
-      const args = unpack(parcel);
-      const result = kind === "call" ? task(...args) : LANES[kind](task, args, lane, this.#flag);
-      outcome = ["returned", ...pack([await result], "result")];
+      this.#flags.joinGroup();
+      checkCancel();
+      outcome = ["returned", ...pack([await jobHandler(kind)(body, job)], "result")];
     } catch (error) {
       releaseHeldLocks(); // A `finally` can itself fail when the stack has overflowed.
-      outcome = failure(exportName === undefined ? explainCapture(error, "task") : error);
+      this.#flags.failGroup();
+      outcome = failure(error);
     }
+    job.close();
     // One turn of the event loop, so that a rejection left unhandled is charged to this job.
-    setImmediate(() => this.#finish(outcome));
+    nextTurn(() => this.#finish(outcome));
   }
 
   #finish(outcome: Outcome): void {
     try {
       this.#link.send(["done", ...outcome]);
     } catch (cloneError) {
+      this.#flags.failGroup();
       this.#link.send(["done", ...failure(cloneError)]);
     }
-    this.#busy = false;
+    this.#job = undefined;
     this.#link.linger();
   }
 
   /** A stop ends the thread rather than throw, since a task could catch the error and go on. */
   #interrupt(): never {
-    if (Atomics.load(this.#flag, 0) === STOP) this.#end(undefined);
+    if (this.#flags.isStopped) this.#end(undefined);
     throw new Cancellation();
-  }
-
-  /** Ending a thread skips `finally` and sends no event, so each way of doing it is wrapped. */
-  #interceptDeaths(): void {
-    const exit = (call: string) => (code?: unknown): never =>
-      this.#end(new Error(`The task ended its thread by calling ${call}(${code ?? ""})`));
-    Deno.exit = exit("Deno.exit"); // `process.exit` calls it too.
-    self.close = exit("self.close");
-    const uncaught = (event: Event, error: unknown) => {
-      event.preventDefault();
-      if (!(error instanceof Cancellation)) this.#end(explainCapture(error, "task"));
-    };
-    addEventListener("error", (event) => uncaught(event, event.error));
-    addEventListener("unhandledrejection", (event) => uncaught(event, event.reason));
   }
 
   #end(error: unknown): never {
     releaseHeldLocks();
-    this.#link.send(["ended", this.#busy, ...packThrown(error)]);
+    if (this.#job !== undefined) this.#flags.failGroup();
+    this.#link.send(["ended", this.#job !== undefined, ...packThrown(error)]);
     closeThread();
-    while (true); // The engine stops a closed thread at its next check, which a loop makes.
   }
 }
 

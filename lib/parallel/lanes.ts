@@ -3,10 +3,12 @@
 
 import type { DistDeque } from "../dist_deque/dist_deque.ts";
 import { parkWhileEmpty, wakeParked } from "../dist_deque/idle.ts";
-import { checkCancel, RUN } from "../sync/supervision.ts";
+import { checkCancel, glanceCancel } from "../sync/supervision.ts";
 import { pack, unpack } from "../locale/transport/parcel.ts";
 import { type Chunk, readChunk, type Source } from "./source.ts";
-import type { TaskFunction } from "../locale/task.ts";
+import { defineJob } from "../locale/jobs.ts";
+import { explainTaskError, loadTask, type TaskFunction } from "../locale/task.ts";
+import type { TaskCode } from "../locale/transport/protocol.ts";
 
 /** The first argument of a `forall` or `reduce` lane. */
 export interface ChunkPlan {
@@ -28,7 +30,6 @@ type Lane = (
   task: TaskFunction,
   args: unknown[],
   lane: number,
-  flag: Int32Array,
 ) => Promise<unknown>;
 
 function* claimChunks({ source, cursor }: ChunkPlan, lane: number): Generator<[number, Chunk]> {
@@ -51,18 +52,18 @@ function withArguments(task: TaskFunction, args: unknown[]): (element: unknown) 
   return (element) => task(element, ...args);
 }
 
-const forall: Lane = async (task, [plan, ...args], lane, flag) => {
+const forall: Lane = async (task, [plan, ...args], lane) => {
   const run = withArguments(task, args);
   for (const [, { length, at }] of claimChunks(plan as ChunkPlan, lane)) {
     for (let offset = 0; offset < length; offset++) {
-      if (flag[0] !== RUN) checkCancel();
+      glanceCancel();
       const result = run(at(offset));
       if (isThenable(result)) await result;
     }
   }
 };
 
-const reduce: Lane = async (combine, [plan, identity], lane, flag) => {
+const reduce: Lane = async (combine, [plan, identity], lane) => {
   // Each chunk gets its own copy, since `combine` may change its first argument.
   const packedIdentity = pack([identity], "arguments");
   const partials: Partial[] = [];
@@ -71,7 +72,7 @@ const reduce: Lane = async (combine, [plan, identity], lane, flag) => {
       ? unpack(structuredClone(packedIdentity))[0]
       : identity;
     for (let offset = 0; offset < length; offset++) {
-      if (flag[0] !== RUN) checkCancel();
+      glanceCancel();
       value = combine(value, at(offset));
       if (isThenable(value)) value = await value;
     }
@@ -88,14 +89,14 @@ const combine: Lane = async (combine, [value, ...rest]) => {
 
 // A lane goes idle only on finding the deque empty, which is after its own last push. So when the
 // last lane goes idle, every element that a task pushed has been taken, and its task has ended.
-const consume: Lane = async (task, [plan, ...args], _lane, flag) => {
+const consume: Lane = async (task, [plan, ...args]) => {
   const { deque, active } = plan as ConsumePlan;
   const run = withArguments(task, args);
   const allIdle = () => Atomics.load(active, 0) === 0;
   do {
     Atomics.add(active, 0, 1);
     while (true) {
-      if (flag[0] !== RUN) checkCancel();
+      glanceCancel();
       const [found, element] = deque.popFront();
       if (!found) break;
       const result = run(element);
@@ -106,4 +107,17 @@ const consume: Lane = async (task, [plan, ...args], _lane, flag) => {
   } while (!allIdle());
 };
 
-export const LANES = { forall, reduce, combine, consume };
+const LANES = { forall, reduce, combine, consume };
+
+export type JobKind = keyof typeof LANES;
+
+for (const [kind, run] of Object.entries(LANES)) {
+  defineJob(kind, async (body) => {
+    const [lane, sourceOrUrl, exportName] = body as [number, ...TaskCode];
+    try {
+      return await run(await loadTask(sourceOrUrl, exportName), unpack(body.slice(3)), lane);
+    } catch (error) {
+      throw explainTaskError(error, exportName);
+    }
+  });
+}

@@ -3,11 +3,13 @@ import { DistDeque } from "../dist_deque/dist_deque.ts";
 import { checkOrdering, Ordering } from "../dist_deque/ordering.ts";
 import type { Locale } from "../internal/locale_directory.ts";
 import { Zipped } from "../range.ts";
-import { resultsOf, schedulerFor } from "../locale/dispatch.ts";
-import type { ChunkPlan, ConsumePlan, Partial } from "./lanes.ts";
-import { localeId, locales, sharedInts } from "../locale/locale.ts";
+import { resultsOf, runGroup, schedulerFor } from "../locale/dispatch.ts";
+import "./lanes.ts";
+import type { ChunkPlan, ConsumePlan, JobKind, Partial } from "./lanes.ts";
+import { localeId, locales } from "../locale/locale.ts";
+import { newCounters } from "../sync/counters.ts";
 import { pack, survey } from "../locale/transport/parcel.ts";
-import type { JobKind, Request, Scheduler, TaskCode } from "../locale/transport/protocol.ts";
+import type { Request, Scheduler, TaskCode } from "../locale/transport/protocol.ts";
 import { shareSource, snapshot } from "./source.ts";
 import { type Task, taskCode } from "../locale/task.ts";
 
@@ -41,7 +43,7 @@ class Loop {
   overChunks(kind: JobKind, elements: Iterable<unknown>, args: unknown[]): Promise<unknown[]> {
     const plan: ChunkPlan = {
       source: shareSource(elements, this.lanes.length),
-      cursor: sharedInts(1),
+      cursor: newCounters(1),
     };
     plan.cursor[0] = Math.min(this.lanes.length, plan.source.chunkCount);
     return this.run(kind, plan.cursor[0], [plan, ...args]);
@@ -53,7 +55,7 @@ class Loop {
     const jobs = this.lanes.slice(0, laneCount).map((locale, lane) => {
       return { locale, request: [kind, lane, ...this.#code, ...parcel] satisfies Request };
     });
-    return resultsOf(this.#name, await this.#scheduler.run({ jobs, atOnce: false }));
+    return resultsOf(this.#name, await runGroup(this.#scheduler, { jobs, atOnce: false }));
   }
 }
 
@@ -154,6 +156,6 @@ export async function consume<T, A extends unknown[]>(
     throw new TypeError(`Cannot run consume: expected a DistDeque, received ${describe(deque)}`);
   }
   const loop = new Loop("consume", deque, task, args);
-  const plan: ConsumePlan = { deque: deque as DistDeque<unknown>, active: sharedInts(1) };
+  const plan: ConsumePlan = { deque: deque as DistDeque<unknown>, active: newCounters(1) };
   await loop.run("consume", loop.lanes.length, [plan, ...args]);
 }

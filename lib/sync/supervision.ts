@@ -1,40 +1,61 @@
-// How the owner of a thread stops it. `Worker.terminate()` does not stop running code, so
-// collections look at a flag: in every wait, and at the start of every operation.
+// How a pool thread obeys its stop flags. Terminating a thread either does not stop its code or may
+// cut a write in half, so collections look at the flags: in every wait, and before every operation.
 
-/** The thread may run. */
-export const RUN = 0;
-/** Waits for an element or for room end in `interrupt`; other operations go on. */
-export const CANCEL_WAITS = 1;
-/** Every operation on a shared collection ends in `interrupt`. */
-export const STOP = 2;
+import { doChores } from "./chores.ts";
+import type { StopFlags } from "./stop_flags.ts";
 
 /**
  * A parked thread can watch one address only, and that is the collection's. So a supervised
- * thread also wakes this often to see its flag. Elements and locks wake it at once.
+ * thread also wakes this often to see its flags. Elements and locks wake it at once.
  */
 const FLAG_CHECK_MS = 100;
 
 export interface Supervisor {
-  /** In shared memory. Element 0 is `RUN`, `CANCEL_WAITS` or `STOP`. */
-  readonly flag: Int32Array;
+  readonly flags: StopFlags;
   /** Throws, or ends the thread. It is called before an operation's first write. */
   interrupt(): never;
 }
 
 let supervisor: Supervisor | undefined;
-let chore: (() => number) | undefined;
+let jobWord: Int32Array = new Int32Array(1);
 
 /** Puts this thread under `owner`. */
 export function supervise(owner: Supervisor): void {
   supervisor = owner;
+  jobWord = owner.flags.jobWord;
 }
 
+/** Ends this thread if it has been told to stop. */
 export function checkStop(): void {
-  if (supervisor !== undefined && supervisor.flag[0] === STOP) supervisor.interrupt();
+  if (supervisor !== undefined && supervisor.flags.seemsStopped) checkCancel();
 }
 
+export function isCancelled(): boolean {
+  return supervisor !== undefined && supervisor.flags.isCancelled;
+}
+
+/** As `checkStop`, and throws if this thread's job is cancelled. */
 export function checkCancel(): void {
-  if (supervisor !== undefined && Atomics.load(supervisor.flag, 0) !== RUN) supervisor.interrupt();
+  if (isCancelled()) supervisor!.interrupt();
+}
+
+/** `checkCancel` for each turn of a hot loop. It may be late, so call that too now and then. */
+export function glanceCancel(): void {
+  if ((jobWord[0] & 1) !== 0) checkCancel();
+}
+
+/** For a loop that spells `glanceCancel` out: `if (flag[0] & 1) checkCancel()`. */
+export function cancelFlag(): Int32Array {
+  return jobWord;
+}
+
+/** With `endWait`, tells the scheduler that this thread waits on a collection. Pairs may nest. */
+export function beginWait(): void {
+  supervisor?.flags.countWait(1);
+}
+
+export function endWait(): void {
+  supervisor?.flags.countWait(-1);
 }
 
 /** How long this thread may park, when it wants to for `ms`. */
@@ -42,15 +63,7 @@ export function parkingTime(ms: number): number {
   return supervisor === undefined ? ms : Math.min(ms, FLAG_CHECK_MS);
 }
 
-/**
- * Has `work` run whenever this thread blocks on a deque, since its event loop then cannot. It
- * returns how many ms may pass before it runs again, and must take no lock.
- */
-export function whileBlocked(work: (() => number) | undefined): void {
-  chore = work;
-}
-
-/** `parkingTime`, for a wait that blocks the event loop. */
+/** `parkingTime`, for a wait that blocks the event loop. It throws if a chore does. */
 export function blockingTime(ms: number): number {
-  return Math.min(parkingTime(ms), chore?.() ?? Infinity);
+  return Math.min(parkingTime(ms), doChores());
 }

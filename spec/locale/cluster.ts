@@ -7,7 +7,7 @@ import type { Subject } from "../runner/subject.ts";
 /** Cloister's own locales. A contract that needs `"locales"` runs in a cluster of 3 with 1 thread each. */
 export type LocaleSubject = Subject<"locales">;
 
-export type Shape = Required<StartOptions>;
+export type Shape = Required<Pick<StartOptions, "numLocales" | "maxTaskPar">>;
 
 const shapes: fc.Arbitrary<Shape> = fc.record({
   numLocales: fc.integer({ min: 1, max: 3 }),

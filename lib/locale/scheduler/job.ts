@@ -1,88 +1,146 @@
 // The host's record of work that has been submitted and has not yet ended.
 
-import type { Group, Outcome, Request, Submitter } from "../transport/protocol.ts";
-import type { Thread } from "./thread.ts";
+import { isObject } from "../../internal/objects.ts";
+import { NO_GROUP } from "../../sync/stop_flags.ts";
+import type {
+  Group,
+  JobOrder,
+  Message,
+  Outcome,
+  Request,
+  Submission,
+  Submitter,
+} from "../transport/protocol.ts";
+
+/** What a job runs on: a thread, or another scheduler. */
+export interface Runner {
+  /** Whether it is waiting on a collection. */
+  readonly isWaiting: boolean;
+  tell(message: Message, transfer?: Transferable[]): void;
+  cancel(): void;
+}
+
+/** A message, and the parts of it that are moved. */
+type Post<M extends Message> = [message: M, transfer: Transferable[] | undefined];
+
+/** A copy to keep, since a job must see what it is sent as it is now, however late it starts. */
+function snapshot<M extends Message>(post: Post<M>): Post<M> {
+  const [message, transfer] = post;
+  return message.some(isObject) || transfer ? structuredClone(post, { transfer }) : post;
+}
 
 export class Job {
-  /** Set while it runs. */
-  thread: Thread | undefined;
-  /** The job behind it in its queue. */
-  next: Job | undefined;
+  locale: number;
+  /** Unset once it can no longer be sent, or need not be. */
+  request: Post<Request> | undefined;
+  /** Set while it is queued. */
+  place: { leave(): void } | undefined;
   outcome: Outcome | undefined;
   cancelled = false;
   /** The groups that it has submitted and that have not ended. */
   children: Set<JobGroup> | undefined;
+  #runner: Runner | undefined;
+  /** What it was told before it started. */
+  #mail: Post<Message>[] | undefined;
 
-  constructor(readonly group: JobGroup, readonly locale: number, public request: Request) {}
+  constructor(readonly group: JobGroup, readonly index: number, order: JobOrder) {
+    this.locale = order.locale;
+    this.request = [order.request, order.transfer];
+  }
+
+  /** Whether it waits on a collection, or has started a task that does. */
+  get isWaiting(): boolean {
+    if (this.#runner?.isWaiting) return true;
+    return [...this.children ?? []].some(({ jobs }) => jobs.some((job) => job.isWaiting));
+  }
+
+  /** Throws if the request cannot be cloned. */
+  keepRequest(): void {
+    this.request = snapshot(this.request!);
+  }
+
+  started(runner: Runner): void {
+    this.#runner = runner;
+    if (this.request?.[1] !== undefined) this.request = undefined;
+    for (const [message, transfer] of this.#mail?.splice(0) ?? []) this.tell(message, transfer);
+  }
+
+  stopped(): void {
+    this.#runner = undefined;
+  }
+
+  tell(message: Message, transfer?: Transferable[]): void {
+    if (this.outcome !== undefined) return;
+    if (this.#runner === undefined) {
+      return void (this.#mail ??= []).push(snapshot([message, transfer]));
+    }
+    this.#runner.tell(message, transfer);
+    this.request = undefined; // Another thread would miss this message.
+  }
 
   /** Ends it if it has not started, and otherwise ends its waits and those of its descendants. */
   cancel(): void {
     if (this.outcome !== undefined || this.cancelled) return;
     this.cancelled = true;
-    if (this.thread === undefined) return this.group.record(this, ["cancelled"]);
-    this.thread.cancelWaits();
+    if (this.#runner === undefined) return this.end(["cancelled"]);
+    this.#runner.cancel();
+    this.cancelChildren();
+  }
+
+  cancelChildren(): void {
     this.children?.forEach((child) => child.cancel());
+  }
+
+  end(outcome: Outcome): void {
+    this.place?.leave();
+    this.#runner = this.#mail = this.request = undefined;
+    this.outcome = outcome;
+    this.group.jobEnded(outcome);
   }
 }
 
-export class JobGroup {
+export class JobGroup implements Submission {
   readonly jobs: readonly Job[];
+  readonly atOnce: boolean;
   /** How many tasks enclose it. */
   readonly depth: number;
-  readonly submitter: Submitter;
+  /** The number of the group of the job that submitted it. */
+  readonly parentNumber: number;
   /** The unfinished groups of its submitter, which it leaves as it ends. */
   readonly #peers: Set<JobGroup>;
   #unfinished: number;
   #cancelled = false;
 
-  constructor({ jobs }: Group, submitter: Submitter, depth: number, peers: Set<JobGroup>) {
-    this.jobs = jobs.map(({ locale, request }) => new Job(this, locale, request));
-    this.submitter = submitter;
-    this.depth = depth;
-    this.#unfinished = jobs.length;
-    this.#peers = peers.add(this);
+  /** `number` is what the stop flags know it by. It joins `roots` if no job submitted it. */
+  constructor(
+    group: Group,
+    readonly submitter: Submitter,
+    readonly number: number,
+    parent: Job | undefined,
+    roots: Set<JobGroup>,
+  ) {
+    this.jobs = group.jobs.map((order, index) => new Job(this, index, order));
+    this.atOnce = group.atOnce;
+    this.depth = parent === undefined ? group.depth ?? 0 : parent.group.depth + 1;
+    this.parentNumber = parent?.group.number ?? NO_GROUP;
+    this.#unfinished = this.jobs.length;
+    this.#peers = (parent === undefined ? roots : parent.children ??= new Set()).add(this);
   }
 
-  record(job: Job, outcome: Outcome): void {
-    job.outcome = outcome;
+  jobEnded([status]: Outcome): void {
     if (--this.#unfinished === 0) {
       this.#peers.delete(this);
       this.submitter.resolve(this.jobs.map((job) => job.outcome!));
-    } else if (outcome[0] !== "returned") this.cancel();
+    } else if (status !== "returned") this.cancel();
+  }
+
+  tell(job: number, message: Message, transfer?: Transferable[]): void {
+    this.jobs[job].tell(message, transfer);
   }
 
   cancel(): void {
     if (this.#cancelled) return;
     this.#cancelled = true;
     for (const job of this.jobs) job.cancel();
-  }
-}
-
-/** The jobs of one locale at one depth of nesting: those waiting, in order, and those running. */
-export class JobQueue {
-  running = 0;
-  /** How many checks in a row have found that no job started or ended here. */
-  stalledChecks = 0;
-  #first: Job | undefined;
-  #last: Job | undefined;
-
-  get isEmpty(): boolean {
-    while (this.#first?.outcome !== undefined) this.#first = this.#first.next; // Cancelled.
-    return this.#first === undefined;
-  }
-
-  push(job: Job): void {
-    job.next = undefined;
-    if (this.isEmpty) this.#first = job;
-    else this.#last!.next = job;
-    this.#last = job;
-  }
-
-  /** The queue must not be empty. */
-  shift(): Job {
-    const job = this.#first!;
-    this.#first = job.next;
-    if (this.#first === undefined) this.#last = undefined;
-    return job;
   }
 }

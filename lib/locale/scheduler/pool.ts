@@ -2,63 +2,74 @@
 //
 // A locale runs `maxTaskPar` jobs at once at each depth of nesting, and queues the rest, so a task
 // that waits for its own subtasks never keeps them from running. Threads beyond `maxTaskPar` are
-// started for that, for `coforall`, and for a queue that has stalled; they end once they are idle.
+// taken for that, for `coforall`, and for a queue that has stalled, as far as `maxThreads` allows.
 
-import { isObject } from "../../internal/objects.ts";
-import { type Job, JobGroup, JobQueue } from "./job.ts";
-import type { Layout } from "../locale.ts";
+import { checkThreads } from "../../runtime/thread_host.ts";
+import { whileBlocked } from "../../sync/chores.ts";
+import type { Layout } from "../layout.ts";
 import { packThrown, type Parcel, unpack } from "../transport/parcel.ts";
-import type { Group, Outcome, Scheduler, Submitter } from "../transport/protocol.ts";
-import { Thread, type ThreadOwner } from "./thread.ts";
+import {
+  ANY_LOCALE,
+  type Group,
+  type Message,
+  type Outcome,
+  type Scheduler,
+  type Submission,
+  type Submitter,
+} from "../transport/protocol.ts";
+import { scheduleByPolling } from "./blocked_host.ts";
+import { Crew, type CrewSettings } from "./crew.ts";
+import { Forwarder } from "./forwarding.ts";
+import { type Job, JobGroup } from "./job.ts";
+import { JobQueue } from "./job_queue.ts";
+import { CHECK_MS, needsExtraThread, Starvation } from "./stalls.ts";
+import type { Thread, ThreadOwner } from "./thread.ts";
 
-/** How many tasks may run at once, over all locales. Each takes a thread of about 13 MB. */
-export const MAX_TASKS = 512;
-
-const CHECK_MS = 50;
-/** A queue behind tasks that are computing gets a first extra thread after this many checks. */
-const PATIENCE_CHECKS = 20;
-/** The process counts as waiting when it uses less than this share of one core. */
-const WAITING_CPU_SHARE = 0.25;
-const SPARE_THREAD_MS = 2000;
-
-/** A locale's threads and queues. */
-interface Site {
-  /** The most recently used is last. */
-  readonly idle: { thread: Thread; since: number }[];
-  /** By depth of nesting. */
-  readonly queues: JobQueue[];
+export interface PoolSettings extends CrewSettings {
+  /** The ids of the locales that the pool runs itself. By default, all. */
+  readonly hosted?: readonly number[];
+  /** Is given each job for any other locale, as a group of one. */
+  readonly elsewhere?: Scheduler;
 }
+
+const REFUSED: Submission = { tell() {}, cancel() {} };
 
 export class Pool implements Scheduler, ThreadOwner {
   readonly #layout: Layout;
-  readonly #sites: Site[];
+  readonly #crew: Crew;
+  readonly #forwarder: Forwarder | undefined;
+  /** For each locale that is hosted, by depth of nesting. */
+  readonly #queues: Map<number, JobQueue[]>;
   readonly #running = new Map<Thread, Job>();
   /** The unfinished groups that no running job submitted. */
   readonly #groups = new Set<JobGroup>();
-  readonly #stopping = new Set<Promise<void>>();
+  readonly #starvation = new Starvation();
+  readonly #stopPolling: () => void;
   /** Runs only while jobs are queued or there are spare threads. */
   #checker: ReturnType<typeof setInterval> | undefined;
-  #lastCheck = { at: 0, cpuMs: 0 };
+  #lastCheck = 0;
   #closed = false;
 
-  constructor(layout: Layout) {
+  /** Throws if threads cannot be started. `action` completes "Cannot ...". */
+  constructor(action: string, settings: PoolSettings) {
+    checkThreads(action, settings.workerUrl);
+    const { layout, hosted = [...layout.keys()], elsewhere } = settings;
     this.#layout = layout;
-    this.#sites = Array.from({ length: layout.numLocales }, () => ({ idle: [], queues: [] }));
+    this.#crew = new Crew(settings, this);
+    this.#forwarder = elsewhere && new Forwarder(elsewhere);
+    this.#queues = new Map(hosted.map((locale) => [locale, []]));
+    this.#stopPolling = whileBlocked(scheduleByPolling(this));
   }
 
-  async start(): Promise<void> {
-    const threads = this.#sites.flatMap((_, locale) =>
-      Array.from({ length: this.#layout.maxTaskPar }, () => this.#addIdleThread(locale))
-    );
-    await Promise.all(threads.map((thread) => thread.ready));
+  /** Without this, threads are started as jobs need them. */
+  start(): Promise<void> {
+    return this.#crew.start([...this.#queues.keys()]);
   }
 
-  run(group: Group): Promise<Outcome[]> {
-    if (this.#closed) return Promise.reject(closedError());
-    const ended = Promise.withResolvers<Outcome[]>();
-    this.#submit(group, ended, 0, this.#groups);
+  submit(group: Group, submitter: Submitter): Submission {
+    const submission = this.#submit(group, submitter, undefined);
     if (this.#running.size === 1) queueMicrotask(this.#lingerForOnlyJob);
-    return ended.promise;
+    return submission;
   }
 
   readonly #lingerForOnlyJob = (): void => {
@@ -71,182 +82,205 @@ export class Pool implements Scheduler, ThreadOwner {
 
   /** Does at once what the event loop would do. Says whether any thread had news. */
   poll(): boolean {
-    const news = [...this.#running.keys()].filter((thread) => thread.poll());
-    const due = performance.now() - this.#lastCheck.at >= CHECK_MS;
+    const threads = [...this.#running.keys(), ...this.#crew.stopping];
+    const news = threads.filter((thread) => thread.poll());
+    const due = performance.now() - this.#lastCheck >= CHECK_MS;
     if (due && this.#checker !== undefined) this.#check();
     return news.length > 0;
   }
 
   async close(): Promise<void> {
     this.#closed = true;
+    this.#stopPolling();
     clearInterval(this.#checker);
-    for (const thread of this.#running.keys()) this.#stop(thread);
-    for (const { idle } of this.#sites) idle.forEach(({ thread }) => this.#stop(thread));
-    await Promise.all(this.#stopping);
-    this.#layout.runningTasks.fill(0);
+    const groups = [...this.#groups];
+    this.#groups.clear();
+    await this.#crew.close();
+    for (const queue of this.#allQueues()) queue.clear();
     // Only now, so that a caller who awaits `close` first is still in time to handle the rejection.
-    for (const { submitter } of this.#groups) submitter.reject(closedError());
+    for (const { submitter } of groups) submitter.reject(closedError());
   }
 
-  groupSubmitted(thread: Thread, group: Group, submitter: Submitter): void {
+  groupSubmitted(thread: Thread, group: Group, submitter: Submitter): Submission {
     const parent = this.#running.get(thread); // None if a finished task's timer is calling.
-    if (parent === undefined) this.#submit(group, submitter, 1, new Set());
-    else if (parent.cancelled) submitter.resolve(group.jobs.map(() => ["cancelled"]));
-    else this.#submit(group, submitter, parent.group.depth + 1, parent.children ??= new Set());
+    if (!parent?.cancelled) return this.#submit({ ...group, depth: 1 }, submitter, parent);
+    submitter.resolve(group.jobs.map(() => ["cancelled"]));
+    return REFUSED;
+  }
+
+  jobSent(thread: Thread, message: Message): void {
+    const job = this.#running.get(thread)!;
+    job.group.submitter.hear(job.index, message);
   }
 
   jobDone(thread: Thread, outcome: Outcome): void {
     const job = this.#takeJob(thread);
-    this.#addIdleThread(thread.locale, thread);
-    job.group.record(job, outcome);
-    this.#advance(this.#queueOf(job));
+    this.#release(thread);
+    this.#end(job, outcome);
   }
 
   threadDied(thread: Thread, duringJob: boolean, error: Parcel): void {
-    const { idle } = this.#sites[thread.locale];
-    if (!this.#running.has(thread)) {
-      idle.splice(idle.findIndex((entry) => entry.thread === thread), 1);
-      if (!duringJob) reportStray(error);
-      return;
-    }
-    const job = this.#takeJob(thread);
     if (!duringJob) reportStray(error);
-    if (!duringJob && !job.cancelled) return this.#begin(job);
-    job.children?.forEach((child) => child.cancel());
-    job.group.record(job, duringJob ? ["threw", ...error] : ["cancelled"]);
-    this.#advance(this.#queueOf(job));
+    if (!this.#running.has(thread)) return;
+    const job = this.#takeJob(thread);
+    if (!duringJob && job.cancelled) return this.#end(job, ["cancelled"]);
+    if (!duringJob && job.request !== undefined) return this.#begin(job);
+    job.cancelChildren();
+    this.#end(job, ["threw", ...error]);
   }
 
-  #submit(group: Group, submitter: Submitter, depth: number, peers: Set<JobGroup>): void {
-    if (group.atOnce && this.#running.size + group.jobs.length > MAX_TASKS) {
-      return submitter.reject(tooManyTasks(this.#running.size + group.jobs.length));
+  #submit(group: Group, submitter: Submitter, parent: Job | undefined): Submission {
+    const refusal = this.#refusal(group);
+    if (refusal !== undefined) {
+      submitter.reject(refusal);
+      return REFUSED;
     }
-    for (const job of new JobGroup(group, submitter, depth, peers).jobs) {
-      if (job.cancelled) break;
-      if (group.atOnce || this.#hasRoom(this.#queueOf(job))) this.#begin(job);
-      else this.#enqueue(job);
-    }
+    const record = new JobGroup(
+      group,
+      submitter,
+      this.#crew.flags.newGroup(),
+      parent,
+      this.#groups,
+    );
+    for (const job of record.jobs) if (!job.cancelled) this.#place(job);
+    return record;
   }
 
-  #queueOf({ locale, group }: Job): JobQueue {
-    return this.#sites[locale].queues[group.depth] ??= new JobQueue();
+  #refusal({ jobs, atOnce }: Group): Error | undefined {
+    if (this.#closed) return closedError();
+    if (!atOnce) return undefined;
+    const count = this.#running.size + jobs.filter(({ locale }) => this.#queues.has(locale)).length;
+    return count > this.#crew.maxThreads ? this.#tooManyTasks(count) : undefined;
   }
 
-  #hasRoom(queue: JobQueue): boolean {
-    return queue.running < this.#layout.maxTaskPar;
-  }
-
-  #enqueue(job: Job): void {
+  #place(job: Job): void {
+    if (job.locale === ANY_LOCALE) job.locale = this.#leastBusyLocale();
+    if (!this.#queues.has(job.locale)) return this.#forwarder!.forward(job);
+    const queue = this.#queueOf(job);
+    const isNext = queue.length === 0 && queue.hasRoom && this.#hasThread;
+    if (job.group.atOnce || isNext) return this.#begin(job);
     try {
-      // The task must see its arguments as they are now, not as they are when it starts.
-      if (job.request.some(isObject)) job.request = structuredClone(job.request);
+      job.keepRequest();
     } catch (error) {
-      return job.group.record(job, ["threw", ...packThrown(error)]);
+      return job.end(["threw", ...packThrown(error)]);
     }
-    this.#queueOf(job).push(job);
+    queue.push(job);
     this.#keepChecking();
   }
 
-  #advance(queue: JobQueue): void {
-    while (this.#hasRoom(queue) && !queue.isEmpty) this.#begin(queue.shift());
+  #leastBusyLocale(): number {
+    const loads = this.#layout.map(({ maxTaskPar }, locale) => {
+      const jobs = this.#queues.get(locale)
+        ?.reduce((sum, queue) => sum + queue.running.size + queue.length, 0);
+      return (jobs ?? this.#forwarder!.load(locale)) / maxTaskPar;
+    });
+    return loads.indexOf(Math.min(...loads));
+  }
+
+  #queueOf({ locale, group: { depth } }: Job): JobQueue {
+    return this.#queues.get(locale)![depth] ??= new JobQueue(this.#layout[locale], depth);
+  }
+
+  #allQueues(): JobQueue[] {
+    return [...this.#queues.values()].flat();
+  }
+
+  /** The queues that have jobs waiting. The deepest are first, since others wait for them. */
+  #backlog(): JobQueue[] {
+    return this.#allQueues().filter((queue) => queue.length > 0).sort((a, b) =>
+      b.depth - a.depth || a.running.size - b.running.size || b.stalledChecks - a.stalledChecks
+    );
+  }
+
+  get #hasThread(): boolean {
+    return this.#running.size < this.#crew.maxThreads;
   }
 
   #begin(job: Job): void {
-    let thread: Thread | undefined;
-    try {
-      if (this.#running.size === MAX_TASKS) throw tooManyTasks(MAX_TASKS + 1);
-      thread = this.#sites[job.locale].idle.pop()?.thread ??
-        new Thread(job.locale, this.#layout, this);
-      this.#count(job, 1); // First, so that the task counts itself.
-      thread.start(job.request);
-    } catch (error) {
-      if (thread !== undefined) {
-        this.#count(job, -1);
-        this.#addIdleThread(job.locale, thread);
-      }
-      return job.group.record(job, ["threw", ...packThrown(error)]);
-    }
-    job.thread = thread;
+    const queue = this.#queueOf(job), thread = this.#crew.take(job.locale);
+    queue.addRunning(job); // First, so that the task counts itself.
     this.#running.set(thread, job);
+    try {
+      thread.start(job);
+      job.started(thread);
+    } catch (error) {
+      this.#takeJob(thread);
+      this.#release(thread);
+      job.end(["threw", ...packThrown(error)]);
+    }
   }
 
   #takeJob(thread: Thread): Job {
     const job = this.#running.get(thread)!;
     this.#running.delete(thread);
-    this.#count(job, -1);
-    job.thread = undefined;
+    this.#queueOf(job).removeRunning(job);
+    job.stopped();
     return job;
   }
 
-  #count(job: Job, change: 1 | -1): void {
-    const queue = this.#queueOf(job);
-    queue.running += change;
-    queue.stalledChecks = 0;
-    Atomics.add(this.#layout.runningTasks, job.locale, change);
+  #release(thread: Thread): void {
+    this.#crew.release(thread);
+    if (this.#checker === undefined && this.#crew.hasSpares) this.#keepChecking();
   }
 
-  #addIdleThread(locale: number, thread = new Thread(locale, this.#layout, this)): Thread {
-    const count = this.#sites[locale].idle.push({ thread, since: performance.now() });
-    if (count > this.#layout.maxTaskPar) this.#keepChecking();
-    return thread;
+  /** Ends a job that has left its thread, and starts those that were waiting for that. */
+  #end(job: Job, outcome: Outcome): void {
+    const wasAtLimit = this.#running.size + 1 === this.#crew.maxThreads;
+    this.#starvation.reset();
+    job.end(outcome);
+    if (wasAtLimit) this.#backlog().forEach((queue) => this.#advance(queue));
+    else this.#advance(this.#queueOf(job));
   }
 
-  #stop(thread: Thread): void {
-    const stopped = thread.stop().then(() => void this.#stopping.delete(stopped));
-    this.#stopping.add(stopped);
+  #advance(queue: JobQueue): void {
+    while (queue.length > 0 && queue.hasRoom && this.#hasThread) this.#begin(queue.first!);
   }
 
   #keepChecking(): void {
     if (this.#checker !== undefined) return;
-    this.#lastCheck = readClocks();
+    this.#lastCheck = performance.now();
     this.#checker = setInterval(() => this.#check(), CHECK_MS);
   }
 
   #check(): void {
-    const before = this.#lastCheck, now = this.#lastCheck = readClocks();
-    const waiting = now.cpuMs - before.cpuMs < (now.at - before.at) * WAITING_CPU_SHARE;
-    const backlog = this.#sites.flatMap(({ queues }) => queues.filter((queue) => !queue.isEmpty));
-    for (const queue of backlog) this.#relieve(queue, waiting);
-    const spares = this.#sites.filter(({ idle }) => idle.length > this.#layout.maxTaskPar);
-    for (const site of spares) this.#retireSpares(site);
-    if (backlog.length > 0 || spares.length > 0) return;
+    this.#lastCheck = performance.now();
+    const backlog = this.#backlog();
+    for (const queue of backlog) {
+      if (needsExtraThread(queue) && this.#hasThread && queue.first) this.#begin(queue.first);
+    }
+    this.#refuseIfStarved(backlog[0]);
+    this.#crew.retireSpares();
+    if (backlog.length > 0 || this.#crew.hasSpares) return;
     clearInterval(this.#checker);
     this.#checker = undefined;
   }
 
-  /**
-   * The running tasks may be waiting for a queued one. If they use no CPU they surely wait for
-   * something. If they do, they may be spinning, so they get extra threads too, ever more slowly.
-   */
-  #relieve(queue: JobQueue, waiting: boolean): void {
-    const extra = queue.running - this.#layout.maxTaskPar;
-    const patience = waiting ? 1 : PATIENCE_CHECKS * 2 ** extra;
-    if (queue.stalledChecks++ < patience || this.#running.size === MAX_TASKS) return;
-    if (!queue.isEmpty) this.#begin(queue.shift());
+  /** At the limit, a nested call may be queued for a thread that only its own end would free. */
+  #refuseIfStarved(deepest: JobQueue | undefined): void {
+    if (this.#hasThread || !deepest?.first || deepest.depth === 0) return this.#starvation.reset();
+    if (!this.#starvation.isHopeless([...this.#running.values()])) return;
+    this.#starvation.reset();
+    const outcome: Outcome = ["threw", ...packThrown(this.#tooManyTasks(this.#running.size + 1))];
+    // All of one task's calls fail together, or it might spend a check on each.
+    const peers = [...this.#running.values()].find((job) =>
+      job.children?.has(deepest.first!.group)
+    );
+    for (const { jobs } of [...peers?.children ?? [deepest.first.group]]) {
+      jobs.find((job) => job.place !== undefined)?.end(outcome);
+    }
   }
 
-  #retireSpares({ idle }: Site): void {
-    const cutoff = performance.now() - SPARE_THREAD_MS;
-    while (idle.length > this.#layout.maxTaskPar && idle[0].since < cutoff) {
-      this.#stop(idle.shift()!.thread);
-    }
+  #tooManyTasks(count: number): RangeError {
+    return new RangeError(
+      `Cannot run ${count} tasks at once: each takes a thread, and maxThreads is ` +
+        `${this.#crew.maxThreads}. A task keeps its thread while it awaits nested calls; ` +
+        "forall and consume run any number on a few threads",
+    );
   }
 }
 
 function closedError(): Error {
   return new Error("Cannot finish the task: the locales were closed");
-}
-
-function readClocks(): { at: number; cpuMs: number } {
-  const { user, system } = process.cpuUsage();
-  return { at: performance.now(), cpuMs: (user + system) / 1000 };
-}
-
-function tooManyTasks(count: number): RangeError {
-  return new RangeError(
-    `Cannot run ${count} tasks at once: each takes a thread, and the limit is ${MAX_TASKS}; ` +
-      "forall and consume run any number on a few threads",
-  );
 }
 
 /** The failure of a timer or promise that outlived its task has no caller to go to. */

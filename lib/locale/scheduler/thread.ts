@@ -1,62 +1,100 @@
 // The host's end of one pool thread.
 
-import { CANCEL_WAITS, RUN, STOP } from "../../sync/supervision.ts";
-import { Link, makeLinkEnds } from "../transport/link.ts";
-import { type Layout, sharedInts } from "../locale.ts";
+import { startThread, type ThreadHandle } from "../../runtime/thread_host.ts";
+import type { StopFlags } from "../../sync/stop_flags.ts";
+import type { Layout } from "../layout.ts";
+import { Link, type LinkEnd, makeLinkEnds, type Receiver } from "../transport/link.ts";
 import { packThrown, type Parcel, unpack } from "../transport/parcel.ts";
 import type {
   Group,
+  Message,
   Outcome,
-  Request,
   Setup,
+  Submission,
   Submitter,
   ToHost,
   ToWorker,
 } from "../transport/protocol.ts";
-import { WORKER_NAME, WORKER_URL } from "../worker_entry.ts";
+import type { Job, Runner } from "./job.ts";
 
 /** How long a stopped thread has to end by itself. */
 const STOP_GRACE_MS = 1000;
 
+export interface ThreadSettings {
+  readonly layout: Layout;
+  readonly workerUrl?: string | URL;
+  /** Modules that each thread loads first, for the kinds of job and the carriers they define. */
+  readonly preload?: readonly string[];
+}
+
 export interface ThreadOwner {
+  jobSent(thread: Thread, message: Message): void;
   jobDone(thread: Thread, outcome: Outcome): void;
-  groupSubmitted(thread: Thread, group: Group, submitter: Submitter): void;
+  groupSubmitted(thread: Thread, group: Group, submitter: Submitter): Submission;
   /** Not called after `stop`. A job that was sent has not begun if `duringJob` is false. */
   threadDied(thread: Thread, duringJob: boolean, error: Parcel): void;
 }
 
-export class Thread {
-  /** Resolves once it can run jobs, though they may be sent sooner. */
+export class Thread implements Runner, Receiver<ToHost> {
+  /** Resolves once it can run jobs, though they may be sent sooner, even before its launch. */
   readonly ready: Promise<void>;
   readonly #booted = Promise.withResolvers<void>();
   readonly #ended = Promise.withResolvers<void>();
-  readonly #flag = sharedInts(1);
   readonly #owner: ThreadOwner;
-  readonly #worker: Worker;
+  readonly #onEnd: () => void;
   readonly #link: Link<ToWorker, ToHost>;
+  readonly #farEnd: LinkEnd;
+  /** The unfinished groups that its tasks submitted, by the ids that it gave them. */
+  readonly #submissions = new Map<number, Submission>();
+  #worker: ThreadHandle | undefined;
   #state: "booting" | "serving" | "stopping" | "ended" = "booting";
+  #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(readonly locale: number, layout: Layout, owner: ThreadOwner) {
+  constructor(
+    readonly locale: number,
+    readonly flags: StopFlags,
+    owner: ThreadOwner,
+    onEnd: () => void,
+  ) {
     this.#owner = owner;
+    this.#onEnd = onEnd;
     this.ready = this.#booted.promise;
     this.ready.catch(() => {}); // The owner also hears of it through `threadDied`.
-    this.#worker = new Worker(WORKER_URL, { type: "module", name: WORKER_NAME });
-    this.#worker.onerror = (event) => {
-      event.preventDefault();
-      const what = this.#state === "booting" ? "Cannot start a thread" : "The thread died";
-      const error = new Error(`${what}: ${event.message}`);
-      this.#end(true, packThrown(error));
-    };
     const [near, far] = makeLinkEnds();
-    this.#link = new Link(near, (message) => this.#receive(message));
-    const setup: Setup = { layout, locale, link: far, flag: this.#flag };
-    this.#worker.postMessage(setup, [far.port]);
+    this.#link = new Link(near, this);
+    this.#farEnd = far;
+  }
+
+  /** A failure is reported later, as a death. */
+  launch({ layout, workerUrl, preload = [] }: ThreadSettings): void {
+    const link = this.#farEnd;
+    const setup: Setup = { layout, locale: this.locale, link, flags: this.flags.memory, preload };
+    try {
+      const onDeath = (reason: string) => this.#died(reason);
+      this.#worker = startThread({ setup, transfer: [link.port], workerUrl, onDeath });
+    } catch (error) {
+      queueMicrotask(() => this.#died((error as Error).message));
+    }
+  }
+
+  get isWaiting(): boolean {
+    return this.flags.isWaiting;
   }
 
   /** Throws if the request cannot be cloned. */
-  start(request: Request): void {
-    Atomics.store(this.#flag, 0, RUN);
-    this.#link.send(["run", ...request]);
+  start({ group, request }: Job): void {
+    this.flags.assign(group.number, group.parentNumber);
+    this.#link.send(["run", ...request![0]], request![1]);
+  }
+
+  tell(message: Message, transfer?: Transferable[]): void {
+    this.#send(["message", ...message], transfer);
+  }
+
+  cancel(): void {
+    if (!this.#isInService) return;
+    this.flags.cancel();
+    this.#link.send(["cancel"]);
   }
 
   /** Stays awake for a moment, in case the job is short. */
@@ -68,60 +106,90 @@ export class Thread {
     return this.#link.poll();
   }
 
-  cancelWaits(): void {
-    Atomics.compareExchange(this.#flag, 0, RUN, CANCEL_WAITS);
-  }
-
   /** The thread says when it may be ended, so that it is never cut off in the middle of a write. */
-  async stop(): Promise<void> {
-    if (this.#state === "ended") return;
-    this.#state = "stopping";
-    Atomics.store(this.#flag, 0, STOP);
-    this.#link.send(["stop"]);
-    const timer = setTimeout(() => this.#end(true, []), STOP_GRACE_MS);
-    await this.#ended.promise;
-    clearTimeout(timer);
+  stop(): Promise<void> {
+    if (this.#isInService) {
+      this.#state = "stopping";
+      this.flags.stop();
+      this.#link.send(["stop"]);
+      if (this.#worker === undefined) this.#end(true, []);
+      else this.#timer = setTimeout(() => this.#end(true, []), STOP_GRACE_MS);
+    }
+    return this.#ended.promise;
   }
 
-  #receive(message: ToHost): void {
+  receive(message: ToHost): void {
     if (message[0] === "ended") return this.#end(message[1], message.slice(2));
     if (this.#state === "stopping") return;
     switch (message[0]) {
       case "ready":
         this.#state = "serving";
         return this.#booted.resolve();
+      case "message":
+        return this.#owner.jobSent(this, message.slice(1));
       case "done":
         return this.#owner.jobDone(this, message.slice(1) as Outcome);
       case "submit":
-        return this.#owner.groupSubmitted(this, message[2], {
-          resolve: (outcomes) => this.#reply(["settled", message[1], outcomes]),
-          reject: (error) => this.#reply(["refused", message[1], ...packThrown(error)]),
-        });
+        return this.#submit(message[1], message[2]);
+      case "tell":
+        return this.#submissions.get(message[1])?.tell(message[2], message.slice(3));
+      case "withdraw":
+        return this.#submissions.get(message[1])?.cancel();
     }
   }
 
-  #reply(message: ToWorker): void {
-    if (this.#state === "serving") this.#link.send(message);
+  /** There is no telling what it said, so the thread is of no more use. */
+  unreadable(error: Error): void {
+    this.flags.stop();
+    this.#end(true, packThrown(error));
+  }
+
+  get #isInService(): boolean {
+    return this.#state === "booting" || this.#state === "serving";
+  }
+
+  #send(message: ToWorker, transfer?: Transferable[]): void {
+    if (this.#isInService) this.#link.send(message, transfer);
+  }
+
+  #submit(id: number, group: Group): void {
+    let unfinished = true;
+    const pass = (news: ToWorker) => {
+      try {
+        this.#send(news);
+      } catch (error) {
+        this.unreadable(error as Error); // It could be read here, but not cloned again.
+      }
+    };
+    const finish = (news: ToWorker) => {
+      unfinished = false;
+      this.#submissions.delete(id);
+      pass(news);
+    };
+    const submission = this.#owner.groupSubmitted(this, group, {
+      hear: (job, message) => pass(["heard", id, job, ...message]),
+      resolve: (outcomes) => finish(["settled", id, outcomes]),
+      reject: (error) => finish(["refused", id, ...packThrown(error)]),
+    });
+    if (unfinished) this.#submissions.set(id, submission);
+  }
+
+  #died(reason: string): void {
+    const what = this.#state === "booting" ? "Cannot start a thread" : "The thread died";
+    this.#end(true, packThrown(new Error(`${what}: ${reason}`)));
   }
 
   #end(duringJob: boolean, error: Parcel): void {
     const was = this.#state;
     if (was === "ended") return;
     this.#state = "ended";
+    clearTimeout(this.#timer);
     this.#link.close();
-    this.#worker.terminate();
+    if (this.#worker === undefined) this.#farEnd.port.close();
+    else this.#worker.terminate();
+    this.#onEnd();
     this.#ended.resolve();
     if (was === "booting") this.#booted.reject(unpack(error)[0]);
     if (was !== "stopping") this.#owner.threadDied(this, duringJob, error);
   }
-}
-
-/** Asked beforehand, since Deno would prompt or complain once for every thread. */
-export function checkWorkerPermission(action: string): void {
-  if (!WORKER_URL.startsWith("file:") || Deno.build.standalone) return;
-  const path = new URL(WORKER_URL);
-  if (Deno.permissions.querySync({ name: "read", path }).state === "granted") return;
-  throw new Deno.errors.NotCapable(
-    `Cannot ${action}: Deno must read ${WORKER_URL} to start a thread; run with --allow-read`,
-  );
 }

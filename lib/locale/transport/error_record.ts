@@ -1,6 +1,7 @@
 // Errors as plain data. Structured cloning would drop their class and their fields.
 
 import { libraryExport } from "../../runtime/inline_function.ts";
+import { runtimeErrorClasses } from "../../runtime/platform.ts";
 import { defineField } from "../../internal/objects.ts";
 
 type ErrorClass = new () => Error;
@@ -15,17 +16,17 @@ export interface ErrorRecord {
   readonly fields: [key: string, value: unknown, enumerable: boolean][];
 }
 
-const DENO_PREFIX = "Deno.errors.";
+const RUNTIME_CLASSES = runtimeErrorClasses();
 
 function findClass(name: string): unknown {
-  return name.startsWith(DENO_PREFIX)
-    ? Reflect.get(Deno.errors, name.slice(DENO_PREFIX.length))
-    : libraryExport(name) ?? Reflect.get(globalThis, name);
+  return RUNTIME_CLASSES.get(name) ?? libraryExport(name) ?? Reflect.get(globalThis, name);
 }
 
 function nearestKnownClass(error: Error): string {
   for (let Class = error.constructor; Class; Class = Object.getPrototypeOf(Class)) {
-    const known = [Class.name, DENO_PREFIX + Class.name].find((name) => findClass(name) === Class);
+    // An instance's name too, since a minifier renames our classes.
+    const known = [Class.name, error.name, ...RUNTIME_CLASSES.keys()]
+      .find((name) => typeof name === "string" && findClass(name) === Class);
     if (known) return known;
   }
   return "Error";

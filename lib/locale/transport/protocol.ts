@@ -1,37 +1,66 @@
 // What threads say to each other. The thread that started the locales, the host, schedules every
 // job; a task that starts tasks asks the host to. Messages are flat, so that they fit a mailbox.
 
+import type { FlagMemory } from "../../sync/stop_flags.ts";
+import type { Layout } from "../layout.ts";
 import type { LinkEnd } from "./link.ts";
-import type { Layout } from "../locale.ts";
 import type { Parcel } from "./parcel.ts";
 
 /** Source text, or a module's URL and the name of its export. */
 export type TaskCode = [sourceOrUrl: string, exportName: string | undefined];
 
-/** One call of a task, or one lane of a parallel loop. */
-export type JobKind = "call" | "forall" | "reduce" | "combine" | "consume";
+/** A kind that was given to `defineJob`, and values for its handler that can be cloned. */
+export type Request = [kind: string, ...body: unknown[]];
 
-export type Request = [kind: JobKind, lane: number, ...code: TaskCode, ...args: Parcel];
+/** What a running job and its submitter tell each other: values that can be cloned. */
+export type Message = unknown[];
 
-/** "cancelled" is a failure that a sibling's failure caused. */
+/** "cancelled" is a failure that an abort, or a sibling's failure, caused. */
 export type Outcome = [status: "returned" | "threw" | "cancelled", ...value: Parcel];
 
-/** Jobs that fail together. */
-export interface Group {
-  readonly jobs: readonly { readonly locale: number; readonly request: Request }[];
-  /** Whether all must start now, even if that takes more threads. Otherwise they queue. */
-  readonly atOnce: boolean;
+/** Stands for the id of the locale that is least busy when the job is submitted. */
+export const ANY_LOCALE = -1;
+
+export interface JobOrder {
+  readonly locale: number;
+  readonly request: Request;
+  /** What the request holds that is to be moved, not copied. */
+  readonly transfer?: Transferable[];
 }
 
-/** Where a group's end is reported. It is called at once, since the host may run no microtasks. */
+/** Jobs that fail together. There is at least one. */
+export interface Group {
+  readonly jobs: readonly JobOrder[];
+  /** Whether all must start now, even if that takes more threads. Otherwise they queue. */
+  readonly atOnce: boolean;
+  /** How many tasks enclose it, if it comes from another scheduler. */
+  readonly depth?: number;
+}
+
+/**
+ * Where a group's news goes; `job` is an index into its jobs. It is called at once, since the host
+ * may run no microtasks, and must not throw.
+ */
 export interface Submitter {
+  /** A job's messages come in order, and before its outcome. */
+  hear(job: number, message: Message): void;
+  /** Every job has ended. */
   resolve(outcomes: Outcome[]): void;
-  reject(error: Error): void;
+  /** The group was refused, or the locales were closed. */
+  reject(error: unknown): void;
+}
+
+/** A submitter's hold on its group. Its methods do nothing to a job that has ended. */
+export interface Submission {
+  /** The job gets its messages in order, however late it starts. */
+  tell(job: number, message: Message, transfer?: Transferable[]): void;
+  /** Queued jobs never run, and the waits of running ones throw. The outcomes still come. */
+  cancel(): void;
 }
 
 export interface Scheduler {
-  /** Resolves once every job has ended, and rejects if the group is refused or the locales close. */
-  run(group: Group): Promise<Outcome[]>;
+  /** Takes its copy of the requests before it returns, and may call `submitter` before that too. */
+  submit(group: Group, submitter: Submitter): Submission;
 }
 
 /** The first message to a worker, and the only one that does not go over its link. */
@@ -39,18 +68,27 @@ export interface Setup {
   readonly layout: Layout;
   readonly locale: number;
   readonly link: LinkEnd;
-  /** The supervision flag. Only the host writes it. */
-  readonly flag: Int32Array;
+  readonly flags: FlagMemory;
+  /** Modules to load before the first job, for the kinds of job and the carriers they define. */
+  readonly preload: readonly string[];
 }
 
 export type ToWorker =
   | ["run", ...Request]
+  | ["message", ...Message]
+  | ["cancel"]
+  | ["stop"]
+  // About a group that the worker submitted:
+  | ["heard", groupId: number, job: number, ...Message]
   | ["settled", groupId: number, outcomes: Outcome[]]
-  | ["refused", groupId: number, ...error: Parcel]
-  | ["stop"];
+  | ["refused", groupId: number, ...error: Parcel];
 
 export type ToHost =
   | ["ready"]
+  | ["message", ...Message]
   | ["done", ...Outcome]
+  | ["ended", duringJob: boolean, ...error: Parcel]
+  // About a group of the worker's own:
   | ["submit", groupId: number, group: Group]
-  | ["ended", duringJob: boolean, ...error: Parcel];
+  | ["tell", groupId: number, job: number, ...Message]
+  | ["withdraw", groupId: number];

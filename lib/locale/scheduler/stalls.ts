@@ -1,0 +1,48 @@
+// What to make of a queue that does not move. Its running jobs may be waiting for a queued one.
+
+import type { Job } from "./job.ts";
+import type { JobQueue } from "./job_queue.ts";
+
+/** How often the queues are looked at. */
+export const CHECK_MS = 50;
+/** The checks that pass before a wait of which the scheduler knows nothing is suspected. */
+const PATIENCE_CHECKS = 20;
+/** The checks that pass before nested calls that get no thread are reported. */
+const WARNING_CHECKS = 100;
+
+/**
+ * Call it at each check. A job that waits on a collection leaves its place to another at once.
+ * Others may be spinning, or awaiting a promise, so they are relieved too, but ever more slowly.
+ */
+export function needsExtraThread(queue: JobQueue): boolean {
+  const { running, maxTaskPar } = queue;
+  const working = [...running].filter((job) => !job.isWaiting).length;
+  const patience = working < maxTaskPar ? 1 : PATIENCE_CHECKS * 2 ** (working - maxTaskPar);
+  return queue.stalledChecks++ >= patience;
+}
+
+/** Watches nested calls that are queued while the threads are at their limit, and all taken. */
+export class Starvation {
+  #checks = 0;
+  #blockedChecks = 0;
+
+  /** A job has ended, or no nested call is starving. */
+  reset(): void {
+    this.#checks = this.#blockedChecks = 0;
+  }
+
+  /** Call it at each check. Says whether none of the `running` jobs can be expected to end. */
+  isHopeless(running: Job[]): boolean {
+    const awaitsTasks = (job: Job) => (job.children?.size ?? 0) > 0;
+    const blocked = running.every((job) => awaitsTasks(job) || job.isWaiting);
+    this.#blockedChecks = blocked ? this.#blockedChecks + 1 : 0;
+    if (++this.#checks === WARNING_CHECKS && !blocked) {
+      console.warn(
+        `Cloister: a nested call has waited ${WARNING_CHECKS * CHECK_MS / 1000} s for a thread, ` +
+          `as all ${running.length} that maxThreads allows are taken`,
+      );
+    }
+    // A wait on a collection may yet be ended from outside the pool, so it is given longer.
+    return this.#blockedChecks > (running.every(awaitsTasks) ? 1 : PATIENCE_CHECKS);
+  }
+}

@@ -1,0 +1,53 @@
+// A running job's end of its exchange of messages with its submitter.
+
+import { beginWait, checkCancel, endWait } from "../../sync/supervision.ts";
+import type { JobContext } from "../jobs.ts";
+import { Cancellation } from "../task.ts";
+import type { Link } from "../transport/link.ts";
+import type { Message, ToHost, ToWorker } from "../transport/protocol.ts";
+
+export class Exchange implements JobContext {
+  /** Unset once the job has ended, so that nothing is sent in the name of the thread's next job. */
+  #link: Link<ToHost, ToWorker> | undefined;
+  readonly #unread: Message[] = [];
+  readonly #readers: PromiseWithResolvers<Message>[] = [];
+
+  constructor(link: Link<ToHost, ToWorker>) {
+    this.#link = link;
+  }
+
+  send(message: Message, transfer?: Transferable[]): void {
+    this.#link?.send(["message", ...message], transfer);
+  }
+
+  async receive(): Promise<Message> {
+    checkCancel();
+    if (this.#unread.length > 0) return this.#unread.shift()!;
+    const reader = Promise.withResolvers<Message>();
+    this.#readers.push(reader);
+    beginWait(); // The submitter may itself be waiting for a job that is queued behind this one.
+    try {
+      return await reader.promise;
+    } finally {
+      endWait();
+    }
+  }
+
+  tryReceive(): Message | undefined {
+    return this.#unread.shift();
+  }
+
+  deliver(message: Message): void {
+    if (this.#readers.length > 0) this.#readers.shift()!.resolve(message);
+    else this.#unread.push(message);
+  }
+
+  cancel(): void {
+    for (const reader of this.#readers.splice(0)) reader.reject(new Cancellation());
+  }
+
+  close(): void {
+    this.#link = undefined;
+    this.cancel();
+  }
+}

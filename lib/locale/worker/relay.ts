@@ -1,0 +1,42 @@
+// The scheduler of a pool thread: it hands its tasks' groups to the host.
+
+import type { Link } from "../transport/link.ts";
+import { unpack } from "../transport/parcel.ts";
+import type {
+  Group,
+  Scheduler,
+  Submission,
+  Submitter,
+  ToHost,
+  ToWorker,
+} from "../transport/protocol.ts";
+
+type News = Extract<ToWorker, ["heard" | "settled" | "refused", ...unknown[]]>;
+
+export class Relay implements Scheduler {
+  readonly #link: Link<ToHost, ToWorker>;
+  readonly #submitters = new Map<number, Submitter>();
+  #nextGroupId = 0;
+
+  constructor(link: Link<ToHost, ToWorker>) {
+    this.#link = link;
+  }
+
+  submit(group: Group, submitter: Submitter): Submission {
+    const id = this.#nextGroupId++;
+    this.#link.send(["submit", id, group], group.jobs.flatMap(({ transfer = [] }) => transfer));
+    this.#submitters.set(id, submitter);
+    return {
+      tell: (job, message, transfer) => this.#link.send(["tell", id, job, ...message], transfer),
+      cancel: () => this.#link.send(["withdraw", id]),
+    };
+  }
+
+  receive(news: News): void {
+    const submitter = this.#submitters.get(news[1])!;
+    if (news[0] === "heard") return submitter.hear(news[2], news.slice(3));
+    this.#submitters.delete(news[1]);
+    if (news[0] === "settled") submitter.resolve(news[2]);
+    else submitter.reject(unpack(news.slice(2))[0]);
+  }
+}
