@@ -28,7 +28,11 @@ export {
 } from "./lib/dist_deque/dist_deque.ts";
 export { Ordering } from "./lib/dist_deque/ordering.ts";
 export type { SyncWaitOptions, WaitOptions } from "./lib/dist_deque/wait_options.ts";
-export { ConcurrentModificationError, KeyNotFoundError } from "./lib/errors.ts";
+export {
+  BrokenCollectionError,
+  ConcurrentModificationError,
+  KeyNotFoundError,
+} from "./lib/errors.ts";
 export { List } from "./lib/list/list.ts";
 export type { ListHandle, ListOptions, ReadonlyList } from "./lib/list/types.ts";
 export * from "./lib/locale/mod.ts";
@@ -50,6 +54,7 @@ export type {
   SortedMapHandle,
   SortedMapOptions,
 } from "./lib/sorted_map/types.ts";
+export { Lifeline, type LifelineHandle } from "./lib/sync/lifeline.ts";
 
 // Every thread of the pool runs this module too, which keeps its code in the module graph.
 install(import.meta.url, taskScope, serve);

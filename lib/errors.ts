@@ -9,3 +9,9 @@ export class ConcurrentModificationError extends Error {
   /** The class name, as it appears in stack traces. */
   override name = "ConcurrentModificationError";
 }
+
+/** Thrown by every use of a shared collection, once a thread has died in the middle of changing it. */
+export class BrokenCollectionError extends Error {
+  /** The class name, as it appears in stack traces. */
+  override name = "BrokenCollectionError";
+}

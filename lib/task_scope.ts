@@ -5,7 +5,7 @@ import { CollectionImpl } from "./collection.ts";
 import { defaultComparator, reverseComparator } from "./comparator.ts";
 import { DistDeque } from "./dist_deque/dist_deque.ts";
 import { Ordering } from "./dist_deque/ordering.ts";
-import { ConcurrentModificationError, KeyNotFoundError } from "./errors.ts";
+import { BrokenCollectionError, ConcurrentModificationError, KeyNotFoundError } from "./errors.ts";
 import { List } from "./list/list.ts";
 import {
   checkCancelled,
@@ -22,10 +22,12 @@ import { consume, forall, reduce } from "./parallel/mod.ts";
 import { range, zip } from "./range.ts";
 import { binarySearch, linearSearch, search } from "./search/search.ts";
 import { SortedMap } from "./sorted_map/sorted_map.ts";
+import { Lifeline } from "./sync/lifeline.ts";
 
 export const taskScope = (): object => ({
   binarySearch,
   checkCancelled,
+  BrokenCollectionError,
   coforall,
   CollectionImpl,
   ConcurrentModificationError,
@@ -35,6 +37,7 @@ export const taskScope = (): object => ({
   forall,
   here,
   KeyNotFoundError,
+  Lifeline,
   linearSearch,
   List,
   locales,

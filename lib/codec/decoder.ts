@@ -1,6 +1,7 @@
 // Decodes what format.ts lays out. The bytes are not trusted, and may change while they are
 // read: every step moves forward, and every count is checked against what is left before it is used.
 
+import { toHex } from "../internal/hex.ts";
 import { defineField } from "../internal/objects.ts";
 import { readLatin1, readUtf16 } from "./text.ts";
 import * as format from "./format.ts";
@@ -143,15 +144,19 @@ class Decoder {
   }
 
   #typedArray(): format.TypedArray {
-    const Class = format.TYPED_ARRAYS[this.#byte()];
-    if (Class === undefined) throw this.#damage("a typed array is of no known class");
+    const index = this.#byte();
+    if (index >= format.TYPED_ARRAYS.length) {
+      throw this.#damage("a typed array is of no known class");
+    }
+    const Class = format.TYPED_ARRAYS[index];
+    if (Class === undefined) throw new TypeError("Cannot decode: this runtime has no Float16Array");
     const run = this.#run();
     if (run.length % Class.BYTES_PER_ELEMENT !== 0) throw this.#damage("an element is cut short");
     return new Class(run.buffer);
   }
 
   #magnitude(): bigint {
-    return BigInt(`0x0${this.#run().toHex()}`);
+    return BigInt(`0x0${toHex(this.#run())}`);
   }
 
   /** A copy of a counted run of bytes. `slice` would not copy a Node `Buffer`. */

@@ -21,7 +21,7 @@ class Encoder {
     else if (typeof value === "boolean") out.tag(value ? format.TRUE : format.FALSE);
     else if (value === undefined) out.tag(format.UNDEFINED);
     else if (typeof value === "bigint") out.bigint(value);
-    else throw unstorable(`a ${typeof value}`);
+    else throw unstorable(`a ${typeof value}`, "store a string that names it instead");
   }
 
   #object(value: object): void {
@@ -46,7 +46,9 @@ class Encoder {
   #enter(container: object): void {
     const ancestors = this.#ancestors;
     for (let i = 0; i < ancestors.length; i++) {
-      if (ancestors[i] === container) throw unstorable("a cycle back to a value that holds it");
+      if (ancestors[i] === container) {
+        throw unstorable("a cycle back to a value that holds it", "store an id instead");
+      }
     }
     if (ancestors.push(container) > format.MAX_DEPTH) {
       throw new Refusal(`is nested more than ${format.MAX_DEPTH} deep`, RangeError);

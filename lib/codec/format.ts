@@ -51,7 +51,8 @@ interface TypedArrayClass {
   readonly BYTES_PER_ELEMENT: number;
 }
 
-export const TYPED_ARRAYS: readonly TypedArrayClass[] = [
+/** A runtime may lack a class, as Node 22 lacks `Float16Array`. */
+export const TYPED_ARRAYS: readonly (TypedArrayClass | undefined)[] = [
   Int8Array,
   Uint8Array,
   Uint8ClampedArray,
@@ -59,7 +60,7 @@ export const TYPED_ARRAYS: readonly TypedArrayClass[] = [
   Uint16Array,
   Int32Array,
   Uint32Array,
-  Float16Array,
+  globalThis.Float16Array,
   Float32Array,
   Float64Array,
   BigInt64Array,
@@ -69,7 +70,7 @@ export const TYPED_ARRAYS: readonly TypedArrayClass[] = [
 /** How many containers may lie one inside another. */
 export const MAX_DEPTH = 1000;
 
-const TYPED_ARRAY_PROTOTYPES = TYPED_ARRAYS.map((Class) => Class.prototype);
+const TYPED_ARRAY_PROTOTYPES = TYPED_ARRAYS.map((Class) => Class?.prototype);
 
 /** The index of the class of `value` in TYPED_ARRAYS, or -1. */
 export function typedArrayIndex(value: object): number {

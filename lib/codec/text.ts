@@ -1,6 +1,8 @@
 // Exact strings from bytes. TextDecoder is slow to start and replaces lone surrogates, so it serves
 // only long strings, and only when it has replaced nothing.
 
+import { TEXT_CODECS_TAKE_SHARED_MEMORY } from "../runtime/platform.ts";
+
 const { fromCharCode } = String;
 const DECODER_FROM = 256;
 const UNITS_PER_CALL = 8192;
@@ -33,7 +35,7 @@ export function readUtf16(bytes: Uint8Array, start: number, units: number): stri
 }
 
 function readLongLatin1(bytes: Uint8Array): string {
-  const text = utf8.decode(bytes);
+  const text = utf8.decode(TEXT_CODECS_TAKE_SHARED_MEMORY ? bytes : new Uint8Array(bytes));
   const ascii = text.length === bytes.length && !text.includes(REPLACEMENT);
   return ascii ? text : fromUnits(bytes);
 }

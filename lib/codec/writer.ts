@@ -1,3 +1,4 @@
+import { fromHex } from "../internal/hex.ts";
 import * as format from "./format.ts";
 import { Refusal } from "./refusal.ts";
 
@@ -45,7 +46,7 @@ export class ValueWriter {
   bigint(value: bigint): void {
     const hex = (value < 0n ? -value : value).toString(16);
     this.tag(value < 0n ? format.NEGATIVE_BIGINT : format.BIGINT);
-    this.#run(Uint8Array.fromHex(hex.length % 2 === 0 ? hex : `0${hex}`));
+    this.#run(fromHex(hex.length % 2 === 0 ? hex : `0${hex}`));
   }
 
   typedArray(value: ArrayBufferView): void {

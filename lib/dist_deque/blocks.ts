@@ -59,34 +59,16 @@ export class Blocks {
   }
 
   pushBack(action: string, cell: number): void {
-    if (this.tryPushBack(cell)) return;
-    this.#makeRoomAtBack(action);
-    this.tryPushBack(cell);
-  }
-
-  /** Appends `cell`, if the last block has room. */
-  tryPushBack(cell: number): boolean {
-    const { cells, ints } = this.#heap;
-    const tail = ints[TAIL];
-    if (tail === ints[2 * ints[TAIL_BLOCK] + END]) return false;
-    cells[tail] = cell;
-    ints[TAIL] = tail + 1;
-    ints[SIZE]++;
-    return true;
-  }
-
-  /** `dropFront(1)`, if that frees no block. */
-  tryDropFront(): boolean {
-    const ints = this.#heap.ints;
-    const head = ints[HEAD] + 1;
-    if (head === ints[2 * ints[HEAD_BLOCK] + END]) return false;
-    ints[HEAD] = head;
-    ints[SIZE]--;
-    return true;
+    const heap = this.#heap;
+    heap.markWrite();
+    if (this.#roomAtBack() === 0) this.#makeRoomAtBack(action);
+    heap.cells[heap.ints[TAIL]++] = cell;
+    heap.ints[SIZE]++;
   }
 
   pushFront(action: string, cell: number): void {
     const heap = this.#heap;
+    heap.markWrite();
     if (heap.ints[HEAD] === heap.ints[HEAD_BLOCK] + HEADER_WORDS) this.#makeRoomAtFront(action);
     heap.cells[--heap.ints[HEAD]] = cell;
     heap.ints[SIZE]++;
@@ -98,6 +80,7 @@ export class Blocks {
     let done = 0;
     try {
       while (done < cells.length) {
+        heap.markWrite();
         if (this.#roomAtBack() === 0) this.#makeRoomAtBack(action, cells.length - done);
         const count = Math.min(this.#roomAtBack(), cells.length - done);
         heap.cells.set(cells.subarray(done, done + count), heap.ints[TAIL]);
@@ -113,6 +96,7 @@ export class Blocks {
 
   /** Drops `count` cells, which must all lie in the first block. */
   dropFront(count: number): void {
+    this.#heap.markWrite();
     const ints = this.#heap.ints;
     const block = ints[HEAD_BLOCK];
     ints[HEAD] += count;
@@ -125,6 +109,7 @@ export class Blocks {
   }
 
   dropBack(): void {
+    this.#heap.markWrite();
     const ints = this.#heap.ints;
     const block = ints[TAIL_BLOCK];
     ints[TAIL]--;

@@ -1,15 +1,16 @@
 import { checkInteger, checkOptions } from "../internal/arguments.ts";
-import { gather, isIndexed } from "../internal/bulk.ts";
 import { checkBulkCount, CollectionImpl, type Maybe } from "../collection.ts";
 import { knownLocales, type Locale } from "../internal/locale_directory.ts";
 import { checkEltType, type EltType, type EltTypes } from "../codec/elt_type.ts";
 import { Attachment, createHandle, DEFAULT_MAX_BYTES } from "../memory/handle.ts";
 import { listToString } from "../internal/printing.ts";
+import { addBulk } from "./add_bulk.ts";
+import { drain } from "./drain.ts";
 import { checkOrdering, Ordering } from "./ordering.ts";
 import { SharedDeque } from "./shared_deque.ts";
 import { resolveTargets, targetIds } from "./targets.ts";
 import {
-  checkSyncWaitOptions,
+  checkSyncWait,
   checkWaitOptions,
   type SyncWaitOptions,
   type WaitOptions,
@@ -25,7 +26,7 @@ export interface DistDequeOptions<E extends EltType = EltType> {
   targetLocales?: Iterable<Locale>;
   /** The capacity of the first block of storage, 8 by default. Later blocks double. */
   blockSize?: number;
-  /** The most memory it may use, from 4 KiB to 4 GiB. The default is 1 GiB. */
+  /** The most memory it may use, from 4 KiB to 4 GiB. The default is 1 GiB; in a browser, 64 MiB. */
   maxBytes?: number;
 }
 
@@ -124,22 +125,22 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
 
   /** Adds at the back. Returns false if the deque is full or closed. */
   pushBack(elt: T): boolean {
-    return this.#storage.push("pushBack", elt, false);
+    return this.#storage.push("pushBack", elt, false) ?? false;
   }
 
   /** Adds at the front. Returns false if the deque is full or closed. */
   pushFront(elt: T): boolean {
-    return this.#storage.push("pushFront", elt, true);
+    return this.#storage.push("pushFront", elt, true) ?? false;
   }
 
   /** Removes the last element. */
   popBack(): Maybe<T> {
-    return this.#storage.pop("popBack", false);
+    return this.#storage.pop("popBack", false) ?? [false, undefined];
   }
 
   /** Removes the first element. */
   popFront(): Maybe<T> {
-    return this.#storage.pop("popFront", true);
+    return this.#storage.pop("popFront", true) ?? [false, undefined];
   }
 
   /** The last element, which stays. */
@@ -154,17 +155,17 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
 
   /** The same as `pushBack`. */
   add(elt: T): boolean {
-    return this.#storage.push("add", elt, false);
+    return this.#storage.push("add", elt, false) ?? false;
   }
 
   /** The same as `pushBack`. */
   enqueue(elt: T): boolean {
-    return this.#storage.push("enqueue", elt, false);
+    return this.#storage.push("enqueue", elt, false) ?? false;
   }
 
   /** The same as `pushBack`. */
   push(elt: T): boolean {
-    return this.#storage.push("push", elt, false);
+    return this.#storage.push("push", elt, false) ?? false;
   }
 
   /** The same as `popFront`. */
@@ -184,9 +185,7 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
 
   /** Adds at the back, in one step, as many elements as there is room for, and returns how many. */
   override addBulk(elts: Iterable<T>): number {
-    // One more than there is room for is the one refused; an iterator is not asked for any after it.
-    const limit = isIndexed(elts) ? Infinity : this.#storage.room("addBulk") + 1;
-    return this.#storage.pushBackAll("addBulk", gather("addBulk", elts, limit));
+    return addBulk(this.#storage, elts);
   }
 
   /** Removes the first `n` elements in one step, or all if there are fewer. */
@@ -231,16 +230,16 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
   async take(options: WaitOptions = {}): Promise<Maybe<T>> {
     checkWaitOptions("take", options);
     const { end, timeout = Infinity, signal } = options;
-    const attempt = () => this.#tryTake("take", end !== "back");
+    const attempt = () => this.#storage.pop("take", end !== "back");
     return await this.#storage.notEmpty.wait(attempt, timeout, signal) ?? [false, undefined];
   }
 
-  /** As `take`, but it blocks the thread. */
+  /** As `take`, but it blocks the thread. A page's main thread cannot call it. */
   takeSync(options?: SyncWaitOptions): Maybe<T> {
-    if (options !== undefined) checkSyncWaitOptions("takeSync", options);
+    checkSyncWait("takeSync", options);
     const atFront = options?.end !== "back";
-    const result = this.#storage.pop("takeSync", atFront);
-    return result[0] ? result : this.#waitToTake(atFront, options?.timeout ?? Infinity);
+    return this.#storage.pop("takeSync", atFront) ??
+      this.#waitToTake(atFront, options?.timeout ?? Infinity);
   }
 
   /** Waits for room, and adds `elt` as it is now. The result is false on a time-out, or once closed. */
@@ -248,15 +247,15 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
     checkWaitOptions("put", options);
     const { end, timeout = Infinity, signal } = options;
     const copy = this.#storage.copyOf("put", elt);
-    const attempt = () => this.#tryPut("put", copy, end === "front");
+    const attempt = () => this.#storage.push("put", copy, end === "front");
     return await this.#storage.notFull.wait(attempt, timeout, signal) ?? false;
   }
 
-  /** As `put`, but it blocks the thread. */
+  /** As `put`, but it blocks the thread. A page's main thread cannot call it. */
   putSync(elt: T, options?: SyncWaitOptions): boolean {
-    if (options !== undefined) checkSyncWaitOptions("putSync", options);
+    checkSyncWait("putSync", options);
     const atFront = options?.end === "front";
-    return this.#storage.push("putSync", elt, atFront) ||
+    return this.#storage.push("putSync", elt, atFront) ??
       this.#waitToPut(elt, atFront, options?.timeout ?? Infinity);
   }
 
@@ -265,35 +264,22 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
     this.#storage.close("close");
   }
 
-  /** Takes elements from the front as they come, until the deque is closed and empty. */
-  async *drain(): AsyncIterableIterator<T> {
-    while (true) {
-      const [found, elt] = await this.take();
-      if (!found) return;
-      yield elt;
-    }
+  /**
+   * Takes elements from the front as they come, until the deque is closed and empty. The iterator's
+   * `return` ends a wait at once, and takes nothing.
+   */
+  drain(): AsyncIterableIterator<T> {
+    return drain((signal) => this.take({ signal }));
   }
 
   #waitToTake(atFront: boolean, timeout: number): Maybe<T> {
-    const attempt = () => this.#tryTake("takeSync", atFront);
+    const attempt = () => this.#storage.pop("takeSync", atFront);
     return this.#storage.notEmpty.waitSync(attempt, timeout) ?? [false, undefined];
   }
 
   #waitToPut(elt: T, atFront: boolean, timeout: number): boolean {
-    const attempt = () => this.#tryPut("putSync", elt, atFront);
+    const attempt = () => this.#storage.push("putSync", elt, atFront);
     return this.#storage.notFull.waitSync(attempt, timeout) ?? false;
-  }
-
-  #tryTake(action: string, atFront: boolean): Maybe<T> | undefined {
-    const result = this.#storage.pop(action, atFront);
-    if (result[0]) return result;
-    // An element may have come between that pop and the close; none can come after.
-    return this.#storage.isClosed(action) ? this.#storage.pop(action, atFront) : undefined;
-  }
-
-  #tryPut(action: string, elt: T, atFront: boolean): boolean | undefined {
-    if (this.#storage.push(action, elt, atFront)) return true;
-    return this.#storage.isClosed(action) ? false : undefined;
   }
 
   static {

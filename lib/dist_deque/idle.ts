@@ -14,3 +14,8 @@ export function wakeParked<T>(deque: DistDeque<T>): void {
   const storage = storageOf(deque);
   storage.locked("consume", () => storage.notEmpty.signal());
 }
+
+/** Returns a taken element to the front, even if the deque has been closed or filled meanwhile. */
+export function putBack<T>(deque: DistDeque<T>, element: T): void {
+  storageOf(deque).putBack("consume", element);
+}

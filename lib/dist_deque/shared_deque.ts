@@ -3,18 +3,17 @@
 //   state   the block chain (blocks.ts), CLOSED, NOT_EMPTY and NOT_FULL (conditions), HAD_BOXES
 //
 // Signals come before the change they announce. Waiters need the lock to look, so they cannot
-// tell, and a failure in between costs them a needless look rather than a lost wake-up.
+// tell, and a failure in between costs them a needless look rather than a lost wake-up. CLOSED and
+// HAD_BOXES are each set in one store, which no death can cut in half.
 
 import type { Maybe } from "../collection.ts";
-import * as cellFormat from "../memory/cell.ts";
+import { isBox, load, releaseAll, storeAll } from "../memory/cell.ts";
 import { Condition } from "../sync/condition.ts";
 import type { EltType } from "../codec/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { Lock } from "../sync/lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import { AFTER_BLOCKS, Blocks, type Run } from "./blocks.ts";
-
-const { isBox, isOwnCell, load, releaseAll, storeAll } = cellFormat;
 
 const CLOSED = AFTER_BLOCKS;
 const NOT_EMPTY = AFTER_BLOCKS + 1;
@@ -45,57 +44,43 @@ export class SharedDeque<T> {
 
   constructor({ buffer, eltType, cap, blockSize }: DequeSettings) {
     const heap = this.#heap = new Heap(buffer);
-    this.#lock = new Lock(heap);
+    this.#lock = new Lock(heap, () => {
+      this.notEmpty.signalAgain();
+      this.notFull.signalAgain();
+    });
     this.#codec = new SharedCodec(heap, eltType);
     this.#blocks = new Blocks(heap, blockSize);
     this.#cap = cap === -1 ? UNBOUNDED : Math.min(cap, UNBOUNDED);
-    this.notEmpty = new Condition(heap, NOT_EMPTY, this.#lock);
-    this.notFull = new Condition(heap, NOT_FULL, this.#lock);
+    this.notEmpty = new Condition(heap.ints, NOT_EMPTY);
+    this.notFull = new Condition(heap.ints, NOT_FULL);
   }
 
-  push(action: string, elt: T, atFront: boolean): boolean {
-    if (atFront || !isOwnCell(this.#codec, elt)) return this.#pushAny(action, elt, atFront);
-    this.#lock.acquire(action);
-    const pushed = this.#room() !== 0 && !this.notEmpty.isAwaited && this.#blocks.tryPushBack(elt);
-    this.#lock.release();
-    return pushed || this.#pushAny(action, elt, atFront);
-  }
-
-  #pushAny(action: string, elt: T, atFront: boolean): boolean {
+  /** Gives false if the deque is closed, and undefined if it is full. */
+  push(action: string, elt: T, atFront: boolean): boolean | undefined {
     const prepared = this.#codec.prepare(action, elt);
-    let unowned = 0;
     this.#lock.beginWrite(action);
     try {
-      if (this.#room() === 0) return false;
-      this.notEmpty.signal();
-      const cell = unowned = this.#codec.storePrepared(action, elt, prepared);
-      if (isBox(cell)) this.#heap.ints[HAD_BOXES] = 1;
-      if (atFront) this.#blocks.pushFront(action, cell);
-      else this.#blocks.pushBack(action, cell);
+      if (this.#room() === 0) return this.#isOpen() ? undefined : false;
+      this.#insert(action, this.#codec.storePrepared(action, elt, prepared), atFront);
       return true;
-    } catch (error) {
-      this.#codec.release(unowned);
-      throw error;
     } finally {
       this.#lock.end();
     }
   }
 
-  pop(action: string, atFront: boolean): Maybe<T> {
-    if (!atFront || this.#heap.ints[HAD_BOXES] !== 0) return this.#popAny(action, atFront);
-    this.#lock.acquire(action);
-    const empty = this.#blocks.size === 0;
-    const cell = empty ? 0 : this.#blocks.front();
-    const popped = !empty && !isBox(cell) && !this.notFull.isAwaited && this.#blocks.tryDropFront();
-    this.#lock.release();
-    if (empty) return [false, undefined];
-    return popped ? [true, cell as T] : this.#popAny(action, atFront);
+  /** Adds at the front, even if the deque is closed or full. */
+  putBack(action: string, elt: T): void {
+    const prepared = this.#codec.prepare(action, elt);
+    this.locked(action, () => {
+      this.#insert(action, this.#codec.storePrepared(action, elt, prepared), true);
+    });
   }
 
-  #popAny(action: string, atFront: boolean): Maybe<T> {
+  /** Gives undefined if the deque is empty, and still open. */
+  pop(action: string, atFront: boolean): Maybe<T> | undefined {
     this.#lock.beginWrite(action);
     try {
-      if (this.#blocks.size === 0) return [false, undefined];
+      if (this.#blocks.size === 0) return this.#isOpen() ? undefined : [false, undefined];
       const cell = atFront ? this.#blocks.front() : this.#blocks.back();
       const elt = load(this.#codec, cell);
       this.notFull.signal();
@@ -115,11 +100,15 @@ export class SharedDeque<T> {
     });
   }
 
-  /** Appends as many of `elts` as there is room for, or none if one of those is refused. */
-  pushBackAll(action: string, elts: ArrayLike<T>): number {
+  /**
+   * Appends as many of `elts` as there is room for, or none if one of those is refused. If they are
+   * only the start of what was offered, and all would fit, it adds none and gives undefined.
+   */
+  pushBackAll(action: string, elts: ArrayLike<T>, areAll: boolean): number | undefined {
     const plain = this.#codec.asCells(elts);
     this.#lock.watchForRelease();
     return this.locked(action, () => {
+      if (!areAll && elts.length <= this.#room()) return undefined;
       const count = Math.min(elts.length, this.#room());
       const cells = plain?.subarray(0, count) ?? storeAll(action, this.#codec, elts, count);
       try {
@@ -181,7 +170,7 @@ export class SharedDeque<T> {
   }
 
   isClosed(action: string): boolean {
-    return this.locked(action, () => this.#heap.ints[CLOSED] === 1);
+    return this.locked(action, () => !this.#isOpen());
   }
 
   /** How many more elements it would accept now. */
@@ -202,8 +191,25 @@ export class SharedDeque<T> {
     }
   }
 
+  #isOpen(): boolean {
+    return this.#heap.ints[CLOSED] === 0;
+  }
+
   #room(): number {
-    return this.#heap.ints[CLOSED] === 0 ? this.#cap - this.#blocks.size : 0;
+    return this.#isOpen() ? Math.max(this.#cap - this.#blocks.size, 0) : 0;
+  }
+
+  /** Keeps `cell`, or releases it and throws. */
+  #insert(action: string, cell: number, atFront: boolean): void {
+    try {
+      this.notEmpty.signal();
+      if (isBox(cell)) this.#heap.ints[HAD_BOXES] = 1;
+      if (atFront) this.#blocks.pushFront(action, cell);
+      else this.#blocks.pushBack(action, cell);
+    } catch (error) {
+      this.#codec.release(cell);
+      throw error;
+    }
   }
 
   /** Copies cells to `staged`, and returns how many. */

@@ -1,4 +1,5 @@
 import { checkChoice, checkOptions, describe, numberError } from "../internal/arguments.ts";
+import { MAY_BLOCK } from "../runtime/platform.ts";
 
 /** Options of `takeSync` and `putSync`. */
 export interface SyncWaitOptions {
@@ -24,7 +25,13 @@ export function checkWaitOptions(action: string, options: WaitOptions): void {
   checkSignal(action, options.signal);
 }
 
-export function checkSyncWaitOptions(action: string, options: SyncWaitOptions): void {
+export function checkSyncWait(action: string, options: SyncWaitOptions | undefined): void {
+  if (!MAY_BLOCK) {
+    throw new TypeError(
+      `Cannot ${action}: a page's main thread must not block; await ${action.replace("Sync", "")}`,
+    );
+  }
+  if (options === undefined) return;
   checkOptions(action, options, SYNC_OPTIONS);
   checkEndAndTimeout(action, options);
 }

@@ -17,13 +17,14 @@ export function gather<T>(action: string, items: Iterable<T>, limit = Infinity):
   const gathered: T[] = [];
   for (const item of items) {
     if (gathered.push(item) >= limit) break;
-    if (gathered.length > MAX_BULK) throw tooMany(action);
+    checkBulkSize(action, gathered.length);
   }
   return gathered;
 }
 
-function tooMany(action: string): RangeError {
-  return new RangeError(
+export function checkBulkSize(action: string, count: number): void {
+  if (count <= MAX_BULK) return;
+  throw new RangeError(
     `Cannot ${action}: one call takes at most ${MAX_BULK} items from an iterator`,
   );
 }

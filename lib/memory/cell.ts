@@ -28,6 +28,11 @@ export interface Arena {
   readonly cells: Float64Array;
   /** Word `w` is also `ints[2 * w]` and `ints[2 * w + 1]`. Allocation may replace this view. */
   readonly ints: Int32Array;
+  /**
+   * Must come before an operation's first write, and as late as it can: if the thread dies between
+   * this and its release, the collection is broken. The other methods call it themselves.
+   */
+  markWrite(): void;
   /** `action` completes "Cannot ..." if there is no room. */
   allocate(action: string, words: number): number;
   free(address: number): void;

@@ -2,14 +2,16 @@
 // buffer holds a digest of those settings, so a handle that was altered or mixed up is refused.
 
 import { checkInteger, describe } from "../internal/arguments.ts";
-import { DIGEST, HEAP_START, ID, MAGIC, WORDS } from "./region.ts";
+import { checkSharedMemory, isSharedBuffer } from "../runtime/platform.ts";
+import { readCounter } from "../sync/counters.ts";
+import { DIGEST, HEAP_START, ID_WORD, MAGIC, WORDS } from "./region.ts";
 
 /** "Clo" and the version of the memory layouts. Threads with different layouts must not meet. */
-const MAGIC_NUMBER = 0x436c6f02;
+const MAGIC_NUMBER = 0x436c6f03;
 const MIN_BYTES = 4096;
 /** The allocator keeps a block's size in 29 bits. */
 const MAX_BYTES = 2 ** 32;
-export const DEFAULT_MAX_BYTES = 2 ** 30;
+export { DEFAULT_MAX_BYTES } from "../runtime/platform.ts";
 
 /** What every handle has. Its other fields are the collection's settings. */
 export interface Handle {
@@ -28,6 +30,7 @@ export function createHandle<const S extends { readonly kind: string }>(
   maxBytes: number,
 ): S & Handle {
   checkMaxBytes(action, maxBytes);
+  checkSharedMemory(action);
   let buffer: SharedArrayBuffer;
   try {
     buffer = new SharedArrayBuffer(MIN_BYTES, { maxByteLength: maxBytes });
@@ -41,7 +44,7 @@ export function createHandle<const S extends { readonly kind: string }>(
   const header = new Int32Array(buffer, 0, 2 * HEAP_START);
   header[WORDS] = MIN_BYTES / 8;
   header[MAGIC] = MAGIC_NUMBER;
-  header[ID] = Math.random() * 2 ** 32;
+  new Float64Array(buffer, 0, HEAP_START)[ID_WORD] = Math.random();
   header[DIGEST] = digest(settings);
   return Object.freeze({ ...settings, buffer });
 }
@@ -63,7 +66,7 @@ export function notShared(kind: string): TypeError {
 }
 
 function faultOf(kind: string, handle: Handle): string | undefined {
-  if (!(handle?.buffer instanceof SharedArrayBuffer)) {
+  if (!isSharedBuffer(handle?.buffer)) {
     return `expected the handle of a shared ${kind}, received ${describe(handle)}`;
   }
   if (handle.kind !== kind) return `the handle is of kind ${describe(handle.kind)}`;
@@ -75,7 +78,7 @@ function faultOf(kind: string, handle: Handle): string | undefined {
   if (header[MAGIC] !== MAGIC_NUMBER) {
     return "the handle's buffer is damaged, or was made by another version of this library";
   }
-  const words = Atomics.load(header, WORDS);
+  const words = readCounter(header, WORDS);
   if (words < MIN_BYTES / 8 || words * 8 > buffer.byteLength) {
     return "the handle's buffer is damaged";
   }

@@ -49,6 +49,7 @@ export class Heap extends Region implements Arena {
   /** Returns 0 if there is no room. */
   tryAllocate(words: number): number {
     if (words >= 2 ** 29) return 0;
+    this.markWrite();
     const size = blockSize(words);
     const bin = binOf(size);
     let block = this.#firstFit(bin, size, SHORT_SEARCH) || this.#anyAbove(bin);
@@ -70,6 +71,7 @@ export class Heap extends Region implements Arena {
 
   /** Grows an allocation to `words` where it lies, if the space above it is free. */
   tryExtend(address: number, words: number): boolean {
+    this.markWrite();
     const block = address - 1;
     const size = blockSize(words);
     const tag = this.ints[2 * block];
@@ -91,6 +93,7 @@ export class Heap extends Region implements Arena {
 
   /** Gives back all of an allocation but its first `words`. */
   shrink(address: number, words: number): void {
+    this.markWrite();
     const block = address - 1;
     const size = blockSize(words);
     const tag = this.ints[2 * block];
@@ -102,6 +105,7 @@ export class Heap extends Region implements Arena {
   }
 
   free(address: number): void {
+    this.markWrite();
     const ints = this.ints;
     let block = address - 1;
     const tag = ints[2 * block];
@@ -124,6 +128,7 @@ export class Heap extends Region implements Arena {
   }
 
   reset(): void {
+    this.markWrite();
     this.ints.fill(0, HEAP_STATE, BINS + 64);
   }
 

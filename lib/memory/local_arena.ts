@@ -14,6 +14,8 @@ export class LocalArena implements cell.Arena {
   /** The first free allocation. The first int of each leads to the next. */
   #free = 0;
 
+  markWrite(): void {}
+
   allocate(_action: string, words: number): number {
     const reused = this.#free;
     if (reused !== 0) {

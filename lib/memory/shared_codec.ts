@@ -6,15 +6,13 @@
 // and can be compared in place.
 
 import { sameValueZero } from "../internal/equality.ts";
-import * as cells from "./cell.ts";
+import { box, type Codec, isBox, isOwnCell, load, payloadOf } from "./cell.ts";
 import { checkElement, type EltType, takesAnyNumber } from "../codec/elt_type.ts";
 import type { Heap } from "./heap.ts";
 import { readLatin1, readUtf16 } from "../codec/text.ts";
 import { decodeValue } from "../codec/decoder.ts";
 import { encodedBytes, encodeValue } from "../codec/encoder.ts";
 import { valuesEqual } from "../codec/equality.ts";
-
-const { box, isBox, isOwnCell, load, payloadOf } = cells;
 
 const LATIN1 = 0;
 const UTF16 = 1;
@@ -32,8 +30,12 @@ const AS_IT_IS = -1;
 /** Up to this many bytes, a loop copies faster than `set` does. */
 const SHORT_COPY = 256;
 
-/** Unless they say otherwise, methods need the lock or an optimistic read. */
-export class SharedCodec<T> implements cells.Codec<T> {
+/**
+ * Unless they say otherwise, methods need the lock. `noteOf`, `unbox`, `isString` and
+ * `compareString` also serve a read without it: over any bytes they return garbage or throw, in
+ * time and memory in step with the length in the note, or with that of `text`.
+ */
+export class SharedCodec<T> implements Codec<T> {
   readonly takesAnyNumber: boolean;
   readonly #heap: Heap;
   readonly #eltType: EltType;
@@ -97,15 +99,18 @@ export class SharedCodec<T> implements cells.Codec<T> {
     return undefined;
   }
 
-  unbox(cell: number): T {
+  /** The length and format of the blob that `cell` leads to, if it leads to one. */
+  noteOf(cell: number): number {
+    return isBlob(cell) ? this.#heap.ints[2 * payloadOf(cell) - 1] : 0;
+  }
+
+  /** A read without the lock passes a `note` that it has validated, along with the cell. */
+  unbox(cell: number, note: number = this.noteOf(cell)): T {
     const payload = payloadOf(cell);
     if (payload >= FIRST_BIGINT) return BigInt(payload - BIGINT_ZERO) as T;
-    const address = payload | 0;
-    const { bytes, ints } = this.#heap;
-    const note = ints[2 * address - 1];
+    const { bytes } = this.#heap;
     const length = note >>> 2;
-    const start = 8 * address;
-    // Only an optimistic read can meet this; it must not allocate by a garbage length.
+    const start = 8 * payload;
     if (start + length > bytes.length) throw new RangeError("Cannot read element: it is damaged");
     switch (note & 3) {
       case LATIN1:
@@ -133,7 +138,7 @@ export class SharedCodec<T> implements cells.Codec<T> {
   }
 
   isString(cell: number): boolean {
-    return isBlob(cell) && (this.#heap.ints[2 * (payloadOf(cell) | 0) - 1] & 3) <= UTF16;
+    return isBlob(cell) && (this.noteOf(cell) & 3) <= UTF16;
   }
 
   /** Orders the string in `cell` against `text`, as `<` does. */

@@ -2,7 +2,7 @@ import type { Compare } from "../comparator.ts";
 import { isBox, load } from "../memory/cell.ts";
 import { checkElement, type EltType, fits } from "../codec/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
-import { Lock } from "../sync/lock.ts";
+import { StampedLock } from "../sync/stamped_lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import { type Probe, seekBy, seekNumber } from "./descent.ts";
 import { ABSENT, Table } from "./table.ts";
@@ -13,8 +13,9 @@ const OPTIMISTIC_TRIES = 4;
 
 /** The entries of a shared map. */
 export class SharedTable<K, V> extends Table<K, V> {
-  declare readonly guard: Lock;
+  declare readonly guard: StampedLock;
   declare readonly arena: Heap;
+  declare readonly values: SharedCodec<V>;
   /** One will do, since no operation on a shared map can run inside another. */
   readonly path = new Path();
   readonly #stringProbe: Probe<string>;
@@ -23,7 +24,7 @@ export class SharedTable<K, V> extends Table<K, V> {
     const arena = new Heap(buffer);
     const keys = new SharedCodec<K>(arena, keyType);
     const values = new SharedCodec<V>(arena, valType);
-    super({ guard: new Lock(arena), arena, keys, values, keyType, compare });
+    super({ guard: new StampedLock(arena), arena, keys, values, keyType, compare });
     this.#stringProbe = (entry, key) => keys.compareString(arena.cells[entry], key);
   }
 
@@ -63,13 +64,14 @@ export class SharedTable<K, V> extends Table<K, V> {
       const found = this.#seekUnlocked(key, path);
       if (found === undefined) break;
       const cell = found && wantsValue ? this.arena.cells[path.entry + 1] : 0;
+      const note = this.values.noteOf(cell);
       // A writer came by, so nothing that was read counts.
       if (!lock.isUnchanged(stamp)) continue;
       if (!found) return ABSENT;
       if (!isBox(cell)) return cell as V;
-      // The cell was good, but its blob may be freed and reused while we decode it.
+      // The cell and its length were good, but its blob may be freed and reused while we decode it.
       try {
-        const value = this.values.unbox(cell);
+        const value = this.values.unbox(cell, note);
         if (lock.isUnchanged(stamp)) return value;
       } catch (error) {
         if (lock.isUnchanged(stamp)) throw error;

@@ -1,12 +1,13 @@
 // Waiting for a change in a shared collection, by blocking or by promise.
 //
-// A condition is one int: bit 0 is ARMED, and the rest counts signals. A waiter arms it under the
-// lock, makes its attempt, and sleeps only if the int is still what it armed. A signal wakes every
+// A condition is one int: bit 0 is ARMED, and the rest counts signals. A waiter arms it, makes its
+// attempt under the lock, and sleeps only if the int is still what it armed. A change that the
+// attempt missed is made under the lock later, so its maker sees ARMED. A signal wakes every
 // thread, so one that times out, aborts or dies cannot swallow another's wake-up.
 
-import type { Lock } from "./lock.ts";
-import type { Region } from "../memory/region.ts";
-import { blockingTime, checkCancel, parkingTime } from "./supervision.ts";
+import { deathListeners, timeToNews } from "./deaths.ts";
+import { pause, sleep } from "./pause.ts";
+import { beginWait, blockingTime, checkCancel, endWait, parkingTime } from "./supervision.ts";
 
 const ARMED = 1;
 /** A busy peer answers within microseconds, which is far less than parking costs. */
@@ -27,47 +28,51 @@ interface Waiter {
 export class Condition {
   readonly #header: Int32Array;
   readonly #index: number;
-  readonly #lock: Lock;
   /** This thread's promises, served oldest first through a single `Atomics.waitAsync`. */
   readonly #waiters = new Set<Waiter>();
   #listening = false;
-  /** `Atomics.waitAsync` does not keep the event loop alive; this timer does. */
-  #keepAlive: ReturnType<typeof setInterval> | undefined;
+  /** Keeps the event loop alive, as `Atomics.waitAsync` does not, and looks for stops and deaths. */
+  #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(region: Region, index: number, lock: Lock) {
-    this.#header = region.ints;
+  constructor(header: Int32Array, index: number) {
+    this.#header = header;
     this.#index = index;
-    this.#lock = lock;
-  }
-
-  /** Whether `signal` has anything to do. Needs the lock. */
-  get isAwaited(): boolean {
-    return (this.#header[this.#index] & ARMED) !== 0;
   }
 
   /** Wakes all waiters. Needs the lock. */
   signal(): void {
-    if (!this.isAwaited) return;
+    if ((this.#header[this.#index] & ARMED) === 0) return;
     Atomics.add(this.#header, this.#index, 1);
     Atomics.notify(this.#header, this.#index);
+  }
+
+  /** `signal`, after a thread that may have died halfway through one. Needs the lock. */
+  signalAgain(): void {
+    this.#arm();
+    this.signal();
   }
 
   /** Blocks until `attempt` gives a result. Returns undefined after `timeout` ms. */
   waitSync<R>(attempt: Attempt<R>, timeout: number): R | undefined {
     if (timeout === 0) return attempt();
     for (let spin = 0; spin < SPINS; spin++) {
-      for (let i = 0; i < PAUSES_PER_SPIN; i++) Atomics.pause();
+      pause(PAUSES_PER_SPIN);
       const result = attempt();
       if (result !== undefined) return result;
     }
     const deadline = performance.now() + timeout;
-    while (true) {
-      checkCancel();
-      const ticket = this.#arm();
-      const result = attempt();
-      const remaining = deadline - performance.now();
-      if (result !== undefined || remaining <= 0) return result;
-      Atomics.wait(this.#header, this.#index, ticket, blockingTime(remaining));
+    beginWait();
+    try {
+      while (true) {
+        checkCancel();
+        const ticket = this.#arm();
+        const result = attempt();
+        const remaining = deadline - performance.now();
+        if (result !== undefined || remaining <= 0) return result;
+        sleep(this.#header, this.#index, ticket, timeToNews(blockingTime(remaining)));
+      }
+    } finally {
+      endWait();
     }
   }
 
@@ -103,20 +108,24 @@ export class Condition {
         waiter.resolve(undefined);
       });
       signal?.addEventListener("abort", abort);
-      this.#waiters.add(waiter);
-      this.#keepAlive ??= setInterval(() => this.#rejectIfCancelled(), parkingTime(2 ** 30));
-      this.#serve();
+      if (this.#waiters.add(waiter).size === 1) {
+        beginWait();
+        deathListeners.add(this.#lookAgain);
+        this.#lookAgain();
+      } else this.#serve();
     });
   }
 
   #arm(): number {
-    this.#lock.beginWrite("wait");
-    try {
-      return this.#header[this.#index] |= ARMED;
-    } finally {
-      this.#lock.end();
-    }
+    return Atomics.or(this.#header, this.#index, ARMED) | ARMED;
   }
+
+  readonly #lookAgain = (): void => {
+    if (this.#waiters.size === 0) return;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(this.#lookAgain, timeToNews(parkingTime(LONGEST_TIMER_MS)));
+    this.#serve();
+  };
 
   /** Settles waiters until one has to wait, and then listens for the next signal. */
   #serve(): void {
@@ -151,18 +160,11 @@ export class Condition {
 
   #remove(waiter: Waiter): void {
     if (!this.#waiters.delete(waiter) || this.#waiters.size > 0) return;
-    clearInterval(this.#keepAlive);
-    this.#keepAlive = undefined;
+    clearTimeout(this.#timer);
+    deathListeners.delete(this.#lookAgain);
+    endWait();
     // A pending `waitAsync` cannot be cancelled, and would keep the collection's memory alive.
     if (this.#listening) Atomics.notify(this.#header, this.#index);
-  }
-
-  #rejectIfCancelled(): void {
-    try {
-      checkCancel();
-    } catch (error) {
-      for (const waiter of this.#waiters) waiter.reject(error);
-    }
   }
 }
 

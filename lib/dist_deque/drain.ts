@@ -1,0 +1,29 @@
+import type { Maybe } from "../collection.ts";
+
+/** Yields what `take` gives, until it gives nothing. */
+export function drain<T>(
+  take: (signal: AbortSignal) => Promise<Maybe<T>>,
+): AsyncIterableIterator<T> {
+  const leaving = new AbortController();
+  async function* elements(): AsyncGenerator<T> {
+    while (true) {
+      let taken: Maybe<T>;
+      try {
+        taken = await take(leaving.signal);
+      } catch (error) {
+        if (error === leaving.signal.reason) return;
+        throw error;
+      }
+      if (!taken[0]) return;
+      yield taken[1];
+    }
+  }
+  // A generator queues `return` behind a pending `next`, which would go on to take an element.
+  const generator = elements();
+  const finish = generator.return.bind(generator);
+  generator.return = (value) => {
+    leaving.abort();
+    return finish(value);
+  };
+  return generator;
+}

@@ -1,0 +1,82 @@
+// Who this thread is, and whether its owner may end it.
+//
+//   record   ints   0 the thread's id   1 its gate: bit 0 INSIDE, bit 1 CLOSED
+//
+// A gated thread sets INSIDE before it takes its first lock, and clears it after it has released
+// its last. Its owner sets CLOSED. Each does so by a read-modify-write of the one word, so exactly
+// one of them comes first: either the owner sees INSIDE, or the thread sees CLOSED and stays out.
+
+import { newCounters } from "./counters.ts";
+import { announceDeath, joinFamily, nextInFamily, ownFamily } from "./deaths.ts";
+import { checkStop } from "./supervision.ts";
+
+const ID = 0;
+const GATE = 1;
+const INSIDE = 1;
+const CLOSED = 2;
+
+const FIRST_ID = 2;
+const ID_COUNT = 2 ** 29 - FIRST_ID;
+
+/** What an owner and its thread share. It survives `postMessage`. */
+export interface ThreadRecord {
+  readonly family: Int32Array;
+  readonly ints: Int32Array;
+  readonly gated: boolean;
+}
+
+/**
+ * Threads that know nothing of each other can only draw their ids at random. Those of one family
+ * count on from its founder's, so they never collide.
+ */
+export const thisThread: { id: number; gate: Int32Array | undefined } = {
+  id: FIRST_ID + Math.floor(Math.random() * ID_COUNT),
+  gate: undefined,
+};
+
+/**
+ * For the owner of a thread that is about to start. A gate costs two atomic operations each time
+ * the thread locks, so ask for one only where `terminate()` stops running code.
+ */
+export function newThreadRecord(gated: boolean): ThreadRecord {
+  const family = ownFamily(thisThread.id - FIRST_ID);
+  const ints = newCounters(2);
+  Atomics.store(ints, ID, FIRST_ID + (nextInFamily(family) >>> 0) % ID_COUNT);
+  return { family, ints, gated };
+}
+
+/** For the new thread, while it holds no lock. Returns false if it has a family already. */
+export function adoptThreadRecord({ family, ints, gated }: ThreadRecord): boolean {
+  if (!joinFamily(family)) return false;
+  thisThread.id = Atomics.load(ints, ID);
+  thisThread.gate = gated ? ints : undefined;
+  return true;
+}
+
+/**
+ * From now on a gated thread takes no lock, but for those nested in one that it holds. Returns
+ * whether it is known to hold none, and so may be terminated. If not, ask again later.
+ */
+export function forbidLocks({ ints, gated }: ThreadRecord): boolean {
+  return (Atomics.or(ints, GATE, CLOSED) & INSIDE) === 0 && gated;
+}
+
+/** Lets others take over the thread's locks. It must have stopped for good. */
+export function reportDeath(record: ThreadRecord): void {
+  if (!forbidLocks(record)) announceDeath(record.family, Atomics.load(record.ints, ID));
+}
+
+/** Called before this thread takes its outermost lock. */
+export function enterGate(action: string): void {
+  const { gate } = thisThread;
+  if (gate === undefined || (Atomics.or(gate, GATE, INSIDE) & CLOSED) === 0) return;
+  leaveGate();
+  checkStop();
+  throw new Error(`Cannot ${action}: this thread is being ended`);
+}
+
+/** Called once this thread holds no lock, and owes no one a wake-up. */
+export function leaveGate(): void {
+  const { gate } = thisThread;
+  if (gate !== undefined) Atomics.and(gate, GATE, ~INSIDE);
+}
