@@ -15,6 +15,7 @@
  * @module
  */
 
+import "./lib/runtime/bundles/start.ts";
 import { serve } from "./lib/locale/worker.ts";
 import { install } from "./lib/runtime/install.ts";
 import { taskScope } from "./lib/task_scope.ts";
@@ -57,4 +58,4 @@ export type {
 export { Lifeline, type LifelineHandle } from "./lib/sync/lifeline.ts";
 
 // Every thread of the pool runs this module too, which keeps its code in the module graph.
-install(import.meta.url, taskScope, serve);
+install({ url: import.meta.url, scope: taskScope, serve, mark: "cloister:end" });

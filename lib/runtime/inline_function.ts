@@ -1,9 +1,16 @@
 // Functions that travel between threads as source text: inline tasks, and the comparators of
 // shared maps. A revived function sees globals and the library's exports, and nothing it captured.
+//
+// The text of a function from a bundle starts with the aliases it uses: /*{"a":"here"}*/() => a()
 
 import { checkFunction } from "../internal/arguments.ts";
+import { canGenerateCode } from "./platform.ts";
+import { type Aliases, libraryExport, ownAliases, scopeWith } from "./scope.ts";
+
+export { libraryExport };
 
 const MAX_CACHED = 1024;
+const ALIASES = /^\/\*(\{.*?\})\*\//;
 
 /**
  * Globals with everyday names. A function that mentions one has almost surely captured a variable
@@ -25,18 +32,20 @@ const HIDDEN_GLOBALS = [
   "unescape",
 ];
 
-let scope: Readonly<Record<string, unknown>> = {};
+/** Stands in for `import()`, which would resolve a relative path against this file. */
+const GUARDED_IMPORT = `const $import = async (path, options) => {
+  if (!/^\\.{0,2}\\//.test(path)) return await import(path, options);
+  throw new TypeError(\`Cannot import "\${path}" in an inline task: it travels as source, so a \` +
+    \`relative path has no base; use moduleTask, or pass import.meta.resolve("\${path}") as an argument\`);
+};`;
+
+const texts = new Map<string, string>();
 const revived = new Map<string, unknown>();
 
-/** Makes `exports` visible, under their own names, to functions revived on this thread. */
-export function provideScope(exports: object): void {
-  scope = exports as Record<string, unknown>;
-  revived.clear();
-}
-
-/** The library's export called `name`, if there is one. */
-export function libraryExport(name: string): unknown {
-  return Object.hasOwn(scope, name) ? scope[name] : undefined;
+function remember<T>(cache: Map<string, T>, key: string, value: T): T {
+  if (cache.size === MAX_CACHED) cache.delete(cache.keys().next().value!);
+  cache.set(key, value);
+  return value;
 }
 
 /** The text from which `reviveFunction` rebuilds `fn`. `action` completes "Cannot ...". */
@@ -44,68 +53,110 @@ export function libraryExport(name: string): unknown {
 export function functionSource(action: string, fn: Function): string {
   checkFunction(action, "the function", fn);
   const source = Function.prototype.toString.call(fn);
+  const known = texts.get(source);
+  if (known !== undefined) return known;
   if (/^class[\s{]/.test(source)) {
     throw new TypeError(`Cannot ${action}: expected a function, received the class ${fn.name}`);
   }
-  if (source.endsWith("{ [native code] }")) {
+  if (/\{\s*\[native code\]\s*\}$/.test(source)) {
     throw new TypeError(
       `Cannot ${action}: ${fn.name || "the function"} is native or bound, so it has no source ` +
         "to send to another thread; wrap it in an arrow function",
     );
   }
-  return libraryExport(fn.name) === fn ? fn.name : source;
+  return libraryExport(fn.name) === fn ? fn.name : remember(texts, source, withAliases(source));
+}
+
+/** A function written inside a revived one was bundled with that, and not with this thread's code. */
+function withAliases(source: string): string {
+  const outer = revived.keys().find((text) => text.includes(source));
+  const words = new Set(source.match(/[\w$]+/g));
+  const used = Object.entries(outer === undefined ? ownAliases() : aliasesOf(outer))
+    .filter(([alias]) => words.has(alias));
+  return used.length === 0 ? source : `/*${JSON.stringify(Object.fromEntries(used))}*/${source}`;
+}
+
+function aliasesOf(text: string): Aliases {
+  return JSON.parse(ALIASES.exec(text)?.[1] ?? "{}");
 }
 
 /** Rebuilds a function from its source. `role` says what it is for, such as "task". */
 export function reviveFunction<F>(source: string, role: string): F {
-  let fn = revived.get(source);
-  if (fn === undefined) {
-    fn = compile(source, role);
-    if (revived.size === MAX_CACHED) revived.delete(revived.keys().next().value!);
-    revived.set(source, fn);
-  }
-  return fn as F;
+  return (revived.get(source) ?? libraryExport(source) ??
+    remember(revived, source, compile(source, role))) as F;
 }
 
-function compile(source: string, role: string): unknown {
-  try {
-    return evaluate(source, role);
-  } catch (cause) {
-    try {
-      // Method shorthand, such as `compare(a, b) {}`, parses only inside an object.
-      return Object.values(evaluate(`{${source}}`, role) as object)[0];
-    } catch {
-      throw new TypeError(
-        `Cannot rebuild the ${role} from its source, which must stand alone, with no ` +
-          `import.meta, super or #private name: ${(cause as Error).message}`,
-        { cause },
-      );
-    }
+function compile(text: string, role: string): unknown {
+  if (!canGenerateCode()) {
+    const remedy = role === "comparator"
+      ? "use the default order, reverseComparator or an Intl.Collator, which need none"
+      : "put it in a module and use moduleTask, which needs none";
+    throw new TypeError(
+      `Cannot rebuild the ${role}: a function sent as source needs code generation, which a ` +
+        `content security policy without unsafe-eval or a flag forbids here; ${remedy}`,
+    );
   }
-}
-
-function evaluate(expression: string, role: string): unknown {
+  // Method shorthand, such as `compare(a, b) {}`, parses only inside an object.
+  const cause = syntaxErrorIn(text);
+  const expression = cause === undefined ? text : `Object.values({${text}\n})[0]`;
+  if (cause !== undefined && syntaxErrorIn(expression) !== undefined) {
+    throw new TypeError(
+      `Cannot rebuild the ${role} from its source, which must stand alone, with no ` +
+        `import.meta, super or #private name: ${cause.message}`,
+      { cause },
+    );
+  }
+  const scope = scopeWith(aliasesOf(text));
   // The `let` is never reached, so any use of a hidden name throws, at no cost to other code.
   return new Function(
-    `"use strict"; const { ${Object.keys(scope)} } = arguments[0]; return (${expression}\n);` +
+    `"use strict"; const { ${Object.keys(scope)} } = arguments[0]; ` +
+      `const $revived = (${guardImports(expression)}\n); ${GUARDED_IMPORT} return $revived;` +
       `let ${HIDDEN_GLOBALS};\n//# sourceURL=inline-${role.replace(/\W/g, "-")}`,
   )(scope);
 }
 
+function syntaxErrorIn(expression: string): Error | undefined {
+  try {
+    new Function(`"use strict"; return (${expression}\n);`);
+  } catch (error) {
+    return error as Error;
+  }
+}
+
+/** In a string, a comment or a property's name, another reserved word would parse as well. */
+function guardImports(code: string): string {
+  return code.replace(/(?<![\w$#])import(?=\s*(?:\(|\/[*/]))/g, (word, at: number) => {
+    const other = `${code.slice(0, at)}enum${code.slice(at + word.length)}`;
+    return syntaxErrorIn(other) === undefined ? word : "$import";
+  });
+}
+
+/** Each engine words these in its own way, but all name the variable as one of these does. */
+const MISSING = /^(\S+) is not defined$|^Can't find variable: (\S+)$/;
+const TOO_EARLY = /['"](\w+)['"] before initialization/;
+const BUILD_HELPER = /^(__\w|_ts_|_apply_?decs|_(class|async|object|define|create|using)_?[a-z])/i;
+
 /** Turns the error that a captured variable causes into one that says so. Others pass through. */
 export function explainCapture(error: unknown, role: string): unknown {
   if (!(error instanceof ReferenceError)) return error;
-  const missing = /^(\S+) is not defined$/.exec(error.message)?.[1];
-  const early = /^Cannot access '(\w+)' before initialization$/.exec(error.message)?.[1];
+  const missing = MISSING.exec(error.message);
+  const early = TOO_EARLY.exec(error.message)?.[1];
   const hidden = HIDDEN_GLOBALS.find((name) => name === early);
-  const name = missing ?? hidden;
+  const name = missing?.[1] ?? missing?.[2] ?? hidden;
   if (name === undefined) return error;
-  const remedy = role === "comparator"
-    ? "make the comparator self-contained"
-    : "pass it as an argument";
+  const inModule = "put the task in a module and use moduleTask";
+  const alone = role === "comparator" ? "make the comparator self-contained" : undefined;
+  const why = BUILD_HELPER.test(name) && !/^__(dir|file)name$/.test(name)
+    ? `: ${name} is a helper that the build tool (TypeScript, SWC, esbuild or Babel) added, as ` +
+      `for a decorator or an old target; ${alone ?? inModule}`
+    : ` and cannot see the captured variable "${name}": ` +
+      (alone ??
+        `pass it as an argument, or, if it is a function, a class or an import, ${inModule}`) +
+      (hidden ? ` (for the global, write self.${name})` : "");
   return new ReferenceError(
-    `${name} is not defined in the ${role}, which travels as source and cannot see the captured ` +
-      `variable "${name}": ${remedy}${hidden ? ` (for the global, write self.${name})` : ""}`,
-    { cause: error },
+    `${name} is not defined in the ${role}, which travels as source${why}`,
+    {
+      cause: error,
+    },
   );
 }

@@ -1,16 +1,42 @@
 // What the main module does as it loads.
 
-import { provideScope } from "./inline_function.ts";
-import { awaitSetup, isOurThread } from "./this_thread.ts";
+import { DEFERS_TO_FIRST_COPY, IS_BUNDLED } from "./bundles/packaging.ts";
+import { provideScope } from "./scope.ts";
+import { awaitSetup, COPY_KEY, isOurThread } from "./this_thread.ts";
 import { provideMainModule } from "./worker_code.ts";
 
+interface Library<Setup> {
+  readonly url: string;
+  readonly scope: () => object;
+  readonly serve: (setup: Setup) => void;
+  /** Where the library ends in a bundle, for `bundles/excerpt.ts`. It must come last. */
+  readonly mark: string;
+}
+
+/** A module task that was bundled apart brings a second copy of the library to its thread. */
+interface Copy {
+  readonly exports: object;
+  readonly isBundled: boolean;
+  readonly provideScope: typeof provideScope;
+}
+
+/** The copy whose state counts on this thread. */
+export let firstCopy: Copy;
+
 /** Tells the layers below what only the top knows, and on a thread of the pool begins to serve. */
-export function install<Setup>(
-  url: string,
-  scope: () => object,
-  serve: (setup: Setup) => void,
-): void {
+export function install<Setup>({ url, scope, serve }: Library<Setup>): void {
   provideMainModule(url);
-  provideScope(scope());
-  if (isOurThread()) awaitSetup(serve);
+  provideScope(scope);
+  firstCopy = { exports: scope(), isBundled: IS_BUNDLED, provideScope };
+  if (!isOurThread()) return;
+  if (!(COPY_KEY in globalThis)) {
+    Reflect.set(globalThis, COPY_KEY, firstCopy);
+    return awaitSetup(serve);
+  }
+  firstCopy = Reflect.get(globalThis, COPY_KEY);
+  if (DEFERS_TO_FIRST_COPY || !(IS_BUNDLED || firstCopy.isBundled)) return;
+  throw new Error(
+    `Cannot load a module task: it brings a second copy of the library (${url}), which would ` +
+      "know nothing of this thread; pass the module's URL to startLocales as workerUrl too",
+  );
 }

@@ -1,9 +1,13 @@
 // The inside of a thread that `startThread` started.
 
+import { holdLifeLock } from "./life_lock.ts";
 import { builtin, RUNTIME } from "./platform.ts";
 
 /** Tells our threads from the user's own workers, which may import the library too. */
 export const THREAD_NAME = "cloister-thread";
+
+/** The global under which such a thread keeps the copy of the library that serves it. */
+export const COPY_KEY = Symbol.for("cloister.copy");
 
 const ON_NODE = RUNTIME === "node" || RUNTIME === "bun";
 
@@ -14,10 +18,16 @@ export function isOurThread(): boolean {
   return name === THREAD_NAME;
 }
 
-/** Calls `serve` with the `setup` that the thread was started with. */
+/** Greets the host, and calls `serve` with the `setup` that the thread was started with. */
 export function awaitSetup<Setup>(serve: (setup: Setup) => void): void {
-  if (ON_NODE) builtin("node:worker_threads").parentPort!.once("message", serve);
-  else addEventListener("message", (event) => serve((event as MessageEvent).data), { once: true });
+  if (ON_NODE) {
+    builtin("node:worker_threads").parentPort!.once("message", serve).postMessage(THREAD_NAME);
+  } else {
+    addEventListener("message", (event) => serve((event as MessageEvent).data), { once: true });
+    const greet = Reflect.get(globalThis, "postMessage") as (lifeLock: string | null) => void;
+    if (RUNTIME === "browser") holdLifeLock().then(greet);
+    else greet(null);
+  }
 }
 
 export interface Deaths {

@@ -1,11 +1,18 @@
 // Starting a thread, and hearing of its death. `this_thread.ts` is the other side.
 
+import { lifeEnded } from "./life_lock.ts";
 import { builtin, checkSharedMemory, RUNTIME } from "./platform.ts";
 import { THREAD_NAME } from "./this_thread.ts";
-import { checkWorkerCode, workerCode } from "./worker_code.ts";
+import { checkWorkerCode, runsExcerpt, WORKER_URL_REMEDY, workerCode } from "./worker_code.ts";
+
+/** Whether `terminate` can cut a write short. On Deno, running code goes on until it yields. */
+export const TERMINATE_STOPS_CODE: boolean = RUNTIME !== "deno";
 
 /** In a browser a new thread starts only once its parent returns to the event loop. */
 export const STARTS_WHILE_BLOCKED: boolean = RUNTIME !== "browser";
+
+/** A browser does not say when a worker has loaded a module that never answers. */
+const GREETING_MS = 30_000;
 
 export interface ThreadOptions {
   /** What the thread's `serve` is given. */
@@ -23,7 +30,7 @@ export interface ThreadOptions {
 export interface ThreadHandle {
   /**
    * Resolves to true once the thread's code has really stopped, or at once to false where the
-   * runtime does not tell: Deno lets running code go on, and so does Chromium for 2 s.
+   * runtime does not tell, as Deno does not. Chromium lets running code go on for 2 s.
    */
   terminate(): Promise<boolean>;
 }
@@ -37,14 +44,16 @@ export function checkThreads(action: string, workerUrl?: string | URL): void {
 export function startThread(options: ThreadOptions): ThreadHandle {
   let worker: ThreadHandle | undefined;
   let over = false;
+  let started = false;
   const died = (reason: string, stopped: boolean) => {
     if (over) return;
     over = true;
-    options.onDeath(reason, stopped);
+    const cutBadly = runsExcerpt(options.workerUrl) && !started;
+    options.onDeath(cutBadly ? `${reason}; ${WORKER_URL_REMEDY}` : reason, stopped);
   };
   const launch = (url: URL) => {
     const start = RUNTIME === "node" || RUNTIME === "bun" ? startNodeWorker : startWebWorker;
-    if (!over) worker = start(url, options, died);
+    if (!over) worker = start(url, options, { died, greeted: () => started = true });
   };
   const code = workerCode(options.workerUrl);
   if (code instanceof URL) launch(code);
@@ -57,18 +66,38 @@ export function startThread(options: ThreadOptions): ThreadHandle {
   };
 }
 
-type Died = ThreadOptions["onDeath"];
+interface Events {
+  readonly died: ThreadOptions["onDeath"];
+  /** The library has loaded on the thread. */
+  greeted(): void;
+}
 
-function startWebWorker(url: URL, { setup, transfer }: ThreadOptions, died: Died): ThreadHandle {
+function startWebWorker(url: URL, options: ThreadOptions, { died, greeted }: Events): ThreadHandle {
   const worker = new Worker(url, { type: "module", name: THREAD_NAME });
+  const silence = RUNTIME === "browser" && options.workerUrl !== undefined
+    ? setTimeout(() => fail(`the workerUrl ${url} has not loaded the library`), GREETING_MS)
+    : undefined;
+  let lifeLock: string | null = null;
+  const terminate = async () => {
+    clearTimeout(silence);
+    worker.terminate();
+    return lifeLock !== null && await lifeEnded(lifeLock);
+  };
+  // Deno ends a worker at an uncaught error, and a browser lets it go on.
+  const fail = (reason: string) =>
+    terminate().then((stopped) => died(reason, stopped || RUNTIME === "deno"));
+  worker.onmessage = ({ data }) => {
+    worker.onmessage = null;
+    lifeLock = data;
+    clearTimeout(silence);
+    greeted();
+  };
   worker.onerror = (event) => {
     event.preventDefault();
-    worker.terminate();
-    // Deno ends a worker at an uncaught error, and a browser lets it go on.
-    died(event.message ?? refusedByBrowser(url), RUNTIME === "deno");
+    fail(event.message ?? refusedByBrowser(url));
   };
-  worker.postMessage(setup, transfer);
-  return { terminate: () => Promise.resolve(worker.terminate()).then(() => false) };
+  worker.postMessage(options.setup, options.transfer);
+  return { terminate };
 }
 
 /** A browser does not say why it did not load a worker. */
@@ -80,12 +109,17 @@ function refusedByBrowser({ protocol, href }: URL): string {
       'header "Cross-Origin-Embedder-Policy: require-corp"';
 }
 
-function startNodeWorker(url: URL, { setup, transfer }: ThreadOptions, died: Died): ThreadHandle {
+function startNodeWorker(
+  url: URL,
+  options: ThreadOptions,
+  { died, greeted }: Events,
+): ThreadHandle {
   const { Worker } = builtin("node:worker_threads");
   const worker = new Worker(url, { workerData: THREAD_NAME });
   let reason: string | undefined;
   worker.on("error", (error: Error) => reason ??= error?.message ?? String(error));
   worker.on("exit", (code) => died(reason ?? `it exited with code ${code}`, true));
-  worker.postMessage(setup, transfer as never);
+  worker.once("message", greeted);
+  worker.postMessage(options.setup, options.transfer as never);
   return { terminate: () => worker.terminate().then(() => true) };
 }

@@ -1,24 +1,106 @@
-// Where a new thread gets its code: from the library's own main module.
+// Where a new thread gets its code. That is the library's main module, unless a bundler has merged
+// it with the user's program, which must not run again.
 
-import { RUNTIME } from "./platform.ts";
+import { excerptLibrary } from "./bundles/excerpt.ts";
+import { IS_BUNDLED, prebuiltWorker } from "./bundles/packaging.ts";
+import { builtin, RUNTIME } from "./platform.ts";
+import { COPY_KEY, isOurThread } from "./this_thread.ts";
 
-let mainModule: string;
+export const WORKER_URL_REMEDY = "bundle a module that only imports the library, as a file of " +
+  "its own, and pass its URL to startLocales as workerUrl";
 
-export function provideMainModule(url: string): void {
-  mainModule = url;
+/** Undefined in a bundle that cannot tell where it is. */
+let mainModule: string | undefined;
+let libraryModule: URL | Promise<URL> | undefined;
+/** The modules that stand for each `workerUrl`. */
+const userModules = new Map<string, URL>();
+
+/** A bundle that is not an ES module has no `import.meta.url`, but may know its file. */
+export function provideMainModule(url: string | undefined): void {
+  mainModule = url ??
+    (typeof __filename === "string" && RUNTIME !== "browser"
+      ? builtin("node:url").pathToFileURL(__filename).href
+      : Reflect.get(globalThis, "document")?.currentScript?.src || undefined);
 }
 
-/** The module that a thread runs. */
+/** The module that a thread runs. It is a promise only while it is first being fetched. */
 export function workerCode(workerUrl?: string | URL): URL | Promise<URL> {
-  return new URL(workerUrl ?? mainModule, globalThis.location?.href);
+  if (workerUrl !== undefined) return userModule(resolve("start a thread", workerUrl));
+  if (libraryModule !== undefined) return libraryModule;
+  const code = IS_BUNDLED ? prebuiltWorker?.() ?? readExcerpt() : new URL(mainModule!);
+  if (code instanceof URL) return libraryModule = ofThisOrigin(code);
+  return libraryModule = code.then((text) => libraryModule = moduleFromText(text), (error) => {
+    libraryModule = undefined;
+    throw error;
+  });
 }
 
-/** Asked beforehand, since Deno would prompt or complain once for every thread. */
+/** Whether threads run a piece of the user's bundle, which may turn out not to stand alone. */
+export function runsExcerpt(workerUrl?: string | URL): boolean {
+  return IS_BUNDLED && prebuiltWorker === undefined && workerUrl === undefined;
+}
+
+/** Permission is asked beforehand, since Deno would prompt or complain once for every thread. */
 export function checkWorkerCode(action: string, workerUrl?: string | URL): void {
-  const path = new URL(workerUrl ?? mainModule, globalThis.location?.href);
-  if (RUNTIME !== "deno" || path.protocol !== "file:" || Deno.build.standalone) return;
+  const own = IS_BUNDLED && prebuiltWorker !== undefined ? undefined : mainModule;
+  const path = workerUrl === undefined ? URL.parse(own ?? "") : resolve(action, workerUrl);
+  if (RUNTIME !== "deno" || path?.protocol !== "file:" || Deno.build.standalone) return;
   if (Deno.permissions.querySync({ name: "read", path }).state === "granted") return;
   throw new Deno.errors.NotCapable(
     `Cannot ${action}: Deno must read ${path} to start a thread; run with --allow-read`,
   );
+}
+
+/** In a bundle, `import.meta.url` has become the whole program's, which a thread would run again. */
+export function checkTaskModule(action: string, url: string): void {
+  if (!IS_BUNDLED || url !== mainModule || isOurThread() || userModules.has(url)) return;
+  throw new TypeError(
+    `Cannot ${action}: the module task's URL, ${url}, is that of the bundled program, which ` +
+      "would run again; bundle the tasks as a file of their own, and give moduleTask its URL",
+  );
+}
+
+function resolve(action: string, workerUrl: string | URL): URL {
+  const url = URL.parse(workerUrl, RUNTIME === "browser" ? location.href : undefined);
+  if (url !== null) return url;
+  throw new TypeError(
+    `Cannot ${action}: workerUrl must be absolute, as new URL("./worker.js", import.meta.url) ` +
+      `is, received ${JSON.stringify(workerUrl)}`,
+  );
+}
+
+/**
+ * Where it can, a thread imports the user's module from a small one. That sees whether the library
+ * came with it, and leaves `import.meta.main` false there. A page's policy may forbid such modules.
+ */
+function userModule(url: URL): URL {
+  if (!userModules.has(url.href)) {
+    const complaint = JSON.stringify(`the workerUrl ${url} does not import the library`);
+    const text = `import ${JSON.stringify(url)};
+      if (!globalThis[Symbol.for("${COPY_KEY.description}")]) throw new Error(${complaint});`;
+    userModules.set(url.href, RUNTIME === "browser" ? ofThisOrigin(url) : moduleFromText(text));
+  }
+  return userModules.get(url.href)!;
+}
+
+/** A page may import a module from another origin, but not start a worker from it. */
+function ofThisOrigin(url: URL): URL {
+  if (RUNTIME !== "browser" || url.origin === location.origin) return url;
+  return moduleFromText(`import ${JSON.stringify(url)};`);
+}
+
+function moduleFromText(text: string): URL {
+  const named = `${text}\n//# sourceURL=cloister-worker.js`;
+  if (RUNTIME === "node") return new URL(`data:text/javascript,${encodeURIComponent(named)}`);
+  return new URL(URL.createObjectURL(new Blob([named], { type: "text/javascript" })));
+}
+
+async function readExcerpt(): Promise<string> {
+  if (mainModule === undefined) throw new Error("the bundle does not know its own address");
+  const bundle = RUNTIME === "node" && mainModule.startsWith("file:")
+    ? builtin("node:fs").readFileSync(new URL(mainModule), "utf8")
+    : await (await fetch(mainModule)).text();
+  const excerpt = excerptLibrary(bundle);
+  if (excerpt === undefined) throw new Error(`the library is not in one piece in ${mainModule}`);
+  return excerpt;
 }
