@@ -46,6 +46,7 @@ export type {
 } from "./collection/subject.ts";
 export type { ContractInfo } from "./runner/contract.ts";
 export * from "./checker/mod.ts";
+export { type Exploration, explore, type ExploreOptions } from "./explorer/mod.ts";
 export type { ListFeature, ListLike, ListSubject } from "./list/mod.ts";
 export type { SearchFeature, SearchFunction, SearchSettings, SearchSubject } from "./search/mod.ts";
 export type { MapLike, MapOptions, SortedMapFeature, SortedMapSubject } from "./sorted_map/mod.ts";

@@ -51,7 +51,8 @@ function formatInput(input: unknown): string {
   return `${input[0]}(${input.slice(1).map(describe).join(", ")})`;
 }
 
-function layOut([head, ...body]: string[][]): string {
+/** A table with the first row as its head. */
+export function layOut([head, ...body]: string[][]): string {
   const widths = head.map((title, column) =>
     body.reduce((widest, row) => Math.max(widest, row[column].length), title.length)
   );
