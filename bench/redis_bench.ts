@@ -7,7 +7,6 @@ const SINGLES = 1000;
 const BATCH_SIZES = [1000, 10_000];
 const BULK_ELEMENTS = 200_000;
 const JOBS = 2000;
-const CONCURRENCY = 50;
 
 const hindrance = obstacle();
 if (hindrance) console.error(`Ignoring the Redis rows: ${hindrance}`);
@@ -27,7 +26,7 @@ async function openDeque<T>(eltType: "string" | "value") {
 }
 
 async function openClient() {
-  const { createClient } = await import("npm:@redis/client@6");
+  const { createClient } = await import("npm:@redis/client@^6.4.0");
   const client = await createClient({ url: (await server()).url }).connect();
   return { client, [Symbol.dispose]: () => client.destroy() };
 }
@@ -86,20 +85,15 @@ for (const size of BATCH_SIZES) {
   });
 }
 
-/** With `overlap`, an ack travels with the next lease, as BullMQ's finish does with its next fetch. */
-function leaseAndAck(concurrency: number, overlap: boolean): Contender {
+function work(concurrency: number): Contender {
   return async (timer) => {
     await using deque = await openDeque<typeof jobs[number]>("value");
     await deque.addBulk(jobs);
-    const next = () => deque.lease({ visibility: 30_000, timeout: 0 });
+    await deque.close();
     let sum = 0;
-    const work = async () => {
-      for (let job = await next(); job !== undefined;) {
-        sum += job.value.id;
-        [, job] = await Promise.all([overlap ? job.ack() : await job.ack(), next()]);
-      }
-    };
-    await timedAsync(timer, () => Promise.all(Array.from({ length: concurrency }, work)));
+    const handler = (job: { id: number }) => Promise.resolve(void (sum += job.id));
+    await timedAsync(timer, () => deque.work(handler, { concurrency }));
+    await deque.destroy();
     return sum;
   };
 }
@@ -126,18 +120,12 @@ function bullWorker(concurrency: number): Contender {
   };
 }
 
-const WORKERS = [
-  ["serial", "one at a time, awaiting each ack", 1, false],
-  ["overlapped", "one at a time, ack with next lease", 1, true],
-  ["concurrent", `${CONCURRENCY} at a time`, CONCURRENCY, false],
-] as const;
-
-for (const [id, manner, concurrency, overlap] of WORKERS) {
+for (const [id, concurrency, target] of [["serial", 1, 1.5], ["concurrent", 50, 4]] as const) {
   redisRow({
-    id: `redis-lease-${id}`,
-    work: `RedisDeque: lease and ack, ${manner}`,
-    target: 2,
-    ours: leaseAndAck(concurrency, overlap),
+    id: `redis-work-${id}`,
+    work: `RedisDeque: work, ${concurrency === 1 ? "one job" : `${concurrency} jobs`} at a time`,
+    target,
+    ours: work(concurrency),
     peers: { bullmq: bullWorker(concurrency) },
   });
 }

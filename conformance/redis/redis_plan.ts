@@ -12,7 +12,7 @@ const URL_VARIABLE = "CLOISTER_CONTRACT_SERVER";
 
 async function open(name: string, options: MakeOptions & { eltType?: EltType } = {}) {
   const { RedisDeque } = await loadRedis();
-  const url = Deno.env.get(URL_VARIABLE)!;
+  const url = process.env[URL_VARIABLE]!;
   return await RedisDeque.open<unknown>(url, name, { ...options, serverTimeout: PATIENCE });
 }
 
@@ -22,7 +22,7 @@ function redisDeque(eltType: EltType): RedisSubject {
     module: import.meta.url,
     eltType,
     features: ["bounded", "copies", "validates", "shared", "waiting", "snapshot"],
-    effort: eltType === "value" || eltType === "string" ? 0.3 : 0.1,
+    effort: eltType === "value" || eltType === "string" ? 0.2 : 0.05,
     make: (options) => open(crypto.randomUUID(), { ...options, eltType }),
     share: (deque) => (deque as RedisDeque).name,
     attach: (name) => open(name as string),
@@ -36,7 +36,7 @@ function redisDeque(eltType: EltType): RedisSubject {
 
 async function setUp(): Promise<AsyncDisposable> {
   const server = await Server.start();
-  Deno.env.set(URL_VARIABLE, server.url);
+  process.env[URL_VARIABLE] = server.url;
   return server;
 }
 

@@ -5,7 +5,7 @@
 export class RedisDequeError extends Error {
   /** The class name, as it appears in stack traces. */
   override name = "RedisDequeError";
-  /** How many elements an `addBulk` had certainly added when it failed. */
+  /** How many elements an `addBulk` or `retryFailed` had certainly added when it failed. */
   added = 0;
   /** The elements that a `removeBulk` had removed when it failed. They are the caller's now. */
   removed: unknown[] = [];
@@ -29,4 +29,13 @@ export class DamagedElementError extends RedisDequeError {
   override name = "DamagedElementError";
   /** The bytes of each such entry. If the call was one that removes, they have been removed. */
   stored: Uint8Array[] = [];
+}
+
+/** Whether the server is out of reach, which may pass, as opposed to having refused. */
+export function isOutage(error: unknown): error is UnreachableError | UnknownOutcomeError {
+  return error instanceof UnreachableError || error instanceof UnknownOutcomeError;
+}
+
+export function disposedError(action: string): Error {
+  return new RedisDequeError(`Cannot ${action}: this RedisDeque has been disposed of`);
 }

@@ -5,17 +5,22 @@
  * @module
  */
 
+// This keeps the library in one piece in a bundle.
+import "../../mod.ts";
+
 export type { Maybe } from "../collection.ts";
 export { Ordering } from "../dist_deque/ordering.ts";
 export type { SyncWaitOptions, WaitOptions } from "../dist_deque/wait_options.ts";
 export type { EltType, EltTypes } from "../codec/elt_type.ts";
-export type { RedisClientLike } from "./connection/endpoint.ts";
+export type { RedisClientLike } from "./connection/endpoint_of.ts";
 export {
   DamagedElementError,
   RedisDequeError,
   UnknownOutcomeError,
   UnreachableError,
 } from "./errors.ts";
-export type { Lease, LeaseOptions } from "./jobs/lease.ts";
+export type { FailedJob, JobCounts } from "./jobs/failed.ts";
+export type { Lease, LeaseOptions, ReleaseOptions } from "./jobs/lease.ts";
+export type { JobContext, JobHandler, WorkOptions } from "./jobs/work_options.ts";
 export type { RedisDequeOptions } from "./options.ts";
 export { RedisDeque } from "./redis_deque.ts";

@@ -1,14 +1,24 @@
-import type { Buffer } from "node:buffer";
 import { checkBulkCount, type Maybe } from "../collection.ts";
 import { checkOrdering, Ordering } from "../dist_deque/ordering.ts";
 import { checkWaitOptions, type WaitOptions } from "../dist_deque/wait_options.ts";
 import { type EltType, type EltTypes, fits } from "../codec/elt_type.ts";
 import { valuesEqual } from "../codec/equality.ts";
-import { addInBatches, removeInBatches } from "./storage/batches.ts";
+import type { Buffer } from "../runtime/server_side.ts";
+import { addInBatches, readInBatches, removeInBatches } from "./storage/batches.ts";
 import { decodeElements, encodeElement } from "./storage/elements.ts";
-import { endpointOf, type RedisClientLike } from "./connection/endpoint.ts";
+import { endpointOf, type RedisClientLike } from "./connection/endpoint_of.ts";
+import {
+  clearFailed,
+  countJobs,
+  type FailedJob,
+  type JobCounts,
+  readFailed,
+  retryFailed,
+} from "./jobs/failed.ts";
 import { checkLeaseOptions, type Lease, type LeaseOptions, tryLease } from "./jobs/lease.ts";
 import { LeaseExchange } from "./jobs/lease_exchange.ts";
+import { Work } from "./jobs/work.ts";
+import { type JobHandler, type WorkOptions, workSettings } from "./jobs/work_options.ts";
 import { checkOpenArguments, DEFAULT_SERVER_TIMEOUT, type RedisDequeOptions } from "./options.ts";
 import * as scripts from "./storage/scripts.ts";
 import { type Settings, Store } from "./storage/store.ts";
@@ -16,13 +26,15 @@ import { Waiters } from "./storage/waiters.ts";
 
 /**
  * A double-ended queue on a Redis server, which processes on many machines share. It has the
- * methods of `DistDeque`, returning promises, and leases for work that must outlive its consumer.
+ * methods of `DistDeque`, returning promises, and runs jobs that must outlive their consumer.
  *
  * | Operation | Cost |
  * | --- | --- |
  * | push, pop, peek, `getSize`, `lease`, `ack` | one round trip |
- * | `addBulk`, `removeBulk` | one round trip for 16,384 elements |
- * | `contains`, iteration | one round trip, O(n) |
+ * | a job of `work` | one round trip, shared by the jobs that end together |
+ * | `addBulk` | one round trip for 16,384 elements or 8 MiB |
+ * | `removeBulk`, iteration | one round trip for 256 KiB |
+ * | `contains` | O(n) |
  *
  * @example
  * ```ts
@@ -31,9 +43,8 @@ import { Waiters } from "./storage/waiters.ts";
  * async function work(url: string) {
  *   await using jobs = await RedisDeque.open(url, "jobs", { eltType: "string" });
  *   await jobs.pushBack("resize cat.png");
- *   const job = await jobs.lease({ visibility: 30_000 });
- *   console.log(job?.value);
- *   await job?.ack();
+ *   await jobs.close();
+ *   await jobs.work((job) => console.log(job), { concurrency: 10 });
  * }
  * ```
  */
@@ -42,7 +53,7 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
   readonly name: string;
   /** What it may hold. */
   readonly eltType: EltType;
-  /** The most elements it may hold, leased ones included, or -1 for no limit. */
+  /** The most elements it may hold, leased and delayed ones included, or -1 for no limit. */
   readonly cap: number;
   readonly #store: Store;
   readonly #waiters: Waiters;
@@ -167,17 +178,17 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
     return await this.#store.run(action, scripts.contains, [stored]) === 1;
   }
 
-  /** Removes every element, and ends every lease. A closed deque stays closed. */
+  /** Removes every element, leased and delayed ones too. The failed list stays, as does `closed`. */
   async clear(): Promise<void> {
     await this.#store.run("clear", scripts.clear);
   }
 
-  /** Whether there are no elements, leased ones aside. */
+  /** Whether there are no elements, leased and delayed ones aside. */
   async isEmpty(): Promise<boolean> {
     return await this.getSize() === 0;
   }
 
-  /** The number of elements, leased ones aside. */
+  /** The number of elements, leased and delayed ones aside. */
   getSize(): Promise<number> {
     return this.#store.run("read size", scripts.size);
   }
@@ -204,7 +215,7 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
     checkWaitOptions("take", options);
     const { end = "front", timeout, signal } = options;
     const attempt = async () => {
-      const reply = await this.#store.run<Buffer | number>("take", scripts.pop, [end], signal);
+      const reply = await this.#store.run<Buffer | number>("take", scripts.pop, [end], { signal });
       return reply === 0 ? undefined : this.#toMaybe("take", reply);
     };
     const wait = { action: "take", needs: "element", timeout, signal, attempt } as const;
@@ -217,7 +228,7 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
     const { end = "back", timeout, signal } = options;
     const args = [end, encodeElement("put", this.eltType, elt)];
     const attempt = async () =>
-      await this.#store.run("put", scripts.push, args, signal) || undefined;
+      await this.#store.run("put", scripts.push, args, { signal }) || undefined;
     return await this.#waiters.wait({ action: "put", needs: "room", timeout, signal, attempt }) ===
       1;
   }
@@ -229,9 +240,47 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
   async lease(options: LeaseOptions): Promise<Lease<T> | undefined> {
     checkLeaseOptions(options);
     const { visibility, timeout, signal } = options;
-    const attempt = () => tryLease<T>(this.#exchange, this.eltType, visibility, signal);
+    const attempt = () => tryLease<T>(this.#exchange, this.eltType, { visibility, signal });
     const wait = { action: "lease", needs: "element", timeout, signal, attempt } as const;
     return await this.#waiters.wait(wait) ?? undefined;
+  }
+
+  /**
+   * Runs `handler` on each element, under a lease that is renewed meanwhile. A return removes the
+   * element. A throw, or the death of the worker, brings it back for another try, until its
+   * `attempts` are used up and it moves to the failed list. A handler that blocks its thread for
+   * longer than `visibility` loses its lease, so hand heavy work to `on`.
+   *
+   * It outlasts outages. It resolves once the deque is closed and nothing is ready, leased or
+   * delayed, or after an abort, when its handlers have ended. It rejects if the server refuses it,
+   * the deque is disposed of, or `backoff` or `onError` throws.
+   */
+  async work(handler: JobHandler<T>, options: WorkOptions<T> = {}): Promise<void> {
+    const source = { eltType: this.eltType, exchange: this.#exchange, waiters: this.#waiters };
+    await Work.run(source, handler, workSettings(handler, options));
+  }
+
+  /** How many elements are ready, leased, delayed and failed. */
+  counts(): Promise<JobCounts> {
+    return countJobs(this.#store);
+  }
+
+  /** The failed list, oldest first. It is read as the loop goes, so it is no snapshot. */
+  failed(): AsyncIterableIterator<FailedJob<T>> {
+    return readFailed(this.#store, this.eltType);
+  }
+
+  /**
+   * Moves failed elements to the back, even of a closed deque, with all their attempts anew. It
+   * moves as many as there is room for, and gives how many.
+   */
+  retryFailed(): Promise<number> {
+    return retryFailed(this.#store);
+  }
+
+  /** Empties the failed list, and gives how many elements it had. */
+  clearFailed(): Promise<number> {
+    return clearFailed(this.#store);
   }
 
   /** Takes elements from the front as they come, until the deque is closed with nothing left. */
@@ -267,11 +316,8 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
     return this.#toMaybe(action, await this.#store.run(action, scripts.peek, [index]));
   }
 
-  async #readAll(action: string): Promise<T[]> {
-    // The script checks the deque, and brings back the elements of ended leases.
-    const steps = [{ script: scripts.size }, ["LRANGE", this.#store.itemsKey, "0", "-1"]];
-    const [, entries] = await this.#store.transact(action, steps, { script: scripts.readAll });
-    return decodeElements(action, this.eltType, entries as Buffer[]);
+  #readAll(action: string): Promise<T[]> {
+    return readInBatches(this.#store, this.eltType, action);
   }
 
   #toMaybe(action: string, reply: Buffer | number): Maybe<T> {

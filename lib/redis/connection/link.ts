@@ -1,19 +1,35 @@
-// One connection to the server, made again whenever it is lost. A command is sent a second time
-// only if it is known not to have run, or if running twice does no harm.
+// A connection to the master of one key, made again whenever it is lost or the master changes. A
+// command is sent a second time only if it is known not to have run, or if that does no harm.
 
-import { setTimeout as sleep } from "node:timers/promises";
-import { type Connection, type Endpoint, fateOf } from "./endpoint.ts";
-import { RedisDequeError, UnknownOutcomeError, UnreachableError } from "../errors.ts";
-import { Watchdog } from "./watchdog.ts";
+import { nextTurn } from "../../runtime/event_loop.ts";
+import { sleep } from "../../runtime/server_side.ts";
+import {
+  disposedError,
+  RedisDequeError,
+  UnknownOutcomeError,
+  UnreachableError,
+} from "../errors.ts";
+import type { Argument, Client } from "./client.ts";
+import { Connection, type Node } from "./connection.ts";
+import type { Endpoint } from "./endpoint.ts";
+import { explain, fateOf } from "./fate.ts";
+import { silenceError, Watchdog } from "./watchdog.ts";
 
 export const RETRY_MS = 100;
+/** Well under a second, the least time after which a server closes an idle connection. */
+const IDLE_MS = 500;
+
+/** What running a command does: nothing that matters, the same however often, or more each time. */
+export type Effect = "none" | "idempotent" | "cumulative";
 
 export interface Request {
   /** Completes "Cannot ...". */
   readonly action: string;
-  readonly repeatable: boolean;
+  readonly effect: Effect;
   /** Gives up while the command is still unsent. */
   readonly signal?: AbortSignal;
+  /** The arguments, to explain a failure by their size. */
+  readonly payload?: readonly Argument[];
   /** `forgotten` is set once the server has answered that it does not know a script. */
   send(connection: Connection, forgotten: boolean): Promise<unknown>;
 }
@@ -22,137 +38,201 @@ export class Link {
   readonly #endpoint: Endpoint;
   readonly #key: string;
   readonly #timeout: number;
-  readonly #borrowed: Connection | undefined;
+  readonly #blockMs: number;
+  /** Times the search for the master. */
   readonly #watchdog: Watchdog;
   #connection: Connection | undefined;
   /** Shared by all calls that wait for the connection, so that they go on in their order. */
   #connecting: Promise<Error | undefined> | undefined;
+  /** A client of the user's that is stuck with a server that no longer serves. */
+  #shunned: Client | undefined;
   #wasConnected = false;
+  #lastCall = 0;
   #calls = 0;
   #onIdle: (() => void) | undefined;
   #closed = false;
+  /** How many connections it has made. */
+  generation = 0;
 
-  /** Every command is for the slot of `key`. Without `borrowed`, it makes its own connections. */
-  constructor(endpoint: Endpoint, key: string, timeout: number, borrowed?: Connection) {
+  /**
+   * Every command is for the slot of `key`. A link whose commands block, for `blockMs` at most,
+   * never uses the user's connection, and tries each call only once.
+   */
+  constructor(endpoint: Endpoint, key: string, timeout: number, blockMs = 0) {
     this.#endpoint = endpoint;
     this.#key = key;
     this.#timeout = timeout;
-    this.#connection = this.#borrowed = borrowed;
-    this.#watchdog = new Watchdog(timeout, () => this.#drop());
+    this.#blockMs = blockMs;
+    this.#watchdog = new Watchdog(timeout, {
+      onSilence: (lasted) => lasted >= timeout && this.#watchdog.stop(silenceError(timeout)),
+    });
   }
 
   get isConnected(): boolean {
-    return this.#connecting === undefined && this.#connection?.isReady === true;
+    return this.#connecting === undefined && this.#isReady;
   }
 
   async call(request: Request): Promise<unknown> {
     if (this.#closed) throw disposedError(request.action);
+    const start = performance.now();
+    if (start - this.#lastCall > IDLE_MS && this.isConnected) this.#connecting = this.#catchUp();
+    this.#lastCall = start;
+    let deadline = this.#blockMs > 0 ? start : start + this.#timeout;
+    let forgotten = false, unknown: Error | undefined;
     this.#calls++;
     try {
-      const deadline = performance.now() + this.#timeout;
-      let forgotten = false;
       while (true) {
         if (!this.isConnected) await this.#ready(request, deadline);
+        const connection = this.#connection!;
         try {
-          return await this.#watchdog.guard(request.send(this.#connection!, forgotten));
+          return await request.send(connection, forgotten);
         } catch (thrown) {
-          const error = thrown as Error;
+          const error = thrown as Error, fate = fateOf(error);
+          if (fate === "misdirected" || connection.fellSilent) this.#leave(connection);
+          if (fate === "unknown" && request.effect !== "none") {
+            unknown = this.#unknown(request, error);
+            if (request.effect === "cumulative") throw unknown;
+          }
           // A script that the server has forgotten did not run, and is now sent in full.
           if (!forgotten && error.message.startsWith("NOSCRIPT")) forgotten = true;
+          else if (fate === "unfinished") deadline = performance.now() + this.#timeout;
           else await this.#beforeRetry(request, error, deadline);
         }
       }
+    } catch (error) {
+      // Whatever stopped a later try, an earlier one may have run.
+      throw unknown ?? error;
     } finally {
       if (--this.#calls === 0) this.#onIdle?.();
     }
   }
 
+  /** Makes the next call connect anew. */
+  reset(): void {
+    this.#connection?.retire();
+  }
+
   /** Lets the calls that were sent finish, unless `abandon` is set, and disconnects. */
   async close({ abandon = false } = {}): Promise<void> {
     this.#closed = true;
+    if (abandon) {
+      this.#watchdog.stop();
+      this.#connection?.destroy();
+    }
     await this.#connecting;
-    if (abandon) this.#drop();
+    if (abandon) this.#connection?.destroy();
     if (this.#calls > 0) await new Promise<void>((resolve) => this.#onIdle = resolve);
-    this.#drop();
-    this.#watchdog.stop();
+    this.#connection?.destroy();
+  }
+
+  get #isReady(): boolean {
+    return this.#connection?.isReady === true && this.#endpoint.owner?.isOpen !== false;
+  }
+
+  /**
+   * Lets the event loop read the socket. If the server hung up while this thread was busy, a write
+   * would otherwise go out, and nobody could say whether it had run.
+   */
+  async #catchUp(): Promise<undefined> {
+    await new Promise<void>((resolve) => nextTurn(() => nextTurn(resolve)));
+    return this.#connecting = undefined;
+  }
+
+  #leave(connection: Connection): void {
+    this.#shunned = connection.borrowed ?? this.#shunned;
+    connection.retire();
   }
 
   async #beforeRetry(request: Request, error: Error, deadline: number): Promise<void> {
-    const { action } = request, fate = fateOf(error);
-    if (fate === "refused") throw this.#refused(action, error);
-    if (fate === "unknown" && !request.repeatable) {
-      const what = `The outcome of ${action} is unknown: Redis at ${this.#endpoint.address}`;
-      throw new UnknownOutcomeError(`${what} did not reply (${this.#explain(error)})`);
-    }
-    if (this.#closed) throw disposedError(action);
-    if (performance.now() >= deadline) throw this.#unreachable(action, error);
+    if (fateOf(error) === "refused") throw this.#refused(request, error);
+    if (this.#closed) throw disposedError(request.action);
+    if (performance.now() >= deadline) throw this.#unreachable(request, error);
     await sleep(RETRY_MS);
     request.signal?.throwIfAborted();
   }
 
-  async #ready({ action, signal }: Request, deadline: number): Promise<void> {
+  async #ready(request: Request, deadline: number): Promise<void> {
     while (true) {
-      if (this.#closed) throw disposedError(action);
+      if (this.#closed) throw disposedError(request.action);
       const failure = await (this.#connecting ??= this.#connect());
-      signal?.throwIfAborted();
-      if (failure === undefined && this.#connection) return;
-      const error = failure ?? new Error("the connection was closed");
-      if (fateOf(error) === "refused") throw this.#refused(action, error);
+      request.signal?.throwIfAborted();
+      if (this.#isReady) return;
+      if (failure === undefined) continue;
+      if (fateOf(failure) === "refused") throw this.#refused(request, failure);
       // A first connection that fails is more likely a wrong address than an outage.
-      const hopeless = this.#borrowed ? !this.#borrowed.isOpen : !this.#wasConnected;
-      if (hopeless || performance.now() >= deadline) throw this.#unreachable(action, error);
+      const hopeless = !(this.#endpoint.owner?.isOpen ?? this.#wasConnected);
+      if (hopeless || performance.now() >= deadline) throw this.#unreachable(request, failure);
     }
   }
 
   /** One attempt. It gives its failure, after a pause. */
   async #connect(): Promise<Error | undefined> {
+    this.reset();
     try {
-      await (this.#borrowed ? checkReady(this.#borrowed) : this.#connectAnew());
+      await this.#connectTo(await this.#locate());
+      if (!this.#isReady) throw new Error("the connection was closed");
+      this.generation++;
       return undefined;
     } catch (error) {
-      this.#drop();
-      await sleep(RETRY_MS);
+      // The user's client and one of ours get their tries in turn, until either works.
+      if (this.#connection?.fellSilent) this.#leave(this.#connection);
+      if (!this.#connection?.borrowed) this.#shunned = undefined;
+      this.reset();
+      if (!this.#closed) await sleep(RETRY_MS);
       return error as Error;
     } finally {
       this.#connecting = undefined;
     }
   }
 
-  async #connectAnew(): Promise<void> {
-    this.#drop();
-    const connection = this.#connection = this.#endpoint.create();
-    await this.#watchdog.guard(connection.connect());
-    this.#wasConnected = true;
-    // A server that is still loading its data accepts connections, and refuses commands.
-    await this.#watchdog.guard(connection.send(this.#key, ["EXISTS", this.#key]));
+  async #locate(): Promise<Node> {
+    if (this.#endpoint.owner?.isOpen === false) throw new Error("the client is closed");
+    const search = new AbortController();
+    try {
+      const node = this.#endpoint.locate(this.#key, search.signal);
+      return await this.#watchdog.guard(Promise.resolve(node));
+    } finally {
+      search.abort();
+      this.#watchdog.stop();
+    }
   }
 
-  #drop(): void {
-    if (this.#borrowed) return;
-    this.#connection?.destroy();
-    this.#connection = undefined;
+  async #connectTo(node: Node): Promise<void> {
+    const connection = this.#connection = new Connection(node, {
+      timeout: this.#timeout,
+      blockMs: this.#blockMs,
+      borrow: this.#blockMs === 0 && node.shared !== this.#shunned,
+      unobtrusive: this.#endpoint.owner !== undefined,
+    });
+    await connection.connect();
+    // A server accepts connections while it loads its data, has too many, or lacks the slot.
+    const refusal = await connection.send(["EXISTS", this.#key]).then(() => {}, (e: Error) => e);
+    this.#wasConnected ||= !refusal?.message.startsWith("MOVED ");
+    if (refusal && !refusal.message.startsWith("ASK ")) throw refusal;
   }
 
-  #refused(action: string, error: Error): Error {
-    const what = `Redis at ${this.#endpoint.address} answered: ${this.#explain(error)}`;
-    return new RedisDequeError(`Cannot ${action}: ${what}`);
+  #refused(request: Request, error: Error): Error {
+    const what = `${this.#server} answered: ${this.#explain(request, error)}`;
+    return new RedisDequeError(`Cannot ${request.action}: ${what}`);
   }
 
-  #unreachable(action: string, error: Error): Error {
-    const what = `Redis at ${this.#endpoint.address} is unreachable (${this.#explain(error)})`;
-    return new UnreachableError(`Cannot ${action}: ${what}`);
+  #unreachable(request: Request, error: Error): Error {
+    const what = `${this.#server} is unreachable: ${this.#explain(request, error)}`;
+    return new UnreachableError(`Cannot ${request.action}: ${what}`);
+  }
+
+  #unknown(request: Request, error: Error): Error {
+    const what = `${this.#server} did not reply: ${this.#explain(request, error)}`;
+    return new UnknownOutcomeError(`The outcome of ${request.action} is unknown: ${what}`);
+  }
+
+  get #server(): string {
+    return `Redis at ${this.#endpoint.address}`;
   }
 
   /** The client's error is not kept as a cause, since it could show the password. */
-  #explain(error: Error): string {
-    return this.#endpoint.redact(error.message || (error as { code?: string }).code || error.name);
+  #explain({ payload }: Request, error: Error): string {
+    const text = explain(error, payload), { password } = this.#endpoint;
+    return password ? text.replaceAll(password, "***") : text;
   }
-}
-
-function checkReady({ isOpen, isReady }: Connection): void {
-  if (!isReady) throw new Error(`the client is ${isOpen ? "not connected" : "closed"}`);
-}
-
-export function disposedError(action: string): Error {
-  return new RedisDequeError(`Cannot ${action}: this RedisDeque has been disposed of`);
 }

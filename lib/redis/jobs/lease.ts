@@ -1,9 +1,9 @@
-import { checkInteger, checkOptions } from "../../internal/arguments.ts";
-import { checkSignal, checkTimeout } from "../../dist_deque/wait_options.ts";
 import type { EltType } from "../../codec/elt_type.ts";
+import { checkSignal, checkTimeout } from "../../dist_deque/wait_options.ts";
+import { checkChoice, checkInteger, checkOptions, numberError } from "../../internal/arguments.ts";
 import { decodeElements } from "../storage/elements.ts";
-import type { LeaseExchange } from "./lease_exchange.ts";
-import { FINISHED } from "../storage/lua.ts";
+import type { LeaseExchange, Terms } from "./lease_exchange.ts";
+import { Loan } from "./loan.ts";
 
 /** Options of `lease`. */
 export interface LeaseOptions {
@@ -15,6 +15,14 @@ export interface LeaseOptions {
   signal?: AbortSignal;
 }
 
+/** Options of `Lease.release`. */
+export interface ReleaseOptions {
+  /** Milliseconds, by the server's clock, before the element is back. The default is 0. */
+  delay?: number;
+  /** The end that it comes back to. The default is the front. */
+  end?: "front" | "back";
+}
+
 /** An element on loan. Each method gives false, and does nothing, once the lease has ended. */
 export interface Lease<T> {
   /** The element. */
@@ -23,14 +31,14 @@ export interface Lease<T> {
   readonly attempts: number;
   /** Removes the element for good. */
   ack(): Promise<boolean>;
-  /** Puts the element back at the front now. */
-  release(): Promise<boolean>;
+  /** Puts the element back: at the front and now, unless `options` say otherwise. */
+  release(options?: ReleaseOptions): Promise<boolean>;
   /** Makes the lease end `ms` milliseconds from now. */
   extend(ms: number): Promise<boolean>;
 }
 
 /** About 31 years. The end of a lease, in microseconds, must stay exact in a double. */
-const MAX_VISIBILITY = 1e12;
+export const MAX_VISIBILITY = 1e12;
 
 export function checkLeaseOptions(options: LeaseOptions): void {
   checkOptions("lease", options, ["visibility", "timeout", "signal"]);
@@ -39,30 +47,44 @@ export function checkLeaseOptions(options: LeaseOptions): void {
   checkSignal("lease", options.signal);
 }
 
+export function checkDelay(action: string, name: string, delay: unknown): void {
+  if (typeof delay === "number" && delay >= 0 && delay <= MAX_VISIBILITY) return;
+  throw numberError(action, `${name} must be 0 to ${MAX_VISIBILITY} milliseconds`, delay);
+}
+
 /** Gives undefined if the deque is empty for now, and null if it is so for good. */
 export async function tryLease<T>(
   exchange: LeaseExchange,
   eltType: EltType,
-  visibility: number,
-  signal: AbortSignal | undefined,
+  terms: Terms,
 ): Promise<Lease<T> | null | undefined> {
-  const token = crypto.randomUUID();
-  const loan = await exchange.lease(token, visibility, signal);
-  if (typeof loan === "number") return loan === FINISHED ? null : undefined;
+  const loan = new Loan(exchange);
+  const granted = await loan.request(terms);
+  if (!granted) return granted === false ? null : undefined;
   try {
-    return {
-      value: decodeElements<T>("lease", eltType, [loan[1]])[0],
-      attempts: loan[0],
-      ack: () => exchange.ack(token),
-      release: () => exchange.release(token),
-      async extend(ms) {
-        checkInteger("extend", "ms", ms, 1, MAX_VISIBILITY);
-        return await exchange.extend(token, ms);
-      },
-    };
+    return leaseOf(loan, decodeElements<T>("lease", eltType, [loan.stored])[0]);
   } catch (damage) {
     // The error carries the bytes. Left leased, they would come back to fail every consumer.
-    await exchange.ack(token);
+    await loan.ack();
     throw damage;
   }
+}
+
+function leaseOf<T>(loan: Loan, value: T): Lease<T> {
+  return {
+    value,
+    attempts: loan.attempts,
+    ack: () => loan.ack(),
+    async release(options: ReleaseOptions = {}) {
+      checkOptions("release", options, ["delay", "end"]);
+      const { delay = 0, end = "front" } = options;
+      checkDelay("release", "delay", delay);
+      checkChoice("release", "end", end, ["front", "back"]);
+      return await loan.release({ delay, end });
+    },
+    async extend(ms) {
+      checkInteger("extend", "ms", ms, 1, MAX_VISIBILITY);
+      return (await Loan.extend([loan], ms)).length === 0;
+    },
+  };
 }

@@ -1,23 +1,31 @@
 // Acks and leases that are asked for together go to the server as one step. The jobs of a busy
 // worker then share the cost of a script, and an ack with the next lease is one round trip.
 
-import type { Buffer } from "node:buffer";
-import * as scripts from "../storage/scripts.ts";
+import type { Buffer } from "../../runtime/server_side.ts";
 import type { Store } from "../storage/store.ts";
+import * as scripts from "./scripts.ts";
 
 /** Keeps a step short, and its arguments within what Lua can unpack. */
-const MAX_CALLS = 500;
+export const MAX_CALLS = 500;
 
-/** An element with its attempts, or else 0 or FINISHED. */
-export type Loan = [attempts: number, element: Buffer] | number;
+/** An element with its attempts, or else 0, FINISHED or ASK_AGAIN. */
+export type Grant = [attempts: number, element: Buffer] | number;
+
+export interface Terms {
+  readonly visibility: number;
+  /** An element that has been leased this often goes to the failed list instead. */
+  readonly attempts?: number;
+  /** Withdraws the request while it waits for a connection. */
+  readonly signal?: AbortSignal;
+}
 
 class Batch {
   readonly #acks: string[] = [];
   readonly #leases: string[] = [];
-  readonly #replies = Promise.withResolvers<Loan[]>();
+  readonly #replies = Promise.withResolvers<Grant[]>();
 
   get calls(): number {
-    return this.#acks.length + this.#leases.length / 2;
+    return this.#acks.length + this.#leases.length / 3;
   }
 
   ack(token: string): Promise<boolean> {
@@ -25,8 +33,9 @@ class Batch {
     return this.#replies.promise.then((replies) => replies[index] === 1);
   }
 
-  lease(token: string, visibility: number): Promise<Loan> {
-    const index = this.#leases.push(token, String(visibility)) / 2 - 1;
+  lease(token: string, { visibility, attempts = Infinity }: Terms): Promise<Grant> {
+    const most = attempts === Infinity ? "0" : String(attempts);
+    const index = this.#leases.push(token, String(visibility), most) / 3 - 1;
     return this.#replies.promise.then((replies) => replies[this.#acks.length + index]);
   }
 
@@ -34,47 +43,39 @@ class Batch {
     const acks = this.#acks.length;
     const action = acks === 0 ? "lease" : acks === this.calls ? "ack" : "ack and lease";
     const args = [String(acks), ...this.#acks, ...this.#leases];
-    store.run<Loan[]>(action, scripts.exchange, args, signal)
+    store.run<Grant[]>(action, scripts.exchange, args, { signal })
       .then(this.#replies.resolve, this.#replies.reject);
   }
 }
 
 export class LeaseExchange {
-  readonly #store: Store;
+  readonly store: Store;
   /** The batch that has not been sent yet. */
   #open: Batch | undefined;
 
   constructor(store: Store) {
-    this.#store = store;
+    this.store = store;
   }
 
-  lease(token: string, visibility: number, signal: AbortSignal | undefined): Promise<Loan> {
-    if (this.#store.isConnected) return this.#batch().lease(token, visibility);
+  lease(token: string, terms: Terms): Promise<Grant> {
+    if (this.store.isConnected || !terms.signal) return this.#batch().lease(token, terms);
     // It goes alone, so that its signal can withdraw it while the connection is awaited.
     const alone = new Batch();
-    const loan = alone.lease(token, visibility);
-    alone.send(this.#store, signal);
-    return loan;
+    const grant = alone.lease(token, terms);
+    alone.send(this.store, terms.signal);
+    return grant;
   }
 
   ack(token: string): Promise<boolean> {
     return this.#batch().ack(token);
   }
 
-  async release(token: string): Promise<boolean> {
-    return await this.#store.run("release", scripts.release, [token]) === 1;
-  }
-
-  async extend(token: string, ms: number): Promise<boolean> {
-    return await this.#store.run("extend", scripts.extend, [token, String(ms)]) === 1;
-  }
-
   #batch(): Batch {
     if (this.#open && this.#open.calls < MAX_CALLS) return this.#open;
     const batch = new Batch();
-    this.#store.sendSoon(() => {
+    this.store.sendSoon(() => {
       this.#open = undefined;
-      batch.send(this.#store);
+      batch.send(this.store);
     });
     return this.#open = batch;
   }

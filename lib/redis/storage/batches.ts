@@ -1,12 +1,12 @@
 // Bulk calls. Each batch is one atomic step; its size bounds how long it keeps the server busy.
 
-import type { Buffer } from "node:buffer";
 import { checkIterable } from "../../internal/arguments.ts";
-import { gather, isIndexed } from "../../internal/bulk.ts";
+import { checkBulkSize, isIndexed } from "../../internal/bulk.ts";
 import type { EltType } from "../../codec/elt_type.ts";
-import { decodeElements, encodeElement } from "./elements.ts";
-import type { Argument } from "../connection/endpoint.ts";
-import { RedisDequeError } from "../errors.ts";
+import { encodeElement } from "./elements.ts";
+import type { Argument } from "../connection/client.ts";
+import { DamagedElementError, RedisDequeError } from "../errors.ts";
+import { decodePage, lengthOf, type Page } from "./pages.ts";
 import * as scripts from "./scripts.ts";
 import type { Store } from "./store.ts";
 
@@ -19,16 +19,47 @@ export async function addInBatches<T>(
   elts: Iterable<T>,
 ): Promise<number> {
   checkIterable("addBulk", "the items", elts);
-  // One more than there is room for is the one refused; an iterator is not asked for any after it.
-  const room = isIndexed(elts) ? -1 : await store.run<number>("addBulk", scripts.room);
-  const gathered = gather("addBulk", elts, room < 0 ? Infinity : room + 1);
+  const encode = (some: ArrayLike<T>) => pushCommands(store.itemsKey, eltType, some);
+  if (isIndexed(elts)) return await pushAll(store, encode(elts));
+  // An iterator is read up to the first element for which there is no room. If others have made
+  // room by the time of the add, it is read further.
+  const gathered: T[] = [];
+  let room = await roomOf(store), added: number | undefined;
+  try {
+    for (const elt of elts) {
+      checkBulkSize("addBulk", gathered.push(elt));
+      if (gathered.length <= room) continue;
+      added = await pushUnlessAllFit(store, encode(gathered));
+      if (added !== undefined) break;
+      room = await roomOf(store);
+    }
+  } catch (error) {
+    // Closing the iterator failed after the add. To throw would say that nothing was added.
+    if (added === undefined) throw error;
+  }
+  return added ?? await pushAll(store, encode(gathered));
+}
+
+async function roomOf(store: Store): Promise<number> {
+  const room = await store.run<number>("addBulk", scripts.room);
+  return room < 0 ? Infinity : room;
+}
+
+/** Several batches are no single step, so they are added in any case. */
+async function pushUnlessAllFit(store: Store, pushes: Argument[][]): Promise<number | undefined> {
+  if (pushes.length > 1) return await pushAll(store, pushes);
+  const args = [String(pushes[0].length - 2), "unless all fit"];
+  const kept = await store.runAfter<number>("addBulk", pushes[0], scripts.keepPushed, args);
+  return kept < 0 ? undefined : kept;
+}
+
+async function pushAll(store: Store, pushes: Argument[][]): Promise<number> {
   let added = 0;
   try {
-    for (const push of pushCommands(store.itemsKey, eltType, gathered)) {
+    for (const push of pushes) {
       const count = push.length - 2;
-      const keep = { script: scripts.keepPushed, args: [String(count)] };
-      const [, kept] = await store.transact("addBulk", [push, keep]);
-      added += kept as number;
+      const kept = await store.runAfter<number>("addBulk", push, scripts.keepPushed, [`${count}`]);
+      added += kept;
       if (kept !== count) break;
     }
   } catch (error) {
@@ -60,18 +91,39 @@ export async function removeInBatches<T>(store: Store, eltType: EltType, n: numb
   try {
     while (removed.length < n) {
       const count = Math.min(n - removed.length, BATCH_ELEMENTS);
-      const args = [String(count)];
-      const [read, instead] = await store.transact("removeBulk", [
-        ["LRANGE", store.itemsKey, "0", String(count - 1)],
-        { script: scripts.dropRead, args },
-      ], { script: scripts.popMany, args });
-      const batch = (instead || read) as Buffer[];
-      decodeElements("removeBulk", eltType, batch, removed);
-      if (batch.length < count) break;
+      const page = await store.run<Page>("removeBulk", scripts.popMany, [String(count)]);
+      decodePage("removeBulk", eltType, page, removed);
+      if (lengthOf(page) < count && !page[1]) break;
     }
   } catch (error) {
     if (error instanceof RedisDequeError) error.removed = removed;
     throw error;
   }
   return removed;
+}
+
+/** The elements at one moment. More than fit one reply are read from a copy on the server. */
+export async function readInBatches<T>(store: Store, eltType: EltType, action: string) {
+  const extraKey = `copy:${crypto.randomUUID()}`;
+  let pages = [await store.run<Page>(action, scripts.readFirst, [], { extraKey })];
+  for (let read = 0, last; (last = pages.at(-1)!)[1];) {
+    read += lengthOf(last);
+    const next = await store.run<Page | 0>(action, scripts.readNext, [`${read}`], { extraKey });
+    // A full server evicts the copy, if its policy allows.
+    if (next === 0) pages = [await store.run<Page>(action, scripts.readWhole)];
+    else pages.push(next);
+  }
+  const elts: T[] = [];
+  let damage: DamagedElementError | undefined;
+  for (const page of pages) {
+    try {
+      decodePage(action, eltType, page, elts);
+    } catch (error) {
+      if (!(error instanceof DamagedElementError)) throw error;
+      error.stored = (damage?.stored ?? []).concat(error.stored);
+      damage = error;
+    }
+  }
+  if (damage) throw damage;
+  return elts;
 }

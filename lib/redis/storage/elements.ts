@@ -1,13 +1,13 @@
 // How elements are stored. This is part of format version 1: see docs/redis.md.
 
-import { Buffer } from "node:buffer";
+import { Buffer } from "../../runtime/server_side.ts";
 import { checkElement, type EltType, fits } from "../../codec/elt_type.ts";
 import { readLatin1 } from "../../codec/text.ts";
 import { decodeValue } from "../../codec/decoder.ts";
 import { encodedBytes, encodeValue } from "../../codec/encoder.ts";
-import type { Argument } from "../connection/endpoint.ts";
+import type { Argument } from "../connection/client.ts";
 import { DamagedElementError } from "../errors.ts";
-import { appendAscii, fromWtf8, toWtf8 } from "./wtf8.ts";
+import { fromWtf8, toWtf8 } from "./wtf8.ts";
 
 const INTEGER = /^(0|-?[1-9]\d{0,18})$/;
 const FLOAT = /^(NaN|-?Infinity|-?\d+(\.\d+)?([eE][-+]?\d+)?)$/;
@@ -36,9 +36,8 @@ export function decodeElements<T>(
   entries: readonly Buffer[],
   into: T[] = [],
 ): T[] {
-  const decoded = eltType === "string" ? appendAscii(entries, into) : 0;
   let damage: DamagedElementError | undefined;
-  for (const stored of entries.slice(decoded)) {
+  for (const stored of entries) {
     try {
       into.push(decode(eltType, stored) as T);
     } catch (cause) {

@@ -4,21 +4,37 @@
 //                       closed   the deque is closed
 //                       watched  a client is blocked on `signal`, or is about to be
 //                       due      no lease ends before this time
+//                       expires  every key ends when this one does
 //   items     list    the elements, front first
 //   attempts  list    how often each of the first elements has been leased; the rest never were
 //   leases    zset    token -> the time at which the lease ends
 //   held      hash    token -> "<attempts>:<element>"
 //   signal    stream  gains an entry when a watched deque changes
+//   delayed   zset    the part of `leases` that stands for delayed elements
+//   failed    list    "<attempts>:<bytes of the error>:<error><element>"
+//   absent    none    never exists: see lua.ts
 //
-// Times are microseconds by the server's clock.
+// Times are microseconds by the server's clock. A delayed element is a lease that nobody holds, with
+// a token that starts with "front:" or "back:". So a client that knows only the first six keys still
+// counts it against the cap, waits for it, and brings it back on time.
 
 export const FORMAT_VERSION = "1";
 
-export const KEY_NAMES = ["meta", "items", "attempts", "leases", "held", "signal"];
+/** Each key with its kind, as TYPE names it. */
+export const KEY_KINDS = {
+  meta: "hash",
+  items: "list",
+  attempts: "list",
+  leases: "zset",
+  held: "hash",
+  signal: "stream",
+  delayed: "zset",
+  failed: "list",
+  absent: "none",
+};
 
-/** The braces are a cluster hash tag, so those of the name are escaped. */
-export function keysOf(prefix: string, name: string): string[] {
+/** What all the keys start with. The braces are a cluster hash tag, so the name's are escaped. */
+export function stemOf(prefix: string, name: string): string {
   const escape = (unit: string) => `%${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  const tag = name.replace(/[%{}\p{Surrogate}]/gu, escape);
-  return KEY_NAMES.map((key) => `${prefix}cloister:{${tag}}:${key}`);
+  return `${prefix}cloister:{${name.replace(/[%{}\p{Surrogate}]/gu, escape)}}:`;
 }

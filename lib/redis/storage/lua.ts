@@ -1,79 +1,194 @@
 // What the scripts have in common. Each starts with a local for every key, named as in keys.ts.
+//
+// Redis never rolls a script back, so none may fail after its first write. What could fail it:
+//
+//   a moving slot     Redis checks each call of a script, and refuses a key that has just been
+//                     emptied. Every script declares the key `absent`, so while the slot moves
+//                     Redis turns the whole script away.
+//   memory, replicas  A script that starts with #!lua is checked for these once, before it runs.
+//   a key's kind      A script reads or `check`s each key before it writes any. The signal is only
+//                     a hint, so a failure to write it is ignored.
+//   a missing key     It reads as empty, and every entry may be absent or damaged.
+//   unpack            It gives at most 8,000 values, and no batch here comes near that.
+//   an ACL            `open` checks each of COMMANDS.
+//
+// Some chores come before a script's own step: mending `meta`, ending the leases that are due, and
+// padding `attempts`. Each is complete in itself and changes nothing that a caller can see. If more
+// is left than one script should do, it ends with the error AGAIN, and the link sends it again.
 
-import { createHash } from "node:crypto";
-import { KEY_NAMES } from "./keys.ts";
+import { createHash } from "../../runtime/server_side.ts";
+import type { Effect } from "../connection/link.ts";
+import { KEY_KINDS } from "./keys.ts";
 
 /** The reply of `push` when the deque is closed, and of `pop` and `exchange` when it has run dry. */
 export const FINISHED = -1;
 
+/**
+ * A reply of several elements stays below this. A server that limits its output buffer hangs up on
+ * a larger one, and what the script had removed would be lost.
+ */
+const REPLY_BYTES = 256 << 10;
+/** How many ended leases, and how many of their bytes, one script brings back. */
+const RESTORED_LEASES = 500;
+const RESTORED_BYTES = 8 << 20;
+/** How many entries one script adds to `attempts`, a thousand at a time. */
+const PADDING = 50_000;
+
+/** Each command that a deque needs, with a count of arguments that it takes. */
+export const COMMANDS = `MULTI = 0, EXEC = 0, TIME = 0, TYPE = 1, EXISTS = 1, UNLINK = 1, COPY = 2,
+  PEXPIRE = 2, PEXPIREAT = 2, PEXPIRETIME = 1, HGET = 2, HMGET = 2, HSET = 3, HDEL = 2, HLEN = 1,
+  HRANDFIELD = 2, LLEN = 1, LINDEX = 2, LPOS = 2, LPOP = 1, RPOP = 1, LPUSH = 2, LPUSHX = 2,
+  RPUSH = 2, LRANGE = 3, LTRIM = 3, XADD = 4, XREVRANGE = 3, ZADD = 3, ZCARD = 1, ZCOUNT = 3,
+  ZRANGE = 3, ZREM = 2, ZSCORE = 2`;
+
 export interface Script {
   readonly source: string;
   readonly sha: string;
-  /** Running it twice does no harm, so it may be sent again when its reply is lost. */
-  readonly repeatable: boolean;
+  /** Unless it is cumulative, the script is sent again when its reply is lost. */
+  readonly effect: Effect;
   /** The command before it is wrong without it, so the server's script cache is not relied on. */
   readonly mustRun: boolean;
 }
 
-/** Only a script that `grows` the deque is refused by a full server, which can thus be drained. */
-export function script(
-  body: string,
-  { repeatable = false, mustRun = false, grows = false } = {},
-): Script {
-  const source = `#!lua${grows ? "" : " flags=allow-oom"}
-local call, ${KEY_NAMES.join(", ")} = redis.call, unpack(KEYS)
-${body}`;
-  return { source, sha: createHash("sha1").update(source).digest("hex"), repeatable, mustRun };
+interface Traits {
+  effect?: Effect;
+  mustRun?: boolean;
+  /** Only a script that grows the deque is refused by a full server, which can thus be drained. */
+  grows?: boolean;
 }
 
-/** Checks that the deque is the one that was opened (ARGV[1]), and ends the leases that are due. */
-export const PRELUDE = `
-local version, eltType, cap, closed, watched, due =
-  unpack(call('HMGET', meta, 'version', 'eltType', 'cap', 'closed', 'watched', 'due'))
-if not version then
-  return redis.error_reply('GONE the deque was destroyed, or the server lost its data')
-elseif version .. ' ' .. eltType .. ' ' .. cap ~= ARGV[1] then
-  return redis.error_reply('GONE the deque was replaced by one with other options')
+export function script(body: string, traits: Traits = {}): Script {
+  const { effect = "cumulative", mustRun = false, grows = false } = traits;
+  const source = `#!lua${grows ? "" : " flags=allow-oom"}
+local call, ${Object.keys(KEY_KINDS).join(", ")} = redis.call, unpack(KEYS)
+local function refuse(message) error({ err = message }) end
+local function check(key, wanted)
+  local kind = call('TYPE', key).ok
+  if kind == 'none' or kind == wanted then return kind == wanted end
+  refuse('WRONGTYPE the key ' .. key .. ' holds a ' .. kind .. ' that is not part of a deque')
 end
-cap, due = tonumber(cap), tonumber(due)
+${body}`;
+  return { source, sha: createHash("sha1").update(source).digest("hex"), effect, mustRun };
+}
 
-local time
-local function now()
-  time = time or call('TIME')
-  return time[1] * 1000000 + time[2]
+export const CHECK_ALL = Object.entries(KEY_KINDS)
+  .map(([key, kind]) => `check(${key}, '${kind}')`).join(" ");
+
+/**
+ * Reads `meta`, and checks that the deque is the one that was opened (ARGV[1]). If `meta` alone is
+ * lost, it is written again. `pushed` counts the elements that are no sign of a deque.
+ */
+export const settings = (pushed = "0") => `
+local version, eltType, cap, closed, watched, due, expires =
+  unpack(call('HMGET', meta, 'version', 'eltType', 'cap', 'closed', 'watched', 'due', 'expires'))
+if not (version and eltType and cap) then
+  if call('EXISTS', leases, held) == 0 and call('LLEN', items) <= ${pushed} then
+    refuse('GONE the deque was destroyed, or the server lost its data')
+  end
+  ${CHECK_ALL}
+  version, eltType, cap = string.match(ARGV[1], '(%S+) (%S+) (%S+)')
+  due, watched = 0, true
+  call('HSET', meta, 'version', version, 'eltType', eltType, 'cap', cap, 'due', due)
+elseif version .. ' ' .. eltType .. ' ' .. cap ~= ARGV[1] then
+  refuse('GONE the deque was replaced by one with other options')
 end
+cap, due = tonumber(cap), due and (tonumber(due) or 0)
 
 local function changed()
   if not watched then return end
   watched = false
   call('HDEL', meta, 'watched')
-  call('XADD', signal, 'MAXLEN', '1', '*', 'changed', '1')
+  redis.pcall('XADD', signal, 'MAXLEN', '1', '*', 'changed', '1')
+end
+`;
+
+/** A key loses its expiry when it is emptied, so each step that can make one sets it again. */
+export const KEEP_EXPIRY = `
+if expires then
+  local ends = call('PEXPIRETIME', meta)
+  for i = 2, ends > 0 and ${Object.keys(KEY_KINDS).length - 1} or 0 do
+    call('PEXPIREAT', KEYS[i], ends)
+  end
+end
+`;
+
+const NOW = `
+local time
+local function now()
+  time = time or call('TIME')
+  return time[1] * 1000000 + time[2]
+end
+`;
+
+/** Taking elements out of `held`. `pad` must come before an element is given to the back. */
+export const LOANS = `
+local function loan(token)
+  local entry = call('HGET', held, token)
+  if not entry then return end
+  local count, from = string.match(entry, '^(%d+):()')
+  return string.sub(entry, from or 1), math.min(tonumber(count or 0), 1e15)
 end
 
-local restored
-local function restore(token)
-  restored = true
-  local entry = call('HGET', held, token)
-  local colon = string.find(entry, ':', 1, true)
-  call('LPUSH', items, string.sub(entry, colon + 1))
-  call('LPUSH', attempts, string.sub(entry, 1, colon - 1))
+local function endLoan(token)
   call('HDEL', held, token)
   call('ZREM', leases, token)
   changed()
 end
 
-if due and due <= now() then
-  for _, token in ipairs(call('ZRANGE', leases, now(), '-inf', 'BYSCORE', 'REV')) do
-    restore(token)
+local function pad()
+  local length, zeros = call('LLEN', items), {}
+  local gap = length - call('LLEN', attempts)
+  if gap < 0 then call('LTRIM', attempts, length == 0 and 1 or 0, math.max(length - 1, 0)) end
+  for i = 1, math.min(gap, 1000) do zeros[i] = '0' end
+  for done = 0, math.min(gap, ${PADDING}) - 1, 1000 do
+    call('RPUSH', attempts, unpack(zeros, 1, math.min(gap - done, 1000)))
   end
+  if gap > ${PADDING} then refuse('AGAIN counts of attempts are being written') end
+end
+
+local function giveBack(push, element, count)
+  call(push, items, element)
+  call(push, attempts, count)
+end
+`;
+
+/** The leases that ended last go first, so that those that ended first come to be in front. */
+const RESTORE = `
+if due and due <= now() then
+  ${CHECK_ALL}
+  ${LOANS}
+  local orphans = call('HLEN', held) > call('ZCARD', leases)
+  for _, token in ipairs(orphans and call('HRANDFIELD', held, ${RESTORED_LEASES}) or {}) do
+    call('ZADD', leases, 'NX', 0, token)
+  end
+  local tokens = call('ZRANGE', leases, now(), '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, ${RESTORED_LEASES})
+  local function isForBack(token) return string.sub(token, 1, 5) == 'back:' end
+  for _, token in ipairs(tokens) do
+    if isForBack(token) then pad() break end
+  end
+  local bytes, forBack = 0, {}
+  for _, token in ipairs(tokens) do
+    local element, count = loan(token)
+    if element and isForBack(token) then forBack[#forBack + 1] = { element, count }
+    elseif element then giveBack('LPUSH', element, count) end
+    endLoan(token)
+    call('ZREM', delayed, token)
+    bytes = bytes + #(element or '')
+    if bytes > ${RESTORED_BYTES} then break end
+  end
+  for i = #forBack, 1, -1 do giveBack('RPUSH', unpack(forBack[i])) end
   due = tonumber(call('ZRANGE', leases, 0, 0, 'WITHSCORES')[2])
+  local unfinished = due and due <= now()
+  if call('HLEN', held) > call('ZCARD', leases) then due = 0 end
+  due = due and math.max(0, math.min(due, 2 ^ 53))
   if due then call('HSET', meta, 'due', due) else call('HDEL', meta, 'due') end
+  ${KEEP_EXPIRY}
+  if unfinished then refuse('AGAIN ended leases are being brought back') end
 end
 `;
 
 export const ROOM = `
 local function room()
-  if closed then return 0 end
   if cap < 0 then return math.huge end
   return math.max(0, cap - call('LLEN', items) - call('ZCARD', leases))
 end
@@ -82,7 +197,7 @@ end
 /** The reply for an empty deque. While a lease is out, its element may yet come back. */
 export const NOTHING = `
 local function nothing()
-  return closed and call('EXISTS', leases) == 0 and ${FINISHED} or 0
+  return closed and call('EXISTS', leases, held) == 0 and ${FINISHED} or 0
 end
 `;
 
@@ -97,15 +212,36 @@ local function after(milliseconds)
 end
 `;
 
-export const IF_STILL_LEASED = `
-local token = ARGV[2]
-if not call('ZSCORE', leases, token) then return 0 end
+/**
+ * Up to `count` entries of a list from index `from`, as many as fit one reply but at least one; and
+ * whether it was their size that ended them. It reads little ahead, since entries may be huge.
+ */
+export const PAGE = `
+local function page(key, from, count)
+  local entries, n, bytes, size = {}, 0, 0, 1
+  while n < count do
+    size = math.min(size, count - n)
+    local chunk = call('LRANGE', key, from + n, from + n + size - 1)
+    for i = 1, #chunk do
+      local entry = chunk[i]
+      bytes = bytes + #entry + 3
+      if bytes > ${REPLY_BYTES} and n > 0 then return entries, true end
+      n = n + 1
+      entries[n] = entry
+    end
+    if #chunk < size then break end
+    size = math.min(32 * n, 1 + math.ceil(math.max(0, ${REPLY_BYTES} - bytes) * n / bytes))
+  end
+  return entries, false
+end
 `;
 
-export function step(body: string, traits?: Parameters<typeof script>[1]): Script {
-  return script(PRELUDE + body, traits);
+/** A script on an open deque, in which every lease that is due has ended. */
+export function step(body: string, traits?: Traits): Script {
+  const reply = `local reply = (function() ${body} end)()`;
+  return script(`${settings()}${NOW}${RESTORE}${reply}${KEEP_EXPIRY}return reply`, traits);
 }
 
 export function query(body: string): Script {
-  return step(body, { repeatable: true });
+  return step(body, { effect: "none" });
 }

@@ -1,120 +1,145 @@
-// Every step on a deque is atomic: one Lua script, or a transaction of a script and a list command,
-// since many elements pass through Lua several times slower. A comment gives a script's arguments,
-// which follow the deque's signature in ARGV, and its reply.
+// Every step on a deque is atomic: one Lua script, or a transaction of an RPUSH and a script, since
+// many arguments pass through Lua several times slower. A comment gives a script's arguments, which
+// follow the deque's signature in ARGV, and its reply. lua.ts has the rules that each must keep.
 //
 // Leased elements count against the cap, so there is always room for them to come back. Waiters
 // block on `signal`, never on `items`: a wait that is abandoned has therefore removed nothing.
 
 import {
-  AFTER,
+  CHECK_ALL,
+  COMMANDS,
   FINISHED,
-  IF_STILL_LEASED,
+  KEEP_EXPIRY,
   NOTHING,
-  PRELUDE,
+  PAGE,
   query,
   ROOM,
   script,
+  settings,
   step,
 } from "./lua.ts";
 
-/** (eltType, cap) for a new deque, after the version alone -> all three, as stored. */
+/** How long a copy of a long deque outlives the last read of it. */
+const SNAPSHOT_MS = 60_000;
+
+/**
+ * (eltType, cap, whether the caller chose that eltType) for a new deque, after the version alone ->
+ * the version, eltType and cap, as stored.
+ */
 export const open = script(
   `
--- A step that an ACL stopped halfway could lose elements. The numbers are counts of arguments.
-for command, count in pairs({
-  MULTI = 0, EXEC = 0, TIME = 0, EXISTS = 1, UNLINK = 1, XADD = 4, HGET = 2, HSET = 3, HDEL = 2,
-  LLEN = 1, LPOP = 1, RPOP = 1, LPUSH = 2, LPUSHX = 2, RPUSH = 2, LRANGE = 3, LTRIM = 3,
-  ZADD = 3, ZCARD = 1, ZRANGE = 3, ZREM = 2,
-}) do
+for command, count in pairs({ ${COMMANDS} }) do
   if not redis.acl_check_cmd(command, unpack(KEYS, 1, count)) then
-    return redis.error_reply('NOPERM a deque needs the command ' .. command)
+    refuse('NOPERM a deque needs the command ' .. command)
   end
 end
-local version = call('TYPE', meta).ok == 'hash' and call('HGET', meta, 'version')
+local version = check(meta, 'hash') and call('HGET', meta, 'version')
 if version and version ~= ARGV[1] then return { version } end
-for i, wanted in ipairs({ 'hash', 'list', 'list', 'zset', 'hash', 'stream' }) do
-  local kind = call('TYPE', KEYS[i]).ok
-  if kind ~= 'none' and (kind ~= wanted or not version) then
-    return redis.error_reply('WRONGTYPE the key ' .. KEYS[i] .. ' holds a ' .. kind ..
-      ' that is not part of a deque')
+${CHECK_ALL}
+if not version then
+  local remains = call('EXISTS', items, leases, held) > 0
+  if remains and ARGV[4] ~= 'true' then
+    refuse('WRONGTYPE the key ' .. meta .. ' is missing, so the elements beside it are not part ' ..
+      'of a deque; open it with their eltType to take them over')
   end
+  call('HSET', meta, 'version', ARGV[1], 'eltType', ARGV[2], 'cap', ARGV[3])
+  if remains then call('HSET', meta, 'due', 0) else call('UNLINK', attempts, delayed) end
 end
-if not version then call('HSET', meta, 'version', ARGV[1], 'eltType', ARGV[2], 'cap', ARGV[3]) end
 return call('HMGET', meta, 'version', 'eltType', 'cap')`,
-  { repeatable: true },
+  { effect: "none" },
 );
 
 export const destroy = script(`return call('UNLINK', unpack(KEYS))`);
 
-/** (end, element) -> 1, 0 or FINISHED. */
+/** (milliseconds) after which every key ends. */
+export const expire = step(
+  `call('HSET', meta, 'expires', '1') call('PEXPIRE', meta, ARGV[2]) expires = true`,
+  { effect: "idempotent" },
+);
+
+/** (end, element) -> 1, 0 or FINISHED. Counts that have outlived their elements are dropped. */
 export const push = step(
   `${ROOM}
 if closed then return ${FINISHED} end
 if room() == 0 then return 0 end
-if ARGV[2] == 'front' then
-  call('LPUSH', items, ARGV[3])
-  call('LPUSHX', attempts, '0')
-else
-  call('RPUSH', items, ARGV[3])
-end
+local front = ARGV[2] == 'front'
+if front then check(attempts, 'list') end
+if call(front and 'LPUSH' or 'RPUSH', items, ARGV[3]) == 1 then call('UNLINK', attempts)
+elseif front then call('LPUSHX', attempts, '0') end
 changed()
 return 1`,
   { grows: true },
 );
 
 /**
- * Follows an RPUSH in a transaction, and takes back what should not have gone in.
- * (how many were pushed) -> how many stay.
+ * Follows an RPUSH in a transaction, and takes back what should not have gone in: all of it, on any
+ * error. It ends no lease, since that can add at the back. (how many were pushed) -> how many stay.
+ * With a second argument, none stays if all would, and the reply is -1.
  */
 export const keepPushed = script(
   `
-local pushed = tonumber(ARGV[2])
-local function allowed()
-  ${PRELUDE}
-  local excess = cap < 0 and 0 or call('LLEN', items) + call('ZCARD', leases) - cap
+local pushed, length = tonumber(ARGV[2]), call('LLEN', items)
+local ok, kept = pcall(function()
+  ${settings("pushed")}
+  local excess = cap < 0 and 0 or length + call('ZCARD', leases) - cap
   if closed or excess >= pushed then return 0 end
+  if ARGV[3] and excess <= 0 then return -1 end
+  if length == pushed then call('UNLINK', attempts) end
   changed()
+  ${KEEP_EXPIRY}
   return pushed - math.max(excess, 0)
-end
-local reply = allowed()
-local excess = pushed - (tonumber(reply) or 0)
+end)
+local excess = pushed - (ok and math.max(kept, 0) or 0)
 if excess > 0 then call('LTRIM', items, 0, -excess - 1) end
-return reply`,
+return ok and kept or redis.error_reply(kept.err or kept)`,
   { mustRun: true },
 );
 
 /** (end) -> an element, 0 or FINISHED. */
 export const pop = step(`${NOTHING}
-local element = call(ARGV[2] == 'front' and 'LPOP' or 'RPOP', items)
+local front, counted = ARGV[2] == 'front', call('LLEN', attempts)
+local element = call(front and 'LPOP' or 'RPOP', items)
 if not element then return nothing() end
-if ARGV[2] == 'front' then
-  call('LPOP', attempts)
-elseif call('LLEN', attempts) > call('LLEN', items) then
-  call('RPOP', attempts)
+if counted > 0 and (front or counted > call('LLEN', items)) then
+  call(front and 'LPOP' or 'RPOP', attempts)
 end
 changed()
 return element`);
 
-/**
- * Follows an LRANGE of the first elements in a transaction, and removes them. (count) -> 0, or the
- * elements that it removed instead, if ended leases have just come back in front of those.
- */
-export const dropRead = step(`
-local reply = 0
-if restored then reply = call('LPOP', items, ARGV[2]) else call('LTRIM', items, ARGV[2], -1) end
-call('LTRIM', attempts, ARGV[2], -1)
-changed()
-return reply`);
+/** (count) -> a page, as pages.ts reads it, of the elements that it removed from the front. */
+export const popMany = step(`${PAGE}
+check(attempts, 'list')
+local elements, more = page(items, 0, tonumber(ARGV[2]))
+local packed = cmsgpack.pack(elements)
+if #elements > 0 then
+  call('LTRIM', items, #elements, -1)
+  call('LTRIM', attempts, #elements, -1)
+  changed()
+end
+return { packed, more and 1 or 0 }`);
 
-/** The transaction of `dropRead` as one script. (count) -> [elements, 0]. */
-export const popMany = step(`
-local elements = call('LPOP', items, ARGV[2]) or {}
-call('LTRIM', attempts, ARGV[2], -1)
-changed()
-return { elements, 0 }`);
+/** -> the first page of the elements. If there are more, all are copied to the extra key. */
+export const readFirst = query(`${PAGE}
+local elements, more = page(items, 0, math.huge)
+if more then
+  call('COPY', items, KEYS[#KEYS], 'REPLACE')
+  call('PEXPIRE', KEYS[#KEYS], ${SNAPSHOT_MS})
+end
+return { cmsgpack.pack(elements), more and 1 or 0 }`);
 
-/** -> [the size, the elements]. */
-export const readAll = query(`return { call('LLEN', items), call('LRANGE', items, 0, -1) }`);
+/** (index) -> that page of the copy in the extra key, or 0 if it is gone. The last deletes it. */
+export const readNext = script(
+  `${PAGE}
+local copy = KEYS[#KEYS]
+if not check(copy, 'list') then return 0 end
+local elements, more = page(copy, tonumber(ARGV[2]), math.huge)
+if more then call('PEXPIRE', copy, ${SNAPSHOT_MS}) else call('UNLINK', copy) end
+return { cmsgpack.pack(elements), more and 1 or 0 }`,
+  { effect: "none" },
+);
+
+/** -> every element, in one page of any size. */
+export const readWhole = query(`return { cmsgpack.pack(call('LRANGE', items, 0, -1)), 0 }`);
 
 /** (index) -> an element, or 0. */
 export const peek = query(`return call('LINDEX', items, ARGV[2]) or 0`);
@@ -125,64 +150,30 @@ export const contains = query(`return call('LPOS', items, ARGV[2]) and 1 or 0`);
 export const size = query(`return call('LLEN', items)`);
 
 /** -> how many more elements it would take, or -1 for any number. */
-export const room = query(`${ROOM} return room() == math.huge and -1 or room()`);
+export const room = query(`${ROOM} return closed and 0 or cap < 0 and -1 or room()`);
 
 export const isClosed = query(`return closed and 1 or 0`);
 
-export const clear = step(`call('UNLINK', items, attempts, leases, held) changed()`);
-
-export const close = step(`call('HSET', meta, 'closed', '1') changed()`);
-
-/**
- * Acknowledges some leases, and then makes others. (how many acks, ...their tokens, ...a token and
- * milliseconds for each lease) -> 1 or 0 for each ack, then [attempts, element], 0 or FINISHED for
- * each lease.
- */
-export const exchange = step(`${NOTHING}${AFTER}
-local replies, acks = {}, tonumber(ARGV[2])
-if acks > 0 then
-  for i = 1, acks do replies[i] = call('HDEL', held, ARGV[i + 2]) end
-  if call('ZREM', leases, unpack(ARGV, 3, acks + 2)) > 0 then changed() end
-end
-
-local wanted = (#ARGV - 2 - acks) / 2
-local elements = wanted > 0 and call('LPOP', items, tostring(wanted)) or {}
-if #elements > 0 then
-  local counts = call('LPOP', attempts, tostring(#elements)) or {}
-  local ends, entries = {}, {}
-  for i, element in ipairs(elements) do
-    local token, count = ARGV[acks + 2 * i + 1], (counts[i] or 0) + 1
-    -- The extra microseconds bring elements that were leased together back in their order.
-    ends[2 * i - 1], ends[2 * i] = string.format('%d', after(ARGV[acks + 2 * i + 2]) + i), token
-    entries[2 * i - 1], entries[2 * i] = token, string.format('%d:', count) .. element
-    replies[acks + i] = { count, element }
-  end
-  call('ZADD', leases, unpack(ends))
-  call('HSET', held, unpack(entries))
-  changed()
-end
-for i = #elements + 1, wanted do replies[acks + i] = nothing() end
-return replies`);
-
-/** (token) -> 1, or 0 if the lease had ended. */
-export const release = step(`${IF_STILL_LEASED} restore(token) return 1`);
-
-/** (token, milliseconds) -> as `release`. */
-export const extend = step(`${AFTER}${IF_STILL_LEASED}
-call('ZADD', leases, after(ARGV[3]), token)
+/** It ends no lease first, so it works whatever has become of the keys that it deletes. */
+export const clear = script(`${settings()}
+call('UNLINK', items, attempts, leases, held, delayed)
+call('HDEL', meta, 'due')
 changed()
-return 1`);
+${KEEP_EXPIRY}`);
+
+export const close = step(`call('HSET', meta, 'closed', '1') changed()`, { effect: "idempotent" });
 
 /**
  * Asks for a signal at the next change. -> [whether a take would end its wait, whether a put would,
  * milliseconds until a lease may end or -1, the id of the last signal].
  */
 export const watch = query(`${ROOM}${NOTHING}
-if not watched then call('HSET', meta, 'watched', '1') end
 local last = call('XREVRANGE', signal, '+', '-', 'COUNT', '1')[1]
-return {
+local state = {
   (call('LLEN', items) > 0 or nothing() == ${FINISHED}) and 1 or 0,
   (closed or room() > 0) and 1 or 0,
   due and math.max(1, math.ceil((due - now()) / 1000)) or -1,
   last and last[1] or '0',
-}`);
+}
+if not watched then call('HSET', meta, 'watched', '1') end
+return state`);

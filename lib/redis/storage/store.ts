@@ -1,8 +1,10 @@
 import { describe } from "../../internal/arguments.ts";
 import { ELT_TYPES, type EltType } from "../../codec/elt_type.ts";
-import type { Argument, Connection, Endpoint } from "../connection/endpoint.ts";
+import type { Argument } from "../connection/client.ts";
+import type { Connection } from "../connection/connection.ts";
+import type { Endpoint } from "../connection/endpoint.ts";
 import { RedisDequeError } from "../errors.ts";
-import { FORMAT_VERSION, keysOf } from "./keys.ts";
+import { FORMAT_VERSION, KEY_KINDS, stemOf } from "./keys.ts";
 import { Link } from "../connection/link.ts";
 import type { Script } from "./lua.ts";
 import * as scripts from "./scripts.ts";
@@ -15,33 +17,44 @@ export interface Settings {
   cap: number;
 }
 
-interface ScriptCall {
-  script: Script;
-  args?: readonly Argument[];
+interface RunOptions {
+  /** Gives up while the script is still unsent. */
+  signal?: AbortSignal;
+  /** The end of one more key for the script, after the deque's own. */
+  extraKey?: string;
 }
 
 /** The keys of one deque, and the connections to them. */
 export class Store {
   readonly #name: string;
+  readonly #stem: string;
   readonly #keys: string[];
   readonly #link: Link;
   /** Blocking gets a connection of its own, made on first use, so that it holds up no other call. */
   readonly #blockingLink: Link;
   /** The scripts that each connection has been sent in full. */
   readonly #sent = new WeakMap<Connection, Set<Script>>();
+  readonly #lifetime = new AbortController();
   /** What the scripts compare with the stored settings. */
   #signature = FORMAT_VERSION;
   #deferred: (() => void) | undefined;
+  #watchedGeneration = 0;
 
   constructor(endpoint: Endpoint, name: string, serverTimeout: number) {
     this.#name = name;
-    this.#keys = keysOf(endpoint.keyPrefix, name);
-    this.#link = new Link(endpoint, this.#keys[0], serverTimeout, endpoint.borrowed);
-    this.#blockingLink = new Link(endpoint, this.#keys[0], serverTimeout + BLOCK_MS);
+    this.#stem = stemOf(endpoint.keyPrefix, name);
+    this.#keys = Object.keys(KEY_KINDS).map((key) => this.#stem + key);
+    this.#link = new Link(endpoint, this.#keys[0], serverTimeout);
+    this.#blockingLink = new Link(endpoint, this.#keys[0], serverTimeout, BLOCK_MS);
   }
 
   get itemsKey(): string {
     return this.#keys[1];
+  }
+
+  /** Aborted by `disconnect`. */
+  get lifetime(): AbortSignal {
+    return this.#lifetime.signal;
   }
 
   get isConnected(): boolean {
@@ -58,7 +71,7 @@ export class Store {
   /** Creates the deque if need be. A setting that is not `wanted` is taken as it is stored. */
   async open(wanted: Partial<Settings>): Promise<Settings> {
     const action = `open deque ${describe(this.#name)}`;
-    const initial = [wanted.eltType ?? "value", String(wanted.cap ?? -1)];
+    const initial = [wanted.eltType ?? "value", `${wanted.cap ?? -1}`, `${!!wanted.eltType}`];
     const reply = await this.run<unknown[]>(action, scripts.open, initial);
     const [version, eltType, cap] = reply.map(String);
     const stored = { eltType: eltType as EltType, cap: Number(cap) };
@@ -80,54 +93,64 @@ export class Store {
     return stored;
   }
 
-  /** One round trip. */
+  /** One round trip, and one atomic step. */
   run<Reply>(
     action: string,
     script: Script,
     args: readonly Argument[] = [],
-    signal?: AbortSignal,
+    { signal, extraKey }: RunOptions = {},
   ): Promise<Reply> {
     this.#sendDeferred();
+    const keys = extraKey === undefined ? this.#keys : [...this.#keys, this.#stem + extraKey];
     const send = (connection: Connection, forgotten: boolean) =>
-      connection.send(this.itemsKey, this.#evalCommand(connection, forgotten, { script, args }));
-    const { repeatable } = script;
-    return this.#link.call({ action, repeatable, signal, send }) as Promise<Reply>;
+      connection.send(this.#evalCommand(connection, forgotten, script, keys, args));
+    const request = { action, effect: script.effect, signal, payload: args, send };
+    return this.#link.call(request) as Promise<Reply>;
   }
 
-  /**
-   * One round trip and one atomic step, repeated only if its script may be. A full server refuses
-   * every transaction; `whenFull` is then run in its place, and must give the same replies.
-   */
-  transact(
+  /** As `run`, with a `command` before the script in the same step. */
+  async runAfter<Reply>(
     action: string,
-    steps: (ScriptCall | Argument[])[],
-    whenFull?: ScriptCall,
-  ): Promise<unknown[]> {
+    command: Argument[],
+    script: Script,
+    args: readonly Argument[],
+  ): Promise<Reply> {
     this.#sendDeferred();
-    const send = (connection: Connection, forgotten: boolean) => {
-      const command = (step: ScriptCall | Argument[]) =>
-        "script" in step ? this.#evalCommand(connection, forgotten, step) : step;
-      return connection.transact(this.itemsKey, steps.map(command)).catch((error: Error) => {
-        if (!whenFull || !error.message.startsWith("OOM")) throw error;
-        return connection.send(this.itemsKey, command(whenFull));
-      });
-    };
-    const repeatable = steps.some((step) => "script" in step && step.script.repeatable);
-    return this.#link.call({ action, repeatable, send }) as Promise<unknown[]>;
+    const send = (connection: Connection) =>
+      connection.transact([
+        command,
+        this.#evalCommand(connection, false, script, this.#keys, args),
+      ]);
+    const replies = await this.#link.call({
+      action,
+      effect: script.effect,
+      payload: command,
+      send,
+    });
+    return (replies as Reply[])[1];
+  }
+
+  /** Makes every key end `milliseconds` from now, also those that are made later. */
+  async expire(milliseconds: number): Promise<void> {
+    await this.run("set expiry", scripts.expire, [String(milliseconds)]);
   }
 
   /** Blocks until there is a signal after `lastId`, for `milliseconds` or BLOCK_MS at most. */
   async awaitSignal(lastId: Argument, milliseconds: number): Promise<void> {
+    // The other connection may be left with a server that is no longer the master.
+    if (this.#watchedGeneration !== this.#link.generation) this.#blockingLink.reset();
+    this.#watchedGeneration = this.#link.generation;
     const limit = String(Math.min(milliseconds, BLOCK_MS));
-    const command = ["XREAD", "BLOCK", limit, "STREAMS", this.#keys.at(-1)!, lastId];
-    const send = (connection: Connection) => connection.send(this.itemsKey, command);
-    // Not repeatable: after a reconnect the caller must look at the deque again.
-    await this.#blockingLink.call({ action: "wait", repeatable: false, send });
+    const command = ["XREAD", "BLOCK", limit, "STREAMS", `${this.#stem}signal`, lastId];
+    const send = (connection: Connection) => connection.send(command);
+    await this.#blockingLink.call({ action: "wait", effect: "none", send });
   }
 
   async disconnect(): Promise<void> {
     this.#sendDeferred();
-    await Promise.all([this.#link.close(), this.#blockingLink.close({ abandon: true })]);
+    const closing = [this.#link.close(), this.#blockingLink.close({ abandon: true })];
+    this.#lifetime.abort();
+    await Promise.all(closing);
   }
 
   #sendDeferred(): void {
@@ -136,13 +159,18 @@ export class Store {
     send?.();
   }
 
-  #evalCommand(connection: Connection, forgotten: boolean, call: ScriptCall): Argument[] {
-    const { script, args = [] } = call;
+  #evalCommand(
+    connection: Connection,
+    forgotten: boolean,
+    script: Script,
+    keys: readonly string[],
+    args: readonly Argument[],
+  ): Argument[] {
     const sent = this.#sent.get(connection) ?? new Set();
     if (forgotten) sent.clear();
     const cached = sent.has(script) && !script.mustRun;
     if (!cached) this.#sent.set(connection, sent.add(script));
     const head: Argument[] = cached ? ["EVALSHA", script.sha] : ["EVAL", script.source];
-    return head.concat(String(this.#keys.length), this.#keys, this.#signature, args);
+    return head.concat(String(keys.length), keys, this.#signature, args);
   }
 }

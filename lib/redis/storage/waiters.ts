@@ -2,14 +2,14 @@
 // try in their order of arrival when that is worthwhile, and otherwise blocks until a change.
 // Watching changes no element, so an outage only delays it.
 
-import { setTimeout as sleep } from "node:timers/promises";
-import type { Argument } from "../connection/endpoint.ts";
-import { UnknownOutcomeError, UnreachableError } from "../errors.ts";
-import { disposedError, RETRY_MS } from "../connection/link.ts";
+import { sleep } from "../../runtime/server_side.ts";
+import type { Argument } from "../connection/client.ts";
+import { disposedError, isOutage, UnreachableError } from "../errors.ts";
+import { RETRY_MS } from "../connection/link.ts";
 import * as scripts from "./scripts.ts";
 import type { Store } from "./store.ts";
 
-const MAX_TIMER_MS = 2 ** 31 - 1;
+export const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export interface Wait<R> {
   readonly action: string;
@@ -18,6 +18,8 @@ export interface Wait<R> {
   readonly signal?: AbortSignal;
   /** Gives undefined if it changed nothing, and the wait should go on. */
   attempt(): Promise<R | undefined>;
+  /** Told of each failure that the wait outlasts. */
+  onOutage?(error: Error): void;
 }
 
 /** An attempt in flight is never abandoned: if it succeeds, that beats a time-out or an abort. */
@@ -54,7 +56,8 @@ class Waiter<R> {
       const result = await this.wait.attempt();
       if (result !== undefined) ending = () => this.#outcome.resolve(result);
     } catch (error) {
-      if (!(error instanceof UnreachableError)) ending = () => this.#outcome.reject(error);
+      if (error instanceof UnreachableError) this.wait.onOutage?.(error);
+      else ending = () => this.#outcome.reject(error);
     }
     this.#attempting = false;
     if (ending ?? this.#ending) this.#end((ending ?? this.#ending)!);
@@ -95,8 +98,12 @@ export class Waiters {
     const deadline = performance.now() + timeout;
     signal?.throwIfAborted();
     const result = await wait.attempt();
-    if (result !== undefined) return result;
-    signal?.throwIfAborted();
+    return result !== undefined ? result : await this.join(wait, deadline);
+  }
+
+  /** As `wait`, for a caller that has just made an attempt in vain. */
+  async join<R>(wait: Wait<R>, deadline = Infinity): Promise<R | undefined> {
+    wait.signal?.throwIfAborted();
     if (performance.now() >= deadline) return undefined;
     if (this.#closed) throw disposedError(wait.action);
     const waiter = new Waiter(wait, deadline, this.#queues[wait.needs]);
@@ -120,9 +127,9 @@ export class Waiters {
       try {
         await this.#serveOnce();
       } catch (error) {
-        const outage = error instanceof UnreachableError || error instanceof UnknownOutcomeError;
-        if (!outage) this.#failAll(() => error);
-        else if (this.#anyWaiting()) await sleep(RETRY_MS);
+        if (!isOutage(error)) this.#failAll(() => error);
+        else for (const { wait } of this.#all()) wait.onOutage?.(error);
+        if (this.#anyWaiting()) await sleep(RETRY_MS);
       }
     }
     this.#serving = undefined;
@@ -143,8 +150,10 @@ export class Waiters {
   }
 
   #failAll(reason: (wait: Wait<unknown>) => unknown): void {
-    for (const queue of Object.values(this.#queues)) {
-      for (const waiter of queue) waiter.fail(reason(waiter.wait));
-    }
+    for (const waiter of this.#all()) waiter.fail(reason(waiter.wait));
+  }
+
+  #all(): Waiter<unknown>[] {
+    return [...this.#queues.element, ...this.#queues.room];
   }
 }

@@ -1,6 +1,6 @@
 // WTF-8 is UTF-8 that also gives a lone surrogate the three bytes that its number would have.
 
-import { Buffer } from "node:buffer";
+import { Buffer } from "../../runtime/server_side.ts";
 
 const strict = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const SURROGATE_LEAD = 0xed;
@@ -20,28 +20,6 @@ export function toWtf8(text: string): string | Buffer {
 export function fromWtf8(bytes: Buffer): string {
   const lossy = bytes.toString();
   return lossy.includes("\ufffd") ? withSurrogates(bytes) : lossy;
-}
-
-/**
- * Appends the first strings of `entries` while they are ASCII, and returns how many. The client cuts
- * entries out of each chunk that it reads, and decoding a chunk once is much cheaper than each one.
- */
-export function appendAscii(entries: readonly Buffer[], into: unknown[]): number {
-  let next = 0;
-  while (next < entries.length - 1) {
-    const { buffer, byteOffset: start } = entries[next];
-    let to = next, end = start;
-    for (; entries[to]?.buffer === buffer && entries[to].byteOffset >= end; to++) {
-      end = entries[to].byteOffset + entries[to].length;
-    }
-    const text = Buffer.from(buffer, start, end - start).toString();
-    if (text.length !== end - start || text.includes("\ufffd")) break;
-    for (; next < to; next++) {
-      const at = entries[next].byteOffset - start;
-      into.push(text.slice(at, at + entries[next].length));
-    }
-  }
-  return next;
 }
 
 function withSurrogates(bytes: Uint8Array): string {

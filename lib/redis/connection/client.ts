@@ -1,0 +1,95 @@
+// The part of @redis/client that is used. A user's client may be of another copy or version of the
+// package, so nothing here relies on its classes.
+
+import { createClient, RESP_TYPES } from "npm:@redis/client@^6.4.0";
+import { Buffer, errorMonitor } from "../../runtime/server_side.ts";
+
+export type Argument = string | Buffer;
+
+export interface ClientOptions {
+  url?: string;
+  password?: string;
+  database?: number;
+  commandsQueueMaxLength?: number;
+  socket?: { host?: string; port?: number; path?: string };
+}
+
+/** A client of one server. */
+export interface Client {
+  readonly isOpen: boolean;
+  readonly isReady: boolean;
+  readonly options: ClientOptions;
+  sendCommand(command: Argument[], options?: object): Promise<unknown>;
+  duplicate(overrides: object): Client;
+  on(event: string | symbol, listener: () => void): Client;
+  connect(): Promise<unknown>;
+  ref(): void;
+  unref(): void;
+  destroy(): void;
+}
+
+export const DEFAULT_PORT = 6379;
+
+export function joinAddress(host = "localhost", port = DEFAULT_PORT): string {
+  return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
+}
+
+/** A client of ours never reconnects, caches or refuses by itself: the link decides all that. */
+function ownOptions({ socket }: ClientOptions, connectTimeout: number) {
+  return {
+    socket: { ...socket, reconnectStrategy: false, connectTimeout },
+    clientSideCache: undefined,
+    commandsQueueMaxLength: undefined,
+  };
+}
+
+export function newClient(options: ClientOptions, timeout: number): Client {
+  return createClient({ ...options, ...ownOptions(options, timeout) } as object) as never;
+}
+
+export function copyOf(client: Client, timeout: number, database?: number): Client {
+  // The client has parsed its URL into the other options, which the URL would override again.
+  const place = { url: undefined, database: database ?? client.options.database };
+  return client.duplicate({ ...ownOptions(client.options, timeout), ...place });
+}
+
+/** A client that limits its queue could refuse the end of a transaction, and be left inside it. */
+export function canShare(client: Client): boolean {
+  return !client.options.commandsQueueMaxLength;
+}
+
+/**
+ * Our commands that a client has not written yet. When its connection is lost, the client would
+ * either send them much later, or fail them just as those that it had written. They are aborted
+ * first, which tells the two apart.
+ */
+export class Outbox {
+  static readonly #all = new WeakMap<Client, Outbox>();
+  readonly #unsent = new Set<() => void>();
+  /** The options for each command. Strings in its reply are `Buffer`s. */
+  readonly options = {
+    typeMapping: { [RESP_TYPES.BLOB_STRING]: Buffer },
+    rejectInFlight: false,
+    timeout: undefined,
+    asap: false,
+    // A signal's own list of listeners is searched for each one that is added.
+    abortSignal: Object.assign(new AbortController().signal, {
+      addEventListener: (_: string, abort: () => void) => this.#unsent.add(abort),
+      removeEventListener: (_: string, abort: () => void) => this.#unsent.delete(abort),
+    }),
+  };
+
+  static of(client: Client): Outbox {
+    const known = this.#all.get(client);
+    if (known) return known;
+    const outbox = new Outbox();
+    client.on(errorMonitor, () => client.isReady || outbox.withdraw());
+    this.#all.set(client, outbox);
+    return outbox;
+  }
+
+  withdraw(): void {
+    for (const abort of this.#unsent) abort();
+    this.#unsent.clear();
+  }
+}

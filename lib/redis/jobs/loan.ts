@@ -1,0 +1,96 @@
+// A lease as its holder knows it: the stored bytes, and the calls that end or extend it.
+
+import type { Buffer } from "../../runtime/server_side.ts";
+import { UnknownOutcomeError } from "../errors.ts";
+import { FINISHED } from "../storage/lua.ts";
+import { type LeaseExchange, MAX_CALLS, type Terms } from "./lease_exchange.ts";
+import * as scripts from "./scripts.ts";
+
+const ACK_TRIES = 3;
+
+export interface Return {
+  readonly end?: "front" | "back";
+  readonly delay?: number;
+  /** Does not count this lease among the element's attempts. */
+  readonly unused?: boolean;
+}
+
+export class Loan {
+  readonly #exchange: LeaseExchange;
+  readonly #token = crypto.randomUUID();
+  /** By `performance.now`, a time before which the lease cannot run out. */
+  #safeUntil = 0;
+  /** Whether a call other than an unanswered ack has ended it, or may have. */
+  #ended = false;
+  #unansweredAck: Error | undefined;
+  /** These two are set once `request` has given true. */
+  attempts = 0;
+  stored!: Buffer;
+
+  constructor(exchange: LeaseExchange) {
+    this.#exchange = exchange;
+  }
+
+  get mayHaveRunOut(): boolean {
+    return performance.now() >= this.#safeUntil;
+  }
+
+  /** Gives undefined if the deque is empty for now, and false if it is so for good. */
+  async request(terms: Terms): Promise<boolean | undefined> {
+    while (true) {
+      this.#safeUntil = performance.now() + terms.visibility;
+      const grant = await this.#exchange.lease(this.#token, terms);
+      if (grant === scripts.ASK_AGAIN) continue;
+      if (typeof grant === "number") return grant === FINISHED ? false : undefined;
+      [this.attempts, this.stored] = grant;
+      return true;
+    }
+  }
+
+  /** It is sent again if its reply is lost. */
+  async ack(): Promise<boolean> {
+    for (let tries = 1;; tries++) {
+      try {
+        if (await this.#exchange.ack(this.#token)) return this.#ended = true;
+        break;
+      } catch (error) {
+        const unknown = error instanceof UnknownOutcomeError;
+        if (unknown) this.#unansweredAck = error;
+        if (!unknown || tries === ACK_TRIES) throw this.#unansweredAck ?? error;
+      }
+    }
+    if (!this.#unansweredAck || this.#ended) return false;
+    // The lease is gone. Unless it can have run out, that was the doing of the earlier ack.
+    if (this.mayHaveRunOut) throw this.#unansweredAck;
+    return this.#ended = true;
+  }
+
+  async release({ end = "front", delay = 0, unused = false }: Return = {}): Promise<boolean> {
+    this.#ended = true;
+    const args = [this.#token, end, String(Math.ceil(delay)), unused ? "1" : "0"];
+    return await this.#exchange.store.run("release", scripts.release, args) === 1;
+  }
+
+  /** Moves the element to the failed list. */
+  async fail(reason: string): Promise<boolean> {
+    this.#ended = true;
+    const args = [this.#token, reason];
+    return await this.#exchange.store.run("set aside", scripts.fail, args) === 1;
+  }
+
+  /** Makes loans of one deque end `ms` from now, and gives those that had already ended. */
+  static async extend(loans: readonly Loan[], ms: number): Promise<Loan[]> {
+    const ended: Loan[] = [];
+    for (let from = 0; from < loans.length; from += MAX_CALLS) {
+      const batch = loans.slice(from, from + MAX_CALLS), until = performance.now() + ms;
+      for (const loan of batch) loan.#safeUntil = Math.min(loan.#safeUntil, until);
+      const args = [String(ms), ...batch.map((loan) => loan.#token)];
+      const replies = await batch[0].#exchange.store.run<number[]>("extend", scripts.extend, args);
+      for (const [i, loan] of batch.entries()) {
+        if (replies[i] === 1) loan.#safeUntil = until;
+        else ended.push(loan);
+      }
+    }
+    return ended;
+  }
+}

@@ -1,0 +1,145 @@
+// The scripts of leases and of the failed list, in the manner of ../storage/scripts.ts.
+
+import { AFTER, LOANS, NOTHING, PAGE, query, ROOM, step } from "../storage/lua.ts";
+
+/** The reply for a lease that got nothing, though the deque may have more. */
+export const ASK_AGAIN = -2;
+
+const ABANDONED = "The lease ran out: the worker died, lost the server, or blocked its thread";
+const RETRIED_AT_ONCE = 1000;
+
+const SET_ASIDE = `
+local function setAside(element, count, reason)
+  call('RPUSH', failed, string.format('%d:%d:', count, #reason) .. reason .. element)
+end
+`;
+
+/**
+ * Acknowledges some leases, and then makes others. (how many acks, ...their tokens, ...a token,
+ * milliseconds and the most attempts or 0 for each lease) -> 1 or 0 for each ack, then [attempts,
+ * element], 0, FINISHED or ASK_AGAIN for each lease. An element with no attempt left is set aside.
+ */
+export const exchange = step(`${NOTHING}${AFTER}${PAGE}${SET_ASIDE}
+local replies, acks = {}, tonumber(ARGV[2])
+local wanted = (#ARGV - 2 - acks) / 3
+local elements, more = page(items, 0, wanted)
+local counts = #elements > 0 and call('LRANGE', attempts, 0, #elements - 1) or {}
+check(leases, 'zset')
+check(held, 'hash')
+if #counts > 0 then check(failed, 'list') end
+
+if acks > 0 then
+  for i = 1, acks do replies[i] = call('HDEL', held, ARGV[i + 2]) end
+  call('ZREM', leases, unpack(ARGV, 3, acks + 2))
+end
+
+local ends, entries, n = {}, {}, 0
+for i, element in ipairs(elements) do
+  local token, milliseconds, most = unpack(ARGV, acks + 3 * i, acks + 3 * i + 2)
+  local count = counts[i] and math.min(tonumber(string.match(counts[i], '^%d+$') or 0), 1e15) or 0
+  if most ~= '0' and count >= tonumber(most) then
+    setAside(element, count, '${ABANDONED}')
+    replies[acks + i] = ${ASK_AGAIN}
+  else
+    n = n + 2
+    -- The extra microseconds bring elements that were leased together back in their order.
+    ends[n - 1], ends[n] = string.format('%d', after(milliseconds) + i), token
+    entries[n - 1], entries[n] = token, string.format('%d:', count + 1) .. element
+    replies[acks + i] = { count + 1, element }
+  end
+end
+if n > 0 then
+  call('ZADD', leases, unpack(ends))
+  call('HSET', held, unpack(entries))
+end
+if #elements > 0 then call('LTRIM', items, #elements, -1) end
+if #counts > 0 then call('LTRIM', attempts, #counts, -1) end
+if acks + #elements > 0 then changed() end
+
+local none = #elements < wanted and (more and ${ASK_AGAIN} or nothing())
+for i = #elements + 1, wanted do replies[acks + i] = none end
+return replies`);
+
+/** Reads the loan of the token in ARGV[2]. The reply is 0 if it has ended. */
+const IF_STILL_LEASED = `${LOANS}
+local token = ARGV[2]
+local element, count = loan(token)
+if not element then return 0 end
+check(leases, 'zset')
+`;
+
+/** (token, end, delay in milliseconds, 1 to take back the attempt or 0) -> 1 or 0. */
+export const release = step(`${AFTER}${IF_STILL_LEASED}
+count = math.max(0, count - ARGV[5])
+if ARGV[4] ~= '0' then
+  check(delayed, 'zset')
+  local name, ends = ARGV[3] .. ':' .. token, after(ARGV[4])
+  call('ZADD', leases, ends, name)
+  call('HSET', held, name, string.format('%d:', count) .. element)
+  -- A client that does not know this key leaves in it what it has brought back.
+  for _, stale in ipairs(call('ZRANGE', delayed, '-inf', now(), 'BYSCORE', 'LIMIT', 0, 10)) do
+    call('ZREM', delayed, stale)
+  end
+  call('ZADD', delayed, ends, name)
+else
+  check(items, 'list')
+  check(attempts, 'list')
+  if ARGV[3] == 'back' then pad() end
+  giveBack(ARGV[3] == 'back' and 'RPUSH' or 'LPUSH', element, count)
+end
+endLoan(token)
+return 1`);
+
+/** (token, reason) -> 1 or 0. */
+export const fail = step(`${SET_ASIDE}${IF_STILL_LEASED}
+setAside(element, count, ARGV[3])
+endLoan(token)
+return 1`);
+
+/** (milliseconds, ...tokens) -> for each 1, or 0 if the lease had ended. */
+export const extend = step(
+  `${AFTER}
+local replies = {}
+for i = 3, #ARGV do
+  local leased = call('ZSCORE', leases, ARGV[i])
+  if leased then
+    call('ZADD', leases, after(ARGV[2]) + i - 3, ARGV[i])
+    changed()
+  end
+  replies[i - 2] = leased and 1 or 0
+end
+return replies`,
+  { effect: "idempotent" },
+);
+
+/** -> [ready, leased, delayed, failed]. */
+export const counts = query(`
+local out = call('ZCARD', leases)
+local waiting = math.min(out, call('ZCOUNT', delayed, now() + 1, '+inf'))
+return { call('LLEN', items), out - waiting, waiting, call('LLEN', failed) }`);
+
+/** (index) -> that page of the failed list. */
+export const readFailed = query(`${PAGE}
+local entries, more = page(failed, tonumber(ARGV[2]), math.huge)
+return { cmsgpack.pack(entries), more and 1 or 0 }`);
+
+/**
+ * Moves the first failed elements to the back, while there is room. (how many at most) -> [how many
+ * it moved, how many are left].
+ */
+export const retryFailed = step(`${PAGE}${ROOM}
+local length, left = call('LLEN', items), call('LLEN', failed)
+local elements = page(failed, 0, math.min(tonumber(ARGV[2]), room(), ${RETRIED_AT_ONCE}))
+if #elements == 0 then return { 0, left } end
+for i, entry in ipairs(elements) do
+  local bytes, from = string.match(entry, '^%d+:(%d+):()')
+  if bytes then elements[i] = string.sub(entry, from + math.min(tonumber(bytes), #entry)) end
+end
+if length == 0 then call('UNLINK', attempts) end
+call('RPUSH', items, unpack(elements))
+call('LTRIM', failed, #elements, -1)
+changed()
+return { #elements, left - #elements }`);
+
+/** -> how many it removed. */
+export const clearFailed = step(`local n = call('LLEN', failed) call('UNLINK', failed) return n`);

@@ -1,0 +1,271 @@
+// The loop behind `work`. Each place for a job is a lane, which leases, runs the handler, and sends
+// the outcome together with its next lease. Lanes multiply while there are jobs, and all but one end
+// when there are none, so an idle worker costs the same whatever its concurrency.
+
+import type { EltType } from "../../codec/elt_type.ts";
+import { describe } from "../../internal/arguments.ts";
+import { sleep } from "../../runtime/server_side.ts";
+import { RETRY_MS } from "../connection/link.ts";
+import { disposedError, isOutage, RedisDequeError, UnknownOutcomeError } from "../errors.ts";
+import { decodeElements } from "../storage/elements.ts";
+import type { Waiters } from "../storage/waiters.ts";
+import { checkDelay } from "./lease.ts";
+import type { LeaseExchange, Terms } from "./lease_exchange.ts";
+import { Loan } from "./loan.ts";
+import { Renewals } from "./renewals.ts";
+import type { JobContext, JobHandler, WorkSettings } from "./work_options.ts";
+
+/** An outage is reported at most this often. */
+const REPORT_MS = 5000;
+const LONGEST_REASON = 4096;
+
+/** The parts of one open deque that work needs. */
+export interface JobSource {
+  readonly eltType: EltType;
+  readonly exchange: LeaseExchange;
+  readonly waiters: Waiters;
+}
+
+/** Most handlers never look at their signal, and making one costs as much as the rest of a job. */
+class Job {
+  readonly context: JobContext;
+  #controller: AbortController | undefined;
+
+  constructor(attempts: number) {
+    const signal = () => (this.#controller ??= new AbortController()).signal;
+    this.context = {
+      attempts,
+      get signal() {
+        return signal();
+      },
+    };
+  }
+
+  abort(reason: unknown): void {
+    (this.#controller ??= new AbortController()).abort(reason);
+  }
+}
+
+export class Work<T> {
+  readonly #source: JobSource;
+  readonly #handler: JobHandler<T>;
+  readonly #settings: WorkSettings<T>;
+  readonly #stopping = new AbortController();
+  readonly #terms: Terms;
+  readonly #renewals: Renewals;
+  readonly #running = new Set<Job>();
+  readonly #idle = Promise.withResolvers<void>();
+  #lanes = 0;
+  /** Lanes, and outcomes that are on their way to the server. */
+  #tasks = 0;
+  #hasWaitingLane = false;
+  /** Whether the last request for a lease went unanswered. */
+  #lostReply = false;
+  #lastReport = -Infinity;
+  #failure: { error: unknown } | undefined;
+
+  private constructor(source: JobSource, handler: JobHandler<T>, settings: WorkSettings<T>) {
+    const { visibility, attempts } = settings;
+    this.#source = source;
+    this.#handler = handler;
+    this.#settings = settings;
+    this.#terms = { visibility, attempts, signal: this.#stopping.signal };
+    this.#renewals = new Renewals(visibility, (error) => this.#onServerError(error));
+  }
+
+  static async run<T>(source: JobSource, handler: JobHandler<T>, settings: WorkSettings<T>) {
+    const { signal } = settings, { lifetime } = source.exchange.store;
+    if (signal?.aborted) return;
+    const work = new Work(source, handler, settings);
+    const onAbort = () => work.#stop(signal!.reason);
+    // After an abort, a caller need not await the work before it disposes of the deque.
+    const onDisposal = () => signal?.aborted || work.#fail(disposedError("work"));
+    signal?.addEventListener("abort", onAbort);
+    lifetime.addEventListener("abort", onDisposal);
+    work.#addLane();
+    await work.#idle.promise;
+    signal?.removeEventListener("abort", onAbort);
+    lifetime.removeEventListener("abort", onDisposal);
+    await work.#renewals.stop();
+    if (work.#failure) throw work.#failure.error;
+  }
+
+  get #isStopping(): boolean {
+    return this.#stopping.signal.aborted;
+  }
+
+  #addLane(): void {
+    if (this.#lanes >= this.#settings.concurrency) return;
+    this.#lanes++;
+    this.#track(this.#lane());
+  }
+
+  #track(task: Promise<unknown>): void {
+    this.#tasks++;
+    const end = () => --this.#tasks === 0 && this.#idle.resolve();
+    task.then(end, (error) => {
+      if (!this.#isStopping || error !== this.#stopping.signal.reason) this.#fail(error);
+      end();
+    });
+  }
+
+  async #lane(): Promise<void> {
+    try {
+      while (!this.#isStopping) {
+        const loan = await this.#tryLease() ?? await this.#awaitLease();
+        if (!loan) return;
+        if (this.#isStopping) return await this.#settle(loan, () => loan.release({ unused: true }));
+        if (!this.#hasWaitingLane) this.#addLane();
+        await this.#do(loan);
+      }
+    } finally {
+      this.#lanes--;
+    }
+  }
+
+  /** Gives undefined if there is no job for now, and false if there never will be. */
+  async #tryLease(): Promise<Loan | false | undefined> {
+    const loan = new Loan(this.#source.exchange), lostBefore = this.#lostReply;
+    try {
+      const granted = await loan.request(this.#terms);
+      this.#lostReply = false;
+      return granted && loan;
+    } catch (error) {
+      if (!isOutage(error)) throw error;
+      this.#onServerError(error);
+      if (!(error instanceof UnknownOutcomeError)) return undefined;
+      this.#lostReply = true;
+      // What it may have leased is given back untried. Not twice in a row: the element itself may
+      // be what breaks the connection, and must then use up its attempts.
+      if (!lostBefore) this.#track(this.#settle(loan, () => loan.release({ unused: true })));
+      return undefined;
+    }
+  }
+
+  async #awaitLease(): Promise<Loan | false | undefined> {
+    if (this.#hasWaitingLane) return false;
+    this.#hasWaitingLane = true;
+    try {
+      return await this.#source.waiters.join({
+        action: "work",
+        needs: "element",
+        signal: this.#stopping.signal,
+        attempt: () => this.#tryLease(),
+        onOutage: (error) => this.#onServerError(error),
+      });
+    } finally {
+      this.#hasWaitingLane = false;
+    }
+  }
+
+  /** It resolves when the handler has ended, without waiting for the outcome to reach the server. */
+  async #do(loan: Loan): Promise<void> {
+    let value: T;
+    try {
+      [value] = decodeElements<T>("work", this.#source.eltType, [loan.stored]);
+    } catch (damage) {
+      this.#track(this.#settle(loan, () => loan.fail(reasonOf(damage))));
+      return this.#report(damage);
+    }
+    const job = new Job(loan.attempts), handler = this.#handler;
+    this.#running.add(job);
+    this.#renewals.add(loan, () => job.abort(lostLeaseError()));
+    try {
+      await handler(value, job.context);
+      this.#track(this.#settle(loan, async () => {
+        if (!await loan.ack()) this.#report(lostLeaseError(), { value, attempts: loan.attempts });
+      }));
+    } catch (error) {
+      this.#onThrow(loan, value, error);
+    }
+    this.#running.delete(job);
+    this.#renewals.delete(loan);
+  }
+
+  #onThrow(loan: Loan, value: T, error: unknown): void {
+    // A handler that was told to stop has not failed.
+    if (this.#isStopping && isCausedBy(error, this.#stopping.signal.reason)) {
+      return this.#track(this.#settle(loan, () => loan.release({ unused: true })));
+    }
+    const { attempts } = loan;
+    if (attempts >= this.#settings.attempts) {
+      this.#track(this.#settle(loan, () => loan.fail(reasonOf(error))));
+    } else {
+      // With no delay, the front would keep every other job waiting.
+      const delay = this.#backoff(attempts), end = delay === 0 ? "back" : "front";
+      this.#track(this.#settle(loan, () => loan.release({ delay, end })));
+    }
+    this.#report(error, { value, attempts });
+  }
+
+  #backoff(attempts: number): number {
+    try {
+      const delay = this.#settings.backoff(attempts);
+      checkDelay("work", "the result of backoff", delay);
+      return delay;
+    } catch (error) {
+      this.#fail(error);
+      return 0;
+    }
+  }
+
+  /** Ending a lease twice does no harm, so it is tried for as long as the lease may last. */
+  async #settle(loan: Loan, end: () => Promise<unknown>): Promise<void> {
+    while (true) {
+      try {
+        return void await end();
+      } catch (error) {
+        this.#onServerError(error);
+        if (!isOutage(error) || this.#isStopping || loan.mayHaveRunOut) return;
+        await sleep(RETRY_MS);
+      }
+    }
+  }
+
+  #onServerError(error: unknown): void {
+    const isAbandoned = this.#settings.signal?.aborted &&
+      this.#source.exchange.store.lifetime.aborted;
+    if (isAbandoned) return;
+    if (!isOutage(error)) return this.#fail(error);
+    if (performance.now() - this.#lastReport < REPORT_MS) return;
+    this.#lastReport = performance.now();
+    this.#report(error);
+  }
+
+  #report(error: unknown, job?: { value: T; attempts: number }): void {
+    const { onError } = this.#settings;
+    this.#track((async () => await onError(error, job))());
+  }
+
+  #fail(error: unknown): void {
+    this.#failure ??= { error };
+    this.#stop(error);
+  }
+
+  #stop(reason: unknown): void {
+    this.#stopping.abort(reason);
+    for (const job of this.#running) job.abort(reason);
+  }
+}
+
+function lostLeaseError(): Error {
+  return new RedisDequeError(
+    "The lease of a job ended while its handler ran, so the job may be done again. A handler " +
+      "that blocks its thread for longer than the visibility cannot renew it.",
+  );
+}
+
+/** `fetch` throws a signal's reason, and `node:` modules an error with that as its cause. */
+function isCausedBy(error: unknown, reason: unknown): boolean {
+  return error === reason ||
+    (error instanceof Error && (error.cause === reason || error.name === "AbortError"));
+}
+
+function reasonOf(error: unknown): string {
+  try {
+    const isText = error instanceof Error || typeof error === "string";
+    return (isText ? String(error) : describe(error)).slice(0, LONGEST_REASON);
+  } catch {
+    return "An error that cannot be shown";
+  }
+}

@@ -1,0 +1,65 @@
+import { checkSignal } from "../../dist_deque/wait_options.ts";
+import { checkFunction, checkInteger, checkOptions } from "../../internal/arguments.ts";
+import { MAX_VISIBILITY } from "./lease.ts";
+
+/** What a handler is told of its job. */
+export interface JobContext {
+  /** How often the element has been leased, this time included. */
+  readonly attempts: number;
+  /** Aborted when the work is stopped, or when the lease is lost and another may have the job. */
+  readonly signal: AbortSignal;
+}
+
+/** Does one job. Returning acknowledges it, and throwing asks for another try. */
+export type JobHandler<T> = (value: T, job: JobContext) => unknown;
+
+/** Options of `work`. */
+export interface WorkOptions<T = unknown> {
+  /** How many handlers may run at once. The default is 1. */
+  concurrency?: number;
+  /** Milliseconds after which the job of a worker that has died comes back; 30,000 by default. */
+  visibility?: number;
+  /** The most tries for an element, crashes included, or `Infinity`. The default is 5. */
+  attempts?: number;
+  /**
+   * Milliseconds to wait after that many tries have failed. By default it is half to all of a span
+   * that starts at a second and doubles, up to an hour.
+   */
+  backoff?: (attempts: number) => number;
+  /** Stops the work: no job starts afterwards, and the handlers' own signals are aborted. */
+  signal?: AbortSignal;
+  /**
+   * Told of each error that the work outlasts: with the job for a handler's throw or a lost lease,
+   * and without for an outage or a damaged element. By default they go to `console.error`.
+   */
+  onError?: (error: unknown, job?: { value: T; attempts: number }) => void;
+}
+
+export type WorkSettings<T> = Required<Omit<WorkOptions<T>, "signal">> & { signal?: AbortSignal };
+
+const OPTIONS = ["concurrency", "visibility", "attempts", "backoff", "signal", "onError"];
+const FIRST_BACKOFF_MS = 1000;
+const LONGEST_BACKOFF_MS = 3_600_000;
+
+function exponentialBackoff(attempts: number): number {
+  const span = Math.min(FIRST_BACKOFF_MS * 2 ** (attempts - 1), LONGEST_BACKOFF_MS);
+  return span * (1 + Math.random()) / 2;
+}
+
+function printError(error: unknown, job?: { attempts: number }): void {
+  console.error(job ? `Attempt ${job.attempts} of a job failed:` : "Work goes on after:", error);
+}
+
+export function workSettings<T>(handler: unknown, options: WorkOptions<T>): WorkSettings<T> {
+  checkFunction("work", "the handler", handler);
+  checkOptions("work", options, OPTIONS);
+  const { concurrency = 1, visibility = 30_000, attempts = 5, signal } = options;
+  const { backoff = exponentialBackoff, onError = printError } = options;
+  checkInteger("work", "concurrency", concurrency, 1);
+  checkInteger("work", "visibility", visibility, 1, MAX_VISIBILITY);
+  if (attempts !== Infinity) checkInteger("work", "attempts", attempts, 1);
+  checkFunction("work", "backoff", backoff);
+  checkFunction("work", "onError", onError);
+  checkSignal("work", signal);
+  return { concurrency, visibility, attempts, backoff, signal, onError };
+}
