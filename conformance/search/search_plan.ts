@@ -12,7 +12,10 @@ export function searchSubject(
   return {
     name: `Search in ${container}`,
     module: import.meta.url,
-    features: FEATURES.concat(hold ? [] : "watchable", eltType === "value" ? "mixed" : []),
+    features: FEATURES.concat(
+      hold ? [] : ["watchable", "subclasses"],
+      eltType === "value" ? ["mixed", "unordered"] : [],
+    ),
     eltType,
     effort: hold ? 0.4 : 1,
     hold,

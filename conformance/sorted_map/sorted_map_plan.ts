@@ -11,6 +11,7 @@ import {
   type SortedMapSubject,
 } from "../../spec/sorted_map/mod.ts";
 import { plan } from "../harness/plan.ts";
+import { damageContracts } from "./damage.ts";
 
 type AnyMap = SortedMap<unknown, unknown>;
 
@@ -18,6 +19,7 @@ const FEATURES: SortedMapFeature[] = [
   "comparators",
   "neighbours",
   "ranges",
+  "bounds",
   "ranks",
   "resumes",
   "accessors",
@@ -87,4 +89,6 @@ export const subjects: SortedMapSubject[] = [
   },
 ];
 
-export const plans = [plan({ title: "SortedMap", contracts: sortedMapContracts, subjects })];
+export const plans = [
+  plan({ title: "SortedMap", contracts: [...sortedMapContracts, ...damageContracts], subjects }),
+];

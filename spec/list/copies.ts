@@ -2,6 +2,7 @@
 
 import { List, type ReadonlyList, type Ref } from "../../mod.ts";
 import { assert, assertStrictEquals, assertStringIncludes, fc } from "../deps.ts";
+import { consoleForm } from "../runner/platform.ts";
 import { elements, nth, series } from "../support/elements.ts";
 import { assertSame } from "../support/exact.ts";
 import { assertHasHelpers, type SameType } from "../support/shared_checks.ts";
@@ -105,7 +106,7 @@ export const copyContracts = defineListContracts(import.meta.url, [{
     fc.property(items(subject), (xs) => {
       const list = make(xs);
       assertSame(list.toJSON(), xs);
-      assertStringIncludes(Deno.inspect(list), Deno.inspect(xs));
+      assertStringIncludes(consoleForm(list), consoleForm(xs));
       assertSame(typeof list.toString(), "string");
       for (const iterator of [list[Symbol.iterator](), list.these()]) assertHasHelpers(iterator);
       assertSame(list.these().drop(1).take(2).toArray(), xs.slice(1, 3));
@@ -122,7 +123,7 @@ export const copyContracts = defineListContracts(import.meta.url, [{
       const list = new (make().constructor as typeof List)<unknown>([n]);
       list.pushBack(list);
       assertSame(String(list), `[${n}, [Circular]]`);
-      assertStringIncludes(Deno.inspect(list), "[Circular]");
+      assertStringIncludes(consoleForm(list), "[Circular]");
     }),
 }, {
   id: "LST-26",

@@ -1,12 +1,13 @@
 import { reverseComparator } from "../../mod.ts";
 import { assertThrows, fc } from "../deps.ts";
 import { series, sizes } from "../support/elements.ts";
+import { show } from "../support/exact.ts";
 import { comparable, orderOf, shuffled } from "../support/order.ts";
 import { plant, Planted } from "../support/shared_checks.ts";
 import { assertHolds, defineListContracts, items } from "./contracts.ts";
 
 /** Sorts all that the default order cannot, and has many ties. */
-const lengthOf = (x: unknown) => Deno.inspect(x).length % 4;
+const lengthOf = (x: unknown) => show(x).length % 4;
 
 export const sortContracts = defineListContracts(import.meta.url, [{
   id: "LST-5",

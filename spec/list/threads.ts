@@ -6,7 +6,7 @@ import { assert, assertThrows, fc } from "../deps.ts";
 import { nth, numberOf, series, sizes } from "../support/elements.ts";
 import { assertSame, assertSameBag } from "../support/exact.ts";
 import { assertLinearizable, type ListCall, listModel } from "../checker/mod.ts";
-import { recordScript } from "../support/shared_checks.ts";
+import { disturbOrRepeat, recordScript } from "../support/shared_checks.ts";
 import { type AnyList, assertHolds, defineListContracts, element, items } from "./contracts.ts";
 import type { ListSubject } from "./subject.ts";
 
@@ -54,6 +54,26 @@ const advance = defineTask(import.meta.url, function advance(thread, list: AnyLi
   const { eltType } = thread.subject as ListSubject;
   for (let i = 0; i < n; i++) list.update(0, (old) => nth(eltType, numberOf(eltType, old) + 1));
 });
+
+/** Thread 0 starts the list afresh, while thread 1 doubles it, which leaves an empty list empty. */
+const restartOrDouble = defineTask(
+  import.meta.url,
+  function restartOrDouble({ index }, list: AnyList, n: number, finished: Int32Array) {
+    const twin = List.attach(structuredClone(list.handle));
+    disturbOrRepeat(index, n, finished, (round) => {
+      list.clear();
+      for (let i = 0; i < 20; i++) assert(list.isEmpty(), "Elements from before a clear came back");
+      list.pushBack(round);
+    }, () => {
+      for (const operand of [list, twin]) {
+        list.pushBackAll(operand);
+        list.insertAll(0, operand);
+        assert(list.equals(operand), "A list must equal itself");
+        if (list.size > 16) list.clear();
+      }
+    });
+  },
+);
 
 /** The model's numbers stand for elements of the subject's type. */
 const play = defineTask(
@@ -206,6 +226,18 @@ export const threadContracts = defineListContracts(import.meta.url, [{
       const list = make(series(subject.eltType, 1));
       await parallel(THREADS, advance, list, n);
       assertHolds(list, [nth(subject.eltType, THREADS * n)]);
+    }),
+}, {
+  id: "LST-23",
+  statement: "A call whose operand is the list itself, by any attachment, is one step.",
+  origin: "Cloister",
+  needs: ["shared", "memory", "copyable"],
+  when: ({ eltType = "value" }) => eltType === "value",
+  concurrent: true,
+  cases: 3,
+  property: ({ make, parallel }) =>
+    fc.asyncProperty(fc.integer({ min: 1000, max: 2000 }), async (n) => {
+      await parallel(2, restartOrDouble, make(), n, new Int32Array(new SharedArrayBuffer(4)));
     }),
 }, {
   id: "LST-24",

@@ -21,6 +21,43 @@ function boundsWithin(last: number, picks: number[]): { lo: number; hi: number }
   return { lo, hi };
 }
 
+/** The values in a group match each other, and no others. */
+const GROUPS: unknown[][] = [
+  [2, 2n],
+  [0, -0, 0n],
+  [NaN],
+  [0.5],
+  ["2"],
+  [""],
+  [true],
+  [null],
+  [undefined],
+  [new Date(2)],
+  [[2], [2n]],
+  [["2"]],
+  [[2, null]],
+  [{ a: 1 }],
+  [{ a: 2 }],
+  [new Uint8Array(1)],
+];
+
+/** A copy of `items` in a subclass of `Class`, all of whose inherited members throw. */
+function untrustworthy(Class: typeof Array | typeof Uint8Array, items: number[]): never {
+  const data = Class === Array ? [...items] : (Class as typeof Uint8Array).from(items);
+  const members = [
+    "at",
+    "indexOf",
+    "includes",
+    "findIndex",
+    "slice",
+    "subarray",
+    "length",
+    "constructor",
+  ];
+  const traps = Object.fromEntries(members.map((name) => [name, { get: plant }]));
+  return Object.setPrototypeOf(data, Object.create(Class.prototype, traps)) as never;
+}
+
 const picks = fc.tuple(fc.nat(), fc.nat());
 
 /** The contracts of `search`, `linearSearch` and `binarySearch`. */
@@ -40,6 +77,51 @@ export const searchContracts: Contract<SearchSubject>[] = defineContracts(import
     fc.property(fc.array(fc.oneof(fc.nat(5), fc.bigInt(0n, 5n)), { minLength: 4 }), (items) => {
       const vals = [...items.map(Number), ...items.map(BigInt)];
       for (const method of BOTH) assertSearches(subject, method, [items, vals]);
+    }),
+}, {
+  id: "SRC-1",
+  statement: "With no comparator, linearSearch passes over whatever is not equal, of any kind.",
+  origin: "Cloister",
+  needs: ["unordered"],
+  cases: 20,
+  property: ({ subject }) =>
+    fc.property(
+      fc.array(fc.tuple(fc.nat(GROUPS.length - 1), fc.nat()), { minLength: 2 }),
+      (picked) => {
+        const data = hold(
+          subject,
+          picked.map(([group, n]) => GROUPS[group][n % GROUPS[group].length]),
+        );
+        for (const hi of [picked.length - 1, picked.length - 2]) {
+          for (const [wanted, vals] of GROUPS.entries()) {
+            const index = picked.slice(0, hi + 1).findIndex(([group]) => group === wanted);
+            const expected = index === -1 ? [false, hi + 1] : [true, index];
+            for (const val of vals) {
+              assertSame([val, subject.linearSearch(data, val, { hi })], [val, expected]);
+            }
+          }
+        }
+      },
+    ),
+}, {
+  id: "SRC-9",
+  statement:
+    "Data of a subclass, such as a Buffer, is searched by its elements and not by its methods.",
+  origin: "Cloister",
+  needs: ["subclasses"],
+  cases: 10,
+  property: ({ subject }) =>
+    fc.property(fc.array(fc.nat(255), { minLength: 2 }), picks, (items, picks) => {
+      const vals = items.flatMap((item) => [item, item + 256, item - 256, item + 0.5]);
+      for (const Class of [Array, Uint8Array]) {
+        const holder = {
+          ...subject,
+          hold: (xs: unknown[]) => untrustworthy(Class, xs as number[]),
+        };
+        for (const bounds of [{}, boundsWithin(items.length - 1, picks)]) {
+          for (const method of BOTH) assertSearches(holder, method, [items, vals], bounds);
+        }
+      }
     }),
 }, {
   id: "SRC-2",

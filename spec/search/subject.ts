@@ -11,6 +11,10 @@ export type SearchFeature =
   | "duplicates"
   /** The data may mix numbers and bigints, which are one kind to the default order. */
   | "mixed"
+  /** With no comparator, `linearSearch` takes data of all kinds at once. */
+  | "unordered"
+  /** They take subclasses of `Array` and of typed arrays, and call no method of those. */
+  | "subclasses"
   /** They read a plain array in place, so a proxy can watch which indices they read. */
   | "watchable"
   /** They refuse bad arguments. */

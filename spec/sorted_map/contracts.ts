@@ -23,6 +23,17 @@ export function defineMapContracts(
   return defineContracts(module, definitions) as unknown as Contract<SortedMapSubject>[];
 }
 
+/** For a contract that picks its own types and order, so that one such subject is enough. */
+export function isGeneral({ keyType = "value", comparator }: SortedMapSubject): boolean {
+  return keyType === "value" && comparator === undefined;
+}
+
+/** A map of the same class and storage as `like`, but with only these options. */
+export function makeLike(like: AnyMap, entries: Iterable<Entry>, options: object = {}): AnyMap {
+  const Class = like.constructor as typeof SortedMap;
+  return new Class<unknown, unknown>(entries, { parSafe: like.parSafe, ...options });
+}
+
 export function value({ valType = "value" }: SortedMapSubject): fc.Arbitrary<unknown> {
   const plain = fc.nat(99).map((n) => nth(valType, n));
   return fc.oneof(fc.constantFrom(...COMMON[valType]), plain, plain, elements(valType));

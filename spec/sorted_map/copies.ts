@@ -1,7 +1,9 @@
 // What a map owns, its copies, its printed forms and its types.
 
+import { inspect } from "../../lib/runtime/inspect.ts";
 import { defaultComparator, type Ref, SortedMap } from "../../mod.ts";
 import { assert, assertStrictEquals, assertStringIncludes, fc } from "../deps.ts";
+import { consoleForm } from "../runner/platform.ts";
 import { elements, nth } from "../support/elements.ts";
 import { assertSame } from "../support/exact.ts";
 import { assertHasHelpers, type SameType } from "../support/shared_checks.ts";
@@ -81,8 +83,7 @@ export const copyContracts = defineMapContracts(import.meta.url, [{
   property: ({ subject, make }) =>
     fc.property(fc.nat(5), fc.nat(100), (n, from) => {
       const entries = sortedEntries(subject, n, from);
-      const show = (x: unknown) =>
-        x instanceof Uint8Array ? Deno.inspect(x, { breakLength: Infinity, compact: true }) : x;
+      const show = (x: unknown) => x instanceof Uint8Array ? inspect(x) : x;
       const shown = entries.map(([key, value]) => `${show(key)}: ${show(value)}`);
       assertSame(String(make(entries.toReversed())), `{${shown.join(", ")}}`);
     }),
@@ -97,7 +98,7 @@ export const copyContracts = defineMapContracts(import.meta.url, [{
       const entries = sortedEntries(subject, n);
       const map = make(entries);
       assertSame(map.toJSON(), entries);
-      assertStringIncludes(Deno.inspect(map), Deno.inspect(new Map(entries)).replace("Map", ""));
+      assertStringIncludes(consoleForm(map), consoleForm(new Map(entries)).replace("Map", ""));
       for (const method of ["these", "keys", "values", "items", "entries", "range"] as const) {
         assertHasHelpers(map[method]());
       }

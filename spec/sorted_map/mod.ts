@@ -1,6 +1,6 @@
 // SortedMap: keys and their values, in the order of a comparator. This file is its manual for one
-// key at a time. The files in sorted_map/ add order, set operations, copies, references, refusals,
-// memory and threads.
+// key at a time. The files beside it add order, bounds, odd keys, set operations, copies,
+// references, refusals, memory and threads.
 
 import { KeyNotFoundError } from "../../mod.ts";
 import type { Contract } from "../runner/contract.ts";
@@ -8,13 +8,16 @@ import { assert, assertThrows, fc } from "../deps.ts";
 import { assertSame } from "../support/exact.ts";
 import { comparable } from "../support/order.ts";
 import { algebraContracts } from "./algebra.ts";
+import { boundContracts } from "./bounds.ts";
 import { arranged, assertCounted, DEEP, deepCommands, mapCommands } from "./commands.ts";
 import { assertHolds, defineMapContracts, modelOf, samples, sortedEntries } from "./contracts.ts";
 import { copyContracts } from "./copies.ts";
+import { keyContracts } from "./keys.ts";
 import { memoryContracts } from "./memory.ts";
 import { orderContracts } from "./ordering.ts";
 import { referenceContracts } from "./references.ts";
 import { refusalContracts } from "./refusals.ts";
+import { reuseContracts } from "./reuse.ts";
 import type { SortedMapSubject } from "./subject.ts";
 import { threadContracts } from "./threads.ts";
 
@@ -192,10 +195,13 @@ const basicContracts = defineMapContracts(import.meta.url, [{
 export const sortedMapContracts: Contract<SortedMapSubject>[] = [
   ...basicContracts,
   ...orderContracts,
+  ...boundContracts,
+  ...keyContracts,
   ...algebraContracts,
   ...copyContracts,
   ...referenceContracts,
   ...refusalContracts,
   ...memoryContracts,
   ...threadContracts,
+  ...reuseContracts,
 ].sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));

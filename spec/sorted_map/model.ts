@@ -1,12 +1,15 @@
 // A sorted map as a sorted array of entries.
 
-import type { Order } from "../support/order.ts";
+import { type Order, orderOf } from "../support/order.ts";
 
 export type Entry = [key: unknown, value: unknown];
 
 export interface Bounds {
   lo?: unknown;
   hi?: unknown;
+  excludeLo?: boolean;
+  excludeHi?: boolean;
+  prefix?: unknown;
   reverse?: boolean;
 }
 
@@ -28,6 +31,13 @@ export const IN_PLACE = {
 } as const;
 
 export const SET_OPERATIONS = Object.keys(KEEPS) as SetOperation[];
+
+function startsWith(key: ArrayLike<unknown>, prefix: ArrayLike<unknown>): boolean {
+  for (let i = 0; i < prefix.length; i++) {
+    if (i === key.length || orderOf()(key[i], prefix[i]) !== 0) return false;
+  }
+  return true;
+}
 
 export class MapModel {
   entries: Entry[] = [];
@@ -133,22 +143,28 @@ export class MapModel {
     return this.entries[this.rank(key) + Number(this.contains(key))];
   }
 
-  #span({ lo, hi }: Bounds): [start: number, end: number] {
-    const start = lo === undefined ? 0 : this.rank(lo);
-    const end = hi === undefined ? this.size : this.rank(hi) + Number(this.contains(hi));
-    return [start, Math.max(start, end)];
+  #isWithin(key: unknown, { lo, hi, excludeLo, excludeHi, prefix }: Bounds): boolean {
+    const fromLo = lo === undefined ? 1 : this.order(key, lo);
+    const toHi = hi === undefined ? 1 : this.order(hi, key);
+    return (excludeLo ? fromLo > 0 : fromLo >= 0) && (excludeHi ? toHi > 0 : toHi >= 0) &&
+      (prefix === undefined || startsWith(key as unknown[], prefix as unknown[]));
   }
   range(bounds: Bounds = {}): Entry[] {
-    const entries = this.entries.slice(...this.#span(bounds));
+    const entries = this.entries.filter(([key]) => this.#isWithin(key, bounds));
     return bounds.reverse ? entries.reverse() : entries;
   }
   removeRange(bounds: Bounds = {}): number {
-    const [start, end] = this.#span(bounds);
-    return this.entries.splice(start, end - start).length;
+    const before = this.size;
+    this.entries = this.entries.filter(([key]) => !this.#isWithin(key, bounds));
+    return before - this.size;
   }
 
   update(entries: Iterable<Entry>): void {
-    for (const [key, value] of entries) this.addOrSet(key, value);
+    for (const [key, value] of entries) {
+      const last = this.last();
+      if (last && this.order(last[0], key) < 0) this.entries.push([key, value]);
+      else this.addOrSet(key, value);
+    }
   }
   /** Where both have a key, the entry is this one's. */
   combine(operation: SetOperation, other: MapModel): MapModel {

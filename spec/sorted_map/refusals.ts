@@ -11,6 +11,7 @@ import {
   assertHolds,
   comparingBy,
   defineMapContracts,
+  makeLike,
   sortedEntries,
 } from "./contracts.ts";
 import { type Entry, IN_PLACE } from "./model.ts";
@@ -65,11 +66,9 @@ export const refusalContracts = defineMapContracts(import.meta.url, [{
   cases: 10,
   property: ({ make }) =>
     fc.property(fc.constantFrom<unknown>(null, undefined, {}, [null], new Map()), (key) => {
-      const like = make();
-      const Class = like.constructor as typeof SortedMap;
-      const map = new Class<unknown, unknown>([], { parSafe: like.parSafe });
+      const map = makeLike(make(), []);
       assertThrows(() => map.add(key, 1), TypeError, "compare");
-      assertThrows(() => new Class([[key, 1]], { parSafe: like.parSafe }), TypeError, "compare");
+      assertThrows(() => makeLike(map, [[key, 1]]), TypeError, "compare");
       assertHolds(map, []);
     }),
 }, {
@@ -104,9 +103,7 @@ export const refusalContracts = defineMapContracts(import.meta.url, [{
   cases: 1,
   property: ({ make }) =>
     fc.property(fc.nat(), (n) => {
-      const like = make();
-      const Class = like.constructor as typeof SortedMap;
-      const map = new Class<unknown, unknown>([], { parSafe: like.parSafe });
+      const map = makeLike(make(), []);
       const cycle: unknown[] = [n];
       cycle.push(cycle);
       assertThrows(() => map.add(cycle, 1), TypeError);

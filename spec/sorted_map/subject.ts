@@ -9,6 +9,8 @@ export type SortedMapFeature =
   | "neighbours"
   /** It has `range` and `removeRange`. */
   | "ranges"
+  /** Those also take `excludeLo`, `excludeHi` and `prefix`. */
+  | "bounds"
   /** It has `at` and `rank`. */
   | "ranks"
   /** Its iterators resume after the last key they gave, so a loop may add and remove keys. */

@@ -7,11 +7,12 @@ import { nth, numberOf, series, sizes } from "../support/elements.ts";
 import { assertSame, assertSameBag, same } from "../support/exact.ts";
 import { assertLinearizable, type MapCall, mapModel } from "../checker/mod.ts";
 import { shuffled } from "../support/order.ts";
-import { recordScript } from "../support/shared_checks.ts";
+import { disturbOrRepeat, recordScript } from "../support/shared_checks.ts";
 import {
   type AnyMap,
   assertHolds,
   defineMapContracts,
+  isGeneral,
   modelOf,
   samples,
   sortedEntries,
@@ -82,6 +83,23 @@ const crossUnion = defineTask(
       mine.equals(theirs);
       mine.update(theirs);
     }
+  },
+);
+
+/** Thread 0 adds and removes a key, while thread 1 gives the map itself as an operand. */
+const flipOrRepeat = defineTask(
+  import.meta.url,
+  function flipOrRepeat({ index, subject }, map: AnyMap, n: number, finished: Int32Array) {
+    const [key, value] = sortedEntries(subject as SortedMapSubject, 1)[0];
+    const twin = SortedMap.attach(structuredClone(map.handle));
+    disturbOrRepeat(index, n, finished, () => {
+      assert(map.add(key, value) && map.remove(key), "An operation undid another thread's");
+    }, () => {
+      for (const operand of [map, twin]) {
+        for (const method of ["assign", "update", "intersectWith"] as const) map[method](operand);
+        assertSame([map.equals(operand), map.symmetricDifference(operand).size], [true, 0]);
+      }
+    });
   },
 );
 
@@ -224,6 +242,20 @@ export const threadContracts = defineMapContracts(import.meta.url, [{
       const [a, b] = [0, 1].map((side) => make(all.filter((_, i) => i % 2 === side)));
       await parallel(2, crossUnion, a, b);
       for (const map of [a, b]) assertHolds(map, all);
+    }),
+}, {
+  id: "MAP-16",
+  statement: "A call whose operand is the map itself, by any attachment, is one step.",
+  origin: "Cloister",
+  needs: ["shared", "memory", "algebra"],
+  when: isGeneral,
+  concurrent: true,
+  cases: 3,
+  property: ({ make, parallel }) =>
+    fc.asyncProperty(fc.integer({ min: 200, max: 400 }), async (n) => {
+      const map = make();
+      await parallel(2, flipOrRepeat, map, n, new Int32Array(new SharedArrayBuffer(4)));
+      assertHolds(map, []);
     }),
 }, {
   id: "MAP-7",

@@ -71,8 +71,11 @@ export function nth(eltType: EltType | undefined, n: number): unknown {
       return BigInt(n) << 24n;
     case "string":
       return String(n).padStart(9, "0") + "é".repeat(n % 7);
-    case "bytes":
-      return Uint8Array.of(n >>> 24, n >>> 16, n >>> 8, n, ...new Uint8Array(n % 7));
+    case "bytes": {
+      const bytes = new Uint8Array(4 + n % 7);
+      for (let i = 0; i < 4; i++) bytes[i] = n >>> 24 - 8 * i;
+      return bytes;
+    }
     default:
       return n;
   }
@@ -84,7 +87,7 @@ export function numberOf(eltType: EltType | undefined, elt: unknown): number {
   if (eltType === "float64") n *= 2;
   if (eltType === "bigint64") n /= 2 ** 24;
   if (eltType === "string") n = parseInt(String(elt), 10);
-  if (elt instanceof Uint8Array) n = elt.subarray(0, 4).reduce((sum, byte) => 256 * sum + byte, 0);
+  if (elt instanceof Uint8Array) n = (elt[0] << 24 | elt[1] << 16 | elt[2] << 8 | elt[3]) >>> 0;
   return Number.isInteger(n) && same(nth(eltType, n), elt) ? n : NaN;
 }
 

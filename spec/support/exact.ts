@@ -1,5 +1,9 @@
 // Equality for "comes back exactly". std's `assertEquals` takes -0 for 0, and ignores prototypes.
 
+import { show } from "../runner/platform.ts";
+
+export { show };
+
 /** Deep equality that tells apart -0, prototypes, holes, and the order of keys and entries. */
 export function same(a: unknown, b: unknown): boolean {
   if (Object.is(a, b)) return true;
@@ -17,10 +21,6 @@ function sameItems(a: ArrayLike<unknown>, b: ArrayLike<unknown>): boolean {
     if (!same(a[i], b[i]) || (a[i] === undefined && (i in a) !== (i in b))) return false;
   }
   return true;
-}
-
-export function show(value: unknown): string {
-  return Deno.inspect(value, { depth: 6, iterableLimit: 40, strAbbreviateSize: 200 });
 }
 
 export function assertSame(actual: unknown, expected: unknown, what = "the value"): void {

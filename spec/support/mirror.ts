@@ -1,5 +1,6 @@
 // Model-based commands for a model that has the same methods as the implementation.
 
+import { definePrinting } from "../../lib/runtime/inspect.ts";
 import { assertThrows, fc } from "../deps.ts";
 import { assertSame, same, show } from "./exact.ts";
 
@@ -34,8 +35,8 @@ export function mirror(model: object, real: object, call: Call): void {
 export class Relative<M> {
   constructor(readonly label: string, readonly resolve: (model: M) => unknown) {}
 
-  [Symbol.for("Deno.customInspect")](): string {
-    return this.label;
+  static {
+    definePrinting(this.prototype, ({ label }) => label);
   }
 }
 

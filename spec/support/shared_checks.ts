@@ -63,6 +63,24 @@ export function recordScript<I>(
   return recorder.history;
 }
 
+/** Thread 1 calls `repeat` `n` times. Thread 0 calls `disturb` for as long as that takes. */
+export function disturbOrRepeat(
+  thread: number,
+  n: number,
+  finished: Int32Array,
+  disturb: (round: number) => void,
+  repeat: () => void,
+): void {
+  try {
+    for (let round = 0; Atomics.load(finished, 0) === 0 && (thread === 0 || round < n); round++) {
+      if (thread === 0) disturb(round);
+      else repeat();
+    }
+  } finally {
+    Atomics.store(finished, 0, 1);
+  }
+}
+
 /** `true satisfies SameType<A, B>` compiles only if `A` and `B` are the same type. */
 export type SameType<A, B> = (<T>() => T extends A ? 1 : 2) extends (<T>() => T extends B ? 1 : 2)
   ? true
