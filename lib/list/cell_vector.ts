@@ -29,10 +29,11 @@ export class CellVector {
   }
 
   set(index: number, cell: number): void {
+    this.#heap.markWrite();
     this.#heap.cells[this.#heap.ints[this.#address] + index] = cell;
   }
 
-  /** The cells themselves, until the vector next changes length. */
+  /** The cells themselves, until the vector next changes length. Mark a write to them. */
   view(): Float64Array {
     const address = this.#heap.ints[this.#address];
     return this.#heap.cells.subarray(address, address + this.length);
@@ -60,6 +61,7 @@ export class CellVector {
   }
 
   #move(from: number, to: number, count: number): void {
+    this.#heap.markWrite();
     if (count === 0) return;
     const address = this.#heap.ints[this.#address];
     this.#heap.cells.copyWithin(address + to, address + from, address + from + count);

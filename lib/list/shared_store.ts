@@ -85,6 +85,7 @@ export class SharedStore<T> implements ListStore<T> {
 
   removeAll(indices: readonly number[]): void {
     const cells = this.#cells.view();
+    this.#heap.markWrite();
     let kept = indices[0];
     for (let index = kept, next = 0; index < cells.length; index++) {
       if (index !== indices[next]) cells[kept++] = cells[index];
@@ -111,9 +112,12 @@ export class SharedStore<T> implements ListStore<T> {
     if (
       compare === defaultComparator && copy.every((cell) => !isBox(cell) && sortsNatively(cell))
     ) {
-      cells.set(copy.sort());
+      copy.sort();
+      this.#heap.markWrite();
+      cells.set(copy);
     } else {
       const order = sortedIndices(this.toArray(), compare);
+      this.#heap.markWrite();
       for (let i = 0; i < order.length; i++) cells[i] = copy[order[i]];
     }
     this.shifts.note(0);
@@ -145,6 +149,7 @@ class SharedShiftRecord extends CellVector implements ShiftRecord {
     return UNSHIFTED - this.#header[FLOOR];
   }
 
+  /** It is set only after a change to a vector, which has marked the write. */
   set floor(index: number) {
     this.#header[FLOOR] = UNSHIFTED - index;
   }

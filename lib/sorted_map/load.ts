@@ -1,17 +1,28 @@
 // Bulk input to a map.
 
 import { checkElement } from "../codec/elt_type.ts";
+import { type Compare, isBuiltIn } from "../comparator.ts";
 import { type Entries, entryAt } from "./entries.ts";
 import type { Table } from "./table.ts";
+
+type Pair<K, V> = readonly [K, V];
 
 /** Replaces a table's contents, in O(n) if the keys ascend. Callers hold the guard. */
 export function load<K, V>(action: string, table: Table<K, V>, entries: Entries<K, V>): void {
   if (entries.length === 0) return table.clear();
-  if (!loadIfAscending(action, table, entries)) {
-    if (!loadIfAscending(action, table, ascending(action, table, entries))) {
+  if (isBuiltIn(table.compare) && loadIfAscending(action, table, entries)) return;
+  // A comparator of the user's must have done all its work before the first write.
+  let pairs = checkedPairs(action, table, entries);
+  if (!ascends(pairs, table.compare)) {
+    pairs = sortedPairs(pairs, table.compare);
+    if (!ascends(pairs, table.compare)) {
       throw new TypeError(`Cannot ${action}: the comparator does not give a consistent order`);
     }
   }
+  table.rebuild(action, pairs.length, (builder) => {
+    for (const pair of pairs) builder.append(pair[0], pair[1]);
+    return true;
+  });
 }
 
 /** One pass both checks and builds. Unsorted input mostly shows itself within a few entries. */
@@ -21,41 +32,52 @@ function loadIfAscending<K, V>(
   entries: Entries<K, V>,
 ): boolean {
   return table.rebuild(action, entries.length, (builder) => {
-    let previous = firstKey(action, table, entries);
+    let previous: K | undefined;
     for (let i = 0; i < entries.length; i++) {
       const entry = entryAt(action, entries, i);
-      checkElement(action, table.keyType, entry[0]);
-      if (i > 0 && table.compare(previous, entry[0]) >= 0) return false;
-      builder.append(previous = entry[0], entry[1]);
+      const key = entry[0];
+      checkElement(action, table.keyType, key);
+      if (i === 0) table.checkKey(action, key);
+      else if (table.compare(previous!, key) >= 0) return false;
+      builder.append(previous = key, entry[1]);
     }
     return true;
   });
 }
 
-/** Entries in a table's order, in O(n) if they are. Of equal keys the first stays, with the last value. */
+/** Entries in a table's order, with no key twice. It takes O(n) if they are so already. */
 export function ascending<K, V>(
   action: string,
   table: Table<K, V>,
   entries: Entries<K, V>,
-): (readonly [K, V])[] {
-  const { compare, keyType } = table;
-  const sorted = Array.from({ length: entries.length }, (_, i) => entryAt(action, entries, i));
-  if (sorted.length > 0) firstKey(action, table, sorted);
-  for (const [key] of sorted) checkElement(action, keyType, key);
-  if (sorted.every(([key], i) => i === 0 || compare(sorted[i - 1][0], key) < 0)) return sorted;
-
-  sorted.sort((a, b) => compare(a[0], b[0]));
-  let last = 0;
-  for (let i = 1; i < sorted.length; i++) {
-    if (compare(sorted[last][0], sorted[i][0]) !== 0) sorted[++last] = sorted[i];
-    else sorted[last] = [sorted[last][0], sorted[i][1]];
-  }
-  sorted.length = last + 1;
-  return sorted;
+): Pair<K, V>[] {
+  const pairs = checkedPairs(action, table, entries);
+  return ascends(pairs, table.compare) ? pairs : sortedPairs(pairs, table.compare);
 }
 
-function firstKey<K, V>(action: string, table: Table<K, V>, entries: Entries<K, V>): K {
-  const [key] = entryAt(action, entries, 0);
-  table.checkKey(action, key);
-  return key;
+function checkedPairs<K, V>(
+  action: string,
+  table: Table<K, V>,
+  entries: Entries<K, V>,
+): Pair<K, V>[] {
+  const pairs = Array.from({ length: entries.length }, (_, i) => entryAt(action, entries, i));
+  if (pairs.length > 0) table.checkKey(action, pairs[0][0]);
+  for (const [key] of pairs) checkElement(action, table.keyType, key);
+  return pairs;
+}
+
+function ascends<K, V>(pairs: Pair<K, V>[], compare: Compare<K>): boolean {
+  return pairs.every((pair, i) => i === 0 || compare(pairs[i - 1][0], pair[0]) < 0);
+}
+
+/** Sorts in place. Of equal keys the first stays, with the last value. */
+function sortedPairs<K, V>(pairs: Pair<K, V>[], compare: Compare<K>): Pair<K, V>[] {
+  pairs.sort((a, b) => compare(a[0], b[0]));
+  let last = 0;
+  for (let i = 1; i < pairs.length; i++) {
+    if (compare(pairs[last][0], pairs[i][0]) !== 0) pairs[++last] = pairs[i];
+    else pairs[last] = [pairs[last][0], pairs[i][1]];
+  }
+  pairs.length = last + 1;
+  return pairs;
 }

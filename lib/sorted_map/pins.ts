@@ -25,6 +25,7 @@ export class Pins {
   pin(action: string, keyCell: number): number {
     const known = this.stampOf(keyCell);
     if (known !== undefined) return known;
+    this.#tree.arena.markWrite();
     const stamp = ++this.#tree.arena.cells[this.#lastStampWord];
     this.#tree.insert(action, this.#path, ordinal(keyCell), stamp);
     return stamp;

@@ -171,7 +171,7 @@ export abstract class Table<K, V> {
   }
 
   insertCells(action: string, keyCell: number, valueCell: number): void {
-    this.arena.ints[VERSION]++;
+    this.#beginReshaping();
     this.tree.insert(action, this.path, keyCell, valueCell);
     if (isBox(keyCell)) this.arena.ints[BOXED_KEYS]++;
   }
@@ -184,6 +184,7 @@ export abstract class Table<K, V> {
   replaceCell(valueCell: number): void {
     const { entry } = this.path;
     const old = this.arena.cells[entry + 1];
+    this.arena.markWrite();
     this.arena.cells[entry + 1] = valueCell;
     if (isBox(old)) this.values.release(old);
   }
@@ -194,7 +195,7 @@ export abstract class Table<K, V> {
     const { cells, ints } = this.arena;
     const keyCell = cells[path.entry];
     const valueCell = cells[path.entry + 1];
-    ints[VERSION]++;
+    this.#beginReshaping();
     this.tree.remove(path);
     this.pins.unpin(keyCell);
     if (isBox(valueCell)) this.values.release(valueCell);
@@ -210,6 +211,7 @@ export abstract class Table<K, V> {
   }
 
   clear(): void {
+    this.#beginReshaping();
     this.pins.clear();
     this.#adopt(0, 0, 0, 0);
     this.arena.reset();
@@ -228,6 +230,7 @@ export abstract class Table<K, V> {
       if (built === undefined) builder.abandon();
     }
     if (built === undefined) return false;
+    this.#beginReshaping();
     this.pins.clear();
     dismantle(this.tree, this.tree, this.keys, this.values);
     this.#adopt(built.root, built.height, builder.size, builder.boxedKeys);
@@ -250,6 +253,11 @@ export abstract class Table<K, V> {
   #adopt(root: number, height: number, size: number, boxedKeys: number): void {
     this.tree.adopt(root, height, size);
     this.arena.ints[BOXED_KEYS] = boxedKeys;
+  }
+
+  /** Comes before any write that may move entries. */
+  #beginReshaping(): void {
+    this.arena.markWrite();
     this.arena.ints[VERSION]++;
   }
 }

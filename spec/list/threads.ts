@@ -236,7 +236,7 @@ export const threadContracts = defineListContracts(import.meta.url, [{
   concurrent: true,
   cases: 3,
   property: ({ make, parallel }) =>
-    fc.asyncProperty(fc.integer({ min: 1000, max: 2000 }), async (n) => {
+    fc.asyncProperty(fc.integer({ min: 3000, max: 5000 }), async (n) => {
       await parallel(2, restartOrDouble, make(), n, new Int32Array(new SharedArrayBuffer(4)));
     }),
 }, {
