@@ -1,7 +1,7 @@
 import type { Compare } from "../comparator.ts";
 import type { EltType } from "../codec/elt_type.ts";
 import { LocalGuard } from "../sync/guard.ts";
-import { LocalArena, LocalCodec } from "../memory/local_arena.ts";
+import { LocalArena, LocalCodec } from "./local_arena.ts";
 import { type Builder, wordsFor } from "./builder.ts";
 import { seekLocalString } from "./descent.ts";
 import { Table } from "./table.ts";

@@ -1,6 +1,6 @@
 // The local counterparts of a heap and its codec, so that one tree serves both kinds of map.
 
-import * as cell from "./cell.ts";
+import * as cell from "../memory/cell.ts";
 import { checkElement, type EltType, takesAnyNumber } from "../codec/elt_type.ts";
 
 const { box, isBox, payloadOf, STATE } = cell;
