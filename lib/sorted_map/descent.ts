@@ -7,7 +7,7 @@
 // address may be out of bounds. So each step lowers a level from at most MAX_HEIGHT, or narrows a
 // span of at most CAPACITY entries, and nothing but `path` is written.
 
-import { cellsWithPrefixOf, type LocalCodec } from "./local_arena.ts";
+import { cellsWithPrefixOf, type LocalCodec } from "./local_codec.ts";
 import { CAPACITY, CHILD, COUNT, entryOf } from "./node.ts";
 import type { Path, Tree } from "./tree.ts";
 

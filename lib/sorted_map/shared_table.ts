@@ -1,5 +1,5 @@
 import type { Compare } from "../comparator.ts";
-import { isBox, load } from "../memory/cell.ts";
+import { isBox } from "../memory/cell.ts";
 import { checkElement, type EltType, fits } from "../codec/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { StampedLock } from "../sync/stamped_lock.ts";
@@ -40,14 +40,6 @@ export class SharedTable<K, V> extends Table<K, V> {
   override checkKey(action: string, key: K): void {
     super.checkKey(action, key);
     if (key instanceof Uint8Array) this.compare(new Uint8Array(key) as K, key);
-  }
-
-  keyAt(entry: number): K {
-    return load(this.keys, this.arena.cells[entry]);
-  }
-
-  valueAt(entry: number): V {
-    return load(this.values, this.arena.cells[entry + 1]);
   }
 
   /**

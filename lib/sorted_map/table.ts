@@ -6,7 +6,7 @@
 
 import { checkElement, type EltType } from "../codec/elt_type.ts";
 import { checkOrdered, type Compare, defaultComparator, isBuiltIn } from "../comparator.ts";
-import { type Arena, type Codec, isBox, STATE, store } from "../memory/cell.ts";
+import { type Arena, type Codec, isBox, load, STATE, store } from "../memory/cell.ts";
 import type { Guard } from "../sync/guard.ts";
 import { Builder, dismantle } from "./builder.ts";
 import { type Probe, seekBy, seekNumber } from "./descent.ts";
@@ -137,9 +137,13 @@ export abstract class Table<K, V> {
     return this.tree.rankOf(this.path) + Number(found && inclusive);
   }
 
-  abstract keyAt(entry: number): K;
+  keyAt(entry: number): K {
+    return load(this.keys, this.arena.cells[entry]);
+  }
 
-  abstract valueAt(entry: number): V;
+  valueAt(entry: number): V {
+    return load(this.values, this.arena.cells[entry + 1]);
+  }
 
   entryAt(entry: number): [K, V] {
     return [this.keyAt(entry), this.valueAt(entry)];
