@@ -19,7 +19,7 @@ import {
   runRows,
 } from "./support/results.ts";
 
-const AREAS = ["map", "shared", "deque", "list", "search", "locale", "demo", "redis"];
+const AREAS = ["map", "shared", "deque", "search", "locale", "demo", "redis"];
 
 function table(head: string[], rows: string[][]): string {
   return [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join(
