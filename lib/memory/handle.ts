@@ -4,6 +4,7 @@
 import { checkInteger, describe } from "../internal/arguments.ts";
 import { checkSharedMemory, isSharedBuffer } from "../runtime/platform.ts";
 import { readCounter } from "../sync/counters.ts";
+import { newGrowableBuffer } from "./mappings.ts";
 import { DIGEST, HEAP_START, ID_WORD, MAGIC, WORDS } from "./region.ts";
 
 /** "Clo" and the version of the memory layouts. Threads with different layouts must not meet. */
@@ -33,10 +34,10 @@ export function createHandle<const S extends { readonly kind: string }>(
   checkSharedMemory(action);
   let buffer: SharedArrayBuffer;
   try {
-    buffer = new SharedArrayBuffer(MIN_BYTES, { maxByteLength: maxBytes });
+    buffer = newGrowableBuffer(MIN_BYTES, maxBytes);
   } catch (cause) {
     throw new RangeError(
-      `Cannot ${action}: the system gives no more shared memory; about 32,000 shared collections ` +
+      `Cannot ${action}: the system gives no more shared memory; about 30,000 shared collections ` +
         "can be alive at once",
       { cause },
     );
