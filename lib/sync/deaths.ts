@@ -23,6 +23,10 @@ let heard = 0;
 /** Told at once when this thread founds a family or reports a death, to spare them the delay. */
 export const deathListeners = new Set<() => void>();
 
+/** Run now and then while this thread waits, since it hears no `exit` event while it is blocked. */
+export const deathChecks = new Set<() => void>();
+let lastChecked = 0;
+
 /** This thread's family. If it has none, it founds one whose ids follow `lastId`. */
 export function ownFamily(lastId: number): Int32Array {
   if (family !== undefined) return family;
@@ -66,7 +70,12 @@ export function isDead(threadId: number): boolean {
 
 /** How long this thread may go without the news, when it wants to wait for `ms`. */
 export function timeToNews(ms: number): number {
-  return family === undefined ? ms : Math.min(ms, LOOK_UP_MS);
+  if (family === undefined) return ms;
+  if (deathChecks.size > 0 && performance.now() - lastChecked >= LOOK_UP_MS) {
+    for (const check of deathChecks) check();
+    lastChecked = performance.now();
+  }
+  return Math.min(ms, LOOK_UP_MS);
 }
 
 /** Later, since listeners lock collections, and the caller may be in the middle of waiting. */

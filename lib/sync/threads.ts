@@ -7,7 +7,7 @@
 // one of them comes first: either the owner sees INSIDE, or the thread sees CLOSED and stays out.
 
 import { newCounters } from "./counters.ts";
-import { announceDeath, joinFamily, nextInFamily, ownFamily } from "./deaths.ts";
+import { announceDeath, deathChecks, joinFamily, nextInFamily, ownFamily } from "./deaths.ts";
 import { checkStop } from "./supervision.ts";
 
 const ID = 0;
@@ -64,6 +64,18 @@ export function forbidLocks({ ints, gated }: ThreadRecord): boolean {
 /** Lets others take over the thread's locks. It must have stopped for good. */
 export function reportDeath(record: ThreadRecord): void {
   if (!forbidLocks(record)) announceDeath(record.family, Atomics.load(record.ints, ID));
+}
+
+/**
+ * Reports the thread's death even while its owner is blocked on a collection, perhaps behind that
+ * very thread. Returns the way to end the watch.
+ */
+export function watchForDeath(record: ThreadRecord, hasStopped: () => boolean): () => void {
+  const check = () => {
+    if (hasStopped() && deathChecks.delete(check)) reportDeath(record);
+  };
+  deathChecks.add(check);
+  return () => void deathChecks.delete(check);
 }
 
 /** Called before this thread takes its outermost lock. */
