@@ -4,11 +4,14 @@ import type { Contract } from "../../spec/runner/contract.ts";
 import { describeFailure, testName } from "../../spec/runner/register.ts";
 import type { Result } from "../../spec/runner/run.ts";
 import type { Subject } from "../../spec/runner/subject.ts";
+import type { Runtime } from "../runtimes/tools.ts";
 import type { Plan } from "./plan.ts";
 
 const SUFFIX = /_plan\.ts$/;
 
 export interface CatalogPlan extends Plan {
+  /** The URL of the module that exports it. */
+  readonly file: string;
   /** The URL of the module that registers its tests. */
   readonly testFile: string;
 }
@@ -30,7 +33,9 @@ export async function loadPlans(): Promise<CatalogPlan[]> {
   const found: CatalogPlan[] = [];
   for (const file of planFiles(new URL("..", import.meta.url)).sort()) {
     const { plans }: { plans: Plan[] } = await import(file);
-    found.push(...plans.map((plan) => ({ ...plan, testFile: file.replace(SUFFIX, "_test.ts") })));
+    found.push(
+      ...plans.map((plan) => ({ ...plan, file, testFile: file.replace(SUFFIX, "_test.ts") })),
+    );
   }
   return found;
 }
@@ -55,8 +60,16 @@ export async function setUp(pairs: readonly Pair[]): Promise<AsyncDisposable> {
   return stack.move();
 }
 
-export function failureOf({ plan, contract, subject }: Pair, result: Result): string {
-  return describeFailure(result, testName(contract, subject), plan.testFile);
+/** The name of its test, on Deno or on another runtime. */
+export function nameOf({ contract, subject }: Pair, runtime?: Runtime): string {
+  return (runtime ? `${runtime.name}: ` : "") + testName(contract, subject);
+}
+
+export function failureOf(pair: Pair, result: Result, runtime?: Runtime): string {
+  if (runtime === undefined) return describeFailure(result, nameOf(pair), pair.plan.testFile);
+  const testFile = import.meta.resolve("../runtimes/contracts_test.ts");
+  return describeFailure(result, nameOf(pair, runtime), testFile)
+    .replace(/^Replay: /m, `$&CLOISTER_RUNTIMES=${runtime.id} `);
 }
 
 /** Runs a script's `main`, and exits: idle workers, and threads that hung, would keep it alive. */

@@ -13,7 +13,7 @@ const ON_NODE = RUNTIME === "node" || RUNTIME === "bun";
 
 export function isOurThread(): boolean {
   const name = ON_NODE
-    ? builtin("node:worker_threads").workerData
+    ? builtin("node:worker_threads").workerData?.name
     : Reflect.get(globalThis, "name");
   return name === THREAD_NAME;
 }

@@ -1,5 +1,6 @@
 // Starting a thread, and hearing of its death. `this_thread.ts` is the other side.
 
+import { receiveNow } from "./event_loop.ts";
 import { lifeEnded } from "./life_lock.ts";
 import { builtin, checkSharedMemory, RUNTIME } from "./platform.ts";
 import { THREAD_NAME } from "./this_thread.ts";
@@ -33,6 +34,8 @@ export interface ThreadHandle {
    * runtime does not tell, as Deno does not. Chromium lets running code go on for 2 s.
    */
   terminate(): Promise<boolean>;
+  /** For a host too blocked to hear `onDeath`. It is never true early, and only Node can tell. */
+  hasStopped(): boolean;
 }
 
 /** Throws, with the remedy, if it is already plain that no thread can start. */
@@ -63,6 +66,7 @@ export function startThread(options: ThreadOptions): ThreadHandle {
       over = true;
       return await worker?.terminate() ?? true;
     },
+    hasStopped: () => worker?.hasStopped() ?? false,
   };
 }
 
@@ -97,7 +101,7 @@ function startWebWorker(url: URL, options: ThreadOptions, { died, greeted }: Eve
     fail(event.message ?? refusedByBrowser(url));
   };
   worker.postMessage(options.setup, options.transfer);
-  return { terminate };
+  return { terminate, hasStopped: () => false };
 }
 
 /** A browser does not say why it did not load a worker. */
@@ -115,11 +119,23 @@ function startNodeWorker(
   { died, greeted }: Events,
 ): ThreadHandle {
   const { Worker } = builtin("node:worker_threads");
-  const worker = new Worker(url, { workerData: THREAD_NAME });
+  // The thread never touches its end of this channel, which closes when the thread is torn down.
+  let { port1: near, port2: far } = new MessageChannel();
+  const workerData = { name: THREAD_NAME, far };
+  const worker = new Worker(url, { workerData, transferList: [far as never] });
+  const hasStopped = () => {
+    try {
+      receiveNow(near); // Takes the notice that it has closed, after which it cannot be transferred.
+      near = structuredClone(near, { transfer: [near] });
+      return false;
+    } catch (error) {
+      return RUNTIME === "node" && (error as Error).name === "DataCloneError";
+    }
+  };
   let reason: string | undefined;
   worker.on("error", (error: Error) => reason ??= error?.message ?? String(error));
   worker.on("exit", (code) => died(reason ?? `it exited with code ${code}`, true));
   worker.once("message", greeted);
   worker.postMessage(options.setup, options.transfer as never);
-  return { terminate: () => worker.terminate().then(() => true) };
+  return { terminate: () => worker.terminate().then(() => true), hasStopped };
 }

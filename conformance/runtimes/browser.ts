@@ -1,0 +1,47 @@
+// A real browser, and a server on loopback for its pages.
+
+import { extname, join } from "node:path";
+import { CHROMIUM, loadTool, type Runtime } from "./tools.ts";
+
+export const ISOLATED = {
+  "cross-origin-opener-policy": "same-origin",
+  "cross-origin-embedder-policy": "require-corp",
+};
+
+const QUIET = [
+  "--disable-gpu",
+  "--disable-quic",
+  "--no-first-run",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+];
+
+/** Puppeteer's `Browser`, with a profile of its own. Dispose of it with `await using`. */
+export function launch(runtime: Runtime) {
+  const asRoot = Deno.uid() === 0 ? ["--no-sandbox"] : [];
+  return loadTool("puppeteer-core").launch({
+    browser: runtime === CHROMIUM ? "chrome" : "firefox",
+    executablePath: runtime.path,
+    args: runtime === CHROMIUM ? [...QUIET, ...asRoot] : [],
+    protocolTimeout: 300_000,
+  });
+}
+
+const TYPES: Record<string, string> = { ".js": "text/javascript", ".html": "text/html" };
+
+/** Serves `folder`, and an empty page at /blank.html. */
+export function serveFolder(folder: string, headers: Record<string, string> = ISOLATED) {
+  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async ({ url }) => {
+    const { pathname } = new URL(url);
+    const body = pathname === "/blank.html"
+      ? "<!doctype html>"
+      : await Deno.readFile(join(folder, pathname)).catch(() => null);
+    const type = TYPES[extname(pathname)] ?? "application/octet-stream";
+    return new Response(body, {
+      status: body === null ? 404 : 200,
+      headers: { ...headers, "content-type": type, "cache-control": "max-age=3600" },
+    });
+  });
+  return Object.assign(server, { origin: `http://127.0.0.1:${server.addr.port}` });
+}

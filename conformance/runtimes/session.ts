@@ -1,0 +1,125 @@
+// Runs contracts on another runtime, through an agent there.
+
+import { spawn } from "node:child_process";
+import { join, relative } from "node:path";
+import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
+import { applies, titleOf } from "../../spec/runner/contract.ts";
+import { DEFAULT_SEED, type Result, type RunOptions } from "../../spec/runner/run.ts";
+import type { Pair } from "../harness/catalog.ts";
+import { ROOT } from "../install/commands.ts";
+import { ANSWER, type Order } from "./agent.ts";
+import { launch, serveFolder } from "./browser.ts";
+import { type Runtime, RUNTIMES } from "./tools.ts";
+import { transpile } from "./transpile.ts";
+
+const AGENT = "conformance/runtimes/agent";
+
+/** The agent's own watchdog reports a hang much sooner, unless its main thread is stuck. */
+const SILENCE_MS = 180_000;
+
+interface Agent {
+  obey(order: Order): Promise<Result>;
+  close(): Promise<void>;
+}
+
+const planPath = ({ plan }: Pair) => relative(ROOT, fileURLToPath(plan.file));
+
+export function treeFor(pairs: readonly Pair[]): ReturnType<typeof transpile> {
+  return transpile([`${AGENT}.ts`, ...pairs.map(planPath)]);
+}
+
+/** The share of its cases that a contract is given on the other runtimes. */
+export const LOW_EFFORT = 0.1;
+
+/**
+ * Each contract of each plan once. The subjects take turns, from a place that the runtime and the
+ * seed decide. A plan's `setUp` starts a server, which a page cannot reach.
+ */
+export function sampleFor(runtime: Runtime, pairs: readonly Pair[], seed: number): Pair[] {
+  const live = pairs.filter(({ plan, contract, subject }) =>
+    applies(contract, subject) && !(runtime.isBrowser && plan.setUp !== undefined)
+  );
+  const groups = Map.groupBy(live, ({ plan, contract }) => `${plan.title} ${titleOf(contract)}`);
+  const turn = RUNTIMES.indexOf(runtime) + Math.abs(seed);
+  return [...groups.values()].map((group, i) => group[(i + turn) % group.length]);
+}
+
+export class Session implements AsyncDisposable {
+  readonly runtime: Runtime;
+  readonly #tree: string;
+  #agent: Promise<Agent> | undefined;
+
+  /** `tree` is from `treeFor`. The runtime starts with the first contract, and again after a crash. */
+  constructor(runtime: Runtime, tree: string) {
+    this.runtime = runtime;
+    this.#tree = tree;
+  }
+
+  async run(pair: Pair, options: RunOptions): Promise<Result> {
+    const start = this.runtime.isBrowser ? startPage : startProcess;
+    const silence = Promise.withResolvers<never>();
+    const timer = setTimeout(() => silence.reject(`no answer in ${SILENCE_MS} ms`), SILENCE_MS);
+    try {
+      const agent = await (this.#agent ??= start(this.runtime, this.#tree));
+      const result = agent.obey({
+        file: planPath(pair).replace(/ts$/, "js"),
+        plan: pair.plan.title,
+        subject: pair.subject.name,
+        contract: titleOf(pair.contract),
+        options,
+      });
+      return await Promise.race([result, silence.promise]);
+    } catch (cause) {
+      await this[Symbol.asyncDispose]();
+      const error = `${this.runtime.name} failed: ${cause}`;
+      const failure = { index: 0, counterexample: "not known", error, hung: true };
+      return { status: "fail", seed: options.seed ?? DEFAULT_SEED, cases: 0, failure };
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    const agent = this.#agent;
+    this.#agent = undefined;
+    await agent?.then(({ close }) => close(), () => {});
+  }
+}
+
+function startProcess({ path }: Runtime, tree: string): Promise<Agent> {
+  const child = spawn(path!, [join(tree, `${AGENT}.js`), "serve"]);
+  const closed = new Promise((resolve) => child.on("close", (...how) => resolve(how.join(""))));
+  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
+  let errors = "";
+  child.stderr.on("data", (text) => errors = (errors + text).slice(-2000));
+  child.stdin.on("error", () => {}); // Its death is reported when the output ends.
+  return Promise.resolve({
+    async obey(order) {
+      child.stdin.write(`${JSON.stringify(order)}\n`);
+      for (let line; !(line = await lines.next()).done;) {
+        if (line.value.startsWith(ANSWER)) return JSON.parse(line.value.slice(ANSWER.length));
+      }
+      throw `it exited with ${await closed}\n${errors}`;
+    },
+    async close() {
+      child.kill("SIGKILL");
+      await closed;
+    },
+  });
+}
+
+async function startPage(runtime: Runtime, tree: string): Promise<Agent> {
+  await using stack = new AsyncDisposableStack();
+  const { origin } = stack.use(serveFolder(tree));
+  const page = await stack.use(await launch(runtime)).newPage();
+  await page.goto(`${origin}/blank.html`);
+  const crashed = new Promise<never>((_, reject) => page.once("error", reject));
+  const held = stack.move();
+  const obey = (order: Order) =>
+    page.evaluate(`import("/${AGENT}.js").then(({ obey }) => obey(${JSON.stringify(order)}))`);
+  return {
+    obey: (order) => Promise.race([obey(order), crashed]),
+    close: () => held.disposeAsync(),
+  };
+}
