@@ -1,5 +1,6 @@
 import { checkInteger, checkIterable, describe } from "./internal/arguments.ts";
 import { gather } from "./internal/bulk.ts";
+import { definePrinting } from "./runtime/inspect.ts";
 
 /** Evenly spaced integers, made by {@linkcode range}. It stores none, and can be iterated again. */
 export interface Range extends Iterable<number> {
@@ -50,11 +51,9 @@ export class IntegerRange implements Range {
   toString(): string {
     return `range(${this.lo}, ${this.hi}${this.step === 1 ? "" : `, ${this.step}`})`;
   }
-
-  [Symbol.for("Deno.customInspect")](): string {
-    return this.toString();
-  }
 }
+
+definePrinting(IntegerRange.prototype, String);
 
 /** A class, since the compiler can inline its `next` and cannot inline a generator's. */
 class RangeIterator extends Iterator<number, undefined> {
@@ -134,11 +133,9 @@ export class Zipped<T extends unknown[]> implements Zip<T> {
   toJSON(): T[] {
     return this.toArray();
   }
-
-  [Symbol.for("Deno.customInspect")](): string {
-    return `zip(${this.sources.map(describe).join(", ")})`;
-  }
 }
+
+definePrinting(Zipped.prototype, ({ sources }) => `zip(${sources.map(describe).join(", ")})`);
 
 /** The size that all the sources of a zip share. */
 export function commonSize(sizes: readonly number[]): number {

@@ -18,7 +18,7 @@ import {
   on,
   startLocales,
 } from "./locale/mod.ts";
-import { consume, forall, reduce } from "./parallel/mod.ts";
+import { consume, forall, parallel, reduce, sharedArray, sort } from "./parallel/mod.ts";
 import { range, zip } from "./range.ts";
 import { binarySearch, linearSearch, search } from "./search/search.ts";
 import { SortedMap } from "./sorted_map/sorted_map.ts";
@@ -46,10 +46,13 @@ export const taskScope = (): object => ({
   numLocales,
   on,
   Ordering,
+  parallel,
   range,
   reduce,
   reverseComparator,
   search,
+  sharedArray,
+  sort,
   SortedMap,
   startLocales,
   zip,

@@ -1,17 +1,18 @@
-import { checkIterable, checkOptions, describe } from "../internal/arguments.ts";
+// `forall` and `reduce`: pipelines of one step, over a snapshot, on locales that have been started.
+
+import { checkIterable, checkOptions } from "../internal/arguments.ts";
 import { DistDeque } from "../dist_deque/dist_deque.ts";
 import { checkOrdering, Ordering } from "../dist_deque/ordering.ts";
-import type { Locale } from "../internal/locale_directory.ts";
-import { Zipped } from "../range.ts";
-import { resultsOf, runGroup, schedulerFor } from "../locale/dispatch.ts";
-import "./lanes.ts";
-import type { ChunkPlan, ConsumePlan, JobKind, Partial } from "./lanes.ts";
-import { localeId, locales } from "../locale/locale.ts";
-import { newCounters } from "../sync/counters.ts";
-import { pack, survey } from "../locale/transport/parcel.ts";
-import type { Request, Scheduler, TaskCode } from "../locale/transport/protocol.ts";
-import { shareSource, snapshot } from "./source.ts";
-import { type Task, taskCode } from "../locale/task.ts";
+import { schedulerFor } from "../locale/dispatch.ts";
+import type { Task } from "../locale/task.ts";
+import type { Parcel } from "../locale/transport/parcel.ts";
+import { LOST_WRITES } from "./compute/copy_guard.ts";
+import { reducedOr } from "./compute/ends/reduce.ts";
+import { ENDS } from "./compute/operations.ts";
+import { launch, link } from "./launch.ts";
+import { indexed, snapshot } from "./run/indexed.ts";
+import { IndexedFeed } from "./run/indexed_feed.ts";
+import { Merger } from "./run/merger.ts";
 
 /** Options of {@linkcode reduce}. */
 export interface ReduceOptions {
@@ -19,51 +20,8 @@ export interface ReduceOptions {
   order?: Ordering;
 }
 
-/** One call of `forall`, `reduce` or `consume`, with its task and its source checked. */
-class Loop {
-  readonly action: string;
-  readonly #name: string;
-  readonly #scheduler: Scheduler;
-  readonly #code: TaskCode;
-  /** The locale of each lane. They alternate, so that a short loop still spreads over locales. */
-  readonly lanes: number[];
-
-  constructor(name: string, source: unknown, task: unknown, args: unknown[]) {
-    this.#name = name;
-    this.action = `run ${name}`;
-    this.#scheduler = schedulerFor(this.action);
-    checkIterable(this.action, "the source", source);
-    this.#code = taskCode(this.action, task);
-    survey(args, "arguments");
-    const ids = new Set(targetsOf(source).map((locale) => localeId(this.action, locale)));
-    this.lanes = Array.from({ length: locales()[0].maxTaskPar }, () => [...ids]).flat();
-  }
-
-  /** Runs as many lanes as `elements` can keep busy, and gives their results. */
-  overChunks(kind: JobKind, elements: Iterable<unknown>, args: unknown[]): Promise<unknown[]> {
-    const plan: ChunkPlan = {
-      source: shareSource(elements, this.lanes.length),
-      cursor: newCounters(1),
-    };
-    plan.cursor[0] = Math.min(this.lanes.length, plan.source.chunkCount);
-    return this.run(kind, plan.cursor[0], [plan, ...args]);
-  }
-
-  async run(kind: JobKind, laneCount: number, args: unknown[]): Promise<unknown[]> {
-    if (laneCount === 0) return [];
-    const parcel = pack(args, kind === "combine" ? "result" : "arguments");
-    const jobs = this.lanes.slice(0, laneCount).map((locale, lane) => {
-      return { locale, request: [kind, lane, ...this.#code, ...parcel] satisfies Request };
-    });
-    return resultsOf(this.#name, await runGroup(this.#scheduler, { jobs, atOnce: false }));
-  }
-}
-
-/** As in Chapel, the first source of a zip leads. */
-function targetsOf(source: unknown): readonly Locale[] {
-  if (source instanceof Zipped) return targetsOf(source.sources[0]);
-  return source instanceof DistDeque ? source.targetLocales : locales();
-}
+/** The tasks whose lost writes have had their warning. */
+const warned = new Set<string>();
 
 /**
  * Runs `task(element, ...args)` for each element, in chunks that the threads of all locales claim
@@ -85,13 +43,31 @@ export async function forall<T, A extends unknown[]>(
   task: Task<NoInfer<[element: T, ...args: A]>, unknown>,
   ...args: A
 ): Promise<void> {
-  await new Loop("forall", source, task, args).overChunks("forall", source, args);
+  const action = "run forall";
+  const scheduler = schedulerFor(action);
+  checkIterable(action, "the source", source);
+  const end = link("forEach", [task], args, action);
+  await launch({
+    caller: "forall",
+    scheduler,
+    source,
+    feed: new IndexedFeed(indexed(source), "all"),
+    stages: [],
+    end,
+    ordered: false,
+    sink: new Merger(ENDS.forEach, () => {}),
+    onLostWrites() {
+      const code = String(end.operation.tasks);
+      if (!warned.has(code)) console.warn(`Cloister: in forall, ${LOST_WRITES}`);
+      warned.add(code);
+    },
+  });
 }
 
 /**
  * Combines the elements in parallel. Partial results are combined in order, so `combine` must be
- * associative but need not be commutative. Each chunk starts from a copy of `identity`, so
- * combining with it must change nothing.
+ * associative but need not be commutative. Each partial result starts from a copy of `identity`,
+ * so combining with it must change nothing: if it does, the call rejects with a `TypeError`.
  *
  * @example
  * ```ts
@@ -111,12 +87,22 @@ export async function reduce<T>(
   identity: T,
   options: ReduceOptions = {},
 ): Promise<T> {
-  const loop = new Loop("reduce", source, combine, [identity]);
-  const elements = inOrder(loop.action, source, options);
-  const partials = (await loop.overChunks("reduce", elements, [identity]) as Partial[][]).flat();
-  if (partials.length === 0) return identity;
-  const ordered = partials.sort(([a], [b]) => a - b).map(([, value]) => value);
-  return (await loop.run("combine", 1, ordered))[0] as T;
+  const action = "run reduce";
+  const scheduler = schedulerFor(action);
+  checkIterable(action, "the source", source);
+  const end = link("reduce", [combine], [identity], action);
+  const elements = indexed(inOrder(action, source, options));
+  if (elements.size === 0) return identity;
+  return await launch({
+    caller: "reduce",
+    scheduler,
+    source,
+    feed: new IndexedFeed(elements, "all"),
+    stages: [],
+    end,
+    ordered: true,
+    sink: new Merger(ENDS.reduce, (partial: Parcel) => reducedOr(identity, partial)),
+  });
 }
 
 function inOrder<T>(action: string, source: Iterable<T>, options: ReduceOptions): Iterable<T> {
@@ -127,35 +113,4 @@ function inOrder<T>(action: string, source: Iterable<T>, options: ReduceOptions)
     return source.toArray(order === Ordering.LIFO ? order : Ordering.FIFO);
   }
   return order === Ordering.LIFO ? snapshot(source).reverse() : source;
-}
-
-/**
- * Pops elements from the front of `deque` and runs `task(element, ...args)` for each, on the
- * threads of its `targetLocales`, until it is empty and no task is running. Tasks may add more
- * work. After a failure it rejects with an `AggregateError`, and the rest stays in the deque.
- *
- * @example
- * ```ts
- * import { consume, DistDeque, startLocales } from "@cloister/cloister";
- *
- * await using _cluster = await startLocales();
- * const work = new DistDeque({ eltType: "int32" });
- * work.add(3);
- * await consume(work, (depth, work) => {
- *   if (depth > 0) work.addBulk([depth - 1, depth - 1]);
- * }, work);
- * console.log(work.size); // 0, after 15 tasks
- * ```
- */
-export async function consume<T, A extends unknown[]>(
-  deque: DistDeque<T>,
-  task: Task<NoInfer<[element: T, ...args: A]>, unknown>,
-  ...args: A
-): Promise<void> {
-  if (!(deque instanceof DistDeque)) {
-    throw new TypeError(`Cannot run consume: expected a DistDeque, received ${describe(deque)}`);
-  }
-  const loop = new Loop("consume", deque, task, args);
-  const plan: ConsumePlan = { deque: deque as DistDeque<unknown>, active: newCounters(1) };
-  await loop.run("consume", loop.lanes.length, [plan, ...args]);
 }

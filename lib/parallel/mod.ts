@@ -1,1 +1,7 @@
-export { consume, forall, reduce, type ReduceOptions } from "./loops.ts";
+export { consume, type ConsumeOptions } from "./consume.ts";
+export { forall, reduce, type ReduceOptions } from "./loops.ts";
+export { parallel } from "./pipeline.ts";
+export type { Progress } from "./run/progress.ts";
+export { sharedArray, type TypedArrayClass } from "./shared_array.ts";
+export { sort } from "./sort/sort.ts";
+export type { Flattened, KeyOf, Loosened, Parallel, ParallelOptions, ValueOf } from "./types.ts";

@@ -1,0 +1,46 @@
+// Every stage and end, by the name that it has in a plan.
+
+import { reduceByKey, tally } from "./ends/by_key.ts";
+import { iterate, toArray } from "./ends/collect.ts";
+import { forEach } from "./ends/each.ts";
+import { fold } from "./ends/fold.ts";
+import { reduce } from "./ends/reduce.ts";
+import { every, find, some } from "./ends/search.ts";
+import { count, sum } from "./ends/totals.ts";
+import type { EndKind, Plan, StageKind } from "./plan.ts";
+import { filter } from "./stages/filter.ts";
+import { flatMap } from "./stages/flat_map.ts";
+import { map } from "./stages/map.ts";
+import { walk } from "./stages/walk.ts";
+import type { End, Stage } from "./step.ts";
+
+export const STAGES: Record<StageKind, Stage> = { map, filter, flatMap, walk };
+
+export const ENDS = {
+  toArray,
+  iterate,
+  forEach,
+  count,
+  sum,
+  find,
+  some,
+  every,
+  reduce,
+  fold,
+  reduceByKey,
+  tally,
+} as Record<EndKind, End>;
+
+/** Whether the operation's task may be a generator function. */
+export function mayYield(kind: StageKind | EndKind): boolean {
+  return kind === "flatMap" || kind === "walk";
+}
+
+export function walks({ stages }: Pick<Plan, "stages">): boolean {
+  return stages.some(({ kind }) => kind === "walk");
+}
+
+/** Whether a thread can keep its accumulator only while its chunks are consecutive. */
+export function keepsRuns({ ordered, piecewise }: Plan): boolean {
+  return ordered && !piecewise;
+}

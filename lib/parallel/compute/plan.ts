@@ -1,0 +1,101 @@
+// What a chunk computes, as plain data: a plan and a chunk go in, and a report comes out. Nothing
+// in this folder knows how they travel.
+
+import type { Parcel } from "../../locale/transport/parcel.ts";
+import type { TaskCode } from "../../locale/transport/protocol.ts";
+import type { Batch } from "../data/batch.ts";
+import type { Column } from "../data/column.ts";
+
+export type StageKind = "map" | "filter" | "flatMap" | "walk";
+
+export type EndKind =
+  | "toArray"
+  | "iterate"
+  | "forEach"
+  | "count"
+  | "sum"
+  | "find"
+  | "some"
+  | "every"
+  | "reduce"
+  | "fold"
+  | "reduceByKey"
+  | "tally";
+
+/** A stage or an end. */
+export interface Operation<Kind> {
+  readonly kind: Kind;
+  readonly tasks: readonly TaskCode[];
+}
+
+export interface Plan {
+  /** The call that the user made. Only `parallel` is strict about tasks, and unwraps their errors. */
+  readonly caller: "parallel" | "forall" | "reduce";
+  readonly stages: readonly Operation<StageKind>[];
+  readonly end: Operation<EndKind>;
+  /** An array of arguments for each stage, and one for the end. */
+  readonly args: Parcel;
+  /** Whether pieces are put in the order of the source. If not, their positions mean nothing. */
+  readonly ordered: boolean;
+  /** Whether each chunk gives its own piece. If not, a thread accumulates for as long as it can. */
+  readonly piecewise: boolean;
+  /** How many elements the source has, unless it is lazy. */
+  readonly total: number | undefined;
+}
+
+/** The source's elements from `start` up to `end`. The first is at `offset` in the column. */
+export interface Elements {
+  readonly kind: "elements";
+  readonly start: number;
+  readonly end: number;
+  readonly column: Column;
+  readonly offset: number;
+  /** About how much memory the column takes, if it was made for this chunk. */
+  readonly bytes: number;
+}
+
+/** Nodes that the walk at `stages[stage]` has given away. */
+export interface Spare {
+  readonly kind: "spare";
+  readonly stage: number;
+  readonly nodes: Batch;
+}
+
+/** The values of consecutive pieces, to be made one. */
+export interface Merge {
+  readonly kind: "merge";
+  readonly partials: readonly unknown[];
+}
+
+export type Chunk = Elements | Spare | Merge;
+
+/** What the end has made of the source from `start` up to `end`. If those are equal, more follows. */
+export interface Piece {
+  readonly start: number;
+  readonly end: number;
+  /** In a form of the end's own. */
+  readonly partial: unknown;
+  readonly bytes: number;
+  /** Nothing later in the source matters. */
+  readonly decisive: boolean;
+}
+
+/** What has come of some chunks. */
+export interface Report {
+  /** How many elements of the source it completes. */
+  elements: number;
+  /** How many chunks of the other kinds it completes. */
+  errands: number;
+  readonly pieces: Piece[];
+  readonly spares: Spare[];
+  /** The result of a `Merge`. */
+  merged?: Piece;
+  /** The message of a `TypeError`: the pipeline is at fault, rather than one call of a task. */
+  misuse?: string;
+  /** A task has written to its copy of a typed array. */
+  lostWrites?: boolean;
+}
+
+export function newReport(): Report {
+  return { elements: 0, errands: 0, pieces: [], spares: [] };
+}

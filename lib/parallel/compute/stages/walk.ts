@@ -1,0 +1,69 @@
+// A thread walks from a frontier of its own, and gives part of it away only while another is idle.
+
+import { describe } from "../../../internal/arguments.ts";
+import { gather } from "../../../internal/bulk.ts";
+import { isObject } from "../../../internal/objects.ts";
+import { type After, after, type Call, type Helpers, type Resume } from "../step.ts";
+import { resume, type Stage, type Step } from "../step.ts";
+import { DepthFirst, Fair, type Frontier } from "./frontier.ts";
+
+export const walk: Stage = (next, { build, call, args, helpers, stopsEarly, tick }) => {
+  const frontier = stopsEarly ? new Fair() : new DepthFirst();
+  const children = call(0, 1, args);
+  const fromNodes = build(walking, children, next, frontier, helpers, tick, listOf, after, resume);
+  helpers.accept(fromNodes);
+  return (accumulator, root) => fromNodes(accumulator, [root]);
+};
+
+function listOf(children: unknown): ArrayLike<unknown> {
+  if (isObject(children) && Symbol.iterator in children) {
+    return gather("walk", children as Iterable<unknown>);
+  }
+  throw new TypeError(
+    "Cannot walk: the task must return an array or other iterable of children, [] for a leaf, " +
+      `received ${describe(children)}`,
+  );
+}
+
+function walking(
+  children: Call,
+  next: Step,
+  frontier: Frontier,
+  helpers: Helpers,
+  tick: () => void,
+  toList: typeof listOf,
+  later: After,
+  finish: Resume,
+): Step {
+  const { idle } = helpers;
+  let visited = 0;
+
+  function split(): unknown[] {
+    return frontier.split();
+  }
+
+  // The children come first, so that a later stage which changes the node cannot change the walk.
+  function visit(accumulator: unknown, found: unknown, node: unknown): unknown {
+    frontier.add(Array.isArray(found) ? found : toList(found));
+    if (idle[0] > 0 && frontier.size > 1) helpers.offer(split);
+    if ((visited = (visited + 1) & 255) === 0) tick();
+    return next(accumulator, node);
+  }
+
+  function advance(accumulator: unknown): unknown {
+    while (frontier.size > 0) {
+      const node = frontier.take();
+      const found = children(node);
+      if (found instanceof Promise) return later(found, visit, accumulator, node);
+      accumulator = visit(accumulator, found, node);
+      if (accumulator instanceof Promise) break;
+    }
+    return accumulator;
+  }
+
+  return (accumulator, nodes) => {
+    frontier.add(nodes as unknown[]);
+    const result = advance(accumulator);
+    return result instanceof Promise ? finish(result, advance) : result;
+  };
+}

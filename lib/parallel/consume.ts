@@ -1,0 +1,111 @@
+import { checkChoice, checkOptions, describe } from "../internal/arguments.ts";
+import { defineField, isObject } from "../internal/objects.ts";
+import { privateBuilder } from "../runtime/private_copies.ts";
+import { newCounters } from "../sync/counters.ts";
+import { cancelFlag, checkCancel } from "../sync/supervision.ts";
+import { DistDeque } from "../dist_deque/dist_deque.ts";
+import { putBack } from "../dist_deque/idle.ts";
+import { checkSignal, resultsOf, runGroup, schedulerFor } from "../locale/dispatch.ts";
+import { defineJob, type JobContext } from "../locale/jobs.ts";
+import { Cancellation, explainTaskError, loadTask, type Task, taskCode } from "../locale/task.ts";
+import { pack, packThrown, survey, unpack } from "../locale/transport/parcel.ts";
+import type { Request, TaskCode } from "../locale/transport/protocol.ts";
+import { caller } from "./compute/step.ts";
+import { consumeOn, type Until } from "./consumer.ts";
+import { seatsFor } from "./threads/transport.ts";
+
+/** What {@linkcode consume} works on, and for how long. */
+export interface ConsumeOptions<T> {
+  /** Where the elements come from. */
+  deque: DistDeque<T>;
+  /** Rejects the call at once with its reason. No task starts afterwards. */
+  signal?: AbortSignal;
+  /** With `"closed"` it waits for elements until the deque is closed and empty. */
+  until?: "empty" | "closed";
+}
+
+const CONSUME_JOB = "consume";
+
+type Briefing = [deque: DistDeque<unknown>, active: Int32Array, until: Until, ...args: unknown[]];
+
+/**
+ * Pops elements from the front of `deque` and runs `task(element, ...args)` for each, on the
+ * threads of its `targetLocales`, until it is empty and no task is running. Tasks may add more
+ * work. After a failure it rejects with an `AggregateError`, whose `elements` are those that failed.
+ * The rest stay in the deque, and that of a cancelled task goes back to its front.
+ *
+ * @example
+ * ```ts
+ * import { consume, DistDeque, startLocales } from "@cloister/cloister";
+ *
+ * await using _cluster = await startLocales();
+ * const work = new DistDeque({ eltType: "int32" });
+ * work.add(3);
+ * await consume(work, (depth, work) => {
+ *   if (depth > 0) work.addBulk([depth - 1, depth - 1]);
+ * }, work);
+ * console.log(work.size); // 0, after 15 tasks
+ * ```
+ */
+export async function consume<T, A extends unknown[]>(
+  deque: DistDeque<T> | ConsumeOptions<T>,
+  task: Task<NoInfer<[element: T, ...args: A]>, unknown>,
+  ...args: A
+): Promise<void> {
+  const action = "run consume";
+  const { deque: work, signal, until = "empty" } = optionsOf(action, deque);
+  const scheduler = schedulerFor(action);
+  const code = taskCode(action, task);
+  survey(args, "arguments");
+  const parcel = pack([work, newCounters(1), until, ...args], "arguments");
+  const jobs = seatsFor(action, work).map(({ id }) => {
+    return { locale: id, request: [CONSUME_JOB, ...code, ...parcel] satisfies Request };
+  });
+  const failed: unknown[] = [];
+  const outcomes = await runGroup(scheduler, { jobs, atOnce: false }, {
+    signal,
+    onMessage: (_, element) => failed.push(...unpack(element)),
+  });
+  try {
+    resultsOf("consume", outcomes);
+  } catch (error) {
+    if (error instanceof AggregateError) defineField(error, "elements", failed);
+    throw error;
+  }
+}
+
+function optionsOf<T>(action: string, given: DistDeque<T> | ConsumeOptions<T>): ConsumeOptions<T> {
+  const options = isObject(given) && "deque" in given ? given : { deque: given };
+  checkOptions(action, options, ["deque", "signal", "until"]);
+  const { deque, signal, until = "empty" } = options as ConsumeOptions<T>;
+  if (!(deque instanceof DistDeque)) {
+    throw new TypeError(`Cannot ${action}: expected a DistDeque, received ${describe(deque)}`);
+  }
+  checkSignal(action, signal);
+  checkChoice(action, "until", until, ["empty", "closed"]);
+  return options;
+}
+
+async function consumeInJob(body: unknown[], job: JobContext): Promise<void> {
+  const code = body.slice(0, 2) as TaskCode;
+  const [deque, active, until, ...args] = unpack(body.slice(2)) as Briefing;
+  const build = privateBuilder(`consume ${code}`);
+  const task = build(caller, await loadTask(...code), 1, args, cancelFlag(), checkCancel);
+
+  function giveUp(element: unknown, error: unknown): never {
+    if (error instanceof Cancellation) putBack(deque, element);
+    else job.send(packThrown(element));
+    throw explainTaskError(error, code[1]);
+  }
+
+  await consumeOn(deque, active, until, (element) => {
+    try {
+      const result = task(element);
+      return result instanceof Promise ? result.catch((error) => giveUp(element, error)) : result;
+    } catch (error) {
+      giveUp(element, error);
+    }
+  });
+}
+
+defineJob(CONSUME_JOB, consumeInJob);

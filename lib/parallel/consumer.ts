@@ -1,0 +1,41 @@
+// One thread's part in `consume`. It takes one element at a time, so that after a failure each
+// element is done, or in the deque, or in the hands of one task.
+
+import type { DistDeque } from "../dist_deque/dist_deque.ts";
+import { parkWhileEmpty, wakeParked } from "../dist_deque/idle.ts";
+import { addToCounter, readCounter } from "../sync/counters.ts";
+import { checkCancel } from "../sync/supervision.ts";
+
+export type Until = "empty" | "closed";
+
+/**
+ * Calls `run` with elements of `deque`, and awaits any promise that it gives. The threads of one
+ * call share `active`, whose element 0 counts those that may still add work.
+ */
+export async function consumeOn(
+  deque: DistDeque<unknown>,
+  active: Int32Array,
+  until: Until,
+  run: (element: unknown) => unknown,
+): Promise<void> {
+  async function runAll(take: () => readonly [boolean, unknown]): Promise<void> {
+    while (true) {
+      checkCancel();
+      const [found, element] = take();
+      if (!found) return;
+      const result = run(element);
+      if (result instanceof Promise) await result;
+    }
+  }
+
+  if (until === "closed") return await runAll(() => deque.takeSync());
+  // A thread goes idle only on finding the deque empty, which is after its own last push. So when
+  // the last goes idle, every element that a task pushed has been taken, and its task has ended.
+  const allIdle = () => readCounter(active, 0) === 0;
+  do {
+    addToCounter(active, 0, 1);
+    await runAll(() => deque.popFront());
+    if (addToCounter(active, 0, -1) === 1) return wakeParked(deque);
+    parkWhileEmpty(deque, allIdle);
+  } while (!allIdle());
+}

@@ -1,0 +1,161 @@
+// Takes values apart into a column. They must arrive just as cloning would bring them, so all of
+// them are cloned instead if any is not plain data, or if an object occurs twice.
+
+import { isObject } from "../../internal/objects.ts";
+import { type Cargo, pack } from "../../locale/transport/parcel.ts";
+import type { Column } from "./column.ts";
+import { allocate } from "./typed_array.ts";
+
+/** Fewer values are cloned in less time than it takes to make a column's buffers. */
+const MIN_VALUES = 32;
+const MAX_DEPTH = 16;
+const MAX_SHAPES = 64;
+/** Within the longest string of every engine. */
+const MAX_TEXT = 2 ** 28;
+/** Within the largest `Set` of every engine. */
+const MAX_OBJECTS = 2 ** 23;
+
+/** Thrown inside this file for values that have to be cloned. */
+const IRREGULAR = Symbol("irregular");
+
+/** A record's shape is its keys. */
+type Shape = "number" | "string" | "primitive" | "list" | string[];
+
+/** With `shared`, the bulk of the column is in shared memory, so that posting it copies little. */
+export function packColumn(values: unknown[], cargo: Cargo, shared = false): Column {
+  try {
+    if (values.length >= MIN_VALUES) return new Packer(shared).column(values, 0);
+  } catch (error) {
+    if (error !== IRREGULAR) throw error;
+  }
+  return { kind: "cloned", parcel: pack(values, cargo) };
+}
+
+class Packer {
+  readonly #shared: boolean;
+  readonly #seen = new Set<unknown>();
+
+  constructor(shared: boolean) {
+    this.#shared = shared;
+  }
+
+  column(values: unknown[], depth: number): Column {
+    if (values.length === 0) return { kind: "array", elements: values };
+    if (depth > MAX_DEPTH) throw IRREGULAR;
+    const shape = shapeOf(values[0]);
+    for (let i = 0; i < values.length; i++) {
+      if (!hasShape(values[i], shape)) return this.#mixed(values, depth);
+    }
+    if (shape === "number") return this.#numbers(values as number[]);
+    if (shape === "string") return this.#text(values as string[]);
+    if (shape === "primitive") return { kind: "array", elements: values };
+    this.#meetOnce(values);
+    if (shape === "list") return this.#lists(values as unknown[][], depth);
+    return this.#records(values as Record<string, unknown>[], shape, depth);
+  }
+
+  #meetOnce(objects: unknown[]): void {
+    const expected = this.#seen.size + objects.length;
+    if (expected > MAX_OBJECTS) throw IRREGULAR;
+    for (const object of objects) this.#seen.add(object);
+    if (this.#seen.size !== expected) throw IRREGULAR;
+  }
+
+  #numbers(values: number[]): Column {
+    const elements = values.every((value) => Object.is(value | 0, value))
+      ? allocate(Int32Array, values.length, this.#shared)
+      : allocate(Float64Array, values.length, this.#shared);
+    elements.set(values);
+    return { kind: "array", elements };
+  }
+
+  #text(values: string[]): Column {
+    const bounds = this.#boundsOf(values);
+    if (!this.#shared) return { kind: "text", text: values.join(""), bounds };
+    const text = allocate(Uint16Array, bounds[values.length], true);
+    let used = 0;
+    for (const value of values) {
+      for (let i = 0; i < value.length; i++) text[used++] = value.charCodeAt(i);
+    }
+    return { kind: "text", text, bounds };
+  }
+
+  #lists(lists: unknown[][], depth: number): Column {
+    const bounds = this.#boundsOf(lists), items: unknown[] = [];
+    for (const list of lists) {
+      if (Object.values(list).length !== list.length) throw IRREGULAR; // As a match has fields.
+      for (let i = 0; i < list.length; i++) {
+        if (list[i] === undefined && !(i in list)) throw IRREGULAR;
+        items.push(list[i]);
+      }
+    }
+    return { kind: "lists", items: this.column(items, depth + 1), bounds };
+  }
+
+  #records(records: Record<string, unknown>[], keys: string[], depth: number): Column {
+    if (keys.includes("value") && records.some(mayBeRef)) throw IRREGULAR;
+    const fields = keys.map((key) => this.column(records.map((record) => record[key]), depth + 1));
+    return { kind: "records", keys, fields };
+  }
+
+  #mixed(values: unknown[], depth: number): Column {
+    const known: Shape[] = [], groups: unknown[][] = [];
+    const shapes = allocate(Uint8Array, values.length, this.#shared);
+    const places = allocate(Int32Array, values.length, this.#shared);
+    for (let i = 0; i < values.length; i++) {
+      let index = 0;
+      while (index < known.length && !hasShape(values[i], known[index])) index++;
+      if (index === MAX_SHAPES) throw IRREGULAR;
+      known[index] ??= shapeOf(values[i]);
+      shapes[i] = index;
+      places[i] = (groups[index] ??= []).push(values[i]) - 1;
+    }
+    const variants = groups.map((group) => this.column(group, depth + 1));
+    return { kind: "mixed", variants, shapes, places };
+  }
+
+  #boundsOf(values: ArrayLike<unknown>[]): Int32Array {
+    const bounds = allocate(Int32Array, values.length + 1, this.#shared);
+    for (let i = 0, total = 0; i < values.length; i++) {
+      if ((total += values[i].length) > MAX_TEXT) throw IRREGULAR;
+      bounds[i + 1] = total;
+    }
+    return bounds;
+  }
+}
+
+function shapeOf(value: unknown): Shape {
+  if (isRecord(value)) return Object.keys(value);
+  const shape = (["number", "string", "primitive", "list"] as const).find((shape) =>
+    hasShape(value, shape)
+  );
+  if (shape === undefined) throw IRREGULAR;
+  return shape;
+}
+
+function hasShape(value: unknown, shape: Shape): boolean {
+  switch (shape) {
+    case "number":
+      return typeof value === "number";
+    case "string":
+      return typeof value === "string";
+    case "primitive":
+      return value === undefined || value === null || typeof value === "boolean" ||
+        typeof value === "bigint";
+    case "list":
+      return Array.isArray(value) && Object.getPrototypeOf(value) === Array.prototype;
+  }
+  if (!isRecord(value)) return false;
+  let count = 0;
+  for (const key in value) if (key !== shape[count++]) return false;
+  return count === shape.length;
+}
+
+function isRecord(value: unknown): value is object {
+  return isObject(value) && Object.getPrototypeOf(value) === Object.prototype;
+}
+
+/** `pack` refuses a `Ref`, and says why. */
+function mayBeRef(record: object): boolean {
+  return Object.getOwnPropertyDescriptor(record, "value")?.set !== undefined;
+}

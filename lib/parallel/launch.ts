@@ -1,0 +1,69 @@
+// Turns a source and a chain of calls into a plan, and runs it.
+
+import { isObject } from "../internal/objects.ts";
+import { taskCode } from "../locale/task.ts";
+import { pack, survey } from "../locale/transport/parcel.ts";
+import type { Scheduler } from "../locale/transport/protocol.ts";
+import { ENDS, mayYield, walks } from "./compute/operations.ts";
+import type { EndKind, Operation, Plan, StageKind } from "./compute/plan.ts";
+import type { Feed } from "./run/feed.ts";
+import { Run, type RunOptions } from "./run/run.ts";
+import type { Sink } from "./run/sinks.ts";
+import { onThreads, seatsFor } from "./threads/transport.ts";
+
+/** A stage or an end, with its arguments. */
+export interface Link<Kind> {
+  readonly operation: Operation<Kind>;
+  readonly args: unknown[];
+}
+
+/** Checks that the tasks and the arguments can travel. */
+export function link<Kind extends StageKind | EndKind>(
+  kind: Kind,
+  tasks: unknown[] = [],
+  args: unknown[] = [],
+  action = `run ${kind}`,
+): Link<Kind> {
+  const codes = tasks.map((task) => taskCode(action, task, mayYield(kind)));
+  survey(args, "arguments");
+  return { operation: { kind, tasks: codes }, args };
+}
+
+export interface Launch<R> extends RunOptions {
+  readonly caller: Plan["caller"];
+  readonly scheduler: Scheduler;
+  /** What the user gave. A deque says where to run. */
+  readonly source: unknown;
+  readonly feed: Feed;
+  readonly stages: readonly Link<StageKind>[];
+  readonly end: Link<EndKind>;
+  readonly ordered: boolean;
+  readonly sink: Sink<R>;
+}
+
+export function launch<R>(what: Launch<R>): Promise<R> {
+  const { caller, scheduler, source, feed, sink } = what;
+  const transport = onThreads(scheduler, seatsFor(`run ${caller}`, source));
+  return new Run(planOf(what), { feed, sink, transport }, what).execute();
+}
+
+function planOf({ caller, feed: { total }, stages: links, end, ...rest }: Launch<unknown>): Plan {
+  const stages = links.map(({ operation }) => operation);
+  const { commutes, merge, mergeByTask } = ENDS[end.operation.kind];
+  const ordered = rest.ordered && !commutes && !walks({ stages });
+  // A lazy source cannot be dealt out in long stretches, as keeping an ordered accumulator needs.
+  const piecewise = !(merge ?? mergeByTask) || (ordered && total === undefined);
+  const args = [...links, end].map(({ args }) => args);
+  // Such a run may start lanes at any time, and they must see the arguments as they are now.
+  const startsLate = total === undefined || end.operation.kind === "iterate";
+  const parcel = pack(args, "arguments");
+  return {
+    caller,
+    stages,
+    end: end.operation,
+    args: startsLate && args.flat().some(isObject) ? structuredClone(parcel) : parcel,
+    ordered,
+    piecewise,
+    total,
+  };
+}

@@ -1,0 +1,210 @@
+import { checkBoolean, checkFunction, checkOptions, describe } from "../internal/arguments.ts";
+import { checkSharedMemory } from "../runtime/platform.ts";
+import type { SortedMap } from "../sorted_map/sorted_map.ts";
+import { schedulerOrAutomatic } from "../locale/automatic.ts";
+import { checkSignal } from "../locale/dispatch.ts";
+import { type Parcel, unpack } from "../locale/transport/parcel.ts";
+import { type Keyed, toSortedMap } from "./compute/ends/by_key.ts";
+import { reducedOr } from "./compute/ends/reduce.ts";
+import { ENDS } from "./compute/operations.ts";
+import type { EndKind, StageKind } from "./compute/plan.ts";
+import { launch, type Link, link } from "./launch.ts";
+import type { Feed } from "./run/feed.ts";
+import { indexed, isSized, isSparse } from "./run/indexed.ts";
+import { IndexedFeed } from "./run/indexed_feed.ts";
+import { LazyFeed } from "./run/lazy_feed.ts";
+import { Merger } from "./run/merger.ts";
+import { isSingleUse, isSource, type LazySource } from "./run/reader.ts";
+import { Collector, First, type Sink } from "./run/sinks.ts";
+import { Stream } from "./run/stream.ts";
+import type { Parallel, ParallelOptions } from "./types.ts";
+
+const ACTION = "run a pipeline";
+
+/**
+ * Starts a pipeline over `source`: any iterable or async iterable, even an endless one. Its tasks
+ * run on the threads of all locales, which start by themselves if none have been started.
+ *
+ * @example
+ * ```ts
+ * import { parallel, range, startLocales } from "@cloister/cloister";
+ *
+ * await using _cluster = await startLocales();
+ * console.log(await parallel(range(1, 1000)).map((n) => n * n).sum()); // 333833500
+ *
+ * const counts = await parallel(["to be or", "not to be"]).flatMap((s) => s.split(" ")).tally();
+ * console.log(`${counts}`); // {be: 2, not: 1, or: 1, to: 2}
+ * ```
+ */
+export function parallel<T>(
+  source: Iterable<T> | AsyncIterable<T> | ReadableStream<T>,
+  options: ParallelOptions = {},
+): Parallel<T> {
+  if (!isSource(source)) {
+    throw new TypeError(
+      `Cannot ${ACTION}: the source must be iterable or async iterable, received ${
+        describe(source)
+      }`,
+    );
+  }
+  checkOptions(ACTION, options, ["signal", "onProgress", "ordered"]);
+  const { signal, onProgress, ordered = true } = options;
+  checkSignal(ACTION, signal);
+  if (onProgress !== undefined) checkFunction(ACTION, "onProgress", onProgress);
+  checkBoolean(ACTION, "ordered", ordered);
+  const pipeline = new Pipeline({ source, signal, onProgress, ordered, used: false }, []);
+  return pipeline as unknown as Parallel<T>;
+}
+
+/** What the pipelines that grow from one call of `parallel` share. */
+interface Root extends ParallelOptions {
+  readonly source: LazySource;
+  readonly ordered: boolean;
+  used: boolean;
+}
+
+/** See `Parallel`, which has the types. */
+class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
+  readonly #root: Root;
+  readonly #stages: readonly Link<StageKind>[];
+
+  constructor(root: Root, stages: readonly Link<StageKind>[]) {
+    this.#root = root;
+    this.#stages = stages;
+  }
+
+  map(task: unknown, ...args: unknown[]): Pipeline {
+    return this.#with("map", task, args);
+  }
+
+  filter(task: unknown, ...args: unknown[]): Pipeline {
+    return this.#with("filter", task, args);
+  }
+
+  flatMap(task: unknown, ...args: unknown[]): Pipeline {
+    return this.#with("flatMap", task, args);
+  }
+
+  walk(children: unknown, ...args: unknown[]): Pipeline {
+    return this.#with("walk", children, args);
+  }
+
+  toArray(): Promise<unknown[]> {
+    return this.#run("toArray", new Collector());
+  }
+
+  forEach(task: unknown, ...args: unknown[]): Promise<void> {
+    return this.#merge("forEach", () => {}, [task], args);
+  }
+
+  count(...unexpected: unknown[]): Promise<number> {
+    return this.#withoutTask("count", Number, unexpected, "filter");
+  }
+
+  sum(...unexpected: unknown[]): Promise<number> {
+    return this.#withoutTask("sum", Number, unexpected, "map");
+  }
+
+  tally(...unexpected: unknown[]): Promise<SortedMap<unknown, unknown>> {
+    return this.#withoutTask("tally", (partial: Keyed) => toSortedMap(partial), unexpected, "map");
+  }
+
+  find(task: unknown, ...args: unknown[]): Promise<unknown> {
+    return this.#run("find", new First(undefined), [task], args);
+  }
+
+  some(task: unknown, ...args: unknown[]): Promise<boolean> {
+    return this.#run("some", new First(false), [task], args);
+  }
+
+  every(task: unknown, ...args: unknown[]): Promise<boolean> {
+    return this.#run("every", new First(true), [task], args);
+  }
+
+  async reduce(combine: unknown, ...rest: unknown[]): Promise<unknown> {
+    if (rest.length !== 1) {
+      throw new TypeError(
+        "Cannot reduce: it takes combine and an identity, such as 0 for a sum, from which each " +
+          `thread starts; received ${rest.length + 1} arguments`,
+      );
+    }
+    const toResult = (partial: Parcel) => reducedOr(rest[0], partial);
+    return await this.#merge("reduce", toResult, [combine], rest);
+  }
+
+  fold(init: unknown, step: unknown, merge: unknown, ...args: unknown[]): Promise<unknown> {
+    return this.#merge("fold", (partial: Parcel) => unpack(partial)[0], [init, step, merge], args);
+  }
+
+  async reduceByKey(combine: unknown, ...rest: unknown[]): Promise<SortedMap<unknown, unknown>> {
+    if (rest.length > 0) {
+      throw new TypeError("Cannot reduceByKey: it takes no identity or arguments, only combine");
+    }
+    return await this.#merge("reduceByKey", (partial: Keyed) => toSortedMap(partial), [combine]);
+  }
+
+  [Symbol.asyncIterator](): AsyncIterableIterator<unknown, undefined> {
+    return new Stream((sink) => this.#run("iterate", sink), this.#root.signal).iterator();
+  }
+
+  /** Without it, awaiting a pipeline would seem to succeed, and run nothing. */
+  then(_resolve: unknown, reject?: (error: unknown) => void): void {
+    const error = new TypeError(
+      "Cannot await a pipeline, or return one from an async function: it runs nothing until it " +
+        "has an end, such as toArray() or forEach(task)",
+    );
+    if (reject === undefined) throw error;
+    reject(error);
+  }
+
+  #with(kind: StageKind, task: unknown, args: unknown[]): Pipeline {
+    return new Pipeline(this.#root, [...this.#stages, link(kind, [task], args)]);
+  }
+
+  async #withoutTask<P, R>(
+    kind: EndKind,
+    toResult: (partial: P) => R,
+    unexpected: unknown[],
+    stage: StageKind,
+  ): Promise<R> {
+    if (unexpected.length === 0) return await this.#merge(kind, toResult);
+    throw new TypeError(`Cannot ${kind}: it takes no arguments; put ${stage}(task) before it`);
+  }
+
+  #merge<P, R>(kind: EndKind, toResult: (partial: P) => R, tasks?: unknown[], args?: unknown[]) {
+    return this.#run(kind, new Merger(ENDS[kind], toResult), tasks, args);
+  }
+
+  async #run<R>(kind: EndKind, sink: Sink<R>, tasks?: unknown[], args?: unknown[]): Promise<R> {
+    checkSharedMemory(ACTION);
+    return await launch({
+      ...this.#root,
+      caller: "parallel",
+      scheduler: schedulerOrAutomatic(ACTION),
+      stages: this.#stages,
+      end: link(kind, tasks, args),
+      feed: feedOf(this.#root, kind),
+      sink,
+    });
+  }
+}
+
+function feedOf(root: Root, end: EndKind): Feed {
+  const { source } = root;
+  if (isSparse(source)) {
+    throw new TypeError(
+      `Cannot ${ACTION}: the array has holes, which Array methods skip; fill them, or for a ` +
+        "count use range(0, n - 1)",
+    );
+  }
+  if (isSized(source)) {
+    return new IndexedFeed(indexed(source), end === "iterate" ? "chunks" : "all if cheap");
+  }
+  if (root.used && isSingleUse(source)) {
+    throw new TypeError(
+      `Cannot ${ACTION} again: its source is an iterator or a stream, which the first run used up`,
+    );
+  }
+  root.used = true;
+  return new LazyFeed(source);
+}

@@ -1,0 +1,100 @@
+// The sources that have a size, in a form from which any stretch can be packed.
+
+import { gather } from "../../internal/bulk.ts";
+import { DistDeque } from "../../dist_deque/dist_deque.ts";
+import { List } from "../../list/list.ts";
+import { commonSize, IntegerRange, Zipped } from "../../range.ts";
+import { SortedMap } from "../../sorted_map/sorted_map.ts";
+import { packBatch } from "../data/batch.ts";
+import type { Column } from "../data/column.ts";
+import { packColumn } from "../data/pack_column.ts";
+import { isTypedArray, partOf, type TypedArray } from "../data/typed_array.ts";
+import { weigh } from "../data/weigh.ts";
+
+/** An array this small is sent whole to every thread, which saves them asking for chunks. */
+const SMALL_LENGTH = 256;
+const SMALL_BYTES = 2 ** 16;
+
+export interface Indexed {
+  readonly size: number;
+  /** Whether `whole` costs little more than a copy of memory. */
+  isCheap(): boolean;
+  /** All the elements, with their bulk in shared memory. */
+  whole(): Column;
+  part(start: number, end: number): Column;
+  /** How many elements from `start` on, at least 1 and at most `count`, fit in `bytes`. */
+  fit(start: number, count: number, bytes: number): number;
+}
+
+/** Whether `source` has a size and no effects, so that it may be read to its end at once. */
+export function isSized(source: unknown): source is Iterable<unknown> {
+  const classes = [IntegerRange, Zipped, List, DistDeque, SortedMap, Set, Map];
+  return Array.isArray(source) || isTypedArray(source) || typeof source === "string" ||
+    classes.some((Class) => source instanceof Class);
+}
+
+/** Whether it is an array with a hole, or a zip of one. */
+export function isSparse(source: unknown): boolean {
+  if (source instanceof Zipped) return source.sources.some(isSparse);
+  return Array.isArray(source) && source.includes(undefined) &&
+    source.findIndex((_, index) => !(index in source)) >= 0;
+}
+
+/** Takes a shallow snapshot, unless the source is a range or a typed array. */
+export function indexed(source: Iterable<unknown>): Indexed {
+  if (source instanceof IntegerRange) return ofRange(source);
+  if (source instanceof Zipped) return ofZip(source.sources.map(indexed));
+  return isTypedArray(source) ? ofTypedArray(source) : ofArray(snapshot(source));
+}
+
+export function snapshot<T>(source: Iterable<T>): T[] {
+  if (source instanceof List) return source.toArray();
+  return Array.from(gather("run a parallel loop", source));
+}
+
+function ofRange({ lo, step, size }: IntegerRange): Indexed {
+  const part = (start: number): Column => ({ kind: "range", lo: lo + start * step, step });
+  return { size, isCheap: () => true, whole: () => part(0), part, fit: (_, count) => count };
+}
+
+function ofTypedArray(array: TypedArray): Indexed {
+  const size = array.length;
+  return {
+    size,
+    isCheap: () => true,
+    whole: () => ({ kind: "array", elements: partOf(array, 0, size, true) }),
+    part: (start, end) => ({ kind: "array", elements: partOf(array, start, end, false) }),
+    fit: (_, count, bytes) => Math.min(count, Math.ceil(bytes / array.BYTES_PER_ELEMENT)),
+  };
+}
+
+function ofArray(array: unknown[]): Indexed {
+  function fit(start: number, count: number, bytes: number): number {
+    let taken = 0;
+    while (taken < count && bytes > 0) bytes -= weigh(array[start + taken++]);
+    return taken;
+  }
+
+  const isSmall = () => array.length <= SMALL_LENGTH && weigh(array) <= SMALL_BYTES;
+  return {
+    size: array.length,
+    isCheap: () => isSmall() || array.every((element) => typeof element === "number"),
+    whole: () => packColumn(array, "elements", true),
+    part: (start, end) => packBatch(array.slice(start, end), "elements").column,
+    fit,
+  };
+}
+
+function ofZip(sources: Indexed[]): Indexed {
+  return {
+    size: commonSize(sources.map(({ size }) => size)),
+    isCheap: () => sources.every((source) => source.isCheap()),
+    whole: () => ({ kind: "tuples", fields: sources.map((source) => source.whole()) }),
+    part: (start, end) => ({
+      kind: "tuples",
+      fields: sources.map((each) => each.part(start, end)),
+    }),
+    fit: (start, count, bytes) =>
+      sources.reduce((fewest, source) => source.fit(start, fewest, bytes), count),
+  };
+}

@@ -1,0 +1,145 @@
+// Iterators and streams. They are read one chunk ahead at most, and a worker that is idle gets
+// whatever has come, however little.
+
+import { nextTurn } from "../../runtime/event_loop.ts";
+import type { Elements } from "../compute/plan.ts";
+import { packBatch } from "../data/batch.ts";
+import { weigh } from "../data/weigh.ts";
+import { CHUNK_BYTES, type Feed, type FeedOptions } from "./feed.ts";
+import { type LazySource, openReader, type Reader } from "./reader.ts";
+
+const MAX_COUNT = 2048;
+/** The longest that an element waits for others to join it, while the source has this thread. */
+const GATHER_MS = 2;
+/** Reading the clock takes longer than reading a fast source. */
+const ELEMENTS_PER_CLOCK = 16;
+/** How long a source that may be stuck in a read is given to close. */
+const CLOSE_GRACE_MS = 100;
+
+export class LazyFeed implements Feed {
+  readonly total = undefined;
+  failure: { error: unknown } | undefined;
+  readonly #source: LazySource;
+  #reader: Reader | undefined;
+  #onChange = (): void => {};
+  #buffer: unknown[] = [];
+  #bytes = 0;
+  /** The position of the buffer's first element in the source. */
+  #position = 0;
+  /** How many elements the buffer should have. */
+  #goal = 1;
+  /** Whether the buffer has waited long enough for more. */
+  #ripe = false;
+  #ripensAt = 0;
+  #reading = false;
+  #ended = false;
+
+  constructor(source: LazySource) {
+    this.#source = source;
+  }
+
+  get ready(): boolean {
+    if (this.#reader?.isAsync !== true) return !this.exhausted;
+    return this.#buffer.length > 0 && (this.#ripe || this.#isFull);
+  }
+
+  get exhausted(): boolean {
+    return this.#ended && this.#buffer.length === 0;
+  }
+
+  get #isFull(): boolean {
+    return this.#ended || this.#buffer.length >= this.#goal || this.#bytes >= CHUNK_BYTES;
+  }
+
+  open({ onChange }: FeedOptions): void {
+    this.#onChange = onChange;
+    this.#reader = openReader(this.#source);
+    // In a later step, so that a run that is aborted already reads nothing.
+    if (this.#reader.isAsync) queueMicrotask(() => this.#fillAsync());
+  }
+
+  take(_worker: number, count: number, ahead: boolean): Elements | undefined {
+    const { isAsync } = this.#reader!;
+    const short = !this.#isFull;
+    this.#goal = Math.min(count, MAX_COUNT);
+    if (!isAsync) this.#fillSync();
+    const due = !isAsync || !short || (this.#ripe && !ahead) || this.#isFull;
+    const chunk = due && this.#buffer.length > 0 ? this.#cut() : undefined;
+    if (isAsync) queueMicrotask(() => this.#fillAsync());
+    return chunk;
+  }
+
+  takeAll(): undefined {}
+
+  async close(hurry: boolean): Promise<void> {
+    const finished = this.#ended;
+    [this.#ended, this.#buffer] = [true, []];
+    if (this.#reader === undefined) return;
+    const closing = Promise.resolve(this.#reader.close(finished, this.#reading));
+    if (!hurry && !this.#reading) return void await closing;
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const grace = new Promise((resolve) => timer = setTimeout(resolve, CLOSE_GRACE_MS));
+    await Promise.race([closing, grace]).finally(() => clearTimeout(timer));
+  }
+
+  #cut(): Elements {
+    const { column, length } = packBatch(this.#buffer, "elements");
+    const start = this.#position, bytes = this.#bytes;
+    [this.#buffer, this.#bytes, this.#ripe] = [[], 0, false];
+    return { kind: "elements", start, end: this.#position += length, column, offset: 0, bytes };
+  }
+
+  #fillSync(): void {
+    this.#ripensAt = performance.now() + GATHER_MS;
+    try {
+      while (!this.#isFull && !this.#ripe) {
+        this.#add(this.#reader!.next() as IteratorResult<unknown>);
+      }
+    } catch (error) {
+      this.#endBy(error);
+    }
+  }
+
+  async #fillAsync(): Promise<void> {
+    if (this.#reading) return;
+    this.#reading = true;
+    try {
+      while (!this.#isFull) {
+        if (this.#buffer.length === 0) this.#ripensAt = performance.now() + GATHER_MS;
+        const step = await this.#reader!.next();
+        if (this.#ended) break;
+        this.#add(step);
+        if (this.#ripe || this.#isFull) this.#onChange();
+        else if (this.#buffer.length === 1) this.#ripenInNextTurn();
+      }
+    } catch (error) {
+      if (!this.#ended) this.#endBy(error);
+      this.#onChange();
+    }
+    this.#reading = false;
+  }
+
+  /** By then a source that has more at hand has given it. */
+  #ripenInNextTurn(): void {
+    const buffer = this.#buffer;
+    nextTurn(() => {
+      if (this.#buffer !== buffer) return;
+      this.#ripe = true;
+      this.#onChange();
+    });
+  }
+
+  #add({ done, value }: IteratorResult<unknown>): void {
+    if (done) return void (this.#ended = true);
+    const count = this.#buffer.push(value);
+    this.#bytes += weigh(value);
+    if (count < ELEMENTS_PER_CLOCK || count % ELEMENTS_PER_CLOCK === 0) {
+      this.#ripe ||= performance.now() >= this.#ripensAt;
+    }
+  }
+
+  #endBy(error: unknown): void {
+    this.failure = { error };
+    this.#ended = true;
+  }
+}

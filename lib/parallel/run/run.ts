@@ -1,0 +1,200 @@
+// One run of a plan, on the calling thread. It cuts chunks from a feed for a transport, and passes
+// the pieces that come back to a sink. It knows when the run is over, and nothing of threads.
+
+import { LOST_WRITES } from "../compute/copy_guard.ts";
+import { ENDS, keepsRuns, walks } from "../compute/operations.ts";
+import type { Chunk, Elements, Merge, Piece, Plan, Report, Spare } from "../compute/plan.ts";
+import type { Feed } from "./feed.ts";
+import { type Progress, ProgressReporter } from "./progress.ts";
+import { Sequencer } from "./sequencer.ts";
+import { type Sink, type SinkOwner, WAITING_BYTES } from "./sinks.ts";
+import type { Transport, Work } from "./work.ts";
+
+/** How many pieces for each worker may wait for an earlier one, before the source is held back. */
+const EARLY_PIECES = 8;
+
+export interface RunOptions {
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+  /** By default, writes to a copy of a typed array fail the run. */
+  readonly onLostWrites?: () => void;
+}
+
+export class Run<R> implements Work, SinkOwner {
+  onChange: (() => void) | undefined;
+  readonly #feed: Feed;
+  readonly #sink: Sink<R>;
+  readonly #transport: Transport;
+  readonly #options: RunOptions;
+  readonly #sequencer = new Sequencer();
+  /** Chunks that do not come from the source, and have not been claimed. */
+  readonly #errands: (Spare | Merge)[] = [];
+  #errandsOut = 0;
+  #elementsClaimed = 0;
+  #elementsDone = 0;
+  /** A piece has come that makes the rest of the source irrelevant. */
+  #decided = false;
+  #failure: { error: unknown } | undefined;
+  #progress: ProgressReporter | undefined;
+  #wake: (() => void) | undefined;
+
+  constructor(
+    readonly plan: Plan,
+    parts: { feed: Feed; sink: Sink<R>; transport: Transport },
+    options: RunOptions = {},
+  ) {
+    this.#feed = parts.feed;
+    this.#sink = parts.sink;
+    this.#transport = parts.transport;
+    this.#options = options;
+    parts.sink.owner = this;
+  }
+
+  /** The first shift starts before this returns. Only an abort settles it before the tasks end. */
+  async execute(): Promise<R> {
+    const { signal, onProgress } = this.#options;
+    const aborted = Promise.withResolvers<void>();
+    const abort = () => (this.fail(signal!.reason), aborted.resolve());
+    if (onProgress) this.#progress = new ProgressReporter(() => this.#reportProgress());
+    signal?.addEventListener("abort", abort);
+    if (signal?.aborted) abort();
+    await Promise.race([this.#work().catch((error) => this.fail(error)), aborted.promise]);
+    signal?.removeEventListener("abort", abort);
+    this.#progress?.stop();
+    try {
+      await this.#feed.close(signal?.aborted ?? false);
+    } catch (error) {
+      this.#failure ??= { error };
+    }
+    if (this.#failure !== undefined) throw this.#failure.error;
+    onProgress?.({ done: this.#elementsDone, total: this.plan.total });
+    return this.#sink.result();
+  }
+
+  get breadth(): number {
+    if (this.#feed.exhausted) return this.#errands.length;
+    return walks(this.plan) ? Infinity : this.plan.total ?? Infinity;
+  }
+
+  get drained(): boolean {
+    return this.#feed.exhausted && this.#elementsDone === this.#elementsClaimed &&
+      this.#errands.length + this.#errandsOut === 0;
+  }
+
+  get stopped(): boolean {
+    return this.#failure !== undefined || this.#sink.settled;
+  }
+
+  claim(worker: number, count: number, ahead: boolean): Chunk | undefined {
+    if (this.stopped) return undefined;
+    if (this.#errands.length > 0 && !ahead) {
+      this.#errandsOut++;
+      return this.#errands.shift();
+    }
+    if (!this.#wantsElements) return undefined;
+    return this.#claimFromFeed(() => this.#feed.take(worker, count, ahead));
+  }
+
+  claimAll(): Elements | undefined {
+    return this.#claimFromFeed(() => this.#feed.takeAll());
+  }
+
+  deliver({ elements, errands, pieces, spares, merged, misuse, lostWrites }: Report): void {
+    if (misuse !== undefined) this.fail(new TypeError(misuse));
+    if (lostWrites) this.#loseWrites();
+    if (this.stopped) return;
+    this.#elementsDone += elements;
+    this.#errandsOut -= errands;
+    this.#errands.push(...spares);
+    if (merged !== undefined) this.#sink.merged(merged);
+    for (const piece of pieces) this.#accept(piece);
+    if (elements > 0) this.#progress?.advanced();
+    this.changed();
+  }
+
+  hasRoom(position: number): boolean {
+    const isDue = !this.plan.ordered || position === this.#sequencer.position;
+    return isDue ? !this.#sink.full : !this.#manyAreEarly;
+  }
+
+  fail(error: unknown): void {
+    if (this.stopped) return;
+    this.#failure = { error };
+    this.changed();
+  }
+
+  request(merge: Merge): void {
+    this.#errands.push(merge);
+  }
+
+  changed(): void {
+    // An end that may stop early gets the elements that came before the source's failure.
+    const { failure } = this.#feed;
+    if (failure && !ENDS[this.plan.end.kind].stopsEarly) this.fail(failure.error);
+    this.onChange?.();
+    this.#wake?.();
+  }
+
+  async #work(): Promise<void> {
+    this.#feed.open({
+      workers: this.#transport.width,
+      consecutive: keepsRuns(this.plan),
+      onChange: () => this.changed(),
+    });
+    while (!this.stopped) {
+      if (this.drained && this.#feed.failure) throw this.#feed.failure.error;
+      if (this.drained) this.#sink.finish();
+      if (this.stopped) break;
+      const hasChunk = this.#errands.length > 0 || (this.#wantsElements && this.#feed.ready);
+      await (hasChunk
+        ? this.#transport.shift(this)
+        : new Promise<void>((wake) => this.#wake = wake));
+      this.onChange = this.#wake = undefined;
+    }
+  }
+
+  get #wantsElements(): boolean {
+    if (this.#decided || this.#sink.full) return false;
+    // What waits from a finite source is in step with it, unless it is to be used as it comes.
+    const bounded = this.plan.total === undefined || this.plan.end.kind === "iterate";
+    return !(bounded && this.#manyAreEarly);
+  }
+
+  get #manyAreEarly(): boolean {
+    const { count, bytes } = this.#sequencer;
+    return count >= EARLY_PIECES * this.#transport.width || bytes >= WAITING_BYTES;
+  }
+
+  #claimFromFeed(take: () => Elements | undefined): Elements | undefined {
+    try {
+      const chunk = take();
+      if (chunk !== undefined) this.#elementsClaimed += chunk.end - chunk.start;
+      if (this.#feed.failure) this.changed();
+      return chunk;
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  #accept(piece: Piece): void {
+    this.#decided ||= piece.decisive;
+    for (const due of this.plan.ordered ? this.#sequencer.add(piece) : [piece]) {
+      if (!this.stopped) this.#sink.accept(due);
+    }
+  }
+
+  /** It outweighs an answer, which may have been found before the news came. */
+  #loseWrites(): void {
+    if (this.#options.onLostWrites) return this.#options.onLostWrites();
+    this.#failure ??= { error: new TypeError(`Cannot run a pipeline: ${LOST_WRITES}`) };
+    this.changed();
+  }
+
+  #reportProgress(): void {
+    try {
+      this.#options.onProgress!({ done: this.#elementsDone, total: this.plan.total });
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+}

@@ -1,0 +1,74 @@
+import { describe } from "../../internal/arguments.ts";
+import { checkSharedMemory } from "../../runtime/platform.ts";
+import { schedulerOrAutomatic } from "../../locale/automatic.ts";
+import { resultsOf, runGroup } from "../../locale/dispatch.ts";
+import { defineJob } from "../../locale/jobs.ts";
+import type { Request } from "../../locale/transport/protocol.ts";
+import { allocate, builtInClassOf, isTypedArray, type TypedArray } from "../data/typed_array.ts";
+import { seatsFor } from "../threads/transport.ts";
+import { type Block, digitsOf, type Job, JOBS, layoutOf, toOffsets, wordsOf } from "./radix.ts";
+
+const SORT_JOB = "sort";
+/** A thread's share is at least this long, and a shorter array is sorted where it is. */
+const MIN_BLOCK = 2 ** 15;
+
+defineJob(SORT_JOB, ([job, block]) => JOBS[job as Job](block as Block));
+
+/**
+ * Sorts a typed array in place, on all threads, into the order of its own `sort`: ascending, with
+ * `-0` before `0` and `NaN` last. It takes twice the array's memory besides, and O(n) time. The
+ * array is read when the call is made and written when it ends.
+ *
+ * @example
+ * ```ts
+ * import { sort } from "@cloister/cloister";
+ *
+ * console.log(await sort(Float64Array.of(2, NaN, -1))); // Float64Array(3) [ -1, 2, NaN ]
+ * ```
+ */
+export async function sort<A extends ArrayBufferView & ArrayLike<number | bigint>>(
+  array: A,
+  ...unexpected: []
+): Promise<A> {
+  if (!isTypedArray(array)) {
+    throw new TypeError(
+      `Cannot sort: expected a typed array, such as a Float64Array, received ${describe(array)}`,
+    );
+  }
+  if (unexpected.length > 0) {
+    throw new TypeError("Cannot sort: it takes no comparator; for descending order, reverse after");
+  }
+  if (array.length < MIN_BLOCK) array.sort();
+  else array.set(await radixSorted(array));
+  return array;
+}
+
+async function radixSorted(array: TypedArray): Promise<TypedArray> {
+  const action = "sort";
+  checkSharedMemory(action);
+  const scheduler = schedulerOrAutomatic(action);
+  const { length } = array, Class = builtInClassOf(array), layout = layoutOf(array);
+  const seats = seatsFor(action, array).slice(0, Math.floor(length / MIN_BLOCK));
+  const edge = (block: number) => Math.floor(length * block / seats.length);
+  let [from, to] = [0, 1].map(() => allocate<TypedArray>(Class, length, true));
+  from.set(array);
+
+  async function onBlocks(job: Job, partsOf?: (block: number) => Partial<Block>) {
+    const arrays = { layout, from: wordsOf(from), to: wordsOf(to) };
+    const jobs = seats.map(({ id }, i) => {
+      const block = { ...arrays, start: edge(i), end: edge(i + 1), ...partsOf?.(i) };
+      return { locale: id, request: [SORT_JOB, job, block] satisfies Request };
+    });
+    return resultsOf(action, await runGroup(scheduler, { jobs, atOnce: false }));
+  }
+
+  await onBlocks("encode");
+  for (const digit of digitsOf(layout)) {
+    const counts = await onBlocks("count", () => ({ digit })) as Uint32Array[];
+    if (!toOffsets(counts, length)) continue;
+    await onBlocks("scatter", (block) => ({ digit, offsets: counts[block] }));
+    [from, to] = [to, from];
+  }
+  await onBlocks("decode");
+  return from;
+}

@@ -1,0 +1,38 @@
+// What the calling thread and the lanes of a shift say to each other. A lane is one thread's job.
+
+import type { Claims } from "../../sync/claims.ts";
+import type { Chunk, Elements, Plan, Report } from "../compute/plan.ts";
+
+export const LANE_JOB = "pipeline";
+
+export interface Briefing {
+  readonly plan: Plan;
+  /** The whole source, if the lanes are to divide it among themselves. */
+  readonly table: Table | undefined;
+  /** In a walk, element 0 is how many lanes want spare nodes. It is a hint: nothing waits on it. */
+  readonly idle: Int32Array | undefined;
+}
+
+export interface Table {
+  readonly all: Elements;
+  readonly claims: Claims;
+  /** The most elements to claim at once. */
+  readonly maxCount: number;
+}
+
+export type ToLane =
+  | ["chunk", chunk: Chunk]
+  /** Answers "paused". */
+  | ["room"]
+  /** Report what you hold, and end. */
+  | ["finish"];
+
+export type FromLane =
+  | ["report", report: Report]
+  /** It takes chunks from now on. */
+  | ["ready"]
+  /** It has computed a chunk that it was sent, which had `count` elements of the source. */
+  | ["computed", report: Report, count: number, ms: number]
+  | ["paused", position: number]
+  /** Its job is about to fail, and not because it was cancelled. */
+  | ["failing"];

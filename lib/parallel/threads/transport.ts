@@ -1,0 +1,34 @@
+import type { Locale } from "../../internal/locale_directory.ts";
+import { DistDeque } from "../../dist_deque/dist_deque.ts";
+import { localeId, locales } from "../../locale/locale.ts";
+import type { Scheduler } from "../../locale/transport/protocol.ts";
+import { Zipped } from "../../range.ts";
+import type { Transport } from "../run/work.ts";
+import { defineLanes } from "./lane.ts";
+import { Shift } from "./shift.ts";
+
+defineLanes();
+
+/** Computes chunks on threads of this process, one for each of `seats`. */
+export function onThreads(scheduler: Scheduler, seats: readonly Locale[]): Transport {
+  return {
+    width: seats.length,
+    shift: (work) => new Shift(work, seats.slice(0, work.breadth)).run(scheduler),
+  };
+}
+
+/** The locale of each thread that works on `source`. They alternate, so that a few are spread too. */
+export function seatsFor(action: string, source: unknown): Locale[] {
+  const ids = new Set(targetsOf(source).map((locale) => localeId(action, locale)));
+  const targets = [...ids].map((id) => locales()[id]);
+  const rounds = Math.max(...targets.map(({ maxTaskPar }) => maxTaskPar));
+  return Array.from({ length: rounds }).flatMap((_, round) => {
+    return targets.filter(({ maxTaskPar }) => round < maxTaskPar);
+  });
+}
+
+/** As in Chapel, the first source of a zip leads. */
+function targetsOf(source: unknown): readonly Locale[] {
+  if (source instanceof Zipped) return targetsOf(source.sources[0]);
+  return source instanceof DistDeque ? source.targetLocales : locales();
+}

@@ -1,0 +1,151 @@
+import type { Task } from "../locale/task.ts";
+import type { Range } from "../range.ts";
+import type { SortedMap } from "../sorted_map/sorted_map.ts";
+import type { Progress } from "./run/progress.ts";
+
+/** Options of {@linkcode parallel}. */
+export interface ParallelOptions {
+  /** Rejects the pipeline at once with its reason. No task starts afterwards. */
+  signal?: AbortSignal;
+  /** Is called at most 20 times a second, and once when the pipeline has succeeded. */
+  onProgress?: (progress: Progress) => void;
+  /** With false, results come as they finish, and are combined in any order. The default is true. */
+  ordered?: boolean;
+}
+
+/** Looking for pairs makes a tuple of any array literal. This turns the shortest back into arrays. */
+export type Loosened<R> = [R] extends [[] | [unknown]] ? (0 extends 1 & R ? R : R[number][]) : R;
+
+/** The key of a `[key, value]` pair. */
+export type KeyOf<T> = T extends readonly unknown[] ? T[0] : never;
+
+/** The value of a pair. Combining numbers gives others, even if all began as `1`. */
+export type ValueOf<T> = T extends readonly unknown[] ? (T[1] extends number ? number : T[1])
+  : never;
+
+/** The elements that `flatMap` makes of a task's result. */
+export type Flattened<R> = R extends readonly (infer E)[] ? E
+  : R extends Range ? number
+  : R extends IteratorObject<infer E, unknown> | AsyncIterable<infer E> ? E
+  : R;
+
+/**
+ * A chain of stages over a source, which runs on many threads once it is given an end. The results
+ * are those of the same `Array` methods, in the same order. A task is inline or a `moduleTask`, and
+ * may be async. It is given an element and then `args`, never an index.
+ *
+ * The first failure stops the work, and the end rejects with that task's own error.
+ *
+ * @example
+ * ```ts
+ * import { parallel, range, startLocales } from "@cloister/cloister";
+ *
+ * await using _cluster = await startLocales();
+ * const multiples = parallel(range(1, 20)).filter((n, factor) => n % factor === 0, 7);
+ * console.log(await multiples.toArray(), await multiples.sum()); // [ 7, 14 ] 21
+ * ```
+ */
+export interface Parallel<T> {
+  /** Replaces each element with a pair, whose two types are kept apart. */
+  map<A extends unknown[], R extends [unknown, unknown] | PromiseLike<[unknown, unknown]>>(
+    task: Task<NoInfer<[element: T, ...args: A]>, R>,
+    ...args: A
+  ): Parallel<Awaited<R>>;
+  /** Replaces each element with the task's result. */
+  map<A extends unknown[], R>(
+    task: Task<NoInfer<[element: T, ...args: A]>, R>,
+    ...args: A
+  ): Parallel<Loosened<Awaited<R>>>;
+
+  /** Keeps the elements that pass a type guard. */
+  filter<S extends T>(task: (element: T) => element is S): Parallel<S>;
+  /** Keeps the elements for which the task's result is truthy. */
+  filter<A extends unknown[]>(
+    task: Task<NoInfer<[element: T, ...args: A]>, unknown>,
+    ...args: A
+  ): Parallel<T>;
+
+  /** Replaces each element with some pairs, whose two types are kept apart. */
+  flatMap<A extends unknown[], R extends [unknown, unknown][] | PromiseLike<[unknown, unknown][]>>(
+    task: Task<NoInfer<[element: T, ...args: A]>, R>,
+    ...args: A
+  ): Parallel<Awaited<R>[number]>;
+  /** Replaces each element with those of the array, iterator or range that the task returns. */
+  flatMap<A extends unknown[], R>(
+    task: Task<NoInfer<[element: T, ...args: A]>, R>,
+    ...args: A
+  ): Parallel<Loosened<Flattened<Awaited<R>>>>;
+
+  /** Gives each element and all that `children` leads to from it, in no fixed order. */
+  walk<A extends unknown[]>(
+    children: Task<NoInfer<[node: T, ...args: A]>, Iterable<T> | PromiseLike<Iterable<T>>>,
+    ...args: A
+  ): Parallel<T>;
+
+  /** All the elements. */
+  toArray(): Promise<T[]>;
+
+  /** Runs the task for each element, in no fixed order. */
+  forEach<A extends unknown[]>(
+    task: Task<NoInfer<[element: T, ...args: A]>, unknown>,
+    ...args: A
+  ): Promise<void>;
+
+  /** How many elements there are. */
+  count(): Promise<number>;
+
+  /** The sum of the elements, which must be numbers. */
+  sum(this: AsyncIterable<number>): Promise<number>;
+
+  /** The first element that passes a type guard. */
+  find<S extends T>(task: (element: T) => element is S): Promise<S | undefined>;
+  /** The first element that passes. It stops there, and errors at later elements do not matter. */
+  find<A extends unknown[]>(
+    task: Task<NoInfer<[element: T, ...args: A]>, unknown>,
+    ...args: A
+  ): Promise<T | undefined>;
+
+  /** Whether any element passes. It stops as `find` does. */
+  some<A extends unknown[]>(
+    task: Task<NoInfer<[element: T, ...args: A]>, unknown>,
+    ...args: A
+  ): Promise<boolean>;
+
+  /** Whether every element passes. It stops at the first that does not. */
+  every<A extends unknown[]>(
+    task: Task<NoInfer<[element: T, ...args: A]>, unknown>,
+    ...args: A
+  ): Promise<boolean>;
+
+  /**
+   * Combines the elements, in order. `combine` must be associative, and `identity` must change
+   * nothing that it is combined with: if it does, that is a `TypeError`.
+   */
+  reduce(combine: Task<[left: T, right: T], T | PromiseLike<T>>, identity: T): Promise<T>;
+
+  /**
+   * Folds stretches of elements by `step`, each into a new `init()`, and joins the results in order
+   * by `merge`, which must be associative. Both may change and return their first argument.
+   */
+  fold<S, A extends unknown[]>(
+    init: Task<[], S | PromiseLike<S>>,
+    step: Task<NoInfer<[accumulator: S, element: T, ...args: A]>, NoInfer<S | PromiseLike<S>>>,
+    merge: Task<NoInfer<[left: S, right: S]>, NoInfer<S | PromiseLike<S>>>,
+    ...args: A
+  ): Promise<S>;
+
+  /** Combines, in order, the values of the `[key, value]` pairs that have equal keys. */
+  reduceByKey(
+    this: AsyncIterable<readonly unknown[]>,
+    combine: Task<
+      [left: ValueOf<T>, right: ValueOf<T>],
+      ValueOf<T> | PromiseLike<ValueOf<T>>
+    >,
+  ): Promise<SortedMap<KeyOf<T>, ValueOf<T>>>;
+
+  /** How often each element occurs. */
+  tally(): Promise<SortedMap<T, number>>;
+
+  /** The elements as they come. The work keeps a bounded way ahead, and leaving the loop stops it. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<T, undefined>;
+}
