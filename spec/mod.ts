@@ -24,6 +24,7 @@ import { collectionContracts } from "./collection/mod.ts";
 import type { CollectionSubject, DequeSubject } from "./collection/subject.ts";
 import { type ContractInfo, titleOf } from "./runner/contract.ts";
 import { dequeContracts } from "./deque/mod.ts";
+import * as explored from "./explored/mod.ts";
 import { linearizabilityContracts } from "./linearizability/mod.ts";
 import { listContracts, type ListSubject } from "./list/mod.ts";
 import { localeContracts } from "./locale/mod.ts";
@@ -63,6 +64,9 @@ const all: ContractInfo[] = [
   ...codecContracts,
   ...redisContracts,
   ...linearizabilityContracts,
+  ...explored.dequeContracts,
+  ...explored.listContracts,
+  ...explored.sortedMapContracts,
 ];
 
 /** Every contract as plain data, in the order of their ids. */
@@ -75,25 +79,25 @@ export const contracts: readonly ContractInfo[] = [
 /** Registers a test for each Collection contract that applies to `subject`. */
 export function testCollection(subject: CollectionSubject): void {
   checkSubject(subject, ["make"]);
-  testContracts(collectionContracts, subject);
+  testContracts([...collectionContracts, ...explored.collectionContracts], subject);
 }
 
 /** Registers a test for each Collection and DistDeque contract that applies to `subject`. */
 export function testDeque(subject: DequeSubject): void {
   checkSubject(subject, ["make"]);
-  testContracts(dequeContracts, subject);
+  testContracts([...dequeContracts, ...explored.dequeContracts], subject);
 }
 
 /** Registers a test for each List contract that applies to `subject`. */
 export function testList(subject: ListSubject): void {
   checkSubject(subject, ["make"]);
-  testContracts(listContracts, subject);
+  testContracts([...listContracts, ...explored.listContracts], subject);
 }
 
 /** Registers a test for each SortedMap contract that applies to `subject`. */
 export function testSortedMap(subject: SortedMapSubject): void {
   checkSubject(subject, ["make"]);
-  testContracts(sortedMapContracts, subject);
+  testContracts([...sortedMapContracts, ...explored.sortedMapContracts], subject);
 }
 
 /** Registers a test for each Search contract that applies to `subject`. */

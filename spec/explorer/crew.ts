@@ -9,10 +9,11 @@ import {
   type Reply,
   revive,
   type Scenario,
+  type WorkerData,
   workerThreads,
 } from "./protocol.ts";
 import type { Departure } from "./schedule.ts";
-import { WORKER_URL, type WorkerData } from "./worker/main.ts";
+import { WORKER_URL } from "./worker/entry.ts";
 
 /** How many real seconds may pass without a step, in each phase. */
 const PATIENCE: Record<number, number> = {
@@ -144,7 +145,7 @@ export class Crew {
 
   #hire(workerData: WorkerData): void {
     // This kind of worker cannot start from a remote module, but it can import one.
-    const source = `import { serve } from ${JSON.stringify(WORKER_URL)}; serve();`;
+    const source = `import { serve } from ${JSON.stringify(WORKER_URL)}; await serve();`;
     const worker = new (workerThreads().Worker)(
       new URL(`data:text/javascript,${encodeURIComponent(source)}`),
       { workerData, transferList: workerData.lane ? [workerData.lane.host] : [] },

@@ -1,9 +1,10 @@
 // The public part of the explorer.
 
 import { checkInteger, checkOptions, describe } from "../../lib/internal/arguments.ts";
+import { mayLoad, RUNTIME } from "../runner/platform.ts";
 import { type Exploration, Explorer } from "./explorer.ts";
 import { DEFAULT_STEPS, parseSchedule, TIMEOUTS } from "./schedule.ts";
-import { WORKER_URL } from "./worker/main.ts";
+import { WORKER_URL } from "./worker/entry.ts";
 
 export type { Exploration };
 
@@ -24,9 +25,6 @@ export interface ExploreOptions {
   /** How often a run may return to memory that it has used, before it is a hang: 1,000,000. */
   steps?: number;
 }
-
-/** Whether this runtime can explore at all. */
-export const canExplore: boolean = typeof Deno === "object";
 
 /**
  * Runs the threads of a module on real workers, one at a time, in one order after another, until
@@ -54,7 +52,7 @@ export async function explore(
   options: ExploreOptions = {},
 ): Promise<Exploration> {
   const action = "explore";
-  if (!canExplore) throw new Error("Cannot explore: the explorer runs only on Deno");
+  if (RUNTIME !== "deno") throw new Error("Cannot explore: the explorer runs only on Deno");
   checkOptions(action, options, ["schedules", "seed", "replay", "timeouts", "steps"]);
   const { schedules = 1000, seed = 1, replay, timeouts = "last", steps = DEFAULT_STEPS } = options;
   checkInteger(action, "schedules", schedules, 1);
@@ -85,10 +83,9 @@ function checkUrl(url: unknown): string {
         `received ${describe(url)}`,
     );
   }
-  for (const path of [new URL(url), new URL(WORKER_URL)]) {
-    if (path.protocol !== "file:") continue;
-    if (Deno.permissions.querySync({ name: "read", path }).state === "granted") continue;
-    throw new Error(`Cannot explore: its workers need to read ${path}; run with -R (--allow-read)`);
+  const unreadable = [new URL(url).href, WORKER_URL].find((each) => !mayLoad(each));
+  if (unreadable !== undefined) {
+    throw new Error(`Cannot explore: workers must read ${unreadable}; run with -R (--allow-read)`);
   }
   return String(url);
 }

@@ -2,7 +2,14 @@
 // the state to a lane for each thread, takes their reports, runs `check`, and replies.
 
 import type { MessagePort } from "node:worker_threads";
+import type { BoardMemory } from "./board.ts";
 import type { Plan, Rules } from "./schedule.ts";
+
+export interface WorkerData {
+  readonly memory: BoardMemory;
+  /** The host has none. */
+  readonly lane?: { readonly index: number; readonly host: MessagePort };
+}
 
 /** A module to explore. */
 export interface Scenario {

@@ -1,6 +1,7 @@
 // A run as a table, with a column for each thread and time running down.
 
 import { layOut } from "../checker/table.ts";
+import { mayLoad } from "../runner/platform.ts";
 import type { Run } from "./crew.ts";
 import { revive, type Row } from "./protocol.ts";
 import type { Rules } from "./schedule.ts";
@@ -30,11 +31,9 @@ export function summarize({ verdict, culprit, thrown, stalled }: Run, rules: Rul
 
 /** The lines of a module, if they can be had without the network or a prompt. */
 function linesOf(url: string): string[] {
-  if (!url.startsWith("file:")) return [];
-  const path = new URL(url);
-  if (Deno.permissions.querySync({ name: "read", path }).state !== "granted") return [];
+  if (!url.startsWith("file:") || !mayLoad(url)) return [];
   try {
-    return Deno.readTextFileSync(path).split("\n");
+    return Deno.readTextFileSync(new URL(url)).split("\n");
   } catch {
     return [];
   }

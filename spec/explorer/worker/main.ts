@@ -1,20 +1,9 @@
-// The entry point of the explorer's workers.
-
-import type { MessagePort } from "node:worker_threads";
-import { Board, type BoardMemory } from "../board.ts";
-import { type Request, workerThreads } from "../protocol.ts";
+import { Board } from "../board.ts";
+import { type Request, type WorkerData, workerThreads } from "../protocol.ts";
 import { Host } from "./host.ts";
 import { serveAsLane } from "./lane.ts";
 import { enterSandbox } from "./sandbox.ts";
 import { packThrown } from "./transport.ts";
-
-export const WORKER_URL = import.meta.url;
-
-export interface WorkerData {
-  readonly memory: BoardMemory;
-  /** The host has none. */
-  readonly lane?: { readonly index: number; readonly host: MessagePort };
-}
 
 /** A worker's first message says that it is ready, and a lane's second that it has broken. */
 export function serve(): void {

@@ -1,0 +1,34 @@
+// Lists, under chosen schedules.
+
+import { fc } from "../deps.ts";
+import type { ListSubject } from "../list/subject.ts";
+import { defineContracts } from "../runner/contract.ts";
+import type { ListProgramCall as Call } from "./drivers/list.ts";
+import { everyProgram, fresh, startingSize, threadsOf } from "./programs.ts";
+import { EXPLORES } from "./session.ts";
+
+const index = fc.nat(1);
+const call: fc.Arbitrary<Call> = fc.oneof(
+  fc.tuple(fc.constant("pushBack"), fresh),
+  fc.tuple(fc.constantFrom("set", "insert"), index, fresh),
+  fc.tuple(fc.constantFrom("get", "getAndRemove", "increment", "increment"), index),
+  fc.oneof(
+    fc.tuple(fc.constant("pushBackAll"), fc.array(fresh, { minLength: 1, maxLength: 4 })),
+    fc.tuple(fc.constantFrom("contains", "count", "find", "remove"), fc.oneof(index, fresh)),
+    fc.tuple(fc.constantFrom("popBack", "size", "toArray", "clear")),
+  ),
+);
+
+export const listContracts = defineContracts<ListSubject>(import.meta.url, [{
+  ...EXPLORES,
+  id: "SCH-5",
+  statement: "In shared memory, a list's calls are linearizable under each schedule.",
+  needs: ["shared"],
+  cases: 12,
+  property: ({ subject }) =>
+    everyProgram(
+      "list",
+      subject,
+      fc.record({ size: startingSize, threads: threadsOf(call).map((threads) => () => threads) }),
+    ),
+}]);

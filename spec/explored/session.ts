@@ -1,0 +1,47 @@
+// How contracts use the explorer: on workers that they share, and deeper as their cases go on.
+
+import { fc } from "../deps.ts";
+import { Explorer } from "../explorer/explorer.ts";
+import type { Scenario } from "../explorer/protocol.ts";
+import { DEFAULT_STEPS, type Rules } from "../explorer/schedule.ts";
+import { RUNTIME } from "../runner/platform.ts";
+
+/** An idle explorer does not keep the process alive. */
+export const explorer = new Explorer();
+
+export const RULES: Rules = { seed: 1, timeouts: "last", steps: DEFAULT_STEPS };
+
+/** What every contract that explores has in common. */
+export const EXPLORES = {
+  origin: "Cloister",
+  concurrent: true,
+  startsThreads: true,
+  when: () => RUNTIME === "deno",
+};
+
+const FEWEST_SCHEDULES = 100;
+const MOST_SCHEDULES = 1600;
+/** The cases that get the fewest. Beyond them, as in a soak, the budget grows with each. */
+const SHALLOW_CASES = 4;
+
+/** The property that each of `scenarios` passes its exploration. An undefined one is left out. */
+export function explored<T>(
+  cases: fc.Arbitrary<T>,
+  scenarioOf: (value: T) => Promise<Scenario | undefined> | Scenario,
+  rules: Rules = RULES,
+): fc.IRawProperty<unknown> {
+  let budget = FEWEST_SCHEDULES;
+  const property = fc.asyncProperty(fc.noBias(cases), async (value) => {
+    const scenario = await scenarioOf(value);
+    if (scenario === undefined) return;
+    const { verdict, trace } = await explorer.search(scenario, rules, budget);
+    if (verdict !== "ok") throw new Error(trace);
+  });
+  const { generate } = property;
+  return Object.assign(property, {
+    generate(random: fc.Random, index = 0) {
+      budget = Math.min(FEWEST_SCHEDULES * Math.ceil((index + 1) / SHALLOW_CASES), MOST_SCHEDULES);
+      return generate.call(property, random, index);
+    },
+  }) as fc.IRawProperty<unknown>;
+}
