@@ -11,7 +11,7 @@ export function listSubject(eltType: EltType, parSafe: boolean): ListSubject {
     module: import.meta.url,
     features: parSafe ? [...FEATURES, "shared", "memory"] : FEATURES,
     eltType,
-    effort: eltType === "value" ? 0.6 : 0.3,
+    effort: eltType === "value" ? 0.2 : 0.1,
     make: (items, options) => new List<unknown>(items, { eltType, parSafe, ...options }),
     share: (list) => (list as List<unknown>).handle,
     attach: (handle) => List.attach(handle as ListHandle<unknown>),

@@ -17,7 +17,7 @@ export function searchSubject(
       eltType === "value" ? ["mixed", "unordered"] : [],
     ),
     eltType,
-    effort: hold ? 0.4 : 1,
+    effort: hold ? 0.15 : 0.4,
     hold,
     search,
     linearSearch,

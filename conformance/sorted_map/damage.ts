@@ -65,7 +65,7 @@ export const damageContracts = defineMapContracts(import.meta.url, [{
   origin: "Cloister",
   needs: ["memory"],
   when: isGeneral,
-  cases: 300,
+  cases: 500,
   property: () =>
     fc.property(damage, fc.tuple(garbage, garbage), fc.double(), (runs, state, key) => {
       const ints = new Int32Array(10_000);
@@ -94,7 +94,7 @@ export const damageContracts = defineMapContracts(import.meta.url, [{
   origin: "Cloister",
   needs: ["memory", "copyable"],
   when: isGeneral,
-  cases: 150,
+  cases: 300,
   property: ({ make }) =>
     fc.property(
       fc.constantFrom("string", "float64"),

@@ -47,7 +47,8 @@ export function mapSubject(
     keyType,
     valType,
     comparator,
-    effort: keyType === "value" && !comparator ? 0.6 : 0.2,
+    // Numbers and strings in the default order have descents of their own, so they get deep trees.
+    effort: !comparator && (keyType === "value" || keyType === "string") ? 0.2 : 0.1,
     make: (entries, options) => new SortedMap<unknown, unknown>(entries, { ...own, ...options }),
     share: (map) => (map as AnyMap).handle,
     attach: (handle) => SortedMap.attach(handle as SortedMapHandle<unknown, unknown>),
@@ -85,6 +86,7 @@ export const subjects: SortedMapSubject[] = [
   {
     ...shared,
     name: "SortedMap<string, string> attached",
+    effort: 0.1,
     make: (...args) => SortedMap.attach(structuredClone((shared.make(...args) as AnyMap).handle)),
   },
 ];

@@ -199,7 +199,7 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** Other items are read first, so that no thread holds two locks. Our own are read in the step. */
   #insertAll(action: string, items: Iterable<T>, indexFor: (size: number) => number): void {
-    const own = items instanceof List && this.#store.isSameAs(items.#store);
+    const own = items instanceof List && #store in items && this.#store.isSameAs(items.#store);
     const elts = own ? undefined : gatherElements(action, items);
     this.#write(action, (store) => {
       store.insertAll(action, indexFor(store.size), elts ?? store.toArray());

@@ -478,7 +478,7 @@ export class SortedMap<
   // This map itself, by any attachment, is read under the lock, so that the call stays one step.
 
   #isSameAs(other: Iterable<readonly [K, V]>): boolean {
-    return other instanceof SortedMap && this.#table.isSameAs(other.#table);
+    return other instanceof SortedMap && #table in other && this.#table.isSameAs(other.#table);
   }
 
   #combine(action: string, other: Iterable<readonly [K, V]>, rule: algebra.Rule): SortedMap<K, V> {

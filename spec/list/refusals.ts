@@ -2,7 +2,7 @@
 
 import { ConcurrentModificationError, type List } from "../../mod.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { misfits, nth, series } from "../support/elements.ts";
+import { misfits, nth, series, volumes } from "../support/elements.ts";
 import { assertSame } from "../support/exact.ts";
 import { failingAfter, fillUp, plant, Planted } from "../support/shared_checks.ts";
 import { type AnyList, assertHolds, defineListContracts, items } from "./contracts.ts";
@@ -157,7 +157,7 @@ export const refusalContracts = defineListContracts(import.meta.url, [{
   needs: ["memory"],
   cases: 10,
   property: ({ subject, make }) =>
-    fc.property(fc.integer({ min: 4096, max: 40_000 }), (maxBytes) => {
+    fc.property(volumes(subject, 4096, 40_000), (maxBytes) => {
       const list = make([], { maxBytes });
       const added = fillUp(maxBytes, (n) => list.pushBack(nth(subject.eltType, n)));
       assert(added > maxBytes / 256, `Only ${added} elements went into ${maxBytes} bytes`);

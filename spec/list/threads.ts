@@ -3,7 +3,7 @@
 import { forall, List, range, zip } from "../../mod.ts";
 import { defineTask } from "../runner/contract.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { nth, numberOf, series, sizes } from "../support/elements.ts";
+import { nth, numberOf, series, sizes, volumes } from "../support/elements.ts";
 import { assertSame, assertSameBag } from "../support/exact.ts";
 import { assertLinearizable, type ListCall, listModel } from "../checker/mod.ts";
 import { disturbOrRepeat, recordScript } from "../support/shared_checks.ts";
@@ -130,7 +130,7 @@ export const threadContracts = defineListContracts(import.meta.url, [{
   concurrent: true,
   cases: 5,
   property: ({ subject, make, parallel }) =>
-    fc.asyncProperty(fc.integer({ min: 500, max: 3000 }), async (n) => {
+    fc.asyncProperty(volumes(subject, 500, 3000), async (n) => {
       const list = make(series(subject.eltType, 1));
       await parallel(THREADS, readOrAppend, list, n);
       assertHolds(list, series(subject.eltType, n + 1));
@@ -142,7 +142,7 @@ export const threadContracts = defineListContracts(import.meta.url, [{
   needs: ["shared"],
   concurrent: true,
   property: ({ subject, make, parallel }) =>
-    fc.asyncProperty(fc.integer({ min: 1, max: 2000 }), async (n) => {
+    fc.asyncProperty(volumes(subject, 1, 2000), async (n) => {
       const list = make();
       const places = await parallel(THREADS, append, list, n);
       const landed = list.toArray();

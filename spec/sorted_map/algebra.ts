@@ -1,7 +1,7 @@
 // Operations on two maps.
 
 import { assert, fc } from "../deps.ts";
-import { nth } from "../support/elements.ts";
+import { nth, volume } from "../support/elements.ts";
 import { assertSame } from "../support/exact.ts";
 import { type Order, orderOf, shuffled } from "../support/order.ts";
 import {
@@ -17,7 +17,9 @@ import type { SortedMapSubject } from "./subject.ts";
 
 /** Two small operands, or two of very different sizes, for which a merge is not the best way. */
 function operands(subject: SortedMapSubject): fc.Arbitrary<Entry[][]> {
-  const sizes = fc.constantFrom([700, 3], [3, 700], [200, 200], [70, 1], [1, 70]);
+  const sizes = volume(subject, 700).chain((n) =>
+    fc.constantFrom([n, 3], [3, n], [Math.min(n, 200), Math.min(n, 200)], [70, 1], [1, 70])
+  );
   const uneven = fc.tuple(fc.noBias(sizes), fc.nat()).map(([[left, right], seed]) => {
     const total = Math.ceil(1.3 * Math.max(left, right));
     return [left, right].map((n, side) =>

@@ -49,15 +49,22 @@ export function mapCommands(subject: SortedMapSubject, anyKey: fc.Arbitrary<unkn
   ];
 }
 
-/** Some of the `DEEP` keys: every `stride`th of a stretch, in one of three orders. */
-const stretch = fc.record({
-  from: fc.oneof(fc.constant(0), fc.nat(DEEP)),
-  length: fc.oneof(fc.nat(200), fc.nat(DEEP)),
-  stride: fc.constantFrom(1, 1, 2, 3, 50),
-  order: fc.oneof(fc.constantFrom("ascending", "descending"), fc.nat()),
-}, { noNullPrototype: true });
+/** Every `stride`th key of a stretch, in one of three orders. */
+interface Stretch {
+  from: number;
+  length: number;
+  stride: number;
+  order: string | number;
+}
 
-type Stretch = typeof stretch extends fc.Arbitrary<infer T> ? T : never;
+function stretches(keys: number): fc.Arbitrary<Stretch> {
+  return fc.record({
+    from: fc.oneof(fc.constant(0), fc.nat(keys)),
+    length: fc.oneof(fc.nat(200), fc.nat(keys)),
+    stride: fc.constantFrom(1, 1, 2, 3, 50),
+    order: fc.oneof(fc.constantFrom("ascending", "descending"), fc.nat()),
+  }, { noNullPrototype: true });
+}
 
 /** `order` is a direction, or the seed of a shuffle. */
 export function arranged<T>(items: T[], order: string | number): T[] {
@@ -66,10 +73,15 @@ export function arranged<T>(items: T[], order: string | number): T[] {
 }
 
 /** Commands that change thousands of keys at a time, and commands that look closely in between. */
-export function deepCommands(subject: SortedMapSubject, make: (from: Entry[]) => AnyMap): Commands {
+export function deepCommands(
+  subject: SortedMapSubject,
+  make: (from: Entry[]) => AnyMap,
+  keys: number,
+): Commands {
+  const stretch = stretches(keys);
   let all: Entry[] | undefined;
   const entriesOf = ({ from, length, stride, order }: Stretch) => {
-    all ??= sortedEntries(subject, DEEP, 1);
+    all ??= sortedEntries(subject, keys, 1);
     return arranged(all.slice(from, from + length).filter((_, i) => i % stride === 0), order);
   };
   const sweep = fc.tuple(fc.constantFrom("addOrSet", "remove"), stretch).map(([method, which]) =>
@@ -89,7 +101,7 @@ export function deepCommands(subject: SortedMapSubject, make: (from: Entry[]) =>
     })
   );
   const single = fc.oneof(
-    ...mapCommands(subject, fc.nat(DEEP).map((n) => nth(subject.keyType, n))),
+    ...mapCommands(subject, fc.nat(keys).map((n) => nth(subject.keyType, n))),
   );
   return [sweep, single, single, ...subject.features.includes("algebra") ? [combine] : []];
 }

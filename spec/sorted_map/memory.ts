@@ -1,7 +1,7 @@
 // The end of a shared map's memory, and the reuse of what it frees.
 
 import { assert, assertThrows, fc } from "../deps.ts";
-import { nth } from "../support/elements.ts";
+import { nth, volume, volumes } from "../support/elements.ts";
 import { shuffled } from "../support/order.ts";
 import { fillUp } from "../support/shared_checks.ts";
 import { assertHolds, defineMapContracts, modelOf, sortedEntries } from "./contracts.ts";
@@ -13,7 +13,7 @@ export const memoryContracts = defineMapContracts(import.meta.url, [{
   needs: ["memory", "algebra"],
   cases: 5,
   property: ({ subject, make }) =>
-    fc.property(fc.integer({ min: 4096, max: 40_000 }), fc.nat(), (maxBytes, seed) => {
+    fc.property(volumes(subject, 4096, 40_000), fc.nat(), (maxBytes, seed) => {
       const all = shuffled(sortedEntries(subject, maxBytes >> 3), seed);
       const map = make([], { maxBytes });
       const added = fillUp(all.length - 1, (n) => map.add(...all[n]));
@@ -39,7 +39,7 @@ export const memoryContracts = defineMapContracts(import.meta.url, [{
   needs: ["memory"],
   cases: 5,
   property: ({ subject, make }) =>
-    fc.property(fc.noBias(fc.integer({ min: 60_000, max: 250_000 })), (maxBytes) => {
+    fc.property(volumes(subject, 60_000, 250_000), (maxBytes) => {
       const all = sortedEntries(subject, maxBytes >> 3);
       const map = make([], { maxBytes });
       const added = fillUp(all.length - 1, (n) => map.add(...all[n]));
@@ -58,8 +58,8 @@ export const memoryContracts = defineMapContracts(import.meta.url, [{
   needs: ["memory", "accessors", "ranges", "algebra"],
   cases: 2,
   property: ({ subject, make }) =>
-    fc.property(fc.integer({ min: 70, max: 130 }), (window) => {
-      const all = sortedEntries(subject, 5000);
+    fc.property(fc.integer({ min: 70, max: 130 }), volume(subject, 5000), (window, n) => {
+      const all = sortedEntries(subject, n);
       const map = make(all.slice(0, window), { maxBytes: 1 << 16 });
       for (let i = window; i < all.length; i++) {
         const [[key, value], [oldest]] = [all[i], all[i - window]];

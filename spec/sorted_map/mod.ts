@@ -5,6 +5,7 @@
 import { KeyNotFoundError } from "../../mod.ts";
 import type { Contract } from "../runner/contract.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
+import { volume } from "../support/elements.ts";
 import { assertSame } from "../support/exact.ts";
 import { comparable } from "../support/order.ts";
 import { algebraContracts } from "./algebra.ts";
@@ -48,9 +49,13 @@ const basicContracts = defineMapContracts(import.meta.url, [{
   cases: 5,
   property: ({ subject, make }) =>
     fc.property(
-      fc.noBias(fc.integer({ min: 4000, max: DEEP })),
-      fc.noBias(fc.commands(deepCommands(subject, make), { maxCommands: 24, size: "max" })),
-      (n, commands) => {
+      volume(subject, DEEP).chain((keys) =>
+        fc.noBias(fc.tuple(
+          fc.integer({ min: keys / 3, max: keys }),
+          fc.commands(deepCommands(subject, make, keys), { maxCommands: 24, size: "max" }),
+        ))
+      ),
+      ([n, commands]) => {
         const model = modelOf(subject, sortedEntries(subject, n));
         const real = make(model.entries);
         fc.modelRun(() => ({ model, real }), commands);
@@ -63,13 +68,13 @@ const basicContracts = defineMapContracts(import.meta.url, [{
   origin: "SortedMap",
   cases: 3,
   property: ({ subject, make }) =>
-    fc.property(direction, direction, (coming, going) => {
-      const entries = sortedEntries(subject, DEEP);
+    fc.property(volume(subject, DEEP), direction, direction, (n, coming, going) => {
+      const entries = sortedEntries(subject, n);
       const map = make();
       for (const [key, value] of arranged(entries, coming)) assert(map.add(key, value));
       const left = new Set(entries);
       for (const entry of arranged(entries, going)) {
-        if ([DEEP, DEEP / 2, 1500, 100, 1].includes(left.size)) {
+        if ([n, n / 2, n / 8, 100, 1].includes(left.size)) {
           assertCounted(subject, map, modelOf(subject, left));
         }
         assert(map.remove(entry[0]), "A key was lost");

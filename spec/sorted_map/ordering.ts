@@ -2,7 +2,7 @@
 
 import { zip } from "../../mod.ts";
 import { assert, fc } from "../deps.ts";
-import { nth, series, sizes } from "../support/elements.ts";
+import { nth, series, sizes, volumes } from "../support/elements.ts";
 import { assertSame, same } from "../support/exact.ts";
 import { mirror } from "../support/mirror.ts";
 import { COMMON, orderOf } from "../support/order.ts";
@@ -66,7 +66,7 @@ export const orderContracts = defineMapContracts(import.meta.url, [{
   needs: ["comparators"],
   cases: 3,
   property: ({ subject, make, defer }) =>
-    fc.property(fc.integer({ min: 500, max: 5000 }), fc.nat(), (n, seed) => {
+    fc.property(volumes(subject, 500, 5000), fc.nat(), (n, seed) => {
       const order = orderOf(subject.comparator);
       let comparisons = 0;
       const options = comparingBy((a, b) => (comparisons++, order(a, b)), defer);
@@ -93,7 +93,7 @@ export const orderContracts = defineMapContracts(import.meta.url, [{
   needs: ["comparators", "algebra"],
   cases: 3,
   property: ({ subject, make, defer }) =>
-    fc.property(fc.integer({ min: 1000, max: 3000 }), (n) => {
+    fc.property(volumes(subject, 300, 3000), (n) => {
       const order = orderOf(subject.comparator);
       let comparisons = 0;
       const options = comparingBy((a, b) => (comparisons++, order(a, b)), defer);

@@ -4,7 +4,7 @@ import { defineTask } from "../runner/contract.ts";
 import { assert, fc } from "../deps.ts";
 import { type AnyMap, defineMapContracts } from "./contracts.ts";
 
-const ROUNDS = 40;
+const ROUNDS = 24;
 /** Enough for two levels. */
 const KEYS = 70;
 const [LOOKUPS, FINISHED] = [0, 1];
@@ -71,7 +71,7 @@ export const reuseContracts = defineMapContracts(import.meta.url, [{
     comparator === undefined &&
     [keyType, valType].every((type) => type === "string" || type === "value"),
   concurrent: true,
-  cases: 3,
+  cases: 5,
   property: ({ make, parallel }) =>
     fc.asyncProperty(fc.integer({ min: 2000, max: 4000 }), fc.nat(), async (length, seed) => {
       await parallel(

@@ -3,7 +3,7 @@
 import { forall, List, SortedMap } from "../../mod.ts";
 import { defineTask } from "../runner/contract.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { nth, numberOf, series, sizes } from "../support/elements.ts";
+import { nth, numberOf, series, sizes, volumes } from "../support/elements.ts";
 import { assertSame, assertSameBag, same } from "../support/exact.ts";
 import { assertLinearizable, type MapCall, mapModel } from "../checker/mod.ts";
 import { shuffled } from "../support/order.ts";
@@ -206,7 +206,7 @@ export const threadContracts = defineMapContracts(import.meta.url, [{
   concurrent: true,
   cases: 5,
   property: ({ subject, make, parallel }) =>
-    fc.asyncProperty(fc.integer({ min: 1, max: 2000 }), async (n) => {
+    fc.asyncProperty(volumes(subject, 1, 2000), async (n) => {
       const map = make();
       const wins = await parallel(THREADS, claim, map, n);
       const expected = sortedEntries(subject, n).map(([key], i): [unknown, unknown] => {
@@ -223,12 +223,15 @@ export const threadContracts = defineMapContracts(import.meta.url, [{
   concurrent: true,
   cases: 3,
   property: ({ subject, make, parallel }) =>
-    fc.asyncProperty(fc.noBias(fc.integer({ min: 200, max: 5000 })), async (n) => {
-      const staying = sortedEntries(subject, n).filter((_, i) => i % 8 === 0);
-      const map = make(staying);
-      await parallel(THREADS, churnOrRead, map, n, new Int32Array(new SharedArrayBuffer(4)));
-      assertHolds(map, staying);
-    }),
+    fc.asyncProperty(
+      volumes(subject, 200, 5000),
+      async (n) => {
+        const staying = sortedEntries(subject, n).filter((_, i) => i % 8 === 0);
+        const map = make(staying);
+        await parallel(THREADS, churnOrRead, map, n, new Int32Array(new SharedArrayBuffer(4)));
+        assertHolds(map, staying);
+      },
+    ),
 }, {
   id: "MAP-12",
   statement: "a.unionWith(b) racing b.unionWith(a) finishes, with the union in both.",

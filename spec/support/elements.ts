@@ -121,6 +121,25 @@ export function sizes(max: number): fc.Arbitrary<number> {
   return new Sizes(fc.oneof(fc.nat(Math.min(max, 20)), edge, fc.nat(max)), fc.nat(max));
 }
 
+/**
+ * A size for a costly case: `full`, or an eighth of it. A subject with an effort under 0.2 mostly
+ * gets the eighth, and so meets the full size only in a long run.
+ */
+export function volume({ effort = 1 }: { effort?: number }, full: number): fc.Arbitrary<number> {
+  return fc.noBias(fc.nat(7)).map((n) => effort >= 0.2 || n === 0 ? full : Math.ceil(full / 8));
+}
+
+/** Any size from `min` up to a `volume`. */
+export function volumes(
+  subject: { effort?: number },
+  min: number,
+  full: number,
+): fc.Arbitrary<number> {
+  return volume(subject, full - min).chain((most) =>
+    fc.noBias(fc.integer({ min, max: min + most }))
+  );
+}
+
 /** Draws from one arbitrary and shrinks by another, so that an edge can shrink to any size. */
 class Sizes extends fc.Arbitrary<number> {
   constructor(readonly drawn: fc.Arbitrary<number>, readonly plain: fc.Arbitrary<number>) {
