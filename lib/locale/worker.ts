@@ -17,6 +17,8 @@ import type { Outcome, Setup, ToHost, ToWorker } from "./transport/protocol.ts";
 import { Exchange } from "./worker/exchange.ts";
 import { Relay } from "./worker/relay.ts";
 
+const LEFT_WAIT_CHECK_MS = 5;
+
 /** Makes this thread serve a pool. The library must be loaded, for its exports and kinds of job. */
 export async function serve(setup: Setup): Promise<void> {
   for (const url of setup.preload) await loadModule(url);
@@ -87,6 +89,10 @@ class Server implements Receiver<ToWorker> {
   }
 
   #finish(outcome: Outcome): void {
+    // A wait that a cancelled job left behind must see that first, or it would outlive the flag.
+    if (this.#flags.isWaiting && this.#flags.isCancelled) {
+      return void setTimeout(() => this.#finish(outcome), LEFT_WAIT_CHECK_MS);
+    }
     try {
       this.#link.send(["done", ...outcome]);
     } catch (cloneError) {

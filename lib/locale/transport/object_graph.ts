@@ -1,4 +1,4 @@
-// Walks over the containers that structured cloning looks inside: arrays, maps, sets and objects.
+// Copies the containers that structured cloning looks inside: arrays, maps, sets and objects.
 
 import { isObject } from "../../internal/objects.ts";
 
@@ -13,16 +13,6 @@ function isRecord(value: object): value is Record<string, unknown> {
 
 export function isContainer(value: object): boolean {
   return Array.isArray(value) || value instanceof Map || value instanceof Set || isRecord(value);
-}
-
-/** Calls `visit` with each value directly inside `container`, and with its key or position. */
-export function forEachChild(
-  container: object,
-  visit: (child: unknown, key: string | number) => void,
-): void {
-  if (container instanceof Map || container instanceof Set) [...container].forEach(visit);
-  else if (Array.isArray(container)) container.forEach(visit);
-  else for (const [key, child] of Object.entries(container)) visit(child, key);
 }
 
 /**

@@ -3,66 +3,104 @@
 import { DistDeque } from "../../dist_deque/dist_deque.ts";
 import { List } from "../../list/list.ts";
 import { IntegerRange, Zipped } from "../../range.ts";
+import { nodeBuffer } from "../../runtime/platform.ts";
 import * as comparators from "../../sorted_map/packed_comparator.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
 import { locales, ThreadGroup } from "../locale.ts";
 
 /** How the instances of one class travel. The data may itself hold objects that need carriers. */
-export interface Carrier<T = never, Data = never> {
+export interface Carrier {
+  readonly name: string;
   matches(value: object): boolean;
-  toData(value: T): unknown;
-  fromData(data: Data): object;
+  toData(value: never): unknown;
+  fromData(data: never): object;
 }
 
-function carrier<T extends object, Data>(
+const carriers: Carrier[] = [];
+
+/** Call it at the top level of a module that both threads load. The first that matches is used. */
+export function defineCarrier<T extends object, Data>(
+  name: string,
   matches: (value: object) => value is T,
   toData: (value: T) => Data,
   fromData: (data: Data) => object,
-): Carrier {
-  return { matches, toData, fromData };
+): void {
+  carriers.push({ name, matches, toData, fromData });
 }
 
-/** Indexed alike on every thread. The first that matches is used. */
-export const CARRIERS: readonly Carrier[] = [
-  carrier(
-    (value) => value instanceof DistDeque,
-    (deque) => deque.handle,
-    (handle) => DistDeque.attach(handle),
-  ),
-  carrier(
-    (value): value is List<unknown> => value instanceof List && value.parSafe,
-    (list) => list.handle,
-    (handle) => List.attach(handle),
-  ),
-  carrier(
-    (value): value is SortedMap<unknown, unknown> => value instanceof SortedMap && value.parSafe,
-    (map) => map.handle,
-    (handle) => SortedMap.attach(handle),
-  ),
-  carrier(
-    (value) => value instanceof List,
-    (list) => ({ items: list.toArray(), eltType: list.eltType }),
-    ({ items, eltType }) => new List<unknown>(items, { eltType }),
-  ),
-  carrier(
-    (value) => value instanceof SortedMap,
-    (map) => ({
-      entries: map.toArray(),
-      types: { keyType: map.keyType, valType: map.valType },
-      comparator: comparators.pack("send a map", map.comparator),
-    }),
-    ({ entries, types, comparator }) =>
-      new SortedMap<unknown, unknown>(entries, {
-        ...types,
-        comparator: comparators.unpack(comparator),
-      }),
-  ),
-  carrier((value) => value instanceof ThreadGroup, ({ id }) => id, (id) => locales()[id]),
-  carrier(
-    (value) => value instanceof IntegerRange,
-    ({ lo, hi, step }) => [lo, hi, step],
-    ([lo, hi, step]) => new IntegerRange(lo, hi, step),
-  ),
-  carrier((value) => value instanceof Zipped, (zip) => zip.sources, (all) => new Zipped(all)),
-  carrier((value) => value instanceof URL, (url) => url.href, (href) => new URL(href)),
-];
+export function carrierOf(value: object): Carrier | undefined {
+  const prototype = Object.getPrototypeOf(value);
+  if (prototype === Object.prototype || prototype === Array.prototype) return undefined;
+  return carriers.find((carrier) => carrier.matches(value));
+}
+
+export function carrierNamed(name: string): Carrier {
+  const found = carriers.find((carrier) => carrier.name === name);
+  if (found !== undefined) return found;
+  throw new TypeError(`Cannot receive a ${name}: this thread has not loaded its module`);
+}
+
+defineCarrier(
+  "DistDeque",
+  (value) => value instanceof DistDeque,
+  (deque) => deque.handle,
+  (handle) => DistDeque.attach(handle),
+);
+defineCarrier(
+  "shared List",
+  (value): value is List<unknown> => value instanceof List && value.parSafe,
+  (list) => list.handle,
+  (handle) => List.attach(handle),
+);
+defineCarrier(
+  "shared SortedMap",
+  (value): value is SortedMap<unknown, unknown> => value instanceof SortedMap && value.parSafe,
+  (map) => map.handle,
+  (handle) => SortedMap.attach(handle),
+);
+defineCarrier(
+  "List",
+  (value) => value instanceof List,
+  (list) => ({ items: list.toArray(), eltType: list.eltType }),
+  ({ items, eltType }) => new List<unknown>(items, { eltType }),
+);
+defineCarrier("SortedMap", (value) => value instanceof SortedMap, (map) => ({
+  entries: map.toArray(),
+  types: { keyType: map.keyType, valType: map.valType },
+  comparator: comparators.pack("send a map", map.comparator),
+}), ({ entries, types, comparator }) =>
+  new SortedMap<unknown, unknown>(entries, {
+    ...types,
+    comparator: comparators.unpack(comparator),
+  }));
+defineCarrier(
+  "Locale",
+  (value) => value instanceof ThreadGroup,
+  ({ id }) => id,
+  (id) => locales()[id],
+);
+defineCarrier(
+  "Range",
+  (value) => value instanceof IntegerRange,
+  ({ lo, hi, step }) => [lo, hi, step],
+  ([lo, hi, step]) => new IntegerRange(lo, hi, step),
+);
+defineCarrier(
+  "Zip",
+  (value) => value instanceof Zipped,
+  (zip) => zip.sources,
+  (all) => new Zipped(all),
+);
+defineCarrier("URL", (value) => value instanceof URL, (url) => url.href, (href) => new URL(href));
+defineCarrier(
+  "Buffer",
+  (value): value is Uint8Array => value instanceof Uint8Array && !!nodeBuffer()?.isBuffer(value),
+  ({ buffer, byteOffset, length }) => {
+    const bytes = new Uint8Array(buffer, byteOffset, length);
+    // A small one is cut from a pool, the rest of which holds unrelated data.
+    const pooled = buffer instanceof ArrayBuffer && length < buffer.byteLength &&
+      buffer.byteLength === nodeBuffer()!.poolSize;
+    return pooled ? bytes.slice() : bytes;
+  },
+  ({ buffer, byteOffset, length }) => nodeBuffer()!.from(buffer, byteOffset, length),
+);

@@ -1,0 +1,179 @@
+// One pass over values that are about to be sent. It refuses what a copy would break, and finds
+// what structured cloning cannot be left to do alone. Every argument and result that is an object
+// comes this way, so plain arrays and records take a short path.
+
+import { CollectionImpl } from "../../collection.ts";
+import { isObject } from "../../internal/objects.ts";
+import { List } from "../../list/list.ts";
+import { isSharedBuffer } from "../../runtime/platform.ts";
+import { SortedMap } from "../../sorted_map/sorted_map.ts";
+import { isContainer, tagOf } from "./object_graph.ts";
+import { carrierOf } from "./stand_in.ts";
+
+/** What is being sent. It names the root of the path in an error, and decides what is refused. */
+export type Cargo = "arguments" | "elements" | "result";
+
+export interface Findings {
+  /** Whether there is an error, or an object that has a carrier. */
+  readonly needsStandIns: boolean;
+  /** How deeply objects are nested. */
+  readonly depth: number;
+}
+
+/** Why a value cannot be sent, and the way to it. The path is built as the walk unwinds. */
+interface Refusal {
+  readonly reason: string;
+  readonly path: (string | number)[];
+}
+
+/** Looking again at this many primitives costs about as much as remembering their container. */
+const SMALL = 16;
+
+export function isPrimitive(value: unknown): boolean {
+  const type = typeof value;
+  return type === "object" ? value === null : type !== "function" && type !== "symbol";
+}
+
+/** Throws a `TypeError` with the path to any of `values` that cannot travel. */
+export function survey(values: unknown[], cargo: Cargo): Findings {
+  const surveyor = new Surveyor(cargo);
+  let refusal;
+  try {
+    refusal = surveyor.visitArray(values, 0);
+  } catch (error) {
+    throw surveyor.depth > DEEP ? tooDeep(cargo, error) : error;
+  }
+  if (refusal === undefined) return surveyor;
+  const steps = refusal.path.slice(cargo === "result" ? 1 : 0)
+    .map((key) => typeof key === "number" ? `[${key}]` : `.${key}`);
+  throw new TypeError(`Cannot send ${cargo}${steps.join("")}: it ${refusal.reason}`);
+}
+
+/** Cloning is recursive. Every runtime manages this depth, and fails at some greater one. */
+export const DEEP = 256;
+
+export function tooDeep(cargo: Cargo, cause: unknown): RangeError {
+  return new RangeError(
+    `Cannot send ${cargo}: objects are nested too deeply to be cloned; send a flat form, such ` +
+      "as an array in place of a linked list",
+    { cause },
+  );
+}
+
+function refuse(reason: string): Refusal {
+  return { reason, path: [] };
+}
+
+function within(key: string | number, refusal: Refusal): Refusal {
+  refusal.path.unshift(key);
+  return refusal;
+}
+
+class Surveyor implements Findings {
+  needsStandIns = false;
+  depth = 0;
+  readonly #cargo: Cargo;
+  /** Small containers of primitives are left out: they are most objects, and are on no cycle. */
+  readonly #seen = new Set<object>();
+
+  constructor(cargo: Cargo) {
+    this.#cargo = cargo;
+  }
+
+  visitArray(array: readonly unknown[], depth: number): Refusal | undefined {
+    let noted = false;
+    for (let index = 0; index < array.length; index++) {
+      const child = array[index], primitive = isPrimitive(child);
+      if (!noted && (!primitive || index === SMALL)) {
+        if (!(noted = this.#isNew(array))) return undefined;
+      }
+      const refusal = primitive ? undefined : this.#visit(child, depth + 1);
+      if (refusal !== undefined) return within(index, refusal);
+    }
+  }
+
+  #visitRecord(record: object, depth: number): Refusal | undefined {
+    if ("value" in record && Object.getOwnPropertyDescriptor(record, "value")?.set) {
+      return refuse(
+        "is a Ref, and writes to a copy would be lost; pass the collection and the index or key",
+      );
+    }
+    if (this.#seen.has(record)) return undefined;
+    let count = 0;
+    for (const key in record) {
+      const child = (record as Record<string, unknown>)[key];
+      if (++count === SMALL) this.#seen.add(record);
+      if (isPrimitive(child) || !Object.hasOwn(record, key)) continue;
+      this.#seen.add(record);
+      const refusal = this.#visit(child, depth + 1);
+      if (refusal !== undefined) return within(key, refusal);
+    }
+  }
+
+  #visit(value: unknown, depth: number): Refusal | undefined {
+    if (!isObject(value)) {
+      return refuse(`is a ${typeof value}, which cannot be copied to another thread`);
+    }
+    if (depth > this.depth) this.depth = depth;
+    const prototype = Object.getPrototypeOf(value);
+    if (prototype === Object.prototype) return this.#visitRecord(value, depth);
+    if (prototype === Array.prototype) return this.visitArray(value as unknown[], depth);
+    return this.#visitInstance(value, depth);
+  }
+
+  #visitInstance(value: object, depth: number): Refusal | undefined {
+    if (this.#cargo !== "result" && isLocal(value)) {
+      return refuse(
+        `is a local ${value instanceof List ? "List" : "SortedMap"}, and writes to a copy ` +
+          "would be lost; make it with parSafe: true, or pass its toArray()",
+      );
+    }
+    const carrier = carrierOf(value);
+    if (carrier !== undefined || value instanceof Error) {
+      this.needsStandIns = true;
+      if (carrier === undefined || !this.#isNew(value)) return undefined;
+      const data = carrier.toData(value as never);
+      return isPrimitive(data) ? undefined : this.#visit(data, depth);
+    }
+    if (isData(value)) return undefined;
+    const reason = objection(value);
+    if (reason !== undefined) return refuse(reason);
+    if (Array.isArray(value)) return this.visitArray(value, depth);
+    if (value instanceof Map || value instanceof Set) {
+      return this.#isNew(value) ? this.visitArray([...value], depth) : undefined;
+    }
+    if (isContainer(value)) return this.#visitRecord(value, depth);
+    if (!this.#isNew(value) || survivesCloning(value)) return undefined;
+    return refuse(`is a ${tagOf(value)}, which cannot be cloned`);
+  }
+
+  #isNew(value: object): boolean {
+    return this.#seen.size < this.#seen.add(value).size;
+  }
+}
+
+function isLocal(value: object): boolean {
+  return (value instanceof List || value instanceof SortedMap) && !value.parSafe;
+}
+
+function objection(value: object): string | undefined {
+  if (value instanceof CollectionImpl) {
+    return "is a local collection, which cannot leave its thread; pass an array of its elements";
+  }
+  if (value instanceof Iterator) return "is an iterator; pass an array of its elements";
+  if (value instanceof Promise) return "is a promise; await it first";
+}
+
+function isData(value: object): boolean {
+  return ArrayBuffer.isView(value) || value instanceof Date || value instanceof ArrayBuffer ||
+    value instanceof RegExp || isSharedBuffer(value);
+}
+
+/** Deno clones some of its own classes, such as `Response`, as an empty object. */
+function survivesCloning(value: object): boolean {
+  try {
+    return tagOf(structuredClone(value)) === tagOf(value);
+  } catch {
+    return false;
+  }
+}
