@@ -7,6 +7,7 @@ import { defineJob } from "./jobs.ts";
 import { here, localeId, ThreadGroup } from "./locale.ts";
 import { MAX_THREADS } from "./scheduler/crew.ts";
 import { explainTaskError, loadTask, type Task, taskCode } from "./task.ts";
+import { tagOf } from "./transport/object_graph.ts";
 import { pack, unpack } from "./transport/parcel.ts";
 import { ANY_LOCALE, type Request, type TaskCode } from "./transport/protocol.ts";
 
@@ -36,7 +37,8 @@ defineJob("call", async (body) => {
 });
 
 function readOptions(action: string, where: Locale | OnOptions): OnOptions {
-  const isOptions = isObject(where) && !(where instanceof ThreadGroup) && !Array.isArray(where);
+  // Anything else would pass for empty options, as a promise of a locale would.
+  const isOptions = isObject(where) && !(where instanceof ThreadGroup) && tagOf(where) === "Object";
   if (!isOptions) return { locale: (where ?? null) as Locale };
   checkOptions(action, where, ["locale", "signal", "transfer"]);
   checkSignal(action, (where as OnOptions).signal);

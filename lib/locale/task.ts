@@ -1,5 +1,6 @@
 import { describe } from "../internal/arguments.ts";
 import { explainCapture, functionSource, reviveFunction } from "../runtime/inline_function.ts";
+import { checkTaskModule } from "../runtime/worker_code.ts";
 import { checkCancel } from "../sync/supervision.ts";
 import type { TaskCode } from "./transport/protocol.ts";
 
@@ -74,7 +75,10 @@ export function taskCode(action: string, task: unknown, mayYield = false): TaskC
     return [functionSource(action, task), undefined];
   }
   const { kind, url, exportName } = (task ?? {}) as ModuleTask<unknown>;
-  if (kind === "ModuleTask") return [url, exportName];
+  if (kind === "ModuleTask") {
+    checkTaskModule(action, url);
+    return [url, exportName];
+  }
   throw new TypeError(
     `Cannot ${action}: the task must be a function or a moduleTask, received ${describe(task)}`,
   );
@@ -128,7 +132,8 @@ export class Cancellation extends DOMException {
  *
  * @example
  * ```ts
- * import { checkCancelled, on, startLocales } from "@cloister/cloister";
+ * import { checkTaskModule } from "../runtime/worker_code.ts";
+import { checkCancelled, on, startLocales } from "@cloister/cloister";
  *
  * await using _cluster = await startLocales();
  * const endless = on({ signal: AbortSignal.timeout(10) }, () => {

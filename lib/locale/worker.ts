@@ -6,6 +6,7 @@ import { closeThread, interceptDeaths } from "../runtime/this_thread.ts";
 import { releaseHeldLocks } from "../sync/lock.ts";
 import { StopFlags } from "../sync/stop_flags.ts";
 import { checkCancel, supervise } from "../sync/supervision.ts";
+import { adoptThreadRecord } from "../sync/threads.ts";
 import { useScheduler } from "./dispatch.ts";
 import { jobHandler } from "./jobs.ts";
 import { settleStackSize } from "./layout.ts";
@@ -21,6 +22,7 @@ const LEFT_WAIT_CHECK_MS = 5;
 
 /** Makes this thread serve a pool. The library must be loaded, for its exports and kinds of job. */
 export async function serve(setup: Setup): Promise<void> {
+  adoptThreadRecord(setup.record);
   for (const url of setup.preload) await loadModule(url);
   new Server(setup);
 }
@@ -34,7 +36,7 @@ class Server implements Receiver<ToWorker> {
   constructor({ layout, locale, link, flags }: Setup) {
     this.#flags = new StopFlags(flags);
     this.#link = new Link(link, this);
-    this.#relay = new Relay(this.#link);
+    this.#relay = new Relay(this.#link, this.#flags);
     joinLocale(layout, locale);
     settleStackSize(layout[locale]);
     useScheduler(this.#relay);

@@ -4,6 +4,7 @@
 //
 //   STOPPED   1 once the thread must end
 //   WAITS     how many waits on collections it is in
+//   GROUPS    how many groups it has submitted that have not ended
 //
 // It also has a row in its pool's table. There a job that fails cancels the others of its group,
 // and all that they started, with no help from the scheduler, whose thread may be busy.
@@ -16,6 +17,8 @@ import { newCounters } from "./counters.ts";
 
 const STOPPED = 0;
 const WAITS = 1;
+const GROUPS = 2;
+const OWN_WORDS = 3;
 
 const ROWS = 0;
 const FIRST_ROW = 1;
@@ -55,7 +58,7 @@ export class FlagTable {
   add(): StopFlags {
     const table = this.#table;
     const row = this.#freeRows.pop() ?? FIRST_ROW + Atomics.add(table, ROWS, 1) * ROW_WORDS;
-    return new StopFlags({ own: newCounters(2), table, row });
+    return new StopFlags({ own: newCounters(OWN_WORDS), table, row });
   }
 
   remove({ memory }: StopFlags): void {
@@ -117,6 +120,14 @@ export class StopFlags {
 
   countWait(change: 1 | -1): void {
     Atomics.add(this.#own, WAITS, change);
+  }
+
+  get hasSubmitted(): boolean {
+    return Atomics.load(this.#own, GROUPS) > 0;
+  }
+
+  countSubmitted(change: 1 | -1): void {
+    Atomics.add(this.#own, GROUPS, change);
   }
 
   /** JOB is cleared first, so that a PARENT read between two equal JOBs belongs to them. */

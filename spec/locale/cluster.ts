@@ -44,3 +44,8 @@ export function meet(_item: unknown, arrivals: Int32Array, count: number): void 
   Atomics.notify(arrivals, 0);
   for (; seen < count; seen = Atomics.load(arrivals, 0)) Atomics.wait(arrivals, 0, seen);
 }
+
+/** An inline task that tells its thread from every other. */
+export function threadId(): number {
+  return (globalThis as { threadId?: number }).threadId ??= Math.random();
+}

@@ -190,7 +190,7 @@ export const machineContracts = defineContracts<LocaleSubject>(import.meta.url, 
   cases: 20,
   property: () =>
     fc.asyncProperty(
-      fc.constantFrom("numLocales", "maxTaskPar"),
+      fc.constantFrom("numLocales", "maxTaskPar", "maxThreads"),
       fc.constantFrom<unknown>(0, -1, 1.5, NaN, Infinity, 513, "2", null),
       async (name, value) => {
         const Class = typeof value === "number" ? RangeError : TypeError;

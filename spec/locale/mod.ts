@@ -1,7 +1,9 @@
 // Locales, and the tasks that run on them.
 
+import { controlContracts } from "./control.ts";
 import { machineContracts } from "./machine.ts";
 import { taskContracts } from "./tasks.ts";
+import { threadContracts } from "./threads.ts";
 import { transportContracts } from "./transport.ts";
 
 export type { LocaleSubject } from "./cluster.ts";
@@ -10,4 +12,6 @@ export const localeContracts = [
   ...machineContracts,
   ...taskContracts,
   ...transportContracts,
+  ...controlContracts,
+  ...threadContracts,
 ].sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));

@@ -13,7 +13,15 @@ import {
   reduce,
 } from "../../mod.ts";
 import { defineContracts } from "../runner/contract.ts";
-import { assert, assertInstanceOf, assertRejects, assertThrows, fc } from "../deps.ts";
+import {
+  assert,
+  assertInstanceOf,
+  assertRejects,
+  assertStringIncludes,
+  assertThrows,
+  fc,
+} from "../deps.ts";
+import { RUNTIME } from "../runner/platform.ts";
 import { assertSame, assertSameBag } from "../support/exact.ts";
 import {
   inAnyCluster,
@@ -29,6 +37,7 @@ const TASK_MODULE = "data:text/javascript," + encodeURIComponent(`
   const factor = 3;
   export const scale = async (n) => n * factor;
   export const sum = (a, b) => a + b;
+  export function* lazy() {}
 `);
 
 /** The same sum, in each way of writing a function. */
@@ -141,6 +150,53 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
       assertSame(await on(here(), (name) => name, name), text);
     }),
 }, {
+  id: "LOC-15",
+  statement: "The error for a captured function, or for a build tool's helper, names moduleTask.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 1,
+  property: () =>
+    fc.asyncProperty(fc.nat(), async (n) => {
+      await assertRejects(() => on(localeAt(n), () => localeAt(0)), ReferenceError, "moduleTask");
+      for (const helper of ["_apply_decs_2203_r", "_ts_decorate", "__decorateClass", "__awaiter"]) {
+        const task = new Function(`return ${helper}()`) as () => unknown;
+        const { message } = await assertRejects(() => on(here(), task), ReferenceError, helper);
+        assert(message.includes("build tool") && message.includes("moduleTask"), message);
+      }
+    }),
+}, {
+  id: "LOC-15",
+  statement: "An inline task cannot import by a relative path, and the error names moduleTask.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 5,
+  property: () =>
+    fc.asyncProperty(fc.constantFrom("./errors.ts", "../errors.ts", "/mod.ts"), async (path) => {
+      const load = (specifier: string) => import(specifier).then(Object.keys);
+      await assertRejects(() => on(here(), load, path), TypeError, "moduleTask");
+      assertSame(await on(here(), load, TASK_MODULE), ["lazy", "scale", "sum"]);
+      const mention = () => ["import('./a.ts')", { import: (n: number) => n }.import(1)];
+      assertSame(await on(here(), mention), mention());
+    }),
+}, {
+  id: "LOC-15",
+  statement: "A generator function, whose body would never run, is refused as a task.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 1,
+  property: () =>
+    fc.asyncProperty(fc.integer(), async (n) => {
+      const generators = [function* () {}, async function* () {}, { *method() {} }.method];
+      for (const task of generators as (() => unknown)[]) {
+        await assertRejects(() => on(here(), task), TypeError, "generator");
+        await assertRejects(() => coforall([n], task), TypeError, "generator");
+        await assertRejects(() => forall([n], task), TypeError, "generator");
+      }
+      const lazy = moduleTask(TASK_MODULE, "lazy");
+      await assertRejects(() => on(here(), lazy), TypeError, "generator");
+      await assertRejects(() => forall([n], lazy), Error, "generator");
+    }),
+}, {
   id: "LOC-16",
   statement: "A module task runs a module's export, and a missing one is an error that names it.",
   origin: "Cloister",
@@ -236,7 +292,16 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
           deque,
         )
       );
-      assertSameBag(items.map(() => deque.takeSync()[1]), items);
+      const taken: unknown[] = [];
+      try {
+        while (taken.length < count) taken.push(deque.takeSync()[1]);
+      } catch (error) {
+        // A browser's thread cannot schedule while it blocks, and says so.
+        if (RUNTIME !== "browser") throw error;
+        assertStringIncludes((error as Error).message, "await take()");
+        while (taken.length < count) taken.push((await deque.take())[1]);
+      }
+      assertSameBag(taken, items);
       await Promise.all(producers);
     }),
 }, {

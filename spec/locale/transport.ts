@@ -15,6 +15,7 @@ import {
 } from "../../mod.ts";
 import { defineContracts } from "../runner/contract.ts";
 import { assert, assertInstanceOf, assertRejects, assertStringIncludes, fc } from "../deps.ts";
+import { RUNTIME } from "../runner/platform.ts";
 import { assertSame } from "../support/exact.ts";
 import { localeAt, type LocaleSubject, SHARED_CLUSTER } from "./cluster.ts";
 
@@ -72,12 +73,12 @@ const ERROR_CLASSES = {
   RangeError,
   KeyNotFoundError,
   ConcurrentModificationError,
-  NotFound: Deno.errors.NotFound,
+  ...RUNTIME === "deno" && { NotFound: Deno.errors.NotFound },
 };
 
 function throwAtDepth(depth: number, className: string, message: string, field: unknown): unknown {
   if (depth > 0) return on(here(), throwAtDepth, depth - 1, className, message, field);
-  const { NotFound } = Deno.errors;
+  const NotFound = globalThis.Deno?.errors.NotFound;
   const Class = Object.entries({
     Error,
     TypeError,
@@ -87,6 +88,20 @@ function throwAtDepth(depth: number, className: string, message: string, field: 
     NotFound,
   }).find(([name]) => name === className)![1] as ErrorConstructor;
   throw Object.assign(new Class(message, { cause: new SyntaxError(message) }), { field });
+}
+
+/** An inline task too. */
+function chain(length: number): unknown {
+  let head = null;
+  for (let link = 0; link < length; link++) head = { next: head };
+  return head;
+}
+
+/** An inline task too. */
+function lengthOf(head: unknown): number {
+  let length = 0;
+  for (; head !== null; length++) head = (head as { next: unknown }).next;
+  return length;
 }
 
 export const transportContracts = defineContracts<LocaleSubject>(import.meta.url, [{
@@ -184,6 +199,38 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
       assertSame(list.toArray(), [...ring.span]);
       map.add(n + 1, 0);
       assertSame(map.keysToArray(), [...range(n + 1, 1, -1)]);
+    }),
+}, {
+  id: "LOC-11",
+  statement: "A Buffer arrives as a Buffer, and a small one without its neighbours in memory.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  when: () => RUNTIME !== "browser",
+  property: () =>
+    fc.asyncProperty(fc.string({ unit: "grapheme" }), async (text) => {
+      const read = ([bytes]: Buffer[]) => [bytes.toString("utf8"), bytes.buffer.byteLength];
+      assertSame(await on(here(), read, [Buffer.from(text)]), [text, Buffer.byteLength(text)]);
+      assertSame((await on(here(), (text) => Buffer.from(text), text)).toString("utf8"), text);
+      const shared = Buffer.from(new SharedArrayBuffer(8), 2, 4);
+      await on(here(), (shared, n) => shared.writeUInt32BE(n), shared, text.length);
+      assertSame(shared.readUInt32BE(), text.length);
+    }),
+}, {
+  id: "LOC-11",
+  statement: "A deeply nested value arrives whole or is a RangeError, and the locales go on.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 1,
+  property: () =>
+    fc.asyncProperty(fc.nat(100), async (extra) => {
+      assertSame(await on(here(), lengthOf, chain(500)), 500);
+      // Each runtime has depths that it can clone, but not rebuild.
+      for (let length = 1000 + extra; length < 30_000; length = Math.floor(length * 1.3)) {
+        const refused = (error: unknown) => (assertInstanceOf(error, RangeError), length);
+        assertSame(await on(here(), lengthOf, chain(length)).catch(refused), length);
+        assertSame(await on(here(), chain, length).then(lengthOf, refused), length);
+      }
+      assertSame(await on(here(), lengthOf, chain(extra)), extra);
     }),
 }, {
   id: "LOC-11",

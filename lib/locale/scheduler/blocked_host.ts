@@ -4,26 +4,39 @@
 
 import type { Chore } from "../../sync/chores.ts";
 
-interface Polled {
-  readonly isIdle: boolean;
-  /** Does at once what the event loop would do. Says whether any thread had news. */
-  poll(): boolean;
-}
-
 const SHORTEST_PAUSE_MS = 0.1;
 const LONGEST_PAUSE_MS = 50;
+/** How long tasks may be held up by a blocked host before its wait is ended. */
+const HOLD_UP_MS = 1000;
+
+interface Polled {
+  readonly isIdle: boolean;
+  /** Whether a job is held up by something that only the event loop can do, as in a browser. */
+  readonly needsEventLoop: boolean;
+  /** Does at once what it can of the event loop's work. Says whether any thread had news. */
+  poll(): boolean;
+}
 
 /** The result polls `pool` if that is due, and gives the time until it is due again. */
 export function scheduleByPolling(pool: Polled): Chore {
   let pause = SHORTEST_PAUSE_MS;
   let due = 0;
+  let heldUpMs = 0;
   return () => {
     if (pool.isIdle) return Infinity;
     const now = performance.now();
-    if (now >= due) {
-      pause = pool.poll() ? SHORTEST_PAUSE_MS : Math.min(2 * pause, LONGEST_PAUSE_MS);
-      due = now + pause;
+    if (now < due) return due - now;
+    const hadNews = pool.poll();
+    heldUpMs = !hadNews && pool.needsEventLoop ? heldUpMs + pause : 0;
+    if (heldUpMs > HOLD_UP_MS) {
+      heldUpMs = 0;
+      throw new Error(
+        "Cannot go on blocking: tasks wait for this thread to schedule them, which in a browser " +
+          "it can do only from its event loop; await take() or put() instead",
+      );
     }
-    return due - now;
+    pause = hadNews ? SHORTEST_PAUSE_MS : Math.min(2 * pause, LONGEST_PAUSE_MS);
+    due = now + pause;
+    return pause;
   };
 }

@@ -80,7 +80,11 @@ export class Pool implements Scheduler, ThreadOwner {
     return this.#running.size === 0;
   }
 
-  /** Does at once what the event loop would do. Says whether any thread had news. */
+  get needsEventLoop(): boolean {
+    const jobsAreQueued = this.#backlog().length > 0;
+    return this.#running.keys().some((thread) => thread.needsEventLoop(jobsAreQueued));
+  }
+
   poll(): boolean {
     const threads = [...this.#running.keys(), ...this.#crew.stopping];
     const news = threads.filter((thread) => thread.poll());

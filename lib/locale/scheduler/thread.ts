@@ -1,6 +1,7 @@
 // The host's end of one pool thread.
 
-import { startThread, type ThreadHandle } from "../../runtime/thread_host.ts";
+import { RECEIVES_WHILE_BLOCKED } from "../../runtime/event_loop.ts";
+import { STARTS_WHILE_BLOCKED } from "../../runtime/thread_host.ts";
 import type { StopFlags } from "../../sync/stop_flags.ts";
 import type { Layout } from "../layout.ts";
 import { Link, type LinkEnd, makeLinkEnds, type Receiver } from "../transport/link.ts";
@@ -9,13 +10,13 @@ import type {
   Group,
   Message,
   Outcome,
-  Setup,
   Submission,
   Submitter,
   ToHost,
   ToWorker,
 } from "../transport/protocol.ts";
 import type { Job, Runner } from "./job.ts";
+import { WorkerLife } from "./worker_life.ts";
 
 /** How long a stopped thread has to end by itself. */
 const STOP_GRACE_MS = 1000;
@@ -46,7 +47,7 @@ export class Thread implements Runner, Receiver<ToHost> {
   readonly #farEnd: LinkEnd;
   /** The unfinished groups that its tasks submitted, by the ids that it gave them. */
   readonly #submissions = new Map<number, Submission>();
-  #worker: ThreadHandle | undefined;
+  #worker: WorkerLife | undefined;
   #state: "booting" | "serving" | "stopping" | "ended" = "booting";
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -67,18 +68,20 @@ export class Thread implements Runner, Receiver<ToHost> {
 
   /** A failure is reported later, as a death. */
   launch({ layout, workerUrl, preload = [] }: ThreadSettings): void {
-    const link = this.#farEnd;
-    const setup: Setup = { layout, locale: this.locale, link, flags: this.flags.memory, preload };
-    try {
-      const onDeath = (reason: string) => this.#died(reason);
-      this.#worker = startThread({ setup, transfer: [link.port], workerUrl, onDeath });
-    } catch (error) {
-      queueMicrotask(() => this.#died((error as Error).message));
-    }
+    const { locale, flags } = this;
+    const setup = { layout, locale, link: this.#farEnd, flags: flags.memory, preload };
+    this.#worker = new WorkerLife(setup, workerUrl, (reason) => this.#died(reason));
   }
 
   get isWaiting(): boolean {
-    return this.flags.isWaiting;
+    return this.flags.isWaiting && !this.flags.isCancelled;
+  }
+
+  /** Whether polling is not enough for it to go on, or for it to take a job that is queued. */
+  needsEventLoop(jobsAreQueued: boolean): boolean {
+    if (this.#state === "booting") return !STARTS_WHILE_BLOCKED;
+    const isAwaited = jobsAreQueued || this.flags.hasSubmitted;
+    return !RECEIVES_WHILE_BLOCKED && isAwaited && this.#link.hasUnread;
   }
 
   /** Throws if the request cannot be cloned. */
@@ -140,7 +143,6 @@ export class Thread implements Runner, Receiver<ToHost> {
 
   /** There is no telling what it said, so the thread is of no more use. */
   unreadable(error: Error): void {
-    this.flags.stop();
     this.#end(true, packThrown(error));
   }
 
@@ -184,9 +186,10 @@ export class Thread implements Runner, Receiver<ToHost> {
     if (was === "ended") return;
     this.#state = "ended";
     clearTimeout(this.#timer);
+    this.flags.stop();
     this.#link.close();
     if (this.#worker === undefined) this.#farEnd.port.close();
-    else this.#worker.terminate();
+    else this.#worker.end();
     this.#onEnd();
     this.#ended.resolve();
     if (was === "booting") this.#booted.reject(unpack(error)[0]);

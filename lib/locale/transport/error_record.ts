@@ -24,9 +24,8 @@ function findClass(name: string): unknown {
 
 function nearestKnownClass(error: Error): string {
   for (let Class = error.constructor; Class; Class = Object.getPrototypeOf(Class)) {
-    // An instance's name too, since a minifier renames our classes.
-    const known = [Class.name, error.name, ...RUNTIME_CLASSES.keys()]
-      .find((name) => typeof name === "string" && findClass(name) === Class);
+    const known = [Class.name, ...RUNTIME_CLASSES.keys()]
+      .find((name) => findClass(name) === Class);
     if (known) return known;
   }
   return "Error";

@@ -57,6 +57,10 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
     this.#watchInbox();
   }
 
+  get hasUnread(): boolean {
+    return this.#inbox.sent !== this.#inbox.received;
+  }
+
   /** Throws, having sent nothing, if the message cannot be cloned. */
   send(message: Out, transfer?: Transferable[]): void {
     const outbox = this.#outbox, number = outbox.sent;
@@ -81,7 +85,7 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
   poll(): boolean {
     const inbox = this.#inbox, before = inbox.received;
     this.#emptyInbox();
-    while (this.#open && inbox.sent !== inbox.received && this.#pollPort());
+    while (this.#open && this.hasUnread && this.#pollPort());
     return inbox.received !== before;
   }
 

@@ -2,6 +2,7 @@
 // job; a task that starts tasks asks the host to. Messages are flat, so that they fit a mailbox.
 
 import type { FlagMemory } from "../../sync/stop_flags.ts";
+import type { ThreadRecord } from "../../sync/threads.ts";
 import type { Layout } from "../layout.ts";
 import type { LinkEnd } from "./link.ts";
 import type { Parcel } from "./parcel.ts";
@@ -69,6 +70,7 @@ export interface Setup {
   readonly locale: number;
   readonly link: LinkEnd;
   readonly flags: FlagMemory;
+  readonly record: ThreadRecord;
   /** Modules to load before the first job, for the kinds of job and the carriers they define. */
   readonly preload: readonly string[];
 }

@@ -1,5 +1,6 @@
 // The scheduler of a pool thread: it hands its tasks' groups to the host.
 
+import type { StopFlags } from "../../sync/stop_flags.ts";
 import type { Link } from "../transport/link.ts";
 import { unpack } from "../transport/parcel.ts";
 import type {
@@ -15,10 +16,12 @@ type News = Extract<ToWorker, ["heard" | "settled" | "refused", ...unknown[]]>;
 
 export class Relay implements Scheduler {
   readonly #link: Link<ToHost, ToWorker>;
+  readonly #flags: StopFlags;
   readonly #submitters = new Map<number, Submitter>();
   #nextGroupId = 0;
 
-  constructor(link: Link<ToHost, ToWorker>) {
+  constructor(link: Link<ToHost, ToWorker>, flags: StopFlags) {
+    this.#flags = flags;
     this.#link = link;
   }
 
@@ -26,6 +29,7 @@ export class Relay implements Scheduler {
     const id = this.#nextGroupId++;
     this.#link.send(["submit", id, group], group.jobs.flatMap(({ transfer = [] }) => transfer));
     this.#submitters.set(id, submitter);
+    this.#flags.countSubmitted(1);
     return {
       tell: (job, message, transfer) => this.#link.send(["tell", id, job, ...message], transfer),
       cancel: () => this.#link.send(["withdraw", id]),
@@ -36,6 +40,7 @@ export class Relay implements Scheduler {
     const submitter = this.#submitters.get(news[1])!;
     if (news[0] === "heard") return submitter.hear(news[2], news.slice(3));
     this.#submitters.delete(news[1]);
+    this.#flags.countSubmitted(-1);
     if (news[0] === "settled") submitter.resolve(news[2]);
     else submitter.reject(unpack(news.slice(2))[0]);
   }
