@@ -8,6 +8,7 @@ import { sharedCounters } from "../../spec/locale/cluster.ts";
 import type { FaultSubject } from "./subjects.ts";
 import {
   addThenFail,
+  EXITS,
   failHoldingLock,
   type Fault,
   FAULTS,
@@ -16,7 +17,7 @@ import {
   workOnFullStack,
 } from "./tasks.ts";
 
-export const faults = Object.keys(FAULTS) as Fault[];
+export const faults: Fault[] = ["throw", "overflow", "rejection", "microtask", ...EXITS];
 const BYSTANDER_FROM = 1_000_000;
 
 /** Runs one dying task for each of `strikes`, while another thread works on the same collection. */
@@ -68,7 +69,7 @@ export const deathContracts = defineContracts<FaultSubject>(import.meta.url, [{
   needs: ["locales", "callbacks"],
   cases: 1,
   property: ({ subject }) =>
-    fc.asyncProperty(fc.constantFrom<Fault>("denoExit", "selfClose"), async (fault) => {
+    fc.asyncProperty(fc.constantFrom(...EXITS), async (fault) => {
       for (const callback of Object.keys(subject.callbacks)) {
         const [collection, locked] = [subject.create(), sharedCounters()];
         subject.addAll(collection, [0, 1]);

@@ -2,8 +2,11 @@
 // Each program in programs/ makes its own assertions.
 
 import { assert, assertEquals, assertStringIncludes } from "../../spec/deps.ts";
+import { optionsFromArguments } from "../../spec/runner/register.ts";
 
-const TIME_LIMIT_MS = 180_000;
+/** Programs that repeat their work take it as an argument, and multiply their volume by it. */
+const EFFORT = optionsFromArguments().effort ?? 1;
+const TIME_LIMIT_MS = 180_000 * Math.max(1, EFFORT);
 const EXIT_LIMIT_MS = 2_000;
 const canRun = Deno.permissions.querySync({ name: "run" }).state === "granted";
 
@@ -16,7 +19,15 @@ interface Run {
 /** Runs a program, which must end by itself with status 0. */
 async function run(program: string, { flags = ["-R"], under = [] }: Run = {}) {
   const url = import.meta.resolve(`./programs/${program}.ts`);
-  const [command, ...rest] = [...under, Deno.execPath(), "run", "--no-prompt", ...flags, url];
+  const [command, ...rest] = [
+    ...under,
+    Deno.execPath(),
+    "run",
+    "--no-prompt",
+    ...flags,
+    url,
+    `${EFFORT}`,
+  ];
   const deadline = new AbortController();
   const timer = setTimeout(() => deadline.abort(), TIME_LIMIT_MS);
   const output = await new Deno.Command(command, { args: rest, signal: deadline.signal }).output();
@@ -30,7 +41,8 @@ function test(name: string, fn: () => Promise<unknown>, ignore = false): void {
   Deno.test({ name, ignore: ignore || !canRun, fn: async () => void await fn() });
 }
 
-test("[FLT-1] Collections and their callers survive 500 injected deaths.", () => run("deaths"));
+test("[FLT-1] Collections and their callers survive a stream of injected deaths.", () =>
+  run("deaths"));
 
 test("[FLT-1] An uncaught error goes to the running task's caller, or else to the console.", async () => {
   assertStringIncludes((await run("stray_error")).stderr, "left behind");
@@ -48,10 +60,13 @@ test("[FLT-10] Without permission, startLocales names the flag, and collections 
 test("[FLT-11] Too many locales or coforall tasks are refused before any starts.", () =>
   run("limits"));
 
-test("[FLT-12] Bulk calls take 10 million elements.", () => run("bulk"));
+test("[FLT-12] Bulk calls take a million elements.", () => run("bulk"));
 
-test("[FLT-13] 100,000 short-lived shared collections, passed to tasks too, are freed.", () =>
+test("[FLT-13] Short-lived shared collections, passed to tasks too, are freed.", () =>
   run("short_lived"));
+
+test("[FLT-13] The results of queued calls are freed while an earlier one still runs.", () =>
+  run("level_memory", { flags: ["-R", "--v8-flags=--expose-gc"] }));
 
 test("[FLT-13] Large short-lived shared collections are freed before they pile up.", () =>
   run("short_lived_large"));

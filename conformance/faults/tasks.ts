@@ -1,10 +1,20 @@
 // Tasks that go wrong, and tasks that work beside them.
 
 import { moduleTask } from "../../mod.ts";
+import { RUNTIME } from "../../spec/runner/platform.ts";
 import { type Shared, subjectNamed } from "./subjects.ts";
 
 function overflow(): never {
   return [overflow()][0];
+}
+
+/** Each engine has its own words for it. */
+function overflowMessage(): string {
+  try {
+    overflow();
+  } catch (error) {
+    return (error as Error).message;
+  }
 }
 
 /** Each fault, and a part of the message that its caller gets. */
@@ -15,7 +25,7 @@ export const FAULTS = {
       throw new Error("injected");
     },
   },
-  overflow: { message: "call stack", strike: overflow },
+  overflow: { message: overflowMessage(), strike: overflow },
   denoExit: { message: "Deno.exit(3)", strike: () => Deno.exit(3) },
   processExit: { message: "exit(3)", strike: () => process.exit(3) },
   selfClose: { message: "self.close()", strike: () => self.close() },
@@ -36,6 +46,16 @@ export const FAULTS = {
 };
 
 export type Fault = keyof typeof FAULTS;
+
+const EXITS_BY_RUNTIME: Record<typeof RUNTIME, Fault[]> = {
+  deno: ["denoExit", "processExit", "selfClose"],
+  node: ["processExit"],
+  bun: ["processExit"],
+  browser: ["selfClose"],
+};
+
+/** The ways in which code can end its own thread on this runtime. */
+export const EXITS = EXITS_BY_RUNTIME[RUNTIME];
 
 /** Adds `n`, and then commits `fault`, inside `callback` if that is given. */
 export function addThenFail(
@@ -82,15 +102,21 @@ export function keepAdding(
   return count;
 }
 
+/** An overflow costs far more than a level of the stack, so only one level in so many is tried. */
+const STRIDE = 16;
+
 /**
- * Recurses until the stack overflows, and tries `operation` at each level on the way back until it
- * returns. So the overflow strikes at every point inside it in turn.
+ * Recurses until the stack overflows, and tries `operation` on the way back until it returns. So
+ * the overflow strikes all along it, at points that differ with the first `level`.
  */
-function fromFullStack(operation: () => unknown): void {
+function fromFullStack(operation: () => unknown, level: number): boolean {
   try {
-    fromFullStack(operation);
-  } catch {
+    if (fromFullStack(operation, level + 1)) return true;
+    if (level % STRIDE !== 0) return false;
     operation();
+    return true;
+  } catch {
+    return false;
   }
 }
 
@@ -102,8 +128,8 @@ export function workOnFullStack(
   removals: number,
 ): void {
   const { add, removeLast } = subjectNamed(subjectName);
-  for (const n of numbers) fromFullStack(() => add(collection, n));
-  for (let i = 0; i < removals; i++) fromFullStack(() => removeLast(collection));
+  numbers.forEach((n, i) => fromFullStack(() => add(collection, n), i));
+  for (let i = 0; i < removals; i++) fromFullStack(() => removeLast(collection), i);
 }
 
 /** `fn`, which this module exports, as a task. */

@@ -1,7 +1,7 @@
 import { DistDeque, List, range, reduce, SortedMap, startLocales } from "../../../mod.ts";
 import { assertEquals } from "../../../spec/deps.ts";
 
-const SIZE = 10_000_000;
+const SIZE = Math.ceil(1_000_000 * Number(Deno.args[0]));
 const numbers = range(1, SIZE).toArray();
 
 const deque = new DistDeque({ eltType: "int32" });

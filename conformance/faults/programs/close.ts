@@ -1,6 +1,7 @@
 // Prints the time at which it calls close().
 
 import {
+  coforall,
   consume,
   DistDeque,
   forall,
@@ -28,12 +29,13 @@ const TASKS: ((given: typeof shared) => unknown)[] = [
   ({ started, stuck }) => (started.add(0), stuck.take()),
   ({ started }) => (started.add(0), new Promise(() => setInterval(() => {}, 10))),
   (shared) => on(here(), ({ started, stuck }) => (started.add(0), stuck.takeSync()), shared),
-  ({ started }) => forall(range(0, 2 ** 50), (n, started) => n || started.add(0), started),
   ({ started }) => {
     const work = new DistDeque();
     work.add(0);
     return consume(work, (_, started) => (started.add(0), new Promise(() => {})), started);
   },
+  // Those that keep a core busy are last, or threads would be slow to start.
+  ({ started }) => forall(range(0, 2 ** 50), (n, started) => n || started.add(0), started),
   ({ started, busy }) => {
     for (started.add(0); busy.size > 0;);
   },
@@ -48,10 +50,10 @@ const TASKS: ((given: typeof shared) => unknown)[] = [
   },
 ];
 
-const cluster = await startLocales({ maxTaskPar: TASKS.length });
+const cluster = await startLocales({ maxTaskPar: 2 });
 const calls = [];
 for (const task of TASKS) {
-  calls.push(on(here(), task, shared));
+  calls.push(coforall([shared], task));
   await shared.started.take();
 }
 

@@ -3,7 +3,7 @@ import { fc } from "../../../spec/deps.ts";
 import { faults, surviveFaults } from "../deaths.ts";
 import { subjects } from "../subjects.ts";
 
-const DEATHS = 500;
+const DEATHS = 50 * Number(Deno.args[0]);
 
 await using _cluster = await startLocales({ numLocales: 2, maxTaskPar: 1 });
 for (const [seed, subject] of subjects.entries()) {

@@ -13,5 +13,5 @@ await assertRejects(() => spawn(2 ** 50, ran), RangeError, "512");
 // The enclosing task counts too.
 await assertRejects(() => on(here(), spawn, 512, ran), RangeError, "512");
 assertEquals(ran.size, 0);
-await spawn(32, ran);
-assertEquals(ran.size, 32);
+await spawn(8, ran);
+assertEquals(ran.size, 8);

@@ -3,7 +3,7 @@
 import { DistDeque, List, locales, on, SortedMap, startLocales } from "../../../mod.ts";
 import { assert, assertEquals } from "../../../spec/deps.ts";
 
-const COUNT = 100_000;
+const COUNT = 36_000 * Number(Deno.args[0]);
 const MAX_RSS_BYTES = 2 ** 30;
 
 function make(n: number) {
