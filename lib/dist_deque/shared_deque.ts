@@ -54,8 +54,8 @@ export class SharedDeque<T> {
     this.#codec = new SharedCodec(heap, eltType);
     this.#blocks = new Blocks(heap, blockSize);
     this.#cap = cap === -1 ? UNBOUNDED : Math.min(cap, UNBOUNDED);
-    this.notEmpty = new Condition(heap.ints, NOT_EMPTY);
-    this.notFull = new Condition(heap.ints, NOT_FULL);
+    this.notEmpty = new Condition(heap.ints, NOT_EMPTY, this.#lock);
+    this.notFull = new Condition(heap.ints, NOT_FULL, this.#lock);
   }
 
   /** Gives false if the deque is closed, and undefined if it is full. */

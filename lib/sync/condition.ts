@@ -6,6 +6,7 @@
 // thread, so one that times out, aborts or dies cannot swallow another's wake-up.
 
 import { deathListeners, timeToNews } from "./deaths.ts";
+import { type Lock, STUCK } from "./lock.ts";
 import { pause, sleep } from "./pause.ts";
 import { beginWait, blockingTime, checkCancel, endWait, parkingTime } from "./supervision.ts";
 
@@ -28,15 +29,19 @@ interface Waiter {
 export class Condition {
   readonly #header: Int32Array;
   readonly #index: number;
+  readonly #lock: Lock;
   /** This thread's promises, served oldest first through a single `Atomics.waitAsync`. */
   readonly #waiters = new Set<Waiter>();
+  /** Those whose time is up. They give up once the collection has been seen to need a wait. */
+  readonly #overdue = new Set<Waiter>();
   #listening = false;
   /** Keeps the event loop alive, as `Atomics.waitAsync` does not, and looks for stops and deaths. */
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(header: Int32Array, index: number) {
+  constructor(header: Int32Array, index: number, lock: Lock) {
     this.#header = header;
     this.#index = index;
+    this.#lock = lock;
   }
 
   /** Wakes all waiters. Needs the lock. */
@@ -80,8 +85,10 @@ export class Condition {
   wait<R>(attempt: Attempt<R>, timeout: number, signal?: AbortSignal): Promise<R | undefined> {
     signal?.throwIfAborted();
     if (this.#waiters.size === 0 || timeout === 0) {
-      const result = attempt();
-      if (result !== undefined || timeout === 0) return Promise.resolve(result);
+      const result = this.#lock.unlessStuck(attempt);
+      if (result !== STUCK && (result !== undefined || timeout === 0)) {
+        return Promise.resolve(result);
+      }
     }
     checkCancel();
     return new Promise((resolve, reject) => {
@@ -104,8 +111,8 @@ export class Condition {
       const abort = () => waiter.reject(signal?.reason);
       const cancelTimer = startTimer(timeout, () => {
         // The thread may have been too busy to hear a signal that came in time.
+        this.#overdue.add(waiter);
         this.#serve();
-        waiter.resolve(undefined);
       });
       signal?.addEventListener("abort", abort);
       if (this.#waiters.add(waiter).size === 1) {
@@ -122,17 +129,22 @@ export class Condition {
 
   readonly #lookAgain = (): void => {
     if (this.#waiters.size === 0) return;
-    clearTimeout(this.#timer);
-    this.#timer = setTimeout(this.#lookAgain, timeToNews(parkingTime(LONGEST_TIMER_MS)));
+    this.#lookAgainIn(timeToNews(parkingTime(LONGEST_TIMER_MS)));
     this.#serve();
   };
+
+  #lookAgainIn(ms: number): void {
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(this.#lookAgain, ms);
+  }
 
   /** Settles waiters until one has to wait, and then listens for the next signal. */
   #serve(): void {
     for (const waiter of this.#waiters) {
       try {
         const result = this.#attemptOrListen(waiter);
-        if (result === undefined) return;
+        if (result === STUCK) return this.#lookAgainIn(0);
+        if (result === undefined) return this.#overdue.forEach((late) => late.resolve(undefined));
         waiter.resolve(result);
       } catch (error) {
         waiter.reject(error);
@@ -144,7 +156,7 @@ export class Condition {
     while (true) {
       checkCancel();
       const ticket = this.#arm();
-      const result = waiter.attempt();
+      const result = this.#lock.unlessStuck(waiter.attempt);
       if (result !== undefined || this.#listening) return result;
       const { async, value } = Atomics.waitAsync(this.#header, this.#index, ticket);
       // Signalled since the attempt: make another.
@@ -159,6 +171,7 @@ export class Condition {
   }
 
   #remove(waiter: Waiter): void {
+    this.#overdue.delete(waiter);
     if (!this.#waiters.delete(waiter) || this.#waiters.size > 0) return;
     clearTimeout(this.#timer);
     deathListeners.delete(this.#lookAgain);

@@ -1,9 +1,16 @@
 import { describe } from "../internal/arguments.ts";
 import { checkSharedMemory, isSharedBuffer } from "../runtime/platform.ts";
+import { newTripwire } from "../runtime/tripwire.ts";
 import { newCounters } from "./counters.ts";
-import { adoptThreadRecord, newThreadRecord, reportDeath, type ThreadRecord } from "./threads.ts";
+import {
+  adoptThreadRecord,
+  newThreadRecord,
+  reportDeath,
+  type ThreadRecord,
+  watchForDeath,
+} from "./threads.ts";
 
-/** Survives `postMessage`, and is what a worker gives to {@link Lifeline.attach}. */
+/** What a worker gives to {@link Lifeline.attach}. Post it with {@link Lifeline.transfer}. */
 export interface LifelineHandle {
   /** The class that can attach it. */
   readonly kind: "Lifeline";
@@ -12,6 +19,7 @@ export interface LifelineHandle {
 interface FullHandle extends LifelineHandle, ThreadRecord {
   /** In shared memory: 1 once a worker has attached it. */
   readonly taken: Int32Array;
+  readonly ports: MessagePort[];
 }
 
 /**
@@ -28,19 +36,23 @@ interface FullHandle extends LifelineHandle, ThreadRecord {
  *
  * function watch(worker: Worker): void {
  *   const lifeline = new Lifeline();
- *   worker.postMessage(lifeline.handle); // The worker passes it to Lifeline.attach.
+ *   // The worker passes this message to Lifeline.attach.
+ *   worker.postMessage(lifeline.handle, lifeline.transfer);
  *   worker.on("exit", () => lifeline.reportDeath());
  * }
  * ```
  */
 export class Lifeline {
   readonly #handle: FullHandle;
+  readonly #endWatch: () => void;
 
   /** Call it on the thread that starts the worker. */
   constructor() {
     checkSharedMemory("create lifeline");
     const taken = newCounters(1);
-    this.#handle = Object.freeze({ kind: "Lifeline", taken, ...newThreadRecord(false) });
+    const { farEnd: ports, isCut } = newTripwire();
+    this.#handle = Object.freeze({ kind: "Lifeline", taken, ports, ...newThreadRecord(false) });
+    this.#endWatch = ports.length > 0 ? watchForDeath(this.#handle, isCut) : () => {};
   }
 
   /** Call it in the worker, before that uses a shared collection or starts threads of its own. */
@@ -64,10 +76,19 @@ export class Lifeline {
   }
 
   /**
+   * The transfer list for the message that carries the handle. Its items are opaque, and are typed
+   * so as to suit the transfer list of any runtime.
+   */
+  get transfer(): never[] {
+    return [...this.#handle.ports] as never[];
+  }
+
+  /**
    * Says that the worker has stopped for good, as its `exit` event does. Never call it sooner:
    * other threads then take over the worker's locks.
    */
   reportDeath(): void {
+    this.#endWatch();
     reportDeath(this.#handle);
   }
 }

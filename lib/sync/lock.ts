@@ -38,6 +38,10 @@ const LAST_BACKOFF = 1024;
 const WATCH_SPINS = 100;
 const STARVATION_MS = 4;
 const HANDOVER_MS = 1;
+const PATIENCE_MS = 100;
+
+/** What `unlessStuck` gives in place of a result. */
+export const STUCK: unique symbol = Symbol("stuck");
 
 /** The locks that this thread holds form a chain from here. */
 const held: { innermost: Lock | undefined } = { innermost: undefined };
@@ -53,6 +57,7 @@ export class Lock implements Guard {
   /** For the holder: the count of releases that its id has replaced in the lock word. */
   protected count = 0;
   #outer: Lock | undefined = undefined;
+  #patienceMs = Infinity;
   readonly #afterDeath: (() => void) | undefined;
 
   /** `afterDeath` runs under a lock that was taken over, to wake those whom its holder may owe. */
@@ -95,6 +100,22 @@ export class Lock implements Guard {
       pause(1);
     }
     return -1;
+  }
+
+  /**
+   * Runs `operation`, but gives it up if it has to wait long for this lock. The holder may be dead,
+   * and the news of that may need this thread's event loop.
+   */
+  unlessStuck<R>(operation: () => R): R | typeof STUCK {
+    this.#patienceMs = PATIENCE_MS;
+    try {
+      return operation();
+    } catch (error) {
+      if (error === STUCK) return STUCK;
+      throw error;
+    } finally {
+      this.#patienceMs = Infinity;
+    }
   }
 
   /** The plain read is only a guess, which the exchange confirms. */
@@ -165,9 +186,11 @@ export class Lock implements Guard {
         if (nested !== undefined && this.#isInCycle(nested, word | PARKED, ticket)) {
           throw deadlock(action);
         }
-        starving ||= performance.now() - start > STARVATION_MS;
+        const waited = performance.now() - start;
+        if (waited >= this.#patienceMs) throw STUCK;
+        starving = waited > STARVATION_MS;
         if (starving) Atomics.store(header, STARVING, 1);
-        sleep(header, BELL, ticket, timeToNews(parkingTime(Infinity)));
+        sleep(header, BELL, ticket, timeToNews(parkingTime(this.#patienceMs - waited)));
       }
     } finally {
       nested?.end();
