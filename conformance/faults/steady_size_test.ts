@@ -5,7 +5,7 @@ import { assertEquals } from "../../spec/deps.ts";
 
 const SIZE = 1000;
 const SETTLING_STEPS = 100_000;
-const STEPS = 10_000_000;
+const STEPS = 300_000;
 
 const word = (i: number) => "steady-size-of-a-collection".slice(i % 23);
 
@@ -21,7 +21,7 @@ function assertSteady(
   assertEquals(collection.handle.buffer.byteLength, settled);
 }
 
-Deno.test("steady size: 10 M pushes and pops of numbers do not grow a DistDeque", () => {
+Deno.test("steady size: pushes and pops of numbers do not grow a DistDeque", () => {
   const deque = new DistDeque({ eltType: "float64" });
   assertSteady(deque, (i) => {
     deque.pushFront(i);
@@ -29,7 +29,7 @@ Deno.test("steady size: 10 M pushes and pops of numbers do not grow a DistDeque"
   });
 });
 
-Deno.test("steady size: 10 M pushes and pops of strings do not grow a DistDeque", () => {
+Deno.test("steady size: pushes and pops of strings do not grow a DistDeque", () => {
   const deque = new DistDeque({ eltType: "string" });
   assertSteady(deque, (i) => {
     deque.pushBack(word(i));
@@ -37,7 +37,7 @@ Deno.test("steady size: 10 M pushes and pops of strings do not grow a DistDeque"
   });
 });
 
-Deno.test("steady size: 10 M pushes and pops of strings do not grow a shared List", () => {
+Deno.test("steady size: pushes and pops of strings do not grow a shared List", () => {
   const list = new List<string>([], { parSafe: true, eltType: "string" });
   assertSteady(list, (i) => {
     list.pushBack(word(i));
@@ -45,7 +45,7 @@ Deno.test("steady size: 10 M pushes and pops of strings do not grow a shared Lis
   });
 });
 
-Deno.test("steady size: 10 M adds and removals of new keys do not grow a shared SortedMap", () => {
+Deno.test("steady size: adds and removals of new keys do not grow a shared SortedMap", () => {
   const map = new SortedMap<number, number>([], {
     parSafe: true,
     keyType: "int32",

@@ -1,6 +1,8 @@
 // The codec of the "value" element type. Its bytes are stored in Redis, and so are outside input.
 
 import { damage, noise, storable, unstorable, wrapper } from "./arbitraries.ts";
+import { toHex } from "../../lib/internal/hex.ts";
+import { heapUsed } from "../runner/platform.ts";
 import { fromHex, GOLDEN } from "./golden.ts";
 import { defineContracts, defineTask } from "../runner/contract.ts";
 import { assert, assertInstanceOf, assertStringIncludes, assertThrows, fc } from "../deps.ts";
@@ -109,7 +111,7 @@ export const codecContracts = defineContracts<CodecSubject>(import.meta.url, [{
   property: ({ subject }) =>
     fc.property(fc.constant(GOLDEN), (rows) => {
       for (const [hex, value] of rows) {
-        assertSame(subject.encode(value).toHex(), fromHex(hex).toHex(), "the encoding");
+        assertSame(toHex(subject.encode(value)), toHex(fromHex(hex)), "the encoding");
         const decoded = subject.decode(fromHex(hex));
         assertSame([decoded, Object.keys(Object(decoded))], [value, Object.keys(Object(value))]);
       }
@@ -171,9 +173,9 @@ export const codecContracts = defineContracts<CodecSubject>(import.meta.url, [{
     fc.property(fc.constantFrom(1023, 30_000_000), fc.boolean(), (index, inArray) => {
       const greedy = Object.assign(inArray ? [] : {}, { [index]: 0 });
       const bytes = subject.encode(new Array(20_000).fill(greedy));
-      const before = Deno.memoryUsage().heapUsed;
+      const before = heapUsed();
       const decoded = subject.decode(bytes) as unknown[];
-      const grown = Deno.memoryUsage().heapUsed - before;
+      const grown = heapUsed() - before;
       assert(grown < 200 * bytes.length, `${bytes.length} bytes took ${grown} to decode`);
       assertSame(Object.entries(decoded[0]!), [[String(index), 0]]);
     }),

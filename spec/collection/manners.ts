@@ -2,6 +2,7 @@
 
 import type { CollectionSubject } from "./subject.ts";
 import { defineContracts } from "../runner/contract.ts";
+import { consoleForm } from "../runner/platform.ts";
 import { assert, assertInstanceOf, assertStringIncludes, fc } from "../deps.ts";
 import { series, sizes } from "../support/elements.ts";
 import { assertSame, assertSameBag } from "../support/exact.ts";
@@ -83,7 +84,7 @@ export const manners = defineContracts<CollectionSubject>(import.meta.url, [{
       const collection = await filled(make({}), elts) as SyncCollection & { toJSON(): unknown[] };
       assert(Array.isArray(collection.toJSON()), "toJSON() is not an array");
       assertSameBag(collection.toJSON(), elts);
-      const squeezed = (value: unknown) => Deno.inspect(value).replace(/\s/g, "");
+      const squeezed = (value: unknown) => consoleForm(value).replace(/\s/g, "");
       assertStringIncludes(squeezed(collection), `(${n})`);
       for (const elt of elts) assertStringIncludes(squeezed(collection), squeezed(elt));
       await assertHolds(collection, elts);

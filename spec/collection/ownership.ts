@@ -26,6 +26,17 @@ const MUTABLES: Record<string, () => [elt: unknown, change: (elt: never) => unkn
   date: () => [new Date(1), (date: Date) => date.setTime(9)],
 };
 
+/** Node's `Buffer` is a subclass, as the first is. */
+const REMEDIES: readonly (readonly [unstorable: unknown, remedy: string])[] = [
+  [new (class Buffer extends Uint8Array {})(2), "new Uint8Array(it)"],
+  [new (class Samples extends Float32Array {})(2), "new Float32Array(it)"],
+  [new ArrayBuffer(2), "new Uint8Array(it)"],
+  [new (class Index extends Map {})(), "new Map(it)"],
+  [new (class Row extends Array {})(), "[...it]"],
+  [/a/, "String(it)"],
+  [new (class Point {})(), "a plain object"],
+];
+
 export const ownershipContracts: readonly Contract<CollectionSubject>[] = defineContracts<
   CollectionSubject
 >(import.meta.url, [{
@@ -115,6 +126,18 @@ export const ownershipContracts: readonly Contract<CollectionSubject>[] = define
       const collection = await make({});
       const elt = { outer: [...Array(index).fill(0), { inner: misfit }] };
       await assertRefuses(() => collection.add(elt), TypeError, `outer[${index}].inner`);
+    }),
+}, {
+  id: "OWN-4",
+  statement: "The error for an object that cannot be copied says what to store instead.",
+  origin: "Cloister",
+  needs: ["validates", "copies"],
+  when: holdsAnything,
+  cases: 20,
+  property: ({ make }) =>
+    fc.asyncProperty(fc.constantFrom(...REMEDIES), async ([data, remedy]) => {
+      const collection = await make({});
+      await assertRefuses(() => collection.add({ data }), TypeError, remedy);
     }),
 }, {
   id: "OWN-5",

@@ -200,4 +200,61 @@ export const memory = defineContracts<DequeSubject>(import.meta.url, [{
         await assertRefuses(() => make({ [name]: value }), Class, name);
       },
     ),
+}, {
+  id: "DEQ-3",
+  statement: "addBulk of an iterator is one step, whatever room is made or taken while it is read.",
+  origin,
+  needs: ["memory", "bounded", "sync"],
+  property: ({ subject, make }) =>
+    fc.asyncProperty(fc.nat(6), fc.nat(6), fc.nat(9), fc.nat(2), async (cap, held, n, when) => {
+      const deque = await filled(make({ cap }), series(subject.eltType, Math.min(held, cap), 50));
+      const elts = series(subject.eltType, n);
+      let size = Math.min(held, cap);
+      // It does, at a moment of our choice, what another thread might.
+      function* meddling(): Generator<unknown> {
+        for (const [i, elt] of elts.entries()) {
+          if (i === when && size > 0) {
+            deque.clear();
+            size = 0;
+          } else if (i === when && deque.add(elt)) size++;
+          yield elt;
+        }
+      }
+      const added = await deque.addBulk(meddling());
+      assertSame(added, Math.min(n, cap - size), "the result of addBulk");
+      assertSame((await deque.toArray("FIFO")).slice(size), elts.slice(0, added), "what it added");
+    }),
+}, {
+  id: "DEQ-23",
+  statement: "A wait that timed out or was aborted leaves nothing waiting on the deque's memory.",
+  origin,
+  needs: ["memory", "waiting", "bounded"],
+  cases: 8,
+  property: ({ subject, make }) =>
+    fc.asyncProperty(fc.boolean(), fc.boolean(), async (puts, aborts) => {
+      const deque = await make({ cap: 0 }) as DistDeque<unknown>;
+      const controller = new AbortController();
+      const options = { signal: controller.signal, timeout: aborts ? Infinity : 1 };
+      const waiting = puts ? deque.put(nth(subject.eltType, 0), options) : deque.take(options);
+      if (aborts) controller.abort();
+      await Promise.allSettled([waiting]);
+      // A pending `Atomics.waitAsync` would keep that memory from ever being freed.
+      const ints = new Int32Array(deque.handle.buffer, 0, bytesOf(deque) / 4);
+      assertSame(ints.reduce((sum, _, i) => sum + Atomics.notify(ints, i), 0), 0, "the waiters");
+    }),
+}, {
+  id: "DEQ-18",
+  statement: "Leaving a drain while it waits ends the wait at once, and takes nothing.",
+  origin,
+  needs: ["memory", "waiting"],
+  cases: 3,
+  property: ({ subject, make }) =>
+    fc.asyncProperty(fc.nat(), async (n) => {
+      const deque = await make({}) as DistDeque<unknown>;
+      const drain = deque.drain();
+      const [next, left] = [drain.next(), drain.return!()];
+      deque.add(nth(subject.eltType, n));
+      assertSame([(await next).done, (await left).done], [true, true], "done of next and return");
+      await assertInOrder(deque, [nth(subject.eltType, n)]);
+    }),
 }]);

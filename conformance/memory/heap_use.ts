@@ -1,0 +1,92 @@
+// What the collections do to their heaps, seen from the inside.
+
+import { HEAP_START, HEAP_STATE, MAGIC, Region } from "../../lib/memory/region.ts";
+import { STATE } from "../../lib/memory/cell.ts";
+import { assert, fc } from "../../spec/deps.ts";
+import { defineContracts } from "../../spec/runner/contract.ts";
+import { makeCall, settings, type Shared, type Workload } from "./workloads.ts";
+
+/** Walks the heap's tags: see heap.ts. */
+function blocksInUse({ handle }: Shared): number {
+  const { ints } = new Region(handle.buffer);
+  let count = 0;
+  for (let at = HEAP_START; at < HEAP_START + ints[HEAP_STATE]; at += ints[2 * at] >> 2) {
+    assert(ints[2 * at] >> 2 > 0, `The block at ${at} has no size`);
+    count += 1 - (ints[2 * at] & 1);
+  }
+  return count;
+}
+
+/** Removes the elements one by one, since `clear` may free the heap wholesale. */
+export function assertEmptiesCleanly(workload: Workload, collection: Shared): void {
+  for (let left = collection.size; left > 0; left--) workload.removeOne(collection);
+  const kept = blocksInUse(collection);
+  assert(kept <= workload.blocksWhenEmpty, `${kept} blocks are in use, though it is empty`);
+}
+
+/** Returns false if `call` was refused for want of room, or for a misfit. */
+function attempt(call: () => unknown): boolean {
+  try {
+    call();
+    return true;
+  } catch (error) {
+    if (/maxBytes|cannot be stored/.test((error as Error).message)) return false;
+    throw error;
+  }
+}
+
+/** The collection's own state, the allocator's, and the heap: all but the lock's. */
+function dataOf({ handle: { buffer } }: Shared): Int32Array[] {
+  const ints = new Int32Array(buffer, 0, buffer.byteLength / 4);
+  const allocator = ints.slice(HEAP_STATE, HEAP_STATE + 67);
+  return [ints.slice(STATE, MAGIC), allocator, ints.slice(2 * HEAP_START)];
+}
+
+export const heapUse = defineContracts<Workload>(import.meta.url, [{
+  id: "MEM-1",
+  statement: "After any calls, refused ones included, an emptied collection has all its heap free.",
+  origin: "Cloister",
+  cases: 25,
+  property: ({ subject, defer }) =>
+    fc.property(fc.integer({ min: 4096, max: 12_000 }), fc.nat(), (maxBytes, seed) => {
+      settings.misfits = true;
+      defer(() => settings.misfits = false);
+      const collection = subject.create(maxBytes);
+      for (let step = 0; step < 300; step++) {
+        attempt(() => makeCall(subject, collection, seed, step));
+        if (step % 50 !== 0) continue;
+        // At the very limit, an element can fit where its place in the structure does not.
+        for (let n = step; attempt(() => subject.grow(collection, n)); n++);
+        if (step % 100 === 0) assertEmptiesCleanly(subject, collection);
+      }
+      assertEmptiesCleanly(subject, collection);
+    }),
+}, {
+  id: "MEM-2",
+  statement: "A call writes nothing before it has marked the collection as being in mid-write.",
+  origin: "Cloister",
+  cases: 5,
+  property: ({ subject, defer }) =>
+    fc.property(fc.nat(), (seed) => {
+      const collection = subject.create();
+      const { markWrite } = Region.prototype;
+      defer(() => Region.prototype.markWrite = markWrite);
+      let before: Int32Array[] | undefined;
+      let changed = false;
+      const compare = () => {
+        changed ||= before !== undefined &&
+          dataOf(collection).some((part, i) => part.some((int, at) => int !== before![i][at]));
+        before = undefined;
+      };
+      Region.prototype.markWrite = function () {
+        compare();
+        markWrite.call(this);
+      };
+      for (let step = 0; step < 600; step++) {
+        before = dataOf(collection);
+        const name = makeCall(subject, collection, seed, step);
+        compare();
+        assert(!changed, `${name} wrote before its mark, at step ${step}`);
+      }
+    }),
+}]);

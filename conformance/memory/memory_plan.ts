@@ -1,0 +1,5 @@
+import { plan } from "../harness/plan.ts";
+import { heapUse } from "./heap_use.ts";
+import { workloads } from "./workloads.ts";
+
+export const plans = [plan({ title: "Shared memory", contracts: heapUse, subjects: workloads })];

@@ -1,0 +1,8 @@
+import { plan } from "../harness/plan.ts";
+import { workloads } from "../memory/workloads.ts";
+import { deaths } from "./deaths.ts";
+import { nesting } from "./nesting.ts";
+
+const contracts = [...nesting, ...deaths];
+
+export const plans = [plan({ title: "Locks", contracts, subjects: workloads })];
