@@ -2,15 +2,16 @@
 
 import { DistDeque, type Maybe, reduce } from "../../mod.ts";
 import { dequeContracts } from "../../spec/deque/mod.ts";
+import * as explored from "../../spec/explored/mod.ts";
 import { subjects } from "../deque/deque_plan.ts";
-import { deadlock, mutator } from "./mutant.ts";
+import { deadlock, mutator, sleep } from "./mutant.ts";
 
 type Deque = DistDeque<unknown>;
 
 const { subject, sequential, racy } = mutator<Deque>(
   import.meta.url,
   subjects.find(({ eltType }) => eltType === "int32")!,
-  dequeContracts,
+  [...dequeContracts, ...explored.dequeContracts],
 );
 
 /** A loop takes a lock that `add` needs. */
@@ -131,14 +132,44 @@ export const dequeMutants = [
 
   racy(
     "a cap that is checked outside the lock",
-    { caughtBy: ["DEQ-3", "race"], symptom: "the number accepted" },
-    (real, pause) => ({
+    { caughtBy: ["SCH-2"], symptom: "Not linearizable" },
+    (real) => ({
       pushBack(elt) {
-        const hasRoom = real.size < real.cap;
-        // One thread stays in the window until the others have taken all the room.
-        if (pause()) { while (real.size < real.cap) Atomics.pause(); }
+        const hasRoom = real.cap === -1 || real.size < real.cap;
         if (hasRoom) real.pushBack(elt);
         return hasRoom;
+      },
+    }),
+  ),
+
+  racy(
+    "a removeBulk that takes one element at a time",
+    { caughtBy: ["SCH-3"], symptom: "Not linearizable" },
+    (real) => ({
+      removeBulk: (n) => Array.from({ length: n }, () => real.removeBulk(1)).flat(),
+    }),
+  ),
+
+  racy(
+    "a remove that looks before it takes",
+    { caughtBy: ["SCH-1"], symptom: "missing" },
+    (real) => ({
+      remove() {
+        const front = real.peekFront();
+        if (front[0]) real.popFront();
+        return front;
+      },
+    }),
+  ),
+
+  racy(
+    "a take that sleeps through an element, but looks again now and then",
+    { caughtBy: ["SCH-4"], symptom: "A lost wake-up" },
+    (real) => ({
+      takeSync(options) {
+        // It is right whenever the deque stays as it first saw it.
+        if (real.isEmpty() && !real.isEmpty()) sleep(100);
+        return real.takeSync(options);
       },
     }),
   ),

@@ -1,12 +1,16 @@
 // Wrong lists.
 
 import type { List } from "../../mod.ts";
+import * as explored from "../../spec/explored/mod.ts";
 import { listContracts } from "../../spec/list/mod.ts";
 import { listSubject } from "../list/list_plan.ts";
 import { mutator } from "./mutant.ts";
 
 const [local, shared] = [false, true].map((parSafe) =>
-  mutator<List<unknown>>(import.meta.url, listSubject("float64", parSafe), listContracts)
+  mutator<List<unknown>>(import.meta.url, listSubject("float64", parSafe), [
+    ...listContracts,
+    ...explored.listContracts,
+  ])
 );
 
 export const listMutants = [
@@ -87,11 +91,10 @@ export const listMutants = [
 
   shared.racy(
     "an update that reads and writes in two steps",
-    { caughtBy: ["LST-23", "atomic"], symptom: "the list" },
-    (real, pause) => ({
+    { caughtBy: ["SCH-5"], symptom: "Not linearizable" },
+    (real) => ({
       update(index, next) {
         const x = next(real.get(index));
-        pause();
         real.set(index, x);
         return x;
       },
@@ -100,11 +103,10 @@ export const listMutants = [
 
   shared.racy(
     "a pushBack that reads its index outside the lock",
-    { caughtBy: ["LST-23", "linearizable"], symptom: "Not linearizable" },
-    (real, pause) => ({
+    { caughtBy: ["SCH-5"], symptom: "Not linearizable" },
+    (real) => ({
       pushBack(x) {
         const index = real.size;
-        pause();
         real.pushBack(x);
         return index;
       },

@@ -1,6 +1,7 @@
 // Wrong sorted maps.
 
 import type { SortedMap } from "../../mod.ts";
+import * as explored from "../../spec/explored/mod.ts";
 import { sortedMapContracts } from "../../spec/sorted_map/mod.ts";
 import { mapSubject } from "../sorted_map/sorted_map_plan.ts";
 import { mutator } from "./mutant.ts";
@@ -8,19 +9,11 @@ import { mutator } from "./mutant.ts";
 type AnyMap = SortedMap<unknown, unknown>;
 
 const [local, shared] = [false, true].map((parSafe) =>
-  mutator<AnyMap>(import.meta.url, mapSubject("int32", "int32", parSafe), sortedMapContracts)
+  mutator<AnyMap>(import.meta.url, mapSubject("int32", "int32", parSafe), [
+    ...sortedMapContracts,
+    ...explored.sortedMapContracts,
+  ])
 );
-
-function lostUpdate(real: AnyMap, pause: () => void): Partial<AnyMap> {
-  return {
-    compute(key, next) {
-      const value = next(real.get(key));
-      pause();
-      real.addOrSet(key, value);
-      return value;
-    },
-  };
-}
 
 export const mapMutants = [
   local.sequential(
@@ -80,26 +73,37 @@ export const mapMutants = [
 
   shared.racy(
     "a compute that loses an update",
-    { caughtBy: ["MAP-16", "loses no update"], symptom: "the entries" },
-    lostUpdate,
-  ),
-
-  shared.racy(
-    "a lost update, as the checker sees it",
-    { caughtBy: ["MAP-16", "linearizable"], symptom: "Not linearizable" },
-    lostUpdate,
+    { caughtBy: ["SCH-6"], symptom: "Not linearizable" },
+    (real) => ({
+      compute(key, next) {
+        const value = next(real.get(key));
+        real.addOrSet(key, value);
+        return value;
+      },
+    }),
   ),
 
   shared.racy(
     "an add that checks outside the lock",
-    { caughtBy: ["MAP-16", "just one succeeds"], symptom: "the winners of key 0" },
-    (real, pause) => ({
+    { caughtBy: ["SCH-6"], symptom: "Not linearizable" },
+    (real) => ({
       add(key, value) {
         if (real.contains(key)) return false;
-        pause();
         real.addOrSet(key, value);
         return true;
       },
     }),
+  ),
+
+  shared.racy(
+    "a get that trusts what contains has said",
+    { caughtBy: ["SCH-7"], symptom: "KeyNotFoundError" },
+    (real) => ({ get: (key) => real.contains(key) ? real.getValue(key) : undefined }),
+  ),
+
+  shared.racy(
+    "a get that goes by a rank which others can shift",
+    { caughtBy: ["SCH-8"], symptom: "Not linearizable" },
+    (real) => ({ get: (key) => real.contains(key) ? real.at(real.rank(key))?.[1] : undefined }),
   ),
 ];

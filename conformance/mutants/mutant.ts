@@ -2,7 +2,6 @@
 
 import type { ContractInfo } from "../../spec/runner/contract.ts";
 import type { Maker, Subject } from "../../spec/runner/subject.ts";
-import { Rendezvous } from "./rendezvous.ts";
 
 export interface Expectation {
   /** The id of the contract, and a part of its statement if the id has several. */
@@ -14,6 +13,9 @@ export interface Expectation {
 export interface Mutant extends Subject, Expectation {
   readonly contracts: readonly ContractInfo[];
 }
+
+/** Enough programs that some are sure to call the faulty member. The search ends at the first. */
+const RACY_EFFORT = 10;
 
 /** Given a correct instance, the members to put in place of its own. */
 export type Fault<T> = (real: T) => Partial<T>;
@@ -66,23 +68,23 @@ export function mutator<T extends object>(
         },
       }),
 
-    /** Replaces members of each attached instance. `pause` holds the race window open. */
-    racy: (
-      name: string,
-      expected: Expectation,
-      fault: (real: T, pause: () => boolean) => Partial<T>,
-    ) =>
+    /** Replaces members of each attached instance. The explorer has to find the race. */
+    racy: (name: string, expected: Expectation, fault: Fault<T>) =>
       mutant(name, expected, {
-        share: (instance: T) => [base.share!(instance as Awaited<T>), Rendezvous.of(instance)],
-        attach([handle, buffer]: [unknown, SharedArrayBuffer]) {
-          const [real, rendezvous] = [base.attach!(handle), new Rendezvous(buffer)];
-          return withFault(real, fault(real, () => rendezvous.attend()));
+        effort: RACY_EFFORT,
+        attach(handle: unknown) {
+          const real = base.attach!(handle);
+          return withFault(real, fault(real));
         },
       }),
   };
 }
 
+export function sleep(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
+
 /** What a thread does on a lock that it holds itself. */
 export function deadlock(): never {
-  for (;;) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+  for (;;) sleep(Infinity);
 }

@@ -2,7 +2,8 @@
 //
 // A module may keep state from one run to the next, which a replay would not have. So runs are
 // compared wherever they should agree, and a failure counts only once new workers repeat it. If
-// they disagree, the search starts again with more isolation, which is slower.
+// they disagree, the search starts again with more isolation, which is slower: the module is
+// imported afresh for each run, and if the state is in its imports, the workers are new.
 
 import { Crew, type Run } from "./crew.ts";
 import { revive, type Scenario } from "./protocol.ts";
@@ -37,8 +38,10 @@ const EXHAUSTIVE_PREEMPTIONS = 2;
 /** While a hang is shrunk, a run is given this many steps. */
 const SHRINKING_STEPS = 50_000;
 
-const ISOLATIONS = ["none", "new module", "new workers"] as const;
-type Isolation = typeof ISOLATIONS[number];
+/** New workers take a tenth of a second, so only this many runs get them if that will do. */
+const ISOLATED_RUNS = 20;
+
+type Isolation = "none" | "new module" | "new workers";
 
 interface Job {
   readonly scenario: Scenario;
@@ -54,9 +57,15 @@ export class Explorer {
   async search(scenario: Scenario, rules: Rules, budget: number): Promise<Exploration> {
     try {
       const job = await this.#prepare(scenario, rules);
-      for (const isolation of ISOLATIONS) {
+      const attempts = [
+        () => this.#search(job, budget, "none"),
+        () => this.#search(job, budget, "new module"),
+        () => this.#searchMostlyUnisolated(job, budget),
+        () => this.#search(job, budget, "new workers"),
+      ];
+      for (const attempt of attempts) {
         try {
-          return await this.#search(job, budget, isolation);
+          return await attempt();
         } catch (error) {
           if (!(error instanceof Divergence)) throw error;
         }
@@ -98,8 +107,24 @@ export class Explorer {
     return { scenario, rules, threads };
   }
 
-  async #search(job: Job, budget: number, isolation: Isolation): Promise<Exploration> {
-    const settings = { threads: job.threads, budget, seed: job.rules.seed };
+  /** State that only changes the course of runs rules out an exhaustive search, but not PCT. */
+  async #searchMostlyUnisolated(job: Job, budget: number): Promise<Exploration> {
+    const first = await this.#search(job, Math.min(budget, ISOLATED_RUNS), "new workers");
+    const left = budget - first.schedules;
+    if (first.verdict !== "ok" || first.preemptions === Infinity || left === 0) return first;
+    const rest = await this.#search(job, left, "new module", false);
+    const exhausted = first.exhausted && rest.verdict === "ok";
+    const schedules = first.schedules + rest.schedules;
+    return { ...rest, schedules, exhausted, preemptions: first.preemptions };
+  }
+
+  async #search(
+    job: Job,
+    budget: number,
+    isolation: Isolation,
+    systematic = true,
+  ): Promise<Exploration> {
+    const settings = { threads: job.threads, budget, seed: job.rules.seed, systematic };
     const findings = await search((plan) => this.#run(job, plan, isolation), settings);
     const { failure } = findings;
     // Each repeat of a stall would take seconds, and leave another thread spinning.

@@ -19,6 +19,8 @@ export interface SearchSettings {
   readonly threads: number;
   readonly budget: number;
   readonly seed: number;
+  /** If false, it uses PCT alone, which does not need runs to be repeatable. */
+  readonly systematic: boolean;
   /** It stops once it has covered this many preemptions. */
   readonly bound?: number;
 }
@@ -31,7 +33,7 @@ export interface Findings {
 }
 
 export async function search(run: Runner, settings: SearchSettings): Promise<Findings> {
-  const { threads, budget, seed, bound = Infinity } = settings;
+  const { threads, budget, seed, systematic, bound = Infinity } = settings;
   const random = seededRandom(seed, -1);
   const contention = new Contention();
   const bounded = new BoundedSearch(contention, budget);
@@ -50,7 +52,7 @@ export async function search(run: Runner, settings: SearchSettings): Promise<Fin
   }
 
   for (let schedules = 0;; schedules++) {
-    const frontier = bounded.frontier();
+    const frontier = systematic ? bounded.frontier() : [];
     const { covered } = bounded;
     if (schedules === budget || covered >= bound) return { schedules, covered };
     const branch = nextBranch(frontier, budget - schedules);
@@ -66,7 +68,7 @@ export async function search(run: Runner, settings: SearchSettings): Promise<Fin
     if (branch) bounded.grow(branch, result);
     if (studies) pct.study(log);
     // What a module keeps from its first run may change all the later ones alike.
-    if (schedules === 0 && (await run({ departures: [] })).hash !== result.hash) {
+    if (branch && schedules === 0 && (await run({ departures: [] })).hash !== result.hash) {
       throw new Divergence();
     }
   }
