@@ -1,8 +1,6 @@
 import { checkChoice, checkOptions, describe } from "../internal/arguments.ts";
 import { defineField, isObject } from "../internal/objects.ts";
-import { privateBuilder } from "../runtime/private_copies.ts";
 import { newCounters } from "../sync/counters.ts";
-import { cancelFlag, checkCancel } from "../sync/supervision.ts";
 import { DistDeque } from "../dist_deque/dist_deque.ts";
 import { putBack } from "../dist_deque/idle.ts";
 import { checkSignal, resultsOf, runGroup, schedulerFor } from "../locale/dispatch.ts";
@@ -10,7 +8,7 @@ import { defineJob, type JobContext } from "../locale/jobs.ts";
 import { Cancellation, explainTaskError, loadTask, type Task, taskCode } from "../locale/task.ts";
 import { pack, packThrown, survey, unpack } from "../locale/transport/parcel.ts";
 import type { Request, TaskCode } from "../locale/transport/protocol.ts";
-import { caller } from "./compute/step.ts";
+import { calling } from "./compute/call.ts";
 import { consumeOn, type Until } from "./consumer.ts";
 import { seatsFor } from "./threads/transport.ts";
 
@@ -89,8 +87,7 @@ function optionsOf<T>(action: string, given: DistDeque<T> | ConsumeOptions<T>): 
 async function consumeInJob(body: unknown[], job: JobContext): Promise<void> {
   const code = body.slice(0, 2) as TaskCode;
   const [deque, active, until, ...args] = unpack(body.slice(2)) as Briefing;
-  const build = privateBuilder(`consume ${code}`);
-  const task = build(caller, await loadTask(...code), 1, args, cancelFlag(), checkCancel);
+  const task = calling(await loadTask(...code), 1, args);
 
   function giveUp(element: unknown, error: unknown): never {
     if (error instanceof Cancellation) putBack(deque, element);

@@ -49,10 +49,10 @@ export function launch<R>(what: Launch<R>): Promise<R> {
 
 function planOf({ caller, feed: { total }, stages: links, end, ...rest }: Launch<unknown>): Plan {
   const stages = links.map(({ operation }) => operation);
-  const { commutes, merge, mergeByTask } = ENDS[end.operation.kind];
+  const { commutes, piecewise: neverMerges = false } = ENDS[end.operation.kind];
   const ordered = rest.ordered && !commutes && !walks({ stages });
   // A lazy source cannot be dealt out in long stretches, as keeping an ordered accumulator needs.
-  const piecewise = !(merge ?? mergeByTask) || (ordered && total === undefined);
+  const piecewise = neverMerges || (ordered && total === undefined);
   const args = [...links, end].map(({ args }) => args);
   // Such a run may start lanes at any time, and they must see the arguments as they are now.
   const startsLate = total === undefined || end.operation.kind === "iterate";

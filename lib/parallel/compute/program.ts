@@ -1,19 +1,17 @@
 // A plan, made ready to run on this thread. It takes one chunk at a time, and adds what comes of
 // each to its report.
 
-import { type Build, privateBuilder } from "../../runtime/private_copies.ts";
-import { cancelFlag, checkCancel, isCancelled } from "../../sync/supervision.ts";
-import { explainTaskError, loadTask, type TaskFunction } from "../../locale/task.ts";
+import { checkCancel, isCancelled } from "../../sync/supervision.ts";
+import { explainTaskError } from "../../locale/task.ts";
 import { unpack } from "../../locale/transport/parcel.ts";
 import { packBatch, unpackBatch } from "../data/batch.ts";
 import { weigh } from "../data/weigh.ts";
+import { Chain } from "./chain.ts";
 import { watchCopies } from "./copy_guard.ts";
-import { ENDS, mayYield, STAGES } from "./operations.ts";
-import { type Chunk, type Elements, newReport, type Piece, type Plan } from "./plan.ts";
-import type { Report, Spare } from "./plan.ts";
-import { type Accumulator, caller, Decision, type End, type Helpers, Misuse } from "./step.ts";
-import type { Setting, Step } from "./step.ts";
-import { type Traverse, traverser } from "./traverse.ts";
+import { ENDS } from "./operations.ts";
+import type { Chunk, Elements, Piece, Plan, Report, Spare } from "./plan.ts";
+import { newReport } from "./plan.ts";
+import { Decision, type Host, Misuse } from "./step.ts";
 
 /** An accumulator may hold on to slices of its input, so it is closed after this much. */
 const MAX_INPUT_BYTES = 64 * 2 ** 20;
@@ -30,53 +28,36 @@ export interface Outlet {
   room(position: number): Promise<void>;
 }
 
-export class Program {
+export class Program implements Host {
+  readonly plan: Plan;
+  readonly idle: Int32Array;
   /** Once true, later chunks cannot matter. */
   decided = false;
   #report = newReport();
-  readonly #plan: Plan;
   readonly #outlet: Outlet;
-  readonly #end: End;
-  readonly #endSetting: Setting;
-  readonly #accumulator: Accumulator<unknown, unknown>;
-  readonly #traverse: Traverse;
-  /** The step for spare nodes, by stage. */
-  readonly #walks: Step[] = [];
   readonly #copiesChanged: () => boolean;
+  #chain!: Chain;
   /** The accumulator that is open, and the part of the source that it stands for. */
   #open: { value: unknown; start: number; end: number; bytes: number } | undefined;
   #chunksRun = 0;
 
+  /** Call `release` when it is no longer needed. */
   static async load(plan: Plan, outlet: Outlet): Promise<Program> {
-    const tasks: TaskFunction[][] = [];
-    for (const { kind, tasks: codes } of [...plan.stages, plan.end]) {
-      tasks.push(await Promise.all(codes.map((code) => loadTask(...code, mayYield(kind)))));
-    }
-    return new Program(plan, outlet, tasks);
+    const args = unpack(plan.args) as unknown[][];
+    const program = new Program(plan, outlet, args);
+    program.#chain = await Chain.borrow(program, args);
+    return program;
   }
 
-  private constructor(plan: Plan, outlet: Outlet, tasks: TaskFunction[][]) {
-    const args = unpack(plan.args) as unknown[][];
-    const build = privateBuilder(JSON.stringify([plan.stages, plan.end]));
-    const settings = tasks.map((_, at) => settingOf(plan, at, tasks[at], args[at], build));
-    this.#plan = plan;
+  private constructor(plan: Plan, outlet: Outlet, args: unknown[][]) {
+    this.plan = plan;
+    this.idle = outlet.idle;
     this.#outlet = outlet;
     this.#copiesChanged = watchCopies(args);
-    this.#end = ENDS[plan.end.kind];
-    this.#endSetting = settings.at(-1)!;
-    this.#accumulator = this.#end.open({
-      ...this.#endSetting,
-      spill: (partial) => this.#spill(partial),
-      room: () => outlet.room(this.#open!.start),
-    });
-    const { stopsEarly = false } = this.#end;
-    const tick = () => (checkCancel(), this.#accumulator.tick?.());
-    const step = plan.stages.reduceRight(
-      (next, { kind }, at) =>
-        STAGES[kind](next, { ...settings[at], helpers: this.#helpersOf(at), stopsEarly, tick }),
-      this.#accumulator.step,
-    );
-    this.#traverse = traverser(step, build);
+  }
+
+  release(): void {
+    this.#chain.release();
   }
 
   /** Whether the report has something that should stop the run. */
@@ -95,7 +76,7 @@ export class Program {
     checkCancel();
     await this.#explained(async () => {
       if (chunk.kind === "merge") {
-        const merged = await this.#end.mergeByTask!(chunk.partials, this.#endSetting);
+        const merged = await this.#chain.accumulator.merge!(chunk.partials);
         this.#report.merged = pieceOf(merged, 0, 0);
       } else if (!this.decided) await this.#fold(chunk);
     });
@@ -115,41 +96,57 @@ export class Program {
     if (this.#copiesChanged()) this.#report.lostWrites = true;
   }
 
+  offer(stage: number, split: () => unknown[]): void {
+    if (!this.#outlet.wantsWork()) return;
+    this.#report.spares.push({ kind: "spare", stage, nodes: packBatch(split(), "elements") });
+    this.#outlet.send();
+  }
+
+  spill(partial: unknown): void {
+    const { start } = this.#open!;
+    this.#report.pieces.push(pieceOf(partial, start, start));
+    this.#outlet.send();
+  }
+
+  room(): Promise<void> {
+    return this.#outlet.room(this.#open!.start);
+  }
+
   async #fold(chunk: Elements | Spare): Promise<void> {
     const { start = 0, end = 0, bytes = 0 } = chunk as Partial<Elements>;
-    if (this.#plan.ordered && this.#open?.end !== start) await this.#close();
-    const open = this.#open ??= { value: await this.#accumulator.start(), start, end, bytes: 0 };
+    if (this.plan.ordered && this.#open?.end !== start) await this.#close();
+    const open = this.#open ??= {
+      value: await this.#chain.accumulator.start(),
+      start,
+      end,
+      bytes: 0,
+    };
     open.end = end;
     open.bytes += bytes;
     try {
       open.value = await (chunk.kind === "spare"
-        ? this.#walks[chunk.stage](open.value, unpackBatch(chunk.nodes))
-        : this.#traverse(open.value, chunk.column, chunk.offset, chunk.offset + end - start));
+        ? this.#chain.walks[chunk.stage](open.value, unpackBatch(chunk.nodes))
+        : this.#chain.traverse(open.value, chunk.column, chunk.offset, chunk.offset + end - start));
     } catch (thrown) {
       return this.#decide(thrown);
     }
-    if (this.#plan.piecewise || open.bytes > MAX_INPUT_BYTES) await this.#close();
+    checkCancel(); // Steps skip their work after a stop.
+    if (this.plan.piecewise || open.bytes > MAX_INPUT_BYTES) await this.#close();
   }
 
   async #close(): Promise<void> {
     if (this.#open === undefined) return;
     const { value, start, end } = this.#open;
     this.#open = undefined;
-    this.#report.pieces.push(pieceOf(await this.#accumulator.close(value), start, end));
-  }
-
-  #spill(partial: unknown): void {
-    const { start } = this.#open!;
-    this.#report.pieces.push(pieceOf(partial, start, start));
-    this.#outlet.send();
+    checkCancel();
+    this.#report.pieces.push(pieceOf(await this.#chain.accumulator.close(value), start, end));
   }
 
   #decide(thrown: unknown): void {
-    const waitsItsTurn = this.#plan.ordered && this.#end.failed !== undefined && !isCancelled();
+    const { failed } = ENDS[this.plan.end.kind];
+    const waitsItsTurn = this.plan.ordered && failed !== undefined && !isCancelled();
     if (!(thrown instanceof Decision || waitsItsTurn)) throw thrown;
-    const partial = thrown instanceof Decision
-      ? thrown.partial
-      : this.#end.failed!(this.#explain(thrown));
+    const partial = thrown instanceof Decision ? thrown.partial : failed!(this.#explain(thrown));
     const { start, end } = this.#open!;
     this.#open = undefined;
     this.decided = true;
@@ -166,45 +163,12 @@ export class Program {
   }
 
   #explain(error: unknown): unknown {
-    const codes = [...this.#plan.stages, this.#plan.end].flatMap(({ tasks }) => tasks);
+    const codes = [...this.plan.stages, this.plan.end].flatMap(({ tasks }) => tasks);
     const anyInline = codes.some(([, exportName]) => exportName === undefined);
     return anyInline ? explainTaskError(error, undefined) : error;
-  }
-
-  #helpersOf(stage: number): Helpers {
-    return {
-      idle: this.#outlet.idle,
-      accept: (step) => this.#walks[stage] = step,
-      offer: (split) => {
-        if (!this.#outlet.wantsWork()) return;
-        this.#report.spares.push({ kind: "spare", stage, nodes: packBatch(split(), "elements") });
-        this.#outlet.send();
-      },
-    };
   }
 }
 
 export function pieceOf(partial: unknown, start: number, end: number): Piece {
   return { start, end, partial, bytes: weigh(partial), decisive: false };
-}
-
-function settingOf(
-  plan: Plan,
-  at: number,
-  tasks: TaskFunction[],
-  args: unknown[],
-  build: Build,
-): Setting {
-  const calls: Setting["call"] = (index, inputs, args) => {
-    const task = tasks[index], given = inputs + args.length;
-    if (plan.caller === "parallel" && task.length > given) {
-      throw new TypeError(
-        `Cannot run ${(plan.stages[at] ?? plan.end).kind}: a task declares ${task.length} ` +
-          `parameters, and would be given ${given}. A pipeline passes no index: make the source ` +
-          "zip(range(0, n - 1), elements). Give an optional parameter a default, or pass undefined",
-      );
-    }
-    return build(caller, task, inputs, args, cancelFlag(), checkCancel);
-  };
-  return { plan, args, build, call: calls };
 }

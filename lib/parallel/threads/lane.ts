@@ -50,6 +50,8 @@ class Lane implements Outlet {
       else this.#say(["failing"]);
       if (this.#program?.hasComplaint) this.send();
       throw error;
+    } finally {
+      this.#program?.release();
     }
     this.#program.checkCopies();
     this.send();

@@ -1,6 +1,8 @@
 // `reduceByKey` and `tally`. Keys are hashed while they are gathered, and sorted once, at the end.
 
 import { describe } from "../../../internal/arguments.ts";
+import { build } from "../../../runtime/private_copy.ts";
+import { glanceCancel } from "../../../sync/supervision.ts";
 import { defaultComparator } from "../../../comparator.ts";
 import { zip } from "../../../range.ts";
 import { SortedMap } from "../../../sorted_map/sorted_map.ts";
@@ -78,6 +80,7 @@ async function merge(partials: readonly Keyed[], combine: Call): Promise<Keyed> 
   for (const partial of partials) {
     const [keys, values] = partial.map(unpackBatch);
     for (let i = 0; i < keys.length; i++) {
+      glanceCancel();
       const result = step(groups, [keys[i], values[i]]);
       if (result instanceof Promise) await result;
     }
@@ -86,17 +89,20 @@ async function merge(partials: readonly Keyed[], combine: Call): Promise<Keyed> 
 }
 
 export const reduceByKey: End<Groups, Keyed> = {
-  open: ({ build, call }) => ({
-    start: () => new Groups(),
-    step: build(combining, call(0, 2, []), refuse, after),
-    close,
-  }),
-  mergeByTask: (partials, { call }) => merge(partials, call(0, 2, [])),
+  open({ call }) {
+    const combine = call(0, 2);
+    return {
+      start: () => new Groups(),
+      step: build(combining, combine, refuse, after),
+      close,
+      merge: (partials) => merge(partials, combine),
+    };
+  },
 };
 
 export const tally: End<Groups, Keyed> = {
   commutes: true,
-  open: ({ build }) => ({ start: () => new Groups(), step: build(counting), close }),
+  open: () => ({ start: () => new Groups(), step: build(counting), close }),
   merge: (partials) => merge(partials, (a, b) => (a as number) + (b as number)),
 };
 

@@ -1,9 +1,11 @@
+import { build } from "../../../runtime/private_copy.ts";
 import { type Batch, packBatch } from "../../data/batch.ts";
 import { weigh } from "../../data/weigh.ts";
 import type { End, Step } from "../step.ts";
 
 export const toArray: End<unknown[], Batch> = {
-  open: ({ build }) => ({
+  piecewise: true,
+  open: () => ({
     start: () => [],
     step: build((): Step<unknown[]> => (results, element) => (results.push(element), results)),
     close: (results) => packBatch(results, "result"),
@@ -15,11 +17,13 @@ const MAX_HELD_MS = 10;
 
 /** One element may lead to endless results, or to rare ones, so they also leave in mid-chunk. */
 export const iterate: End<undefined, Batch> = {
+  piecewise: true,
   stopsEarly: true,
-  open({ spill, room }) {
+  open({ current, onRelease }) {
     let held: unknown[] = [], bytes = 0, since = 0;
     /** Whether results have left since it last waited for room. */
     let spilled = false;
+    onRelease(() => [held, bytes, spilled] = [[], 0, false]);
 
     function close(): Batch {
       const batch = packBatch(held, "result");
@@ -30,7 +34,7 @@ export const iterate: End<undefined, Batch> = {
     function tick(): void {
       if (held.length === 0) return;
       if (bytes < MAX_HELD_BYTES && performance.now() - since < MAX_HELD_MS) return;
-      spill(close());
+      current.host.spill(close());
       spilled = true;
     }
 
@@ -42,7 +46,7 @@ export const iterate: End<undefined, Batch> = {
         tick();
         if (!spilled) return undefined;
         spilled = false;
-        return room() as Promise<undefined>;
+        return current.host.room() as Promise<undefined>;
       },
       close,
       tick,

@@ -1,12 +1,14 @@
 import { map } from "../stages/map.ts";
 import type { End } from "../step.ts";
 
+function ignore(): void {}
+
 export const forEach: End = {
   commutes: true,
   open: (setting) => ({
-    start: () => undefined,
-    step: map(() => undefined, setting),
-    close: () => undefined,
+    start: ignore,
+    step: map(ignore, setting),
+    close: ignore,
   }),
-  merge: () => undefined,
+  merge: ignore,
 };

@@ -10,31 +10,29 @@ import { mergeInOrder } from "./fold.ts";
 
 /** Its argument is the identity. The partial result of no elements is an empty parcel. */
 export const reduce: End<unknown, Parcel> = {
-  open({ call, args: [identity], plan }) {
-    const combine = call(0, 2, []);
-    const packedIdentity = pack([identity], "result");
+  open({ call, args, current }) {
+    const combine = call(0, 2);
     // Always a copy, since `combine` may change its arguments.
-    const start = () => copyOf(packedIdentity);
-    const mergesNothing = plan.caller === "reduce" && plan.total === 1;
+    const start = () => copyOf(pack([args[0]], "result"));
     return {
       start,
       step: combine,
       async close(accumulator) {
         const partial = pack([accumulator], "result");
-        if (mergesNothing) return partial;
+        const { caller, total } = current.host.plan;
+        if (caller === "reduce" && total === 1) return partial; // Nothing will be merged.
         const again = await combine(start(), copyOf(partial));
         if (alike(again, accumulator)) return partial;
         throw new Misuse(
-          `Cannot reduce: combining the identity ${describe(identity)} with the partial result ` +
+          `Cannot reduce: combining the identity ${describe(args[0])} with the partial result ` +
             `${describe(accumulator)} gives ${describe(again)}, so the answer would depend on ` +
             "the threads. The identity must change nothing, and combine must treat both sides " +
             "alike: use parallel(source).map(...) before reduce, or fold(init, step, merge)",
         );
       },
+      merge: (partials) => partials.length > 0 ? mergeInOrder(partials, combine) : [],
     };
   },
-  mergeByTask: (partials, { call }) =>
-    partials.length > 0 ? mergeInOrder(partials, call(0, 2, [])) : [],
 };
 
 export function reducedOr<T>(identity: T, partial: Parcel): T {

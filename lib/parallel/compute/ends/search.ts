@@ -13,6 +13,7 @@ function search(wanted: boolean, outcome: (element: unknown) => unknown): End<un
   }
 
   return {
+    piecewise: true,
     stopsEarly: true,
     open: (setting) => ({
       start: () => undefined,

@@ -1,17 +1,18 @@
 import { describe } from "../../../internal/arguments.ts";
-import type { End, Setting, Step } from "../step.ts";
+import { build } from "../../../runtime/private_copy.ts";
+import type { End, Step } from "../step.ts";
 
-function total(stepFor: (setting: Setting) => Step<number>): End<number, number> {
+function total(stepFor: () => Step<number>): End<number, number> {
   return {
     commutes: true,
-    open: (setting) => ({ start: () => 0, step: stepFor(setting), close: (total) => total }),
+    open: () => ({ start: () => 0, step: stepFor(), close: (total) => total }),
     merge: (totals) => totals.reduce((a, b) => a + b, 0),
   };
 }
 
-export const count = total(({ build }) => build(() => (count: number) => count + 1));
+export const count = total(() => build(() => (count: number) => count + 1));
 
-export const sum = total(({ build }) => build(adding, refuse));
+export const sum = total(() => build(adding, refuse));
 
 function adding(notNumber: (element: unknown) => never): Step<number> {
   return (sum, element) => typeof element === "number" ? sum + element : notNumber(element);

@@ -1,7 +1,8 @@
+import { build } from "../../../runtime/private_copy.ts";
 import { type After, after, type Call, type Setting, type Step } from "../step.ts";
 
 /** Passes on the elements whose test comes out as `wanted`. */
-export function filter(next: Step, { build, call, args }: Setting, wanted = true): Step {
+export function filter(next: Step, { call, args }: Setting, wanted = true): Step {
   return build(filtering, call(0, 1, args), wanted, next, after);
 }
 

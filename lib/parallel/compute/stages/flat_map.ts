@@ -2,6 +2,7 @@
 // value whole. Iterators and ranges stand for their elements, so they are flattened too.
 
 import { isObject } from "../../../internal/objects.ts";
+import { build } from "../../../runtime/private_copy.ts";
 import { IntegerRange } from "../../../range.ts";
 import { type Resume, resume, type Stage, type Step } from "../step.ts";
 import { map } from "./map.ts";
@@ -35,29 +36,29 @@ export const flatMap: Stage = (next, setting) => {
     return overAsyncIterator(accumulator, value as AsyncIterable<unknown>);
   };
 
-  return map(setting.build(flattening, next, nonArray, resume), setting);
+  return map(build(flattening, next, nonArray, resume), setting);
 };
 
 function flattening(next: Step, nonArray: Step, finish: Resume): Step {
-  let rest: unknown[] = [], index = 0;
+  let index = 0;
 
   function overArray(accumulator: unknown, array: unknown[], start: number): unknown {
     for (let i = start; i < array.length; i++) {
       const element = array[i];
       if (element === undefined && !(i in array)) continue;
       accumulator = next(accumulator, element);
-      if (accumulator instanceof Promise) return (rest = array, index = i + 1, accumulator);
+      if (accumulator instanceof Promise) return (index = i + 1, accumulator);
     }
     return accumulator;
   }
 
-  function advance(accumulator: unknown): unknown {
-    return overArray(accumulator, rest, index);
+  function advance(accumulator: unknown, array: unknown[]): unknown {
+    return overArray(accumulator, array, index);
   }
 
   return (accumulator, value) => {
     if (!Array.isArray(value)) return nonArray(accumulator, value);
     const result = overArray(accumulator, value, 0);
-    return result instanceof Promise ? finish(result, advance) : result;
+    return result instanceof Promise ? finish(result, advance, value) : result;
   };
 }

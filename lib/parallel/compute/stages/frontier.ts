@@ -11,6 +11,7 @@ export interface Frontier {
   take(): unknown;
   /** Removes at least one of two or more nodes, and about half of the work. */
   split(): unknown[];
+  clear(): void;
 }
 
 /** Removes every other node from the front of `nodes`, since neighbours lead to about as much. */
@@ -40,6 +41,10 @@ export class DepthFirst implements Frontier {
   split(): unknown[] {
     return takeAlternate(this.#stack);
   }
+
+  clear(): void {
+    this.#stack.length = 0;
+  }
 }
 
 /** A descent that is deeper than this may be endless. */
@@ -51,7 +56,7 @@ const TURNS = 4;
 export class Fair implements Frontier {
   size = 0;
   /** The nodes by depth. Those before `#top` and after `#bottom` are empty. */
-  readonly #levels: unknown[][] = [[]];
+  readonly #levels: unknown[][] = [];
   #top = 0;
   #bottom = 0;
   /** The level for the children of the node that was taken last. */
@@ -80,6 +85,10 @@ export class Fair implements Frontier {
     const gift = takeAlternate(this.#levels[this.#top]);
     this.size -= gift.length;
     return gift;
+  }
+
+  clear(): void {
+    this.size = this.#levels.length = 0;
   }
 
   #narrow(): void {

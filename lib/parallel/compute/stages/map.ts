@@ -1,6 +1,7 @@
+import { build } from "../../../runtime/private_copy.ts";
 import { type After, after, type Call, type Setting, type Step } from "../step.ts";
 
-export function map(next: Step, { build, call, args }: Setting): Step {
+export function map(next: Step, { call, args }: Setting): Step {
   return build(mapping, call(0, 1, args), next, after);
 }
 

@@ -3,15 +3,28 @@
 import { describe } from "../../../internal/arguments.ts";
 import { gather } from "../../../internal/bulk.ts";
 import { isObject } from "../../../internal/objects.ts";
-import { type After, after, type Call, type Helpers, type Resume } from "../step.ts";
-import { resume, type Stage, type Step } from "../step.ts";
+import { build } from "../../../runtime/private_copy.ts";
+import { cancelFlag } from "../../../sync/supervision.ts";
+import { type After, after, type Call, type Resume, resume } from "../step.ts";
+import type { Stage, StageSetting, Step } from "../step.ts";
 import { DepthFirst, Fair, type Frontier } from "./frontier.ts";
 
-export const walk: Stage = (next, { build, call, args, helpers, stopsEarly, tick }) => {
-  const frontier = stopsEarly ? new Fair() : new DepthFirst();
-  const children = call(0, 1, args);
-  const fromNodes = build(walking, children, next, frontier, helpers, tick, listOf, after, resume);
-  helpers.accept(fromNodes);
+export const walk: Stage = (next, setting) => {
+  const frontier = setting.stopsEarly ? new Fair() : new DepthFirst();
+  const children = setting.call(0, 1, setting.args);
+  const fromNodes = build(
+    walking,
+    children,
+    next,
+    frontier,
+    setting,
+    cancelFlag(),
+    listOf,
+    after,
+    resume,
+  );
+  setting.onRelease(() => frontier.clear());
+  setting.onSpare(fromNodes);
   return (accumulator, root) => fromNodes(accumulator, [root]);
 };
 
@@ -29,13 +42,13 @@ function walking(
   children: Call,
   next: Step,
   frontier: Frontier,
-  helpers: Helpers,
-  tick: () => void,
+  setting: StageSetting,
+  cancelled: Int32Array,
   toList: typeof listOf,
   later: After,
   finish: Resume,
 ): Step {
-  const { idle } = helpers;
+  const { index, current, tick } = setting;
   let visited = 0;
 
   function split(): unknown[] {
@@ -45,13 +58,13 @@ function walking(
   // The children come first, so that a later stage which changes the node cannot change the walk.
   function visit(accumulator: unknown, found: unknown, node: unknown): unknown {
     frontier.add(Array.isArray(found) ? found : toList(found));
-    if (idle[0] > 0 && frontier.size > 1) helpers.offer(split);
+    if (current.host.idle[0] > 0 && frontier.size > 1) current.host.offer(index, split);
     if ((visited = (visited + 1) & 255) === 0) tick();
     return next(accumulator, node);
   }
 
   function advance(accumulator: unknown): unknown {
-    while (frontier.size > 0) {
+    while (frontier.size > 0 && (cancelled[0] & 1) === 0) {
       const node = frontier.take();
       const found = children(node);
       if (found instanceof Promise) return later(found, visit, accumulator, node);
@@ -64,6 +77,6 @@ function walking(
   return (accumulator, nodes) => {
     frontier.add(nodes as unknown[]);
     const result = advance(accumulator);
-    return result instanceof Promise ? finish(result, advance) : result;
+    return result instanceof Promise ? finish(result, advance, undefined) : result;
   };
 }

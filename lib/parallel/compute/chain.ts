@@ -1,0 +1,102 @@
+// The stages and the end of a plan, fused on this thread. A chain is kept for the next run of the
+// same tasks, which then starts with code that the engine has already optimised.
+
+import { build } from "../../runtime/private_copy.ts";
+import { cancelFlag, checkCancel } from "../../sync/supervision.ts";
+import { loadTask, type TaskFunction } from "../../locale/task.ts";
+import { calling } from "./call.ts";
+import { ENDS, mayYield, STAGES } from "./operations.ts";
+import type { Plan } from "./plan.ts";
+import type { Accumulator, Host, Setting, Step } from "./step.ts";
+import { type Traverse, traverser } from "./traverse.ts";
+
+/** Bounds the memory held. */
+const MAX_KEPT = 256;
+
+/** The chains that no run is using, the least recently used first. */
+const kept = new Map<string, Chain>();
+
+export class Chain {
+  readonly accumulator: Accumulator<unknown, unknown>;
+  readonly traverse: Traverse;
+  /** The step for spare nodes, by stage. */
+  readonly walks: Step[] = [];
+  readonly #key: string;
+  readonly #current: { host: Host };
+  readonly #args: unknown[][];
+  readonly #forgetters: (() => void)[] = [];
+
+  /** A chain that serves `host` until it is released. `args` has an array for each operation. */
+  static async borrow(host: Host, args: unknown[][]): Promise<Chain> {
+    const { caller, stages, end } = host.plan;
+    const key = JSON.stringify([caller, stages, end, args.map(({ length }) => length)]);
+    const chain = kept.get(key) ?? new Chain(key, host, await loadTasks(host.plan), args);
+    kept.delete(key);
+    chain.#current.host = host;
+    chain.#args.forEach((held, index) => Object.assign(held, args[index]));
+    return chain;
+  }
+
+  private constructor(key: string, host: Host, tasks: TaskFunction[][], args: unknown[][]) {
+    const { stages, end } = host.plan;
+    this.#key = key;
+    this.#current = { host };
+    this.#args = args.map((each) => [...each]);
+    const { open, stopsEarly = false } = ENDS[end.kind];
+    this.accumulator = open(this.#settingOf(stages.length, tasks.at(-1)!));
+    const tick = () => (checkCancel(), this.accumulator.tick?.());
+    let step = this.accumulator.step;
+    for (let index = stages.length - 1; index >= 0; index--) {
+      const next = tasks[index + 1].length > 0 ? build(guarding, step, cancelFlag()) : step;
+      step = STAGES[stages[index].kind](next, {
+        ...this.#settingOf(index, tasks[index]),
+        stopsEarly,
+        tick,
+        onSpare: (step) => this.walks[index] = step,
+      });
+    }
+    this.traverse = traverser(step);
+  }
+
+  release(): void {
+    for (const forget of this.#forgetters) forget();
+    for (const held of this.#args) held.fill(undefined);
+    this.#current.host = undefined!;
+    kept.set(this.#key, this);
+    if (kept.size > MAX_KEPT) kept.delete(kept.keys().next().value!);
+  }
+
+  #settingOf(index: number, tasks: TaskFunction[]): Setting {
+    return {
+      index,
+      current: this.#current,
+      args: this.#args[index],
+      onRelease: (forget) => this.#forgetters.push(forget),
+      call: (which, inputs, args = []) => {
+        checkParameters(this.#current.host.plan, index, tasks[which], inputs + args.length);
+        return build(calling, tasks[which], inputs, args);
+      },
+    };
+  }
+}
+
+function loadTasks({ stages, end }: Plan): Promise<TaskFunction[][]> {
+  return Promise.all([...stages, end].map(({ kind, tasks }) => {
+    return Promise.all(tasks.map((code) => loadTask(...code, mayYield(kind))));
+  }));
+}
+
+/** Lets no task start after a stop. The loop around it throws, once it has left. */
+function guarding(next: Step, cancelled: Int32Array): Step {
+  return (accumulator, element) =>
+    (cancelled[0] & 1) === 0 ? next(accumulator, element) : accumulator;
+}
+
+function checkParameters(plan: Plan, index: number, task: TaskFunction, given: number): void {
+  if (plan.caller !== "parallel" || task.length <= given) return;
+  throw new TypeError(
+    `Cannot run ${(plan.stages[index] ?? plan.end).kind}: a task declares ${task.length} ` +
+      `parameters, and would be given ${given}. A pipeline passes no index: make the source ` +
+      "zip(range(0, n - 1), elements). Give an optional parameter a default, or pass undefined",
+  );
+}
