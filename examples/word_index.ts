@@ -1,43 +1,40 @@
 /**
- * Counts words on all cores. This thread reads the files and puts pieces of them on a DistDeque; a
- * task on each worker takes pieces and adds its counts to a shared SortedMap.
+ * Counts words on all cores. This thread reads the files in pieces, as a pipeline asks for them;
+ * each worker folds its pieces into counts of its own, and those are merged at the end.
  *
  *     deno task demo [--top N] [--prefix P] [--locales N] [FILE|DIR...]
  */
 
 import { parseArgs } from "node:util";
-import { coforall, DistDeque, locales, moduleTask, SortedMap, startLocales } from "../mod.ts";
+import {
+  locales,
+  moduleTask,
+  parallel,
+  type ParallelOptions,
+  SortedMap,
+  startLocales,
+} from "../mod.ts";
 import { ownSources, readPieces } from "./word_index/files.ts";
-import { type countPieces, prefixBounds } from "./word_index/words.ts";
+import { Status } from "./word_index/status.ts";
+import {
+  type addPiece,
+  type Counts,
+  foldCounts,
+  type mergeCounts,
+  prefixBounds,
+} from "./word_index/words.ts";
 
 const USAGE = "Usage: deno task demo [--top N] [--prefix P] [--locales N] [FILE|DIR...]";
 
-/** Counts the words in pieces of UTF-8 on the running locales. */
-export async function indexWords(text: Iterable<Uint8Array>) {
-  const threads = locales().flatMap((locale) =>
-    Array.from({ length: locale.maxTaskPar }, () => locale)
+/** Counts the words in pieces of UTF-8. */
+export async function indexWords(text: Iterable<Uint8Array>, options: ParallelOptions = {}) {
+  const words = import.meta.resolve("./word_index/words.ts");
+  const { spellings, shares } = await parallel(text, { ...options, ordered: false }).fold(
+    (): Counts => ({ spellings: new Map(), shares: new Map() }),
+    moduleTask<typeof addPiece>(words, "addPiece"),
+    moduleTask<typeof mergeCounts>(words, "mergeCounts"),
   );
-  const pieces = new DistDeque({ eltType: "bytes", cap: 16 * threads.length });
-  const index = new SortedMap<string, number>([], {
-    parSafe: true,
-    keyType: "string",
-    valType: "float64",
-  });
-
-  async function handOutPieces() {
-    for (const piece of text) if (!await pieces.put(piece)) return;
-  }
-
-  // Whichever side ends first closes the deque, so that the other never waits for it in vain.
-  const task = moduleTask<typeof countPieces>(
-    import.meta.resolve("./word_index/words.ts"),
-    "countPieces",
-  );
-  const [shares] = await Promise.all([
-    coforall(threads, task, pieces, index).finally(() => pieces.close()),
-    handOutPieces().finally(() => pieces.close()),
-  ]);
-  return { index, shares };
+  return { index: new SortedMap(foldCounts(spellings)), shares };
 }
 
 async function main(): Promise<void> {
@@ -58,22 +55,21 @@ async function main(): Promise<void> {
   });
 
   const failures: string[] = [];
+  const status = new Status();
   const text = readPieces(paths.length > 0 ? paths : ownSources(), {
-    onRead: (path) => console.error(`Indexing ${path}`),
+    onRead: (path) => status.reading(path),
     onError: (path, cause) => failures.push(`Cannot index ${path}: ${cause}`),
   });
-  const { index, shares } = await indexWords(text);
+  const { index, shares } = await indexWords(text, { onProgress: ({ done }) => status.show(done) })
+    .finally(() => status.clear());
 
   // The range is in word order and the sort is stable, so equal counts stay in word order.
   const ranking = index.range(prefixBounds(options.prefix)).toArray().sort((a, b) => b[1] - a[1]);
   for (const [word, count] of ranking.slice(0, top)) console.log(`${count}\t${word}`);
 
-  for (const [id, own] of Map.groupBy(shares, (share) => share.localeId)) {
-    const sum = (field: "pieces" | "words") =>
-      own.reduce((total, share) => total + share[field], 0);
-    console.error(
-      `Locale ${id}: threads ${own.length}, pieces ${sum("pieces")}, words ${sum("words")}`,
-    );
+  for (const { id, maxTaskPar } of locales()) {
+    const { pieces = 0, words = 0 } = shares.get(id) ?? {};
+    console.error(`Locale ${id}: threads ${maxTaskPar}, pieces ${pieces}, words ${words}`);
   }
   console.error(`Distinct words: ${index.size}`);
   for (const failure of failures) console.error(failure);
@@ -87,8 +83,7 @@ function wholeNumber(option: string, text: string, least: number): number {
 
 if (import.meta.main) {
   await main().catch((error) => {
-    const cause = error instanceof AggregateError ? error.errors[0] : error;
-    console.error(`${cause.message}\n${USAGE}`);
+    console.error(`${error.message}\n${USAGE}`);
     Deno.exitCode = 2;
   });
 }

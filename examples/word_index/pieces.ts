@@ -5,7 +5,7 @@ import { isUtf8 } from "node:buffer";
 const CHUNK_BYTES = 64 * 1024;
 const BYTE_ORDER_MARKS: Record<string, string> = { fffe: "utf-16le", feff: "utf-16be" };
 
-/** Yields UTF-8 that ends between words. Each piece is overwritten by the next. */
+/** Yields UTF-8 that ends between words. */
 export function* piecesOf(path: string): Generator<Uint8Array> {
   let window = new Uint8Array(2 * CHUNK_BYTES);
   let length = 0;
@@ -18,11 +18,11 @@ export function* piecesOf(path: string): Generator<Uint8Array> {
     const last = chunk.findLastIndex(endsWord);
     if (last === -1) continue;
     const end = length - chunk.length + last + 1;
-    yield checked(window.subarray(0, end));
+    yield checked(window.slice(0, end));
     window.copyWithin(0, end, length);
     length -= end;
   }
-  if (length > 0) yield checked(window.subarray(0, length));
+  if (length > 0) yield checked(window.slice(0, length));
 }
 
 /** ASCII that is no letter is never part of a word, or of a longer character. */
