@@ -1,0 +1,108 @@
+/**
+ * Times whole programs beside the best plain loop, and beside piscina chunked by hand.
+ *
+ *     deno run -A bench/programs/run.ts [--json] [--samples N] [NAME...]
+ *
+ * Node runs it too, from a folder in which the packed library and piscina are installed. The three
+ * contenders take turns, after a round to warm up, and each time is the median of its samples.
+ */
+
+import process from "node:process";
+import { parseArgs } from "node:util";
+import { here, parallel, range, startLocales } from "@cloister/cloister";
+import { records, sortFloats } from "./arrays.ts";
+import { hashFolder } from "./files.ts";
+import { mapSum, monteCarlo, reduceRange, tenElements, triad } from "./numbers.ts";
+import type { Pool, Program } from "./program.ts";
+import { csv, wordCount } from "./text.ts";
+import { queens, queensByBoards, unbalancedTree } from "./trees.ts";
+
+const ON_DENO = "Deno" in globalThis;
+const CONTENDERS = ["ours", "plain", "piscina"] as const;
+
+const PROGRAMS: Record<string, Program<unknown, unknown>> = {
+  "map-sum": mapSum,
+  "monte-carlo": monteCarlo,
+  "reduce": reduceRange,
+  "triad": triad,
+  "word-count": wordCount,
+  "csv": csv,
+  "queens": queens,
+  "queens-boards": queensByBoards,
+  "tree": unbalancedTree,
+  "sort": sortFloats,
+  "records": records,
+  "hash": hashFolder,
+  ...ON_DENO && { demo: (await import("./demo.ts")).demo },
+  "ten-elements": tenElements,
+};
+
+async function startPiscina(threads: number): Promise<Pool & { close(): Promise<void> }> {
+  const { Piscina } = await import(ON_DENO ? "npm:piscina@5.4.0" : "piscina");
+  const pool = new Piscina({ minThreads: threads, maxThreads: threads });
+  return {
+    threads,
+    run: (url, task, input) => pool.run(input, { filename: url, name: task.name }),
+    close: () => pool.destroy(),
+  };
+}
+
+/** Shows the engine every stage, with several types, as an application's other pipelines would. */
+async function runOtherPipelines(): Promise<void> {
+  const numbers = parallel(range(1, 50_000));
+  await numbers.map((n) => n / 3).filter((n) => n > 5).sum();
+  await numbers.map((n) => `${n % 7}`).flatMap((text) => [text, text]).tally();
+  await numbers.map((n) => [n % 5, { n }]).reduceByKey((a) => a);
+  await numbers.map((n) => Promise.resolve([n])).walk(() => []).count();
+  await parallel(await numbers.map((n) => ({ n })).toArray()).forEach(() => {});
+}
+
+async function measure(name: string, samples: number, pool: Pool) {
+  const program = PROGRAMS[name], input = program.input();
+  const times = { ours: [] as number[], plain: [] as number[], piscina: [] as number[] };
+  let expected: number | undefined;
+  try {
+    for (let round = 0; round <= samples; round++) {
+      for (const who of CONTENDERS) {
+        const start = performance.now();
+        const result = await program[who](input, pool);
+        if (round > 0) times[who].push(performance.now() - start);
+        const checksum = program.checksum(result);
+        expected ??= checksum;
+        if (Math.abs(checksum - expected) <= 1e-9 * Math.abs(expected)) continue;
+        throw new Error(`${name}: ${who} computed ${checksum}, but an earlier run ${expected}`);
+      }
+    }
+  } finally {
+    program.cleanUp?.(input);
+  }
+  const [ours, plain, piscina] = CONTENDERS.map((who) => {
+    return times[who].sort((a, b) => a - b)[Math.floor(samples / 2)];
+  });
+  const { work, target } = program, ms = { ours, plain, piscina };
+  return { name, work, target, ms, overPlain: plain / ours, overPiscina: piscina / ours };
+}
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { json: { type: "boolean" }, samples: { type: "string", default: "5" } },
+});
+const samples = Number(values.samples);
+if (!Number.isInteger(samples) || samples < 1 || positionals.some((name) => !(name in PROGRAMS))) {
+  console.error(`Usage: run.ts [--json] [--samples N] [${Object.keys(PROGRAMS).join("|")}]...`);
+  process.exit(2);
+}
+
+const cluster = await startLocales();
+const pool = await startPiscina(here().maxTaskPar);
+try {
+  await runOtherPipelines();
+  for (const name of positionals.length > 0 ? positionals : Object.keys(PROGRAMS)) {
+    const row = await measure(name, samples, pool);
+    const times = CONTENDERS.map((who) => `${who} ${row.ms[who].toFixed(1)} ms`).join(", ");
+    const ratios = `${row.overPlain.toFixed(2)}x plain, ${row.overPiscina.toFixed(2)}x piscina`;
+    console.log(values.json ? JSON.stringify(row) : `${name.padEnd(15)}${ratios}  (${times})`);
+  }
+} finally {
+  await Promise.all([cluster.close(), pool.close()]);
+}
