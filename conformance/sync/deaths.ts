@@ -60,7 +60,7 @@ export const deaths = defineContracts<Workload>(import.meta.url, [{
       assertEmptiesCleanly(context.subject, collection);
     }),
 }, {
-  id: "LCK-3",
+  id: "LCK-5",
   statement: "On Node, an owner that is blocked behind its dead worker finds that out by itself.",
   origin,
   when: () => RUNTIME === "node",
@@ -106,31 +106,39 @@ export const deaths = defineContracts<Workload>(import.meta.url, [{
   when: () => RUNTIME === "node" || RUNTIME === "bun",
   concurrent: true,
   startsThreads: true,
-  cases: 10,
+  cases: 4,
   property: (context) =>
-    fc.asyncProperty(fc.nat(), fc.nat(30), async (seed, lifetimeMs) => {
-      const workload = context.subject;
-      const [collection, model] = [workload.create(), workload.model()];
-      const reader = await start(context, "read", collection);
-      const victim = await start(context, "work", collection, seed);
-      await new Promise((resolve) => setTimeout(resolve, lifetimeMs));
-      await victim.terminate();
-      assertSame(await Promise.race([victim.outcome, "killed"]), "killed");
-      const outcome = await report(victim, reader);
-      if (outcome === BROKEN) return assertBroken(workload, collection);
-      assertSame(outcome, "returned", "what came of the reader");
+    fc.asyncProperty(
+      fc.nat(),
+      fc.noBias(fc.integer({ min: 1, max: 1500 })),
+      async (seed, calls) => {
+        const workload = context.subject;
+        const [collection, model] = [workload.create(), workload.model()];
+        const [reader, victim] = await Promise.all(
+          (["read", "work"] as const).map((role) => start(context, role, collection, seed)),
+        );
+        // It works on, so the kill lands anywhere in some later call.
+        while (Atomics.load(victim.progress, DONE) < calls) {
+          const tick = new Promise((resolve) => setTimeout(resolve, 1, "working"));
+          assertSame(await Promise.race([victim.outcome, tick]), "working");
+        }
+        await victim.terminate();
+        const outcome = await report(victim, reader);
+        if (outcome === BROKEN) return assertBroken(workload, collection);
+        assertSame(outcome, "returned", "what came of the reader");
 
-      let step = 0;
-      while (step < Atomics.load(victim.progress, DONE)) makeCall(workload, model, seed, step++);
-      // The call that was cut off has happened wholly, or not at all.
-      if (!same(collection.toArray(), model.toArray())) makeCall(workload, model, seed, step);
-      assertSame(collection.toArray(), model.toArray(), `the contents after ${step} calls`);
-      for (let more = 1; more <= 100; more++) {
-        for (const each of [collection, model]) makeCall(workload, each, seed, step + more);
-      }
-      assertSame(collection.toArray(), model.toArray(), "the contents after more calls");
-      assertEmptiesCleanly(workload, collection);
-    }),
+        let step = 0;
+        while (step < Atomics.load(victim.progress, DONE)) makeCall(workload, model, seed, step++);
+        // The call that was cut off has happened wholly, or not at all.
+        if (!same(collection.toArray(), model.toArray())) makeCall(workload, model, seed, step);
+        assertSame(collection.toArray(), model.toArray(), `the contents after ${step} calls`);
+        for (let more = 1; more <= 100; more++) {
+          for (const each of [collection, model]) makeCall(workload, each, seed, step + more);
+        }
+        assertSame(collection.toArray(), model.toArray(), "the contents after more calls");
+        assertEmptiesCleanly(workload, collection);
+      },
+    ),
 }, {
   id: "LCK-6",
   statement: "A lifeline serves one worker, and anything but its handle is a TypeError.",

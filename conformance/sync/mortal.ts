@@ -38,7 +38,7 @@ const ROLES = {
   },
   /** Its last read starts after STOP. */
   read(_, collection, progress) {
-    while (Atomics.load(progress, STOP) === 0) void collection.size;
+    while (Atomics.wait(progress, STOP, 0, 0.1) === "timed-out") void collection.size;
     void collection.size;
   },
   takeSync: (_, deque) => (deque as DistDeque<unknown>).takeSync(),

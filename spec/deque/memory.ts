@@ -23,7 +23,7 @@ function bytesOf(deque: DequeLike): number {
 const handOver = defineTask(
   import.meta.url,
   function handOver(thread, deque: DequeLike, elts: unknown[]) {
-    const senders = [globalThis, Worker.prototype, MessagePort.prototype];
+    const senders = [globalThis, globalThis.Worker?.prototype ?? {}, MessagePort.prototype];
     const originals = senders.map((sender) => Reflect.get(sender, "postMessage"));
     let messages = 0;
     for (const sender of senders) Reflect.set(sender, "postMessage", () => messages++);
