@@ -43,6 +43,32 @@ export async function output(command: string[], options?: Options): Promise<stri
   return stdout;
 }
 
+/** Starts a server, and waits for it to print its address on loopback. Disposal ends it. */
+export async function serving(
+  [program, ...args]: string[],
+  { cwd = ROOT, env }: Options = {},
+): Promise<{ url: string } & AsyncDisposable> {
+  const child = new Deno.Command(program === "deno" ? Deno.execPath() : program, {
+    args,
+    cwd,
+    env: { NO_COLOR: "1", ...env },
+    stdin: "null",
+    stdout: "piped",
+  }).spawn();
+  const lines = child.stdout.pipeThrough(new TextDecoderStream());
+  let printed = "";
+  for await (const text of lines.values({ preventCancel: true })) {
+    const url = /(http:\/\/127\.0\.0\.1:\d+\/)\s/.exec(printed += text)?.[1];
+    if (url === undefined) continue;
+    const stop = async () => {
+      child.kill();
+      await Promise.all([child.status, lines.cancel()]);
+    };
+    return { url, [Symbol.asyncDispose]: stop };
+  }
+  throw new Error(`${program} ended with no address: ${printed}`);
+}
+
 /** A directory outside the checkout that holds these files, and is removed after use. */
 export function scratch(
   files: Record<string, string | Uint8Array> = {},

@@ -17,8 +17,13 @@ const QUIET = [
   "--disable-sync",
 ];
 
-/** Puppeteer's `Browser`, with a profile of its own. Dispose of it with `await using`. */
-export function launch(runtime: Runtime) {
+const PATIENCE_MS = 60_000;
+
+/** Puppeteer's, which is loaded without its types. */
+type Browser = ReturnType<typeof loadTool>;
+
+/** A browser with a profile of its own. Dispose of it with `await using`. */
+export function launch(runtime: Runtime): Promise<Browser> {
   const asRoot = Deno.uid() === 0 ? ["--no-sandbox"] : [];
   return loadTool("puppeteer-core").launch({
     browser: runtime === CHROMIUM ? "chrome" : "firefox",
@@ -44,4 +49,20 @@ export function serveFolder(folder: string, headers: Record<string, string> = IS
     });
   });
   return Object.assign(server, { origin: `http://127.0.0.1:${server.addr.port}` });
+}
+
+/** Opens a page, and gives the JSON that it first passes to `console.log`. */
+export async function firstLogOf(browser: Browser, url: string): Promise<unknown> {
+  const page = await browser.newPage();
+  const logged = Promise.withResolvers<string>();
+  const timer = setTimeout(() => logged.reject(new Error(`${url} printed nothing`)), PATIENCE_MS);
+  page.on("pageerror", logged.reject).on("console", (line: Record<string, () => string>) => {
+    if (line.type() === "log") logged.resolve(line.text());
+  });
+  try {
+    return JSON.parse((await Promise.all([logged.promise, page.goto(url)]))[0]);
+  } finally {
+    clearTimeout(timer);
+    await page.close();
+  }
 }

@@ -30,7 +30,7 @@ export const INSTALL_HINT =
 export const toolPath = (path: string) => join(PACKAGES, path);
 
 /** Loaded by path, so that a checkout with only Deno downloads none of them. */
-export const loadTool = (name: string) => createRequire(toolPath("index.js"))(name);
+export const loadTool = createRequire(toolPath("index.js"));
 
 function runtime(id: string, name: string, isBrowser: boolean, places: string[]): Runtime {
   const chosen = setting(`CLOISTER_${id.toUpperCase()}`);
@@ -69,6 +69,8 @@ export function runtimesNamed(list: string): Runtime[] {
 /** Those that an ordinary run tests. Firefox is left to the report and the soak. */
 export const TESTED = runtimesNamed(setting("CLOISTER_RUNTIMES") ?? "node22,node24,bun,chromium");
 
-/** Whether tests on `runtime` are ignored. */
-export const without = (runtime: Runtime) =>
-  runtime.path === undefined || !TESTED.includes(runtime);
+/** Registers a test that needs these runtimes. Their drivers keep timers and sockets of their own. */
+export function testOn(needs: Runtime[], name: string, fn: () => Promise<void>, ignore = false) {
+  ignore ||= needs.some((runtime) => runtime.path === undefined || !TESTED.includes(runtime));
+  Deno.test(name, { ignore, sanitizeOps: false, sanitizeResources: false }, fn);
+}

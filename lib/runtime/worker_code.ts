@@ -28,7 +28,7 @@ export function workerCode(workerUrl?: string | URL): URL | Promise<URL> {
   if (workerUrl !== undefined) return userModule(resolve("start a thread", workerUrl));
   if (libraryModule !== undefined) return libraryModule;
   const code = IS_BUNDLED ? prebuiltWorker?.() ?? readExcerpt() : new URL(mainModule!);
-  if (code instanceof URL) return libraryModule = ofThisOrigin(code);
+  if (code instanceof URL) return libraryModule = startable(code);
   return libraryModule = code.then((text) => libraryModule = moduleFromText(text), (error) => {
     libraryModule = undefined;
     throw error;
@@ -78,20 +78,25 @@ function userModule(url: URL): URL {
     const complaint = JSON.stringify(`the workerUrl ${url} does not import the library`);
     const text = `import ${JSON.stringify(url)};
       if (!globalThis[Symbol.for("${COPY_KEY.description}")]) throw new Error(${complaint});`;
-    userModules.set(url.href, RUNTIME === "browser" ? ofThisOrigin(url) : moduleFromText(text));
+    userModules.set(url.href, RUNTIME === "browser" ? startable(url) : moduleFromText(text));
   }
   return userModules.get(url.href)!;
 }
 
-/** A page may import a module from another origin, but not start a worker from it. */
-function ofThisOrigin(url: URL): URL {
-  if (RUNTIME !== "browser" || url.origin === location.origin) return url;
-  return moduleFromText(`import ${JSON.stringify(url)};`);
+/**
+ * Some modules can be imported, but not started as a worker: in a page, those of another origin,
+ * and on Node any file, if the process was given --input-type.
+ */
+function startable(url: URL): URL {
+  const direct = RUNTIME === "browser" ? url.origin === location.origin : RUNTIME !== "node";
+  return direct ? url : moduleFromText(`import ${JSON.stringify(url)};`);
 }
 
 function moduleFromText(text: string): URL {
   const named = `${text}\n//# sourceURL=cloister-worker.js`;
-  if (RUNTIME === "node") return new URL(`data:text/javascript,${encodeURIComponent(named)}`);
+  if (RUNTIME === "node" || RUNTIME === "bun") {
+    return new URL(`data:text/javascript,${encodeURIComponent(named)}`);
+  }
   return new URL(URL.createObjectURL(new Blob([named], { type: "text/javascript" })));
 }
 

@@ -1,0 +1,164 @@
+// The npm package: as it is, and through each bundler.
+
+import { join } from "node:path";
+import config from "../../deno.json" with { type: "json" };
+import { assertEquals, assertMatch } from "../../spec/deps.ts";
+import { lacks, output, serving } from "../install/commands.ts";
+import { projectWithPackage } from "../install/npm_package.ts";
+import { ignore as lacksRedis } from "../redis/availability.ts";
+import { freePort, Server } from "../redis/server.ts";
+import { firstLogOf, ISOLATED, launch } from "../runtimes/browser.ts";
+import { BUN, CHROMIUM, NODE_22, NODE_24, testOn, toolPath } from "../runtimes/tools.ts";
+import {
+  denoBundle,
+  esbuild,
+  pageFor,
+  pageResult,
+  resultOf,
+  SMALL_AND_NAMED,
+  vite,
+} from "./build.ts";
+import { INLINE_RESULT, MODULE_RESULT, programs } from "./programs.ts";
+
+const ignore = lacks("read", "write", "net", "env", "run");
+const project = (files = {}) => projectWithPackage({ ...programs(config.name), ...files });
+const STRICT_POLICY = { "content-security-policy": "default-src 'self'" };
+
+Deno.test("package: it needs no other, and Deno runs and bundles it", { ignore }, async () => {
+  using folder = await project();
+  const cwd = folder.path;
+  const manifest = join(cwd, "node_modules", config.name, "package.json");
+  const { dependencies, peerDependencies, peerDependenciesMeta } = JSON.parse(
+    Deno.readTextFileSync(manifest),
+  );
+  assertEquals(dependencies, undefined);
+  for (const name in peerDependencies) assertEquals(peerDependenciesMeta[name], { optional: true });
+
+  assertEquals(
+    JSON.parse(await output(["deno", "run", "-R", "module.js"], { cwd })),
+    MODULE_RESULT,
+  );
+  const bundle = await denoBundle(cwd, "inline.js", ...SMALL_AND_NAMED);
+  assertEquals(await resultOf("deno", "run", bundle), INLINE_RESULT);
+});
+
+for (const runtime of [NODE_22, NODE_24, BUN]) {
+  testOn([runtime], `package: ${runtime.name} runs it, from a file or from -e`, async () => {
+    using folder = await project();
+    const run = async (...args: string[]) =>
+      JSON.parse(await output([runtime.path!, ...args], { cwd: folder.path }));
+    assertEquals(await run("inline.js"), INLINE_RESULT);
+    assertEquals(await run("module.js"), MODULE_RESULT);
+    assertEquals(await run("--input-type=module", "-e", 'import "./inline.js"'), INLINE_RESULT);
+  });
+
+  testOn(
+    [runtime],
+    `package: ${runtime.name} prints what tasks print, and then exits`,
+    async () => {
+      using folder = await project({
+        "print.js": `import { here, List, on, startLocales } from "${config.name}";
+        const cluster = await startLocales({ maxTaskPar: 1 });
+        await on(here(), () => { for (let i = 0; i < 3; i++) console.log(new List([i])); });
+        await cluster.close();`,
+      });
+      const printed = await output([runtime.path!, "print.js"], { cwd: folder.path });
+      assertEquals(printed, "List(1) [ 0 ]\nList(1) [ 1 ]\nList(1) [ 2 ]\n");
+    },
+  );
+
+  testOn([runtime], `package: ${runtime.name} reaches Redis through it`, async () => {
+    await using server = await Server.start();
+    using folder = await project({
+      "jobs.js": `import { RedisDeque } from "${config.name}/redis";
+        const deque = await RedisDeque.open("${server.url}", "jobs");
+        await deque.addBulk([1n, Uint8Array.of(255)]);
+        console.log(String(await deque.toArray()));
+        await deque[Symbol.asyncDispose]();`,
+    });
+    Deno.symlinkSync(toolPath("@redis"), join(folder.path, "node_modules/@redis"));
+    assertEquals(await output([runtime.path!, "jobs.js"], { cwd: folder.path }), "1,255\n");
+  }, lacksRedis);
+
+  testOn(
+    [runtime],
+    `esbuild: a program and its tasks, bundled apart, on ${runtime.name}`,
+    async () => {
+      using folder = await project();
+      const run = async (entry: string, ...flags: string[]) =>
+        await resultOf(
+          runtime.path!,
+          await esbuild(folder.path, entry, ...flags, ...SMALL_AND_NAMED),
+        );
+      assertEquals(await run("inline.js", "--platform=node"), INLINE_RESULT);
+      await esbuild(folder.path, "tasks.js", "--format=esm", "--minify");
+      assertEquals(await run("module.js", "--format=esm"), MODULE_RESULT);
+      assertEquals(await run("lazy.js", "--format=esm"), "started");
+    },
+  );
+}
+
+testOn(
+  [NODE_22],
+  "package: tsc accepts a strict program, with no types of Deno or Node",
+  async () => {
+    using folder = await project({
+      "typed.ts": `
+      import { DistDeque, forall, here, on, range, SortedMap, startLocales } from "${config.name}";
+      import { RedisDeque } from "${config.name}/redis";
+      await using cluster = await startLocales({ workerUrl: "/worker.js" });
+      const map = new SortedMap([], { parSafe: true, keyType: "string", valType: "int32" });
+      await forall(range(1, 9), (n, map) => map.add(\`\${n}\`, n), map);
+      export const keys: string[] = map.keys().toArray();
+      export const id: number = await on(cluster.locales[0], () => here().id);
+      // @ts-expect-error The types are real, and not \`any\`.
+      new DistDeque({ eltType: "int32" }).add("one");
+      // @ts-expect-error Those of the Redis entry too.
+      await RedisDeque.open("redis://localhost", 7);`,
+    });
+    const tsc = [NODE_22.path!, toolPath("typescript/bin/tsc"), "--strict", "--noEmit"];
+    const settings = ["--target", "es2022", "--module", "nodenext", "--skipLibCheck", "false"];
+    await output([...tsc, ...settings, "typed.ts"], { cwd: folder.path });
+  },
+);
+
+testOn(
+  [CHROMIUM],
+  "esbuild: a plain script in a page, unless the policy forbids blobs",
+  async () => {
+    using folder = await project({ "dist/index.html": pageFor("inline.js", "text/javascript") });
+    await esbuild(folder.path, "inline.js", ...SMALL_AND_NAMED);
+    assertEquals(await pageResult(folder.path), INLINE_RESULT);
+    assertMatch(`${await pageResult(folder.path, STRICT_POLICY)}`, /worker-src.*as workerUrl/);
+  },
+);
+
+testOn([NODE_22, CHROMIUM], "Vite: with no configuration, and with names kept", async () => {
+  using folder = await project();
+  const keepNames = { build: { rolldownOptions: { output: { keepNames: true } } } };
+  for (const config of [undefined, keepNames]) {
+    await vite(folder.path, "inline.js", config);
+    assertEquals(await pageResult(folder.path), INLINE_RESULT);
+  }
+});
+
+testOn([NODE_22, CHROMIUM], "Vite: a module task, under a policy of 'self' alone", async () => {
+  using folder = await project();
+  const tasks = await esbuild(folder.path, "tasks.js", "--format=esm");
+  const text = Deno.readTextFileSync(tasks);
+  await vite(folder.path, "module.js");
+  Deno.writeTextFileSync(join(folder.path, "dist/assets/tasks.js"), text);
+  assertEquals(await pageResult(folder.path, STRICT_POLICY), MODULE_RESULT);
+});
+
+testOn([NODE_22, CHROMIUM], "Vite: its development server", async () => {
+  const server = { host: "127.0.0.1", port: freePort(), strictPort: true, headers: ISOLATED };
+  using folder = await project({
+    "index.html": pageFor("inline.js"),
+    "vite.config.js": `export default ${JSON.stringify({ server })}`,
+  });
+  const command = [NODE_22.path!, toolPath("vite/bin/vite.js")];
+  await using vite = await serving(command, { cwd: folder.path });
+  await using browser = await launch(CHROMIUM);
+  assertEquals(await firstLogOf(browser, vite.url), INLINE_RESULT);
+});
