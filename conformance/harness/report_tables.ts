@@ -1,13 +1,18 @@
-// The report as text and as Markdown: a table a suite, a line an id, a column an implementation.
+// The report as text and as Markdown: a table a suite, and a line an id. There is a column for each
+// implementation on Deno, and then one for each runtime.
 
 import type { Result } from "../../spec/runner/run.ts";
 
 type Status = Result["status"];
 
-/** One contract against one implementation. */
+/** The runtime that runs every pair. */
+export const HOME = "Deno";
+
+/** One contract against one implementation, on one runtime. */
 export interface Row {
   suite: string;
   implementation: string;
+  runtime: string;
   id: string;
   statement: string;
   origin: string;
@@ -26,27 +31,29 @@ const MARKS: [Status, string][] = [
 
 interface Table {
   suite: string;
-  implementations: string[];
+  columns: string[];
   lines: { id: string; marks: string[]; statements: string[] }[];
 }
 
 const byNumber = new Intl.Collator("en", { numeric: true }).compare;
 
 function markOf(rows: readonly Row[]): string {
-  return MARKS.find(([status]) => rows.some((row) => row.status === status))?.[1] ?? "";
+  return MARKS.find(([status]) => rows.some((row) => row.status === status))?.[1] ?? "n/a";
 }
 
 function tablesOf(rows: readonly Row[]): Table[] {
+  const runtimes = [...new Set(rows.map((row) => `on ${row.runtime}`))];
+  const isIn = (column: string) => (row: Row) =>
+    column === `on ${row.runtime}` || (row.runtime === HOME && column === row.implementation);
   return [...Map.groupBy(rows, (row) => row.suite)].map(([suite, ofSuite]) => {
-    const implementations = [...new Set(ofSuite.map((row) => row.implementation))];
+    const atHome = ofSuite.filter((row) => row.runtime === HOME);
+    const columns = [...new Set(atHome.map((row) => row.implementation)), ...runtimes];
     const lines = [...Map.groupBy(ofSuite, (row) => row.id)].map(([id, ofId]) => ({
       id,
-      marks: implementations.map((name) =>
-        markOf(ofId.filter((row) => row.implementation === name))
-      ),
+      marks: columns.map((column) => markOf(ofId.filter(isIn(column)))),
       statements: [...new Set(ofId.map((row) => row.statement))],
     }));
-    return { suite, implementations, lines: lines.sort((a, b) => byNumber(a.id, b.id)) };
+    return { suite, columns, lines: lines.sort((a, b) => byNumber(a.id, b.id)) };
   });
 }
 
@@ -61,12 +68,12 @@ function summaryOf(rows: readonly Row[]): string {
 export function toText(rows: readonly Row[]): string {
   const line = (first: string, cells: unknown[]) =>
     (first.padEnd(8) + cells.map((cell) => String(cell).padEnd(5)).join("")).trimEnd();
-  const tables = tablesOf(rows).map(({ suite, implementations, lines }) =>
+  const tables = tablesOf(rows).map(({ suite, columns, lines }) =>
     [
       suite,
-      ...implementations.map((name, i) => `${String(i + 1).padStart(4)}  ${name}`),
+      ...columns.map((name, i) => `${String(i + 1).padStart(4)}  ${name}`),
       "",
-      line("", implementations.map((_, i) => i + 1)),
+      line("", columns.map((_, i) => i + 1)),
       ...lines.map(({ id, marks }) => line(id, marks)),
     ].join("\n")
   );
@@ -76,8 +83,8 @@ export function toText(rows: readonly Row[]): string {
 export function toMarkdown(rows: readonly Row[]): string {
   const escape = (text: string) => text.replace(/[\\`*_<>[\]|&]/g, "\\$&").replace(/\s+/g, " ");
   const line = (cells: string[]) => `| ${cells.map(escape).join(" | ")} |`;
-  const tables = tablesOf(rows).map(({ suite, implementations, lines }) => {
-    const heads = ["Contract", ...implementations, "Statement"];
+  const tables = tablesOf(rows).map(({ suite, columns, lines }) => {
+    const heads = ["Contract", ...columns, "Statement"];
     return [
       `## ${escape(suite)}\n`,
       line(heads),

@@ -4,13 +4,13 @@ import { spawn } from "node:child_process";
 import { join, relative } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import { applies, titleOf } from "../../spec/runner/contract.ts";
+import { titleOf } from "../../spec/runner/contract.ts";
 import { DEFAULT_SEED, type Result, type RunOptions } from "../../spec/runner/run.ts";
 import type { Pair } from "../harness/catalog.ts";
 import { ROOT } from "../install/commands.ts";
 import { ANSWER, type Order } from "./agent.ts";
 import { launch, serveFolder } from "./browser.ts";
-import { type Runtime, RUNTIMES } from "./tools.ts";
+import type { Runtime } from "./tools.ts";
 import { transpile } from "./transpile.ts";
 
 const AGENT = "conformance/runtimes/agent";
@@ -27,22 +27,6 @@ const planPath = ({ plan }: Pair) => relative(ROOT, fileURLToPath(plan.file));
 
 export function treeFor(pairs: readonly Pair[]): ReturnType<typeof transpile> {
   return transpile([`${AGENT}.ts`, ...pairs.map(planPath)]);
-}
-
-/** The share of its cases that a contract is given on the other runtimes. */
-export const LOW_EFFORT = 0.1;
-
-/**
- * Each contract of each plan once. The subjects take turns, from a place that the runtime and the
- * seed decide. A plan's `setUp` starts a server, which a page cannot reach.
- */
-export function sampleFor(runtime: Runtime, pairs: readonly Pair[], seed: number): Pair[] {
-  const live = pairs.filter(({ plan, contract, subject }) =>
-    applies(contract, subject) && !(runtime.isBrowser && plan.setUp !== undefined)
-  );
-  const groups = Map.groupBy(live, ({ plan, contract }) => `${plan.title} ${titleOf(contract)}`);
-  const turn = RUNTIMES.indexOf(runtime) + Math.abs(seed);
-  return [...groups.values()].map((group, i) => group[(i + turn) % group.length]);
 }
 
 export class Session implements AsyncDisposable {

@@ -3,12 +3,14 @@
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { delimiter, join } from "node:path";
+import type { RUNTIME } from "../../spec/runner/platform.ts";
 import { lacks, ROOT } from "../install/commands.ts";
 
 export interface Runtime {
   /** As `--runtimes` and CLOISTER_RUNTIMES name it. */
   readonly id: string;
   readonly name: string;
+  readonly kind: typeof RUNTIME;
   readonly isBrowser: boolean;
   /** Its program, if it can be run here. */
   readonly path: string | undefined;
@@ -32,10 +34,10 @@ export const toolPath = (path: string) => join(PACKAGES, path);
 /** Loaded by path, so that a checkout with only Deno downloads none of them. */
 export const loadTool = createRequire(toolPath("index.js"));
 
-function runtime(id: string, name: string, isBrowser: boolean, places: string[]): Runtime {
+function runtime(id: string, name: string, kind: typeof RUNTIME, places: string[]): Runtime {
   const chosen = setting(`CLOISTER_${id.toUpperCase()}`);
   const path = hasTools ? (chosen ? [chosen] : places).find((each) => existsSync(each)) : undefined;
-  return { id, name, isBrowser, path };
+  return { id, name, kind, isBrowser: kind === "browser", path };
 }
 
 function onPath(...names: string[]): string[] {
@@ -43,16 +45,16 @@ function onPath(...names: string[]): string[] {
   return names.flatMap((name) => folders.map((folder) => join(folder, name)));
 }
 
-export const NODE_22 = runtime("node22", "Node 22", false, [toolPath("node22/bin/node")]);
-export const NODE_24 = runtime("node24", "Node 24", false, [toolPath("node24/bin/node")]);
-export const BUN = runtime("bun", "Bun", false, [toolPath(".bin/bun")]);
+export const NODE_22 = runtime("node22", "Node 22", "node", [toolPath("node22/bin/node")]);
+export const NODE_24 = runtime("node24", "Node 24", "node", [toolPath("node24/bin/node")]);
+export const BUN = runtime("bun", "Bun", "bun", [toolPath(".bin/bun")]);
 export const CHROMIUM = runtime(
   "chromium",
   "Chromium",
-  true,
+  "browser",
   onPath("chromium", "chromium-browser", "google-chrome"),
 );
-export const FIREFOX = runtime("firefox", "Firefox", true, onPath("firefox", "firefox-esr"));
+export const FIREFOX = runtime("firefox", "Firefox", "browser", onPath("firefox", "firefox-esr"));
 
 export const RUNTIMES = [NODE_22, NODE_24, BUN, CHROMIUM, FIREFOX];
 

@@ -16,7 +16,7 @@ interface Library<Setup> {
 /** A module task that was bundled apart brings a second copy of the library to its thread. */
 interface Copy {
   readonly exports: object;
-  readonly isBundled: boolean;
+  readonly url: string;
   readonly provideScope: typeof provideScope;
 }
 
@@ -27,16 +27,19 @@ export let firstCopy: Copy;
 export function install<Setup>({ url, scope, serve }: Library<Setup>): void {
   provideMainModule(url);
   provideScope(scope);
-  firstCopy = { exports: scope(), isBundled: IS_BUNDLED, provideScope };
+  firstCopy = { exports: scope(), url, provideScope };
   if (!isOurThread()) return;
   if (!(COPY_KEY in globalThis)) {
     Reflect.set(globalThis, COPY_KEY, firstCopy);
     return awaitSetup(serve);
   }
   firstCopy = Reflect.get(globalThis, COPY_KEY);
-  if (DEFERS_TO_FIRST_COPY || !(IS_BUNDLED || firstCopy.isBundled)) return;
+  if (DEFERS_TO_FIRST_COPY) return;
+  const remedy = IS_BUNDLED || /^(blob|data):/.test(firstCopy.url)
+    ? "pass the module's URL to startLocales as workerUrl too"
+    : `import the library there from ${firstCopy.url}`;
   throw new Error(
     `Cannot load a module task: it brings a second copy of the library (${url}), which would ` +
-      "know nothing of this thread; pass the module's URL to startLocales as workerUrl too",
+      `know nothing of this thread; ${remedy}`,
   );
 }

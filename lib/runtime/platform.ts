@@ -1,14 +1,16 @@
 // Which runtime this is, and what it allows. Code outside this folder asks what it may do, and
 // never where it runs.
 
-function identify(): "deno" | "bun" | "node" | "browser" {
+type RuntimeName = "deno" | "bun" | "node" | "browser";
+
+function identify(): RuntimeName {
   if (typeof Deno === "object" && typeof Deno.version?.deno === "string") return "deno";
   // Bundlers give pages a stand-in for `process`, which cannot load modules.
   if (typeof globalThis.process?.getBuiltinModule !== "function") return "browser";
   return "Bun" in globalThis ? "bun" : "node";
 }
 
-export const RUNTIME = identify();
+export const RUNTIME: RuntimeName = identify();
 
 /** A `node:` module, loaded on first use and in a way that no bundler tries to follow. */
 export const builtin: typeof process.getBuiltinModule = (id: string) =>

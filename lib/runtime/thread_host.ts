@@ -1,9 +1,9 @@
 // Starting a thread, and hearing of its death. `this_thread.ts` is the other side.
 
-import { receiveNow } from "./event_loop.ts";
 import { lifeEnded } from "./life_lock.ts";
 import { builtin, checkSharedMemory, RUNTIME } from "./platform.ts";
 import { THREAD_NAME } from "./this_thread.ts";
+import { newTripwire } from "./tripwire.ts";
 import { checkWorkerCode, runsExcerpt, WORKER_URL_REMEDY, workerCode } from "./worker_code.ts";
 
 /** Whether `terminate` can cut a write short. On Deno, running code goes on until it yields. */
@@ -119,23 +119,13 @@ function startNodeWorker(
   { died, greeted }: Events,
 ): ThreadHandle {
   const { Worker } = builtin("node:worker_threads");
-  // The thread never touches its end of this channel, which closes when the thread is torn down.
-  let { port1: near, port2: far } = new MessageChannel();
-  const workerData = { name: THREAD_NAME, far };
-  const worker = new Worker(url, { workerData, transferList: [far as never] });
-  const hasStopped = () => {
-    try {
-      receiveNow(near); // Takes the notice that it has closed, after which it cannot be transferred.
-      near = structuredClone(near, { transfer: [near] });
-      return false;
-    } catch (error) {
-      return RUNTIME === "node" && (error as Error).name === "DataCloneError";
-    }
-  };
+  const { farEnd, isCut } = newTripwire();
+  const workerData = { name: THREAD_NAME, farEnd };
+  const worker = new Worker(url, { workerData, transferList: farEnd as never });
   let reason: string | undefined;
   worker.on("error", (error: Error) => reason ??= error?.message ?? String(error));
   worker.on("exit", (code) => died(reason ?? `it exited with code ${code}`, true));
   worker.once("message", greeted);
   worker.postMessage(options.setup, options.transfer as never);
-  return { terminate: () => worker.terminate().then(() => true), hasStopped };
+  return { terminate: () => worker.terminate().then(() => true), hasStopped: isCut };
 }

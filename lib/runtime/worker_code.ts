@@ -17,10 +17,11 @@ const userModules = new Map<string, URL>();
 
 /** A bundle that is not an ES module has no `import.meta.url`, but may know its file. */
 export function provideMainModule(url: string | undefined): void {
+  const { document } = globalThis as { document?: { currentScript?: object | null } };
   mainModule = url ??
     (typeof __filename === "string" && RUNTIME !== "browser"
       ? builtin("node:url").pathToFileURL(__filename).href
-      : Reflect.get(globalThis, "document")?.currentScript?.src || undefined);
+      : Reflect.get(document?.currentScript ?? {}, "src") || undefined);
 }
 
 /** The module that a thread runs. It is a promise only while it is first being fetched. */

@@ -45,8 +45,12 @@ export interface CheckRequest {
 }
 
 const CLUSTER_SHAPE = { numLocales: 3, maxTaskPar: 1 };
-/** A worker keeps its locales for the next contract. */
-let cluster: Cluster | undefined;
+/** A worker keeps its locales for the next contract, if that starts them in the same way. */
+let kept: { starter: Subject["startLocales"]; cluster: Cluster } | undefined;
+
+function startFor(subject: Subject): Promise<Cluster> {
+  return subject.startLocales?.(CLUSTER_SHAPE) ?? startLocales(CLUSTER_SHAPE);
+}
 
 export async function serveCheck(
   request: CheckRequest,
@@ -54,7 +58,10 @@ export async function serveCheck(
 ): Promise<Outcome> {
   const subject = await findSubject(request.subject);
   const contract = await findDefined<Contract>(request.contract);
-  if (needsLocales(contract)) cluster ??= await startLocales(CLUSTER_SHAPE);
+  if (needsLocales(contract) && (kept === undefined || kept.starter !== subject.startLocales)) {
+    await kept?.cluster.close();
+    kept = { starter: subject.startLocales, cluster: await startFor(subject) };
+  }
   return check(contract, subject, request.settings, runParallel);
 }
 
@@ -64,7 +71,7 @@ export async function checkInTestThread<S extends Subject>(
   settings: CheckSettings,
   runParallel: RunParallel,
 ): Promise<Outcome> {
-  await using _cluster = needsLocales(contract) ? await startLocales(CLUSTER_SHAPE) : undefined;
+  await using _cluster = needsLocales(contract) ? await startFor(subject) : undefined;
   return await check(contract, subject, settings, runParallel);
 }
 

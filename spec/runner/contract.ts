@@ -2,6 +2,7 @@
 // module and a name: a worker imports the module, and finds it here.
 
 import type { fc } from "../deps.ts";
+import { RUNTIME } from "./platform.ts";
 import type { Maker, Subject } from "./subject.ts";
 
 /** One clause of the specification. */
@@ -21,8 +22,8 @@ export interface ContractInfo {
 export interface ContractDefinition<S extends Subject> extends ContractInfo {
   readonly needs?: S["features"];
   readonly unless?: S["features"];
-  /** A further condition on the subject, such as its element type. */
-  when?(subject: S): boolean;
+  /** A further condition on the subject, such as its element type, or on the runtime. */
+  when?(subject: S, runtime: typeof RUNTIME): boolean;
   /** It starts workers. Needing the feature `"locales"` implies this. */
   readonly concurrent?: boolean;
   /**
@@ -126,11 +127,15 @@ export function titleOf(contract: ContractInfo): string {
   return `[${contract.id}] ${contract.statement}`;
 }
 
-export function applies<S extends Subject>(contract: ContractDefinition<S>, subject: S): boolean {
+export function applies<S extends Subject>(
+  contract: ContractDefinition<S>,
+  subject: S,
+  runtime: typeof RUNTIME = RUNTIME,
+): boolean {
   const { needs = [], unless = [] } = contract;
   const { features } = subject;
   return needs.every((each) => features.includes(each)) &&
-    !unless.some((each) => features.includes(each)) && (contract.when?.(subject) ?? true);
+    !unless.some((each) => features.includes(each)) && (contract.when?.(subject, runtime) ?? true);
 }
 
 export function isConcurrent(contract: ContractInfo & { concurrent?: boolean }): boolean {

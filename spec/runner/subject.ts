@@ -1,3 +1,5 @@
+import type { Cluster } from "../../mod.ts";
+
 /** A result that an implementation may give at once, or as a promise. */
 export type Awaitable<T> = T | Promise<T>;
 
@@ -14,6 +16,8 @@ export interface Subject<Feature extends string = string> {
   readonly features: readonly Feature[];
   /** Scales the number of cases: 0.1 suits a slow implementation. The default is 1. */
   readonly effort?: number;
+  /** For the feature `"locales"`: starts them in place of the library's `startLocales`. */
+  startLocales?(shape: { numLocales: number; maxTaskPar: number }): Promise<Cluster>;
 }
 
 /** A subject whose contracts make instances of it, from `Args`. */
