@@ -1,6 +1,6 @@
 // What Deno, Node and Bun share and browsers lack. Only the Redis entry point imports this.
 
-export { Buffer } from "node:buffer";
+export { Buffer, isAscii } from "node:buffer";
 export { createHash } from "node:crypto";
 export { errorMonitor } from "node:events";
 export { isIP } from "node:net";

@@ -22,7 +22,8 @@ end
 export const exchange = step(`${NOTHING}${AFTER}${PAGE}${SET_ASIDE}
 local replies, acks = {}, tonumber(ARGV[2])
 local wanted = (#ARGV - 2 - acks) / 3
-local elements, more = page(items, 0, wanted)
+local read, chunks = page(items, 0, wanted)
+local elements, more = flatten(chunks), read[2] == 1
 local counts = #elements > 0 and call('LRANGE', attempts, 0, #elements - 1) or {}
 check(leases, 'zset')
 check(held, 'hash')
@@ -119,9 +120,7 @@ local waiting = math.min(out, call('ZCOUNT', delayed, now() + 1, '+inf'))
 return { call('LLEN', items), out - waiting, waiting, call('LLEN', failed) }`);
 
 /** (index) -> that page of the failed list. */
-export const readFailed = query(`${PAGE}
-local entries, more = page(failed, tonumber(ARGV[2]), math.huge)
-return { cmsgpack.pack(entries), more and 1 or 0 }`);
+export const readFailed = query(`${PAGE} return page(failed, tonumber(ARGV[2]), math.huge)`);
 
 /**
  * Moves the first failed elements to the back, while there is room. (how many at most) -> [how many
@@ -129,7 +128,8 @@ return { cmsgpack.pack(entries), more and 1 or 0 }`);
  */
 export const retryFailed = step(`${PAGE}${ROOM}
 local length, left = call('LLEN', items), call('LLEN', failed)
-local elements = page(failed, 0, math.min(tonumber(ARGV[2]), room(), ${RETRIED_AT_ONCE}))
+local _, chunks = page(failed, 0, math.min(tonumber(ARGV[2]), room(), ${RETRIED_AT_ONCE}))
+local elements = flatten(chunks)
 if #elements == 0 then return { 0, left } end
 for i, entry in ipairs(elements) do
   local bytes, from = string.match(entry, '^%d+:(%d+):()')

@@ -6,7 +6,7 @@ import type { EltType } from "../../codec/elt_type.ts";
 import { encodeElement } from "./elements.ts";
 import type { Argument } from "../connection/client.ts";
 import { DamagedElementError, RedisDequeError } from "../errors.ts";
-import { decodePage, lengthOf, type Page } from "./pages.ts";
+import { decodePage, type Page } from "./pages.ts";
 import * as scripts from "./scripts.ts";
 import type { Store } from "./store.ts";
 
@@ -93,7 +93,8 @@ export async function removeInBatches<T>(store: Store, eltType: EltType, n: numb
       const count = Math.min(n - removed.length, BATCH_ELEMENTS);
       const page = await store.run<Page>("removeBulk", scripts.popMany, [String(count)]);
       decodePage("removeBulk", eltType, page, removed);
-      if (lengthOf(page) < count && !page[1]) break;
+      const [length, more] = page;
+      if (length < count && !more) break;
     }
   } catch (error) {
     if (error instanceof RedisDequeError) error.removed = removed;
@@ -107,7 +108,7 @@ export async function readInBatches<T>(store: Store, eltType: EltType, action: s
   const extraKey = `copy:${crypto.randomUUID()}`;
   let pages = [await store.run<Page>(action, scripts.readFirst, [], { extraKey })];
   for (let read = 0, last; (last = pages.at(-1)!)[1];) {
-    read += lengthOf(last);
+    read += last[0];
     const next = await store.run<Page | 0>(action, scripts.readNext, [`${read}`], { extraKey });
     // A full server evicts the copy, if its policy allows.
     if (next === 0) pages = [await store.run<Page>(action, scripts.readWhole)];

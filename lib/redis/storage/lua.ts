@@ -213,26 +213,33 @@ end
 `;
 
 /**
- * Up to `count` entries of a list from index `from`, as many as fit one reply but at least one; and
- * whether it was their size that ended them. It reads little ahead, since entries may be huge.
+ * `page` reads up to `count` entries of a list from index `from`: as many as fit one reply, but at
+ * least one. It gives them as pages.ts reads them, and in chunks for `flatten`. A chunk is sized by
+ * the entries before it, since entries may be huge, and Lua is too slow to look at each.
  */
 export const PAGE = `
 local function page(key, from, count)
-  local entries, n, bytes, size = {}, 0, 0, 1
+  local packed, chunks, n, bytes, size, more = {}, {}, 0, 0, 1, 0
   while n < count do
     size = math.min(size, count - n)
     local chunk = call('LRANGE', key, from + n, from + n + size - 1)
-    for i = 1, #chunk do
-      local entry = chunk[i]
-      bytes = bytes + #entry + 3
-      if bytes > ${REPLY_BYTES} and n > 0 then return entries, true end
-      n = n + 1
-      entries[n] = entry
-    end
+    if #chunk == 0 then break end
+    local part = cmsgpack.pack(chunk)
+    bytes = bytes + #part
+    if bytes > ${REPLY_BYTES} and n > 0 then more = 1 break end
+    n, packed[#packed + 1], chunks[#chunks + 1] = n + #chunk, part, chunk
     if #chunk < size then break end
-    size = math.min(32 * n, 1 + math.ceil(math.max(0, ${REPLY_BYTES} - bytes) * n / bytes))
+    size = math.max(1, math.min(32 * n, math.floor((${REPLY_BYTES} - bytes) * n / bytes)))
   end
-  return entries, false
+  return { n, more, packed }, chunks
+end
+
+local function flatten(chunks)
+  local entries = {}
+  for _, chunk in ipairs(chunks) do
+    for _, entry in ipairs(chunk) do entries[#entries + 1] = entry end
+  end
+  return entries
 end
 `;
 

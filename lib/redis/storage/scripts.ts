@@ -109,37 +109,38 @@ return element`);
 /** (count) -> a page, as pages.ts reads it, of the elements that it removed from the front. */
 export const popMany = step(`${PAGE}
 check(attempts, 'list')
-local elements, more = page(items, 0, tonumber(ARGV[2]))
-local packed = cmsgpack.pack(elements)
-if #elements > 0 then
-  call('LTRIM', items, #elements, -1)
-  call('LTRIM', attempts, #elements, -1)
+local read = page(items, 0, tonumber(ARGV[2]))
+if read[1] > 0 then
+  call('LTRIM', items, read[1], -1)
+  call('LTRIM', attempts, read[1], -1)
   changed()
 end
-return { packed, more and 1 or 0 }`);
+return read`);
 
 /** -> the first page of the elements. If there are more, all are copied to the extra key. */
 export const readFirst = query(`${PAGE}
-local elements, more = page(items, 0, math.huge)
-if more then
+local read = page(items, 0, math.huge)
+if read[2] == 1 then
   call('COPY', items, KEYS[#KEYS], 'REPLACE')
   call('PEXPIRE', KEYS[#KEYS], ${SNAPSHOT_MS})
 end
-return { cmsgpack.pack(elements), more and 1 or 0 }`);
+return read`);
 
 /** (index) -> that page of the copy in the extra key, or 0 if it is gone. The last deletes it. */
 export const readNext = script(
   `${PAGE}
 local copy = KEYS[#KEYS]
 if not check(copy, 'list') then return 0 end
-local elements, more = page(copy, tonumber(ARGV[2]), math.huge)
-if more then call('PEXPIRE', copy, ${SNAPSHOT_MS}) else call('UNLINK', copy) end
-return { cmsgpack.pack(elements), more and 1 or 0 }`,
+local read = page(copy, tonumber(ARGV[2]), math.huge)
+if read[2] == 1 then call('PEXPIRE', copy, ${SNAPSHOT_MS}) else call('UNLINK', copy) end
+return read`,
   { effect: "none" },
 );
 
 /** -> every element, in one page of any size. */
-export const readWhole = query(`return { cmsgpack.pack(call('LRANGE', items, 0, -1)), 0 }`);
+export const readWhole = query(`
+local elements = call('LRANGE', items, 0, -1)
+return { #elements, 0, { cmsgpack.pack(elements) } }`);
 
 /** (index) -> an element, or 0. */
 export const peek = query(`return call('LINDEX', items, ARGV[2]) or 0`);
