@@ -1,85 +1,97 @@
 import { assertEquals, assertRejects } from "../../spec/deps.ts";
-import { loadClient } from "./availability.ts";
-import { cli, type Harness, LONG, redisTest, untilBlocked } from "./harness.ts";
-import { freePort, HOST, type Server, until } from "./server.ts";
+import { Cluster, ok, untilMaster } from "./cluster.ts";
+import { cli, LONG, redisTest, untilBlocked, untilRefused, untilReplicated } from "./harness.ts";
+import { until } from "./server.ts";
 
-const SLOTS = [[0, 5460], [5461, 10_922], [10_923, 16_383]];
+redisTest("deques of any name work on a cluster, and lose nothing as slots move", async (t) => {
+  const nodes = t.stack.use(await Cluster.start({ masters: 2, config: { appendonly: "yes" } }));
+  const cluster = await nodes.client({ defaults: { socket: { reconnectStrategy: 20 } } });
 
-function untilHealthy(nodes: Server[]): Promise<void> {
-  const infos = () => Promise.all(nodes.map((node) => cli(node, "CLUSTER", "INFO")));
-  return until(
-    "the cluster is up",
-    async () => (await infos()).every((info) => /state:ok/.test(info)),
-  );
-}
-
-async function startCluster(t: Harness) {
-  const nodes: Server[] = [], buses = new Map<number, number>();
-  for (const [first, last] of SLOTS) {
-    const node = await t.server((port) => {
-      if (!buses.has(port)) buses.set(port, freePort());
-      return { "cluster-enabled": "yes", "cluster-port": `${buses.get(port)}`, appendonly: "yes" };
-    });
-    await cli(node, "CLUSTER", "ADDSLOTSRANGE", first, last);
-    await cli(node, "CLUSTER", "SET-CONFIG-EPOCH", nodes.length + 1);
-    for (const { port } of nodes) await cli(node, "CLUSTER", "MEET", HOST, port, buses.get(port)!);
-    nodes.push(node);
-  }
-  await untilHealthy(nodes);
-  const cluster = (await loadClient()).createCluster({
-    rootNodes: nodes.map(({ url }) => ({ url })),
-    defaults: { socket: { reconnectStrategy: 20 } },
-  });
-  cluster.on("error", () => {});
-  t.stack.defer(() => cluster.destroy());
-  await cluster.connect();
-
-  async function locate(name: string) {
-    const slot = await cluster.clusterKeySlot(`cloister:{${name}}:meta`);
-    const owner = nodes[SLOTS.findIndex(([, last]) => slot <= last)];
-    return { slot, owner, other: nodes.find((node) => node !== owner)! };
-  }
-  return { nodes, cluster, locate };
-}
-
-redisTest("deques of any name work on a cluster, through a move and a restart", async (t) => {
-  const { nodes, cluster, locate } = await startCluster(t);
-
-  for (const name of ["a", "b", "c", "{}", "}x{", "{a}{b}", "\ud800", "*"]) {
+  for (const name of ["a", "b", "c", "{}", "}x{", "{a}{b}", "\ud800", "é😀", "*"]) {
     const deque = await t.open(cluster, name, { eltType: "string", cap: 3 });
     assertEquals(await deque.take({ timeout: 20 }), [false, undefined]);
     assertEquals(await deque.addBulk([name, "é", "x", "y"]), 3);
     const lease = await deque.lease(LONG);
     assertEquals([lease?.value, await lease?.ack()], [name, true]);
     assertEquals([await deque.removeBulk(1), await deque.popBack()], [["é"], [true, "x"]]);
+    await deque[Symbol.asyncDispose]();
   }
-  const keyCounts = await Promise.all(nodes.map((node) => cli(node, "DBSIZE")));
+  const keyCounts = await Promise.all(nodes.nodes.map((node) => cli(node, "DBSIZE")));
   assertEquals(keyCounts.includes("(integer) 0"), false, "whether some node holds no deque");
 
-  const deque = await t.open(cluster, "moving");
-  const { slot, owner, other } = await locate("moving");
-  const first = deque.take();
-  await until(
-    "the take waits",
-    async () => await cluster.hGet("cloister:{moving}:meta", "watched") === "1",
-  );
-  const id = async (node: Server) => JSON.parse(await cli(node, "CLUSTER", "MYID"));
-  await cli(other, "CLUSTER", "SETSLOT", slot, "IMPORTING", await id(owner));
-  await cli(owner, "CLUSTER", "SETSLOT", slot, "MIGRATING", await id(other));
-  const adds = Promise.all([deque.pushBack(1), deque.addBulk([1])]);
-  await cli(owner, "MIGRATE", HOST, other.port, "cloister:{moving}:meta", 0, 60_000);
-  for (const node of [other, owner]) {
-    await cli(node, "CLUSTER", "SETSLOT", slot, "NODE", await id(other));
-  }
-  assertEquals([await adds, await first, await deque.removeBulk(9)], [[true, 1], [true, 1], [1]]);
+  // With every key there, Redis lets a script start on a moving slot, and fails it once it has
+  // emptied one.
+  const deque = await t.open<string>(cluster, "moving", { eltType: "string" });
+  await deque.take({ timeout: 20 });
+  await deque.addBulk(["A", "B", "delayed", "failed"]);
+  const [a, b, later, doomed] = await Promise.all([1, 2, 3, 4].map(() => deque.lease(LONG)));
+  await later!.release({ delay: LONG.visibility });
+  await doomed!.ack();
+  await cluster.rPush("cloister:{moving}:failed", "1:0:failed");
+  await b!.release();
+  const { slot, master, other } = await nodes.locate("moving");
+  await nodes.beginMove(slot, master, other);
+  const calls = Promise.all([deque.popBack(), a!.ack(), deque.pushFront("C"), deque.removeBulk(0)]);
+  await Promise.race([calls, untilRefused(master, "TRYAGAIN")]);
+  await nodes.finishMove(slot, master, other);
+  assertEquals(await calls, [[true, "B"], true, true, []]);
+  assertEquals(await deque.counts(), { ready: 1, leased: 0, delayed: 1, failed: 1 });
+
+  await deque.clear();
+  const taken = deque.take();
+  await untilBlocked(other);
+  await nodes.beginMove(slot, other, master);
+  const added = deque.addBulk(["D", "E"]);
+  await nodes.finishMove(slot, other, master);
+  assertEquals([await added, await taken, await deque.removeBulk(9)], [2, [true, "D"], ["E"]]);
+
+  await assertRejects(() => t.open(other.url, "moving"), t.redis.RedisDequeError, "createCluster");
 
   const impatient = await t.open(cluster, "moving", { serverTimeout: 2000 });
   const second = deque.take();
-  await untilBlocked(other);
-  await other.kill();
-  await assertRejects(() => impatient.getSize(), t.redis.UnreachableError, other.address);
-  await assertRejects(() => impatient.pushBack(2), t.redis.UnreachableError, other.address);
-  await other.restart();
-  await deque.pushBack(3);
-  assertEquals([await second, await deque.getSize()], [[true, 3], 0]);
+  await untilBlocked(master);
+  await master.kill();
+  await until("the client has noticed", () => !cluster.slots[slot].master.client?.isReady);
+  await Promise.all([
+    assertRejects(() => impatient.getSize(), t.redis.UnreachableError, master.address),
+    assertRejects(() => impatient.pushBack("F"), t.redis.UnreachableError, master.address),
+  ]);
+  await master.restart();
+  await deque.pushBack("G");
+  assertEquals([await second, await deque.getSize()], [[true, "G"], 0]);
+  assertEquals(await cluster.lLen("cloister:{moving}:items"), 0);
+});
+
+redisTest("calls follow a cluster's master that hands over, freezes or dies", async (t) => {
+  const nodes = t.stack.use(await Cluster.start({ masters: 2, replicas: true }));
+  const rules = ["~cloister:*", "+@read", "+@write", "+@scripting", "+@transaction", "+time"];
+  for (const node of nodes.nodes) {
+    await ok(node, "ACL", "SETUSER", "app", "on", ">pw", ...rules, "+cluster|slots");
+  }
+  const defaults = { username: "app", password: "pw", socket: { reconnectStrategy: false } };
+  // The patient serverTimeout shows that nothing here waits for it to pass.
+  const deque = await t.open(await nodes.client({ defaults }), "d");
+  const { master, replica } = await nodes.locate("d");
+
+  const faults = [
+    [master, replica, () => ok(replica, "CLUSTER", "FAILOVER")],
+    [replica, master, () => replica.signal("SIGSTOP")],
+    [master, replica, () => master.kill()],
+  ] as const;
+  for (const [round, [from, to, strike]] of faults.entries()) {
+    await deque.pushBack("leased");
+    const lease = (await deque.lease(LONG))!;
+    const taken = deque.take();
+    await untilBlocked(from);
+    await untilReplicated(from, to);
+    await strike();
+    if (round > 0) await ok(to, "CLUSTER", "FAILOVER", "TAKEOVER");
+    await untilMaster(to);
+    assertEquals(await lease.ack(), true);
+    await deque.pushBack(round);
+    assertEquals(await taken, [true, round]);
+    if (round === 2) break;
+    from.signal("SIGCONT");
+    await nodes.untilSettled();
+  }
 });

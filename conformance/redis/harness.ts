@@ -2,7 +2,7 @@
 
 import type * as Redis from "../../lib/redis/mod.ts";
 import { ignore, loadClient, loadRedis } from "./availability.ts";
-import { type Config, PATIENCE, Server, until } from "./server.ts";
+import { type Config, HOST, PATIENCE, Server, type Setup, until } from "./server.ts";
 
 export const LONG = { visibility: 3_600_000 };
 
@@ -13,8 +13,15 @@ export class Harness {
 
   constructor(readonly redis: typeof Redis) {}
 
-  async server(config?: Config): Promise<Server> {
-    return this.stack.use(await Server.start(config));
+  async server(config?: Config, setup?: Setup): Promise<Server> {
+    return this.stack.use(await Server.start(config, setup));
+  }
+
+  /** A replica of `master`, once it has all its data. */
+  async replica(master: Server, config: Record<string, string> = {}): Promise<Server> {
+    const replica = await this.server({ ...config, replicaof: `${HOST} ${master.port}` });
+    await untilReplicated(master, replica);
+    return replica;
   }
 
   async open<T = unknown>(target: Target, name = "d", options: Redis.RedisDequeOptions = {}) {
@@ -53,8 +60,28 @@ export function untilBlocked(server: Server, clients = 1): Promise<void> {
   return until(`${clients} clients are blocked`, blocked);
 }
 
+export async function untilReplicated(master: Server, replica: Server): Promise<void> {
+  const offset = (info: string) => Number(/master_repl_offset:(\d+)/.exec(info)?.[1]);
+  const written = offset(await cli(master, "INFO", "replication"));
+  await until("the replica has caught up", async () => {
+    const info = await cli(replica, "INFO", "replication");
+    return info.includes("master_link_status:up") && offset(info) >= written;
+  });
+}
+
+/** Waits until the server has turned a command away with the error `code`. */
+export function untilRefused(server: Server, code: string): Promise<void> {
+  const refused = async () => (await cli(server, "INFO", "errorstats")).includes(`_${code}:`);
+  return until(`a command gets ${code}`, refused);
+}
+
 /** Starts a script of this repository in a process of its own. */
-export function spawn(path: string, args: string[], flags: string[] = []): Deno.ChildProcess {
+export function spawn(
+  path: string,
+  args: string[],
+  flags: string[] = [],
+  limit = 3 * PATIENCE,
+): Deno.ChildProcess {
   const script = new URL(path, import.meta.url).href;
   return new Deno.Command(Deno.execPath(), {
     args: ["run", "--quiet", "--allow-net", "--allow-env", ...flags, script, ...args],
@@ -62,7 +89,7 @@ export function spawn(path: string, args: string[], flags: string[] = []): Deno.
     stdin: "null",
     stdout: "piped",
     stderr: "piped",
-    signal: AbortSignal.timeout(3 * PATIENCE),
+    signal: AbortSignal.timeout(limit),
   }).spawn();
 }
 

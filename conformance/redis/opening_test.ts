@@ -41,7 +41,9 @@ redisTest("bad arguments are refused before anything is stored", async (t) => {
 
 redisTest("a key of another kind, or another format version, is refused and kept", async (t) => {
   const server = await t.server();
-  for (const key of ["meta", "items", "attempts", "leases", "held", "signal"]) {
+  for (
+    const key of ["meta", "items", "attempts", "leases", "held", "signal", "delayed", "failed"]
+  ) {
     const taken = `cloister:{${key}}:${key}`;
     await t.open(server.url, key);
     await cli(server, "SET", taken, "mine");
@@ -68,8 +70,9 @@ redisTest("a password is used, and no error shows it", async (t) => {
 
   await server.kill();
   const { UnreachableError } = t.redis;
-  assertKeepsSecret(await assertRejects(() => deque.getSize(), UnreachableError, at));
-  assertKeepsSecret(await assertRejects(() => deque.pushBack(1), UnreachableError, at));
+  const calls = [() => deque.getSize(), () => deque.toArray()];
+  const errors = await Promise.all(calls.map((call) => assertRejects(call, UnreachableError, at)));
+  errors.forEach(assertKeepsSecret);
   const reopen = () => t.open(`redis://:${ENCODED}@${at}`);
   assertKeepsSecret(await assertRejects(reopen, UnreachableError, at));
 });

@@ -9,10 +9,17 @@ export class Proxy implements AsyncDisposable {
   roundTrips = 0;
   /** Whether to cut the connection in place of passing on the next reply. */
   loseNextReply = false;
+  /** Whether to cut it in place of passing on the next request. */
+  cutNextRequest = false;
+  /** Gives the reply to pass on in place of the server's. */
+  rewrite = (reply: Uint8Array): Uint8Array | string => reply;
+  /** Where new connections go. */
+  server: Server;
 
   private constructor(server: Server) {
+    this.server = server;
     this.#listener = createServer({ noDelay: true }, (client) => {
-      this.#join(client, connect({ host: HOST, port: server.port, noDelay: true }));
+      this.#join(client, connect({ host: HOST, port: this.server.port, noDelay: true }));
     });
   }
 
@@ -22,8 +29,12 @@ export class Proxy implements AsyncDisposable {
     return proxy;
   }
 
+  get port(): number {
+    return (this.#listener.address() as { port: number }).port;
+  }
+
   get address(): string {
-    return `${HOST}:${(this.#listener.address() as { port: number }).port}`;
+    return `${HOST}:${this.port}`;
   }
 
   get url(): string {
@@ -44,12 +55,14 @@ export class Proxy implements AsyncDisposable {
     client.on("data", (request) => {
       if (answered) this.roundTrips++;
       answered = false;
-      upstream.write(request);
+      if (this.cutNextRequest) client.destroy();
+      else upstream.write(request);
+      this.cutNextRequest = false;
     });
     upstream.on("data", (reply) => {
       answered = true;
       if (this.loseNextReply) client.destroy();
-      else client.write(reply);
+      else client.write(this.rewrite(reply as Uint8Array));
       this.loseNextReply = false;
     });
     for (const [socket, other] of [[client, upstream], [upstream, client]]) {

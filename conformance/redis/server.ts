@@ -23,13 +23,23 @@ export function obstacle(): string | undefined {
   }
 }
 
+/** Systems give outgoing connections higher ports, so none takes that of a server that restarts. */
+const [FIRST_PORT, PORTS] = [12_000, 20_000];
+
 export function freePort(): number {
-  using listener = Deno.listen({ hostname: HOST, port: 0 });
-  return listener.addr.port;
+  while (true) {
+    const port = FIRST_PORT + Math.floor(Math.random() * PORTS);
+    try {
+      Deno.listen({ hostname: HOST, port }).close();
+      return port;
+    } catch (error) {
+      if (!(error instanceof Deno.errors.AddrInUse)) throw error;
+    }
+  }
 }
 
 /** Polls a state of another process that sends no event, until it holds. */
-export async function until(what: string, holds: () => Promise<boolean>): Promise<void> {
+export async function until(what: string, holds: () => boolean | Promise<boolean>): Promise<void> {
   const deadline = performance.now() + PATIENCE;
   while (!await holds()) {
     if (performance.now() > deadline) throw new Error(`Gave up waiting until ${what}`);
@@ -37,32 +47,52 @@ export async function until(what: string, holds: () => Promise<boolean>): Promis
   }
 }
 
+const BASE = { save: "", "repl-diskless-sync-delay": "0" };
+
 /** Lines of redis.conf. A function is given the server's port. */
 export type Config = Record<string, string> | ((port: number) => Record<string, string>);
+
+export interface Setup {
+  /** A port that others already know. By default it is any free one. */
+  port?: number;
+  /** Text to put in the server's folder, by file name. */
+  files?: Record<string, string>;
+  /** Runs it as a Sentinel, with these lines as its file. */
+  sentinel?: string[];
+}
 
 export class Server implements AsyncDisposable {
   readonly #directory = Deno.makeTempDirSync({ prefix: "cloister-redis-" });
   readonly #config: Config;
+  readonly #firstArgs: string[] = [];
   readonly #onUnload = () => this.#remove();
   #process: Deno.ChildProcess | undefined;
   #exited: Promise<unknown> = Promise.resolve();
   #removed = false;
-  port = freePort();
+  port: number;
 
-  private constructor(config: Config) {
+  private constructor(config: Config, { port = freePort(), files = {}, sentinel }: Setup) {
     this.#config = config;
+    this.port = port;
+    if (sentinel) {
+      files = { ...files, "sentinel.conf": sentinel.join("\n") + "\n" };
+      this.#firstArgs = [`${this.#directory}/sentinel.conf`, "--sentinel"];
+    }
+    for (const [name, text] of Object.entries(files)) {
+      Deno.writeTextFileSync(`${this.#directory}/${name}`, text);
+    }
     addEventListener("unload", this.#onUnload);
   }
 
-  static async start(config: Config = {}): Promise<Server> {
-    const server = new Server(config);
+  static async start(config: Config = {}, setup: Setup = {}): Promise<Server> {
+    const server = new Server(config, setup);
     for (let triesLeft = 3;; triesLeft--) {
       try {
         await server.restart();
         return server;
       } catch (error) {
         // Another process can take a port between our finding it free and the server binding it.
-        server.port = freePort();
+        server.port = setup.port ?? freePort();
         if (triesLeft > 0) continue;
         await server[Symbol.asyncDispose]();
         throw error;
@@ -81,8 +111,9 @@ export class Server implements AsyncDisposable {
   /** Starts it on the same port and files, and waits until it is ready. */
   async restart(): Promise<void> {
     const extra = typeof this.#config === "function" ? this.#config(this.port) : this.#config;
-    const config = { bind: HOST, port: `${this.port}`, dir: this.#directory, save: "", ...extra };
+    const config = { bind: HOST, port: `${this.port}`, dir: this.#directory, ...BASE, ...extra };
     const args = Object.entries(config).flatMap(([name, value]) => [`--${name}`, value]);
+    args.unshift(...this.#firstArgs);
     const process = new Deno.Command("redis-server", { args, stdin: "null", stdout: "piped" });
     const { status, stdout } = this.#process = process.spawn();
     const ready = Promise.withResolvers<void>();
@@ -90,7 +121,7 @@ export class Server implements AsyncDisposable {
       let log = "";
       for await (const text of stdout.pipeThrough(new TextDecoderStream())) {
         log += text;
-        if (log.includes("Ready to accept connections")) ready.resolve();
+        if (/Ready to accept connections|\+monitor master/.test(log)) ready.resolve();
       }
       await status;
       this.#process = undefined;
@@ -119,6 +150,11 @@ export class Server implements AsyncDisposable {
     this.#removed = true;
     removeEventListener("unload", this.#onUnload);
     this.signal("SIGKILL");
-    Deno.removeSync(this.#directory, { recursive: true });
+    try {
+      Deno.removeSync(this.#directory, { recursive: true });
+    } catch {
+      // The dying server can have written one more file meanwhile.
+      Deno.removeSync(this.#directory, { recursive: true });
+    }
   }
 }

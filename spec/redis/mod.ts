@@ -2,11 +2,12 @@
 
 import { assertRefuses, contents, filled, NOTHING } from "../collection/tools.ts";
 import type { DequeSubject } from "../collection/subject.ts";
-import { defineContracts, defineTask } from "../runner/contract.ts";
+import { type Contract, defineContracts, defineTask } from "../runner/contract.ts";
 import { assert, assertStrictEquals, fc } from "../deps.ts";
 import { assertInOrder, type WaitingDeque } from "../deque/tools.ts";
 import { nth, series } from "../support/elements.ts";
 import { assertSame, assertSameBag } from "../support/exact.ts";
+import { jobContracts } from "./jobs.ts";
 import { type Lease, type LeasingDeque, leasingSteps, LONG, runSteps } from "./model.ts";
 
 /** A deque that also has `lease`. */
@@ -39,7 +40,7 @@ const work = defineTask(import.meta.url, async function work(_thread, deque: Lea
   return done;
 });
 
-export const redisContracts = defineContracts<RedisSubject>(import.meta.url, [{
+const leaseContracts = defineContracts<RedisSubject>(import.meta.url, [{
   id: "RED-1",
   statement: "Leases, acks and releases among the other operations agree with a model.",
   origin,
@@ -179,3 +180,5 @@ export const redisContracts = defineContracts<RedisSubject>(import.meta.url, [{
       assertSame([...leases.map(({ value }) => value), ...rest], elts.slice(0, cap));
     }),
 }]);
+
+export const redisContracts: Contract<RedisSubject>[] = [...leaseContracts, ...jobContracts];

@@ -15,7 +15,7 @@ export interface Lease {
   readonly value: unknown;
   readonly attempts: number;
   ack(): Promise<boolean>;
-  release(): Promise<boolean>;
+  release(options?: { delay?: number; end?: "front" | "back" }): Promise<boolean>;
   extend(ms: number): Promise<boolean>;
 }
 
@@ -23,6 +23,7 @@ export interface LeasingDeque extends DequeLike {
   lease(
     options: { visibility: number; timeout?: number; signal?: AbortSignal },
   ): Promise<Lease | undefined>;
+  counts(): Promise<{ ready: number; leased: number; delayed: number; failed: number }>;
 }
 
 interface Entry {
@@ -35,6 +36,7 @@ class Run {
   /** Every lease so far, the latest first, and the entries of those that have not ended. */
   readonly #leases: Lease[] = [];
   readonly #held = new Map<Lease, Entry>();
+  #delayed = 0;
 
   constructor(readonly deque: LeasingDeque, readonly eltType: EltType, readonly cap: number) {}
 
@@ -73,6 +75,7 @@ class Run {
     await this.deque.clear();
     this.#entries.length = 0;
     this.#held.clear();
+    this.#delayed = 0;
   }
 
   async lease() {
@@ -96,24 +99,42 @@ class Run {
     if (lease) assertSame(await lease.release(), this.#held.delete(lease), "release");
   }
 
+  async releaseToBack(n: number) {
+    const lease = this.#leases[n], entry = this.#held.get(lease);
+    if (entry) this.#entries.push(entry);
+    if (lease) {
+      assertSame(await lease.release({ end: "back" }), this.#held.delete(lease), "release");
+    }
+  }
+
+  /** The element keeps its place under the cap, but its lease has ended. */
+  async delay(n: number) {
+    const lease = this.#leases[n];
+    if (!lease) return;
+    if (this.#held.has(lease)) this.#delayed++;
+    assertSame(await lease.release({ delay: LONG }), this.#held.delete(lease), "release");
+  }
+
   /** Leases what is left, since only that shows the attempts of each element. */
   async finish() {
+    const [ready, leased, delayed] = [this.#entries.length, this.#held.size, this.#delayed];
+    assertSame(await this.deque.counts(), { ready, leased, delayed, failed: 0 }, "counts");
     await assertInOrder(this.deque, this.#entries.map(({ value }) => value));
     while (this.#entries.length > 0) await this.lease();
   }
 
   #admit(how: "push" | "unshift", value: unknown): boolean {
-    if (this.#entries.length + this.#held.size === this.cap) return false;
+    if (this.#entries.length + this.#held.size + this.#delayed === this.cap) return false;
     this.#entries[how]({ value, attempts: 0 });
     return true;
   }
 }
 
 const method = fc.oneof(
-  { weight: 10, arbitrary: fc.constantFrom("lease", "release") },
+  { weight: 10, arbitrary: fc.constantFrom("lease", "lease", "release", "releaseToBack") },
   { weight: 6, arbitrary: fc.constantFrom("pushBack", "pushFront", "addBulk") },
   { weight: 4, arbitrary: fc.constantFrom("popBack", "popFront", "removeBulk", "ack") },
-  { weight: 1, arbitrary: fc.constantFrom("clear", "ack") },
+  { weight: 1, arbitrary: fc.constantFrom("clear", "delay", "delay") },
 );
 
 /** The small numbers make equal elements common: their attempts must still be told apart. */

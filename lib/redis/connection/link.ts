@@ -47,7 +47,8 @@ export class Link {
   /** A client of the user's that is stuck with a server that no longer serves. */
   #shunned: Client | undefined;
   #wasConnected = false;
-  #lastCall = 0;
+  /** When the last call that succeeded had begun. */
+  #lastAnswered = 0;
   #calls = 0;
   #onIdle: (() => void) | undefined;
   #closed = false;
@@ -75,8 +76,8 @@ export class Link {
   async call(request: Request): Promise<unknown> {
     if (this.#closed) throw disposedError(request.action);
     const start = performance.now();
-    if (start - this.#lastCall > IDLE_MS && this.isConnected) this.#connecting = this.#catchUp();
-    this.#lastCall = start;
+    const mayBeStale = request.effect === "cumulative" && start - this.#lastAnswered > IDLE_MS;
+    if (mayBeStale && this.isConnected) this.#connecting = this.#catchUp();
     let deadline = this.#blockMs > 0 ? start : start + this.#timeout;
     let forgotten = false, unknown: Error | undefined;
     this.#calls++;
@@ -85,7 +86,9 @@ export class Link {
         if (!this.isConnected) await this.#ready(request, deadline);
         const connection = this.#connection!;
         try {
-          return await request.send(connection, forgotten);
+          const reply = await request.send(connection, forgotten);
+          this.#lastAnswered = start;
+          return reply;
         } catch (thrown) {
           const error = thrown as Error, fate = fateOf(error);
           if (fate === "misdirected" || connection.fellSilent) this.#leave(connection);
@@ -134,7 +137,9 @@ export class Link {
    * would otherwise go out, and nobody could say whether it had run.
    */
   async #catchUp(): Promise<undefined> {
-    await new Promise<void>((resolve) => nextTurn(() => nextTurn(resolve)));
+    // Deno looks at its sockets before a timer, and Node after one.
+    await sleep(1);
+    await new Promise<void>(nextTurn);
     return this.#connecting = undefined;
   }
 

@@ -1,0 +1,155 @@
+// A real Redis cluster on loopback. Each node starts with a file that already names the others, so
+// nothing waits for gossip.
+
+import { toHex } from "../../lib/internal/hex.ts";
+import { loadClient } from "./availability.ts";
+import { cli, untilReplicated } from "./harness.ts";
+import { freePort, HOST, PATIENCE, Server, until } from "./server.ts";
+
+const SLOTS = 16_384;
+
+export interface Shape {
+  masters: number;
+  /** Gives each master one replica. */
+  replicas?: boolean;
+  /** By default no node is ever taken for dead, however busy the machine. */
+  nodeTimeout?: number;
+  config?: Record<string, string>;
+}
+
+/** A cluster client as a user would make it. */
+export async function connectCluster(urls: string[], options: object = {}) {
+  const cluster = (await loadClient()).createCluster({
+    rootNodes: urls.map((url) => ({ url })),
+    ...options,
+  });
+  cluster.on("error", () => {});
+  return await cluster.connect();
+}
+
+export class Cluster implements AsyncDisposable {
+  readonly nodes: Server[] = [];
+  readonly #ids = new Map<Server, string>();
+  readonly #stack = new AsyncDisposableStack();
+
+  static async start(shape: Shape): Promise<Cluster> {
+    const cluster = new Cluster();
+    try {
+      await cluster.#start(shape);
+      return cluster;
+    } catch (error) {
+      await cluster[Symbol.asyncDispose]();
+      throw error;
+    }
+  }
+
+  get urls(): string[] {
+    return this.nodes.map(({ url }) => url);
+  }
+
+  async client(options: object = {}) {
+    return this.#stack.adopt(await connectCluster(this.urls, options), (c) => c.destroy());
+  }
+
+  /** Where the deque called `name` is. `other` is another master. */
+  async locate(name: string) {
+    const slot = Number(
+      (await cli(this.nodes[0], "CLUSTER", "KEYSLOT", `{${name}}`)).split(" ")[1],
+    );
+    const view = await this.#view(this.nodes[0]);
+    const master = view.find(({ ranges }) => ranges.some(([lo, hi]) => lo <= slot && slot <= hi))!;
+    const replica = view.find(({ follows }) => follows === master.id)?.node;
+    const others = view.filter((each) => each !== master && each.ranges.length > 0);
+    const other = others[Math.floor(Math.random() * others.length)]?.node;
+    return { slot, master: master.node, replica: replica!, other };
+  }
+
+  async beginMove(slot: number, from: Server, to: Server): Promise<void> {
+    await ok(to, "CLUSTER", "SETSLOT", slot, "IMPORTING", this.#ids.get(from)!);
+    await ok(from, "CLUSTER", "SETSLOT", slot, "MIGRATING", this.#ids.get(to)!);
+  }
+
+  /** Moves the keys one at a time, so that for a while each node has some. */
+  async finishMove(slot: number, from: Server, to: Server): Promise<void> {
+    const next = async () => /"(.*)"/.exec(await cli(from, "CLUSTER", "GETKEYSINSLOT", slot, 1));
+    for (let key; (key = await next());) {
+      await cli(from, "MIGRATE", HOST, to.port, key[1], 0, PATIENCE);
+    }
+    for (const node of [to, from]) {
+      await ok(node, "CLUSTER", "SETSLOT", slot, "NODE", this.#ids.get(to)!);
+    }
+  }
+
+  /** Waits until every node is up and has the same view, and every replica has caught up. */
+  async untilSettled(): Promise<void> {
+    await until("the cluster has settled", async () => {
+      const infos = await Promise.all(this.nodes.map((node) => cli(node, "CLUSTER", "INFO")));
+      if (!infos.every((info) => info.includes("cluster_state:ok"))) return false;
+      const views = await Promise.all(this.nodes.map((node) => this.#view(node)));
+      const texts = views.map((view) => view.map(({ summary }) => summary).sort().join());
+      return new Set(texts).size === 1 && !texts[0].includes("fail");
+    });
+    const view = await this.#view(this.nodes[0]);
+    for (const { node, follows } of view) {
+      const master = view.find(({ id }) => id === follows);
+      if (master) await untilReplicated(master.node, node);
+    }
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#stack.disposeAsync();
+  }
+
+  async #start({ masters, replicas, nodeTimeout = 10 * PATIENCE, config }: Shape): Promise<void> {
+    const ports = new Set<number>(), count = replicas ? 2 * masters : masters;
+    while (ports.size < 2 * count) ports.add(freePort());
+    const members = Array.from({ length: count }, (_, i) => {
+      const id = toHex(crypto.getRandomValues(new Uint8Array(20)));
+      return { id, port: [...ports][2 * i], bus: [...ports][2 * i + 1] };
+    });
+    const edge = (i: number) => Math.floor(i * SLOTS / masters);
+    const lineOf = (i: number, self: number) => {
+      const { id, port, bus } = members[i];
+      const role = i < masters ? "master -" : `slave ${members[i - masters].id}`;
+      const slots = i < masters ? ` ${edge(i)}-${edge(i + 1) - 1}` : "";
+      const flags = `${i === self ? "myself," : ""}${role}`;
+      return `${id} ${HOST}:${port}@${bus} ${flags} 0 0 ${i % masters + 1} connected${slots}\n`;
+    };
+    for (const [self, { id, port, bus }] of members.entries()) {
+      const lines = members.map((_, i) => lineOf(i, self)).join("");
+      const files = { "nodes.conf": `${lines}vars currentEpoch ${masters} lastVoteEpoch 0\n` };
+      const node = await Server.start({
+        "cluster-enabled": "yes",
+        "cluster-port": `${bus}`,
+        "cluster-node-timeout": `${nodeTimeout}`,
+        "cluster-allow-replica-migration": "no",
+        ...config,
+      }, { port, files });
+      this.nodes.push(this.#stack.use(node));
+      this.#ids.set(node, id);
+    }
+    await this.untilSettled();
+  }
+
+  async #view(observer: Server) {
+    const lines = (await cli(observer, "CLUSTER", "NODES")).trim().split("\n");
+    return lines.map((line) => {
+      const [id, , flags, follows, , , , , ...slots] = line.trim().split(" ");
+      const ranges = slots.map((text) => text.split("-").map(Number)).map((
+        [lo, hi = lo],
+      ) => [lo, hi]);
+      const node = this.nodes.find((each) => this.#ids.get(each) === id)!;
+      const summary = [id, flags.replace("myself,", ""), follows, slots].join(" ");
+      return { id, node, follows, ranges, summary };
+    });
+  }
+}
+
+export async function ok(node: Server, ...command: (string | number)[]): Promise<void> {
+  const reply = await cli(node, ...command);
+  if (reply !== "OK") throw new Error(`${command.join(" ")} gave: ${reply}`);
+}
+
+export function untilMaster(node: Server): Promise<void> {
+  return until("it is promoted", async () => (await cli(node, "ROLE")).includes('"master"'));
+}

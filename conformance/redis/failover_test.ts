@@ -1,0 +1,88 @@
+// A master that is replaced, without a cluster: behind one address, or under Sentinels.
+
+import { assertEquals, assertRejects } from "../../spec/deps.ts";
+import { loadClient } from "./availability.ts";
+import { ok, untilMaster } from "./cluster.ts";
+import { cli, type Harness, LONG, redisTest, untilBlocked, untilReplicated } from "./harness.ts";
+import { Proxy } from "./proxy.ts";
+import { HOST, PATIENCE, type Server, until } from "./server.ts";
+
+for (const own of [false, true]) {
+  const through = own ? "the user's client" : "a URL";
+  redisTest(`calls follow one address through a failover, by ${through}`, async (t) => {
+    const master = await t.server(), replica = await t.replica(master);
+    const proxy = t.stack.use(await Proxy.start(master));
+    const target = own ? await t.client(proxy.url) : proxy.url;
+    const [deque, idle] = [await t.open(target), await t.open(target, "idle")];
+    await deque.pushBack("leased");
+    const lease = (await deque.lease(LONG))!;
+    const taken = deque.take();
+    taken.catch(() => {});
+    await untilBlocked(master);
+    await until("it hands over", async () => await cli(master, "FAILOVER") === "OK");
+    await untilMaster(replica);
+    proxy.server = replica;
+    const adds = [idle.addBulk([1, 2]), idle.pushBack(3), idle.pushBack(4)];
+    assertEquals(await Promise.all(adds), [2, true, true]);
+    assertEquals([await lease.ack(), await deque.pushBack(5), await taken], [true, true, [
+      true,
+      5,
+    ]]);
+    assertEquals((await idle.toArray()).sort(), [1, 2, 3, 4]);
+  });
+}
+
+/** `through` stands between the client and the master. */
+async function underSentinel(t: Harness, master: Server, through?: Proxy) {
+  const sentinel = await t.server({}, {
+    sentinel: [
+      `sentinel monitor jobs ${HOST} ${master.port} 1`,
+      `sentinel down-after-milliseconds jobs ${PATIENCE}`,
+    ],
+  });
+  const nodeAddressMap = through && { [master.address]: { host: HOST, port: through.port } };
+  const client = (await loadClient()).createSentinel({
+    name: "jobs",
+    sentinelRootNodes: [{ host: HOST, port: sentinel.port }],
+    nodeClientOptions: { database: 3 },
+    nodeAddressMap,
+  });
+  client.on("error", () => {});
+  t.stack.defer(() => client.destroy());
+  return { sentinel, client: await client.connect() };
+}
+
+redisTest("a Sentinel client sends no write twice", async (t) => {
+  const master = await t.server();
+  const proxy = t.stack.use(await Proxy.start(master));
+  const { client } = await underSentinel(t, master, proxy);
+  const deque = await t.open(client, "d", { eltType: "bytes" });
+  const elts = [Uint8Array.of(255, 1), Uint8Array.of(51)];
+  for (const write of [() => deque.addBulk(elts), () => deque.popBack()]) {
+    proxy.loseNextReply = true;
+    await assertRejects(write, t.redis.UnknownOutcomeError);
+    await deque.getSize();
+  }
+  assertEquals(await client.lLen("cloister:{d}:items"), 1);
+  assertEquals(await deque.removeBulk(9), [elts[0]]);
+});
+
+redisTest("work goes on when Sentinels replace a frozen master", async (t) => {
+  const master = await t.server(), replica = await t.replica(master);
+  const { sentinel, client } = await underSentinel(t, master);
+  const deque = await t.open(client, "d");
+  const done: unknown[] = [];
+  await deque.pushBack("before");
+  const working = deque.work((job) => done.push(job), { onError() {} });
+  await untilBlocked(master);
+  await untilReplicated(master, replica);
+  const knowsReplica = async () => /"ok"/.test(await cli(sentinel, "SENTINEL", "REPLICAS", "jobs"));
+  await until("the Sentinel knows the replica", knowsReplica);
+  master.signal("SIGSTOP");
+  await ok(sentinel, "SENTINEL", "FAILOVER", "jobs");
+  await until("the client knows", () => client.getMasterNode()?.port === replica.port);
+  await deque.pushBack("after");
+  await deque.close();
+  await working;
+  assertEquals(done, ["before", "after"]);
+});

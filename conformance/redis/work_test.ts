@@ -1,0 +1,123 @@
+// `work` through faults of the server and of its own process. spec/redis/jobs.ts has the rest.
+
+import { assert, assertEquals, assertRejects, assertStringIncludes } from "../../spec/deps.ts";
+import { cli, LONG, outputOf, redisTest, spawn, untilBlocked } from "./harness.ts";
+import { Proxy } from "./proxy.ts";
+import { until } from "./server.ts";
+
+const DURABLE = { appendonly: "yes", appendfsync: "always" };
+const IDLE = { ready: 0, leased: 0, delayed: 0, failed: 0 };
+
+redisTest("work outlasts an outage longer than serverTimeout, and says so", async (t) => {
+  const server = await t.server(DURABLE);
+  const deque = await t.open(server.url, "d", { serverTimeout: 1000 });
+  const done: unknown[] = [], errors: unknown[] = [];
+  const [started, down] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
+  const producer = await t.open(server.url);
+  await producer.pushBack("during");
+  const working = deque.work(async (job) => {
+    started.resolve();
+    await down.promise;
+    done.push(job);
+  }, { ...LONG, concurrency: 2, onError: (error) => errors.push(error) });
+  await started.promise;
+  await server.kill();
+  down.resolve();
+  await until("the outage is reported", () => errors.length > 0);
+  await server.restart();
+  await producer.pushBack("after");
+  await producer.close();
+  await working;
+  assertEquals([done, await producer.counts()], [["during", "after"], IDLE]);
+  assert(errors.every((error) => error instanceof t.redis.RedisDequeError));
+});
+
+redisTest("a lost reply costs a job no attempt, and no wait for its lease", async (t) => {
+  const proxy = t.stack.use(await Proxy.start(await t.server()));
+  const deque = await t.open<number>(proxy.url);
+  await deque.addBulk([0, 1, 2, 3]);
+  await deque.close();
+  const done: number[][] = [];
+  await deque.work((n, { attempts }) => {
+    done.push([n, attempts]);
+    proxy.loseNextReply = n === 0;
+  }, { ...LONG, attempts: 1, onError() {} });
+  assertEquals([done.sort(), await deque.counts()], [[[0, 1], [1, 1], [2, 1], [3, 1]], IDLE]);
+});
+
+redisTest("an element whose reply breaks every connection ends in the failed list", async (t) => {
+  const server = await t.server({ "client-output-buffer-limit": "normal 1mb 0 0" });
+  const deque = await t.open<string>(server.url, "d", { eltType: "string" });
+  await deque.addBulk(["x".repeat(2 << 20), "small"]);
+  await deque.close();
+  const done = new Set();
+  await deque.work((job) => done.add(job), { visibility: 300, attempts: 2, onError() {} });
+  assertEquals([done, await deque.counts()], [new Set(["small"]), { ...IDLE, failed: 1 }]);
+});
+
+redisTest(
+  "a job that kills its worker ends in the failed list, and starves no other",
+  async (t) => {
+    const { url } = await t.server();
+    const deque = await t.open(url, "d", { eltType: "string" });
+    await deque.addBulk(["fatal", "sound"]);
+    await deque.close();
+    let crashes = 0;
+    while ((await outputOf(spawn("./crasher.ts", [url]))).code !== 0) assert(++crashes <= 2);
+    const [failed, ...others] = await Array.fromAsync(deque.failed());
+    assertEquals([crashes, failed.value, failed.attempts, others], [2, "fatal", 2, []]);
+    assertStringIncludes(failed.error, "lease ran out");
+    assertEquals(await deque.counts(), { ...IDLE, failed: 1 });
+  },
+);
+
+redisTest("work sets a damaged entry aside, bytes and all", async (t) => {
+  const server = await t.server();
+  const deque = await t.open(server.url, "d", { eltType: "int32" });
+  await cli(server, "RPUSH", "cloister:{d}:items", "one", "2");
+  await deque.close();
+  const seen: unknown[] = [];
+  await deque.work((n) => seen.push(n), { onError: (error) => seen.push((error as Error).name) });
+  assertEquals(seen, ["DamagedElementError", 2]);
+  const read = () => Array.fromAsync(deque.failed());
+  const { stored } = await assertRejects(read, t.redis.DamagedElementError);
+  assertEquals(stored, [new TextEncoder().encode("one")]);
+});
+
+redisTest("work rejects once its deque is destroyed or disposed of", async (t) => {
+  const server = await t.server();
+  const idle = await t.open(server.url, "idle");
+  const waiting = assertRejects(() => idle.work(() => {}), Error, "destroyed");
+  await untilBlocked(server);
+  await idle.destroy();
+  await waiting;
+
+  const busy = await t.open(server.url, "busy");
+  await busy.pushBack(1);
+  const handler = (_: unknown, { signal }: { signal: AbortSignal }) =>
+    new Promise((resolve) => {
+      signal.addEventListener("abort", resolve);
+      busy[Symbol.asyncDispose]();
+    });
+  await assertRejects(() => busy.work(handler), Error, "disposed");
+  await assertRejects(() => busy.work(handler), Error, "disposed");
+});
+
+redisTest("a job costs one round trip, and an idle worker few whatever its size", async (t) => {
+  const server = await t.server();
+  const proxy = t.stack.use(await Proxy.start(server));
+  const deque = await t.open(proxy.url);
+  await deque.addBulk(new Array(100).fill(0));
+  await deque.close();
+  proxy.roundTrips = 0;
+  await deque.work(() => {}, LONG);
+  assertEquals(proxy.roundTrips, 101);
+
+  const [empty, stop] = [await t.open(server.url, "empty"), new AbortController()];
+  await cli(server, "CONFIG", "RESETSTAT");
+  const working = empty.work(() => {}, { concurrency: 1e9, signal: stop.signal });
+  await untilBlocked(server);
+  assertStringIncludes(await cli(server, "INFO", "commandstats"), "cmdstat_lrange:calls=1,");
+  stop.abort();
+  await working;
+});
