@@ -48,11 +48,18 @@ test("[FLT-1] An uncaught error goes to the running task's caller, or else to th
   assertStringIncludes((await run("stray_error")).stderr, "left behind");
 });
 
-test("[FLT-9] close() rejects waiting and looping tasks, and the process exits.", async () => {
-  const closedAt = Number((await run("close")).stdout);
-  const took = Date.now() - closedAt;
-  assert(took < EXIT_LIMIT_MS, `the process lived for ${took} ms after close()`);
-});
+/** Runs a program that prints a time, after which it must exit. */
+async function exitsSoon(program: string): Promise<void> {
+  const since = Number((await run(program)).stdout);
+  const took = Date.now() - since;
+  assert(took < EXIT_LIMIT_MS, `the process lived for ${took} ms more`);
+}
+
+test("[FLT-9] close() rejects waiting and looping tasks, and the process exits.", () =>
+  exitsSoon("close"));
+
+test("[FLT-9] Threads that started by themselves allow a cluster, and let the process exit.", () =>
+  exitsSoon("automatic"));
 
 test("[FLT-10] Without permission, startLocales names the flag, and collections still work.", () =>
   run("no_permission", { flags: [] }));

@@ -132,8 +132,7 @@ export class Cancellation extends DOMException {
  *
  * @example
  * ```ts
- * import { checkTaskModule } from "../runtime/worker_code.ts";
-import { checkCancelled, on, startLocales } from "@cloister/cloister";
+ * import { checkCancelled, on, startLocales } from "@cloister/cloister";
  *
  * await using _cluster = await startLocales();
  * const endless = on({ signal: AbortSignal.timeout(10) }, () => {
