@@ -8,7 +8,7 @@ import { here, localeId, ThreadGroup } from "./locale.ts";
 import { MAX_THREADS } from "./scheduler/crew.ts";
 import { explainTaskError, loadTask, type Task, taskCode } from "./task.ts";
 import { tagOf } from "./transport/object_graph.ts";
-import { pack, unpack } from "./transport/parcel.ts";
+import { loadCarriers, pack, unpack } from "./transport/parcel.ts";
 import { ANY_LOCALE, type Request, type TaskCode } from "./transport/protocol.ts";
 
 /** Options of {@linkcode on}. */
@@ -29,8 +29,10 @@ defineJob("call", async (body) => {
   const [sourceOrUrl, exportName] = body as TaskCode;
   try {
     const task = await loadTask(sourceOrUrl, exportName);
+    const parcel = body.slice(2), loading = loadCarriers(parcel);
+    if (loading !== undefined) await loading;
     checkCancel();
-    return await task(...unpack(body.slice(2)));
+    return await task(...unpack(parcel));
   } catch (error) {
     throw explainTaskError(error, exportName);
   }

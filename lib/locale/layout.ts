@@ -17,6 +17,8 @@ export interface LocaleFacts {
   readonly maxTaskPar: number;
   /** Counters in shared memory, kept by whoever runs the locale's jobs. */
   readonly gauges: Int32Array;
+  /** Whether it is on another machine than the thread that holds this layout. */
+  readonly elsewhere?: boolean;
 }
 
 /** Indexed by locale id. */

@@ -29,6 +29,10 @@ export class ThreadGroup implements Locale {
     Object.freeze(this);
   }
 
+  static isElsewhere(locale: Locale): boolean {
+    return #facts in locale && locale.#facts.elsewhere === true;
+  }
+
   get callStackSize(): number {
     return settleStackSize(this.#facts);
   }
@@ -64,6 +68,9 @@ definePrinting(
   ThreadGroup.prototype,
   ({ id, name, maxTaskPar }) => `Locale ${describe({ id, name, maxTaskPar })}`,
 );
+
+/** Whether `locale` is on another machine than this thread. */
+export const isElsewhere = ThreadGroup.isElsewhere;
 
 let started: readonly Locale[] | undefined;
 let unstarted: readonly Locale[] | undefined;

@@ -2,6 +2,8 @@ import { describe } from "../internal/arguments.ts";
 import { explainCapture, functionSource, reviveFunction } from "../runtime/inline_function.ts";
 import { checkTaskModule } from "../runtime/worker_code.ts";
 import { checkCancel } from "../sync/supervision.ts";
+import { here, isElsewhere, locales } from "./locale.ts";
+import { loadedModule, loadModule } from "./modules.ts";
 import type { TaskCode } from "./transport/protocol.ts";
 
 /** A task that is a module's export. `F` is the type of that export. */
@@ -84,12 +86,20 @@ export function taskCode(action: string, task: unknown, mayYield = false): TaskC
   );
 }
 
-/** The comments tell bundlers that the address is known only when the program runs. */
-export function loadModule(url: string): Promise<Record<string, unknown>> {
-  return import(/* @vite-ignore */ /* webpackIgnore: true */ url);
+/** Where locales are machines, a module may be missing on one alone, so errors say which. */
+function whereabouts(): string {
+  return locales().some(isElsewhere) ? ` on ${here().name} (host ${here().hostname})` : "";
 }
 
-const modules = new Map<string, Record<string, unknown>>();
+async function loadTaskModule(url: string): Promise<Record<string, unknown>> {
+  try {
+    return await loadModule(url);
+  } catch (cause) {
+    if (whereabouts() === "") throw cause;
+    const reason = cause instanceof Error ? cause.message : describe(cause);
+    throw new Error(`Cannot load the module task ${url}${whereabouts()}: ${reason}`, { cause });
+  }
+}
 
 export async function loadTask(
   sourceOrUrl: string,
@@ -97,15 +107,16 @@ export async function loadTask(
   mayYield = false,
 ): Promise<TaskFunction> {
   if (exportName === undefined) return reviveFunction(sourceOrUrl, "task");
-  if (!modules.has(sourceOrUrl)) modules.set(sourceOrUrl, await loadModule(sourceOrUrl));
-  const exports = modules.get(sourceOrUrl)!;
+  const exports = loadedModule(sourceOrUrl) ?? await loadTaskModule(sourceOrUrl);
   const task = exports[exportName];
   if (typeof task === "function") {
     if (!mayYield) refuseGenerator(`run the module task ${describe(exportName)}`, task);
     return task as TaskFunction;
   }
   throw new TypeError(
-    `Cannot run a module task: ${sourceOrUrl} exports no function ${describe(exportName)}; ` +
+    `Cannot run a module task${whereabouts()}: ${sourceOrUrl} exports no function ${
+      describe(exportName)
+    }; ` +
       `its exports are ${Object.keys(exports).join(", ") || "none"}`,
   );
 }
@@ -127,8 +138,8 @@ export class Cancellation extends DOMException {
 
 /**
  * In a task, throws an `AbortError` once its call is aborted or another task of its group has
- * failed. It takes a few nanoseconds, so a long loop can call it at every turn. Outside a task it
- * does nothing.
+ * failed. It is one atomic read, so a long loop can call it at every turn. Outside a task it does
+ * nothing.
  *
  * @example
  * ```ts

@@ -100,8 +100,9 @@ export class StopFlags {
     return Atomics.load(this.#own, STOPPED) !== 0;
   }
 
+  /** A stop cancels too, until the thread is given up on and its row goes to another. */
   get isCancelled(): boolean {
-    return (Atomics.load(this.#table, this.#row + JOB) & CANCELLED) !== 0 || this.isStopped;
+    return (Atomics.load(this.#table, this.#row + JOB) & CANCELLED) !== 0 || this.seemsStopped;
   }
 
   /** A plain read, which costs next to nothing but may be out of date. */

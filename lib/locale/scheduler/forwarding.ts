@@ -2,20 +2,29 @@
 // their groups, but another scheduler finds them a thread.
 
 import { packThrown } from "../transport/parcel.ts";
-import type { Outcome, Scheduler } from "../transport/protocol.ts";
+import type { JobOrder, Outcome, Request, Scheduler } from "../transport/protocol.ts";
 import type { Job } from "./job.ts";
 
+export interface Elsewhere extends Scheduler {
+  /** Why `locale` cannot be sent `request`, if it cannot. It is asked before a group's first job. */
+  refusal?(locale: number, request: Request): Error | undefined;
+}
+
 export class Forwarder {
-  readonly #elsewhere: Scheduler;
+  readonly #elsewhere: Elsewhere;
   /** How many jobs have not ended, by locale. */
   readonly #loads: number[] = [];
 
-  constructor(elsewhere: Scheduler) {
+  constructor(elsewhere: Elsewhere) {
     this.#elsewhere = elsewhere;
   }
 
   load(locale: number): number {
     return this.#loads[locale] ?? 0;
+  }
+
+  refusal({ locale, request }: JobOrder): Error | undefined {
+    return this.#elsewhere.refusal?.(locale, request);
   }
 
   /** Submits `job` as a group of its own. */

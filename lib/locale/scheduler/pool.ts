@@ -11,15 +11,17 @@ import { packThrown, type Parcel, unpack } from "../transport/parcel.ts";
 import {
   ANY_LOCALE,
   type Group,
+  type JobOrder,
   type Message,
   type Outcome,
+  type Request,
   type Scheduler,
   type Submission,
   type Submitter,
 } from "../transport/protocol.ts";
 import { scheduleByPolling } from "./blocked_host.ts";
 import { Crew, type CrewSettings } from "./crew.ts";
-import { Forwarder } from "./forwarding.ts";
+import { type Elsewhere, Forwarder } from "./forwarding.ts";
 import { type Job, JobGroup } from "./job.ts";
 import { JobQueue } from "./job_queue.ts";
 import { CHECK_MS, needsExtraThread, Starvation } from "./stalls.ts";
@@ -29,7 +31,7 @@ export interface PoolSettings extends CrewSettings {
   /** The ids of the locales that the pool runs itself. By default, all. */
   readonly hosted?: readonly number[];
   /** Is given each job for any other locale, as a group of one. */
-  readonly elsewhere?: Scheduler;
+  readonly elsewhere?: Elsewhere;
 }
 
 const REFUSED: Submission = { tell() {}, cancel() {} };
@@ -152,13 +154,21 @@ export class Pool implements Scheduler, ThreadOwner {
 
   #refusal({ jobs, atOnce }: Group): Error | undefined {
     if (this.#closed) return closedError();
+    for (const job of jobs) {
+      const refusal = job.locale === ANY_LOCALE ? undefined : this.#refusalElsewhere(job);
+      if (refusal !== undefined) return refusal;
+    }
     if (!atOnce) return undefined;
     const count = this.#running.size + jobs.filter(({ locale }) => this.#queues.has(locale)).length;
     return count > this.#crew.maxThreads ? this.#tooManyTasks(count) : undefined;
   }
 
+  #refusalElsewhere(job: JobOrder): Error | undefined {
+    return this.#queues.has(job.locale) ? undefined : this.#forwarder!.refusal(job);
+  }
+
   #place(job: Job): void {
-    if (job.locale === ANY_LOCALE) job.locale = this.#leastBusyLocale();
+    if (job.locale === ANY_LOCALE) job.locale = this.#leastBusyLocale(job.request![0]);
     if (!this.#queues.has(job.locale)) return this.#forwarder!.forward(job);
     const queue = this.#queueOf(job);
     const isNext = queue.length === 0 && queue.hasRoom && this.#hasThread;
@@ -172,13 +182,14 @@ export class Pool implements Scheduler, ThreadOwner {
     this.#keepChecking();
   }
 
-  #leastBusyLocale(): number {
+  #leastBusyLocale(request: Request): number {
     const loads = this.#layout.map(({ maxTaskPar }, locale) => {
       const jobs = this.#queues.get(locale)
         ?.reduce((sum, queue) => sum + queue.running.size + queue.length, 0);
       return (jobs ?? this.#forwarder!.load(locale)) / maxTaskPar;
     });
-    return loads.indexOf(Math.min(...loads));
+    return [...loads.keys()].sort((a, b) => loads[a] - loads[b])
+      .find((locale) => this.#refusalElsewhere({ locale, request }) === undefined)!;
   }
 
   #queueOf({ locale, group: { depth } }: Job): JobQueue {

@@ -3,6 +3,7 @@
 
 import { describe } from "../../internal/arguments.ts";
 import { defineField, isObject } from "../../internal/objects.ts";
+import { loadedModule, loadModule } from "../modules.ts";
 import { type ErrorRecord, recordError, reviveError } from "./error_record.ts";
 import { copyGraph } from "./object_graph.ts";
 import { carrierNamed, carrierOf } from "./stand_in.ts";
@@ -17,6 +18,8 @@ interface Box {
   readonly values: unknown[];
   /** Cloning keeps identity within a message, so no user's object can pass for a stand-in. */
   readonly standIns?: Set<object>;
+  /** The modules of its carriers that the receiver may not have loaded. */
+  readonly modules?: string[];
 }
 
 interface StandIn {
@@ -40,18 +43,19 @@ export function pack(values: unknown[], cargo: Cargo): Parcel {
 }
 
 function swapForStandIns(values: unknown[]): Box {
-  const standIns = new Set<object>();
+  const standIns = new Set<object>(), modules = new Set<string>();
   const swapped = copyGraph(values, (value, copy, remember) => {
     const carrier = carrierOf(value);
     if (carrier === undefined && !(value instanceof Error)) return undefined;
     const standIn = remember<StandIn>({ carrier: carrier?.name });
     standIns.add(standIn);
+    if (carrier?.moduleUrl !== undefined) modules.add(carrier.moduleUrl);
     standIn.data = carrier === undefined
       ? recordError(value as Error, (field) => copy(sendable(field)))
       : copy(carrier.toData(value as never));
     return standIn;
   });
-  return { values: swapped, standIns };
+  return { values: swapped, standIns, modules: [...modules] };
 }
 
 /** Never fails: an error must arrive even if it holds something that cannot. */
@@ -71,6 +75,13 @@ function sendable(value: unknown): unknown {
   } catch {
     return describe(value);
   }
+}
+
+/** Loads what `unpack` needs for this parcel. Gives undefined if there is nothing to wait for. */
+export function loadCarriers(parcel: Parcel): Promise<unknown> | undefined {
+  const modules = isObject(parcel[0]) ? (parcel[0] as Box).modules : undefined;
+  const missing = modules?.filter((url) => loadedModule(url) === undefined);
+  return missing?.length ? Promise.all(missing.map(loadModule)) : undefined;
 }
 
 export function unpack(parcel: Parcel): unknown[] {

@@ -11,6 +11,7 @@ import { locales, ThreadGroup } from "../locale.ts";
 /** How the instances of one class travel. The data may itself hold objects that need carriers. */
 export interface Carrier {
   readonly name: string;
+  readonly moduleUrl: string | undefined;
   matches(value: object): boolean;
   toData(value: never): unknown;
   fromData(data: never): object;
@@ -18,14 +19,18 @@ export interface Carrier {
 
 const carriers: Carrier[] = [];
 
-/** Call it at the top level of a module that both threads load. The first that matches is used. */
+/**
+ * Call it at the top level of a module. If threads do not all load that, give its `moduleUrl`, for
+ * `loadCarriers`. The first carrier that matches is used.
+ */
 export function defineCarrier<T extends object, Data>(
   name: string,
   matches: (value: object) => value is T,
   toData: (value: T) => Data,
   fromData: (data: Data) => object,
+  moduleUrl?: string,
 ): void {
-  carriers.push({ name, matches, toData, fromData });
+  carriers.push({ name, moduleUrl, matches, toData, fromData });
 }
 
 export function carrierOf(value: object): Carrier | undefined {
