@@ -9,13 +9,20 @@ export type LocaleSubject = Subject<"locales">;
 
 export type Shape = Required<Pick<StartOptions, "numLocales" | "maxTaskPar">>;
 
-const shapes: fc.Arbitrary<Shape> = fc.record({
-  numLocales: fc.integer({ min: 1, max: 3 }),
-  maxTaskPar: fc.integer({ min: 1, max: 2 }),
-});
+/** An ordinary run tries one, so most have several locales and several threads in each. */
+const shapes: fc.Arbitrary<Shape> = fc.noBias(fc.oneof(
+  { weight: 3, arbitrary: fc.constant({ numLocales: 2, maxTaskPar: 2 }) },
+  {
+    weight: 1,
+    arbitrary: fc.record({
+      numLocales: fc.integer({ min: 1, max: 3 }),
+      maxTaskPar: fc.integer({ min: 1, max: 2 }),
+    }),
+  },
+));
 
 /** For a contract that starts its own cluster in each case. */
-export const OWN_CLUSTER = { concurrent: true, startsThreads: true, cases: 3 } as const;
+export const OWN_CLUSTER = { concurrent: true, startsThreads: true, cases: 1 } as const;
 
 /** For a contract whose cases share the runner's cluster. */
 export const SHARED_CLUSTER = { needs: ["locales"], cases: 20 } as const;

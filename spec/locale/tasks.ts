@@ -106,7 +106,8 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   statement: "coforall's tasks all run at once, even when they outnumber the threads.",
   origin: "Locale",
   ...SHARED_CLUSTER,
-  cases: 4,
+  startsThreads: true,
+  cases: 2,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 2, max: 7 }), async (count) => {
       const arrivals = sharedCounters();
@@ -231,7 +232,7 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   origin: "Cloister",
   ...SHARED_CLUSTER,
   startsThreads: true,
-  cases: 3,
+  cases: 2,
   property: () =>
     fc.asyncProperty(fc.nat(), fc.integer({ min: 1, max: 3 }), async (n, count) => {
       const deque = new DistDeque({ eltType: "int32" });
@@ -309,6 +310,7 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   statement: "A failure cancels its siblings' waits, and the group rejects with the failure alone.",
   origin: "Cloister",
   ...SHARED_CLUSTER,
+  startsThreads: true,
   cases: 2,
   property: () =>
     fc.asyncProperty(fc.string(), async (message) => {

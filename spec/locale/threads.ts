@@ -16,7 +16,6 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
   statement: "Tasks that await a timer keep their turn, and get no extra thread for the queue.",
   origin: "Cloister",
   ...OWN_CLUSTER,
-  cases: 1,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 150, max: 170 }), async (ms) => {
       await using _cluster = await startLocales({ maxTaskPar: 1 });
@@ -30,7 +29,6 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
   statement: "What needs more than maxThreads is a RangeError, and what fits runs.",
   origin: "Cloister",
   ...OWN_CLUSTER,
-  cases: 1,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 2, max: 3 }), async (maxThreads) => {
       await using _cluster = await startLocales({ maxTaskPar: 2, maxThreads });
@@ -58,7 +56,6 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
   statement: "A nested call is refused if the last threads wait for it on a collection.",
   origin: "Cloister",
   ...OWN_CLUSTER,
-  cases: 1,
   property: () =>
     fc.asyncProperty(fc.integer(), async (n) => {
       await using _cluster = await startLocales({ maxThreads: 1 });
@@ -74,7 +71,6 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
     "At the limit a locale borrows from an idle one, and calls queue until a thread is free.",
   origin: "Cloister",
   ...OWN_CLUSTER,
-  cases: 1,
   property: () =>
     fc.asyncProperty(fc.nat(1), async (id) => {
       await using _cluster = await startLocales({ numLocales: 2, maxThreads: 2 });
@@ -102,7 +98,6 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
   statement: "If a thread cannot start, startLocales says so, and may be tried again.",
   origin: "Cloister",
   ...OWN_CLUSTER,
-  cases: 1,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 1, max: 2 }), async (maxTaskPar) => {
       const workerUrl = "data:text/javascript,throw new Error('a broken worker')";

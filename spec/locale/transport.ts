@@ -77,7 +77,7 @@ const ERROR_CLASSES = {
 };
 
 function throwAtDepth(depth: number, className: string, message: string, field: unknown): unknown {
-  if (depth > 0) return on(here(), throwAtDepth, depth - 1, className, message, field);
+  if (depth > 0) return on(locales()[depth], throwAtDepth, depth - 1, className, message, field);
   const NotFound = globalThis.Deno?.errors.NotFound;
   const Class = Object.entries({
     Error,
