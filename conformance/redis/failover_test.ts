@@ -2,7 +2,7 @@
 
 import { assertEquals, assertRejects } from "../../spec/deps.ts";
 import { loadClient } from "./availability.ts";
-import { ok, untilMaster } from "./cluster.ts";
+import { Cluster, ok, untilMaster } from "./cluster.ts";
 import { cli, type Harness, LONG, redisTest, untilBlocked, untilReplicated } from "./harness.ts";
 import { Proxy } from "./proxy.ts";
 import { HOST, PATIENCE, type Server, until } from "./server.ts";
@@ -85,4 +85,20 @@ redisTest("work goes on when Sentinels replace a frozen master", async (t) => {
   await deque.close();
   await working;
   assertEquals(done, ["before", "after"]);
+});
+
+redisTest("a deque's handle leads to it, from a server of any kind", async (t) => {
+  const server = await t.server();
+  const nodes = t.stack.use(await Cluster.start({ masters: 1 }));
+  const selected = await t.client(server.url, { keyPrefix: "app:" });
+  await selected.select(2);
+  const { client } = await underSentinel(t, server);
+  for (const target of [server.url, selected, client, await nodes.client()]) {
+    const deque = await t.open(target, "d", { eltType: "int32", cap: 1 });
+    const attached = await t.attach(deque);
+    assertEquals([await attached.addBulk([1, 2]), await deque.popBack()], [1, [true, 1]]);
+  }
+  const credentialsProvider = { type: "async-credentials-provider", credentials: () => ({}) };
+  const bound = await t.open(await t.client(server.url, { credentialsProvider }), "bound");
+  await assertRejects(() => t.attach(bound), TypeError, "credentialsProvider");
 });

@@ -29,6 +29,12 @@ export class Harness {
     return this.stack.use(await this.redis.RedisDeque.open<T>(target, name, patient));
   }
 
+  /** The same deque as another thread would get it. */
+  async attach<T>(deque: Redis.RedisDeque<T>): Promise<Redis.RedisDeque<T>> {
+    const { attachDeque, handleOf } = await import("../../lib/redis/redis_deque.ts");
+    return this.stack.use(attachDeque(structuredClone(handleOf(deque))) as Redis.RedisDeque<T>);
+  }
+
   /** A client as a user would make it, which reconnects by itself. */
   async client(url: string, options: object = {}) {
     const { createClient } = await loadClient();

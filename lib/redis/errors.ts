@@ -39,3 +39,8 @@ export function isOutage(error: unknown): error is UnreachableError | UnknownOut
 export function disposedError(action: string): Error {
   return new RedisDequeError(`Cannot ${action}: this RedisDeque has been disposed of`);
 }
+
+/** Whether the server refused because the deque was destroyed, lost or replaced. */
+export function isGone(error: unknown): boolean {
+  return error instanceof RedisDequeError && error.message.includes(" answered: GONE ");
+}

@@ -6,7 +6,7 @@ import { valuesEqual } from "../codec/equality.ts";
 import type { Buffer } from "../runtime/server_side.ts";
 import { addInBatches, readInBatches, removeInBatches } from "./storage/batches.ts";
 import { decodeElements, encodeElement } from "./storage/elements.ts";
-import { endpointOf, type RedisClientLike } from "./connection/endpoint_of.ts";
+import { endpointFrom, endpointOf, type RedisClientLike } from "./connection/endpoint_of.ts";
 import {
   clearFailed,
   countJobs,
@@ -15,6 +15,7 @@ import {
   readFailed,
   retryFailed,
 } from "./jobs/failed.ts";
+import type { Recipe } from "./connection/recipe.ts";
 import { checkLeaseOptions, type Lease, type LeaseOptions, tryLease } from "./jobs/lease.ts";
 import { LeaseExchange } from "./jobs/lease_exchange.ts";
 import { Work } from "./jobs/work.ts";
@@ -23,6 +24,30 @@ import { checkOpenArguments, DEFAULT_SERVER_TIMEOUT, type RedisDequeOptions } fr
 import * as scripts from "./storage/scripts.ts";
 import { type Settings, Store } from "./storage/store.ts";
 import { Waiters } from "./storage/waiters.ts";
+
+/** What another thread needs to use a deque. Its recipe can hold a password. */
+export interface DequeHandle extends Settings {
+  readonly recipe: Recipe;
+  readonly place: string;
+  readonly name: string;
+  readonly serverTimeout: number;
+}
+
+let storeOf: (deque: RedisDeque) => Store;
+let construct: (store: Store, handle: DequeHandle) => RedisDeque;
+
+export function handleOf(deque: RedisDeque): DequeHandle {
+  const { endpoint, serverTimeout } = storeOf(deque), { name, eltType, cap } = deque;
+  return { recipe: endpoint.recipe(), place: endpoint.place, name, eltType, cap, serverTimeout };
+}
+
+/** It connects at its first call, and keeps the thread alive only while a call is in flight. */
+export function attachDeque(handle: DequeHandle): RedisDeque {
+  const { recipe, name, serverTimeout } = handle;
+  const store = new Store(endpointFrom(recipe, serverTimeout), name, serverTimeout);
+  store.assume(handle);
+  return construct(store, handle);
+}
 
 /**
  * A double-ended queue on a Redis server, which processes on many machines share. It has the
@@ -59,6 +84,11 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
   readonly #waiters: Waiters;
   readonly #exchange: LeaseExchange;
   #disposal: Promise<unknown> | undefined;
+
+  static {
+    storeOf = (deque) => deque.#store;
+    construct = (store, handle) => new RedisDeque(store, handle.name, handle);
+  }
 
   private constructor(store: Store, name: string, { eltType, cap }: Settings) {
     if (!(store instanceof Store)) throw new TypeError("Cannot construct: use RedisDeque.open");

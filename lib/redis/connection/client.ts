@@ -8,7 +8,10 @@ export type Argument = string | Buffer;
 
 export interface ClientOptions {
   url?: string;
+  username?: string;
   password?: string;
+  credentialsProvider?: unknown;
+  RESP?: number;
   database?: number;
   commandsQueueMaxLength?: number;
   socket?: { host?: string; port?: number; path?: string };
@@ -28,10 +31,29 @@ export interface Client {
   destroy(): void;
 }
 
-export const DEFAULT_PORT = 6379;
+const DEFAULT_PORT = 6379;
 
-export function joinAddress(host = "localhost", port = DEFAULT_PORT): string {
+export interface Place {
+  readonly host: string;
+  readonly port: number;
+}
+
+/** Where to reach a node that a cluster or a Sentinel names by another address. */
+export type AddressMap = Record<string, Place> | ((address: string) => Place | undefined);
+
+export function addressOf({ host, port }: Place): string {
   return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
+}
+
+export function placeOf({ url, socket }: ClientOptions): Place {
+  if (!url) return { host: socket?.host ?? "localhost", port: socket?.port ?? DEFAULT_PORT };
+  const { hostname, port } = new URL(url);
+  return { host: hostname.replace(/^\[|\]$/g, ""), port: Number(port || DEFAULT_PORT) };
+}
+
+export function mapped(place: Place, map: AddressMap | undefined): Place {
+  const address = `${place.host}:${place.port}`;
+  return (typeof map === "function" ? map(address) : map?.[address]) ?? place;
 }
 
 /** A client of ours never reconnects, caches or refuses by itself: the link decides all that. */

@@ -2,53 +2,65 @@
 // frozen. So the master of a deque's slot is found here, by asking whichever node answers.
 
 import { Buffer } from "../../runtime/server_side.ts";
-import { canShare, type Client, type ClientOptions, newClient } from "./client.ts";
-import { Connection, type Node } from "./connection.ts";
-import type { Endpoint } from "./endpoint.ts";
+import {
+  addressOf,
+  canShare,
+  type Client,
+  type ClientOptions,
+  mapped,
+  newClient,
+  type Place,
+  placeOf,
+} from "./client.ts";
+import type { Node } from "./connection.ts";
+import type { Endpoint, Owner } from "./endpoint.ts";
+import { cloneable, type ClusterOptions, essentialsOf, type Recipe } from "./recipe.ts";
+import { survey } from "./survey.ts";
 
-/** How long one node has to answer before the next is asked as well. */
-const HEAD_START_MS = 200;
 const SLOTS = 16_384;
 
-interface Place {
-  readonly host: string;
-  readonly port: number;
-}
-
-export interface Cluster {
-  readonly isOpen: boolean;
-  readonly masters: (Place & { address: string })[];
-  readonly nodeByAddress: Map<string, { client?: Client }>;
-  readonly _options: {
-    rootNodes: ClientOptions[];
-    defaults?: ClientOptions;
-    RESP?: number;
-    nodeAddressMap?: Record<string, Place> | ((address: string) => Place | undefined);
-  };
+export interface Cluster extends Owner {
+  readonly masters?: Place[];
+  readonly nodeByAddress?: Map<string, { client?: Client }>;
 }
 
 type SlotRange = [first: number, last: number, ...nodes: [host: Buffer | null, port: number][]];
 
-const addressOf = ({ host, port }: Place) => `${host}:${port}`;
-
 export class ClusterEndpoint implements Endpoint {
   readonly keyPrefix: string;
   readonly owner: Cluster;
+  readonly #options: ClusterOptions;
   readonly #timeout: number;
   /** Every master and replica, as of the last answer. */
   #members: Place[];
   address: string;
 
-  constructor(cluster: Cluster, keyPrefix: string, timeout: number) {
+  constructor(owner: Cluster, options: ClusterOptions, keyPrefix: string, timeout: number) {
     this.keyPrefix = keyPrefix;
-    this.owner = cluster;
+    this.owner = owner;
+    this.#options = options;
     this.#timeout = timeout;
-    this.#members = [...cluster.masters];
-    this.address = this.#members.map(addressOf).join(", ");
+    this.#members = [...owner.masters ?? []];
+    this.address = this.#roots.join(", ");
   }
 
   get password(): string | undefined {
-    return this.owner._options.defaults?.password;
+    return this.#options.defaults?.password;
+  }
+
+  get place(): string {
+    return `${this.#roots}/0/${this.keyPrefix}`;
+  }
+
+  recipe(): Recipe {
+    const { rootNodes, defaults, RESP, nodeAddressMap } = this.#options;
+    const options = {
+      rootNodes: rootNodes.map(essentialsOf),
+      defaults: essentialsOf(defaults),
+      RESP,
+      nodeAddressMap: cloneable("nodeAddressMap", nodeAddressMap),
+    };
+    return { kind: "cluster", keyPrefix: this.keyPrefix, options };
   }
 
   async locate(key: string, signal: AbortSignal): Promise<Node> {
@@ -61,50 +73,40 @@ export class ClusterEndpoint implements Endpoint {
     };
   }
 
+  get #roots(): string[] {
+    return this.#options.rootNodes.map((root) => addressOf(placeOf(root))).sort();
+  }
+
   #node(place: Place): Node {
-    const address = addressOf(place), { nodeAddressMap: map } = this.owner._options;
-    const { host, port } = (typeof map === "function" ? map(address) : map?.[address]) ?? place;
-    const client = this.owner.nodeByAddress.get(address)?.client;
+    const { host, port } = mapped(place, this.#options.nodeAddressMap);
+    const client = this.owner.nodeByAddress?.get(`${place.host}:${place.port}`)?.client;
     const shared = client?.isReady && canShare(client) ? client : undefined;
     return { shared, create: (timeout) => this.#create({ socket: { host, port } }, timeout) };
   }
 
   #create(options: ClientOptions, timeout: number): Client {
-    const { defaults, RESP } = this.owner._options;
+    const { defaults, RESP } = this.#options;
     const socket = { ...defaults?.socket, ...options.socket };
-    return newClient({ ...defaults, ...options, ...{ socket, RESP } }, timeout);
+    return newClient({ ...defaults, ...options, socket, RESP }, timeout);
   }
 
-  /** The first answer of any node but the `suspect`. */
-  async #masterOf(slot: number, signal: AbortSignal, suspect?: string): Promise<Place> {
-    const members = this.#members.filter((place) => addressOf(place) !== suspect);
-    const start = Math.floor(Math.random() * members.length);
-    const sources = [...members.slice(start), ...members.slice(0, start)]
-      .map((place) => ({ node: this.#node(place), host: place.host }))
+  /** It asks any node but the `suspect`: first those that the user's client is connected to. */
+  #masterOf(slot: number, signal: AbortSignal, suspect?: string): Promise<Place> {
+    const start = Math.floor(Math.random() * this.#members.length);
+    const members = [...this.#members.slice(start), ...this.#members.slice(0, start)]
+      .map((place) => ({ place, node: this.#node(place) }))
       .sort((a, b) => Number(!a.node.shared) - Number(!b.node.shared));
-    for (const root of this.owner._options.rootNodes) {
-      const host = root.socket?.host ?? (root.url ? new URL(root.url).hostname : "localhost");
-      sources.push({ node: { create: (timeout) => this.#create(root, timeout) }, host });
-    }
-    const questions = new Questions(this.#timeout);
-    const stop = () => questions.stop();
-    signal.addEventListener("abort", stop);
-    try {
-      const answers: Promise<Place>[] = [];
-      for (const { node, host } of sources) {
-        signal.throwIfAborted();
-        const answer = questions.askSlots(node).then((ranges) => this.#read(ranges, slot, host));
-        answers.push(answer);
-        const failed = answer.catch(() => undefined);
-        const master = await Promise.race([Promise.any(answers), failed, questions.headStart()])
-          .catch(() => undefined);
-        if (master) return master;
-      }
-      return await Promise.any(answers).catch(({ errors }) => Promise.reject(errors[0]));
-    } finally {
-      signal.removeEventListener("abort", stop);
-      stop();
-    }
+    const roots = this.#options.rootNodes.map((root) => ({
+      place: placeOf(root),
+      node: { create: (timeout: number) => this.#create(root, timeout) },
+    }));
+    const sources = [...members, ...roots]
+      .filter(({ place }) => addressOf(place) !== suspect)
+      .map(({ place, node }) => ({
+        node,
+        read: (reply: unknown) => this.#read(reply as SlotRange[], slot, place.host),
+      }));
+    return survey(sources, ["CLUSTER", "SLOTS"], { timeout: this.#timeout, signal });
   }
 
   /** A node that gives no host for another means its `own`. */
@@ -116,34 +118,6 @@ export class ClusterEndpoint implements Endpoint {
     const members = ranges.flatMap(placesOf).map((place) => [addressOf(place), place] as const);
     this.#members = [...new Map(members).values()];
     return placesOf(range)[0];
-  }
-}
-
-/** The connections and timers of one search, which end with it. */
-class Questions {
-  readonly #timeout: number;
-  readonly #connections: Connection[] = [];
-  #timer: ReturnType<typeof setTimeout> | undefined;
-
-  constructor(timeout: number) {
-    this.#timeout = timeout;
-  }
-
-  async askSlots(node: Node): Promise<SlotRange[]> {
-    const connection = new Connection(node, { timeout: this.#timeout, borrow: true });
-    this.#connections.push(connection);
-    await connection.connect();
-    return await connection.send(["CLUSTER", "SLOTS"]) as SlotRange[];
-  }
-
-  headStart(): Promise<void> {
-    clearTimeout(this.#timer);
-    return new Promise((resolve) => this.#timer = setTimeout(resolve, HEAD_START_MS));
-  }
-
-  stop(): void {
-    clearTimeout(this.#timer);
-    for (const connection of this.#connections) connection.destroy();
   }
 }
 

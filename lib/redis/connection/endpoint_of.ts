@@ -1,9 +1,9 @@
-import { canShare, type Client, copyOf, joinAddress } from "./client.ts";
+import type { Client } from "./client.ts";
 import { type Cluster, ClusterEndpoint } from "./cluster.ts";
-import type { Endpoint } from "./endpoint.ts";
-import { isReply } from "./fate.ts";
-import { type Sentinel, sentinelEndpoint } from "./sentinel.ts";
-import { urlEndpoint } from "./url.ts";
+import type { Endpoint, Owner } from "./endpoint.ts";
+import { type ClusterOptions, type Recipe, withBuffers } from "./recipe.ts";
+import { optionsOf, type Sentinel, SentinelEndpoint } from "./sentinel.ts";
+import { clientEndpoint, optionsEndpoint, urlEndpoint } from "./single.ts";
 
 /**
  * A connected client from `createClient`, `createCluster` or `createSentinel` of `@redis/client` or
@@ -18,7 +18,7 @@ export interface RedisClientLike {
   duplicate(): unknown;
 }
 
-type AnyClient = Client & Cluster & Sentinel & { readonly _keyPrefix?: unknown };
+type AnyClient = Client & Cluster & Sentinel & { _keyPrefix?: unknown; _options?: ClusterOptions };
 
 export function endpointOf(server: unknown, timeout: number, action = "open deque"): Endpoint {
   if (typeof server === "string" || server instanceof URL) return urlEndpoint(action, `${server}`);
@@ -34,33 +34,17 @@ export function endpointOf(server: unknown, timeout: number, action = "open dequ
   }
   if (!client.isOpen) throw new TypeError(`Cannot ${action}: call the client's connect() first`);
   const keyPrefix = String(client._keyPrefix ?? "");
-  if (client.masters) return new ClusterEndpoint(client, keyPrefix, timeout);
-  return "getMasterNode" in (client as object)
-    ? sentinelEndpoint(client, keyPrefix)
-    : clientEndpoint(client, keyPrefix);
+  if (client.masters) return new ClusterEndpoint(client, client._options!, keyPrefix, timeout);
+  if (!client.getMasterNode) return clientEndpoint(client, keyPrefix);
+  return new SentinelEndpoint(client, optionsOf(client), keyPrefix, timeout);
 }
 
-function clientEndpoint(client: Client, keyPrefix: string): Endpoint {
-  const { socket, password } = client.options;
-  let database: number | undefined;
-  return {
-    address: socket?.path ?? joinAddress(socket?.host, socket?.port),
-    keyPrefix,
-    owner: client,
-    password,
-    async locate() {
-      database ??= await selectedDatabase(client);
-      const create = (timeout: number) => copyOf(client, timeout, database);
-      return { shared: canShare(client) ? client : undefined, create };
-    },
-  };
-}
-
-/** The options do not show a `select`, so the server is asked, if the ACL allows. */
-async function selectedDatabase(client: Client): Promise<number> {
-  if (!client.isReady) throw new Error("the client is not connected");
-  const info = await client.sendCommand(["CLIENT", "INFO"]).catch((error) => {
-    if (!isReply(error)) throw error;
-  });
-  return Number(/ db=(\d+)/.exec(String(info))?.[1] ?? client.options.database ?? 0);
+/** Its connections keep the thread alive only while a call is in flight. */
+export function endpointFrom(recipe: Recipe, timeout: number): Endpoint {
+  const owner: Owner = { isOpen: true };
+  if (typeof recipe === "string") return { ...urlEndpoint("open deque", recipe), owner };
+  const { kind, options, keyPrefix } = withBuffers(recipe);
+  if (kind === "cluster") return new ClusterEndpoint(owner, options, keyPrefix, timeout);
+  if (kind === "sentinel") return new SentinelEndpoint(owner, options, keyPrefix, timeout);
+  return { ...optionsEndpoint(options, keyPrefix), owner };
 }

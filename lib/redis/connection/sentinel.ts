@@ -1,38 +1,96 @@
 // A Sentinel client sends a command again when its connection is lost, which would repeat a push
-// or lose a popped element. So it only says who the master is, and the connection is ours.
+// or lose a popped element. So only its options are used, and the Sentinels are asked from here.
 
-import { type Client, copyOf, joinAddress } from "./client.ts";
-import type { Endpoint } from "./endpoint.ts";
+import { addressOf, type ClientOptions, mapped, newClient, type Place } from "./client.ts";
+import type { Node } from "./connection.ts";
+import type { Endpoint, Owner } from "./endpoint.ts";
+import { cloneable, essentialsOf, type Recipe, type SentinelOptions } from "./recipe.ts";
+import { survey } from "./survey.ts";
 
-export interface Sentinel {
-  readonly isOpen: boolean;
-  getMasterNode(): { host: string; port: number } | undefined;
-  /** Waits for a connection to the master. Nothing else shows the options that it is made with. */
-  _execute<R>(isReadonly: boolean, use: (master: Client) => R): Promise<R>;
+export interface Sentinel extends Owner {
+  getMasterNode?(): Place | undefined;
 }
 
-export function sentinelEndpoint(sentinel: Sentinel, keyPrefix: string): Endpoint {
-  let master: Client | undefined;
-  /** It cannot be cancelled, so those who give up and come back share it. */
-  let search: Promise<Client> | undefined;
-  return {
-    get address() {
-      const node = master?.options.socket ?? sentinel.getMasterNode();
-      return node ? joinAddress(node.host, node.port) : "the Sentinels' master";
-    },
-    keyPrefix,
-    owner: sentinel,
-    get password() {
-      return master?.options.password;
-    },
-    async locate() {
-      if (!master?.isReady) {
-        search ??= sentinel._execute(false, (client) => client).finally(() => search = undefined);
-        master = await search;
-      }
-      const found = master;
-      // The Sentinel client closes its connection to a master as soon as it learns of the next.
-      return { create: (timeout) => copyOf(found, timeout), isDeposed: () => !found.isOpen };
-    },
+/** A Sentinel client shows its options only to the constructor that its `duplicate` calls. */
+export function optionsOf(sentinel: { duplicate(overrides: object): unknown }): SentinelOptions {
+  const constructor = function (options: SentinelOptions) {
+    return options;
   };
+  const heir = Object.create(Object.create(sentinel, { constructor: { value: constructor } }));
+  return heir.duplicate({});
+}
+
+export class SentinelEndpoint implements Endpoint {
+  readonly keyPrefix: string;
+  readonly owner: Sentinel;
+  readonly #options: SentinelOptions;
+  readonly #timeout: number;
+  address: string;
+
+  constructor(owner: Sentinel, options: SentinelOptions, keyPrefix: string, timeout: number) {
+    this.keyPrefix = keyPrefix;
+    this.owner = owner;
+    this.#options = options;
+    this.#timeout = timeout;
+    this.address = options.sentinelRootNodes.map(addressOf).join(", ");
+  }
+
+  get password(): string | undefined {
+    return this.#options.nodeClientOptions?.password;
+  }
+
+  get place(): string {
+    const { name, sentinelRootNodes, nodeClientOptions } = this.#options;
+    const roots = sentinelRootNodes.map(addressOf).sort();
+    return `${name}@${roots}/${nodeClientOptions?.database ?? 0}/${this.keyPrefix}`;
+  }
+
+  recipe(): Recipe {
+    const { name, sentinelRootNodes, RESP, ...rest } = this.#options;
+    const options = {
+      name,
+      sentinelRootNodes,
+      RESP,
+      nodeClientOptions: essentialsOf(rest.nodeClientOptions),
+      sentinelClientOptions: essentialsOf(rest.sentinelClientOptions),
+      nodeAddressMap: cloneable("nodeAddressMap", rest.nodeAddressMap),
+    };
+    return { kind: "sentinel", keyPrefix: this.keyPrefix, options };
+  }
+
+  async locate(_key: string, signal: AbortSignal): Promise<Node> {
+    const master = await this.#master(signal);
+    const address = this.address = addressOf(master), believed = this.#believed();
+    return {
+      ...this.#node(master, this.#options.nodeClientOptions),
+      // An old master takes writes for seconds after the user's client has heard of the new one.
+      isDeposed: () => ![undefined, believed, address].includes(this.#believed()),
+      askIfDeposed: async (signal) => addressOf(await this.#master(signal)) !== address,
+    };
+  }
+
+  #believed(): string | undefined {
+    const master = this.owner.getMasterNode?.();
+    return master && addressOf(master);
+  }
+
+  #master(signal: AbortSignal): Promise<Place> {
+    const { name, sentinelRootNodes, sentinelClientOptions, nodeAddressMap } = this.#options;
+    const read = (reply: unknown) => {
+      if (!Array.isArray(reply)) throw new Error(`the Sentinels know no master called ${name}`);
+      return mapped({ host: String(reply[0]), port: Number(reply[1]) }, nodeAddressMap);
+    };
+    const sources = sentinelRootNodes
+      .map((root) => ({
+        node: this.#node(mapped(root, nodeAddressMap), sentinelClientOptions),
+        read,
+      }));
+    const question = ["SENTINEL", "GET-MASTER-ADDR-BY-NAME", name];
+    return survey(sources, question, { timeout: this.#timeout, signal });
+  }
+
+  #node({ host, port }: Place, options: ClientOptions = {}): Node {
+    const socket = { ...options.socket, host, port }, { RESP } = this.#options;
+    return { create: (timeout) => newClient({ RESP, ...options, socket }, timeout) };
+  }
 }

@@ -1,5 +1,6 @@
 import { describe } from "../../internal/arguments.ts";
 import { ELT_TYPES, type EltType } from "../../codec/elt_type.ts";
+import type { Buffer } from "../../runtime/server_side.ts";
 import type { Argument } from "../connection/client.ts";
 import type { Connection } from "../connection/connection.ts";
 import type { Endpoint } from "../connection/endpoint.ts";
@@ -26,6 +27,8 @@ interface RunOptions {
 
 /** The keys of one deque, and the connections to them. */
 export class Store {
+  readonly endpoint: Endpoint;
+  readonly serverTimeout: number;
   readonly #name: string;
   readonly #stem: string;
   readonly #keys: string[];
@@ -41,6 +44,8 @@ export class Store {
   #watchedGeneration = 0;
 
   constructor(endpoint: Endpoint, name: string, serverTimeout: number) {
+    this.endpoint = endpoint;
+    this.serverTimeout = serverTimeout;
     this.#name = name;
     this.#stem = stemOf(endpoint.keyPrefix, name);
     this.#keys = Object.keys(KEY_KINDS).map((key) => this.#stem + key);
@@ -93,6 +98,11 @@ export class Store {
     return stored;
   }
 
+  /** In place of `open`, for a deque that is known to exist. It makes no call. */
+  assume({ eltType, cap }: Settings): void {
+    this.#signature = `${FORMAT_VERSION} ${eltType} ${cap}`;
+  }
+
   /** One round trip, and one atomic step. */
   run<Reply>(
     action: string,
@@ -137,13 +147,18 @@ export class Store {
 
   /** Blocks until there is a signal after `lastId`, for `milliseconds` or BLOCK_MS at most. */
   async awaitSignal(lastId: Argument, milliseconds: number): Promise<void> {
-    // The other connection may be left with a server that is no longer the master.
-    if (this.#watchedGeneration !== this.#link.generation) this.#blockingLink.reset();
-    this.#watchedGeneration = this.#link.generation;
     const limit = String(Math.min(milliseconds, BLOCK_MS));
-    const command = ["XREAD", "BLOCK", limit, "STREAMS", `${this.#stem}signal`, lastId];
-    const send = (connection: Connection) => connection.send(command);
-    await this.#blockingLink.call({ action: "wait", effect: "none", send });
+    await this.#block(["XREAD", "BLOCK", limit, "STREAMS", `${this.#stem}signal`, lastId]);
+  }
+
+  /**
+   * Removes up to `count` elements, or gives none after BLOCK_MS. It is for a deque without leases
+   * or a cap, whose elements are sent again if they are lost: an outage can lose some.
+   */
+  async popBlocking(count: number): Promise<Buffer[]> {
+    const from = ["1", this.itemsKey, "LEFT", "COUNT", String(count)];
+    const reply = await this.#block(["BLMPOP", String(BLOCK_MS / 1000), ...from]);
+    return (reply as [key: Buffer, elements: Buffer[]] | null)?.[1] ?? [];
   }
 
   async disconnect(): Promise<void> {
@@ -151,6 +166,14 @@ export class Store {
     const closing = [this.#link.close(), this.#blockingLink.close({ abandon: true })];
     this.#lifetime.abort();
     await Promise.all(closing);
+  }
+
+  #block(command: Argument[]): Promise<unknown> {
+    // The blocking connection may be left with a server that is no longer the master.
+    if (this.#watchedGeneration !== this.#link.generation) this.#blockingLink.reset();
+    this.#watchedGeneration = this.#link.generation;
+    const send = (connection: Connection) => connection.send(command);
+    return this.#blockingLink.call({ action: "wait", effect: "none", send });
   }
 
   #sendDeferred(): void {
