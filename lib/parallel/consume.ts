@@ -6,16 +6,17 @@ import { putBack } from "../dist_deque/idle.ts";
 import { checkSignal, resultsOf, runGroup, schedulerFor } from "../locale/dispatch.ts";
 import { defineJob, type JobContext } from "../locale/jobs.ts";
 import { Cancellation, explainTaskError, loadTask, type Task, taskCode } from "../locale/task.ts";
-import { pack, packThrown, survey, unpack } from "../locale/transport/parcel.ts";
+import { loadCarriers, pack, packThrown, survey, unpack } from "../locale/transport/parcel.ts";
 import type { Request, TaskCode } from "../locale/transport/protocol.ts";
 import { calling } from "./compute/call.ts";
 import { consumeOn, type Until } from "./consumer.ts";
+import { Borrower, type LendingDeque, lends } from "./machines/consume.ts";
 import { seatsFor } from "./threads/transport.ts";
 
 /** What {@linkcode consume} works on, and for how long. */
 export interface ConsumeOptions<T> {
   /** Where the elements come from. */
-  deque: DistDeque<T>;
+  deque: DistDeque<T> | LendingDeque<T>;
   /** Rejects the call at once with its reason. No task starts afterwards. */
   signal?: AbortSignal;
   /** With `"closed"` it waits for elements until the deque is closed and empty. */
@@ -30,7 +31,8 @@ type Briefing = [deque: DistDeque<unknown>, active: Int32Array, until: Until, ..
  * Pops elements from the front of `deque` and runs `task(element, ...args)` for each, on the
  * threads of its `targetLocales`, until it is empty and no task is running. Tasks may add more
  * work. After a failure it rejects with an `AggregateError`, whose `elements` are those that failed.
- * The rest stay in the deque, and that of a cancelled task goes back to its front.
+ * The rest stay in the deque, and that of a cancelled task goes back to its front. The elements
+ * of a `RedisDeque` run on all locales, and one from a lost machine runs again.
  *
  * @example
  * ```ts
@@ -46,15 +48,19 @@ type Briefing = [deque: DistDeque<unknown>, active: Int32Array, until: Until, ..
  * ```
  */
 export async function consume<T, A extends unknown[]>(
-  deque: DistDeque<T> | ConsumeOptions<T>,
+  deque: DistDeque<T> | LendingDeque<T> | ConsumeOptions<T>,
   task: Task<NoInfer<[element: T, ...args: A]>, unknown>,
   ...args: A
 ): Promise<void> {
   const action = "run consume";
-  const { deque: work, signal, until = "empty" } = optionsOf(action, deque);
+  const { deque: work, signal, until = "empty" } = optionsOf<T>(action, deque);
   const scheduler = schedulerFor(action);
   const code = taskCode(action, task);
   survey(args, "arguments");
+  if (!(work instanceof DistDeque)) {
+    const call = { code, args, until, signal };
+    return await new Borrower(work).run(scheduler, seatsFor(action, work), call);
+  }
   const parcel = pack([work, newCounters(1), until, ...args], "arguments");
   const jobs = seatsFor(action, work).map(({ id }) => {
     return { locale: id, request: [CONSUME_JOB, ...code, ...parcel] satisfies Request };
@@ -72,20 +78,23 @@ export async function consume<T, A extends unknown[]>(
   }
 }
 
-function optionsOf<T>(action: string, given: DistDeque<T> | ConsumeOptions<T>): ConsumeOptions<T> {
+function optionsOf<T>(action: string, given: unknown): ConsumeOptions<T> {
   const options = isObject(given) && "deque" in given ? given : { deque: given };
   checkOptions(action, options, ["deque", "signal", "until"]);
   const { deque, signal, until = "empty" } = options as ConsumeOptions<T>;
-  if (!(deque instanceof DistDeque)) {
-    throw new TypeError(`Cannot ${action}: expected a DistDeque, received ${describe(deque)}`);
+  if (!(deque instanceof DistDeque || lends(deque))) {
+    throw new TypeError(
+      `Cannot ${action}: expected a DistDeque or a RedisDeque, received ${describe(deque)}`,
+    );
   }
   checkSignal(action, signal);
   checkChoice(action, "until", until, ["empty", "closed"]);
-  return options;
+  return options as ConsumeOptions<T>;
 }
 
 async function consumeInJob(body: unknown[], job: JobContext): Promise<void> {
   const code = body.slice(0, 2) as TaskCode;
+  await loadCarriers(body.slice(2));
   const [deque, active, until, ...args] = unpack(body.slice(2)) as Briefing;
   const task = calling(await loadTask(...code), 1, args);
 

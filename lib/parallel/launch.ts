@@ -1,11 +1,13 @@
 // Turns a source and a chain of calls into a plan, and runs it.
 
 import { isObject } from "../internal/objects.ts";
+import { isElsewhere } from "../locale/locale.ts";
 import { taskCode } from "../locale/task.ts";
 import { pack, survey } from "../locale/transport/parcel.ts";
 import type { Scheduler } from "../locale/transport/protocol.ts";
 import { ENDS, mayYield, walks } from "./compute/operations.ts";
 import type { EndKind, Operation, Plan, StageKind } from "./compute/plan.ts";
+import { acrossMachines } from "./machines/transport.ts";
 import type { Feed } from "./run/feed.ts";
 import { Run, type RunOptions } from "./run/run.ts";
 import type { Sink } from "./run/sinks.ts";
@@ -43,7 +45,8 @@ export interface Launch<R> extends RunOptions {
 
 export function launch<R>(what: Launch<R>): Promise<R> {
   const { caller, scheduler, source, feed, sink } = what;
-  const transport = onThreads(scheduler, seatsFor(`run ${caller}`, source));
+  const seats = seatsFor(`run ${caller}`, source);
+  const transport = (seats.some(isElsewhere) ? acrossMachines : onThreads)(scheduler, seats);
   return new Run(planOf(what), { feed, sink, transport }, what).execute();
 }
 

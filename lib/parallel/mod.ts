@@ -5,3 +5,4 @@ export type { Progress } from "./run/progress.ts";
 export { sharedArray, type TypedArrayClass } from "./shared_array.ts";
 export { sort } from "./sort/sort.ts";
 export type { Flattened, KeyOf, Loosened, Parallel, ParallelOptions, ValueOf } from "./types.ts";
+export type { LendingDeque } from "./machines/consume.ts";

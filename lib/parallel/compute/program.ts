@@ -3,7 +3,7 @@
 
 import { checkCancel, isCancelled } from "../../sync/supervision.ts";
 import { explainTaskError } from "../../locale/task.ts";
-import { unpack } from "../../locale/transport/parcel.ts";
+import { loadCarriers, unpack } from "../../locale/transport/parcel.ts";
 import { packBatch, unpackBatch } from "../data/batch.ts";
 import { weigh } from "../data/weigh.ts";
 import { Chain } from "./chain.ts";
@@ -11,7 +11,7 @@ import { watchCopies } from "./copy_guard.ts";
 import { ENDS } from "./operations.ts";
 import type { Chunk, Elements, Piece, Plan, Report, Spare } from "./plan.ts";
 import { newReport } from "./plan.ts";
-import { Decision, type Host, Misuse } from "./step.ts";
+import { Decision, type Host, Misuse, RECALL, type Surplus } from "./step.ts";
 
 /** An accumulator may hold on to slices of its input, so it is closed after this much. */
 const MAX_INPUT_BYTES = 64 * 2 ** 20;
@@ -31,8 +31,8 @@ export interface Outlet {
 export class Program implements Host {
   readonly plan: Plan;
   readonly idle: Int32Array;
-  /** Once true, later chunks cannot matter. */
-  decided = false;
+  /** Chunks from here on cannot matter. An earlier one may still come, from a lost machine. */
+  #decidedAt = Infinity;
   #report = newReport();
   readonly #outlet: Outlet;
   readonly #copiesChanged: () => boolean;
@@ -43,6 +43,7 @@ export class Program implements Host {
 
   /** Call `release` when it is no longer needed. */
   static async load(plan: Plan, outlet: Outlet): Promise<Program> {
+    await loadCarriers(plan.args);
     const args = unpack(plan.args) as unknown[][];
     const program = new Program(plan, outlet, args);
     program.#chain = await Chain.borrow(program, args);
@@ -58,6 +59,10 @@ export class Program implements Host {
 
   release(): void {
     this.#chain.release();
+  }
+
+  get decided(): boolean {
+    return this.#decidedAt < Infinity;
   }
 
   /** Whether the report has something that should stop the run. */
@@ -76,9 +81,12 @@ export class Program implements Host {
     checkCancel();
     await this.#explained(async () => {
       if (chunk.kind === "merge") {
-        const merged = await this.#chain.accumulator.merge!(chunk.partials);
-        this.#report.merged = pieceOf(merged, 0, 0);
-      } else if (!this.decided) await this.#fold(chunk);
+        const { accumulator } = this.#chain;
+        const merger = accumulator.merge ? accumulator : ENDS[this.plan.end.kind];
+        this.#report.merged = pieceOf(await merger.merge!(chunk.partials), 0, 0);
+      } else if ((chunk.kind === "spare" ? 0 : chunk.start) < this.#decidedAt) {
+        await this.#fold(chunk);
+      }
     });
     if (chunk.kind === "elements") this.#report.elements += chunk.end - chunk.start;
     else this.#report.errands++;
@@ -96,10 +104,16 @@ export class Program implements Host {
     if (this.#copiesChanged()) this.#report.lostWrites = true;
   }
 
-  offer(stage: number, split: () => unknown[]): void {
-    if (!this.#outlet.wantsWork()) return;
-    this.#report.spares.push({ kind: "spare", stage, nodes: packBatch(split(), "elements") });
-    this.#outlet.send();
+  offer(stage: number, surplus: Surplus): void {
+    const give = (nodes: unknown[]) =>
+      this.#report.spares.push({ kind: "spare", stage, nodes: packBatch(nodes, "elements") });
+    const parts = this.idle[0] - RECALL;
+    if (parts > 0) {
+      Map.groupBy(surplus.takeAll(), (_, index) => index % parts).forEach(give);
+    } else if (surplus.size > 1 && this.#outlet.wantsWork()) {
+      give(surplus.split());
+      this.#outlet.send();
+    }
   }
 
   spill(partial: unknown): void {
@@ -149,7 +163,7 @@ export class Program implements Host {
     const partial = thrown instanceof Decision ? thrown.partial : failed!(this.#explain(thrown));
     const { start, end } = this.#open!;
     this.#open = undefined;
-    this.decided = true;
+    this.#decidedAt = this.plan.ordered ? start : 0;
     this.#report.pieces.push({ ...pieceOf(partial, start, end), decisive: true });
   }
 

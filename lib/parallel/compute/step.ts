@@ -13,13 +13,25 @@ export type Step<A = unknown> = (accumulator: A, element: unknown) => A | Promis
 /** A task with its arguments in place. It gives a `Promise` for any thenable. */
 export type Call = (first?: unknown, second?: unknown) => unknown;
 
+/** `idle` holds this plus `n` while every walk is to stop, and give its nodes away in `n` parts. */
+export const RECALL = 2 ** 16;
+
+/** The nodes that a walk has not visited, as far as others may have them. */
+export interface Surplus {
+  readonly size: number;
+  /** Removes at least one of two or more nodes, and about half of the work. */
+  split(): unknown[];
+  /** Removes them all, in an order in which the walk could go on. */
+  takeAll(): unknown[];
+}
+
 /** The run that a chain is serving. */
 export interface Host {
   readonly plan: Plan;
   /** Element 0 is above 0 while a thread may be idle. */
   readonly idle: Int32Array;
-  /** Gives the nodes that `split` returns to an idle thread, if this is a good time. */
-  offer(stage: number, split: () => unknown[]): void;
+  /** Gives some of the nodes to an idle thread, if this is a good time, or all in a recall. */
+  offer(stage: number, nodes: Surplus): void;
   /** Sends a partial result in the middle of a chunk. */
   spill(partial: unknown): void;
   /** Resolves when there is room for more results. */

@@ -11,10 +11,12 @@ export interface Work {
   readonly drained: boolean;
   /** It has failed or has its answer. Workers should stop at once. */
   readonly stopped: boolean;
+  /** While above 0, each worker stops its walk, and reports its nodes as this many spares. */
+  readonly recall?: number;
   /** Is called when a claim that failed may succeed, or any of the above may have changed. */
   onChange: (() => void) | undefined;
   /**
-   * A chunk of at most `count` elements for `worker`, if there is one now. A worker must compute its
+   * A chunk of at most `count` elements for `worker`, if there is one now. A worker computes its
    * chunks in the order of its claims. With `ahead` it has work already, and takes no short chunk.
    */
   claim(worker: number, count: number, ahead: boolean): Chunk | undefined;
@@ -24,7 +26,7 @@ export interface Work {
    */
   claimAll(): Elements | undefined;
   /** Each chunk must be reported exactly once, and one chunk's reports in order. */
-  deliver(report: Report): void;
+  deliver(report: Report, worker?: number): void;
   /** Whether a worker in the middle of the chunk that starts at `position` may make more results. */
   hasRoom(position: number): boolean;
   /** Stops it. Only the first failure counts. */

@@ -3,6 +3,7 @@ import { checkSharedMemory } from "../../runtime/platform.ts";
 import { schedulerOrAutomatic } from "../../locale/automatic.ts";
 import { resultsOf, runGroup } from "../../locale/dispatch.ts";
 import { defineJob } from "../../locale/jobs.ts";
+import { isElsewhere } from "../../locale/locale.ts";
 import type { Request } from "../../locale/transport/protocol.ts";
 import { allocate, builtInClassOf, isTypedArray, type TypedArray } from "../data/typed_array.ts";
 import { seatsFor } from "../threads/transport.ts";
@@ -15,7 +16,7 @@ const MIN_BLOCK = 2 ** 15;
 defineJob(SORT_JOB, ([job, block]) => JOBS[job as Job](block as Block));
 
 /**
- * Sorts a typed array in place, on all threads, into the order of its own `sort`: ascending, with
+ * Sorts a typed array in place, on all threads of this machine, into the order of its own `sort`: ascending, with
  * `-0` before `0` and `NaN` last. It takes twice the array's memory besides, and O(n) time. The
  * array is read when the call is made and written when it ends.
  *
@@ -48,7 +49,8 @@ async function radixSorted(array: TypedArray): Promise<TypedArray> {
   checkSharedMemory(action);
   const scheduler = schedulerOrAutomatic(action);
   const { length } = array, Class = builtInClassOf(array), layout = layoutOf(array);
-  const seats = seatsFor(action, array).slice(0, Math.floor(length / MIN_BLOCK));
+  const seats = seatsFor(action, array).filter((locale) => !isElsewhere(locale))
+    .slice(0, Math.floor(length / MIN_BLOCK));
   const edge = (block: number) => Math.floor(length * block / seats.length);
   let [from, to] = [0, 1].map(() => allocate<TypedArray>(Class, length, true));
   from.set(array);

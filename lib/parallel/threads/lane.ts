@@ -6,6 +6,7 @@ import { isCancelled } from "../../sync/supervision.ts";
 import { defineJob, type JobContext } from "../../locale/jobs.ts";
 import { ENDS, walks } from "../compute/operations.ts";
 import { type Outlet, Program } from "../compute/program.ts";
+import { RECALL } from "../compute/step.ts";
 import { Pace } from "../run/pace.ts";
 import { type Briefing, type FromLane, LANE_JOB, type Table, type ToLane } from "./protocol.ts";
 
@@ -59,7 +60,7 @@ class Lane implements Outlet {
 
   wantsWork(): boolean {
     const now = performance.now(), idle = readCounter(this.idle, 0);
-    if (now < this.#nextGiftAt || idle <= 0) return false;
+    if (now < this.#nextGiftAt || idle <= 0 || idle > RECALL) return false;
     this.#nextGiftAt = now + GIFT_MS;
     return replaceCounter(this.idle, 0, idle, idle - 1);
   }

@@ -8,14 +8,13 @@ import { newCounters, setCounter } from "../../sync/counters.ts";
 import { resultsOf, type RunningGroup, startGroup } from "../../locale/dispatch.ts";
 import type { Outcome, Request, Scheduler } from "../../locale/transport/protocol.ts";
 import { keepsRuns, walks } from "../compute/operations.ts";
+import { RECALL } from "../compute/step.ts";
 import { Pace } from "../run/pace.ts";
 import type { Work } from "../run/work.ts";
 import { type Briefing, type FromLane, LANE_JOB, type Table, type ToLane } from "./protocol.ts";
 
-/** Long enough that the two messages of a chunk cost little. */
-const CHUNK_MS = 8;
-/** A lane gets its next chunk early only while they take less than this, lest it sit on much work. */
-const AHEAD_MS = 3 * CHUNK_MS;
+/** A lane gets its next chunk early unless they take this many times too long: it would sit on it. */
+const AHEAD_LIMIT = 3;
 /** A lane claims at least so many chunks, in case the costly elements are all in one place. */
 const MIN_CHUNKS = 64;
 /** Lanes with nothing to do give up their threads: at once for queued tasks, or else after this. */
@@ -33,6 +32,7 @@ export class Shift {
   readonly #work: Work;
   readonly #seats: readonly Locale[];
   readonly #lanes: LaneState[];
+  readonly #aheadMs: number;
   readonly #idle: Int32Array | undefined;
   #group!: RunningGroup;
   #dismissed = false;
@@ -42,12 +42,13 @@ export class Shift {
   #serving = false;
   #serveAgain = false;
 
-  /** There is a lane for each of `seats`, on that locale. */
-  constructor(work: Work, seats: readonly Locale[]) {
+  /** There is a lane for each of `seats`, on that locale. A chunk should take `chunkMs`. */
+  constructor(work: Work, seats: readonly Locale[], chunkMs: number) {
     this.#work = work;
     this.#seats = seats;
+    this.#aheadMs = AHEAD_LIMIT * chunkMs;
     this.#lanes = seats.map(() => ({
-      pace: new Pace(CHUNK_MS),
+      pace: new Pace(chunkMs),
       chunks: undefined,
       pausedAt: undefined,
     }));
@@ -84,11 +85,11 @@ export class Shift {
     const lane = this.#lanes[index];
     switch (message[0]) {
       case "report":
-        return this.#work.deliver(message[1]);
+        return this.#work.deliver(message[1], index);
       case "computed":
         lane.chunks!--;
         if (message[2] > 0) lane.pace.record(message[2], message[3]);
-        return this.#work.deliver(message[1]);
+        return this.#work.deliver(message[1], index);
       case "ready":
         lane.chunks = 0;
         return this.#serve();
@@ -127,10 +128,12 @@ export class Shift {
       if (lane.chunks === 0) this.#feed(index, false);
     });
     // In a walk, the chunk in hand may last to the end, and spare nodes keep the others busy.
-    if (this.#idle) setCounter(this.#idle, 0, lanes.filter(({ chunks }) => chunks === 0).length);
-    else {
+    if (this.#idle) {
+      const idle = lanes.filter(({ chunks }) => chunks === 0).length;
+      setCounter(this.#idle, 0, work.recall ? RECALL + work.recall : idle);
+    } else {
       lanes.forEach(({ chunks, pace }, index) => {
-        if (chunks === 1 && pace.lastMs < AHEAD_MS) this.#feed(index, true);
+        if (chunks === 1 && pace.lastMs < this.#aheadMs) this.#feed(index, true);
       });
     }
     if (work.drained && lanes.some(({ chunks }) => chunks !== undefined)) this.#dismiss();

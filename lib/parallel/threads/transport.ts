@@ -7,13 +7,20 @@ import type { Transport } from "../run/work.ts";
 import { defineLanes } from "./lane.ts";
 import { Shift } from "./shift.ts";
 
+/** Long enough that the two messages of a chunk cost little. */
+const CHUNK_MS = 8;
+
 defineLanes();
 
 /** Computes chunks on threads of this process, one for each of `seats`. */
-export function onThreads(scheduler: Scheduler, seats: readonly Locale[]): Transport {
+export function onThreads(
+  scheduler: Scheduler,
+  seats: readonly Locale[],
+  chunkMs = CHUNK_MS,
+): Transport {
   return {
     width: seats.length,
-    shift: (work) => new Shift(work, seats.slice(0, work.breadth)).run(scheduler),
+    shift: (work) => new Shift(work, seats.slice(0, work.breadth), chunkMs).run(scheduler),
   };
 }
 

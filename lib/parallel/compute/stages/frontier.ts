@@ -1,16 +1,15 @@
 // The nodes that a walk has found and not yet visited.
 
+import type { Surplus } from "../step.ts";
+
 /** The most nodes given away at once. */
 const MAX_GIFT = 1024;
 
-export interface Frontier {
-  readonly size: number;
+export interface Frontier extends Surplus {
   /** Adds the children of the node that was taken last. */
   add(nodes: ArrayLike<unknown>): void;
   /** There must be a node. */
   take(): unknown;
-  /** Removes at least one of two or more nodes, and about half of the work. */
-  split(): unknown[];
   clear(): void;
 }
 
@@ -40,6 +39,10 @@ export class DepthFirst implements Frontier {
 
   split(): unknown[] {
     return takeAlternate(this.#stack);
+  }
+
+  takeAll(): unknown[] {
+    return this.#stack.splice(0).reverse();
   }
 
   clear(): void {
@@ -85,6 +88,12 @@ export class Fair implements Frontier {
     const gift = takeAlternate(this.#levels[this.#top]);
     this.size -= gift.length;
     return gift;
+  }
+
+  takeAll(): unknown[] {
+    const shallowestFirst = this.#levels.flatMap((level) => level.reverse());
+    this.clear();
+    return shallowestFirst;
   }
 
   clear(): void {

@@ -51,14 +51,10 @@ function walking(
   const { index, current, tick } = setting;
   let visited = 0;
 
-  function split(): unknown[] {
-    return frontier.split();
-  }
-
   // The children come first, so that a later stage which changes the node cannot change the walk.
   function visit(accumulator: unknown, found: unknown, node: unknown): unknown {
     frontier.add(Array.isArray(found) ? found : toList(found));
-    if (current.host.idle[0] > 0 && frontier.size > 1) current.host.offer(index, split);
+    if (current.host.idle[0] > 0) current.host.offer(index, frontier);
     if ((visited = (visited + 1) & 255) === 0) tick();
     return next(accumulator, node);
   }

@@ -1,0 +1,245 @@
+// The calling thread's side of a pipeline that spans machines. It answers each lane's want with a
+// chunk, and deals the chunks of a lost machine again.
+
+import type { Locale } from "../../internal/locale_directory.ts";
+import { checkCancel } from "../../sync/supervision.ts";
+import { resultOf, startGroup } from "../../locale/dispatch.ts";
+import { isElsewhere } from "../../locale/locale.ts";
+import { unpack } from "../../locale/transport/parcel.ts";
+import type { Request, Scheduler, Submission } from "../../locale/transport/protocol.ts";
+import { walks } from "../compute/operations.ts";
+import type { Work } from "../run/work.ts";
+import { Foreman } from "./foreman.ts";
+import { Ledger, type Loan, newLoan, poisonError } from "./ledger.ts";
+import { isLoss } from "./lost.ts";
+import { FOREMAN_JOB, type FromForeman, type ToForeman, type Want } from "./protocol.ts";
+
+/** A chunk that may have killed a machine waits this long for another, before it runs here. */
+const QUARANTINE_MS = 1000;
+
+/** A machine, and what it has asked for. */
+class Hand {
+  readonly wants = new Map<number, Want>();
+  readonly paused = new Set<number>();
+  readonly isHere: boolean;
+  job!: Submission;
+  /** Settles, and never rejects, when its foreman has ended. */
+  ended!: Promise<unknown>;
+  /** Whether it has been told to settle since its last chunk or commit. */
+  urged = false;
+  /** Whether its walk has run out of nodes. */
+  isDry = false;
+
+  constructor(readonly locale: Locale, readonly firstWorker: number, readonly ledger: Ledger) {
+    this.isHere = !isElsewhere(locale);
+  }
+
+  tell(message: ToForeman): void {
+    this.job.tell(0, message);
+  }
+}
+
+export class Dealer {
+  readonly #work: Work;
+  readonly #hands = new Set<Hand>();
+  /** The loans of lost machines. */
+  readonly #orphans: Loan[] = [];
+  readonly #over = Promise.withResolvers<void>();
+  #isOver = false;
+  #lastLoss: Error | undefined;
+  #quarantine: ReturnType<typeof setTimeout> | undefined;
+  /** A foreman on this machine answers at once, and reading a source runs the user's code. */
+  #serving = false;
+  #serveAgain = false;
+
+  constructor(work: Work) {
+    this.#work = work;
+  }
+
+  async run(scheduler: Scheduler, machines: readonly Locale[]): Promise<void> {
+    let workers = 0;
+    for (const locale of machines) {
+      const hand = new Hand(locale, workers, new Ledger(this.#work));
+      workers += locale.maxTaskPar;
+      this.#hands.add(hand);
+    }
+    // The others first, so that arguments which cannot travel are refused before any task runs.
+    const hands = [...this.#hands].sort((a, b) => Number(a.isHere) - Number(b.isHere));
+    for (const hand of hands) {
+      const ending = hand.isHere ? this.#hireHere(scheduler, hand) : this.#hire(scheduler, hand);
+      hand.ended = ending.catch((error) => this.#lose(hand, error));
+    }
+    this.#work.onChange = () => this.#serve();
+    this.#serve();
+    await this.#over.promise;
+    clearTimeout(this.#quarantine);
+    for (const { job } of hands) job.cancel();
+    // One that never had a chunk runs no task, and so is not waited for.
+    await Promise.all(hands.filter((h) => h.isHere || h.ledger.latest >= 0).map((h) => h.ended));
+  }
+
+  async #hire(scheduler: Scheduler, hand: Hand): Promise<void> {
+    const request: Request = [FOREMAN_JOB, this.#work.plan];
+    const { outcomes } = hand.job = startGroup(
+      scheduler,
+      { jobs: [{ locale: hand.locale.id, request }], atOnce: false },
+      { onMessage: (_, message) => this.#hear(hand, message as FromForeman) },
+    );
+    resultOf((await outcomes)[0]);
+  }
+
+  #hireHere(scheduler: Scheduler, hand: Hand): Promise<unknown> {
+    const { promise, resolve, reject } = Promise.withResolvers<unknown>();
+    // A copy, since later rounds must see the arguments as they are now.
+    const plan = structuredClone(this.#work.plan);
+    hand.job = new Foreman({ scheduler, locale: hand.locale, distant: false }, plan, {
+      hear: (_, message) => this.#hear(hand, message as FromForeman),
+      resolve,
+      reject,
+    });
+    return promise;
+  }
+
+  #hear(hand: Hand, message: FromForeman): void {
+    if (!this.#hands.has(hand)) return;
+    switch (message[0]) {
+      case "want":
+        hand.wants.set(message[1], message[2]);
+        break;
+      case "computed":
+        return hand.ledger.computed(message[1]);
+      case "idle":
+        hand.isDry = message[1] === hand.ledger.latest;
+        hand.urged = false;
+        break;
+      case "commit":
+        hand.urged = false;
+        return hand.ledger.commit(message[1], message[2]);
+      case "early":
+        return hand.ledger.early(message[1], message[2]);
+      case "paused":
+        hand.paused.add(message[1]);
+        break;
+      case "failed":
+        return this.#fail(unpack(message.slice(1))[0]);
+    }
+    this.#serve();
+  }
+
+  /** In a task that is cancelled, that is the reason, whatever the foremen made of it. */
+  #fail(error: unknown): void {
+    try {
+      checkCancel();
+      this.#work.fail(error);
+    } catch (cancellation) {
+      this.#work.fail(cancellation);
+    }
+  }
+
+  #lose(hand: Hand, error: unknown): void {
+    if (this.#isOver) return;
+    if (!isLoss(error)) return this.#fail(error);
+    this.#hands.delete(hand);
+    this.#lastLoss = error;
+    this.#orphans.push(...hand.ledger.writeOff(error));
+    if (this.#hands.size === 0) this.#work.fail(error);
+    // Others may have died with it, and a chunk that is lent to one of those would be blamed.
+    for (const other of this.#hands) {
+      other.wants.clear();
+      other.tell(["ask again"]);
+    }
+    clearTimeout(this.#quarantine);
+    this.#quarantine = setTimeout(() => {
+      this.#quarantine = undefined;
+      this.#serve();
+    }, QUARANTINE_MS);
+    this.#serve();
+  }
+
+  #serve(): void {
+    this.#serveAgain = true;
+    if (this.#serving) return;
+    this.#serving = true;
+    while (this.#serveAgain && !this.#isOver) {
+      this.#serveAgain = false;
+      try {
+        if (!this.#work.stopped) this.#serveOnce();
+      } catch (error) {
+        this.#work.fail(error);
+      }
+      this.#isOver = this.#work.stopped || (this.#work.drained && !this.#hasLoans);
+    }
+    this.#serving = false;
+    if (this.#isOver) this.#over.resolve();
+  }
+
+  get #hasLoans(): boolean {
+    return this.#orphans.length > 0 || this.#hands.values().some(({ ledger }) => ledger.size > 0);
+  }
+
+  #serveOnce(): void {
+    const work = this.#work;
+    for (const hand of this.#hands) {
+      for (const position of hand.paused) {
+        if (work.hasRoom(position) && hand.paused.delete(position)) hand.tell(["room", position]);
+      }
+    }
+    // The nodes that a walk gives back are always to be had, and would outrun the reader.
+    if (walks(work.plan) && work.plan.end.kind === "iterate" && !work.hasRoom(0)) return;
+    const wanting = [...this.#hands].filter(({ wants }) => wants.size > 0)
+      .sort((a, b) => a.ledger.size - b.ledger.size);
+    for (const hand of wanting) this.#deal(hand, false);
+    // An orphan goes only to an idle lane, so lanes must be let run out.
+    if (this.#orphans.length === 0) { for (const hand of wanting) this.#deal(hand, true); }
+    else this.#failIfNoneMayTry();
+    this.#urge();
+  }
+
+  #deal(hand: Hand, ahead: boolean): void {
+    for (const [lane, want] of [...hand.wants]) {
+      if (want[1] !== ahead) continue;
+      const loan = this.#orphanFor(hand) ?? this.#claim(hand.firstWorker + lane, want);
+      if (loan === undefined) return;
+      hand.wants.delete(lane);
+      hand.urged = hand.isDry = false;
+      hand.tell(["chunk", hand.ledger.lend(loan), lane, loan.chunk]);
+    }
+  }
+
+  #claim(worker: number, [count, ahead]: Want): Loan | undefined {
+    const chunk = this.#work.claim(worker, count, ahead);
+    return chunk && newLoan(chunk);
+  }
+
+  get #hasOthers(): boolean {
+    return this.#hands.values().some(({ isHere }) => !isHere);
+  }
+
+  /** This machine cannot be lost without the program, so it takes a suspect only as a last resort. */
+  #orphanFor({ isHere }: Hand): Loan | undefined {
+    if (this.#orphans.length === 0) return undefined;
+    const tolerated = !isHere ? Infinity : this.#quarantine && this.#hasOthers ? 0 : 1;
+    const index = this.#orphans.findIndex(({ losses }) => losses <= tolerated);
+    return index < 0 ? undefined : this.#orphans.splice(index, 1)[0];
+  }
+
+  #failIfNoneMayTry(): void {
+    const suspect = this.#orphans.find(({ losses }) => losses > 1);
+    if (suspect && !this.#hasOthers) this.#work.fail(poisonError(suspect, this.#lastLoss!));
+  }
+
+  /** Asks for the commits that the run, or a machine with nothing to do, is waiting for. */
+  #urge(): void {
+    const { plan, drained } = this.#work, hands = [...this.#hands];
+    if (plan.piecewise && !walks(plan)) return;
+    const hungry = walks(plan)
+      ? hands.reduce((sum, { ledger, wants }) => sum + (ledger.size === 0 ? wants.size : 0), 0)
+      : 0;
+    for (const hand of hands) {
+      if (hand.urged || hand.ledger.size === 0) continue;
+      const clears = this.#lastLoss !== undefined && hand.ledger.hasClearedSuspect;
+      hand.urged = drained || hand.isDry || hungry > 0 || clears;
+      if (hand.urged) hand.tell(["settle", 1 + Math.ceil(hungry / hand.locale.maxTaskPar)]);
+    }
+  }
+}
