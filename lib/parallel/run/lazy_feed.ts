@@ -54,8 +54,7 @@ export class LazyFeed implements Feed {
   open({ onChange }: FeedOptions): void {
     this.#onChange = onChange;
     this.#reader = openReader(this.#source);
-    // In a later step, so that a run that is aborted already reads nothing.
-    if (this.#reader.isAsync) queueMicrotask(() => this.#fillAsync());
+    if (this.#reader.isAsync) this.#fillAsync();
   }
 
   take(_worker: number, count: number, ahead: boolean): Elements | undefined {
@@ -74,7 +73,7 @@ export class LazyFeed implements Feed {
   async close(hurry: boolean): Promise<void> {
     const finished = this.#ended;
     [this.#ended, this.#buffer] = [true, []];
-    if (this.#reader === undefined) return;
+    this.#reader ??= openReader(this.#source); // The run was aborted before it began.
     const closing = Promise.resolve(this.#reader.close(finished, this.#reading));
     if (!hurry && !this.#reading) return void await closing;
     let timer: ReturnType<typeof setTimeout> | undefined;

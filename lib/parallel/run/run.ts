@@ -136,6 +136,7 @@ export class Run<R> implements Work, SinkOwner {
   }
 
   async #work(): Promise<void> {
+    if (this.stopped) return;
     this.#feed.open({
       workers: this.#transport.width,
       consecutive: keepsRuns(this.plan),
@@ -167,9 +168,9 @@ export class Run<R> implements Work, SinkOwner {
 
   #claimFromFeed(take: () => Elements | undefined): Elements | undefined {
     try {
-      const chunk = take();
+      const { failure } = this.#feed, chunk = take();
       if (chunk !== undefined) this.#elementsClaimed += chunk.end - chunk.start;
-      if (this.#feed.failure) this.changed();
+      if (this.#feed.failure !== failure) this.changed();
       return chunk;
     } catch (error) {
       this.fail(error);

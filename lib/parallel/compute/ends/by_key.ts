@@ -26,7 +26,7 @@ class Groups {
     let slot: number;
     if (typeof key === "object") slot = this.#objectSlots.get(key) ?? fresh;
     else {
-      const plain = typeof key === "bigint" && BigInt(Number(key) || 0) === key ? Number(key) : key;
+      const plain = typeof key === "bigint" ? asNumberIfExact(key) : key;
       slot = this.slots.get(plain) ?? fresh;
       this.slots.set(plain, slot);
     }
@@ -36,6 +36,11 @@ class Groups {
     if (typeof kept === "object") this.#objectSlots.add(kept, slot);
     return this.keys.push(kept) - 1;
   }
+}
+
+function asNumberIfExact(key: bigint): number | bigint {
+  const number = Number(key);
+  return Number.isFinite(number) && BigInt(number) === key ? number : key;
 }
 
 function combining(combine: Call, notPair: (element: unknown) => never, later: After) {

@@ -14,38 +14,39 @@ export const toArray: End<unknown[], Batch> = {
 
 const MAX_HELD_BYTES = 2 ** 20;
 const MAX_HELD_MS = 10;
+/** What a batch weighs besides its results, so that many small ones come to a limit too. */
+const BATCH_BYTES = MAX_HELD_BYTES / 64;
 
 /** One element may lead to endless results, or to rare ones, so they also leave in mid-chunk. */
 export const iterate: End<undefined, Batch> = {
   piecewise: true,
   stopsEarly: true,
   open({ current, onRelease }) {
-    let held: unknown[] = [], bytes = 0, since = 0;
-    /** Whether results have left since it last waited for room. */
-    let spilled = false;
-    onRelease(() => [held, bytes, spilled] = [[], 0, false]);
+    let held: unknown[] = [], heldSince = 0;
+    /** What it has made since the chunk began, or since it last waited for room. */
+    let bytes = 0;
+    onRelease(() => held = []);
 
     function close(): Batch {
       const batch = packBatch(held, "result");
-      [held, bytes, since] = [[], 0, performance.now()];
+      [held, heldSince] = [[], performance.now()];
       return batch;
     }
 
     function tick(): void {
-      if (held.length === 0) return;
-      if (bytes < MAX_HELD_BYTES && performance.now() - since < MAX_HELD_MS) return;
+      if (held.length === 0 || performance.now() - heldSince < MAX_HELD_MS) return;
       current.host.spill(close());
-      spilled = true;
+      bytes += BATCH_BYTES;
     }
 
     return {
-      start: () => void (since = performance.now()),
+      start: () => void ([bytes, heldSince] = [0, performance.now()]),
       step(_, element) {
+        const isFull = bytes >= MAX_HELD_BYTES;
         held.push(element);
-        bytes += weigh(element);
-        tick();
-        if (!spilled) return undefined;
-        spilled = false;
+        bytes = isFull ? 0 : bytes + weigh(element);
+        if (!isFull) return void tick();
+        current.host.spill(close());
         return current.host.room() as Promise<undefined>;
       },
       close,
