@@ -3,5 +3,5 @@ import { plan } from "../harness/plan.ts";
 import { subject } from "../locale/locale_plan.ts";
 
 export const plans = [
-  plan({ title: "Parallel loops", contracts: parallelContracts, subjects: [subject] }),
+  plan({ title: "Pipelines and loops", contracts: parallelContracts, subjects: [subject] }),
 ];

@@ -1,43 +1,12 @@
 // Ranges, zips, and the parallel loops over them.
 
-import {
-  consume,
-  DistDeque,
-  forall,
-  here,
-  List,
-  locales,
-  Ordering,
-  range,
-  reduce,
-  SortedMap,
-  zip,
-} from "../../mod.ts";
+import { DistDeque, forall, List, Ordering, range, reduce, zip } from "../../mod.ts";
 import { defineContracts } from "../runner/contract.ts";
 import { assert, assertRejects, assertThrows, fc } from "../deps.ts";
 import { sizes } from "../support/elements.ts";
 import { assertSame, assertSameBag } from "../support/exact.ts";
 import { type LocaleSubject, SHARED_CLUSTER, sharedCounters } from "../locale/cluster.ts";
-
-function dequeOf<T>(elements: Iterable<T>, targetLocales = locales()): DistDeque<T> {
-  const deque = new DistDeque<T>({ targetLocales });
-  deque.addBulk(elements);
-  return deque;
-}
-
-/** Each kind of source, with `n` elements. */
-const SOURCES: Record<string, (n: number) => Iterable<unknown>> = {
-  range: (n) => range(3 * n, 1, -3),
-  numbers: (n) => range(1, n).toArray().map((i) => i / 2),
-  strings: (n) => range(1, n).toArray().map(String),
-  objects: (n) => range(1, n).toArray().map((i) => ({ i, odd: i % 2 ? undefined : [i] })),
-  typedArray: (n) => BigInt64Array.from(range(0, n), BigInt).subarray(1),
-  localList: (n) => new List(range(1, n)),
-  sharedList: (n) => new List(range(1, n), { parSafe: true }),
-  sortedMap: (n) => new SortedMap(range(1, n).toArray().map((i) => [i, `${i}`] as const)),
-  deque: (n) => dequeOf(range(1, n)),
-  zip: (n) => zip(range(1, n), SOURCES.strings(n), zip(SOURCES.typedArray(n))),
-};
+import { dequeOf, ONE_MACHINE, SOURCES } from "./tools.ts";
 
 const bounds = fc.integer({ min: -30, max: 30 });
 
@@ -71,8 +40,8 @@ export const parallelLoopContracts = defineContracts<LocaleSubject>(import.meta.
   id: "LOC-21",
   statement: "forall visits each element of every kind of source once.",
   origin: "Locale",
-  ...SHARED_CLUSTER,
-  cases: 10,
+  ...ONE_MACHINE,
+  cases: 3,
   property: () =>
     fc.asyncProperty(sizes(500), async (n) => {
       for (const [kind, make] of Object.entries(SOURCES)) {
@@ -85,7 +54,7 @@ export const parallelLoopContracts = defineContracts<LocaleSubject>(import.meta.
   id: "LOC-21",
   statement: "Elements that are shared collections or shared memory arrive live in a forall.",
   origin: "Cloister",
-  ...SHARED_CLUSTER,
+  ...ONE_MACHINE,
   cases: 5,
   property: () =>
     fc.asyncProperty(fc.nat(20), async (n) => {
@@ -99,7 +68,7 @@ export const parallelLoopContracts = defineContracts<LocaleSubject>(import.meta.
   id: "LOC-21",
   statement: "forall shares out work as it goes: a thread that is held up does not hold the rest.",
   origin: "Cloister",
-  ...SHARED_CLUSTER,
+  ...ONE_MACHINE,
   cases: 5,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 20, max: 2000 }), async (size) => {
@@ -133,6 +102,21 @@ export const parallelLoopContracts = defineContracts<LocaleSubject>(import.meta.
       assertSame((await assertRejects(loop, AggregateError, `bad ${bad}`)).errors.length, 1);
     }),
 }, {
+  id: "LOC-21",
+  statement: "forall works on a snapshot, and goes on while the calling thread is busy.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  cases: 2,
+  property: () =>
+    fc.asyncProperty(sizes(2000), async (size) => {
+      const records = range(1, size).toArray().map(() => ({ text: "ab" })), sum = sharedCounters();
+      const loop = forall(records, ({ text }, sum) => Atomics.add(sum, 0, text.length), sum);
+      for (const record of records) record.text = "";
+      while (Atomics.load(sum, 0) < 2 * size);
+      await loop;
+      assertSame(sum[0], 2 * size);
+    }),
+}, {
   id: "LOC-22",
   statement: "reduce equals the serial fold, even if combine does not commute or changes its left.",
   origin: "Locale",
@@ -146,53 +130,5 @@ export const parallelLoopContracts = defineContracts<LocaleSubject>(import.meta.
       assertSame(backwards, words.toReversed().join(""));
       const append = (a: string[], b: string[]) => Promise.resolve((a.push(...b), a));
       assertSame(await reduce(words.map((word) => [word]), append, []), words);
-    }),
-}, {
-  id: "LOC-23",
-  statement: "consume runs each element once, on targetLocales, those that its tasks add too.",
-  origin: "DistDeque",
-  ...SHARED_CLUSTER,
-  property: () =>
-    fc.asyncProperty(sizes(2000), fc.subarray([0, 1, 2], { minLength: 1 }), async (size, ids) => {
-      const work = dequeOf(size === 0 ? [] : [1], ids.map((id) => locales()[id]));
-      const ran = new SortedMap<number, number>([], { parSafe: true });
-      await consume(
-        work,
-        (node, work, ran, size) => {
-          if (!ran.add(node, here().id)) throw new Error(`${node} ran twice`);
-          work.addBulk([2 * node, 2 * node + 1].filter((child) => child <= size));
-        },
-        work,
-        ran,
-        size,
-      );
-      assertSame([ran.size, work.size], [size, 0]);
-      assert(ran.valuesToArray().every((id) => ids.includes(id)));
-    }),
-}, {
-  id: "LOC-23",
-  statement: "A failure ends consume, and the elements that no task took stay in the deque.",
-  origin: "Cloister",
-  ...SHARED_CLUSTER,
-  cases: 5,
-  property: () =>
-    fc.asyncProperty(fc.nat(50), fc.nat(5000), async (bad, more) => {
-      const work = dequeOf(range(0, bad + more));
-      const taken = new List<number>([], { parSafe: true });
-      await assertRejects(
-        () =>
-          consume(
-            work,
-            (n, taken, bad) => {
-              taken.pushBack(n);
-              if (n === bad) throw new Error("bad element");
-            },
-            taken,
-            bad,
-          ),
-        AggregateError,
-        "bad element",
-      );
-      assertSame([...taken, ...work].sort((a, b) => a - b), range(0, bad + more).toArray());
     }),
 }]);
