@@ -24,6 +24,7 @@ import { collectionContracts } from "./collection/mod.ts";
 import type { CollectionSubject, DequeSubject } from "./collection/subject.ts";
 import { type ContractInfo, titleOf } from "./runner/contract.ts";
 import { dequeContracts } from "./deque/mod.ts";
+import { explorationContracts } from "./exploration/mod.ts";
 import * as explored from "./explored/mod.ts";
 import { linearizabilityContracts } from "./linearizability/mod.ts";
 import { listContracts, type ListSubject } from "./list/mod.ts";
@@ -64,6 +65,7 @@ const all: ContractInfo[] = [
   ...codecContracts,
   ...redisContracts,
   ...linearizabilityContracts,
+  ...explorationContracts,
   ...explored.dequeContracts,
   ...explored.listContracts,
   ...explored.sortedMapContracts,

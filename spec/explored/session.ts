@@ -4,7 +4,6 @@ import { fc } from "../deps.ts";
 import { Explorer } from "../explorer/explorer.ts";
 import type { Scenario } from "../explorer/protocol.ts";
 import { DEFAULT_STEPS, type Rules } from "../explorer/schedule.ts";
-import { RUNTIME } from "../runner/platform.ts";
 
 /** An idle explorer does not keep the process alive. */
 export const explorer = new Explorer();
@@ -16,7 +15,7 @@ export const EXPLORES = {
   origin: "Cloister",
   concurrent: true,
   startsThreads: true,
-  when: () => RUNTIME === "deno",
+  when: (_: unknown, runtime: string) => runtime === "deno",
 };
 
 const FEWEST_SCHEDULES = 100;

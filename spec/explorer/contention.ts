@@ -60,8 +60,8 @@ export function choicesOf(log: Log): Choice[] {
     const { thread, op, buffer, offset, cause } = decision;
     if (cause === Cause.SPINNING) choices.length -= repeats;
     if (!decision.repeat || thread !== previous?.thread) repeats = 0;
-    const near = previous?.op === op && Math.abs(offset - previous.offset) <= SWEEP_BYTES;
-    sweep = near ? sweep + 1 : 0;
+    const distance = previous?.op === op ? Math.abs(offset - previous.offset) : 0;
+    sweep = distance > 0 && distance <= SWEEP_BYTES ? sweep + 1 : 0;
     previous = decision;
     if (decision.others === 0) continue;
     const key = (placeOf(buffer, offset) * 8 + op) * 16 + thread;

@@ -7,8 +7,10 @@ import {
   type Order,
   type Outcome,
   type Reply,
+  type Request,
   revive,
   type Scenario,
+  seal,
   type WorkerData,
   workerThreads,
 } from "./protocol.ts";
@@ -60,13 +62,13 @@ export class Crew {
   }
 
   async countThreads(scenario: Scenario): Promise<number> {
-    const count = await this.#ask(scenario);
+    const count = await this.#ask({ scenario });
     return count === STALLED ? this.#refuseStall() : count as number;
   }
 
   async run(order: Order, threads: number): Promise<Run> {
     this.#hireLanes(threads);
-    const reply = await this.#ask(order.scenario, order);
+    const reply = await this.#ask(order);
     const { words, log } = this.#board;
     return {
       ...(reply === STALLED ? this.#stall() : reply as Outcome),
@@ -106,7 +108,7 @@ export class Crew {
     throw new Error(`Cannot explore: ${what} never ends`);
   }
 
-  async #ask(scenario: Scenario, order?: Order): Promise<Outcome | number | typeof STALLED> {
+  async #ask(job: Order | Pick<Order, "scenario">): Promise<Outcome | number | typeof STALLED> {
     this.#watchdog ??= this.#watch();
     this.#requests++;
     const { promise } = this.#pending = Promise.withResolvers();
@@ -115,7 +117,7 @@ export class Crew {
       await Promise.race([Promise.all(this.#starts.splice(0)), promise]);
     }
     const lanes = this.#newLanes.splice(0);
-    this.#workers[0].postMessage({ scenario, order, lanes }, lanes);
+    this.#workers[0].postMessage({ job: seal(job), lanes } satisfies Request, lanes);
     const reply = this.#broken ?? await promise;
     if (reply !== STALLED && "value" in reply) return reply.value;
     this.#board.words[Word.SPOILED] = 1;

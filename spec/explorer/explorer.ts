@@ -68,6 +68,7 @@ export class Explorer {
           return await attempt();
         } catch (error) {
           if (!(error instanceof Divergence)) throw error;
+          this.close();
         }
       }
       throw new Error(

@@ -48,6 +48,11 @@ export class Pct {
       const { thread, at } = steps[draw(steps, (step) => step.weight, random)];
       drops.push({ thread, at });
     }
-    return { departures: [], priorities: this.#steps.map(() => 1 + random()), drops };
+    // A drop changes nothing once the other threads have ended, so those that drop often go first.
+    const lead = random() < 0.5 ? 0 : 1;
+    const priorities = this.#steps.map((_, thread) =>
+      1 + random() + lead * Number(drops.some((drop) => drop.thread === thread))
+    );
+    return { departures: [], priorities, drops };
   }
 }

@@ -29,10 +29,9 @@ export interface Order {
   readonly traced: boolean;
 }
 
-/** Without an order, the host replies with the number of threads. */
 export interface Request {
-  readonly scenario: Scenario;
-  readonly order?: Order;
+  /** Given only a scenario, the host replies with the number of its threads. */
+  readonly job: Sealed<Order | Pick<Order, "scenario">>;
   /** The ports of lanes that the host has not met yet. */
   readonly lanes: MessagePort[];
 }
@@ -79,6 +78,23 @@ export type Reply = { value: Outcome | number } | { refusal: Thrown };
 /** The runtime's threads. Unlike a web `Worker`, one that is stuck need not keep a process alive. */
 export function workerThreads(): typeof import("node:worker_threads") {
   return process.getBuiltinModule("node:worker_threads");
+}
+
+/** Deno looks through each message for ports, typed arrays' elements and all, but not into sets. */
+export type Sealed<T> = Set<T>;
+
+export function seal<T>(contents: T): Sealed<T> {
+  return new Set([contents]);
+}
+
+export function unseal<T>([contents]: Sealed<T>): T {
+  return contents;
+}
+
+/** The sealed message that `port` has received, if any. It does not wait. */
+export function receive<T>(port: MessagePort): T | undefined {
+  const received = workerThreads().receiveMessageOnPort(port);
+  return received && unseal(received.message);
 }
 
 export function revive({ value, fields }: Thrown): unknown {

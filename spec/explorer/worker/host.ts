@@ -7,11 +7,13 @@ import {
   type Assignment,
   type Order,
   type Outcome,
+  receive,
   type Reply,
   type Report,
   type Request,
+  seal,
+  unseal,
   type Verdict,
-  workerThreads,
 } from "../protocol.ts";
 import { type ExploredModule, load, parkForever } from "./sandbox.ts";
 import { Scheduler } from "./scheduler.ts";
@@ -35,11 +37,12 @@ export class Host {
     this.#board = board;
   }
 
-  async serve({ scenario, order, lanes }: Request): Promise<Reply> {
+  async serve({ job, lanes }: Request): Promise<Reply> {
     this.#lanes.push(...lanes);
+    const order = unseal(job);
     try {
-      const module = await load(this.#board, HOST, scenario);
-      return { value: order ? await this.#run(module, order) : module.threads.length };
+      const module = await load(this.#board, HOST, order.scenario);
+      return { value: "plan" in order ? await this.#run(module, order) : module.threads.length };
     } catch (error) {
       return { refusal: packThrown(error) };
     }
@@ -55,7 +58,7 @@ export class Host {
     const lanes = this.#lanes.slice(0, scenario.threads ?? module.threads.length);
     const state = made.result;
     try {
-      for (const lane of lanes) lane.postMessage({ ...order, state } satisfies Assignment);
+      for (const lane of lanes) lane.postMessage(seal<Assignment>({ ...order, state }));
     } catch (error) {
       throw new TypeError(`Cannot explore: setup must return what can be posted: ${error}`);
     }
@@ -64,8 +67,7 @@ export class Host {
     board.passBaton(new Scheduler(board, 0, rules, plan, parkForever).chooseFirst());
     if (!board.takeBaton(HOST)) throw new Error("Cannot explore: the workers were dismissed");
 
-    const { receiveMessageOnPort } = workerThreads();
-    const reports: Report[] = lanes.map((lane) => receiveMessageOnPort(lane)?.message ?? {});
+    const reports = lanes.map((lane) => receive<Report>(lane) ?? {});
     const rows = reports.flatMap((report) => report.rows ?? []);
     const verdict = VERDICTS[board.words[Word.ENDING]];
     if (verdict === "failed") {

@@ -2,7 +2,7 @@
 
 import type { MessagePort } from "node:worker_threads";
 import { type Board, Ending, Word } from "../board.ts";
-import { type Assignment, type Report, workerThreads } from "../protocol.ts";
+import { type Assignment, receive, type Report, seal } from "../protocol.ts";
 import { load, parkForever } from "./sandbox.ts";
 import { Scheduler } from "./scheduler.ts";
 import { type Completion, Thread } from "./thread.ts";
@@ -11,7 +11,7 @@ import { packThrown, unwatched, watched } from "./transport.ts";
 
 export async function serveAsLane(board: Board, index: number, host: MessagePort): Promise<void> {
   while (board.takeBaton(index)) {
-    await play(board, index, host, workerThreads().receiveMessageOnPort(host)!.message);
+    await play(board, index, host, receive<Assignment>(host)!);
   }
 }
 
@@ -37,10 +37,10 @@ async function play(
       const report: Report = completion && "thrown" in completion
         ? { thrown: packThrown(completion.thrown), rows }
         : { result: unwatched(completion?.result), rows };
-      if (Object.values(report).some((part) => part !== undefined)) host.postMessage(report);
+      if (Object.values(report).some((part) => part !== undefined)) host.postMessage(seal(report));
     } catch (cause) {
       const error = new TypeError(`Cannot post the result of thread ${index}: ${cause}`);
-      host.postMessage({ thrown: packThrown(error), rows } satisfies Report);
+      host.postMessage(seal<Report>({ thrown: packThrown(error), rows }));
       scheduler.end(Ending.FAILED);
     }
     board.passBaton(scheduler.exit());
