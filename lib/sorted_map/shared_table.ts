@@ -1,6 +1,6 @@
 import type { Compare } from "../comparator.ts";
 import { isBox } from "../memory/cell.ts";
-import { checkElement, type EltType, fits } from "../codec/elt_type.ts";
+import { checkElement, type EltType } from "../codec/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { StampedLock } from "../sync/stamped_lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
@@ -48,14 +48,13 @@ export class SharedTable<K, V> extends Table<K, V> {
    */
   override lookUp(action: string, key: K, wantsValue: boolean): V | undefined | typeof ABSENT {
     const lock = this.guard;
-    const path = this.path;
     checkElement(action, this.keyType, key);
     for (let tries = 0; tries < OPTIMISTIC_TRIES && this.hasDefaultOrder; tries++) {
       const stamp = lock.beginOptimisticRead();
       if (stamp === -1) break;
-      const found = this.#seekUnlocked(key, path);
+      const found = this.#seekUnlocked(key);
       if (found === undefined) break;
-      const cell = found && wantsValue ? this.arena.cells[path.entry + 1] : 0;
+      const cell = found && wantsValue ? this.arena.cells[this.path.entry + 1] : 0;
       const note = this.values.noteOf(cell);
       // A writer came by, so nothing that was read counts.
       if (!lock.isUnchanged(stamp)) continue;
@@ -72,18 +71,9 @@ export class SharedTable<K, V> extends Table<K, V> {
     return super.lookUp(action, key, wantsValue);
   }
 
-  /** A writer too descends before it locks, so it does not hold the lock through cache misses. */
-  override beginWriteAt(action: string, key: K): boolean | undefined {
-    const lock = this.guard;
-    const stamp = this.hasDefaultOrder && fits(this.keyType, key) ? lock.beginOptimisticRead() : -1;
-    const found = stamp === -1 ? undefined : this.#seekUnlocked(key, this.path);
-    lock.beginWrite(action);
-    return lock.isFirstSince(stamp) ? found : undefined;
-  }
-
   /** As `seek`, or undefined for a key whose descent needs the lock. */
-  #seekUnlocked(key: K, path: Path): boolean | undefined {
-    if (this.isAmongNumbers(key)) return seekNumber(this.tree, key, path);
-    return this.isAmongStrings(key) ? this.seekString(key, path) : undefined;
+  #seekUnlocked(key: K): boolean | undefined {
+    if (this.isAmongNumbers(key)) return seekNumber(this.tree, key, this.path);
+    return this.isAmongStrings(key) ? this.seekString(key, this.path) : undefined;
   }
 }

@@ -176,17 +176,13 @@ export class SortedMap<
 
   /** Returns whether the key was present. */
   #put(action: string, key: K, value: V, inserts: boolean, replaces: boolean): boolean {
-    const table = this.#table;
-    const sought = table.beginWriteAt(action, key);
-    try {
-      const found = sought ?? table.seek(action, key);
+    return writing(this.#table, action, (table) => {
+      const found = table.seek(action, key);
       if (!found && inserts) table.insert(action, key, value);
       else if (found && replaces) table.replace(action, value);
       else checkElement(action, this.#setup.options.valType, value);
       return found;
-    } finally {
-      table.guard.end();
-    }
+    });
   }
 
   /** The key's value, after adding the key with `value` if it is absent. */
@@ -204,30 +200,22 @@ export class SortedMap<
   compute(key: K, next: (old: V | undefined) => V): V {
     const action = "compute";
     checkFunction(action, "the callback", next);
-    const table = this.#table;
-    const sought = table.beginWriteAt(action, key);
-    try {
-      const found = sought ?? table.seek(action, key);
+    return writing(this.#table, action, (table) => {
+      const found = table.seek(action, key);
       const value = next(found ? table.valueHere : undefined);
       if (found) table.replace(action, value);
       else table.insert(action, key, value);
       return value;
-    } finally {
-      table.guard.end();
-    }
+    });
   }
 
   /** Removes a key, and returns whether it was present. */
   remove(key: K): boolean {
-    const table = this.#table;
-    const sought = table.beginWriteAt("remove", key);
-    try {
-      const found = sought ?? table.seek("remove", key);
+    return writing(this.#table, "remove", (table) => {
+      const found = table.seek("remove", key);
       if (found) table.remove();
       return found;
-    } finally {
-      table.guard.end();
-    }
+    });
   }
 
   /** Removes a key and returns its value. Throws a `KeyNotFoundError` if it is absent. */

@@ -81,12 +81,6 @@ export abstract class Table<K, V> {
     }
   }
 
-  /** Begins a write at `key`. If it has also sought the key, it returns the result. */
-  beginWriteAt(action: string, _key: K): boolean | undefined {
-    this.guard.beginWrite(action);
-    return undefined;
-  }
-
   get size(): number {
     return this.tree.size;
   }

@@ -4,7 +4,7 @@ import { defineTask } from "../runner/contract.ts";
 import { assert, fc } from "../deps.ts";
 import { type AnyMap, defineMapContracts } from "./contracts.ts";
 
-const ROUNDS = 24;
+const ROUNDS = 32;
 /** Enough for two levels. */
 const KEYS = 70;
 const [LOOKUPS, FINISHED] = [0, 1];
@@ -39,10 +39,14 @@ function write(map: AnyMap, keys: string[], seed: number, signals: Int32Array): 
 
 function read(map: AnyMap, keys: string[], signals: Int32Array): void {
   for (let i = 0; Atomics.load(signals, FINISHED) === 0; i = (i + 1) % KEYS) {
+    // Most of the time should go on descents, not on decoding.
+    if (i % 4 !== 0) {
+      map.contains(keys[i]);
+      continue;
+    }
     const text = map.get(keys[i]) as string | undefined;
     const whole = text === undefined || text === textOf(i, parseInt(text.split(" ", 2)[1]));
     assert(whole, `A lookup of key ${i} gave text that was never its value`);
-    if (i % 8 !== 0) continue;
     Atomics.add(signals, LOOKUPS, 1);
     Atomics.notify(signals, LOOKUPS);
   }
