@@ -2,15 +2,24 @@
 
 import { builtin, RUNTIME } from "./platform.ts";
 
-/** Runs `callback` in a later turn of the event loop, without a timer's least delay. */
+/**
+ * Runs `callback` in a later turn of the event loop, without a timer's least delay, and after any
+ * rejection left unhandled in this turn has been reported.
+ */
 export function nextTurn(callback: () => void): void {
-  if (RUNTIME !== "browser") return void setImmediate(callback);
-  const { port1, port2 } = new MessageChannel();
-  port1.onmessage = () => {
-    port1.close();
-    callback();
-  };
-  port2.postMessage(undefined);
+  // A browser queues that report only as this turn ends, behind the first of these messages.
+  if (RUNTIME === "browser") postToSelf(() => postToSelf(callback));
+  else setImmediate(callback);
+}
+
+const posted: (() => void)[] = [];
+let loopback: MessageChannel | undefined;
+
+function postToSelf(callback: () => void): void {
+  loopback ??= new MessageChannel();
+  loopback.port1.onmessage ??= () => posted.shift()!();
+  posted.push(callback);
+  loopback.port2.postMessage(undefined);
 }
 
 /** Lets the process exit while `timer`, from `setTimeout` or `setInterval`, is pending. */
