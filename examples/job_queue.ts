@@ -1,15 +1,19 @@
 // A job queue on Redis. Run a worker in one terminal and a producer in another, with the same URL:
 //
-//   deno run -NE examples/job_queue.ts URL work
+//   deno run -NER examples/job_queue.ts URL work
 //   deno run -NE examples/job_queue.ts URL add 1000 50000000 300000000
 //
 // Kill a worker in the middle of a job, and another takes the job over once its lease has ended.
+// Without -R, which threads need, a worker does one job at a time on its own thread.
 
+import { on, startLocales } from "@cloister/cloister";
 import { RedisDeque, RedisDequeError } from "@cloister/cloister/redis";
 
 const USAGE = `Usage: job_queue.ts URL COMMAND
   add LIMIT...  queue jobs, each to count the primes below LIMIT (at most 1e9)
-  work          do jobs until the queue is closed and empty
+  work          do jobs until the queue is closed and empty, or Ctrl-C
+  status        count the jobs, and show those that failed
+  retry         queue the failed jobs again
   close         take no more jobs, so that the workers finish
   destroy       delete the queue, to start again`;
 
@@ -33,11 +37,28 @@ async function add(jobs: RedisDeque<Job>, limits: number[]): Promise<void> {
   console.log(added === limits.length ? `Jobs added: ${added}` : "The queue is closed");
 }
 
+/** Counting blocks a thread, so it goes to another, and this one stays free to renew the leases. */
 async function work(jobs: RedisDeque<Job>): Promise<void> {
-  for (let job; (job = await jobs.lease({ visibility: 20_000 }));) {
-    const { limit } = job.value;
-    console.log(`${countPrimes(limit)} primes below ${limit} (attempt ${job.attempts})`);
-    if (!await job.ack()) console.error("That took too long: the job will be done again");
+  const mayStartThreads = Deno.permissions.querySync({ name: "read" }).state === "granted";
+  await using cluster = mayStartThreads ? await startLocales() : undefined;
+  const stop = new AbortController();
+  const interrupt = () => {
+    stop.abort();
+    Deno.removeSignalListener("SIGINT", interrupt); // A second Ctrl-C ends the process at once.
+  };
+  Deno.addSignalListener("SIGINT", interrupt);
+
+  await jobs.work(async ({ limit }, { attempts }) => {
+    const primes = cluster ? await on({}, countPrimes, limit) : countPrimes(limit);
+    console.log(`${primes} primes below ${limit} (attempt ${attempts})`);
+  }, { concurrency: cluster ? navigator.hardwareConcurrency : 1, signal: stop.signal });
+}
+
+async function status(jobs: RedisDeque<Job>): Promise<void> {
+  const counts = Object.entries(await jobs.counts());
+  console.log(counts.map(([state, count]) => `${count} ${state}`).join(", "));
+  for await (const { value, attempts, error } of jobs.failed()) {
+    console.log(`${value.limit} failed ${attempts} times: ${error}`);
   }
 }
 
@@ -46,6 +67,8 @@ const limits = rest.map(Number);
 const actions = new Map<string, (jobs: RedisDeque<Job>) => Promise<void>>([
   ["add", (jobs) => add(jobs, limits)],
   ["work", work],
+  ["status", status],
+  ["retry", async (jobs) => console.log(`Jobs queued again: ${await jobs.retryFailed()}`)],
   ["close", (jobs) => jobs.close()],
   ["destroy", (jobs) => jobs.destroy()],
 ]);

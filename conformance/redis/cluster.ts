@@ -56,7 +56,7 @@ export class Cluster implements AsyncDisposable {
     const slot = Number(
       (await cli(this.nodes[0], "CLUSTER", "KEYSLOT", `{${name}}`)).split(" ")[1],
     );
-    const view = await this.#view(this.nodes[0]);
+    const view = await this.#roles();
     const master = view.find(({ ranges }) => ranges.some(([lo, hi]) => lo <= slot && slot <= hi))!;
     const replica = view.find(({ follows }) => follows === master.id)?.node;
     const others = view.filter((each) => each !== master && each.ranges.length > 0);
@@ -80,16 +80,20 @@ export class Cluster implements AsyncDisposable {
     }
   }
 
-  /** Waits until every node is up and has the same view, and every replica has caught up. */
+  /** Waits until every node is up and knows who has each slot, and every replica has caught up. */
   async untilSettled(): Promise<void> {
     await until("the cluster has settled", async () => {
-      const infos = await Promise.all(this.nodes.map((node) => cli(node, "CLUSTER", "INFO")));
-      if (!infos.every((info) => info.includes("cluster_state:ok"))) return false;
+      for (const node of this.nodes) {
+        if (!(await cli(node, "CLUSTER", "INFO")).includes("cluster_state:ok")) return false;
+      }
       const views = await Promise.all(this.nodes.map((node) => this.#view(node)));
-      const texts = views.map((view) => view.map(({ summary }) => summary).sort().join());
-      return new Set(texts).size === 1 && !texts[0].includes("fail");
+      if (views.flat().some(({ flags }) => flags.includes("fail"))) return false;
+      const owners = views.map((view) =>
+        view.filter(({ ranges }) => ranges.length > 0).map(({ id, ranges }) => `${id} ${ranges}`)
+      );
+      return new Set(owners.map((each) => each.sort().join())).size === 1;
     });
-    const view = await this.#view(this.nodes[0]);
+    const view = await this.#roles();
     for (const { node, follows } of view) {
       const master = view.find(({ id }) => id === follows);
       if (master) await untilReplicated(master.node, node);
@@ -131,6 +135,12 @@ export class Cluster implements AsyncDisposable {
     await this.untilSettled();
   }
 
+  /** What each node says of itself. Others hear of a new replica only by gossip, which is slow. */
+  async #roles() {
+    const views = await Promise.all(this.nodes.map((node) => this.#view(node)));
+    return views.flat().filter(({ flags }) => flags.includes("myself"));
+  }
+
   async #view(observer: Server) {
     const lines = (await cli(observer, "CLUSTER", "NODES")).trim().split("\n");
     return lines.map((line) => {
@@ -139,8 +149,7 @@ export class Cluster implements AsyncDisposable {
         [lo, hi = lo],
       ) => [lo, hi]);
       const node = this.nodes.find((each) => this.#ids.get(each) === id)!;
-      const summary = [id, flags.replace("myself,", ""), follows, slots].join(" ");
-      return { id, node, follows, ranges, summary };
+      return { id, node, flags, follows, ranges };
     });
   }
 }

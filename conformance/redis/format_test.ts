@@ -3,6 +3,8 @@
 import type { EltType } from "../../lib/redis/mod.ts";
 import { assert, assertEquals, assertRejects } from "../../spec/deps.ts";
 import { assertSame } from "../../spec/support/exact.ts";
+import { CAP, ELEMENTS, HELD, READY } from "./fixtures/contents.ts";
+import FORMAT_1 from "./fixtures/format_1.json" with { type: "json" };
 import { cli, LONG, redisTest } from "./harness.ts";
 
 /** Each element, and how redis-cli shows it. */
@@ -19,6 +21,8 @@ const STORED: Record<EltType, [elt: unknown, shown: string][]> = {
   bytes: [[Uint8Array.of(0, 0xff), String.raw`\x00\xff`]],
   value: [[{ id: 1 }, String.raw`\rBid\x81\x00`]],
 };
+
+const TIME = /^\d{16}$/;
 
 const listed = (...shown: string[]) => shown.map((text, i) => `${i + 1}) "${text}"`).join("\n");
 const quoted = (...words: string[]) => ["--quoted-input", ...words.map((word) => `"${word}"`)];
@@ -153,4 +157,52 @@ redisTest("damaged entries are handed over in an error, and lose no sound one", 
     assertEquals([error.stored.length, error.removed], [1, rest]);
     assertEquals(await client.keys(`cloister:{${eltType}}:*`), [`cloister:{${eltType}}:meta`]);
   }
+});
+
+redisTest("[format 1] what the first release stored opens whole, leases included", async (t) => {
+  const { Buffer } = await import("node:buffer");
+  const server = await t.server();
+  const client = await t.client(server.url);
+  // Every time is moved alike, as if the keys had been written a minute ago by this clock.
+  const times = FORMAT_1.flat().filter((text) => TIME.test(text)).map(Number);
+  const shift = (Date.now() - 60_000) * 1000 - Math.min(...times);
+  for (const command of FORMAT_1) {
+    const moved = command.map((text) => TIME.test(text) ? `${Number(text) + shift}` : text);
+    await client.sendCommand(moved.map((text) => Buffer.from(text, "latin1")));
+  }
+  for (const [name, elts] of Object.entries(ELEMENTS)) {
+    const deque = await t.open(server.url, name);
+    assertEquals([deque.eltType, deque.cap, await deque.closed], [name, CAP, true]);
+    assertEquals(await deque.counts(), { ready: READY.length, leased: 1, delayed: 0, failed: 0 });
+    assertSame(await deque.toArray(), READY.map(([index]) => elts[index]));
+
+    const [token] = await client.hKeys(`cloister:{${name}}:held`);
+    const seen: unknown[] = [];
+    await deque.work(async (value, { attempts }) => {
+      if (seen.push([value, attempts]) !== READY.length) return;
+      await client.multi().zAdd(`cloister:{${name}}:leases`, { value: token, score: 0 })
+        .hSet(`cloister:{${name}}:meta`, "due", 0).exec();
+    }, LONG);
+    assertSame(seen, [...READY, [HELD, 1]].map(([index, leased]) => [elts[index], leased + 1]));
+    assertEquals(await client.hGet(`cloister:{${name}}:meta`, "version"), "1");
+  }
+});
+
+redisTest("[format 1] delayed and failed elements are written as documented", async (t) => {
+  const server = await t.server();
+  const client = await t.client(server.url);
+  const key = (name: string) => `cloister:{d}:${name}`;
+  const deque = await t.open(server.url, "d", { eltType: "string" });
+  await deque.addBulk(["later", "a:b"]);
+  await (await deque.lease(LONG))!.release({ delay: LONG.visibility, end: "back" });
+  const stop = new AbortController();
+  const options = { attempts: 1, signal: stop.signal, onError: () => stop.abort() };
+  await deque.work(() => Promise.reject("é:"), options);
+
+  const [delayed] = await client.zRangeWithScores(key("delayed"), 0, -1);
+  assert(delayed.value.startsWith("back:"));
+  assertEquals(await client.zRangeWithScores(key("leases"), 0, -1), [delayed]);
+  assertEquals(Object.entries(await client.hGetAll(key("held"))), [[delayed.value, "1:later"]]);
+  assert(Number(await client.hGet(key("meta"), "due")) <= delayed.score);
+  assertEquals(await client.lRange(key("failed"), 0, -1), ["1:3:é:a:b"]);
 });

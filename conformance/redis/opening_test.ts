@@ -194,5 +194,12 @@ redisTest("the example's worker does the producer's jobs, and exits by itself", 
   await run("close");
   const stdout = "4 primes below 10 (attempt 1)\n168 primes below 1000 (attempt 1)\n";
   assertEquals(await worker, { code: 0, stdout, stderr: "" });
+
+  await run("destroy");
+  await run("add", "100");
+  await run("close");
+  assertEquals((await run("status")).stdout, "1 ready, 0 leased, 0 delayed, 0 failed\n");
+  const threaded = await outputOf(spawn("../../examples/job_queue.ts", [url, "work"], ["-R"]));
+  assertEquals(threaded, { code: 0, stdout: "25 primes below 100 (attempt 1)\n", stderr: "" });
   assertStringIncludes((await run("add", "ten")).stderr, "Usage");
 });

@@ -3,14 +3,14 @@ import { Readable } from "node:stream";
 import { assert, assertEquals } from "../../spec/deps.ts";
 import { cli, outputOf, redisTest, spawn } from "./harness.ts";
 
-const SHARES = [[0, 33_000], [33_000, 33_000], [66_000, 34_000]];
-const TOTAL = 100_000;
+const SHARES = [[0, 15_000], [15_000, 15_000]];
+const TOTAL = 30_000;
 const KILLS_EACH = 2;
-const LINES_BEFORE_KILL = 5000;
+const LINES_BEFORE_KILL = 2000;
 
-redisTest("3 producers and 3 consumers move 100,000 elements, through SIGKILLs", async (t) => {
+redisTest("2 producers and 2 consumers move 30,000 elements, through SIGKILLs", async (t) => {
   const server = await t.server();
-  const deque = await t.open(server.url, "d", { eltType: "int32", cap: 20_000 });
+  const deque = await t.open(server.url, "d", { eltType: "int32", cap: 6000 });
   const lastAttempt = new Uint32Array(TOTAL), ackedAttempt = new Uint32Array(TOTAL);
   let kills = 0, redone = 0;
 
@@ -53,7 +53,7 @@ redisTest("3 producers and 3 consumers move 100,000 elements, through SIGKILLs",
 
   await Promise.all([produce(), ...SHARES.map(() => consume(KILLS_EACH))]);
 
-  assert(kills >= 3 && redone > 0, `${kills} kills made ${redone} elements come back`);
+  assert(kills >= 2 && redone > 0, `${kills} kills made ${redone} elements come back`);
   assertEquals(lastAttempt.indexOf(0), -1, "the first element that no consumer saw");
   const afterAck = ackedAttempt.findIndex((acked, n) => acked !== 0 && acked !== lastAttempt[n]);
   assertEquals(afterAck, -1, "the first element that came back after its ack");

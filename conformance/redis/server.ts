@@ -41,9 +41,9 @@ export function freePort(): number {
 /** Polls a state of another process that sends no event, until it holds. */
 export async function until(what: string, holds: () => boolean | Promise<boolean>): Promise<void> {
   const deadline = performance.now() + PATIENCE;
-  while (!await holds()) {
+  for (let pause = 5; !await holds(); pause = Math.min(2 * pause, 100)) {
     if (performance.now() > deadline) throw new Error(`Gave up waiting until ${what}`);
-    await sleep(10);
+    await sleep(pause);
   }
 }
 

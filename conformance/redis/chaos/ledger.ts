@@ -1,0 +1,66 @@
+// What became of each job, by the reports of the processes. Times are those of `Date.now`.
+
+import { isPoison } from "./jobs.ts";
+
+interface Push {
+  readonly outcome: string;
+  readonly name: string;
+  readonly sent: number;
+  readonly answered: number;
+}
+
+/** A span in which a master of these deques could confirm a write that its replica never got. */
+export interface Exposure {
+  readonly names: readonly string[];
+  readonly from: number;
+  readonly to: number;
+}
+
+export class Ledger {
+  readonly #pushes = new Map<number, Push>();
+  readonly #handled = new Set<number>();
+  readonly #exposures: Exposure[] = [];
+  #repeats = 0;
+  /** When each deque last confirmed a push. */
+  readonly lastConfirmed = new Map<string, number>();
+
+  record(line: string): void {
+    const [outcome, text, name, sent, answered] = line.split(" "), job = Number(text);
+    if (outcome === "handled") {
+      if (this.#handled.has(job)) this.#repeats++;
+      this.#handled.add(job);
+    } else {
+      this.#pushes.set(job, { outcome, name, sent: Number(sent), answered: Number(answered) });
+      if (outcome === "confirmed") this.lastConfirmed.set(name, Number(sent));
+    }
+  }
+
+  expose(exposure: Exposure): void {
+    this.#exposures.push(exposure);
+  }
+
+  /** `failed` is what the failed lists hold. `lost` and `invented` must be empty. */
+  balance(failed: readonly number[]) {
+    const arrived = this.#handled.union(new Set(failed));
+    const pushed = (outcome: string) => [...this.#pushes].filter(([, p]) => p.outcome === outcome);
+    const confirmed = pushed("confirmed"), missing = confirmed.filter(([job]) => !arrived.has(job));
+    const lost = missing.filter(([, push]) => !this.#wasExposed(push)).map(([job]) => job);
+    const wasSent = (job: number) => (this.#pushes.get(job)?.outcome ?? "unsent") !== "unsent";
+    const counts = {
+      "pushes confirmed": confirmed.length,
+      "pushes with an unknown outcome": pushed("unknown").length,
+      "pushes reported as not run": pushed("unsent").length,
+      "jobs handled": this.#handled.size,
+      "jobs handled again": this.#repeats,
+      "jobs in the failed list": failed.length,
+      "of those, jobs that always throw": failed.filter(isPoison).length,
+      "confirmed, and undone by replication": missing.length - lost.length,
+    };
+    return { counts, lost, invented: [...arrived].filter((job) => !wasSent(job)) };
+  }
+
+  #wasExposed({ name, sent, answered }: Push): boolean {
+    return this.#exposures
+      .some(({ names, from, to }) => names.includes(name) && answered >= from && sent <= to);
+  }
+}
