@@ -146,8 +146,9 @@ export class Crew {
   }
 
   #hire(workerData: WorkerData): void {
-    // This kind of worker cannot start from a remote module, but it can import one.
-    const source = `import { serve } from ${JSON.stringify(WORKER_URL)}; await serve();`;
+    // This kind of worker cannot start from a remote module, but it can import one. Were the URL a
+    // literal, `deno test` would check the types of all that it leads to, for every worker.
+    const source = `const url = ${JSON.stringify(WORKER_URL)}; await (await import(url)).serve();`;
     const worker = new (workerThreads().Worker)(
       new URL(`data:text/javascript,${encodeURIComponent(source)}`),
       { workerData, transferList: workerData.lane ? [workerData.lane.host] : [] },
