@@ -52,7 +52,8 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
     this.#outbox = new Mailbox(end.outbox);
     this.#receiver = receiver;
     // The listening port also keeps the event loop alive, which a wait on the mailbox does not.
-    this.#port.onmessage = ({ data }) => this.#accept(data);
+    // Chromium reports a message that it cannot rebuild as one with no data.
+    this.#port.onmessage = ({ data }) => data ? this.#accept(data) : this.#acceptUnreadable();
     this.#port.onmessageerror = () => this.#acceptUnreadable();
     this.#watchInbox();
   }
