@@ -1,4 +1,4 @@
-import { checkIterable, checkOptions, describe } from "../internal/arguments.ts";
+import { checkIterable, checkOptions } from "../internal/arguments.ts";
 import type { Locale } from "../internal/locale_directory.ts";
 import { isObject } from "../internal/objects.ts";
 import { checkCancel } from "../sync/supervision.ts";
@@ -10,6 +10,7 @@ import { explainTaskError, loadTask, type Task, taskCode } from "./task.ts";
 import { tagOf } from "./transport/object_graph.ts";
 import { loadCarriers, pack, unpack } from "./transport/parcel.ts";
 import { ANY_LOCALE, type Request, type TaskCode } from "./transport/protocol.ts";
+import { planMove } from "./transport/transfer.ts";
 
 /** Options of {@linkcode on}. */
 export interface OnOptions {
@@ -47,29 +48,6 @@ function readOptions(action: string, where: Locale | OnOptions): OnOptions {
   return where as OnOptions;
 }
 
-/** Checked here, since runtimes differ in what they refuse, and some move a part before they do. */
-function buffersToMove(action: string, transfer: unknown): ArrayBuffer[] | undefined {
-  if (transfer === undefined) return undefined;
-  if (!Array.isArray(transfer)) {
-    throw new TypeError(
-      `Cannot ${action}: transfer must be an array of ArrayBuffers, received ${describe(transfer)}`,
-    );
-  }
-  for (const [index, buffer] of transfer.entries()) {
-    const fault = whyImmovable(buffer);
-    if (fault) throw new TypeError(`Cannot ${action}: transfer[${index}] ${fault}`);
-  }
-  return [...new Set<ArrayBuffer>(transfer)];
-}
-
-function whyImmovable(buffer: unknown): string | undefined {
-  if (ArrayBuffer.isView(buffer)) return "is a view; give its buffer";
-  if (!(buffer instanceof ArrayBuffer)) {
-    return `must be an ArrayBuffer that is not shared, received ${describe(buffer)}`;
-  }
-  if (buffer.detached) return "has been moved already";
-}
-
 /**
  * Runs `task(...args)` on a thread of a locale, and gives its result or its error. Shared
  * collections and locales arrive live, at any depth; other arguments and results are cloned.
@@ -92,13 +70,15 @@ export async function on<A extends unknown[], R>(
   const action = "run a task";
   const scheduler = schedulerFor(action);
   const { locale: target, signal, transfer } = readOptions(action, locale);
+  const move = transfer === undefined ? undefined : planMove(action, transfer);
   const job = {
     locale: target === undefined ? ANY_LOCALE : localeId(action, target),
-    transfer: buffersToMove(action, transfer),
+    transfer: move?.transfer,
     request: callRequest(taskCode(action, task), args),
   };
-  const outcomes = await runGroup(scheduler, { jobs: [job], atOnce: false }, { signal });
-  return resultOf(outcomes[0]) as Awaited<R>;
+  const outcomes = runGroup(scheduler, { jobs: [job], atOnce: false }, { signal });
+  move?.finish();
+  return resultOf((await outcomes)[0]) as Awaited<R>;
 }
 
 /**

@@ -205,12 +205,15 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
   statement: "A Buffer arrives as a Buffer, and a small one without its neighbours in memory.",
   origin: "Cloister",
   ...SHARED_CLUSTER,
-  when: () => RUNTIME !== "browser",
+  when: (_, runtime) => runtime !== "browser",
   property: () =>
     fc.asyncProperty(fc.string({ unit: "grapheme" }), async (text) => {
       const read = ([bytes]: Buffer[]) => [bytes.toString("utf8"), bytes.buffer.byteLength];
       assertSame(await on(here(), read, [Buffer.from(text)]), [text, Buffer.byteLength(text)]);
       assertSame((await on(here(), (text) => Buffer.from(text), text)).toString("utf8"), text);
+      const [small, own] = [Buffer.from(text), Buffer.from(new ArrayBuffer(Buffer.poolSize))];
+      const moving = on({ transfer: [small.buffer, own.buffer] }, read, [small, own]);
+      assertSame([(await moving)[0], own.length], [text, 0]);
       const shared = Buffer.from(new SharedArrayBuffer(8), 2, 4);
       await on(here(), (shared, n) => shared.writeUInt32BE(n), shared, text.length);
       assertSame(shared.readUInt32BE(), text.length);

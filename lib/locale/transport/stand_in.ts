@@ -7,6 +7,7 @@ import { nodeBuffer } from "../../runtime/platform.ts";
 import * as comparators from "../../sorted_map/packed_comparator.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
 import { locales, ThreadGroup } from "../locale.ts";
+import { mayBePool } from "./transfer.ts";
 
 /** How the instances of one class travel. The data may itself hold objects that need carriers. */
 export interface Carrier {
@@ -102,10 +103,7 @@ defineCarrier(
   (value): value is Uint8Array => value instanceof Uint8Array && !!nodeBuffer()?.isBuffer(value),
   ({ buffer, byteOffset, length }) => {
     const bytes = new Uint8Array(buffer, byteOffset, length);
-    // A small one is cut from a pool, the rest of which holds unrelated data.
-    const pooled = buffer instanceof ArrayBuffer && length < buffer.byteLength &&
-      buffer.byteLength === nodeBuffer()!.poolSize;
-    return pooled ? bytes.slice() : bytes;
+    return mayBePool(buffer) && length < buffer.byteLength ? bytes.slice() : bytes;
   },
   ({ buffer, byteOffset, length }) => nodeBuffer()!.from(buffer, byteOffset, length),
 );
