@@ -1,6 +1,6 @@
 // A task that dies takes nothing with it.
 
-import { here, locales, on, range } from "../../mod.ts";
+import { here, locales, on, range, startLocales } from "../../mod.ts";
 import { defineContracts } from "../../spec/runner/contract.ts";
 import { assertRejects, fc } from "../../spec/deps.ts";
 import { assertSame } from "../../spec/support/exact.ts";
@@ -13,6 +13,7 @@ import {
   type Fault,
   FAULTS,
   keepAdding,
+  lingerWithLock,
   task,
   workOnFullStack,
 } from "./tasks.ts";
@@ -50,6 +51,10 @@ export async function surviveFaults(subject: FaultSubject, strikes: [Fault, numb
   assertSame(subject.numbers(collection), [...range(0, strikes.length + 1), ...added]);
 }
 
+async function until(condition: () => boolean): Promise<void> {
+  while (!condition()) await new Promise((resolve) => setTimeout(resolve));
+}
+
 export const deathContracts = defineContracts<FaultSubject>(import.meta.url, [{
   id: "FLT-1",
   statement: "However a task dies, its caller gets an error and every completed operation is kept.",
@@ -73,6 +78,7 @@ export const deathContracts = defineContracts<FaultSubject>(import.meta.url, [{
       for (const callback of Object.keys(subject.callbacks)) {
         const [collection, locked] = [subject.create(), sharedCounters()];
         subject.addAll(collection, [0, 1]);
+        await on(here(), () => {}); // A browser starts no thread while this one blocks.
         const dying = on(
           here(),
           task(failHoldingLock),
@@ -87,6 +93,30 @@ export const deathContracts = defineContracts<FaultSubject>(import.meta.url, [{
         await assertRejects(() => dying, Error, FAULTS[fault].message);
         assertSame(subject.numbers(collection), [0, 1, 2]);
       }
+    }),
+}, {
+  id: "FLT-2",
+  statement:
+    "close() gives up on a thread that holds a lock, but does not end it before it lets go.",
+  origin: "Cloister",
+  needs: ["callbacks"],
+  concurrent: true,
+  startsThreads: true,
+  cases: 1,
+  property: ({ subject }) =>
+    fc.asyncProperty(fc.constantFrom(...Object.keys(subject.callbacks)), async (callback) => {
+      const [collection, gate] = [subject.create(), sharedCounters()];
+      subject.addAll(collection, [0, 1]);
+      await using cluster = await startLocales({ maxTaskPar: 1 });
+      const call = on(here(), task(lingerWithLock), subject.name, collection, callback, gate);
+      await until(() => Atomics.load(gate, 0) === 1);
+      await cluster.close();
+      await assertRejects(() => call, Error, "closed");
+      Atomics.store(gate, 0, 2);
+      Atomics.notify(gate, 0);
+      await until(() => Atomics.load(gate, 0) === 3);
+      subject.add(collection, 2);
+      assertSame(subject.numbers(collection).at(-1), 2);
     }),
 }, {
   id: "FLT-3",

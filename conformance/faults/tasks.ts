@@ -5,7 +5,7 @@ import { RUNTIME } from "../../spec/runner/platform.ts";
 import { type Shared, subjectNamed } from "./subjects.ts";
 
 function overflow(): never {
-  return [overflow()][0];
+  throw overflow(); // Not a tail call, which JavaScriptCore would turn into a loop.
 }
 
 /** Each engine has its own words for it. */
@@ -87,6 +87,20 @@ export function failHoldingLock(
   });
 }
 
+/** Inside `callback`, so with the lock, sets `gate[0]` to 1, waits for it to change, and sets it to 3. */
+export function lingerWithLock(
+  subjectName: string,
+  collection: Shared,
+  callback: string,
+  gate: Int32Array,
+): void {
+  subjectNamed(subjectName).callbacks[callback](collection, () => {
+    if (Atomics.compareExchange(gate, 0, 0, 1) !== 0) return;
+    Atomics.wait(gate, 0, 1);
+    Atomics.store(gate, 0, 3);
+  });
+}
+
 /** Adds `from`, `from + 1` and so on, in bursts, until `stop[0]` is set. Returns how many. */
 export function keepAdding(
   subjectName: string,
@@ -128,8 +142,17 @@ export function workOnFullStack(
   removals: number,
 ): void {
   const { add, removeLast } = subjectNamed(subjectName);
-  numbers.forEach((n, i) => fromFullStack(() => add(collection, n), i));
-  for (let i = 0; i < removals; i++) fromFullStack(() => removeLast(collection), i);
+  const steps = [
+    ...numbers.map((n) => () => add(collection, n)),
+    ...Array.from({ length: removals }, () => () => removeLast(collection)),
+  ];
+  // The stack is filled once, and the steps start from just enough room for them.
+  let next = 0;
+  fromFullStack(() => {
+    for (; next < steps.length; next++) {
+      if (!fromFullStack(steps[next], next)) throw new RangeError("The step needs more room");
+    }
+  }, 0);
 }
 
 /** `fn`, which this module exports, as a task. */
