@@ -82,16 +82,20 @@ class Encoder {
     this.out.tag(format.END);
   }
 
+  // Each level of nesting takes three frames, so that 1,000 fit the stack of a browser's worker.
   #map(map: Map<unknown, unknown>): void {
     this.out.tag(format.MAP);
     let index = 0;
-    for (const [key, value] of map) {
-      this.#member(key, "keys", index++);
+    for (const entry of map) {
+      let inKey = true;
       try {
-        this.value(value);
+        this.value(entry[0]);
+        inKey = false;
+        this.value(entry[1]);
       } catch (thrown) {
-        throw Refusal.at(thrown, `.get(${describe(key)})`);
+        throw Refusal.at(thrown, inKey ? `.keys()[${index}]` : `.get(${describe(entry[0])})`);
       }
+      index++;
     }
     this.out.tag(format.END);
   }
@@ -99,16 +103,15 @@ class Encoder {
   #set(set: Set<unknown>): void {
     this.out.tag(format.SET);
     let index = 0;
-    for (const member of set) this.#member(member, "values", index++);
-    this.out.tag(format.END);
-  }
-
-  #member(member: unknown, iterator: string, index: number): void {
     try {
-      this.value(member);
+      for (const member of set) {
+        this.value(member);
+        index++;
+      }
     } catch (thrown) {
-      throw Refusal.at(thrown, `.${iterator}()[${index}]`);
+      throw Refusal.at(thrown, `.values()[${index}]`);
     }
+    this.out.tag(format.END);
   }
 }
 

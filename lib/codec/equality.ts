@@ -20,32 +20,26 @@ function equal(a: unknown, b: unknown, depth: number): boolean {
   if (depth === 0 && a instanceof Uint8Array && b instanceof Uint8Array) return elementsEqual(a, b);
   const tag = format.tagOf(a);
   if (tag === format.END || tag !== format.tagOf(b)) return false;
-  return contentsEqual(tag, a, b, depth + 1) &&
-    format.strayKey(a, tag) === undefined && format.strayKey(b, tag) === undefined;
-}
-
-function contentsEqual(tag: number, a: object, b: object, depth: number): boolean {
+  if (format.strayKey(a, tag) !== undefined || format.strayKey(b, tag) !== undefined) return false;
   if (tag === format.DATE) return sameValueZero((a as Date).getTime(), (b as Date).getTime());
   if (tag === format.TYPED_ARRAY) {
     return format.typedArrayIndex(a) === format.typedArrayIndex(b) &&
       elementsEqual(a as format.TypedArray, b as format.TypedArray);
   }
-  if (depth > format.MAX_DEPTH) return false;
-  if (tag === format.ARRAY) return arraysEqual(a as unknown[], b as unknown[], depth);
+  // Each level takes two frames, so that 1,000 fit the small stack of a browser's worker.
+  if (++depth > format.MAX_DEPTH) return false;
   if (tag === format.MAP || tag === format.SET) return entriesEqual(a as Keyed, b as Keyed, depth);
-  return fieldsEqual(a, b, depth);
+  if (tag !== format.ARRAY) return fieldsEqual(a, b, depth);
+  const left = a as unknown[], right = b as unknown[];
+  if (left.length !== right.length) return false;
+  if (!format.isDense(left) || !format.isDense(right)) return fieldsEqual(a, b, depth);
+  for (let i = 0; i < left.length; i++) if (!equal(left[i], right[i], depth)) return false;
+  return true;
 }
 
 function elementsEqual(a: format.TypedArray, b: format.TypedArray): boolean {
   if (a.length !== b.length) return false;
   for (let i = 0; i < a.length; i++) if (!sameValueZero(a[i], b[i])) return false;
-  return true;
-}
-
-function arraysEqual(a: unknown[], b: unknown[], depth: number): boolean {
-  if (a.length !== b.length) return false;
-  if (!format.isDense(a) || !format.isDense(b)) return fieldsEqual(a, b, depth);
-  for (let i = 0; i < a.length; i++) if (!equal(a[i], b[i], depth)) return false;
   return true;
 }
 
@@ -63,16 +57,22 @@ function entriesEqual(a: Keyed, b: Keyed, depth: number): boolean {
   if (a.size !== b.size) return false;
   // Keys that are objects are paired by search. Equality is transitive, so the first match will do.
   const unpaired = [...b.keys()].filter(isObject).reverse();
-  const sameUnder = (keyOfA: unknown, keyOfB: unknown) =>
-    !(a instanceof Map) || equal(a.get(keyOfA), (b as typeof a).get(keyOfB), depth);
   for (const key of a.keys()) {
-    if (isObject(key)) {
-      const at = unpaired.findLastIndex((other) =>
-        equal(key, other, depth) && sameUnder(key, other)
-      );
-      if (at < 0) return false;
-      unpaired.splice(at, 1);
-    } else if (!b.has(key) || !sameUnder(key, key)) return false;
+    if (!isObject(key)) {
+      if (b.has(key) && equal(under(a, key), under(b, key), depth)) continue;
+      return false;
+    }
+    let at = unpaired.length - 1;
+    for (; at >= 0; at--) {
+      const other = unpaired[at];
+      if (equal(key, other, depth) && equal(under(a, key), under(b, other), depth)) break;
+    }
+    if (at < 0) return false;
+    unpaired.splice(at, 1);
   }
   return true;
+}
+
+function under(keyed: Keyed, key: unknown): unknown {
+  return keyed instanceof Map ? keyed.get(key) : undefined;
 }
