@@ -9,7 +9,8 @@ function distDeque(eltType: EltType): DequeSubject {
     name: `DistDeque<${eltType}>`,
     module: import.meta.url,
     eltType,
-    effort: 2,
+    // The others differ from these only in how an element is stored.
+    effort: eltType === "value" || eltType === "float64" ? 1 : 0.5,
     features: [
       "sync",
       "bounded",
@@ -34,7 +35,6 @@ const original = distDeque("string");
 const attached: DequeSubject = {
   ...original,
   name: "DistDeque<string> by handle",
-  effort: 1,
   make: (options) =>
     DistDeque.attach(structuredClone((original.make(options) as DistDeque<unknown>).handle)),
 };

@@ -3,7 +3,6 @@
 import { BrokenCollectionError, type DistDeque, Lifeline } from "../../mod.ts";
 import { assert, assertRejects, assertThrows, fc } from "../../spec/deps.ts";
 import { type Context, defineContracts } from "../../spec/runner/contract.ts";
-import { RUNTIME } from "../../spec/runner/platform.ts";
 import { assertSame, same } from "../../spec/support/exact.ts";
 import { assertEmptiesCleanly } from "../memory/heap_use.ts";
 import { makeCall, type Shared, type Workload } from "../memory/workloads.ts";
@@ -60,10 +59,10 @@ export const deaths = defineContracts<Workload>(import.meta.url, [{
       assertEmptiesCleanly(context.subject, collection);
     }),
 }, {
-  id: "LCK-5",
+  id: "LCK-3",
   statement: "On Node, an owner that is blocked behind its dead worker finds that out by itself.",
   origin,
-  when: () => RUNTIME === "node",
+  when: (_, runtime) => runtime === "node",
   concurrent: true,
   cases: 1,
   property: (context) =>
@@ -103,10 +102,10 @@ export const deaths = defineContracts<Workload>(import.meta.url, [{
   statement: "After a kill at any moment, a collection is either broken or agrees with a model.",
   origin,
   // Only these end a thread at once, and say when they have.
-  when: () => RUNTIME === "node" || RUNTIME === "bun",
+  when: (_, runtime) => runtime === "node" || runtime === "bun",
   concurrent: true,
   startsThreads: true,
-  cases: 4,
+  cases: 60,
   property: (context) =>
     fc.asyncProperty(
       fc.nat(),

@@ -22,9 +22,6 @@ Deno.test("lock: a stamp fails once the count of releases has come round to it a
   writer.end();
   assertEquals(region.ints[LOCK_WORD], stamp);
   assert(!reader.isUnchanged(stamp));
-  reader.beginWrite("test");
-  assert(!reader.isFirstSince(stamp));
-  reader.end();
   assert(reader.isUnchanged(reader.beginOptimisticRead()));
 });
 

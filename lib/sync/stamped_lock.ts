@@ -58,11 +58,6 @@ export class StampedLock extends Lock {
     return Atomics.load(header, LOCK_WORD) === stamp && header[EPOCH] === this.#epoch;
   }
 
-  /** The same for the holder, whose own release orders its reads before later writes. */
-  isFirstSince(stamp: number): boolean {
-    return this.count === stamp && this.header[EPOCH] === this.#epoch;
-  }
-
   #catchUp(): void {
     if (this.header[EPOCH] !== this.#epoch) this.#epoch = Atomics.load(this.header, EPOCH);
     this.#known = this.watchForRelease();
