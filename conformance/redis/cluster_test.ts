@@ -82,6 +82,7 @@ redisTest("calls follow a cluster's master that hands over, freezes or dies", as
     await deque.pushBack("leased");
     const lease = (await deque.lease(LONG))!;
     const taken = deque.take();
+    taken.catch(() => {});
     await untilBlocked(from);
     await untilReplicated(from, to);
     await strike();

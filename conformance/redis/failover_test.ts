@@ -5,7 +5,7 @@ import { loadClient } from "./availability.ts";
 import { Cluster, ok, untilMaster } from "./cluster.ts";
 import { cli, type Harness, LONG, redisTest, untilBlocked, untilReplicated } from "./harness.ts";
 import { Proxy } from "./proxy.ts";
-import { HOST, PATIENCE, type Server, until } from "./server.ts";
+import { HOST, type Server, until } from "./server.ts";
 
 for (const own of [false, true]) {
   const through = own ? "the user's client" : "a URL";
@@ -34,12 +34,7 @@ for (const own of [false, true]) {
 
 /** `through` stands between the client and the master. */
 async function underSentinel(t: Harness, master: Server, through?: Proxy) {
-  const sentinel = await t.server({}, {
-    sentinel: [
-      `sentinel monitor jobs ${HOST} ${master.port} 1`,
-      `sentinel down-after-milliseconds jobs ${PATIENCE}`,
-    ],
-  });
+  const sentinel = await t.sentinel(master);
   const nodeAddressMap = through && { [master.address]: { host: HOST, port: through.port } };
   const client = (await loadClient()).createSentinel({
     name: "jobs",

@@ -24,6 +24,15 @@ export class Harness {
     return replica;
   }
 
+  /** It knows `master` as "jobs", and replaces it only when told to. */
+  sentinel(master: Server): Promise<Server> {
+    const sentinel = [
+      `sentinel monitor jobs ${HOST} ${master.port} 1`,
+      `sentinel down-after-milliseconds jobs ${PATIENCE}`,
+    ];
+    return this.server({}, { sentinel });
+  }
+
   async open<T = unknown>(target: Target, name = "d", options: Redis.RedisDequeOptions = {}) {
     const patient = { serverTimeout: PATIENCE, ...options };
     return this.stack.use(await this.redis.RedisDeque.open<T>(target, name, patient));

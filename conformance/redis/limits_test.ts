@@ -121,7 +121,7 @@ redisTest("a wait outlasts too few replicas, and too many clients", async (t) =>
   await untilBlocked(server);
   await admin.configSet("min-replicas-to-write", "1");
   const added = deque.addBulk([1]);
-  await untilRefused(server, "NOREPLICAS");
+  await Promise.race([added, untilRefused(server, "NOREPLICAS")]);
   await admin.configSet("min-replicas-to-write", "0");
   assertEquals([await added, await first], [1, [true, 1]]);
 

@@ -13,6 +13,7 @@ const REPLY = /^[A-Z]{3,}( |$)/;
 const MISDIRECTED = /^(READONLY|UNBLOCKED|MOVED|MASTERDOWN) /;
 const TRANSIENT =
   /^(LOADING|BUSY|TRYAGAIN|ASK|CLUSTERDOWN|NOREPLICAS|MISCONF|ERR max number of clients) /;
+const SCRIPT_LINE = / script: [0-9a-f]{40}, on @user_script:\d+\.$/;
 const UNSENT = /^The (command was aborted|client is closed|client is offline)$/;
 
 /** Whether the server said it. The errors of a socket have a code. */
@@ -47,7 +48,7 @@ const LEAST_LIMIT = 1 << 20;
 export function explain(error: Error, sent: readonly Argument[] = []): string {
   const text = UNSENT.test(error.message)
     ? "the connection was closed"
-    : error.message || (error as { code?: string }).code || error.name;
+    : error.message.replace(SCRIPT_LINE, "") || (error as { code?: string }).code || error.name;
   const cause = CAUSES.find(([reply]) => reply.test(text))?.[1];
   if (cause) return `${text} (${cause})`;
   const largest = sent.reduce((most, { length }) => Math.max(most, length), 0);

@@ -31,7 +31,9 @@ export interface Lease<T> {
   readonly attempts: number;
   /** Removes the element for good. */
   ack(): Promise<boolean>;
-  /** Puts the element back: at the front and now, unless `options` say otherwise. */
+  /** Puts the element back at the front now. */
+  release(): Promise<boolean>;
+  /** Puts the element back after a delay, or at the back. */
   release(options?: ReleaseOptions): Promise<boolean>;
   /** Makes the lease end `ms` milliseconds from now. */
   extend(ms: number): Promise<boolean>;

@@ -78,8 +78,7 @@ export class Work<T> {
     if (signal?.aborted) return;
     const work = new Work(source, handler, settings);
     const onAbort = () => work.#stop(signal!.reason);
-    // After an abort, a caller need not await the work before it disposes of the deque.
-    const onDisposal = () => signal?.aborted || work.#fail(disposedError("work"));
+    const onDisposal = () => work.#fail(disposedError("work"));
     signal?.addEventListener("abort", onAbort);
     lifetime.addEventListener("abort", onDisposal);
     work.#addLane();
@@ -223,9 +222,6 @@ export class Work<T> {
   }
 
   #onServerError(error: unknown): void {
-    const isAbandoned = this.#settings.signal?.aborted &&
-      this.#source.exchange.store.lifetime.aborted;
-    if (isAbandoned) return;
     if (!isOutage(error)) return this.#fail(error);
     if (performance.now() - this.#lastReport < REPORT_MS) return;
     this.#lastReport = performance.now();
@@ -238,6 +234,8 @@ export class Work<T> {
   }
 
   #fail(error: unknown): void {
+    // After an abort, a caller need not await the work before it disposes of the deque.
+    if (this.#settings.signal?.aborted && this.#source.exchange.store.lifetime.aborted) return;
     this.#failure ??= { error };
     this.#stop(error);
   }
