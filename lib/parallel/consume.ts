@@ -9,6 +9,8 @@ import { Cancellation, explainTaskError, loadTask, type Task, taskCode } from ".
 import { loadCarriers, pack, packThrown, survey, unpack } from "../locale/transport/parcel.ts";
 import type { Request, TaskCode } from "../locale/transport/protocol.ts";
 import { calling } from "./compute/call.ts";
+import { watchCopies } from "./compute/copy_guard.ts";
+import { warnOfLostWrites } from "./lost_writes.ts";
 import { consumeOn, type Until } from "./consumer.ts";
 import { Borrower, type LendingDeque, lends } from "./machines/consume.ts";
 import { seatsFor } from "./threads/transport.ts";
@@ -71,7 +73,7 @@ export async function consume<T, A extends unknown[]>(
     onMessage: (_, element) => failed.push(...unpack(element)),
   });
   try {
-    resultsOf("consume", outcomes);
+    if (resultsOf("consume", outcomes).includes(true)) warnOfLostWrites("consume", code);
   } catch (error) {
     if (error instanceof AggregateError) defineField(error, "elements", failed);
     throw error;
@@ -92,11 +94,13 @@ function optionsOf<T>(action: string, given: unknown): ConsumeOptions<T> {
   return options as ConsumeOptions<T>;
 }
 
-async function consumeInJob(body: unknown[], job: JobContext): Promise<void> {
+/** Gives whether a task has written to a copy of a typed array. */
+async function consumeInJob(body: unknown[], job: JobContext): Promise<boolean> {
   const code = body.slice(0, 2) as TaskCode;
   await loadCarriers(body.slice(2));
   const [deque, active, until, ...args] = unpack(body.slice(2)) as Briefing;
   const task = calling(await loadTask(...code), 1, args);
+  const copiesChanged = watchCopies(args);
 
   function giveUp(element: unknown, error: unknown): never {
     if (error instanceof Cancellation) putBack(deque, element);
@@ -112,6 +116,7 @@ async function consumeInJob(body: unknown[], job: JobContext): Promise<void> {
       giveUp(element, error);
     }
   });
+  return copiesChanged();
 }
 
 defineJob(CONSUME_JOB, consumeInJob);

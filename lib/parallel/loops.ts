@@ -6,10 +6,10 @@ import { checkOrdering, Ordering } from "../dist_deque/ordering.ts";
 import { schedulerFor } from "../locale/dispatch.ts";
 import type { Task } from "../locale/task.ts";
 import type { Parcel } from "../locale/transport/parcel.ts";
-import { LOST_WRITES } from "./compute/copy_guard.ts";
 import { reducedOr } from "./compute/ends/reduce.ts";
 import { ENDS } from "./compute/operations.ts";
 import { launch, link } from "./launch.ts";
+import { warnOfLostWrites } from "./lost_writes.ts";
 import { indexed, snapshot } from "./run/indexed.ts";
 import { IndexedFeed } from "./run/indexed_feed.ts";
 import { Merger } from "./run/merger.ts";
@@ -19,9 +19,6 @@ export interface ReduceOptions {
   /** `Ordering.LIFO` reduces a deque from back to front. Otherwise it goes from front to back. */
   order?: Ordering;
 }
-
-/** The tasks whose lost writes have had their warning. */
-const warned = new Set<string>();
 
 /**
  * Runs `task(element, ...args)` for each element, in chunks that the threads of all locales claim
@@ -56,11 +53,7 @@ export async function forall<T, A extends unknown[]>(
     end,
     ordered: false,
     sink: new Merger(ENDS.forEach, () => {}),
-    onLostWrites() {
-      const code = String(end.operation.tasks);
-      if (!warned.has(code)) console.warn(`Cloister: in forall, ${LOST_WRITES}`);
-      warned.add(code);
-    },
+    onLostWrites: () => warnOfLostWrites("forall", end.operation.tasks[0]),
   });
 }
 

@@ -4,7 +4,7 @@
 import { isObject } from "../../internal/objects.ts";
 import { type Cargo, pack } from "../../locale/transport/parcel.ts";
 import type { Column } from "./column.ts";
-import { allocate } from "./typed_array.ts";
+import { allocate, isWindow } from "./typed_array.ts";
 
 /** Fewer values are cloned in less time than it takes to make a column's buffers. */
 const MIN_VALUES = 32;
@@ -28,7 +28,12 @@ export function packColumn(values: unknown[], cargo: Cargo, shared = false): Col
   } catch (error) {
     if (error !== IRREGULAR) throw error;
   }
-  return { kind: "cloned", parcel: pack(values, cargo) };
+  return { kind: "cloned", parcel: pack(shared ? values : values.map(trimmed), cargo) };
+}
+
+function trimmed(value: unknown): unknown {
+  // Not the value's own `slice`, since a Buffer's gives a view.
+  return isWindow(value) ? Uint8Array.prototype.slice.call(value) : value;
 }
 
 class Packer {
@@ -43,9 +48,7 @@ class Packer {
     if (values.length === 0) return { kind: "array", elements: values };
     if (depth > MAX_DEPTH) throw IRREGULAR;
     const shape = shapeOf(values[0]);
-    for (let i = 0; i < values.length; i++) {
-      if (!hasShape(values[i], shape)) return this.#mixed(values, depth);
-    }
+    if (!allHaveShape(values, shape)) return this.#mixed(values, depth);
     if (shape === "number") return this.#numbers(values as number[]);
     if (shape === "string") return this.#text(values as string[]);
     if (shape === "primitive") return { kind: "array", elements: values };
@@ -131,6 +134,14 @@ function shapeOf(value: unknown): Shape {
   );
   if (shape === undefined) throw IRREGULAR;
   return shape;
+}
+
+function allHaveShape(values: unknown[], shape: Shape): boolean {
+  let count = 0;
+  if (shape === "string") {
+    while (count < values.length && typeof values[count] === "string") count++;
+  } else while (count < values.length && hasShape(values[count], shape)) count++;
+  return count === values.length;
 }
 
 function hasShape(value: unknown, shape: Shape): boolean {

@@ -5,11 +5,11 @@ import { DistDeque } from "../../dist_deque/dist_deque.ts";
 import { List } from "../../list/list.ts";
 import { commonSize, IntegerRange, Zipped } from "../../range.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
-import { packBatch } from "../data/batch.ts";
+import { survey } from "../../locale/transport/parcel.ts";
 import type { Column } from "../data/column.ts";
 import { packColumn } from "../data/pack_column.ts";
 import { isTypedArray, partOf, type TypedArray } from "../data/typed_array.ts";
-import { weigh } from "../data/weigh.ts";
+import { Scale, weigh } from "../data/weigh.ts";
 
 /** An array this small is sent whole to every thread, which saves them asking for chunks. */
 const SMALL_LENGTH = 256;
@@ -49,6 +49,7 @@ export function indexed(source: Iterable<unknown>): Indexed {
 
 export function snapshot<T>(source: Iterable<T>): T[] {
   if (source instanceof List) return source.toArray();
+  if (Object.getPrototypeOf(source) === Array.prototype) return (source as T[]).slice();
   return Array.from(gather("run a parallel loop", source));
 }
 
@@ -69,9 +70,20 @@ function ofTypedArray(array: TypedArray): Indexed {
 }
 
 function ofArray(array: unknown[]): Indexed {
+  const scale = new Scale();
+
+  function part(start: number, end: number): Column {
+    try {
+      return packColumn(array.slice(start, end), "elements");
+    } catch (error) {
+      survey(array, "elements"); // Its refusal has the index in the source, rather than the chunk.
+      throw error;
+    }
+  }
+
   function fit(start: number, count: number, bytes: number): number {
     let taken = 0;
-    while (taken < count && bytes > 0) bytes -= weigh(array[start + taken++]);
+    while (taken < count && bytes > 0) bytes -= scale.weigh(array[start + taken++]);
     return taken;
   }
 
@@ -80,7 +92,7 @@ function ofArray(array: unknown[]): Indexed {
     size: array.length,
     isCheap: () => isSmall() || array.every((element) => typeof element === "number"),
     whole: () => packColumn(array, "elements", true),
-    part: (start, end) => packBatch(array.slice(start, end), "elements").column,
+    part,
     fit,
   };
 }

@@ -4,7 +4,7 @@
 import { nextTurn } from "../../runtime/event_loop.ts";
 import type { Elements } from "../compute/plan.ts";
 import { packBatch } from "../data/batch.ts";
-import { weigh } from "../data/weigh.ts";
+import { Scale } from "../data/weigh.ts";
 import { CHUNK_BYTES, type Feed, type FeedOptions } from "./feed.ts";
 import { type LazySource, openReader, type Reader } from "./reader.ts";
 
@@ -20,6 +20,7 @@ export class LazyFeed implements Feed {
   readonly total = undefined;
   failure: { error: unknown } | undefined;
   readonly #source: LazySource;
+  readonly #scale = new Scale();
   #reader: Reader | undefined;
   #onChange = (): void => {};
   #buffer: unknown[] = [];
@@ -131,7 +132,7 @@ export class LazyFeed implements Feed {
   #add({ done, value }: IteratorResult<unknown>): void {
     if (done) return void (this.#ended = true);
     const count = this.#buffer.push(value);
-    this.#bytes += weigh(value);
+    this.#bytes += this.#scale.weigh(value);
     if (count < ELEMENTS_PER_CLOCK || count % ELEMENTS_PER_CLOCK === 0) {
       this.#ripe ||= performance.now() >= this.#ripensAt;
     }

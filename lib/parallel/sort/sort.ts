@@ -10,7 +10,7 @@ import { seatsFor } from "../threads/transport.ts";
 import { type Block, digitsOf, type Job, JOBS, layoutOf, toOffsets, wordsOf } from "./radix.ts";
 
 const SORT_JOB = "sort";
-/** A thread's share is at least this long, and a shorter array is sorted where it is. */
+/** A thread's share is at least this long. An array that is not worth two is sorted where it is. */
 const MIN_BLOCK = 2 ** 15;
 
 defineJob(SORT_JOB, ([job, block]) => JOBS[job as Job](block as Block));
@@ -39,7 +39,7 @@ export async function sort<A extends ArrayBufferView & ArrayLike<number | bigint
   if (unexpected.length > 0) {
     throw new TypeError("Cannot sort: it takes no comparator; for descending order, reverse after");
   }
-  if (array.length < MIN_BLOCK) array.sort();
+  if (array.length < 2 * MIN_BLOCK) array.sort();
   else array.set(await radixSorted(array));
   return array;
 }

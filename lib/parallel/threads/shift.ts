@@ -8,6 +8,7 @@ import { newCounters, setCounter } from "../../sync/counters.ts";
 import { resultsOf, type RunningGroup, startGroup } from "../../locale/dispatch.ts";
 import type { Outcome, Request, Scheduler } from "../../locale/transport/protocol.ts";
 import { keepsRuns, walks } from "../compute/operations.ts";
+import type { Report } from "../compute/plan.ts";
 import { RECALL } from "../compute/step.ts";
 import { Pace } from "../run/pace.ts";
 import type { Work } from "../run/work.ts";
@@ -88,7 +89,7 @@ export class Shift {
         return this.#work.deliver(message[1], index);
       case "computed":
         lane.chunks!--;
-        if (message[2] > 0) lane.pace.record(message[2], message[3]);
+        if (message[2] > 0) lane.pace.record(message[2], message[3], this.#streamed(message[1]));
         return this.#work.deliver(message[1], index);
       case "ready":
         lane.chunks = 0;
@@ -100,6 +101,11 @@ export class Shift {
         this.#firstToFail ??= index;
         this.#dismissed = true;
     }
+  }
+
+  /** The bytes in `report` that wait for a reader. An accumulator's do not grow with its chunk. */
+  #streamed({ pieces }: Report): number {
+    return this.#work.plan.end.kind === "iterate" ? pieces.at(-1)?.bytes ?? 0 : 0;
   }
 
   #serve(): void {
