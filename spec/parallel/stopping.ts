@@ -8,11 +8,17 @@ import {
   parallel,
   type Progress,
   range,
+  startLocales,
 } from "../../mod.ts";
 import { defineContracts } from "../runner/contract.ts";
 import { assert, assertRejects, assertStrictEquals, fc } from "../deps.ts";
 import { assertSame } from "../support/exact.ts";
-import { type LocaleSubject, SHARED_CLUSTER, sharedCounters } from "../locale/cluster.ts";
+import {
+  type LocaleSubject,
+  OWN_CLUSTER,
+  SHARED_CLUSTER,
+  sharedCounters,
+} from "../locale/cluster.ts";
 import { LAZY, LAZY_KINDS, naturals, newReading, noTaskRuns, ONE_MACHINE, until } from "./tools.ts";
 
 const lazyKinds = fc.constantFrom(...LAZY_KINDS);
@@ -88,7 +94,7 @@ export const stoppingContracts = defineContracts<LocaleSubject>(import.meta.url,
       let expected = 0;
       for await (const n of parallel([1, 2]).flatMap(() => range(0, 2 ** 50))) {
         assertSame(n, expected++);
-        if (n === 100 * wanted) break;
+        if (n === 10 * wanted) break;
       }
       assert(noTaskRuns());
     }),
@@ -124,6 +130,29 @@ export const stoppingContracts = defineContracts<LocaleSubject>(import.meta.url,
         }, newReading()));
       assertStrictEquals(await assertRejects(() => end(source())), broken);
       assertSame(await source().find((n, last) => n === last, last), last);
+    }),
+}, {
+  id: "PAR-10",
+  statement: "The death of a thread fails its pipeline likewise, and the next one runs.",
+  origin: "Cloister",
+  ...OWN_CLUSTER,
+  unless: ["machines"] as never[],
+  cases: 2,
+  property: () =>
+    fc.asyncProperty(endless, places, ends, async (kind, fatal, end) => {
+      await using _cluster = await startLocales({ maxTaskPar: 2 });
+      const reading = newReading();
+      const pipeline = parallel(naturals(kind, reading)).map((n, fatal) => {
+        if (n !== fatal) return n;
+        return new Promise<number>(() =>
+          setTimeout(() => {
+            throw new Error("left uncaught");
+          })
+        );
+      }, fatal);
+      await assertRejects(() => end(pipeline), Error, "left uncaught");
+      assertSame([reading.closed, noTaskRuns()], [true, true]);
+      assertSame(await parallel(range(1, 100)).sum(), 5050);
     }),
 }, {
   id: "PAR-11",

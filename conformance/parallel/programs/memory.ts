@@ -1,0 +1,43 @@
+import { forall, parallel, range, startLocales } from "../../../mod.ts";
+import { assert, assertEquals } from "../../../spec/deps.ts";
+
+const MB = 2 ** 20;
+const effort = Number(Deno.args[0]);
+
+await using _cluster = await startLocales({ maxTaskPar: 2 });
+
+/** Runs `work`, which moves far more than `limit` MB, and checks that the process never grows so. */
+async function within(limit: number, name: string, work: () => Promise<unknown>): Promise<void> {
+  const before = Deno.memoryUsage().rss;
+  let peak = before;
+  const measure = () => peak = Math.max(peak, Deno.memoryUsage().rss);
+  const timer = setInterval(measure, 5);
+  await work().finally(() => clearInterval(timer));
+  const grown = (measure() - before) / MB;
+  assert(grown < limit, `${name} took ${Math.round(grown)} MB`);
+}
+
+const table = new Array(MB / 8).fill(0.5);
+const sharers = range(1, 2000).toArray().map((id) => ({ id, table }));
+await within(200, "forall over sharers of one array", () => forall(sharers, () => {}));
+await within(200, "a pipeline over them", () => parallel(sharers).count());
+await within(200, "a lazy pipeline over them", () => parallel(sharers.values()).count());
+
+const blocks = 700 * effort;
+await within(400, "a stream of blocks", async () => {
+  const stream = range(1, blocks)[Symbol.iterator]().map(() => new Uint8Array(MB).fill(1));
+  const sum = await parallel(stream).fold(() => 0, (sum, block) => sum + block[9], (a, b) => a + b);
+  assertEquals(sum, blocks);
+});
+
+// A thread keeps a pipeline's compiled loop, which must not keep the arguments or the elements.
+const held = () =>
+  parallel(range(1, 2)).map(() => {
+    (globalThis as unknown as { gc(): void }).gc();
+    return Deno.memoryUsage().heapUsed;
+  }).reduce((a, b) => Math.max(a, b), 0);
+const before = await held();
+const heavy = new Array(4 * MB).fill(0.5);
+await parallel([heavy]).walk((node, _heavy) => [node, node], heavy).some(() => true);
+const after = await held();
+assert(after - before < 16 * MB, `a thread still holds ${Math.round((after - before) / MB)} MB`);
