@@ -4,8 +4,8 @@ import { parallel, sharedArray, sort } from "@cloister/cloister";
 import { randomWords, seededRandom } from "../support/data.ts";
 import { chunks, program, total } from "./program.ts";
 
-export function sortPart(part: Float64Array): void {
-  part.sort();
+export function sortPart([buffer, offset, length]: [ArrayBufferLike, number, number]): void {
+  new Float64Array(buffer, offset, length).sort();
 }
 
 function mergeSorted(a: Float64Array, b: Float64Array): Float64Array {
@@ -29,7 +29,11 @@ export const sortFloats = program<Float64Array, Float64Array>({
       { length: pool.threads },
       (_, i): Float64Array => shared.subarray(i * size, (i + 1) * size),
     );
-    await Promise.all(parts.map((part) => pool.run(import.meta.url, sortPart, part)));
+    await Promise.all(
+      parts.map(({ buffer, byteOffset, length }) =>
+        pool.run(import.meta.url, sortPart, [buffer, byteOffset, length])
+      ),
+    );
     while (parts.length > 1) parts.push(mergeSorted(parts.shift()!, parts.shift()!));
     return parts[0];
   },
@@ -47,7 +51,7 @@ interface Loan {
 /** About 10 us of arithmetic. */
 function assess({ id, holder, amount, rate, tags }: Loan) {
   let balance = amount;
-  for (let day = 0; day < 1500; day++) balance += Math.sqrt(balance) * rate / 365;
+  for (let day = 0; day < 900; day++) balance += Math.sqrt(balance) * rate / 365;
   return { id, holder: holder.toUpperCase(), balance, risky: balance > 5e4 || tags.length > 1 };
 }
 

@@ -64,7 +64,11 @@ export const reduceRange = program({
   checksum: Number,
 });
 
-export function triadOf([a, b, c]: Float64Array[]): void {
+export function triadOfBuffers([buffers, bounds]: [ArrayBufferLike[], Bounds]): void {
+  triadOf(buffers.map((buffer) => new Float64Array(buffer).subarray(...bounds)));
+}
+
+function triadOf([a, b, c]: Float64Array[]): void {
   for (let i = 0; i < a.length; i++) a[i] = b[i] + 3 * c[i];
 }
 
@@ -78,9 +82,11 @@ export const triad = program({
   },
   plain: (arrays) => (triadOf(arrays), arrays[0]),
   async piscina(arrays, pool) {
-    const parts = chunks(arrays[0].length, pool)
-      .map((bounds) => arrays.map((array) => array.subarray(...bounds)));
-    await Promise.all(parts.map((part) => pool.run(import.meta.url, triadOf, part)));
+    // On Deno, piscina takes seconds to send a long view, but no time to send its buffer.
+    const buffers = arrays.map(({ buffer }) => buffer), parts = chunks(arrays[0].length, pool);
+    await Promise.all(
+      parts.map((part) => pool.run(import.meta.url, triadOfBuffers, [buffers, part])),
+    );
     return arrays[0];
   },
   checksum(a) {
