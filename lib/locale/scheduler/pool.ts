@@ -23,7 +23,8 @@ import { scheduleByPolling } from "./blocked_host.ts";
 import { Crew, type CrewSettings } from "./crew.ts";
 import { type Elsewhere, Forwarder } from "./forwarding.ts";
 import { type Job, JobGroup } from "./job.ts";
-import { JobQueue } from "./job_queue.ts";
+import type { JobQueue } from "./job_queue.ts";
+import { QueueTable } from "./queue_table.ts";
 import { CHECK_MS, needsExtraThread, Starvation } from "./stalls.ts";
 import type { Thread, ThreadOwner } from "./thread.ts";
 
@@ -40,8 +41,7 @@ export class Pool implements Scheduler, ThreadOwner {
   readonly #layout: Layout;
   readonly #crew: Crew;
   readonly #forwarder: Forwarder | undefined;
-  /** For each locale that is hosted, by depth of nesting. */
-  readonly #queues: Map<number, JobQueue[]>;
+  readonly #queues: QueueTable;
   readonly #running = new Map<Thread, Job>();
   /** The unfinished groups that no running job submitted. */
   readonly #groups = new Set<JobGroup>();
@@ -59,13 +59,13 @@ export class Pool implements Scheduler, ThreadOwner {
     this.#layout = layout;
     this.#crew = new Crew(settings, this);
     this.#forwarder = elsewhere && new Forwarder(elsewhere);
-    this.#queues = new Map(hosted.map((locale) => [locale, []]));
+    this.#queues = new QueueTable(layout, hosted);
     this.#stopPolling = whileBlocked(scheduleByPolling(this));
   }
 
   /** Without this, threads are started as jobs need them. */
   start(): Promise<void> {
-    return this.#crew.start([...this.#queues.keys()]);
+    return this.#crew.start(this.#queues.locales);
   }
 
   submit(group: Group, submitter: Submitter): Submission {
@@ -83,7 +83,7 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   get needsEventLoop(): boolean {
-    const jobsAreQueued = this.#backlog().length > 0;
+    const jobsAreQueued = this.#queues.backlog().length > 0;
     return this.#running.keys().some((thread) => thread.needsEventLoop(jobsAreQueued));
   }
 
@@ -102,7 +102,7 @@ export class Pool implements Scheduler, ThreadOwner {
     const groups = [...this.#groups];
     this.#groups.clear();
     await this.#crew.close();
-    for (const queue of this.#allQueues()) queue.clear();
+    this.#queues.clear();
     // Only now, so that a caller who awaits `close` first is still in time to handle the rejection.
     for (const { submitter } of groups) submitter.reject(closedError());
   }
@@ -170,7 +170,7 @@ export class Pool implements Scheduler, ThreadOwner {
   #place(job: Job): void {
     if (job.locale === ANY_LOCALE) job.locale = this.#leastBusyLocale(job.request![0]);
     if (!this.#queues.has(job.locale)) return this.#forwarder!.forward(job);
-    const queue = this.#queueOf(job);
+    const queue = this.#queues.of(job);
     const isNext = queue.length === 0 && queue.hasRoom && this.#hasThread;
     if (job.group.atOnce || isNext) return this.#begin(job);
     try {
@@ -183,28 +183,11 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   #leastBusyLocale(request: Request): number {
-    const loads = this.#layout.map(({ maxTaskPar }, locale) => {
-      const jobs = this.#queues.get(locale)
-        ?.reduce((sum, queue) => sum + queue.running.size + queue.length, 0);
-      return (jobs ?? this.#forwarder!.load(locale)) / maxTaskPar;
-    });
+    const loads = this.#layout.map(({ maxTaskPar }, locale) =>
+      (this.#queues.load(locale) ?? this.#forwarder!.load(locale)) / maxTaskPar
+    );
     return [...loads.keys()].sort((a, b) => loads[a] - loads[b])
       .find((locale) => this.#refusalElsewhere({ locale, request }) === undefined)!;
-  }
-
-  #queueOf({ locale, group: { depth } }: Job): JobQueue {
-    return this.#queues.get(locale)![depth] ??= new JobQueue(this.#layout[locale], depth);
-  }
-
-  #allQueues(): JobQueue[] {
-    return [...this.#queues.values()].flat();
-  }
-
-  /** The queues that have jobs waiting. The deepest are first, since others wait for them. */
-  #backlog(): JobQueue[] {
-    return this.#allQueues().filter((queue) => queue.length > 0).sort((a, b) =>
-      b.depth - a.depth || a.running.size - b.running.size || b.stalledChecks - a.stalledChecks
-    );
   }
 
   get #hasThread(): boolean {
@@ -212,7 +195,7 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   #begin(job: Job): void {
-    const queue = this.#queueOf(job), thread = this.#crew.take(job.locale);
+    const queue = this.#queues.of(job), thread = this.#crew.take(job.locale);
     queue.addRunning(job); // First, so that the task counts itself.
     this.#running.set(thread, job);
     try {
@@ -228,7 +211,7 @@ export class Pool implements Scheduler, ThreadOwner {
   #takeJob(thread: Thread): Job {
     const job = this.#running.get(thread)!;
     this.#running.delete(thread);
-    this.#queueOf(job).removeRunning(job);
+    this.#queues.of(job).removeRunning(job);
     job.stopped();
     return job;
   }
@@ -243,8 +226,8 @@ export class Pool implements Scheduler, ThreadOwner {
     const wasAtLimit = this.#running.size + 1 === this.#crew.maxThreads;
     this.#starvation.reset();
     job.end(outcome);
-    if (wasAtLimit) this.#backlog().forEach((queue) => this.#advance(queue));
-    else this.#advance(this.#queueOf(job));
+    if (wasAtLimit) this.#queues.backlog().forEach((queue) => this.#advance(queue));
+    else this.#advance(this.#queues.of(job));
   }
 
   #advance(queue: JobQueue): void {
@@ -259,7 +242,7 @@ export class Pool implements Scheduler, ThreadOwner {
 
   #check(): void {
     this.#lastCheck = performance.now();
-    const backlog = this.#backlog();
+    const backlog = this.#queues.backlog();
     for (const queue of backlog) {
       if (needsExtraThread(queue) && this.#hasThread && queue.first) this.#begin(queue.first);
     }
@@ -273,15 +256,8 @@ export class Pool implements Scheduler, ThreadOwner {
   /** At the limit, a nested call may be queued for a thread that only its own end would free. */
   #refuseIfStarved(deepest: JobQueue | undefined): void {
     if (this.#hasThread || !deepest?.first || deepest.depth === 0) return this.#starvation.reset();
-    if (!this.#starvation.isHopeless([...this.#running.values()])) return;
-    this.#starvation.reset();
-    const outcome: Outcome = ["threw", ...packThrown(this.#tooManyTasks(this.#running.size + 1))];
-    // All of one task's calls fail together, or it might spend a check on each.
-    const peers = [...this.#running.values()].find((job) =>
-      job.children?.has(deepest.first!.group)
-    );
-    for (const { jobs } of [...peers?.children ?? [deepest.first.group]]) {
-      jobs.find((job) => job.place !== undefined)?.end(outcome);
+    for (const job of this.#starvation.check(deepest.first, [...this.#running.values()])) {
+      job.end(["threw", ...packThrown(this.#tooManyTasks(this.#running.size + 1))]);
     }
   }
 

@@ -31,8 +31,20 @@ export class Starvation {
     this.#checks = this.#blockedChecks = 0;
   }
 
-  /** Call it at each check. Says whether none of the `running` jobs can be expected to end. */
-  isHopeless(running: Job[]): boolean {
+  /**
+   * Call it at each check. Gives the queued jobs to fail, one of a group: `starving`, and with it
+   * the other calls of its task, which might otherwise spend a check on each.
+   */
+  check(starving: Job, running: Job[]): Job[] {
+    if (!this.#isHopeless(running)) return [];
+    this.reset();
+    const groups = running.find((job) => job.children?.has(starving.group))?.children;
+    return [...groups ?? [starving.group]]
+      .flatMap(({ jobs }) => jobs.find((job) => job.place !== undefined) ?? []);
+  }
+
+  /** Whether none of the `running` jobs can be expected to end. */
+  #isHopeless(running: Job[]): boolean {
     const awaitsTasks = (job: Job) => (job.children?.size ?? 0) > 0;
     const blocked = running.every((job) => awaitsTasks(job) || job.isWaiting);
     this.#blockedChecks = blocked ? this.#blockedChecks + 1 : 0;
