@@ -2,6 +2,7 @@
 
 import { isObject } from "../../internal/objects.ts";
 import { NO_GROUP } from "../../sync/stop_flags.ts";
+import { cloneWhole } from "../transport/parcel.ts";
 import type {
   Group,
   JobOrder,
@@ -26,7 +27,7 @@ type Post<M extends Message> = [message: M, transfer: Transferable[] | undefined
 /** A copy to keep, since a job must see what it is sent as it is now, however late it starts. */
 function snapshot<M extends Message>(post: Post<M>): Post<M> {
   const [message, transfer] = post;
-  return message.some(isObject) || transfer ? structuredClone(post, { transfer }) : post;
+  return message.some(isObject) || transfer ? cloneWhole(post, transfer) : post;
 }
 
 export class Job {

@@ -188,8 +188,8 @@ export class Thread implements Runner, Receiver<ToHost> {
     clearTimeout(this.#timer);
     this.flags.stop();
     this.#link.close();
-    if (this.#worker === undefined) this.#farEnd.port.close();
-    else this.#worker.end();
+    this.#farEnd.port.close(); // In case it never reached a worker.
+    this.#worker?.end();
     this.#onEnd();
     this.#ended.resolve();
     if (was === "booting") this.#booted.reject(unpack(error)[0]);

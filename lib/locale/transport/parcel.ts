@@ -35,11 +35,18 @@ export function pack(values: unknown[], cargo: Cargo): Parcel {
   try {
     const box: Box = needsStandIns ? swapForStandIns(values) : { values };
     // A trial, since a receiver that fails to rebuild a message cannot tell whose it was.
-    if (depth > DEEP) structuredClone(box);
+    if (depth > DEEP) cloneWhole(box);
     return [box];
   } catch (error) {
     throw depth > DEEP ? tooDeep(cargo, error) : error;
   }
+}
+
+/** `structuredClone`, but for Chromium's habit of giving null for what is too deep to rebuild. */
+export function cloneWhole<T extends object>(value: T, transfer?: Transferable[]): T {
+  const copy: T | null = structuredClone(value, { transfer });
+  if (copy === null) throw new RangeError("Cannot clone a value: it is nested too deeply");
+  return copy;
 }
 
 function swapForStandIns(values: unknown[]): Box {
