@@ -2,7 +2,7 @@
 
 import { coforall, DistDeque, here, locales, on, range, startLocales } from "../../mod.ts";
 import { assertEquals, assertMatch, assertRejects } from "../../spec/deps.ts";
-import { meet, sharedCounters } from "../../spec/locale/cluster.ts";
+import { brokenWorker, meet, sharedCounters } from "../../spec/locale/cluster.ts";
 import { lacks } from "../install/commands.ts";
 
 /** Keeps count of the workers that are made while it lives. */
@@ -77,7 +77,7 @@ test("[LOC-28] No more than maxThreads workers are ever alive.", async (census) 
 
 test("[LOC-29] An extra thread that cannot start fails its call, and no other.", async (census) => {
   await using _cluster = await startLocales({ maxTaskPar: 1 });
-  census.substitute = "data:text/javascript,throw new Error('no room')";
+  census.substitute = brokenWorker("no room");
   const nested = () => on(here(), () => on(here(), () => 1));
   assertMatch((await assertRejects(nested, Error)).message, /^Cannot start a thread: .*no room/);
   census.substitute = undefined;

@@ -56,3 +56,14 @@ export function meet(_item: unknown, arrivals: Int32Array, count: number): void 
 export function threadId(): number {
   return (globalThis as { threadId?: number }).threadId ??= Math.random();
 }
+
+/**
+ * A worker's module that fails with `message` as it loads. On Deno it first takes its setup, since
+ * Deno leaks a port that is posted to a dead worker, and the test would be blamed.
+ */
+export function brokenWorker(message: string): string {
+  return "data:text/javascript," + encodeURIComponent(`
+    if (globalThis.Deno) await new Promise((resolve) => addEventListener("message", resolve));
+    throw new Error(${JSON.stringify(message)});
+  `);
+}

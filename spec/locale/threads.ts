@@ -4,7 +4,13 @@ import { coforall, DistDeque, forall, here, locales, on, range, startLocales } f
 import { defineContracts } from "../runner/contract.ts";
 import { assert, assertRejects, fc } from "../deps.ts";
 import { assertSame } from "../support/exact.ts";
-import { type LocaleSubject, OWN_CLUSTER, sharedCounters, threadId } from "./cluster.ts";
+import {
+  brokenWorker,
+  type LocaleSubject,
+  OWN_CLUSTER,
+  sharedCounters,
+  threadId,
+} from "./cluster.ts";
 
 /** An inline task that keeps `depth + 1` threads. */
 async function nest(depth: number): Promise<number> {
@@ -100,7 +106,7 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
   ...OWN_CLUSTER,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 1, max: 2 }), async (maxTaskPar) => {
-      const workerUrl = "data:text/javascript,throw new Error('a broken worker')";
+      const workerUrl = brokenWorker("a broken worker");
       const { message } = await assertRejects(() => startLocales({ maxTaskPar, workerUrl }), Error);
       assert(message.startsWith("Cannot start a thread: "), message);
       await assertRejects(() => startLocales({ workerUrl: 1 as never }), TypeError, "workerUrl");
