@@ -1,6 +1,7 @@
 import { checkChoice, checkOptions, describe } from "../internal/arguments.ts";
 import { defineField, isObject } from "../internal/objects.ts";
 import { newCounters } from "../sync/counters.ts";
+import { checkCancel } from "../sync/supervision.ts";
 import { DistDeque } from "../dist_deque/dist_deque.ts";
 import { putBack } from "../dist_deque/idle.ts";
 import { checkSignal, resultsOf, runGroup, schedulerFor } from "../locale/dispatch.ts";
@@ -110,6 +111,7 @@ async function consumeInJob(body: unknown[], job: JobContext): Promise<boolean> 
 
   await consumeOn(deque, active, until, (element) => {
     try {
+      checkCancel(); // A wait may end with an element that came after the stop.
       const result = task(element);
       return result instanceof Promise ? result.catch((error) => giveUp(element, error)) : result;
     } catch (error) {
