@@ -1,6 +1,6 @@
 /**
- * A deque on Redis 7 or later, for processes on many machines. It needs `--allow-net` and
- * `--allow-env`.
+ * A deque, and locales, on Redis 7 or later, for processes on many machines. It needs `--allow-net`
+ * and `--allow-env`.
  *
  * @module
  */
@@ -22,5 +22,8 @@ export {
 export type { FailedJob, JobCounts } from "./jobs/failed.ts";
 export type { Lease, LeaseOptions, ReleaseOptions } from "./jobs/lease.ts";
 export type { JobContext, JobHandler, WorkOptions } from "./jobs/work_options.ts";
+export { joinLocales } from "./locales/join.ts";
+export type { JoinOptions, ServeOptions } from "./locales/options.ts";
+export { type LocaleServer, serveLocale } from "./locales/server.ts";
 export type { RedisDequeOptions } from "./options.ts";
 export { RedisDeque } from "./redis_deque.ts";

@@ -4,8 +4,11 @@ import { type Locale, locales, startLocales, type StartOptions } from "../../mod
 import { fc } from "../deps.ts";
 import type { Subject } from "../runner/subject.ts";
 
-/** Cloister's own locales. A contract that needs `"locales"` runs in a cluster of 3 with 1 thread each. */
-export type LocaleSubject = Subject<"locales">;
+/**
+ * Cloister's own locales. A contract that needs `"locales"` runs in a cluster of 3 with 1 thread
+ * each. With `"machines"`, each locale is a process.
+ */
+export type LocaleSubject = Subject<"locales" | "machines">;
 
 export type Shape = Required<Pick<StartOptions, "numLocales" | "maxTaskPar">>;
 
@@ -27,10 +30,16 @@ export const OWN_CLUSTER = { concurrent: true, startsThreads: true, cases: 1 } a
 /** For a contract whose cases share the runner's cluster. */
 export const SHARED_CLUSTER = { needs: ["locales"], cases: 20 } as const;
 
+/** For a contract that shares memory among locales, or is about `startLocales` itself. */
+export const ONE_MACHINE = { unless: ["machines"] } as const;
+
 /** A property that holds in a cluster of any shape. */
-export function inAnyCluster(check: (shape: Shape) => Promise<void>): fc.IRawProperty<unknown> {
+export function inAnyCluster(
+  subject: LocaleSubject,
+  check: (shape: Shape) => Promise<void>,
+): fc.IRawProperty<unknown> {
   return fc.asyncProperty(shapes, async (shape) => {
-    await using _cluster = await startLocales(shape);
+    await using _cluster = await (subject.startLocales ?? startLocales)(shape);
     await check(shape);
   }) as fc.IRawProperty<unknown>;
 }

@@ -14,7 +14,13 @@ import {
 import { defineContracts } from "../runner/contract.ts";
 import { assert, assertRejects, fc } from "../deps.ts";
 import { assertSame, assertSameBag } from "../support/exact.ts";
-import { localeAt, type LocaleSubject, SHARED_CLUSTER, sharedCounters } from "./cluster.ts";
+import {
+  localeAt,
+  type LocaleSubject,
+  ONE_MACHINE,
+  SHARED_CLUSTER,
+  sharedCounters,
+} from "./cluster.ts";
 
 const WAYS_TO_WAIT = ["takeSync", "take", "putSync", "put", "checkCancelled", "nested"] as const;
 type Way = typeof WAYS_TO_WAIT[number];
@@ -51,6 +57,7 @@ export const controlContracts = defineContracts<LocaleSubject>(import.meta.url, 
   id: "LOC-19",
   statement: "A failure stops its siblings and their subtasks while the caller's thread is busy.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...SHARED_CLUSTER,
   cases: 2,
   property: () =>
@@ -89,6 +96,7 @@ export const controlContracts = defineContracts<LocaleSubject>(import.meta.url, 
   id: "LOC-24",
   statement: "An abort rejects the call at once with its reason, and ends the task's waits.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...SHARED_CLUSTER,
   cases: 1,
   property: () =>
@@ -113,6 +121,7 @@ export const controlContracts = defineContracts<LocaleSubject>(import.meta.url, 
   id: "LOC-24",
   statement: "A task can abort the calls that it makes, and goes on itself.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...SHARED_CLUSTER,
   cases: 2,
   property: () =>
@@ -137,6 +146,7 @@ export const controlContracts = defineContracts<LocaleSubject>(import.meta.url, 
   id: "LOC-24",
   statement: "An aborted call that is queued never runs, and queuedTasks() counts the others.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...SHARED_CLUSTER,
   property: () =>
     fc.asyncProperty(fc.nat(), fc.array(fc.boolean()), async (n, aborts) => {
@@ -168,6 +178,7 @@ export const controlContracts = defineContracts<LocaleSubject>(import.meta.url, 
   id: "LOC-24",
   statement: "No wait of an aborted task lives on, to take an element from a later one.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...SHARED_CLUSTER,
   cases: 2,
   property: () =>
@@ -196,6 +207,7 @@ export const controlContracts = defineContracts<LocaleSubject>(import.meta.url, 
   id: "LOC-25",
   statement: "With no locale, a call goes to the one that is least busy.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...SHARED_CLUSTER,
   cases: 5,
   property: () =>

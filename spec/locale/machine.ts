@@ -21,6 +21,7 @@ import {
   localeAt,
   type LocaleSubject,
   meet,
+  ONE_MACHINE,
   OWN_CLUSTER,
   SHARED_CLUSTER,
   sharedCounters,
@@ -55,8 +56,8 @@ export const machineContracts = defineContracts<LocaleSubject>(import.meta.url, 
   statement: "locales() has numLocales() entries, indexed by localeSpace(), and entry i has id i.",
   origin: "Locale",
   ...OWN_CLUSTER,
-  property: () =>
-    inAnyCluster(async (shape) => {
+  property: ({ subject }) =>
+    inAnyCluster(subject, async (shape) => {
       const ids = Array.from({ length: shape.numLocales }, (_, id) => id);
       const expected = { count: shape.numLocales, space: ids, ids };
       for (const seen of [census(), ...await coforall(locales(), census)]) {
@@ -90,8 +91,8 @@ export const machineContracts = defineContracts<LocaleSubject>(import.meta.url, 
   statement: "Names are non-empty and the same from everywhere, and no two locales share one.",
   origin: "Locale",
   ...OWN_CLUSTER,
-  property: () =>
-    inAnyCluster(async () => {
+  property: ({ subject }) =>
+    inAnyCluster(subject, async () => {
       const names = () => locales().map(({ name, hostname }) => [name, hostname]);
       for (const seen of await coforall(locales(), names)) assertSame(seen, names());
       assert(names().flat().every((name) => name.length > 0));
@@ -101,9 +102,10 @@ export const machineContracts = defineContracts<LocaleSubject>(import.meta.url, 
   id: "LOC-6",
   statement: "maxTaskPar is how many tasks forall runs at once on a locale.",
   origin: "Locale",
+  ...ONE_MACHINE,
   ...OWN_CLUSTER,
-  property: () =>
-    inAnyCluster(async (shape) => {
+  property: ({ subject }) =>
+    inAnyCluster(subject, async (shape) => {
       for (const locale of locales()) assertSame(locale.maxTaskPar, shape.maxTaskPar);
       const threads = shape.numLocales * shape.maxTaskPar;
       await forall(range(1, threads), meet, sharedCounters(), threads);
@@ -116,6 +118,7 @@ export const machineContracts = defineContracts<LocaleSubject>(import.meta.url, 
   id: "LOC-6",
   statement: "By default the hardware threads are split evenly, and maxTaskPar is at least 1.",
   origin: "Locale",
+  ...ONE_MACHINE,
   ...OWN_CLUSTER,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 1, max: 3 }), async (numLocales) => {
@@ -154,8 +157,8 @@ export const machineContracts = defineContracts<LocaleSubject>(import.meta.url, 
   statement: "callStackSize is the size of a task's stack, and the same for each task.",
   origin: "Locale",
   ...OWN_CLUSTER,
-  property: () =>
-    inAnyCluster(async () => {
+  property: ({ subject }) =>
+    inAnyCluster(subject, async () => {
       const { callStackSize } = here();
       for (const size of await coforall([...locales(), 0], () => here().callStackSize)) {
         assertSame(size, callStackSize);
@@ -169,6 +172,7 @@ export const machineContracts = defineContracts<LocaleSubject>(import.meta.url, 
   id: "LOC-12",
   statement: "runningTasks() counts the tasks that have started on a locale and not ended.",
   origin: "Locale",
+  ...ONE_MACHINE,
   ...SHARED_CLUSTER,
   startsThreads: true,
   cases: 5,
@@ -204,6 +208,7 @@ export const machineContracts = defineContracts<LocaleSubject>(import.meta.url, 
   id: "LOC-14",
   statement: "One cluster runs at a time; closing rejects its calls and allows another start.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...OWN_CLUSTER,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 1, max: 5 }), async (calls) => {

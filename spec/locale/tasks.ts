@@ -28,6 +28,7 @@ import {
   localeAt,
   type LocaleSubject,
   meet,
+  ONE_MACHINE,
   OWN_CLUSTER,
   SHARED_CLUSTER,
   sharedCounters,
@@ -94,8 +95,8 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   statement: "coforall over the locales runs one task on each, and gives the results in order.",
   origin: "Locale",
   ...OWN_CLUSTER,
-  property: () =>
-    inAnyCluster(async () => {
+  property: ({ subject }) =>
+    inAnyCluster(subject, async () => {
       const backwards = locales().toReversed();
       const seen = await coforall(backwards, (locale) => [locale.id, here().id]);
       assertSame(seen, backwards.map(({ id }) => [id, id]));
@@ -230,6 +231,7 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   id: "LOC-17",
   statement: "A queued task is not starved by running tasks that wait for it.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...SHARED_CLUSTER,
   startsThreads: true,
   cases: 2,
@@ -245,6 +247,7 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   id: "LOC-17",
   statement: "A stream of short calls starves no timer, of the caller or of the thread it calls.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...SHARED_CLUSTER,
   cases: 3,
   property: () =>
@@ -277,6 +280,7 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   id: "LOC-18",
   statement: "Queued and nested tasks start even while the thread that started the locales blocks.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...SHARED_CLUSTER,
   cases: 5,
   property: () =>

@@ -7,6 +7,7 @@ import { assertSame } from "../support/exact.ts";
 import {
   brokenWorker,
   type LocaleSubject,
+  ONE_MACHINE,
   OWN_CLUSTER,
   sharedCounters,
   threadId,
@@ -21,6 +22,7 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
   id: "LOC-27",
   statement: "Tasks that await a timer keep their turn, and get no extra thread for the queue.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...OWN_CLUSTER,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 150, max: 170 }), async (ms) => {
@@ -34,6 +36,7 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
   id: "LOC-28",
   statement: "What needs more than maxThreads is a RangeError, and what fits runs.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...OWN_CLUSTER,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 2, max: 3 }), async (maxThreads) => {
@@ -61,6 +64,7 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
   id: "LOC-28",
   statement: "A nested call is refused if the last threads wait for it on a collection.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...OWN_CLUSTER,
   property: () =>
     fc.asyncProperty(fc.integer(), async (n) => {
@@ -76,6 +80,7 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
   statement:
     "At the limit a locale borrows from an idle one, and calls queue until a thread is free.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...OWN_CLUSTER,
   property: () =>
     fc.asyncProperty(fc.nat(1), async (id) => {
@@ -91,6 +96,7 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
   id: "LOC-28",
   statement: "maxThreads must allow each locale its maxTaskPar.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   cases: 5,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 2, max: 9 }), async (count) => {
@@ -103,6 +109,7 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
   id: "LOC-29",
   statement: "If a thread cannot start, startLocales says so, and may be tried again.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...OWN_CLUSTER,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 1, max: 2 }), async (maxTaskPar) => {

@@ -17,7 +17,7 @@ import { defineContracts } from "../runner/contract.ts";
 import { assert, assertInstanceOf, assertRejects, assertStringIncludes, fc } from "../deps.ts";
 import { RUNTIME } from "../runner/platform.ts";
 import { assertSame } from "../support/exact.ts";
-import { localeAt, type LocaleSubject, SHARED_CLUSTER } from "./cluster.ts";
+import { localeAt, type LocaleSubject, ONE_MACHINE, SHARED_CLUSTER } from "./cluster.ts";
 
 const primitives = fc.oneof(
   fc.double(),
@@ -130,6 +130,7 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
   id: "LOC-10",
   statement: "Shared collections arrive live at any depth, in arguments and in results.",
   origin: "Locale",
+  ...ONE_MACHINE,
   ...SHARED_CLUSTER,
   property: () =>
     fc.asyncProperty(fc.nat(), nestings, async (n, nesting) => {
@@ -174,7 +175,7 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
       fc.oneof(fc.array(primitives, { maxLength: 30, size: "max" }), fc.array(cloneables)),
       async (values) => {
         const cloned = structuredClone(values);
-        assertSame(await on(here(), (...given) => given, ...values), cloned);
+        assertSame(await on(locales()[2], (...given) => given, ...values), cloned);
         const echo = (value: unknown) => on(locales()[1], (given) => given, value);
         assertSame(await on(here(), echo, values[0]), cloned[0]);
       },
@@ -189,9 +190,9 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
     fc.asyncProperty(fc.nat(20), async (n) => {
       const ring = { locale: localeAt(n), span: range(1, n), self: {} };
       ring.self = ring;
-      const back = await on(here(), (ring) => ring, ring);
+      const back = await on(locales()[2], (ring) => ring, ring);
       assert(back.self === back && back.locale === ring.locale);
-      const [list, map] = await on(here(), (span) =>
+      const [list, map] = await on(locales()[2], (span) =>
         [
           new List(span),
           new SortedMap(zip(span, span), { comparator: (a, b) => b - a }),
@@ -209,8 +210,14 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
   property: () =>
     fc.asyncProperty(fc.string({ unit: "grapheme" }), async (text) => {
       const read = ([bytes]: Buffer[]) => [bytes.toString("utf8"), bytes.buffer.byteLength];
-      assertSame(await on(here(), read, [Buffer.from(text)]), [text, Buffer.byteLength(text)]);
-      assertSame((await on(here(), (text) => Buffer.from(text), text)).toString("utf8"), text);
+      assertSame(await on(locales()[2], read, [Buffer.from(text)]), [
+        text,
+        Buffer.byteLength(text),
+      ]);
+      assertSame(
+        (await on(locales()[2], (text) => Buffer.from(text), text)).toString("utf8"),
+        text,
+      );
       const [small, own] = [Buffer.from(text), Buffer.from(new ArrayBuffer(Buffer.poolSize))];
       const moving = on({ transfer: [small.buffer, own.buffer] }, read, [small, own]);
       assertSame([(await moving)[0], own.length], [text, 0]);
@@ -226,14 +233,14 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
   cases: 1,
   property: () =>
     fc.asyncProperty(fc.nat(100), async (extra) => {
-      assertSame(await on(here(), lengthOf, chain(500)), 500);
+      assertSame(await on(locales()[2], lengthOf, chain(500)), 500);
       // Each runtime has depths that it can clone, but not rebuild.
       for (let length = 1000 + extra; length < 30_000; length = Math.floor(length * 1.3)) {
         const refused = (error: unknown) => (assertInstanceOf(error, RangeError), length);
-        assertSame(await on(here(), lengthOf, chain(length)).catch(refused), length);
-        assertSame(await on(here(), chain, length).then(lengthOf, refused), length);
+        assertSame(await on(locales()[2], lengthOf, chain(length)).catch(refused), length);
+        assertSame(await on(locales()[2], chain, length).then(lengthOf, refused), length);
       }
-      assertSame(await on(here(), lengthOf, chain(extra)), extra);
+      assertSame(await on(locales()[2], lengthOf, chain(extra)), extra);
     }),
 }, {
   id: "LOC-11",
@@ -248,7 +255,7 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
       cloneables,
       async (depth, className, message, field) => {
         const error = await assertRejects(() =>
-          on(here(), throwAtDepth, depth, className, message, field)
+          on(locales()[2], throwAtDepth, depth, className, message, field)
         );
         assert(error.constructor === ERROR_CLASSES[className], `a ${error.constructor.name}`);
         assertSame([error.name, error.message], [className, message]);
@@ -267,7 +274,7 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
     fc.asyncProperty(primitives, async (thrown) => {
       const own = await assertRejects(
         () =>
-          on(here(), () => {
+          on(locales()[2], () => {
             class Overdrawn extends RangeError {}
             const error = new Overdrawn("own");
             throw Object.assign(error, { self: error, retry() {} });
@@ -278,8 +285,8 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
       assertSame(own.name, "Overdrawn");
       assert(Reflect.get(own, "self") === own);
       const reject = (value: unknown) => Promise.reject(value);
-      assertSame(await on(here(), reject, thrown).catch((caught) => [caught]), [thrown]);
-      const aborted = () => on(here(), () => AbortSignal.abort().throwIfAborted());
+      assertSame(await on(locales()[2], reject, thrown).catch((caught) => [caught]), [thrown]);
+      const aborted = () => on(locales()[2], () => AbortSignal.abort().throwIfAborted());
       assertSame((await assertRejects(aborted, DOMException)).name, "AbortError");
     }),
 }]);

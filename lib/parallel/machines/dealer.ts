@@ -29,6 +29,8 @@ class Hand {
   urged = false;
   /** Whether its walk has run out of nodes. */
   isDry = false;
+  /** When it was last dealt a chunk. */
+  dealtAt = 0;
 
   constructor(readonly locale: Locale, readonly firstWorker: number, readonly ledger: Ledger) {
     this.isHere = !isElsewhere(locale);
@@ -187,7 +189,7 @@ export class Dealer {
     // The nodes that a walk gives back are always to be had, and would outrun the reader.
     if (walks(work.plan) && work.plan.end.kind === "iterate" && !work.hasRoom(0)) return;
     const wanting = [...this.#hands].filter(({ wants }) => wants.size > 0)
-      .sort((a, b) => a.ledger.size - b.ledger.size);
+      .sort((a, b) => a.ledger.size - b.ledger.size || a.dealtAt - b.dealtAt);
     for (const hand of wanting) this.#deal(hand, false);
     // An orphan goes only to an idle lane, so lanes must be let run out.
     if (this.#orphans.length === 0) { for (const hand of wanting) this.#deal(hand, true); }
@@ -201,6 +203,7 @@ export class Dealer {
       const loan = this.#orphanFor(hand) ?? this.#claim(hand.firstWorker + lane, want);
       if (loan === undefined) return;
       hand.wants.delete(lane);
+      hand.dealtAt = performance.now();
       hand.urged = hand.isDry = false;
       hand.tell(["chunk", hand.ledger.lend(loan), lane, loan.chunk]);
     }

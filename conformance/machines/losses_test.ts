@@ -1,0 +1,132 @@
+// The dealer against foremen that are lost at a random message. No Redis is needed for that, so it
+// can try every end, and many moments.
+
+import { launch } from "../../lib/locale/cluster.ts";
+import { makeLayout } from "../../lib/locale/layout.ts";
+import { Pool } from "../../lib/locale/scheduler/pool.ts";
+import { packThrown } from "../../lib/locale/transport/parcel.ts";
+import type { Scheduler } from "../../lib/locale/transport/protocol.ts";
+import type { Plan } from "../../lib/parallel/compute/plan.ts";
+import { Foreman } from "../../lib/parallel/machines/foreman.ts";
+import { lostError } from "../../lib/parallel/machines/lost.ts";
+import { here, locales, type Parallel, parallel, range } from "../../mod.ts";
+import { assert, assertEquals, assertRejects, fc } from "../../spec/deps.ts";
+import { lacks } from "../install/commands.ts";
+
+/** Locale 1 is lost once it has said `life.messages` more, after its first chunk. */
+async function withMortalLocale(
+  body: (life: { messages: number; losses: number }) => Promise<void>,
+) {
+  const layout = makeLayout(3, 2).map((facts, id) => ({ ...facts, elsewhere: id > 0 }));
+  const pool = new Pool("test", { layout, hosted: [1, 2] }), life = { messages: 0, losses: 0 };
+  const elsewhere: Scheduler = {
+    submit({ jobs: [{ locale: id, request }] }, dealer) {
+      const locale = locales()[id];
+      let employed = false, lost = false;
+      const later = (step: () => void) => setImmediate(() => lost || step());
+      const foreman = new Foreman(
+        { scheduler: pool, locale, distant: false },
+        structuredClone(request[1] as Plan),
+        {
+          resolve: (outcomes) => later(() => dealer.resolve(outcomes)),
+          reject: (error) => later(() => dealer.reject(error)),
+          hear: (_, message) =>
+            later(() => {
+              if (id !== 1 || !employed || life.messages-- > 0) return dealer.hear(0, message);
+              lost = true;
+              life.losses++;
+              foreman.cancel();
+              dealer.resolve([["threw", ...packThrown(lostError(locale, "a test"))]]);
+            }),
+        },
+      );
+      return {
+        cancel: () => later(() => foreman.cancel()),
+        tell(_, message) {
+          employed ||= message[0] === "chunk";
+          later(() => foreman.tell(0, message));
+        },
+      };
+    },
+  };
+  try {
+    await using _cluster = await launch("test", { layout, hosted: [0], elsewhere });
+    await pool.start();
+    await body(life);
+  } finally {
+    await pool.close();
+  }
+}
+
+/** An inline task that takes long enough for every locale to get work. */
+function slowly(n: number): number {
+  if (n % 8 === 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+  return n;
+}
+
+const sorted = (numbers: number[]) => numbers.sort((a, b) => a - b);
+const SIZE = 1500, ALL = range(1, SIZE).toArray();
+
+const SOURCES: Record<string, () => Parallel<number>[]> = {
+  range: () => [parallel(range(1, SIZE))],
+  lazy: () => [parallel(ALL.values())],
+  walk: () => [parallel([1]).walk((n, size) => [2 * n, 2 * n + 1].filter((m) => m <= size), SIZE)],
+};
+
+/** Each gives all the elements that it saw, in their order. */
+const ENDS: Record<string, (numbers: Parallel<number>) => Promise<number[]>> = {
+  toArray: (numbers) => numbers.toArray(),
+  iterate: (numbers) => Array.fromAsync(numbers),
+  fold: (numbers) =>
+    numbers.fold((): number[] => [], (all, n) => (all.push(n), all), (a, b) => a.concat(b)),
+  tally: async (numbers) =>
+    (await numbers.tally()).toArray().flatMap(([n, count]) => Array(count).fill(n)),
+};
+
+Deno.test("machines: whenever one is lost, each element counts exactly once", {
+  ignore: lacks("read"),
+}, () =>
+  withMortalLocale(async (life) => {
+    for (const [source, start] of Object.entries(SOURCES)) {
+      for (const [name, end] of Object.entries(ENDS)) {
+        await fc.assert(
+          fc.asyncProperty(fc.noBias(fc.nat(12)), async (messages) => {
+            life.messages = messages;
+            const seen = await end(start()[0].map(slowly));
+            assertEquals(source === "walk" ? sorted(seen) : seen, ALL, `${name} over ${source}`);
+          }),
+          { numRuns: 2, endOnFailure: true },
+        );
+      }
+    }
+    assert(life.losses > 0);
+  }));
+
+Deno.test("machines: a search still looks at a lost chunk before its match", {
+  ignore: lacks("read"),
+}, () =>
+  withMortalLocale(async (life) => {
+    // Only locale 1 is blind to matches, and it is lost before it can say so.
+    const matches = (n: number, least: number) => here().id !== 1 && n >= least;
+    for (const least of range(1, 8)) {
+      life.messages = 0;
+      assertEquals(await parallel(range(1, 100)).map((n) => n).find(matches, least), least);
+    }
+  }));
+
+Deno.test("machines: a chunk whose results were read in part is not run again", {
+  ignore: lacks("read"),
+}, () =>
+  withMortalLocale(async (life) => {
+    life.messages = Infinity;
+    const unordered = parallel(range(1, 100), { ordered: false }).flatMap(function* () {
+      while (true) yield [here().id, new Uint8Array(2 ** 16)] as const;
+    });
+    await assertRejects(
+      async () => {
+        for await (const [id] of unordered) if (id === 1) life.messages = 0;
+      },
+      Error,
+      "would repeat",
+    );
+  }));

@@ -1,0 +1,58 @@
+import { localeContracts } from "../../spec/locale/mod.ts";
+import { machinesContracts, type MachinesSubject } from "../../spec/machines/mod.ts";
+import { parallelContracts } from "../../spec/parallel/mod.ts";
+import type { Contract } from "../../spec/runner/contract.ts";
+import { plan } from "../harness/plan.ts";
+import { ignore, loadRedis } from "../redis/availability.ts";
+import { PATIENCE } from "../redis/server.ts";
+import { Fleet, SECRET } from "./fleet.ts";
+
+/** How the workers that run the contracts learn where Redis is. */
+const URL_VARIABLE = "CLOISTER_MACHINES_SERVER";
+
+const groupOf = (threads: number) => `${threads} threads`;
+
+export const subject: MachinesSubject = {
+  name: "Machines",
+  module: import.meta.url,
+  features: ["locales", "machines"],
+  effort: 0.25,
+  async startLocales({ numLocales, maxTaskPar }) {
+    const { joinLocales } = await loadRedis();
+    const options = { group: groupOf(maxTaskPar), secret: SECRET, timeout: PATIENCE };
+    return await joinLocales(process.env[URL_VARIABLE]!, { ...options, numLocales, maxTaskPar });
+  },
+  async openDeque() {
+    const { RedisDeque } = await loadRedis();
+    return await RedisDeque.open(process.env[URL_VARIABLE]!, crypto.randomUUID());
+  },
+};
+
+/** The runner keeps two servers of one thread, while other contracts start clusters of their own. */
+async function setUp(): Promise<AsyncDisposable> {
+  const fleet = await Fleet.start();
+  process.env[URL_VARIABLE] = fleet.redis.url;
+  await Promise.all([[4, 1], [2, 2]].map(([count, threads]) => {
+    return fleet.serve(count, {
+      threads,
+      group: groupOf(threads),
+      permissions: ["--allow-all"],
+      unheard: true,
+    });
+  }));
+  return fleet;
+}
+
+const contracts = [...localeContracts, ...parallelContracts, ...machinesContracts] as Contract<
+  MachinesSubject
+>[];
+
+export const plans = [
+  plan<MachinesSubject>({
+    title: "Locales across machines",
+    contracts,
+    subjects: [subject],
+    ignore,
+    setUp,
+  }),
+];

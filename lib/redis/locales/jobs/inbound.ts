@@ -1,0 +1,86 @@
+// The jobs that other machines have sent here. They go to this machine's pool like any others.
+
+import { ThreadGroup } from "../../../locale/locale.ts";
+import { packThrown, unpack } from "../../../locale/transport/parcel.ts";
+import type {
+  Group,
+  Outcome,
+  Scheduler,
+  Submission,
+  Submitter,
+} from "../../../locale/transport/protocol.ts";
+import type { Plan } from "../../../parallel/compute/plan.ts";
+import { Foreman } from "../../../parallel/machines/foreman.ts";
+import { FOREMAN_JOB } from "../../../parallel/machines/protocol.ts";
+import type { JobMail } from "./messages.ts";
+import type { Peers } from "./peers.ts";
+
+export class Inbound {
+  readonly #peers: Peers;
+  readonly #pool: Scheduler;
+  /** By the submitter's locale, and then by its number for the job. */
+  readonly #jobs: Map<number, Submission | undefined>[];
+
+  constructor(peers: Peers, pool: Scheduler) {
+    this.#peers = peers;
+    this.#pool = pool;
+    this.#jobs = peers.layout.map(() => new Map());
+  }
+
+  receive(from: number, mail: Extract<JobMail, ["run" | "tell" | "cancel", ...unknown[]]>): void {
+    const jobs = this.#jobs[from];
+    if (mail[0] === "tell") return jobs.get(mail[1])?.tell(0, mail[2]);
+    if (mail[0] === "cancel") return jobs.get(mail[1])?.cancel();
+    const [, request, atOnce, depth, job] = mail;
+    const group: Group = { jobs: [{ locale: this.#peers.id, request }], atOnce, depth };
+    jobs.set(job, undefined); // It may end before it has been submitted.
+    const submission = this.#submit(group, this.#submitterFor(from, job));
+    if (jobs.has(job)) jobs.set(job, submission);
+  }
+
+  lose(locale: number): void {
+    for (const submission of this.#jobs[locale].values()) submission?.cancel();
+  }
+
+  #submit(group: Group, submitter: Submitter): Submission {
+    const [{ locale: id, request: [kind, plan] }] = group.jobs;
+    if (kind !== FOREMAN_JOB) return this.#pool.submit(group, submitter);
+    const scheduler: Scheduler = {
+      submit: (lanes, submitter) => this.#pool.submit({ ...lanes, depth: group.depth }, submitter),
+    };
+    const locale = new ThreadGroup(id, this.#peers.layout[id]);
+    return new Foreman({ scheduler, locale, distant: true }, plan as Plan, submitter);
+  }
+
+  #submitterFor(from: number, job: number): Submitter {
+    const peers = this.#peers, jobs = this.#jobs[from];
+    const end = (outcome: Outcome) => {
+      if (!jobs.delete(job)) return;
+      try {
+        peers.send(from, ["done", job, outcome, peers.loadOf(peers.id)]);
+      } catch (refusal) {
+        peers.send(from, ["done", job, inPlaceOf(outcome, refusal), peers.loadOf(peers.id)]);
+      }
+    };
+    return {
+      resolve: ([outcome]) => end(outcome),
+      reject: (error) => end(["threw", ...packThrown(error)]),
+      hear(_, message) {
+        try {
+          if (jobs.has(job)) peers.send(from, ["heard", job, message]);
+        } catch (refusal) {
+          const submission = jobs.get(job);
+          end(["threw", ...packThrown(refusal)]);
+          submission?.cancel();
+        }
+      },
+    };
+  }
+}
+
+/** For an outcome that cannot travel. An error that holds such a thing still tells what it was. */
+function inPlaceOf([status, ...parcel]: Outcome, refusal: unknown): Outcome {
+  const [thrown] = status === "threw" ? unpack(parcel) : [];
+  if (thrown instanceof Error) (refusal as Error).message += `. The task threw ${thrown}`;
+  return ["threw", ...packThrown(refusal)];
+}

@@ -1,0 +1,33 @@
+// What the machines of a run say to each other. A job's number is given by its submitter.
+
+import type { Message, Outcome, Request } from "../../../locale/transport/protocol.ts";
+import type { Machine } from "../../../runtime/machine.ts";
+
+/** What a machine tells of itself as it joins. */
+export interface Profile {
+  readonly address: string;
+  readonly machine: Machine;
+  readonly maxTaskPar: number;
+}
+
+/** The values of a locale's gauges. */
+export type Load = number[];
+
+export type JobMail =
+  // From the submitter:
+  | ["run", request: Request, atOnce: boolean, depth: number, job: number]
+  | ["tell", job: number, message: Message]
+  | ["cancel", job: number]
+  // To the submitter:
+  | ["heard", job: number, message: Message]
+  | ["done", job: number, outcome: Outcome, load: Load];
+
+export type Mail =
+  | JobMail
+  /** From the program: the members, in the order of their ids. */
+  | ["welcome", profiles: Profile[]]
+  /** From a server, of itself, first when its threads have started; from the program, of all. */
+  | ["loads", loads: [locale: number, load: Load][]]
+  /** From the program. */
+  | ["lost", locale: number, reason: string]
+  | ["leaving"];

@@ -1,0 +1,65 @@
+// The scheduler for the locales of other machines. It sends each job there, and never anywhere else:
+// if that machine is lost, the job fails.
+
+import { packThrown } from "../../../locale/transport/parcel.ts";
+import type { Group, Request, Submission, Submitter } from "../../../locale/transport/protocol.ts";
+import type { JobMail } from "./messages.ts";
+import type { Peers } from "./peers.ts";
+
+export class Outbound {
+  readonly #peers: Peers;
+  readonly #jobs = new Map<number, { locale: number; submitter: Submitter }>();
+  #nextJob = 0;
+
+  constructor(peers: Peers) {
+    this.#peers = peers;
+  }
+
+  refusal(locale: number, request: Request): Error | undefined {
+    try {
+      this.#peers.checkTravel(locale, request);
+    } catch (error) {
+      return error as Error;
+    }
+    return this.#peers.lossOf(locale);
+  }
+
+  /** The group has one job. */
+  submit({ jobs: [order], atOnce, depth = 0 }: Group, submitter: Submitter): Submission {
+    const { locale, request, transfer } = order, job = this.#nextJob++;
+    const loss = this.#peers.lossOf(locale);
+    if (loss !== undefined) throw loss;
+    this.#peers.send(locale, ["run", request, atOnce, depth, job]);
+    this.#jobs.set(job, { locale, submitter });
+    if (transfer !== undefined) structuredClone(undefined, { transfer }); // Leaves them empty.
+    const send = (mail: JobMail) => this.#jobs.has(job) && this.#peers.send(locale, mail);
+    return {
+      cancel: () => send(["cancel", job]),
+      tell: (_, message) => {
+        try {
+          send(["tell", job, message]);
+        } catch (error) {
+          send(["cancel", job]);
+          this.#fail(job, error);
+        }
+      },
+    };
+  }
+
+  receive(mail: Extract<JobMail, ["heard" | "done", ...unknown[]]>): void {
+    const submitter = this.#jobs.get(mail[1])?.submitter;
+    if (mail[0] === "heard") return submitter?.hear(0, mail[2]);
+    this.#jobs.delete(mail[1]);
+    submitter?.resolve([mail[2]]);
+  }
+
+  lose(lost: number, loss: Error): void {
+    for (const [job, { locale }] of this.#jobs) if (locale === lost) this.#fail(job, loss);
+  }
+
+  #fail(job: number, error: unknown): void {
+    const { submitter } = this.#jobs.get(job)!;
+    this.#jobs.delete(job);
+    submitter.resolve([["threw", ...packThrown(error)]]);
+  }
+}

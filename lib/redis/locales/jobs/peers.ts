@@ -1,0 +1,80 @@
+// The members of a run, by their locale ids, as one of them knows them.
+
+import { type Layout, localeFacts } from "../../../locale/layout.ts";
+import { lostError } from "../../../parallel/machines/lost.ts";
+import { readCounter, setCounter } from "../../../sync/counters.ts";
+import type { Post } from "../post/post.ts";
+import type { Load, Mail, Profile } from "./messages.ts";
+import type { Wire } from "./wire.ts";
+
+export class Peers {
+  /** This machine's locale. */
+  readonly id: number;
+  readonly layout: Layout;
+  readonly #post: Post;
+  readonly #wire: Wire;
+  readonly #addresses: string[];
+  /** Why each lost one is. */
+  readonly #lost = new Map<number, string>();
+
+  constructor(post: Post, wire: Wire, profiles: readonly Profile[]) {
+    this.#post = post;
+    this.#wire = wire;
+    this.#addresses = profiles.map(({ address }) => address);
+    this.id = this.idOf(post.address);
+    this.layout = profiles.map(({ machine, maxTaskPar }, id) => ({
+      ...localeFacts(`${machine.hostname}-${id}`, machine, maxTaskPar),
+      elsewhere: id !== this.id,
+    }));
+  }
+
+  /** The ids of the other members that are not lost. */
+  get others(): number[] {
+    return [...this.layout.keys()].filter((id) => id !== this.id && !this.#lost.has(id));
+  }
+
+  /** It is -1 for a machine that is no member. */
+  idOf(address: string): number {
+    return this.#addresses.indexOf(address);
+  }
+
+  /** Throws, and sends nothing, if `mail` cannot travel. */
+  send(locale: number, mail: Mail): void {
+    if (this.#lost.has(locale)) return;
+    const bytes = this.#wire.encode(this.#sending(locale), mail);
+    this.#post.channelTo(this.#addresses[locale]).send(bytes);
+  }
+
+  checkTravel(locale: number, values: unknown[]): void {
+    this.#wire.check(this.#sending(locale), values);
+  }
+
+  /** Says whether it was a member until now. */
+  markLost(locale: number, reason: string): boolean {
+    if (this.#lost.has(locale)) return false;
+    this.#lost.set(locale, reason);
+    this.setLoad(locale, [0, 0]);
+    const address = this.#addresses[locale];
+    if (this.#post.knows(address)) this.#post.channelTo(address).lose(reason);
+    return true;
+  }
+
+  lossOf(id: number): Error | undefined {
+    const reason = this.#lost.get(id);
+    return reason === undefined ? undefined : lostError({ id, name: this.layout[id].name }, reason);
+  }
+
+  loadOf(locale: number): Load {
+    const { gauges } = this.layout[locale];
+    return Array.from(gauges.keys(), (index) => readCounter(gauges, index));
+  }
+
+  setLoad(locale: number, load: Load): void {
+    if (locale === this.id) return;
+    load.forEach((value, index) => setCounter(this.layout[locale].gauges, index, value));
+  }
+
+  #sending(locale: number): string {
+    return `send a value from locale ${this.id} to locale ${locale} (${this.layout[locale].name})`;
+  }
+}

@@ -1,0 +1,56 @@
+import { checkTimeout } from "../../dist_deque/wait_options.ts";
+import { checkInteger } from "../../internal/arguments.ts";
+import type { Cluster } from "../../locale/cluster.ts";
+import { startedScheduler } from "../../locale/dispatch.ts";
+import { endpointOf, type RedisClientLike } from "../connection/endpoint_of.ts";
+import { type JoinOptions, readGroupOptions } from "./options.ts";
+import { LEASE_MS } from "./post/inbox.ts";
+import { Keyring } from "./post/seal.ts";
+import { ACTION, Program } from "./program.ts";
+
+const MAX_MACHINES = 1024;
+const DEFAULT_TIMEOUT = 30_000;
+
+/**
+ * Stands in for `startLocales`, with machines as the locales. This process is locale 0, and it waits
+ * for `numLocales - 1` servers of the group: see `serveLocale`. `redis` is what `RedisDeque.open`
+ * takes.
+ *
+ * @example
+ * ```ts
+ * import { coforall, here, locales } from "@cloister/cloister";
+ * import { joinLocales } from "@cloister/cloister/redis";
+ *
+ * async function greet(url: string, secret: string) {
+ *   await using _cluster = await joinLocales(url, { group: "render", secret, numLocales: 3 });
+ *   console.log(await coforall(locales(), () => here().hostname));
+ * }
+ * ```
+ */
+export function joinLocales(
+  redis: string | URL | RedisClientLike,
+  options: JoinOptions,
+): Promise<Cluster> {
+  return joinWithLease(redis, options, LEASE_MS);
+}
+
+/** The program chooses the lease for every machine of its run. */
+export async function joinWithLease(
+  redis: string | URL | RedisClientLike,
+  options: JoinOptions,
+  leaseMs: number,
+): Promise<Cluster> {
+  const { group, secret, maxTaskPar } = readGroupOptions(ACTION, options, [
+    "numLocales",
+    "timeout",
+  ]);
+  const { numLocales, timeout = DEFAULT_TIMEOUT } = options;
+  checkInteger(ACTION, "numLocales", numLocales, 1, MAX_MACHINES);
+  checkTimeout(ACTION, timeout);
+  const endpoint = endpointOf(redis, leaseMs / 2, ACTION);
+  if (startedScheduler() !== undefined) {
+    throw new Error(`Cannot ${ACTION}: they are already started; close that cluster first`);
+  }
+  const venue = { endpoint, keyring: await Keyring.derive(group, secret) };
+  return await new Program(venue, { numLocales, maxTaskPar, timeout, leaseMs }).join();
+}

@@ -1,0 +1,49 @@
+// A thread that renews the program's lease, so that a program whose own thread computes for minutes
+// is not taken for dead. It ends with the process, and the lease then runs out.
+
+import { resultOf, runGroup } from "../../locale/dispatch.ts";
+import { makeLayout } from "../../locale/layout.ts";
+import { Pool } from "../../locale/scheduler/pool.ts";
+import { pack } from "../../locale/transport/parcel.ts";
+import type { Request } from "../../locale/transport/protocol.ts";
+import { IS_BUNDLED } from "../../runtime/bundles/packaging.ts";
+import { endpointFrom } from "../connection/endpoint_of.ts";
+import type { Recipe } from "../connection/recipe.ts";
+import { Inbox, inboxName, TICKS_PER_LEASE } from "./post/inbox.ts";
+import type { Venue } from "./post/post.ts";
+
+/** The thread's task. Its timer outlives it. */
+export async function keep(recipe: Recipe, name: string, leaseMs: number): Promise<void> {
+  const inbox = new Inbox(endpointFrom(recipe, leaseMs / 2), name, leaseMs);
+  await inbox.renew();
+  // The program's own thread finds out if the lease is lost.
+  setInterval(() => inbox.renew().catch(() => {}), leaseMs / TICKS_PER_LEASE);
+}
+
+export class Keeper {
+  #pool: Pool | undefined;
+
+  /**
+   * It never rejects: without a keeper, the program's thread still renews the lease while it is free.
+   * There is none in a bundle, or for a client whose options cannot be cloned.
+   */
+  async start({ endpoint, keyring }: Venue, address: string, leaseMs: number): Promise<void> {
+    if (IS_BUNDLED) return;
+    try {
+      const args = pack(
+        [endpoint.recipe(), inboxName(keyring.group, address), leaseMs],
+        "arguments",
+      );
+      const request: Request = ["call", import.meta.url, keep.name, ...args];
+      this.#pool = new Pool("keep the lease", { layout: makeLayout(1, 1) });
+      const jobs = [{ locale: 0, request }];
+      resultOf((await runGroup(this.#pool, { jobs, atOnce: false }))[0]);
+    } catch {
+      await this.stop();
+    }
+  }
+
+  async stop(): Promise<void> {
+    await this.#pool?.close();
+  }
+}

@@ -1,0 +1,87 @@
+// A machine that is a locale of a run, the program's or a server's. It passes mail between its post
+// and its pool, and keeps the others told of how busy it is.
+
+import type { Scheduler } from "../../locale/transport/protocol.ts";
+import { Inbound } from "./jobs/inbound.ts";
+import type { Load, Mail } from "./jobs/messages.ts";
+import { Outbound } from "./jobs/outbound.ts";
+import type { Peers } from "./jobs/peers.ts";
+
+export const PROGRAM = 0;
+const LOAD_MS = 100;
+
+export class Member {
+  readonly peers: Peers;
+  readonly #outbound: Outbound;
+  #inbound: Inbound | undefined;
+  #timer: ReturnType<typeof setInterval> | undefined;
+  /** The loads that were last told of, by locale. */
+  readonly #told: string[] = [];
+
+  constructor(peers: Peers) {
+    this.peers = peers;
+    this.#outbound = new Outbound(peers);
+  }
+
+  /** For the pool of this machine. */
+  get poolSettings(): { layout: Peers["layout"]; hosted: number[]; elsewhere: Outbound } {
+    return { layout: this.peers.layout, hosted: [this.peers.id], elsewhere: this.#outbound };
+  }
+
+  /** Call it once the threads of `pool` have started. */
+  serve(pool: Scheduler): void {
+    this.#inbound = new Inbound(this.peers, pool);
+    this.#timer = setInterval(() => this.#tellLoads(), LOAD_MS);
+    this.#tellLoads();
+  }
+
+  receive(from: number, mail: Mail): void {
+    switch (mail[0]) {
+      case "run":
+      case "tell":
+      case "cancel":
+        return this.#inbound?.receive(from, mail);
+      case "done":
+        this.peers.setLoad(from, mail[3]);
+        return this.#outbound.receive(mail);
+      case "heard":
+        return this.#outbound.receive(mail);
+      case "loads":
+        return mail[1].forEach(([locale, load]) => this.peers.setLoad(locale, load));
+      case "lost":
+        return this.lose(mail[1], mail[2]);
+      case "leaving":
+        return this.lose(from, "it has shut down");
+    }
+  }
+
+  lose(locale: number, reason: string): void {
+    if (!this.peers.markLost(locale, reason)) return;
+    if (this.peers.id === PROGRAM) this.#tellOthers(["lost", locale, reason]);
+    this.#inbound?.lose(locale);
+    this.#outbound.lose(locale, this.peers.lossOf(locale)!);
+  }
+
+  /** It is the last that this machine says: jobs that end with its pool are lost, not failed. */
+  leave(): void {
+    clearInterval(this.#timer);
+    if (this.peers.id === PROGRAM) this.#tellOthers(["leaving"]);
+    else this.peers.send(PROGRAM, ["leaving"]);
+  }
+
+  #tellOthers(mail: Mail): void {
+    for (const locale of this.peers.others) this.peers.send(locale, mail);
+  }
+
+  #tellLoads(): void {
+    const { id, layout } = this.peers, loads: [number, Load][] = [];
+    for (const locale of id === PROGRAM ? layout.keys() : [id]) {
+      const load = this.peers.loadOf(locale);
+      if (this.#told[locale] !== `${load}`) loads.push([locale, load]);
+      this.#told[locale] = `${load}`;
+    }
+    if (loads.length === 0) return;
+    if (id === PROGRAM) this.#tellOthers(["loads", loads]);
+    else this.peers.send(PROGRAM, ["loads", loads]);
+  }
+}

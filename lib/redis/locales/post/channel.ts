@@ -1,0 +1,173 @@
+// The messages between this machine and one other. Envelopes are numbered, and the numbers are kept
+// in memory at both ends. So one that is replayed is dropped, one that is removed or lost in a
+// failover is sent again, and messages arrive once and in order, or else the peer is lost.
+
+import { Buffer, sleep } from "../../../runtime/server_side.ts";
+import { RETRY_MS } from "../../connection/link.ts";
+import { isGone } from "../../errors.ts";
+import { type Envelope, ENVELOPE_BYTES, type Frame, framesOf, writeEnvelope } from "./envelope.ts";
+import { type Inbox, TICKS_PER_LEASE } from "./inbox.ts";
+import type { Seal } from "./seal.ts";
+
+/** A peer that keeps its lease, but with which no messages pass, is lost after this many ticks. */
+export const SILENT_TICKS = 2 * TICKS_PER_LEASE;
+
+export interface ChannelEnds {
+  /** This machine's address. */
+  readonly sender: string;
+  /** The peer's. */
+  readonly inbox: Inbox;
+  readonly seal: Seal;
+  /** Whether the peer may be silent for as long as it keeps its lease. */
+  readonly mayBeBusy: boolean;
+  onMessage(message: Uint8Array): void;
+  onLoss(reason: string): void;
+}
+
+export class Channel {
+  readonly #ends: ChannelEnds;
+  #state: "open" | "closing" | "closed" = "open";
+  #sending: Promise<void> | undefined;
+  #unsent: Frame[] = [];
+  /** Whether an envelope should go, even an empty one. */
+  #isDue = false;
+  /** The envelopes that the peer is not known to have. The first has the number `#confirmed`. */
+  readonly #unconfirmed: Buffer[] = [];
+  #confirmed = 0;
+  #toResend: Buffer[] = [];
+  /** Where the last gap was that the peer told of, in this tick, and that it was told of. */
+  #gapHeard = -1;
+  #gapTold = -1;
+  #received = 0;
+  readonly #early = new Map<number, readonly Frame[]>();
+  #parts: Uint8Array[] = [];
+  #lastProgress = { confirmed: 0, received: 0, ticksAgo: 0 };
+  #lastError: Error | undefined;
+
+  constructor(ends: ChannelEnds) {
+    this.#ends = ends;
+  }
+
+  get hasHeard(): boolean {
+    return this.#received > 0;
+  }
+
+  send(message: Uint8Array): void {
+    if (this.#state !== "open") return;
+    this.#unsent.push(...framesOf(message));
+    this.#startSending();
+  }
+
+  /** Sends an envelope, which tells the peer of any gap, and finds whether its inbox is gone. */
+  tick(): void {
+    if (this.#state !== "open") return;
+    const confirmed = this.#confirmed, received = this.#received, last = this.#lastProgress;
+    if (confirmed > last.confirmed && received > last.received) {
+      this.#lastProgress = { confirmed, received, ticksAgo: 0 };
+    } else if (++last.ticksAgo > SILENT_TICKS && !this.#ends.mayBeBusy) {
+      const cause = this.#lastError ? ` (${this.#lastError.message})` : "";
+      return this.lose(`no messages pass between it and this machine${cause}`);
+    }
+    this.#gapHeard = -1;
+    this.#isDue = true;
+    this.#startSending();
+  }
+
+  accept({ number, received, missing, frames }: Envelope): void {
+    if (this.#state !== "open" || number < this.#received || this.#early.has(number)) return;
+    this.#confirm(received, missing);
+    this.#early.set(number, frames);
+    for (let due; (due = this.#early.get(this.#received));) {
+      this.#early.delete(this.#received++);
+      for (const frame of due) this.#assemble(frame);
+    }
+    if (this.#early.size === 0 || this.#gapTold === this.#received) return;
+    this.#gapTold = this.#received;
+    this.#isDue = true;
+    this.#startSending();
+  }
+
+  lose(reason: string): void {
+    if (this.#state !== "open") return;
+    this.#state = "closed";
+    this.#unsent = this.#toResend = [];
+    this.#unconfirmed.length = 0;
+    this.#sending = this.#ends.inbox.disconnect();
+    this.#ends.onLoss(reason);
+  }
+
+  /** Tries once to send what is waiting, for `ms` at most. */
+  async close(ms: number): Promise<void> {
+    if (this.#state === "open") this.#state = "closing";
+    const timer = setTimeout(() => this.#ends.inbox.disconnect(), ms);
+    await this.#sending;
+    clearTimeout(timer);
+    this.#state = "closed";
+    await this.#ends.inbox.disconnect();
+  }
+
+  #assemble({ bytes, continues }: Frame): void {
+    const parts = this.#parts;
+    parts.push(bytes);
+    if (continues || this.#state !== "open") return;
+    this.#parts = [];
+    this.#ends.onMessage(parts.length === 1 ? bytes : Buffer.concat(parts));
+  }
+
+  #confirm(received: number, missing: number): void {
+    if (received < this.#confirmed) return;
+    this.#unconfirmed.splice(0, received - this.#confirmed);
+    this.#confirmed = received;
+    if (missing === 0 || this.#gapHeard === received) return;
+    this.#gapHeard = received;
+    this.#toResend = [...new Set([...this.#unconfirmed.slice(0, missing), ...this.#toResend])];
+    this.#startSending();
+  }
+
+  #startSending(): void {
+    this.#sending ??= this.#sendAll();
+  }
+
+  /** One envelope is on its way at a time, and the next takes all that is sent meanwhile. */
+  async #sendAll(): Promise<void> {
+    await undefined;
+    while (this.#state !== "closed") {
+      if (this.#toResend.length + this.#unsent.length === 0 && !this.#isDue) {
+        return this.#sending = undefined;
+      }
+      const sealed = this.#toResend.shift() ?? await this.#sealNext();
+      try {
+        await this.#ends.inbox.push(sealed);
+        this.#lastError = undefined;
+      } catch (error) {
+        if (this.#state !== "open") return;
+        if (isGone(error)) return this.lose(LEASE_ENDED);
+        this.#lastError = error as Error;
+        this.#toResend.unshift(sealed);
+        await sleep(RETRY_MS);
+      }
+    }
+  }
+
+  async #sealNext(): Promise<Buffer> {
+    let count = 0;
+    for (let bytes = 0; bytes < ENVELOPE_BYTES && count < this.#unsent.length; count++) {
+      bytes += this.#unsent[count].bytes.length;
+    }
+    this.#isDue = false;
+    const received = this.#received;
+    const nextHeld = this.#early.keys().reduce((a, b) => Math.min(a, b), Infinity);
+    const sealed = await this.#ends.seal.close(writeEnvelope({
+      sender: this.#ends.sender,
+      number: this.#confirmed + this.#unconfirmed.length,
+      received,
+      missing: this.#early.size > 0 ? nextHeld - received : 0,
+      frames: this.#unsent.splice(0, count),
+    }));
+    this.#unconfirmed.push(sealed);
+    return sealed;
+  }
+}
+
+const LEASE_ENDED = "its lease is gone, so it has died, stalled or lost Redis, or Redis has " +
+  "lost its data";

@@ -1,0 +1,64 @@
+// One element of an inbox, inside its seal. It is a header and then frames, each of which is a
+// message or a part of one. Numbers are little-endian.
+//
+//   header   the sender's address; then `number`, `received` and `missing`, in 6 bytes each
+//   frame    its length in 4 bytes, 1 if the message goes on in the next frame or else 0, the bytes
+
+import { Buffer } from "../../../runtime/server_side.ts";
+import { ADDRESS_BYTES, type Bytes } from "./seal.ts";
+
+const COUNT_BYTES = 6;
+const HEADER_BYTES = ADDRESS_BYTES + 3 * COUNT_BYTES;
+const FRAME_HEAD_BYTES = 5;
+
+/** No one command keeps Redis from its other clients for long. */
+export const ENVELOPE_BYTES = 2 ** 19;
+
+export interface Frame {
+  readonly bytes: Uint8Array;
+  readonly continues: boolean;
+}
+
+export interface Envelope {
+  readonly sender: string;
+  /** How many the sender had sent to this recipient before. */
+  readonly number: number;
+  /** How many the sender has received from this recipient, without a gap. */
+  readonly received: number;
+  /** How many more it lacks, before one that it has. */
+  readonly missing: number;
+  readonly frames: readonly Frame[];
+}
+
+export function framesOf(message: Uint8Array): Frame[] {
+  return Array.from({ length: Math.ceil(message.length / ENVELOPE_BYTES) }, (_, i) => ({
+    bytes: message.subarray(i * ENVELOPE_BYTES, (i + 1) * ENVELOPE_BYTES),
+    continues: (i + 1) * ENVELOPE_BYTES < message.length,
+  }));
+}
+
+export function writeEnvelope({ sender, number, received, missing, frames }: Envelope): Bytes {
+  const length = frames.reduce((sum, { bytes }) => sum + FRAME_HEAD_BYTES + bytes.length, 0);
+  const out = Buffer.alloc(HEADER_BYTES + length);
+  let at = out.write(sender, "hex");
+  for (const count of [number, received, missing]) at = out.writeUIntLE(count, at, COUNT_BYTES);
+  for (const { bytes, continues } of frames) {
+    at = out.writeUInt8(Number(continues), out.writeUInt32LE(bytes.length, at));
+    out.set(bytes, at);
+    at += bytes.length;
+  }
+  return out;
+}
+
+/** Only for content whose seal has been checked. */
+export function readEnvelope(content: Buffer): Envelope {
+  const [number, received, missing] = [0, 1, 2]
+    .map((i) => content.readUIntLE(ADDRESS_BYTES + i * COUNT_BYTES, COUNT_BYTES));
+  const frames: Frame[] = [];
+  for (let at = HEADER_BYTES; at < content.length;) {
+    const start = at + FRAME_HEAD_BYTES;
+    at = start + content.readUInt32LE(at);
+    frames.push({ bytes: content.subarray(start, at), continues: content[start - 1] === 1 });
+  }
+  return { sender: content.toString("hex", 0, ADDRESS_BYTES), number, received, missing, frames };
+}
