@@ -3,37 +3,32 @@
  * each worker folds its pieces into counts of its own, and those are merged at the end.
  *
  *     deno task demo [--top N] [--prefix P] [--locales N] [FILE|DIR...]
+ *
+ * With `--redis URL --group G` the locales are machines: this one, which alone reads the files, and
+ * N - 1 that run `deno task serve`. All of them read the secret from CLOISTER_SECRET.
  */
 
 import { parseArgs } from "node:util";
-import {
-  locales,
-  moduleTask,
-  parallel,
-  type ParallelOptions,
-  SortedMap,
-  startLocales,
-} from "../mod.ts";
+import { locales, parallel, type ParallelOptions, SortedMap, startLocales } from "../mod.ts";
 import { ownSources, readPieces } from "./word_index/files.ts";
 import { Status } from "./word_index/status.ts";
 import {
-  type addPiece,
+  addSpellings,
   type Counts,
   foldCounts,
-  type mergeCounts,
+  mergeCounts,
   prefixBounds,
+  spellingsOf,
 } from "./word_index/words.ts";
 
-const USAGE = "Usage: deno task demo [--top N] [--prefix P] [--locales N] [FILE|DIR...]";
+const USAGE = "Usage: deno task demo [--top N] [--prefix P] [--locales N] " +
+  "[--redis URL --group G] [FILE|DIR...]";
 
 /** Counts the words in pieces of UTF-8. */
 export async function indexWords(text: Iterable<Uint8Array>, options: ParallelOptions = {}) {
-  const words = import.meta.resolve("./word_index/words.ts");
-  const { spellings, shares } = await parallel(text, { ...options, ordered: false }).fold(
-    (): Counts => ({ spellings: new Map(), shares: new Map() }),
-    moduleTask<typeof addPiece>(words, "addPiece"),
-    moduleTask<typeof mergeCounts>(words, "mergeCounts"),
-  );
+  const { spellings, shares } = await parallel(text, { ...options, ordered: false })
+    .map(spellingsOf)
+    .fold((): Counts => ({ spellings: new Map(), shares: new Map() }), addSpellings, mergeCounts);
   return { index: new SortedMap(foldCounts(spellings)), shares };
 }
 
@@ -45,14 +40,14 @@ async function main(): Promise<void> {
       top: { type: "string", default: "20" },
       prefix: { type: "string", default: "" },
       locales: { type: "string", default: "1" },
+      redis: { type: "string" },
+      group: { type: "string" },
       help: { type: "boolean", short: "h" },
     },
   });
   if (options.help) return console.log(USAGE);
   const top = wholeNumber("--top", options.top, 0);
-  await using _cluster = await startLocales({
-    numLocales: wholeNumber("--locales", options.locales, 1),
-  });
+  await using _cluster = await start(wholeNumber("--locales", options.locales, 1), options);
 
   const failures: string[] = [];
   const status = new Status();
@@ -74,6 +69,17 @@ async function main(): Promise<void> {
   console.error(`Distinct words: ${index.size}`);
   for (const failure of failures) console.error(failure);
   if (failures.length > 0) Deno.exitCode = 1;
+}
+
+async function start(numLocales: number, { redis, group }: { redis?: string; group?: string }) {
+  if (redis === undefined && group === undefined) return await startLocales({ numLocales });
+  if (redis === undefined || group === undefined) {
+    throw new TypeError("--redis and --group must be given together");
+  }
+  const secret = Deno.env.get("CLOISTER_SECRET");
+  if (!secret) throw new TypeError("--redis needs the group's secret in CLOISTER_SECRET");
+  const { joinLocales } = await import("../lib/redis/mod.ts");
+  return await joinLocales(redis, { group, secret, numLocales });
 }
 
 function wholeNumber(option: string, text: string, least: number): number {

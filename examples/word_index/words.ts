@@ -1,8 +1,9 @@
-/** What a word is, and how a thread counts them. */
+/**
+ * What a word is, and how a thread counts them. The tasks capture nothing, so they travel as source,
+ * and another machine needs no copy of this file.
+ */
 
 import { here } from "../../mod.ts";
-
-const WORD = /[\p{L}\p{M}]+/gu;
 
 /** The form in which a word is indexed. */
 export function fold(spelling: string): string {
@@ -16,11 +17,16 @@ export function prefixBounds(prefix: string): { lo: string; hi: string } {
   return { lo: fold(prefix), hi: `${insideWord}\uffff` };
 }
 
-/** Adds the words of a piece to `counts`, as they are spelled, and returns how many it had. */
-export function countSpellings(piece: Uint8Array, counts: Map<string, number>): number {
-  const spellings = new TextDecoder().decode(piece).match(WORD) ?? [];
-  for (const spelling of spellings) add(counts, spelling, 1);
-  return spellings.length;
+/** The words of a piece, as they are spelled. */
+export function spellingsOf(piece: Uint8Array): string[] {
+  return new TextDecoder().decode(piece).match(/[\p{L}\p{M}]+/gu) ?? [];
+}
+
+/** The same work as the tasks do, for a program without a pipeline. Gives how many words it had. */
+export function countSpellings(piece: Uint8Array, spellings: Map<string, number>): number {
+  const found = spellingsOf(piece);
+  addSpellings({ spellings, shares: new Map() }, found);
+  return found.length;
 }
 
 /** What one thread has counted, or several together. */
@@ -36,29 +42,30 @@ export interface Share {
   words: number;
 }
 
-export function addPiece(counts: Counts, piece: Uint8Array): Counts {
-  addShare(counts, here().id, { pieces: 1, words: countSpellings(piece, counts.spellings) });
-  return counts;
+export function addSpellings({ spellings, shares }: Counts, found: string[]): Counts {
+  for (const spelling of found) spellings.set(spelling, (spellings.get(spelling) ?? 0) + 1);
+  const { pieces = 0, words = 0 } = shares.get(here().id) ?? {};
+  shares.set(here().id, { pieces: pieces + 1, words: words + found.length });
+  return { spellings, shares };
 }
 
-export function mergeCounts(left: Counts, right: Counts): Counts {
-  for (const [spelling, count] of right.spellings) add(left.spellings, spelling, count);
-  for (const [id, share] of right.shares) addShare(left, id, share);
-  return left;
+export function mergeCounts({ spellings, shares }: Counts, right: Counts): Counts {
+  for (const [spelling, count] of right.spellings) {
+    spellings.set(spelling, (spellings.get(spelling) ?? 0) + count);
+  }
+  for (const [id, more] of right.shares) {
+    const { pieces = 0, words = 0 } = shares.get(id) ?? {};
+    shares.set(id, { pieces: pieces + more.pieces, words: words + more.words });
+  }
+  return { spellings, shares };
 }
 
 /** The count of each word, from those of its spellings. */
 export function foldCounts(spellings: Map<string, number>): Map<string, number> {
   const words = new Map<string, number>();
-  for (const [spelling, count] of spellings) add(words, fold(spelling), count);
+  for (const [spelling, count] of spellings) {
+    const word = fold(spelling);
+    words.set(word, (words.get(word) ?? 0) + count);
+  }
   return words;
-}
-
-function add(counts: Map<string, number>, key: string, count: number): void {
-  counts.set(key, (counts.get(key) ?? 0) + count);
-}
-
-function addShare({ shares }: Counts, id: number, more: Share): void {
-  const { pieces = 0, words = 0 } = shares.get(id) ?? {};
-  shares.set(id, { pieces: pieces + more.pieces, words: words + more.words });
 }
