@@ -16,6 +16,7 @@ import { FOREMAN_JOB, type FromForeman, type ToForeman, type Want } from "./prot
 
 /** A chunk that may have killed a machine waits this long for another, before it runs here. */
 const QUARANTINE_MS = 1000;
+const UNEMPLOYED_MS = 1000;
 
 /** A machine, and what it has asked for. */
 class Hand {
@@ -39,6 +40,17 @@ class Hand {
   tell(message: ToForeman): void {
     this.job.tell(0, message);
   }
+}
+
+/** One that never had a chunk runs no task, and so is not waited for long. */
+async function dismiss(hands: Hand[]): Promise<void> {
+  for (const { job } of hands) job.cancel();
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const patience = new Promise((resolve) => timer = setTimeout(resolve, UNEMPLOYED_MS));
+  await Promise.all(hands.map(({ isHere, ledger, ended }) => {
+    return isHere || ledger.latest >= 0 ? ended : Promise.race([ended, patience]);
+  }));
+  clearTimeout(timer);
 }
 
 export class Dealer {
@@ -75,9 +87,7 @@ export class Dealer {
     this.#serve();
     await this.#over.promise;
     clearTimeout(this.#quarantine);
-    for (const { job } of hands) job.cancel();
-    // One that never had a chunk runs no task, and so is not waited for.
-    await Promise.all(hands.filter((h) => h.isHere || h.ledger.latest >= 0).map((h) => h.ended));
+    await dismiss(hands);
   }
 
   async #hire(scheduler: Scheduler, hand: Hand): Promise<void> {
