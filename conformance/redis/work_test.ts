@@ -103,15 +103,17 @@ redisTest("work rejects once its deque is destroyed or disposed of", async (t) =
   await assertRejects(() => busy.work(handler), Error, "disposed");
 });
 
-redisTest("a job costs one round trip, and an idle worker few whatever its size", async (t) => {
+redisTest("a job costs one script, and an idle worker few whatever its size", async (t) => {
   const server = await t.server();
   const proxy = t.stack.use(await Proxy.start(server));
   const deque = await t.open(proxy.url);
   await deque.addBulk(new Array(100).fill(0));
   await deque.close();
   proxy.roundTrips = 0;
+  await cli(server, "CONFIG", "RESETSTAT");
   await deque.work(() => {}, LONG);
   assertEquals(proxy.roundTrips, 101);
+  assertStringIncludes(await cli(server, "INFO", "commandstats"), "cmdstat_evalsha:calls=100,");
 
   const [empty, stop] = [await t.open(server.url, "empty"), new AbortController()];
   await cli(server, "CONFIG", "RESETSTAT");

@@ -115,7 +115,9 @@ export class Work<T> {
         if (!loan) return;
         if (this.#isStopping) return await this.#settle(loan, () => loan.release({ unused: true }));
         if (!this.#hasWaitingLane) this.#addLane();
-        await this.#do(loan);
+        // No await may come between this outcome and the next lease, or they would be two steps.
+        const sendOutcome = await this.#do(loan);
+        sendOutcome();
       }
     } finally {
       this.#lanes--;
@@ -157,28 +159,33 @@ export class Work<T> {
     }
   }
 
-  /** It resolves when the handler has ended, without waiting for the outcome to reach the server. */
-  async #do(loan: Loan): Promise<void> {
+  /** Runs the handler, and gives the function that tells the server how that went. */
+  async #do(loan: Loan): Promise<() => void> {
     let value: T;
     try {
       [value] = decodeElements<T>("work", this.#source.eltType, [loan.stored]);
     } catch (damage) {
-      this.#track(this.#settle(loan, () => loan.fail(reasonOf(damage))));
-      return this.#report(damage);
+      this.#report(damage);
+      return () => this.#track(this.#settle(loan, () => loan.fail(reasonOf(damage))));
     }
     const job = new Job(loan.attempts), handler = this.#handler;
     this.#running.add(job);
     this.#renewals.add(loan, () => job.abort(lostLeaseError()));
     try {
       await handler(value, job.context);
-      this.#track(this.#settle(loan, async () => {
-        if (!await loan.ack()) this.#report(lostLeaseError(), { value, attempts: loan.attempts });
-      }));
+      return () => this.#onReturn(loan, value);
     } catch (error) {
-      this.#onThrow(loan, value, error);
+      return () => this.#onThrow(loan, value, error);
+    } finally {
+      this.#running.delete(job);
+      this.#renewals.delete(loan);
     }
-    this.#running.delete(job);
-    this.#renewals.delete(loan);
+  }
+
+  #onReturn(loan: Loan, value: T): void {
+    this.#track(this.#settle(loan, async () => {
+      if (!await loan.ack()) this.#report(lostLeaseError(), { value, attempts: loan.attempts });
+    }));
   }
 
   #onThrow(loan: Loan, value: T, error: unknown): void {
