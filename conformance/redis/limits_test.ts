@@ -86,6 +86,11 @@ redisTest("no reply outgrows an output buffer of 1 MB", async (t) => {
   await deque.addBulk(elts);
   assertEquals(await deque.removeBulk(2000), elts);
 
+  const even = elts.slice(1001);
+  await deque.addBulk([...even, ...even, ...even]);
+  const shares = await Promise.all(Array.from({ length: 20 }, () => deque.removeBulk(200)));
+  assertEquals(shares.flat().sort(), [...even, ...even, ...even].sort());
+
   await deque.addBulk(elts);
   const [snapshot] = await Promise.all([deque.toArray(), deque.clear()]);
   assertEquals(snapshot, elts);

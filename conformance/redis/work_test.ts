@@ -51,7 +51,7 @@ redisTest("an element whose reply breaks every connection ends in the failed lis
   await deque.addBulk(["x".repeat(2 << 20), "small"]);
   await deque.close();
   const done = new Set();
-  await deque.work((job) => done.add(job), { visibility: 300, attempts: 2, onError() {} });
+  await deque.work((job) => done.add(job), { visibility: 1000, attempts: 2, onError() {} });
   assertEquals([done, await deque.counts()], [new Set(["small"]), { ...IDLE, failed: 1 }]);
 });
 

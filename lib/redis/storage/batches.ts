@@ -7,11 +7,16 @@ import { encodeElement } from "./elements.ts";
 import type { Argument } from "../connection/client.ts";
 import { DamagedElementError, RedisDequeError } from "../errors.ts";
 import { decodePage, type Page } from "./pages.ts";
+import { REPLY_BYTES } from "./lua.ts";
 import * as scripts from "./scripts.ts";
 import type { Store } from "./store.ts";
 
 const BATCH_ELEMENTS = 16_384;
 const BATCH_BYTES = 8 << 20;
+const LEAST_REPLY_BYTES = 8 << 10;
+
+/** How many removals each deque has in flight. */
+const removals = new WeakMap<Store, number>();
 
 export async function addInBatches<T>(
   store: Store,
@@ -91,7 +96,7 @@ export async function removeInBatches<T>(store: Store, eltType: EltType, n: numb
   try {
     while (removed.length < n) {
       const count = Math.min(n - removed.length, BATCH_ELEMENTS);
-      const page = await store.run<Page>("removeBulk", scripts.popMany, [String(count)]);
+      const page = await popPage(store, count);
       decodePage("removeBulk", eltType, page, removed);
       const [length, more] = page;
       if (length < count && !more) break;
@@ -101,6 +106,18 @@ export async function removeInBatches<T>(store: Store, eltType: EltType, n: numb
     throw error;
   }
   return removed;
+}
+
+/** Replies that are asked for together fill one output buffer, so each is half the one before. */
+async function popPage(store: Store, count: number): Promise<Page> {
+  const others = removals.get(store) ?? 0;
+  const bytes = Math.max(REPLY_BYTES / 2 ** others, LEAST_REPLY_BYTES);
+  removals.set(store, others + 1);
+  try {
+    return await store.run<Page>("removeBulk", scripts.popMany, [`${count}`, `${bytes}`]);
+  } finally {
+    removals.set(store, removals.get(store)! - 1);
+  }
 }
 
 /** The elements at one moment. More than fit one reply are read from a copy on the server. */

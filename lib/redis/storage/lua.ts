@@ -27,7 +27,7 @@ export const FINISHED = -1;
  * A reply of several elements stays below this. A server that limits its output buffer hangs up on
  * a larger one, and what the script had removed would be lost.
  */
-const REPLY_BYTES = 256 << 10;
+export const REPLY_BYTES = 256 << 10;
 /** How many ended leases, and how many of their bytes, one script brings back. */
 const RESTORED_LEASES = 500;
 const RESTORED_BYTES = 8 << 20;
@@ -218,7 +218,8 @@ end
  * the entries before it, since entries may be huge, and Lua is too slow to look at each.
  */
 export const PAGE = `
-local function page(key, from, count)
+local function page(key, from, count, limit)
+  limit = limit or ${REPLY_BYTES}
   local packed, chunks, n, bytes, size, more = {}, {}, 0, 0, 1, 0
   while n < count do
     size = math.min(size, count - n)
@@ -226,10 +227,10 @@ local function page(key, from, count)
     if #chunk == 0 then break end
     local part = cmsgpack.pack(chunk)
     bytes = bytes + #part
-    if bytes > ${REPLY_BYTES} and n > 0 then more = 1 break end
+    if bytes > limit and n > 0 then more = 1 break end
     n, packed[#packed + 1], chunks[#chunks + 1] = n + #chunk, part, chunk
     if #chunk < size then break end
-    size = math.max(1, math.min(32 * n, math.floor((${REPLY_BYTES} - bytes) * n / bytes)))
+    size = math.max(1, math.min(32 * n, math.floor((limit - bytes) * n / bytes)))
   end
   return { n, more, packed }, chunks
 end

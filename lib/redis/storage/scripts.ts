@@ -106,10 +106,10 @@ end
 changed()
 return element`);
 
-/** (count) -> a page, as pages.ts reads it, of the elements that it removed from the front. */
+/** (count, bytes) -> a page, as pages.ts reads it, of the elements that it removed from the front. */
 export const popMany = step(`${PAGE}
 check(attempts, 'list')
-local read = page(items, 0, tonumber(ARGV[2]))
+local read = page(items, 0, tonumber(ARGV[2]), tonumber(ARGV[3]))
 if read[1] > 0 then
   call('LTRIM', items, read[1], -1)
   call('LTRIM', attempts, read[1], -1)
