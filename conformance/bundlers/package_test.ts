@@ -24,23 +24,45 @@ const ignore = lacks("read", "write", "net", "env", "run");
 const project = (files = {}) => projectWithPackage({ ...programs(config.name), ...files });
 const STRICT_POLICY = { "content-security-policy": "default-src 'self'" };
 
-Deno.test("package: it needs no other, and Deno runs and bundles it", { ignore }, async () => {
-  using folder = await project();
-  const cwd = folder.path;
-  const manifest = join(cwd, "node_modules", config.name, "package.json");
-  const { dependencies, peerDependencies, peerDependenciesMeta } = JSON.parse(
-    Deno.readTextFileSync(manifest),
-  );
-  assertEquals(dependencies, undefined);
-  for (const name in peerDependencies) assertEquals(peerDependenciesMeta[name], { optional: true });
+const TYPED = `
+  import { DistDeque, forall, here, on, range, SortedMap, startLocales } from "${config.name}";
+  import { RedisDeque } from "${config.name}/redis";
+  await using cluster = await startLocales({ workerUrl: "/worker.js" });
+  const map = new SortedMap([], { parSafe: true, keyType: "string", valType: "int32" });
+  await forall(range(1, 9), (n, map) => map.add(\`\${n}\`, n), map);
+  export const keys: string[] = map.keys().toArray();
+  export const id: number = await on(cluster.locales[0], () => here().id);
+  // @ts-expect-error The types are real, and not \`any\`.
+  new DistDeque({ eltType: "int32" }).add("one");
+  // @ts-expect-error Those of the Redis entry too.
+  await RedisDeque.open("redis://localhost", 7);`;
 
-  assertEquals(
-    JSON.parse(await output(["deno", "run", "-R", "module.js"], { cwd })),
-    MODULE_RESULT,
-  );
-  const bundle = await denoBundle(cwd, "inline.js", ...SMALL_AND_NAMED);
-  assertEquals(await resultOf("deno", "run", bundle), INLINE_RESULT);
-});
+Deno.test(
+  "package: it stands alone, and Deno checks, runs and bundles it",
+  { ignore },
+  async () => {
+    using folder = await project({ "typed.ts": TYPED });
+    const cwd = folder.path;
+    const manifest = join(cwd, "node_modules", config.name, "package.json");
+    const { dependencies, peerDependencies, peerDependenciesMeta } = JSON.parse(
+      Deno.readTextFileSync(manifest),
+    );
+    assertEquals(dependencies, undefined);
+    for (const name in peerDependencies) {
+      assertEquals(peerDependenciesMeta[name], {
+        optional: true,
+      });
+    }
+
+    assertEquals(
+      JSON.parse(await output(["deno", "run", "-R", "module.js"], { cwd })),
+      MODULE_RESULT,
+    );
+    await output(["deno", "check", "typed.ts"], { cwd });
+    const bundle = await denoBundle(cwd, "inline.js", ...SMALL_AND_NAMED);
+    assertEquals(await resultOf("deno", "run", bundle), INLINE_RESULT);
+  },
+);
 
 for (const runtime of [NODE_22, NODE_24, BUN]) {
   testOn([runtime], `package: ${runtime.name} runs it, from a file or from -e`, async () => {
@@ -102,20 +124,7 @@ testOn(
   [NODE_22],
   "package: tsc accepts a strict program, with no types of Deno or Node",
   async () => {
-    using folder = await project({
-      "typed.ts": `
-      import { DistDeque, forall, here, on, range, SortedMap, startLocales } from "${config.name}";
-      import { RedisDeque } from "${config.name}/redis";
-      await using cluster = await startLocales({ workerUrl: "/worker.js" });
-      const map = new SortedMap([], { parSafe: true, keyType: "string", valType: "int32" });
-      await forall(range(1, 9), (n, map) => map.add(\`\${n}\`, n), map);
-      export const keys: string[] = map.keys().toArray();
-      export const id: number = await on(cluster.locales[0], () => here().id);
-      // @ts-expect-error The types are real, and not \`any\`.
-      new DistDeque({ eltType: "int32" }).add("one");
-      // @ts-expect-error Those of the Redis entry too.
-      await RedisDeque.open("redis://localhost", 7);`,
-    });
+    using folder = await project({ "typed.ts": TYPED });
     const tsc = [NODE_22.path!, toolPath("typescript/bin/tsc"), "--strict", "--noEmit"];
     const settings = ["--target", "es2022", "--module", "nodenext", "--skipLibCheck", "false"];
     await output([...tsc, ...settings, "typed.ts"], { cwd: folder.path });

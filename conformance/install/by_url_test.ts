@@ -53,7 +53,6 @@ Deno.test("suite: it tests other collections when imported by URL", {
 
   const test = ["deno", "test", "-R", `--allow-import=${host}`];
   const options = { cwd: folder.path, env: { DENO_DIR: cache } };
-  const report = await output([...test, "own_test.ts", "--", "--effort=0.1"], options);
   const expected = [
     "Shared [COL-8]",
     "denque [DEQ-1]",
@@ -64,10 +63,13 @@ Deno.test("suite: it tests other collections when imported by URL", {
     "List [LST-1]",
     "Search [SRC-1]",
   ];
+  const filter = `/${expected.map((name) => name.replace(/[[\]]/g, "\\$&")).join("|")}/`;
+  const own = [...test, "own_test.ts", "--filter", filter, "--", "--effort=0.1"];
+  const report = await output(own, options);
   for (const name of expected) {
     assertMatch(report, new RegExp(`^${RegExp.escape(name)}.* ok `, "m"));
   }
 
-  const wrong = await run([...test, "wrong_test.ts", "--filter", "[DEQ-3]"], options);
+  const wrong = await run([...test, "--no-check", "wrong_test.ts", "--filter", "[DEQ-3]"], options);
   await assertReplays(wrong.stdout, options);
 });

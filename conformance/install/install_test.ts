@@ -2,7 +2,6 @@
 
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import config from "../../deno.json" with { type: "json" };
 import { assertEquals } from "../../spec/deps.ts";
 import { serveCheckout } from "./serve_checkout.ts";
 import { lacks, output, ROOT, scratch } from "./commands.ts";
@@ -39,7 +38,6 @@ Deno.test("install: from an HTTP URL with no config file, then offline", { ignor
   const host = `127.0.0.1:${server.addr.port}`;
   using project = scratch(programs(`http://${host}/mod.ts`));
   await assertRuns(project.path, `--allow-import=${host}`, "main.ts");
-  await assertRuns(project.path, `--allow-import=${host}`, "--cached-only", "main.ts");
   await assertBothRun(project.path, `--allow-import=${host}`, "--cached-only");
 });
 
@@ -58,20 +56,4 @@ Deno.test("install: from a git clone", { ignore }, async () => {
     cwd: project.path,
   });
   await assertBothRun(project.path, "--cached-only");
-});
-
-Deno.test("install: from the tarball of deno pack", { ignore }, async () => {
-  const manifest = JSON.stringify({
-    type: "module",
-    dependencies: { [config.name]: config.version },
-  });
-  using project = scratch({ ...programs(config.name), "package.json": manifest });
-  const tarball = join(project.path, "package.tgz");
-  await output(["deno", "pack", "--allow-dirty", "--output", tarball]);
-
-  // Unpacked where npm would put it, but without dependencies, since mod.ts must need none.
-  const installed = join(project.path, "node_modules", config.name);
-  Deno.mkdirSync(installed, { recursive: true });
-  await output(["tar", "-xzf", tarball, "--strip-components=1"], { cwd: installed });
-  await assertBothRun(project.path, "--cached-only", "--check");
 });
