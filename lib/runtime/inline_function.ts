@@ -4,6 +4,7 @@
 // The text of a function from a bundle starts with the aliases it uses: /*{"a":"here"}*/() => a()
 
 import { checkFunction } from "../internal/arguments.ts";
+import { IS_BUNDLED } from "./bundles/packaging.ts";
 import { canGenerateCode } from "./platform.ts";
 import { type Aliases, libraryExport, ownAliases, scopeWith } from "./scope.ts";
 
@@ -136,6 +137,8 @@ const MISSING = /^(\S+) is not defined$|^Can't find variable: (\S+)$/;
 const TOO_EARLY = /['"](\w+)['"] before initialization/;
 const BUILD_HELPER = /^(__\w|_ts_|_apply_?decs|_(class|async|object|define|create|using)_?[a-z])/i;
 
+const OTHER_CHUNK = " (it may be an export of the library, renamed in another chunk of the bundle)";
+
 /** Turns the error that a captured variable causes into one that says so. Others pass through. */
 export function explainCapture(error: unknown, role: string): unknown {
   if (!(error instanceof ReferenceError)) return error;
@@ -152,7 +155,7 @@ export function explainCapture(error: unknown, role: string): unknown {
     : ` and cannot see the captured variable "${name}": ` +
       (alone ??
         `pass it as an argument, or, if it is a function, a class or an import, ${inModule}`) +
-      (hidden ? ` (for the global, write self.${name})` : "");
+      (hidden ? ` (for the global, write self.${name})` : IS_BUNDLED ? OTHER_CHUNK : "");
   return new ReferenceError(
     `${name} is not defined in the ${role}, which travels as source${why}`,
     {
