@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import config from "../../deno.json" with { type: "json" };
 import { assertEquals, assertMatch } from "../../spec/deps.ts";
-import { lacks, output, serving } from "../install/commands.ts";
+import { lacks, output, run, serving } from "../install/commands.ts";
 import { projectWithPackage } from "../install/npm_package.ts";
 import { ignore as lacksRedis } from "../redis/availability.ts";
 import { freePort, Server } from "../redis/server.ts";
@@ -67,11 +67,11 @@ Deno.test(
 for (const runtime of [NODE_22, NODE_24, BUN]) {
   testOn([runtime], `package: ${runtime.name} runs it, from a file or from -e`, async () => {
     using folder = await project();
-    const run = async (...args: string[]) =>
+    const result = async (...args: string[]) =>
       JSON.parse(await output([runtime.path!, ...args], { cwd: folder.path }));
-    assertEquals(await run("inline.js"), INLINE_RESULT);
-    assertEquals(await run("module.js"), MODULE_RESULT);
-    assertEquals(await run("--input-type=module", "-e", 'import "./inline.js"'), INLINE_RESULT);
+    assertEquals(await result("inline.js"), INLINE_RESULT);
+    assertEquals(await result("module.js"), MODULE_RESULT);
+    assertEquals(await result("--input-type=module", "-e", 'import "./inline.js"'), INLINE_RESULT);
   });
 
   testOn(
@@ -107,15 +107,15 @@ for (const runtime of [NODE_22, NODE_24, BUN]) {
     `esbuild: a program and its tasks, bundled apart, on ${runtime.name}`,
     async () => {
       using folder = await project();
-      const run = async (entry: string, ...flags: string[]) =>
+      const result = async (entry: string, ...flags: string[]) =>
         await resultOf(
           runtime.path!,
           await esbuild(folder.path, entry, ...flags, ...SMALL_AND_NAMED),
         );
-      assertEquals(await run("inline.js", "--platform=node"), INLINE_RESULT);
+      assertEquals(await result("inline.js", "--platform=node"), INLINE_RESULT);
       await esbuild(folder.path, "tasks.js", "--format=esm", "--minify");
-      assertEquals(await run("module.js", "--format=esm"), MODULE_RESULT);
-      assertEquals(await run("lazy.js", "--format=esm"), "started");
+      assertEquals(await result("module.js", "--format=esm"), MODULE_RESULT);
+      assertEquals(await result("lazy.js", "--format=esm"), "started");
     },
   );
 }
@@ -141,6 +141,12 @@ testOn(
     assertMatch(`${await pageResult(folder.path, STRICT_POLICY)}`, /worker-src.*as workerUrl/);
   },
 );
+
+testOn([NODE_22], "package: a runtime that is too old is told which to use", async () => {
+  using folder = await project({ "old.js": "delete globalThis.Iterator;" });
+  const command = [NODE_22.path!, "--import", "./old.js", "inline.js"];
+  assertMatch((await run(command, { cwd: folder.path })).stderr, /use Node 22 or later/);
+});
 
 testOn([NODE_22, CHROMIUM], "Vite: with no configuration, and with names kept", async () => {
   using folder = await project();

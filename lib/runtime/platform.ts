@@ -1,6 +1,14 @@
 // Which runtime this is, and what it allows. Code outside this folder asks what it may do, and
 // never where it runs.
 
+// The newest thing that the library cannot do without.
+if (typeof Iterator === "undefined") {
+  throw new Error(
+    "Cannot load Cloister: this runtime is too old to have iterator helpers; use Node 22 or later, " +
+      "or a current Deno, Bun or browser",
+  );
+}
+
 type RuntimeName = "deno" | "bun" | "node" | "browser";
 
 function identify(): RuntimeName {
