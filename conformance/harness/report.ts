@@ -18,7 +18,7 @@ async function run(trials: Trials, pair: Pair, runtime?: Runtime): Promise<Row> 
   const where = { suite: plan.title, implementation: subject.name, runtime: runtime?.name ?? HOME };
   const row = { ...where, id, statement, origin };
   const cannot = plan.ignore || (runtime !== undefined && runtime.path === undefined);
-  if (cannot && applies(contract, subject, runtime?.kind)) {
+  if (cannot && applies(contract, subject, runtime)) {
     return { ...row, status: "ignored", cases: 0 };
   }
   const result = await trials.run(pair, { effort: runtime ? LOW_EFFORT : 1 }, runtime);

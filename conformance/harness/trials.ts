@@ -28,7 +28,7 @@ export function warnOfMissing(runtimes: readonly Runtime[]): void {
  */
 export function sampleFor(runtime: Runtime, pairs: readonly Pair[], seed: number): Pair[] {
   const live = pairs.filter(({ plan, contract, subject }) =>
-    applies(contract, subject, runtime.kind) && !(runtime.isBrowser && plan.setUp !== undefined)
+    applies(contract, subject, runtime) && !(runtime.isBrowser && plan.setUp !== undefined)
   );
   const groups = Map.groupBy(live, ({ plan, contract }) => `${plan.title} ${titleOf(contract)}`);
   const turn = RUNTIMES.indexOf(runtime) + Math.abs(seed);

@@ -3,14 +3,13 @@
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { delimiter, join } from "node:path";
-import type { RUNTIME } from "../../spec/runner/platform.ts";
+import type { Place } from "../../spec/runner/platform.ts";
 import { lacks, ROOT } from "../install/commands.ts";
 
-export interface Runtime {
+export interface Runtime extends Place {
   /** As `--runtimes` and CLOISTER_RUNTIMES name it. */
   readonly id: string;
   readonly name: string;
-  readonly kind: typeof RUNTIME;
   readonly isBrowser: boolean;
   /** Its program, if it can be run here. */
   readonly path: string | undefined;
@@ -34,10 +33,10 @@ export const toolPath = (path: string) => join(PACKAGES, path);
 /** Loaded by path, so that a checkout with only Deno downloads none of them. */
 export const loadTool = createRequire(toolPath("index.js"));
 
-function runtime(id: string, name: string, kind: typeof RUNTIME, places: string[]): Runtime {
+function runtime(id: string, name: string, kind: Place["kind"], places: string[]): Runtime {
   const chosen = setting(`CLOISTER_${id.toUpperCase()}`);
   const path = hasTools ? (chosen ? [chosen] : places).find((each) => existsSync(each)) : undefined;
-  return { id, name, kind, isBrowser: kind === "browser", path };
+  return { id, name, kind, isBrowser: kind === "browser", isFirefox: id === "firefox", path };
 }
 
 function onPath(...names: string[]): string[] {

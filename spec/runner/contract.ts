@@ -2,7 +2,7 @@
 // module and a name: a worker imports the module, and finds it here.
 
 import type { fc } from "../deps.ts";
-import { RUNTIME } from "./platform.ts";
+import { HERE, type Place } from "./platform.ts";
 import type { Maker, Subject } from "./subject.ts";
 
 /** One clause of the specification. */
@@ -23,7 +23,7 @@ export interface ContractDefinition<S extends Subject> extends ContractInfo {
   readonly needs?: S["features"];
   readonly unless?: S["features"];
   /** A further condition on the subject, such as its element type, or on the runtime. */
-  when?(subject: S, runtime: typeof RUNTIME): boolean;
+  when?(subject: S, runtime: Place["kind"], place: Place): boolean;
   /** It starts workers. Needing the feature `"locales"` implies this. */
   readonly concurrent?: boolean;
   /**
@@ -130,12 +130,13 @@ export function titleOf(contract: ContractInfo): string {
 export function applies<S extends Subject>(
   contract: ContractDefinition<S>,
   subject: S,
-  runtime: typeof RUNTIME = RUNTIME,
+  place: Place = HERE,
 ): boolean {
   const { needs = [], unless = [] } = contract;
   const { features } = subject;
   return needs.every((each) => features.includes(each)) &&
-    !unless.some((each) => features.includes(each)) && (contract.when?.(subject, runtime) ?? true);
+    !unless.some((each) => features.includes(each)) &&
+    (contract.when?.(subject, place.kind, place) ?? true);
 }
 
 export function isConcurrent(contract: ContractInfo & { concurrent?: boolean }): boolean {

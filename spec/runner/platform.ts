@@ -6,6 +6,14 @@ import { sketch } from "../../lib/runtime/sketch.ts";
 
 export { MAY_BLOCK, RUNTIME } from "../../lib/runtime/platform.ts";
 
+/** Where a contract runs. */
+export interface Place {
+  readonly kind: typeof RUNTIME;
+  readonly isFirefox: boolean;
+}
+
+export const HERE: Place = { kind: RUNTIME, isFirefox: "InternalError" in globalThis };
+
 const ON_NODE = RUNTIME === "node" || RUNTIME === "bun";
 
 /** What `console.log` prints for an object. A browser's console has no text, so it gets ours. */
