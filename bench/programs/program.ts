@@ -2,7 +2,7 @@
 
 import { readdirSync, readFileSync } from "node:fs";
 
-/** Runs `name`, an export of the module at `url`, on a piscina pool with as many threads as ours. */
+/** Runs `task`, an export of the module at `url`, on a piscina pool with as many threads as ours. */
 export interface Pool {
   readonly threads: number;
   run<I, R>(url: string, task: (input: I) => R, input: I): Promise<Awaited<R>>;

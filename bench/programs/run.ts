@@ -3,8 +3,8 @@
  *
  *     deno run -A bench/programs/run.ts [--json] [--samples N] [NAME...]
  *
- * Node runs it too, from a folder in which the packed library and piscina are installed. The three
- * contenders take turns, after a round to warm up, and each time is the median of its samples.
+ * The three take turns, after a round to warm up, and each time is the median of its samples.
+ * on_node.ts runs this on Node, so the programs use only types that Node can strip.
  */
 
 import process from "node:process";
