@@ -1,0 +1,233 @@
+// Machines, connections and Redis itself fail while a program runs.
+
+import { setTimeout as sleep } from "node:timers/promises";
+import type { RedisDeque } from "../../lib/redis/mod.ts";
+import { coforall, consume, DistDeque, here, locales, on, parallel, range } from "../../mod.ts";
+import { assert, assertEquals, assertMatch, assertStringIncludes } from "../../spec/deps.ts";
+import { until } from "../redis/server.ts";
+import { GROUP, type Process } from "./fleet.ts";
+import { failureOf, hang, machinesTest, type Rig, SHORT_LEASE_MS } from "./rig.ts";
+
+const SIZE = 400;
+const ALL = range(1, SIZE).toArray();
+
+/**
+ * An inline task. Locale 1 computes a few elements, says so, and then waits for `gate` to close.
+ * The others wait until it has said so, and so cannot leave it without work.
+ */
+async function held(n: number, said: RedisDeque<number>, gate: RedisDeque<number>) {
+  const calls = (Reflect.get(globalThis, said.name) ?? 0) + 1;
+  Reflect.set(globalThis, said.name, calls);
+  if (here().id !== 1 && calls === 1) await said.take();
+  if (here().id === 1 && calls === 5) await said.close().then(() => gate.take());
+  return n;
+}
+
+/** Starts an ordered fold, and resolves once locale 1 holds results of it and is in a chunk. */
+async function startHeldFold(rig: Rig, source: Iterable<number> | AsyncIterable<number> = ALL) {
+  const [said, gate] = [await rig.deque<number>(), await rig.deque<number>()];
+  const result = parallel(source).map(held, said, gate)
+    .fold((): number[] => [], (all, n) => (all.push(n), all), (a, b) => a.concat(b));
+  result.catch(() => {});
+  await said.take();
+  return { result, gate };
+}
+
+async function processOf(id: number, servers: Process[]): Promise<Process> {
+  const pid = await on(locales()[id], () => Deno.pid);
+  return servers.find((server) => server.pid === pid)!;
+}
+
+function assertLost(error: Error, id: number): void {
+  assertStringIncludes(error.message, `locale ${id} (${locales()[id].name}) was lost`);
+}
+
+machinesTest(
+  "after SIGKILL, chunks run elsewhere, and calls reject with the locale",
+  async (rig) => {
+    const servers = await rig.fleet.serve(2);
+    await rig.join(3, {
+      leaseMs: (await import("../../lib/redis/locales/post/inbox.ts")).LEASE_MS,
+    });
+    const [victim, locale] = [await processOf(1, servers), locales()[1]];
+    const { result } = await startHeldFold(rig);
+    const direct = failureOf(on(locale, hang));
+    const nested = failureOf(on(locales()[2], () => on(locales()[1], () => new Promise(() => {}))));
+    const group = failureOf(coforall([locale], hang));
+    victim.signal("SIGKILL");
+
+    assertEquals(await result, ALL);
+    for (const call of [direct, nested, group]) assertLost(await call, 1);
+    assertLost(await failureOf(on(locale, () => 1)), 1);
+    assertEquals((await Promise.all([0, 1].map(() => on({}, () => here().id)))).sort(), [0, 2]);
+    assertEquals(await parallel(ALL).sum(), SIZE * (SIZE + 1) / 2);
+  },
+);
+
+machinesTest(
+  "a stopped machine that comes back counts for nothing, and serves again",
+  async (rig) => {
+    const [server] = await rig.fleet.serve(1);
+    const cluster = await rig.join(2), resumed = Promise.withResolvers<void>();
+    const { result, gate } = await startHeldFold(
+      rig,
+      (async function* () {
+        yield* ALL.slice(0, -1);
+        await resumed.promise;
+        yield SIZE;
+      })(),
+    );
+    const call = failureOf(on(locales()[1], () => 1));
+    server.signal("SIGSTOP");
+    await gate.close(); // It will finish its chunk as soon as it wakes.
+    assertLost(await call, 1);
+    server.signal("SIGCONT");
+    await server.said("Left the program");
+    resumed.resolve();
+    assertEquals(await result, ALL);
+
+    await cluster.close();
+    await rig.join(2);
+    assertEquals(await on(locales()[1], () => Deno.pid), server.pid);
+  },
+);
+
+machinesTest("after SIGTERM, the element that consume had there runs elsewhere", async (rig) => {
+  const [server] = await rig.fleet.serve(1);
+  await rig.join(2);
+  const [work, said, done] = [await rig.deque(), await rig.deque(), await rig.deque()];
+  await work.addBulk([1, 2, 3]);
+  const consuming = consume(
+    work,
+    async (n, said, done) => {
+      if (here().id === 1) await said.close().then(() => new Promise(() => {}));
+      await said.take();
+      await done.add(n);
+    },
+    said,
+    done,
+  );
+  await said.take();
+  server.signal("SIGTERM");
+  await consuming;
+  assertEquals((await done.toArray()).sort(), [1, 2, 3]);
+  assertEquals((await server.exited).code, 0);
+  assertMatch(
+    server.output,
+    /Serving the group "test"\n.*Joined the program .* as locale 1 of 2\n.*Left.*\n.*Stopped\n$/,
+  );
+  assertMatch((await failureOf(on(locales()[1], () => 1))).message, /it has shut down/);
+});
+
+machinesTest("a chunk that kills each machine fails the pipeline after three", async (rig) => {
+  const servers = await rig.fleet.serve(4, { permissions: ["--allow-all"] });
+  await rig.join(5);
+  const source = new DistDeque<number>({ targetLocales: locales().slice(1) });
+  source.addBulk(range(0, 7));
+  const error = await failureOf(
+    parallel(source).forEach((n) => {
+      if (n === 5) Deno.kill(Deno.pid, "SIGKILL");
+    }),
+  );
+  assertMatch(error.message, /3 machines were lost while they had the chunk of elements 5\.\.5/);
+  assertEquals(servers.filter((server) => server.isRunning).length, 1);
+});
+
+machinesTest(
+  "a thread that computes for longer than the lease is not taken for dead",
+  async (rig) => {
+    await rig.fleet.serve(1);
+    await rig.join(2);
+    const block = (ms: number) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+    const call = on(locales()[1], block, 1.5 * SHORT_LEASE_MS);
+    await until("the task runs", () => Promise.resolve(locales()[1].runningTasks() === 1));
+    block(1.5 * SHORT_LEASE_MS); // The program's own thread too.
+    assertEquals([await call, await on(locales()[1], () => here().id)], ["timed-out", 1]);
+  },
+);
+
+machinesTest(
+  "when the program dies, its server drops the work and its keys expire",
+  async (rig) => {
+    const [server] = await rig.fleet.serve(1), client = await rig.client();
+    const args = [rig.fleet.redis.url, GROUP, `${SHORT_LEASE_MS}`];
+    const program = rig.fleet.run(import.meta.resolve("./programs/doomed.ts"), args);
+    await server.said("still working");
+    program.signal("SIGKILL");
+    await server.said("Left the program");
+    await until("Redis is empty", async () => await client.dbSize() === 0);
+    await rig.join(2);
+    assertEquals(await on(locales()[1], () => here().id), 1);
+    assert(!server.output.split("Left the program")[1].includes("still working"), server.output);
+  },
+);
+
+machinesTest(
+  "through cut connections, each call runs once and pipelines are right",
+  async (rig) => {
+    const proxy = await rig.proxy();
+    await rig.fleet.serve(1, { url: proxy.url });
+    await rig.join(2, { url: proxy.url, leaseMs: 2 * SHORT_LEASE_MS });
+    const count = () =>
+      (globalThis as { calls?: number }).calls = (Reflect.get(globalThis, "calls") ?? 0) + 1;
+    const harms = [
+      () => proxy.cutAll(),
+      () => proxy.loseNextReply = true,
+      () => proxy.cutNextRequest = true,
+    ];
+    for (const [i, harm] of [...harms, ...harms].entries()) {
+      const call = on(locales()[1], count);
+      if (i >= harms.length) {
+        await sleep(0);
+      }
+      harm();
+      assertEquals(await call, i + 1);
+    }
+    const source = new DistDeque<number>({ targetLocales: [locales()[1]] });
+    source.addBulk(ALL);
+    const seen = [];
+    for await (const n of parallel(source)) if (seen.push(n) % 100 === 1) proxy.cutAll();
+    assertEquals(seen, ALL);
+  },
+);
+
+machinesTest("a run resumes after Redis restarts with its data", async (rig) => {
+  await rig.fleet.serve(1);
+  await rig.join(2, { leaseMs: 4 * SHORT_LEASE_MS });
+  const slow = on(locales()[1], () => new Promise((resolve) => setTimeout(resolve, 200, "done")));
+  await rig.fleet.redis.kill();
+  const duringOutage = on(locales()[1], () => here().id);
+  const sum = parallel(ALL).sum();
+  await rig.fleet.redis.restart();
+  assertEquals([await slow, await duringOutage, await sum], ["done", 1, SIZE * (SIZE + 1) / 2]);
+}, { appendonly: "yes", appendfsync: "always" });
+
+machinesTest(
+  "without its data, calls reject, a pipeline ends here, and servers go on",
+  async (rig) => {
+    const [server] = await rig.fleet.serve(1);
+    const cluster = await rig.join(2);
+    const started = new Int32Array(new SharedArrayBuffer(4));
+    const blocker = on(here(), (started) => Atomics.wait(started, 0, 0), started);
+    const result = parallel(ALL).map((n) => {
+      if (here().id === 0 || n < 20) return n;
+      console.log("holding a chunk");
+      return new Promise<number>(() => {});
+    }).toArray();
+    await server.said("holding a chunk");
+    const call = failureOf(on(locales()[1], hang));
+    await rig.fleet.redis.kill();
+    await rig.fleet.redis.restart();
+    Atomics.store(started, 0, 1);
+    Atomics.notify(started, 0);
+    assertLost(await call, 1);
+    assertEquals(await result, ALL);
+    await blocker;
+
+    await cluster.close();
+    await rig.join(2);
+    const last = failureOf(on(locales()[1], hang));
+    await rig.fleet.redis.kill(); // For good.
+    assertMatch((await last).message, /was lost: .*Redis/);
+  },
+);

@@ -1,0 +1,68 @@
+// What the tests of faults and of access share: a fleet, with the test's own thread as the program.
+
+import type { RedisDeque } from "../../lib/redis/mod.ts";
+import type { Cluster } from "../../mod.ts";
+import { ignore, loadClient, loadRedis } from "../redis/availability.ts";
+import { Proxy } from "../redis/proxy.ts";
+import { PATIENCE } from "../redis/server.ts";
+import { Fleet, GROUP, SECRET } from "./fleet.ts";
+
+/** Half of the real one, which keeps the tests short. */
+export const SHORT_LEASE_MS = 3000;
+
+export interface JoinWith {
+  readonly url?: string;
+  readonly leaseMs?: number;
+  readonly maxTaskPar?: number;
+  readonly secret?: string;
+  readonly timeout?: number;
+}
+
+export class Rig {
+  constructor(readonly fleet: Fleet, readonly stack: AsyncDisposableStack) {}
+
+  async join(numLocales: number, options: JoinWith = {}): Promise<Cluster> {
+    const { joinWithLease } = await import("../../lib/redis/locales/join.ts");
+    const { url = this.fleet.redis.url, leaseMs = SHORT_LEASE_MS, ...rest } = options;
+    const defaults = { group: GROUP, secret: SECRET, maxTaskPar: 1, timeout: PATIENCE };
+    return this.stack.use(await joinWithLease(url, { ...defaults, numLocales, ...rest }, leaseMs));
+  }
+
+  async deque<T>(url = this.fleet.redis.url): Promise<RedisDeque<T>> {
+    const { RedisDeque } = await loadRedis();
+    const name = crypto.randomUUID();
+    return this.stack.use(await RedisDeque.open<T>(url, name, { serverTimeout: PATIENCE }));
+  }
+
+  async client(url = this.fleet.redis.url) {
+    const { createClient } = await loadClient();
+    const client = await createClient({ url }).on("error", () => {}).connect();
+    this.stack.defer(() => client.destroy());
+    return client;
+  }
+
+  async proxy(): Promise<Proxy> {
+    return this.stack.use(await Proxy.start(this.fleet.redis));
+  }
+}
+
+export function machinesTest(
+  name: string,
+  body: (rig: Rig) => Promise<void>,
+  config?: Record<string, string>,
+): void {
+  Deno.test(`machines: ${name}`, { ignore }, async () => {
+    await using stack = new AsyncDisposableStack();
+    await body(new Rig(stack.use(await Fleet.start(config)), stack));
+  });
+}
+
+/** The error that `call` rejects with. It is handled at once, so that it may be awaited later. */
+export function failureOf(call: Promise<unknown>): Promise<Error> {
+  return call.then((value) => new Error(`It resolved, to ${value}`), (error) => error);
+}
+
+/** An inline task that never ends. */
+export function hang(): Promise<never> {
+  return new Promise(() => {});
+}

@@ -1,0 +1,132 @@
+// The command, the options, the demo, and what a pipeline sends.
+
+import { cpSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { here, locales, parallel, range } from "../../mod.ts";
+import { assert, assertEquals, assertMatch, assertRejects } from "../../spec/deps.ts";
+import { ROOT } from "../install/commands.ts";
+import { loadRedis } from "../redis/availability.ts";
+import { freePort, HOST } from "../redis/server.ts";
+import { GROUP, SECRET, SERVE } from "./fleet.ts";
+import { machinesTest } from "./rig.ts";
+
+machinesTest("bad options and arguments name their fault, and never the secret", async (rig) => {
+  const { joinLocales, serveLocale } = await loadRedis(), { url } = rig.fleet.redis;
+  const faults: [change: object, Class: ErrorConstructor, message: string][] = [
+    [{ secret: undefined }, TypeError, "secret must be"],
+    [{ secret: [SECRET] }, TypeError, "secret must be"],
+    [{ group: "" }, TypeError, "group must be"],
+    [{ maxTaskPar: 0 }, RangeError, "maxTaskPar"],
+    [{ threads: 1 }, TypeError, '"threads"'],
+  ];
+  const good = { group: GROUP, secret: SECRET };
+  for (const [change, Class, text] of faults) {
+    const calls = [
+      () => serveLocale(url, { ...good, ...change }),
+      () => joinLocales(url, { ...good, numLocales: 1, ...change }),
+    ];
+    for (const call of calls) {
+      assert(!(await assertRejects(call, Class, text)).message.includes(SECRET));
+    }
+  }
+  await assertRejects(() => joinLocales(url, good as never), TypeError, "numLocales");
+  await assertRejects(
+    () => joinLocales(url, { ...good, numLocales: 2, timeout: -1 }),
+    RangeError,
+    "timeout",
+  );
+  const nowhere = `redis://${HOST}:${freePort()}`;
+  await assertRejects(() => serveLocale(nowhere, good), Error, "unreachable");
+  await assertRejects(() => joinLocales(nowhere, { ...good, numLocales: 2 }), Error, "unreachable");
+
+  const secretless = rig.fleet.run(SERVE, [url, "--group", GROUP], {
+    env: { CLOISTER_SECRET: "" },
+  });
+  assertEquals((await secretless.exited).code, 2);
+  assertMatch(secretless.output, /^Set CLOISTER_SECRET.*\nUsage:/);
+});
+
+machinesTest(
+  "arguments travel once, a range as its bounds, and a machine merges first",
+  async (rig) => {
+    const { serveLocale } = await loadRedis(), client = await rig.client();
+    rig.stack.use(await serveLocale(client, { group: GROUP, secret: SECRET, maxTaskPar: 2 }));
+    await rig.join(2, { leaseMs: 6000 });
+    assertEquals([locales()[1].maxTaskPar, locales()[1].hostname], [2, Deno.hostname()]);
+    const received = async () =>
+      Number(/total_net_input_bytes:(\d+)/.exec(await client.info("stats"))![1]);
+
+    // No thread goes on until all three have had an element.
+    const [table, met] = [new Uint8Array(2 ** 20).fill(1), await rig.deque<number>()];
+    const gate = await rig.deque(), before = await received();
+    const { sum, merges } = await parallel(range(1, 2 ** 22), { ordered: false }).fold(
+      () => ({ sum: 0, merges: [] as number[], met: false }),
+      (total, n, table, met, gate) => {
+        total.sum += table[n % table.length];
+        if (total.met) return total;
+        total.met = true;
+        return met.add(0).then(async () => {
+          if (await met.getSize() >= 3) await gate.close();
+          await gate.take();
+          return total;
+        });
+      },
+      (a, b) => ({ ...a, sum: a.sum + b.sum, merges: [...a.merges, ...b.merges, here().id] }),
+      table,
+      met,
+      gate,
+    );
+    assertEquals(sum, 2 ** 22);
+    assert(merges.includes(1), `merged on ${merges}`);
+    assert(await received() - before < 2 * table.length);
+  },
+);
+
+machinesTest(
+  "a server elsewhere runs the demo, and one of another version is refused",
+  async (rig) => {
+    const [copy, files] = [0, 1].map(() => Deno.makeTempDirSync({ prefix: "cloister-machines-" }));
+    rig.stack.defer(() => [copy, files].forEach((it) => Deno.removeSync(it, { recursive: true })));
+    for (const part of ["lib", "mod.ts", "deno.json", "deno.lock"]) {
+      cpSync(`${ROOT}/${part}`, `${copy}/${part}`, { recursive: true });
+    }
+    const module = pathToFileURL(`${copy}/lib/redis/locales/serve.ts`).href;
+    const away = { module, cwd: copy, permissions: ["-N", "-E", `--allow-read=${copy}`] };
+    const [server] = await rig.fleet.serve(1, away);
+
+    for (const file of range(1, 40)) {
+      const words = range(1, 20_000).toArray().map((n) =>
+        "abcdefghij"[n * file % 10].repeat(1 + n % 7)
+      );
+      Deno.writeTextFileSync(`${files}/${file}.txt`, words.join(" "));
+    }
+    const demo = async (...flags: string[]) => {
+      const run = rig.fleet.run(import.meta.resolve("../../examples/word_index.ts"), [
+        ...flags,
+        files,
+      ]);
+      assertEquals((await run.exited).code, 0, run.output);
+      return run.output.split("\n").filter((line) => !line.startsWith("Locale")).sort();
+    };
+    assertEquals(
+      await demo("--redis", rig.fleet.redis.url, "--group", GROUP, "--locales", "2"),
+      await demo(),
+    );
+    await server.said("it has finished");
+    await server[Symbol.asyncDispose]();
+
+    const { version } = JSON.parse(Deno.readTextFileSync(`${ROOT}/deno.json`));
+    const lobby = `${copy}/lib/redis/locales/lobby.ts`;
+    Deno.writeTextFileSync(lobby, Deno.readTextFileSync(lobby).replace(`"${version}"`, '"99.0.0"'));
+    await rig.fleet.serve(1, away);
+    const { message } = await assertRejects(
+      () => rig.join(2),
+      Error,
+      "server on localhost runs version 99.0.0",
+    );
+    assert(
+      message.includes(pathToFileURL(copy).href) && message.includes(`version ${version}`),
+      message,
+    );
+  },
+);
