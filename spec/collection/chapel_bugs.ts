@@ -63,6 +63,23 @@ export const chapelBugs = defineContracts<CollectionSubject>(import.meta.url, [{
       await assertHolds(source, series(subject.eltType, n + 1));
     }),
 }, {
+  id: "COL-10",
+  statement: "If a bulk add cannot close its source, the caller gets that error.",
+  origin: "Cloister",
+  needs: ["bounded", "sync"],
+  cases: 10,
+  property: ({ subject, make }) =>
+    fc.asyncProperty(sizes(40), async (cap) => {
+      const target = await make({ cap });
+      const source = series(subject.eltType, cap + 2).values();
+      source.return = () => {
+        throw new EvalError("Cannot close");
+      };
+      await assertRejects(async () => await target.addBulk(source), EvalError);
+      await target.clear();
+      assertSame(await target.addBulk(series(subject.eltType, cap)), cap, "a second addBulk");
+    }),
+}, {
   id: "COL-11",
   statement: "remove works whether or not its result is captured.",
   origin: "Chapel bug 6542",
