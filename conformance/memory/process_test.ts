@@ -19,3 +19,10 @@ test(
   "[MEM-4] One shared collection too many is a RangeError, and the process goes on.",
   "too_many",
 );
+
+test(
+  "[MEM-5] Threads and collections are told apart under a fixed random seed.",
+  "fixed_seed",
+  "--seed=1",
+  "--allow-read",
+);

@@ -76,6 +76,23 @@ export const deaths = defineContracts<Workload>(import.meta.url, [{
       assertSame(collection.size, 1, "the size");
     }),
 }, {
+  id: "LCK-3",
+  statement: "On Node, the report of a death also covers the workers that ended with that one.",
+  origin,
+  when: (_, runtime) => runtime === "node",
+  concurrent: true,
+  cases: 1,
+  property: (context) =>
+    fc.asyncProperty(fc.nat(), async (n) => {
+      const collection = context.subject.create();
+      context.subject.grow(collection, n);
+      const owner = await start(context, "employHolder", collection);
+      assertSame(await owner.outcome, "holding");
+      await owner.terminate();
+      owner.lifeline.reportDeath();
+      assertSame(collection.size, 1, "the size");
+    }),
+}, {
   id: "LCK-4",
   statement: "A collection whose holder died in mid-write throws for every caller and waiter.",
   origin,

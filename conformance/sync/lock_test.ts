@@ -2,9 +2,10 @@
 
 import { createHandle } from "../../lib/memory/handle.ts";
 import { Region } from "../../lib/memory/region.ts";
-import { LAST_COUNT, LOCK_WORD } from "../../lib/sync/header.ts";
+import { heldBy, LAST_COUNT, LOCK_WORD, ringBell } from "../../lib/sync/header.ts";
+import { idOf, serialOf } from "../../lib/sync/ids.ts";
 import { StampedLock } from "../../lib/sync/stamped_lock.ts";
-import { forbidLocks, newThreadRecord, thisThread } from "../../lib/sync/threads.ts";
+import { forbidLocks, newThreadRecord, reportDeath, thisThread } from "../../lib/sync/threads.ts";
 import { assert, assertEquals, assertThrows } from "../../spec/deps.ts";
 
 function newRegion(): Region {
@@ -43,4 +44,52 @@ Deno.test("lock: an owner is told that a thread holds no lock only once it can t
     thisThread.gate = undefined;
   }
   assertEquals(forbidLocks(newThreadRecord(false)), false);
+});
+
+/** Runs `body` as if each sleep took its whole time at once, and gives the time slept. */
+function sleepThrough(body: () => void, afterSleep: (slept: number) => void = () => {}): number {
+  const { wait } = Atomics;
+  let slept = 0;
+  Atomics.wait = (ints, index, expected, ms = Infinity) => {
+    if (ints[index] !== expected) return "not-equal";
+    afterSleep(slept += ms);
+    assert(slept < 1e6, "it would sleep for ever");
+    return "timed-out";
+  };
+  try {
+    body();
+  } finally {
+    Atomics.wait = wait;
+  }
+  return slept;
+}
+
+Deno.test("lock: a waiter that may never hear of the holder's death gives up, until it does", () => {
+  const ward = newThreadRecord(false, true);
+  const stranger = idOf(serialOf(ward.ints[0]) + 1000, true);
+  for (const holder of [stranger, ward.ints[0]]) {
+    const region = newRegion();
+    const lock = new StampedLock(region);
+    region.ints[LOCK_WORD] = heldBy(holder);
+    const refused = () => assertThrows(() => lock.beginWrite("test"), Error, "may have died");
+    assertEquals([sleepThrough(refused), sleepThrough(refused)], [10_000, 0]);
+    if (holder === stranger) continue;
+    reportDeath(ward);
+    lock.beginWrite("test");
+    lock.end();
+  }
+});
+
+Deno.test("lock: a waiter outwaits a holder that cannot die, and any number of short holds", () => {
+  for (const mortal of [false, true]) {
+    const region = newRegion();
+    const lock = new StampedLock(region);
+    region.ints[LOCK_WORD] = heldBy(newThreadRecord(false, mortal).ints[0]);
+    const slept = sleepThrough(() => lock.beginWrite("test"), (ms) => {
+      if (mortal && ms % 9000 === 0) ringBell(region.ints);
+      if (ms === 60_000) region.ints[LOCK_WORD] = 0;
+    });
+    lock.end();
+    assertEquals(slept, 60_000);
+  }
 });

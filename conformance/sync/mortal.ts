@@ -30,6 +30,11 @@ const ROLES = {
       Atomics.wait(progress, STOP, 0);
       die();
     }),
+  /** Starts a worker of its own, which holds the lock for good. */
+  async employHolder(workload, collection): Promise<void> {
+    parent!.postMessage(await new Mortal("dieLater", workload, collection).outcome);
+    await new Promise(() => {});
+  },
   work(workload, collection, progress, seed) {
     for (let step = 0;; step++) {
       makeCall(workload, collection, seed, step);

@@ -4,6 +4,7 @@
 import { checkInteger, describe } from "../internal/arguments.ts";
 import { checkSharedMemory, isSharedBuffer } from "../runtime/platform.ts";
 import { readCounter } from "../sync/counters.ts";
+import { randomFraction } from "../sync/ids.ts";
 import { newGrowableBuffer } from "./mappings.ts";
 import { DIGEST, HEAP_START, ID_WORD, MAGIC, WORDS } from "./region.ts";
 
@@ -45,7 +46,7 @@ export function createHandle<const S extends { readonly kind: string }>(
   const header = new Int32Array(buffer, 0, 2 * HEAP_START);
   header[WORDS] = MIN_BYTES / 8;
   header[MAGIC] = MAGIC_NUMBER;
-  new Float64Array(buffer, 0, HEAP_START)[ID_WORD] = Math.random();
+  new Float64Array(buffer, 0, HEAP_START)[ID_WORD] = randomFraction();
   header[DIGEST] = digest(settings);
   return Object.freeze({ ...settings, buffer });
 }

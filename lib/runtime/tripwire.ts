@@ -4,6 +4,9 @@
 import { receiveNow } from "./event_loop.ts";
 import { RUNTIME } from "./platform.ts";
 
+/** Whether a blocked thread can tell that its worker has stopped. If so, that one's have too. */
+export const SEES_THREADS_STOP: boolean = RUNTIME === "node";
+
 export interface Tripwire {
   /** To transfer to the thread, which need not touch it. It is empty where it would not work. */
   readonly farEnd: MessagePort[];
@@ -12,7 +15,7 @@ export interface Tripwire {
 }
 
 export function newTripwire(): Tripwire {
-  if (RUNTIME !== "node") return { farEnd: [], isCut: () => false };
+  if (!SEES_THREADS_STOP) return { farEnd: [], isCut: () => false };
   const channel = new MessageChannel();
   let near = channel.port1;
   const isCut = () => {

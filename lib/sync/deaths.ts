@@ -1,22 +1,28 @@
 // The news of dead threads. A family is a thread and all that it starts with a record, at any
-// depth. Its members share one list of those that died while they may have held a lock:
+// depth. Its members share two rings, which forget their oldest entries:
 //
-//   ints   0 the last id given out   1 entries claimed   2 entries written   3.. a ring of ids
+//   ints   0 the last serial given out   1 deaths claimed   2 deaths written
+//          DEATHS..   ids
+//          BIRTHS..   pairs of a member's id and its owner's, placed by the member's serial
 //
 // A dead thread wakes no one, and whoever reports it cannot know which collections it used. So a
-// member that waits on a collection looks up now and then; other threads sleep until woken.
+// member that waits on a collection looks up now and then.
 
+import { SEES_THREADS_STOP } from "../runtime/tripwire.ts";
 import { newCounters } from "./counters.ts";
+import { idOf, isMortal, serialOf } from "./ids.ts";
 
-const LAST_ID = 0;
+const RING_SIZE = 2 ** 16;
+const LAST_SERIAL = 0;
 const CLAIMED = 1;
 const WRITTEN = 2;
-const RING = 3;
-const RING_SIZE = 2 ** 16;
-const LOOK_UP_MS = 100;
+const DEATHS = 3;
+const BIRTHS = DEATHS + RING_SIZE;
+const NO_ONE = 0;
+export const LOOK_UP_MS = 100;
 
 let family: Int32Array | undefined;
-/** The ring as it was when WRITTEN was `heard`. */
+/** The ring of deaths as it was when WRITTEN was `heard`. */
 let dead = new Set<number>();
 let heard = 0;
 
@@ -27,11 +33,11 @@ export const deathListeners = new Set<() => void>();
 export const deathChecks = new Set<() => void>();
 let lastChecked = 0;
 
-/** This thread's family. If it has none, it founds one whose ids follow `lastId`. */
-export function ownFamily(lastId: number): Int32Array {
+/** This thread's family. If it has none, it founds one, whose serials count on from its own. */
+export function ownFamily(threadId: number): Int32Array {
   if (family !== undefined) return family;
-  const founded = newCounters(RING + RING_SIZE);
-  Atomics.store(founded, LAST_ID, lastId);
+  const founded = newCounters(BIRTHS + 2 * RING_SIZE);
+  Atomics.store(founded, LAST_SERIAL, serialOf(threadId));
   joinFamily(founded);
   return founded;
 }
@@ -43,29 +49,35 @@ export function joinFamily(joined: Int32Array): boolean {
   return true;
 }
 
-export function nextInFamily(members: Int32Array): number {
-  return Atomics.add(members, LAST_ID, 1) + 1;
+/** Gives the id of a new member. */
+export function announceBirth(members: Int32Array, ownerId: number, mortal: boolean): number {
+  const id = idOf(Atomics.add(members, LAST_SERIAL, 1) + 1, mortal);
+  Atomics.store(members, birthOf(id), id);
+  Atomics.store(members, birthOf(id) + 1, ownerId);
+  return id;
 }
 
 export function announceDeath(members: Int32Array, threadId: number): void {
-  Atomics.store(members, RING + (Atomics.add(members, CLAIMED, 1) >>> 0) % RING_SIZE, threadId);
+  Atomics.store(members, DEATHS + (Atomics.add(members, CLAIMED, 1) >>> 0) % RING_SIZE, threadId);
   Atomics.add(members, WRITTEN, 1);
   tellListeners();
 }
 
-/** A number that changes with each death. */
-export function deathCount(): number {
-  return family === undefined ? 0 : Atomics.load(family, WRITTEN);
-}
-
 export function isDead(threadId: number): boolean {
-  const count = deathCount();
+  if (family === undefined || threadId === NO_ONE) return false;
+  const count = Atomics.load(family, WRITTEN);
   if (count !== heard) {
-    const entries = Math.min(Atomics.load(family!, CLAIMED) >>> 0, RING_SIZE);
-    dead = new Set(Array.from({ length: entries }, (_, i) => Atomics.load(family!, RING + i)));
+    const entries = Math.min(Atomics.load(family, CLAIMED) >>> 0, RING_SIZE);
+    dead = new Set(Array.from({ length: entries }, (_, i) => Atomics.load(family!, DEATHS + i)));
     heard = count;
   }
-  return dead.has(threadId);
+  // No one is left to report the threads that ended with their owner.
+  return dead.has(threadId) || (SEES_THREADS_STOP && isDead(ownerOf(threadId)));
+}
+
+/** Whether this thread might never hear of that one's death: its owner may be blocked, or gone. */
+export function mayDieUnheard(threadId: number): boolean {
+  return isMortal(threadId) && !(SEES_THREADS_STOP && ownerOf(threadId) !== NO_ONE);
 }
 
 /** How long this thread may go without the news, when it wants to wait for `ms`. */
@@ -76,6 +88,17 @@ export function timeToNews(ms: number): number {
     lastChecked = performance.now();
   }
   return Math.min(ms, LOOK_UP_MS);
+}
+
+function birthOf(threadId: number): number {
+  return BIRTHS + 2 * (serialOf(threadId) % RING_SIZE);
+}
+
+/** A later birth replaces the member first, so an owner read before the member is that member's. */
+function ownerOf(threadId: number): number {
+  if (family === undefined) return NO_ONE;
+  const owner = Atomics.load(family, birthOf(threadId) + 1);
+  return Atomics.load(family, birthOf(threadId)) === threadId ? owner : NO_ONE;
 }
 
 /** Later, since listeners lock collections, and the caller may be in the middle of waiting. */

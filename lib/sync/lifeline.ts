@@ -51,7 +51,8 @@ export class Lifeline {
     checkSharedMemory("create lifeline");
     const taken = newCounters(1);
     const { farEnd: ports, isCut } = newTripwire();
-    this.#handle = Object.freeze({ kind: "Lifeline", taken, ports, ...newThreadRecord(false) });
+    const record = newThreadRecord(false, true);
+    this.#handle = Object.freeze({ kind: "Lifeline", taken, ports, ...record });
     this.#endWatch = ports.length > 0 ? watchForDeath(this.#handle, isCut) : () => {};
   }
 

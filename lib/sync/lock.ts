@@ -8,11 +8,12 @@
 //
 // Deaths. A thread that is ended has run some prefix of its code, and the report of its death comes
 // after all of that. So WRITING tells whoever takes over its lock whether the collection is whole.
+// Only a report frees a dead thread's lock. A waiter that may never get one gives up in the end.
 
 import { BrokenCollectionError, ConcurrentModificationError } from "../errors.ts";
 import { reserveStack } from "../runtime/stack.ts";
 import { NestedWait, readLabel, removeLabel } from "./deadlock.ts";
-import { isDead, timeToNews } from "./deaths.ts";
+import { isDead, LOOK_UP_MS, mayDieUnheard, timeToNews } from "./deaths.ts";
 import type { Guard } from "./guard.ts";
 import {
   BELL,
@@ -39,6 +40,7 @@ const WATCH_SPINS = 100;
 const STARVATION_MS = 4;
 const HANDOVER_MS = 1;
 const PATIENCE_MS = 100;
+const SILENCE_MS = 10_000;
 
 /** What `unlessStuck` gives in place of a result. */
 export const STUCK: unique symbol = Symbol("stuck");
@@ -58,6 +60,8 @@ export class Lock implements Guard {
   protected count = 0;
   #outer: Lock | undefined = undefined;
   #patienceMs = Infinity;
+  /** How long this thread has slept behind a holder that may be dead, with BELL at `ticket`. */
+  #silence = { ticket: 0, ms: 0 };
   readonly #afterDeath: (() => void) | undefined;
 
   /** `afterDeath` runs under a lock that was taken over, to wake those whom its holder may owe. */
@@ -190,7 +194,9 @@ export class Lock implements Guard {
         if (waited >= this.#patienceMs) throw STUCK;
         starving = waited > STARVATION_MS;
         if (starving) Atomics.store(header, STARVING, 1);
-        sleep(header, BELL, ticket, timeToNews(parkingTime(this.#patienceMs - waited)));
+        const ms = timeToNews(parkingTime(this.#patienceMs - waited));
+        if (mayDieUnheard(holderOf(word))) this.#sleepInDoubt(action, ticket, ms);
+        else sleep(header, BELL, ticket, ms);
       }
     } finally {
       nested?.end();
@@ -199,6 +205,14 @@ export class Lock implements Guard {
         Atomics.notify(header, STARVING);
       }
     }
+  }
+
+  /** It adds up sleeps rather than read the clock, which runs on while a process is suspended. */
+  #sleepInDoubt(action: string, ticket: number, longest: number): void {
+    if (this.#silence.ticket !== ticket) this.#silence = { ticket, ms: 0 };
+    if (this.#silence.ms >= SILENCE_MS) throw silent(action);
+    const ms = Math.min(longest, LOOK_UP_MS);
+    if (!sleep(this.header, BELL, ticket, ms)) this.#silence.ms += ms;
   }
 
   #isInCycle(nested: NestedWait, word: number, ticket: number): boolean {
@@ -237,6 +251,14 @@ function deadlock(action: string): Error {
   return new ConcurrentModificationError(
     `Cannot ${action}: deadlock, as callbacks of shared collections wait for each other's; ` +
       "nest them in one order on every thread",
+  );
+}
+
+function silent(action: string): Error {
+  return new Error(
+    `Cannot ${action}: another thread has held this collection for ${SILENCE_MS / 1000} s, and ` +
+      "may have died; give this thread a Lifeline from that one's owner, and let the owner " +
+      "return to its event loop to report deaths",
   );
 }
 

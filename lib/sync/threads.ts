@@ -6,17 +6,16 @@
 // its last. Its owner sets CLOSED. Each does so by a read-modify-write of the one word, so exactly
 // one of them comes first: either the owner sees INSIDE, or the thread sees CLOSED and stays out.
 
+import { SEES_THREADS_STOP } from "../runtime/tripwire.ts";
 import { newCounters } from "./counters.ts";
-import { announceDeath, deathChecks, joinFamily, nextInFamily, ownFamily } from "./deaths.ts";
+import { announceBirth, announceDeath, deathChecks, joinFamily, ownFamily } from "./deaths.ts";
+import { isMortal, randomId } from "./ids.ts";
 import { checkStop } from "./supervision.ts";
 
 const ID = 0;
 const GATE = 1;
 const INSIDE = 1;
 const CLOSED = 2;
-
-const FIRST_ID = 2;
-const ID_COUNT = 2 ** 29 - FIRST_ID;
 
 /** What an owner and its thread share. It survives `postMessage`. */
 export interface ThreadRecord {
@@ -30,18 +29,24 @@ export interface ThreadRecord {
  * count on from its founder's, so they never collide.
  */
 export const thisThread: { id: number; gate: Int32Array | undefined } = {
-  id: FIRST_ID + Math.floor(Math.random() * ID_COUNT),
+  id: randomId(),
   gate: undefined,
 };
 
 /**
  * For the owner of a thread that is about to start. A gate costs two atomic operations each time
  * the thread locks, so ask for one only where `terminate()` stops running code.
+ *
+ * A thread is `mortal` if it may be ended with a lock. Where its owner spares it that, it still is
+ * if it ends with a mortal owner, or on Node, which ends a thread that runs out of memory.
  */
-export function newThreadRecord(gated: boolean): ThreadRecord {
-  const family = ownFamily(thisThread.id - FIRST_ID);
+export function newThreadRecord(
+  gated: boolean,
+  mortal: boolean = SEES_THREADS_STOP || isMortal(thisThread.id),
+): ThreadRecord {
+  const family = ownFamily(thisThread.id);
   const ints = newCounters(2);
-  Atomics.store(ints, ID, FIRST_ID + (nextInFamily(family) >>> 0) % ID_COUNT);
+  Atomics.store(ints, ID, announceBirth(family, thisThread.id, mortal));
   return { family, ints, gated };
 }
 
@@ -62,8 +67,8 @@ export function forbidLocks({ ints, gated }: ThreadRecord): boolean {
 }
 
 /** Lets others take over the thread's locks. It must have stopped for good. */
-export function reportDeath(record: ThreadRecord): void {
-  if (!forbidLocks(record)) announceDeath(record.family, Atomics.load(record.ints, ID));
+export function reportDeath({ family, ints }: ThreadRecord): void {
+  announceDeath(family, Atomics.load(ints, ID));
 }
 
 /**
