@@ -22,3 +22,8 @@ export function build<Parts extends unknown[], Built>(
     return kernel(...parts); // A build tool has put a call to a helper of its own into the source.
   }
 }
+
+/** Source that rebuilds the same function as `source`, but shares no compiled code with any other. */
+export function privateSource(source: string): string {
+  return canGenerateCode() ? `${source}\n/* ${++compiled} */` : source;
+}

@@ -1,7 +1,7 @@
 // The stages and the end of a plan, fused on this thread. A chain is kept for the next run of the
 // same tasks, which then starts with code that the engine has already optimised.
 
-import { build } from "../../runtime/private_copy.ts";
+import { build, privateSource } from "../../runtime/private_copy.ts";
 import { cancelFlag, checkCancel } from "../../sync/supervision.ts";
 import { loadTask, type TaskFunction } from "../../locale/task.ts";
 import { calling } from "./call.ts";
@@ -29,7 +29,8 @@ export class Chain {
   /** A chain that serves `host` until it is released. `args` has an array for each operation. */
   static async borrow(host: Host, args: unknown[][]): Promise<Chain> {
     const { caller, stages, end } = host.plan;
-    const key = JSON.stringify([caller, stages, end, args.map(({ length }) => length)]);
+    const types = args.map((own) => own.map((arg) => typeof arg));
+    const key = JSON.stringify([caller, stages, end, types]);
     const chain = kept.get(key) ?? new Chain(key, host, await loadTasks(host.plan), args);
     kept.delete(key);
     chain.#current.host = host;
@@ -41,7 +42,8 @@ export class Chain {
     const { stages, end } = host.plan;
     this.#key = key;
     this.#current = { host };
-    this.#args = args.map((each) => [...each]);
+    // With null, unlike undefined, an array never turns the integers in it into floats.
+    this.#args = args.map((each) => each.map(() => null));
     const { open, stopsEarly = false } = ENDS[end.kind];
     this.accumulator = open(this.#settingOf(stages.length, tasks.at(-1)!));
     const tick = () => (checkCancel(), this.accumulator.tick?.());
@@ -60,7 +62,7 @@ export class Chain {
 
   release(): void {
     for (const forget of this.#forgetters) forget();
-    for (const held of this.#args) held.fill(undefined);
+    for (const held of this.#args) held.fill(null);
     this.#current.host = undefined!;
     kept.set(this.#key, this);
     if (kept.size > MAX_KEPT) kept.delete(kept.keys().next().value!);
@@ -82,7 +84,11 @@ export class Chain {
 
 function loadTasks({ stages, end }: Plan): Promise<TaskFunction[][]> {
   return Promise.all([...stages, end].map(({ kind, tasks }) => {
-    return Promise.all(tasks.map((code) => loadTask(...code, mayYield(kind))));
+    return Promise.all(tasks.map(([sourceOrUrl, name]) => {
+      // A task as common as `(a, b) => a + b` would be slow on numbers once it had met strings.
+      const own = name === undefined ? privateSource(sourceOrUrl) : sourceOrUrl;
+      return loadTask(own, name, mayYield(kind));
+    }));
   }));
 }
 

@@ -21,8 +21,8 @@ interface Place {
   at: number;
 }
 
-/** Goes from `place.at` up to `stop`, over the indices of some values or over numbers by a stride. */
-type Loop<T> = (accumulator: unknown, place: Place, stop: number, over: T) => unknown;
+/** Goes from `at` up to `stop`, over the indices of some values or over numbers by a stride. */
+type Loop<T> = (accumulator: unknown, at: number, stop: number, over: T, place: Place) => unknown;
 
 export function traverser(step: Step): Traverse {
   const { overValues, overNumbers } = build(looping, step, cancelFlag());
@@ -30,7 +30,7 @@ export function traverser(step: Step): Traverse {
     if (column.kind === "range") {
       const { lo, step } = column, last = lo + (end - 1) * step;
       // The stop may be rounded, so it is computed just as the loop will compute it.
-      return await finish(overNumbers, accumulator, lo + start * step, last + step, step);
+      return await finish(overNumbers, accumulator, lo + start * step, last + step, plain(step));
     }
     if (column.kind === "array") {
       return await finish(overValues, accumulator, start, end, column.elements);
@@ -45,20 +45,28 @@ export function traverser(step: Step): Traverse {
 
 async function finish<T>(loop: Loop<T>, accumulator: unknown, at: number, stop: number, over: T) {
   const place = { at };
-  accumulator = loop(accumulator, place, stop, over);
-  while (accumulator instanceof Promise) accumulator = loop(await accumulator, place, stop, over);
+  while (true) {
+    accumulator = loop(accumulator, plain(place.at), plain(stop), over, place);
+    if (!(accumulator instanceof Promise)) break;
+    accumulator = await accumulator;
+  }
   checkCancel();
   return accumulator;
+}
+
+/** The same number. An engine may hold an integer as a float, and then tasks compute in floats. */
+function plain(number: number): number {
+  return (number | 0) === number ? number | 0 : number;
 }
 
 function looping(step: Step, cancelled: Int32Array) {
   function overValues(
     accumulator: unknown,
-    place: Place,
+    i: number,
     stop: number,
     values: ArrayLike<unknown>,
+    place: Place,
   ) {
-    let i = place.at;
     while (i < stop && (cancelled[0] & 1) === 0) {
       accumulator = step(accumulator, values[i++]);
       if (accumulator instanceof Promise) break;
@@ -67,8 +75,13 @@ function looping(step: Step, cancelled: Int32Array) {
     return accumulator;
   }
 
-  function overNumbers(accumulator: unknown, place: Place, stop: number, stride: number) {
-    let n = place.at;
+  function overNumbers(
+    accumulator: unknown,
+    n: number,
+    stop: number,
+    stride: number,
+    place: Place,
+  ) {
     while (n !== stop && (cancelled[0] & 1) === 0) {
       accumulator = step(accumulator, n);
       n += stride;
