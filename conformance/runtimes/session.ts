@@ -1,15 +1,17 @@
 // Runs contracts on another runtime, through an agent there.
 
 import { spawn } from "node:child_process";
+import { cpSync } from "node:fs";
 import { join, relative } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { titleOf } from "../../spec/runner/contract.ts";
 import { DEFAULT_SEED, type Result, type RunOptions } from "../../spec/runner/run.ts";
 import type { Pair } from "../harness/catalog.ts";
-import { ROOT } from "../install/commands.ts";
+import { ROOT, scratch } from "../install/commands.ts";
 import { ANSWER, type Order } from "./agent.ts";
 import { launch, serveFolder } from "./browser.ts";
+import { mergeLibrary } from "./merge_library.ts";
 import type { Runtime } from "./tools.ts";
 import { transpile } from "./transpile.ts";
 
@@ -95,7 +97,10 @@ function startProcess({ path }: Runtime, tree: string): Promise<Agent> {
 
 async function startPage(runtime: Runtime, tree: string): Promise<Agent> {
   await using stack = new AsyncDisposableStack();
-  const { origin } = stack.use(serveFolder(tree));
+  const { path } = stack.use(scratch());
+  cpSync(tree, path, { recursive: true });
+  await mergeLibrary(path);
+  const { origin } = stack.use(serveFolder(path));
   const page = await stack.use(await launch(runtime)).newPage();
   await page.goto(`${origin}/blank.html`);
   const crashed = new Promise<never>((_, reject) => page.once("error", reject));
