@@ -66,7 +66,7 @@ export const chapelBugs = defineContracts<CollectionSubject>(import.meta.url, [{
   id: "COL-10",
   statement: "If a bulk add cannot close its source, the caller gets that error.",
   origin: "Cloister",
-  needs: ["bounded", "sync"],
+  needs: ["bounded"],
   cases: 10,
   property: ({ subject, make }) =>
     fc.asyncProperty(sizes(40), async (cap) => {

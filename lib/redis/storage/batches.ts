@@ -29,20 +29,15 @@ export async function addInBatches<T>(
   // An iterator is read up to the first element for which there is no room. If others have made
   // room by the time of the add, it is read further.
   const gathered: T[] = [];
-  let room = await roomOf(store), added: number | undefined;
-  try {
-    for (const elt of elts) {
-      checkBulkSize("addBulk", gathered.push(elt));
-      if (gathered.length <= room) continue;
-      added = await pushUnlessAllFit(store, encode(gathered));
-      if (added !== undefined) break;
-      room = await roomOf(store);
-    }
-  } catch (error) {
-    // Closing the iterator failed after the add. To throw would say that nothing was added.
-    if (added === undefined) throw error;
+  let room = await roomOf(store);
+  for (const elt of elts) {
+    checkBulkSize("addBulk", gathered.push(elt));
+    if (gathered.length <= room) continue;
+    const added = await pushUnlessAllFit(store, encode(gathered));
+    if (added !== undefined) return added;
+    room = await roomOf(store);
   }
-  return added ?? await pushAll(store, encode(gathered));
+  return await pushAll(store, encode(gathered));
 }
 
 async function roomOf(store: Store): Promise<number> {
