@@ -17,10 +17,14 @@ function piecesIn(folder: string): Generator<Uint8Array> {
   });
 }
 
-export function countAll(pieces: Iterable<Uint8Array>): Map<string, number> {
+function countAll(pieces: Iterable<Uint8Array>): Map<string, number> {
   const spellings = new Map<string, number>();
   for (const piece of pieces) countSpellings(piece, spellings);
   return spellings;
+}
+
+export function countBuffers(buffers: ArrayBufferLike[]): Map<string, number> {
+  return countAll(buffers.map((buffer) => new Uint8Array(buffer)));
 }
 
 export const demo = program<string, Iterable<[string, number]>>({
@@ -36,10 +40,11 @@ export const demo = program<string, Iterable<[string, number]>>({
   plain: (folder) => foldCounts(countAll(piecesIn(folder))),
   async piscina(folder, pool) {
     const pieces = piecesIn(folder), counts: Map<string, number>[] = [];
-    const nextBatch = () => Array.from({ length: 64 }).flatMap(() => pieces.next().value ?? []);
+    const nextBatch = () =>
+      Array.from({ length: 64 }).flatMap(() => pieces.next().value?.buffer ?? []);
     await Promise.all(Array.from({ length: 2 * pool.threads }, async () => {
       for (let batch; (batch = nextBatch()).length > 0;) {
-        counts.push(await pool.run(import.meta.url, countAll, batch));
+        counts.push(await pool.run(import.meta.url, countBuffers, batch));
       }
     }));
     return foldCounts(mergeTotals(counts));

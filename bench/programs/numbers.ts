@@ -82,7 +82,6 @@ export const triad = program({
   },
   plain: (arrays) => (triadOf(arrays), arrays[0]),
   async piscina(arrays, pool) {
-    // On Deno, piscina takes seconds to send a long view, but no time to send its buffer.
     const buffers = arrays.map(({ buffer }) => buffer), parts = chunks(arrays[0].length, pool);
     await Promise.all(
       parts.map((part) => pool.run(import.meta.url, triadOfBuffers, [buffers, part])),

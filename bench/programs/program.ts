@@ -2,7 +2,10 @@
 
 import { readdirSync, readFileSync } from "node:fs";
 
-/** Runs `task`, an export of the module at `url`, on a piscina pool with as many threads as ours. */
+/**
+ * Runs `task`, an export of the module at `url`, on a piscina pool with as many threads as ours.
+ * Give it buffers rather than typed arrays: on Deno it takes seconds to send a long one.
+ */
 export interface Pool {
   readonly threads: number;
   run<I, R>(url: string, task: (input: I) => R, input: I): Promise<Awaited<R>>;
