@@ -1,5 +1,6 @@
 // How any thread hands jobs to the scheduler, and turns their outcomes into results or errors.
 
+import { unwatchAbort, watchAbort } from "../internal/abort.ts";
 import { describe } from "../internal/arguments.ts";
 import { unpack } from "./transport/parcel.ts";
 import type { Group, Message, Outcome, Scheduler, Submission } from "./transport/protocol.ts";
@@ -53,7 +54,7 @@ export function startGroup(
   let settled = false, deaf = false;
   const settling = <T>(settle: (value: T) => void) => (value: T) => {
     settled = true;
-    signal?.removeEventListener("abort", abort);
+    unwatchAbort(signal, abort);
     settle(value);
   };
   const giveUp = (reason: unknown) => {
@@ -73,7 +74,7 @@ export function startGroup(
       }
     },
   });
-  if (!settled) signal?.addEventListener("abort", abort);
+  if (!settled) watchAbort(signal, abort);
   return {
     outcomes: promise,
     tell: (job, message, transfer) => submission.tell(job, message, transfer),

@@ -1,6 +1,7 @@
 // The host's record of work that has been submitted and has not yet ended.
 
 import { isObject } from "../../internal/objects.ts";
+import { readCounter } from "../../sync/counters.ts";
 import { NO_GROUP } from "../../sync/stop_flags.ts";
 import { cloneWhole } from "../transport/parcel.ts";
 import type {
@@ -109,6 +110,7 @@ export class JobGroup implements Submission {
   readonly parentNumber: number;
   /** The unfinished groups of its submitter, which it leaves as it ends. */
   readonly #peers: Set<JobGroup>;
+  readonly #withdrawn: Int32Array | undefined;
   #unfinished: number;
   #cancelled = false;
 
@@ -124,8 +126,14 @@ export class JobGroup implements Submission {
     this.atOnce = group.atOnce;
     this.depth = parent === undefined ? group.depth ?? 0 : parent.group.depth + 1;
     this.parentNumber = parent?.group.number ?? NO_GROUP;
+    this.#withdrawn = group.withdrawn;
     this.#unfinished = this.jobs.length;
     this.#peers = (parent === undefined ? roots : parent.children ??= new Set()).add(this);
+  }
+
+  /** Whether its submitter has cancelled it, even if the message has yet to come. */
+  get isWithdrawn(): boolean {
+    return this.#withdrawn !== undefined && readCounter(this.#withdrawn, 0) !== 0;
   }
 
   jobEnded([status]: Outcome): void {

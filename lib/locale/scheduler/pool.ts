@@ -4,6 +4,7 @@
 // that waits for its own subtasks never keeps them from running. Threads beyond `maxTaskPar` are
 // taken for that, for `coforall`, and for a queue that has stalled, as far as `maxThreads` allows.
 
+import { processIsIdle } from "../../runtime/idleness.ts";
 import { checkThreads } from "../../runtime/thread_host.ts";
 import { whileBlocked } from "../../sync/chores.ts";
 import type { Layout } from "../layout.ts";
@@ -43,6 +44,8 @@ export class Pool implements Scheduler, ThreadOwner {
   readonly #forwarder: Forwarder | undefined;
   readonly #queues: QueueTable;
   readonly #running = new Map<Thread, Job>();
+  /** Jobs that must start at once, and get the next threads: cancelled jobs still have theirs. */
+  readonly #promised = new Set<Job>();
   /** The unfinished groups that no running job submitted. */
   readonly #groups = new Set<JobGroup>();
   readonly #starvation = new Starvation();
@@ -83,7 +86,7 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   get needsEventLoop(): boolean {
-    const jobsAreQueued = this.#queues.backlog().length > 0;
+    const jobsAreQueued = this.#queues.backlog().length + this.#promised.size > 0;
     return this.#running.keys().some((thread) => thread.needsEventLoop(jobsAreQueued));
   }
 
@@ -129,7 +132,9 @@ export class Pool implements Scheduler, ThreadOwner {
     if (!duringJob) reportStray(error);
     if (!this.#running.has(thread)) return;
     const job = this.#takeJob(thread);
-    if (!duringJob && job.cancelled) return this.#end(job, ["cancelled"]);
+    if (!duringJob && (job.cancelled || job.group.isWithdrawn)) {
+      return this.#end(job, ["cancelled"]);
+    }
     if (!duringJob && job.request !== undefined) return this.#begin(job);
     job.cancelChildren();
     this.#end(job, ["threw", ...error]);
@@ -159,7 +164,8 @@ export class Pool implements Scheduler, ThreadOwner {
       if (refusal !== undefined) return refusal;
     }
     if (!atOnce) return undefined;
-    const count = this.#running.size + jobs.filter(({ locale }) => this.#queues.has(locale)).length;
+    const staying = [...this.#running.values(), ...this.#promised].filter((job) => !job.cancelled);
+    const count = staying.length + jobs.filter(({ locale }) => this.#queues.has(locale)).length;
     return count > this.#crew.maxThreads ? this.#tooManyTasks(count) : undefined;
   }
 
@@ -171,15 +177,25 @@ export class Pool implements Scheduler, ThreadOwner {
     if (job.locale === ANY_LOCALE) job.locale = this.#leastBusyLocale(job.request![0]);
     if (!this.#queues.has(job.locale)) return this.#forwarder!.forward(job);
     const queue = this.#queues.of(job);
-    const isNext = queue.length === 0 && queue.hasRoom && this.#hasThread;
-    if (job.group.atOnce || isNext) return this.#begin(job);
+    const isNext = job.group.atOnce || (queue.length === 0 && queue.hasRoom);
+    if (isNext && this.#hasThread) return this.#begin(job);
     try {
       job.keepRequest();
     } catch (error) {
       return job.end(["threw", ...packThrown(error)]);
     }
-    queue.push(job);
-    this.#keepChecking();
+    if (job.group.atOnce) {
+      this.#promised.add(job);
+      job.place = {
+        leave: () => {
+          this.#promised.delete(job);
+          job.place = undefined;
+        },
+      };
+    } else {
+      queue.push(job);
+      this.#keepChecking();
+    }
   }
 
   #leastBusyLocale(request: Request): number {
@@ -191,10 +207,11 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   get #hasThread(): boolean {
-    return this.#running.size < this.#crew.maxThreads;
+    return this.#running.size + this.#promised.size < this.#crew.maxThreads;
   }
 
   #begin(job: Job): void {
+    if (job.group.isWithdrawn) return job.cancel();
     const queue = this.#queues.of(job), thread = this.#crew.take(job.locale);
     queue.addRunning(job); // First, so that the task counts itself.
     this.#running.set(thread, job);
@@ -223,11 +240,14 @@ export class Pool implements Scheduler, ThreadOwner {
 
   /** Ends a job that has left its thread, and starts those that were waiting for that. */
   #end(job: Job, outcome: Outcome): void {
-    const wasAtLimit = this.#running.size + 1 === this.#crew.maxThreads;
+    const wasAtLimit = this.#running.size + this.#promised.size + 1 >= this.#crew.maxThreads;
     this.#starvation.reset();
     job.end(outcome);
-    if (wasAtLimit) this.#queues.backlog().forEach((queue) => this.#advance(queue));
-    else this.#advance(this.#queues.of(job));
+    if (!wasAtLimit) return this.#advance(this.#queues.of(job));
+    for (const next of this.#promised) {
+      if (this.#running.size < this.#crew.maxThreads) this.#begin(next);
+    }
+    for (const queue of this.#queues.backlog()) this.#advance(queue);
   }
 
   #advance(queue: JobQueue): void {
@@ -244,7 +264,8 @@ export class Pool implements Scheduler, ThreadOwner {
     this.#lastCheck = performance.now();
     const backlog = this.#queues.backlog();
     for (const queue of backlog) {
-      if (needsExtraThread(queue) && this.#hasThread && queue.first) this.#begin(queue.first);
+      const isDue = needsExtraThread(queue, processIsIdle());
+      if (isDue && this.#hasThread && queue.first) this.#begin(queue.first);
     }
     this.#refuseIfStarved(backlog[0]);
     this.#crew.retireSpares();

@@ -12,12 +12,13 @@ const WARNING_CHECKS = 100;
 
 /**
  * Call it at each check. A job that waits on a collection leaves its place to another at once.
- * Others may be spinning, or awaiting a promise, so they are relieved too, but ever more slowly.
+ * Others may be waiting in a way of their own, so they are relieved too: steadily while the process
+ * is `idle`, and ever more slowly while it computes, since they are then more likely just long.
  */
-export function needsExtraThread(queue: JobQueue): boolean {
+export function needsExtraThread(queue: JobQueue, idle: boolean): boolean {
   const { running, maxTaskPar } = queue;
-  const working = [...running].filter((job) => !job.isWaiting).length;
-  const patience = working < maxTaskPar ? 1 : PATIENCE_CHECKS * 2 ** (working - maxTaskPar);
+  const extra = [...running].filter((job) => !job.isWaiting).length - maxTaskPar;
+  const patience = extra < 0 ? 1 : PATIENCE_CHECKS * (idle ? 1 : 2 ** extra);
   return queue.stalledChecks++ >= patience;
 }
 

@@ -37,7 +37,7 @@ export interface ThreadOwner {
 }
 
 export class Thread implements Runner, Receiver<ToHost> {
-  /** Resolves once it can run jobs, though they may be sent sooner, even before its launch. */
+  /** Resolves once it can run jobs, or is no longer wanted. Jobs may be sent before its launch. */
   readonly ready: Promise<void>;
   readonly #booted = Promise.withResolvers<void>();
   readonly #ended = Promise.withResolvers<void>();
@@ -193,6 +193,7 @@ export class Thread implements Runner, Receiver<ToHost> {
     this.#onEnd();
     this.#ended.resolve();
     if (was === "booting") this.#booted.reject(unpack(error)[0]);
+    else this.#booted.resolve();
     if (was !== "stopping") this.#owner.threadDied(this, duringJob, error);
   }
 }

@@ -85,7 +85,7 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
   /** Delivers what has come, for a thread whose event loop is blocked. Says if anything had. */
   poll(): boolean {
     const inbox = this.#inbox, before = inbox.received;
-    this.#emptyInbox();
+    this.#deliverDue();
     while (this.#open && this.hasUnread && this.#pollPort());
     return inbox.received !== before;
   }
@@ -118,7 +118,7 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
 
   /** Its number is lost with it, so it stands in for the first message that is missing. */
   #acceptUnreadable(): void {
-    this.#emptyInbox();
+    this.#deliverDue();
     const error = new RangeError(
       "Cannot read a value from another thread: it is nested too deeply, or is too large",
     );
@@ -126,8 +126,12 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
   }
 
   #accept([number, message]: Envelope): void {
+    this.#early.set(number, message); // First, since a delivery may block, and so poll.
+    this.#deliverDue();
+  }
+
+  #deliverDue(): void {
     this.#emptyInbox();
-    this.#early.set(number, message);
     for (let next; this.#early.has(next = this.#inbox.received);) {
       const due = this.#early.get(next);
       this.#early.delete(next);

@@ -36,6 +36,8 @@ export interface Group {
   readonly atOnce: boolean;
   /** How many tasks enclose it, if it comes from another scheduler. */
   readonly depth?: number;
+  /** A counter that another thread sets as it cancels the group, since its message may come late. */
+  readonly withdrawn?: Int32Array;
 }
 
 /**

@@ -1,5 +1,6 @@
 // The scheduler of a pool thread: it hands its tasks' groups to the host.
 
+import { newCounters, setCounter } from "../../sync/counters.ts";
 import type { StopFlags } from "../../sync/stop_flags.ts";
 import type { Link } from "../transport/link.ts";
 import { unpack } from "../transport/parcel.ts";
@@ -26,13 +27,17 @@ export class Relay implements Scheduler {
   }
 
   submit(group: Group, submitter: Submitter): Submission {
-    const id = this.#nextGroupId++;
-    this.#link.send(["submit", id, group], group.jobs.flatMap(({ transfer = [] }) => transfer));
+    const id = this.#nextGroupId++, withdrawn = newCounters(1);
+    const moved = group.jobs.flatMap(({ transfer = [] }) => transfer);
+    this.#link.send(["submit", id, { ...group, withdrawn }], moved);
     this.#submitters.set(id, submitter);
     this.#flags.countSubmitted(1);
     return {
       tell: (job, message, transfer) => this.#link.send(["tell", id, job, ...message], transfer),
-      cancel: () => this.#link.send(["withdraw", id]),
+      cancel: () => {
+        setCounter(withdrawn, 0, 1);
+        this.#link.send(["withdraw", id]);
+      },
     };
   }
 
