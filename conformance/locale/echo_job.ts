@@ -1,5 +1,6 @@
 // A kind of job that sends back each message that it is told.
 
+import "../../mod.ts"; // It is the threads' module too.
 import { resultsOf, schedulerFor, startGroup } from "../../lib/locale/dispatch.ts";
 import { defineJob } from "../../lib/locale/jobs.ts";
 import type { JobOrder } from "../../lib/locale/transport/protocol.ts";

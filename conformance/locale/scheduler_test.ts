@@ -10,18 +10,18 @@ import { lacks } from "../install/commands.ts";
 import { converse, ECHO_MODULE } from "./echo_job.ts";
 
 const options = { ignore: lacks("read") };
-const preload = [ECHO_MODULE];
+const workerUrl = ECHO_MODULE;
 
 /** Locale 0 is this pool's, and locale 1 another's, as if on another machine. */
 async function startTwoPools() {
   const layout = makeLayout(2, 1);
   const far: Pool = new Pool("start", {
     layout,
-    preload,
+    workerUrl,
     hosted: [1],
     elsewhere: { submit: (group, submitter) => schedulerFor("return").submit(group, submitter) },
   });
-  const near = await launch("start", { layout, preload, hosted: [0], elsewhere: far });
+  const near = await launch("start", { layout, workerUrl, hosted: [0], elsewhere: far });
   return { [Symbol.asyncDispose]: async () => void await Promise.all([near.close(), far.close()]) };
 }
 

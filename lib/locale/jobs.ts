@@ -7,8 +7,6 @@ export interface JobContext {
   send(message: Message, transfer?: Transferable[]): void;
   /** The next message. It rejects once the job is cancelled. */
   receive(): Promise<Message>;
-  /** The next message, if the event loop has delivered one. */
-  tryReceive(): Message | undefined;
 }
 
 /** Is given the request after its kind. What it returns or throws is packed as a task's result. */

@@ -8,7 +8,7 @@ import { newCounters, readCounter, replaceCounter } from "../sync/counters.ts";
 export const RUNNING_TASKS = 0;
 export const QUEUED_TASKS = 1;
 /** In bytes, or 0 until the locale's first thread has measured it. */
-export const STACK_SIZE = 2;
+const STACK_SIZE = 2;
 const GAUGES = 3;
 
 export interface LocaleFacts {

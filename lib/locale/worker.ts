@@ -11,7 +11,6 @@ import { useScheduler } from "./dispatch.ts";
 import { jobHandler } from "./jobs.ts";
 import { settleStackSize } from "./layout.ts";
 import { joinLocale } from "./locale.ts";
-import { loadModule } from "./modules.ts";
 import { Cancellation } from "./task.ts";
 import { Link, type Receiver } from "./transport/link.ts";
 import { pack, packThrown } from "./transport/parcel.ts";
@@ -22,9 +21,8 @@ import { Relay } from "./worker/relay.ts";
 const LEFT_WAIT_CHECK_MS = 5;
 
 /** Makes this thread serve a pool. The library must be loaded, for its exports and kinds of job. */
-export async function serve(setup: Setup): Promise<void> {
+export function serve(setup: Setup): void {
   adoptThreadRecord(setup.record);
-  for (const url of setup.preload) await loadModule(url);
   new Server(setup);
 }
 

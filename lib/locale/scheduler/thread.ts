@@ -24,8 +24,6 @@ const STOP_GRACE_MS = 1000;
 export interface ThreadSettings {
   readonly layout: Layout;
   readonly workerUrl?: string | URL;
-  /** Modules that each thread loads first, for the kinds of job and the carriers they define. */
-  readonly preload?: readonly string[];
 }
 
 export interface ThreadOwner {
@@ -67,9 +65,9 @@ export class Thread implements Runner, Receiver<ToHost> {
   }
 
   /** A failure is reported later, as a death. */
-  launch({ layout, workerUrl, preload = [] }: ThreadSettings): void {
+  launch({ layout, workerUrl }: ThreadSettings): void {
     const { locale, flags } = this;
-    const setup = { layout, locale, link: this.#farEnd, flags: flags.memory, preload };
+    const setup = { layout, locale, link: this.#farEnd, flags: flags.memory };
     this.#worker = new WorkerLife(setup, workerUrl, (reason) => this.#died(reason));
   }
 

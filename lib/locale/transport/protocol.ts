@@ -73,8 +73,6 @@ export interface Setup {
   readonly link: LinkEnd;
   readonly flags: FlagMemory;
   readonly record: ThreadRecord;
-  /** Modules to load before the first job, for the kinds of job and the carriers they define. */
-  readonly preload: readonly string[];
 }
 
 export type ToWorker =

@@ -33,10 +33,6 @@ export class Exchange implements JobContext {
     }
   }
 
-  tryReceive(): Message | undefined {
-    return this.#unread.shift();
-  }
-
   deliver(message: Message): void {
     if (this.#readers.length > 0) this.#readers.shift()!.resolve(message);
     else this.#unread.push(message);
