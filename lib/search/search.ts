@@ -76,8 +76,14 @@ function findEqual<T>(elements: Elements<T>, span: Span, val: T): number {
   }
   // `indexOf` is several times as fast as a loop, but cannot be told where to stop.
   const position = elements.indexOf(val, span.first);
-  const twin = Number.isInteger(val) ? elements.indexOf(BigInt(val), span.first) : -1;
-  return twin === -1 || (position !== -1 && position < twin) ? position : twin;
+  if (!Number.isInteger(val)) return position;
+  // An equal bigint may come first. Looking beyond the match would make an early one cost O(n).
+  if (position === -1) return elements.indexOf(BigInt(val), span.first);
+  for (let at = span.first; at < position; at++) {
+    const element = elements.array[at];
+    if (typeof element === "bigint" && element === BigInt(val)) return at;
+  }
+  return position;
 }
 
 /** Finds `val` in sorted data in O(log n). A miss gives the index at which it belongs. */
