@@ -1,10 +1,17 @@
 // The end of a shared map's memory, and the reuse of what it frees.
 
-import { assert, assertThrows, fc } from "../deps.ts";
+import { assert, assertEquals, assertThrows, fc } from "../deps.ts";
 import { nth, volume, volumes } from "../support/elements.ts";
 import { shuffled } from "../support/order.ts";
 import { fillUp } from "../support/shared_checks.ts";
-import { assertHolds, defineMapContracts, modelOf, sortedEntries } from "./contracts.ts";
+import {
+  assertHolds,
+  defineMapContracts,
+  isGeneral,
+  makeLike,
+  modelOf,
+  sortedEntries,
+} from "./contracts.ts";
 
 export const memoryContracts = defineMapContracts(import.meta.url, [{
   id: "MAP-23",
@@ -50,6 +57,27 @@ export const memoryContracts = defineMapContracts(import.meta.url, [{
       for (const [key] of all.slice(0, added)) map.remove(key);
       const again = fillUp(all.length - 1, (n) => map.add(...all[n]));
       assert(again > 0.9 * added, `It held ${added} entries, and then only ${again}`);
+    }),
+}, {
+  id: "MAP-23",
+  statement: "A refused entry takes no room, though it would have made the tree a level deeper.",
+  origin: "Cloister",
+  needs: ["memory", "copyable"],
+  when: isGeneral,
+  cases: 1,
+  // Within these sizes, memory ends at each of the three nodes that a third level takes.
+  property: ({ make }) =>
+    fc.property(fc.nat(999), (offset) => {
+      for (let maxBytes = 67_000 + offset; maxBytes < 73_000; maxBytes += 1000) {
+        const [refused, spared] = [0, 1].map(() => makeLike(make(), [], { maxBytes }));
+        const added = fillUp(maxBytes, (n) => refused.add(n, n));
+        for (let n = 0; n < added; n++) spared.add(n, n);
+        assert(refused.equals(spared), "A refused entry changed the map");
+        const [room, wanted] = [refused, spared].map((map) =>
+          fillUp(added - 1, (n) => map.set(n, "x".repeat(100)))
+        );
+        assertEquals(room, wanted, "the room that is left");
+      }
     }),
 }, {
   id: "MAP-23",

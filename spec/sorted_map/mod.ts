@@ -11,7 +11,14 @@ import { comparable } from "../support/order.ts";
 import { algebraContracts } from "./algebra.ts";
 import { boundContracts } from "./bounds.ts";
 import { arranged, assertCounted, DEEP, deepCommands, mapCommands } from "./commands.ts";
-import { assertHolds, defineMapContracts, modelOf, samples, sortedEntries } from "./contracts.ts";
+import {
+  assertHolds,
+  defineMapContracts,
+  isGeneral,
+  modelOf,
+  samples,
+  sortedEntries,
+} from "./contracts.ts";
 import { copyContracts } from "./copies.ts";
 import { keyContracts } from "./keys.ts";
 import { memoryContracts } from "./memory.ts";
@@ -81,6 +88,23 @@ const basicContracts = defineMapContracts(import.meta.url, [{
         left.delete(entry);
       }
       assertHolds(map, []);
+    }),
+}, {
+  id: "MAP-1",
+  statement: "A deep map that was loaded in one step can be worn away from either end.",
+  origin: "Cloister",
+  when: isGeneral,
+  cases: 1,
+  // In a B-tree, this makes an inner node borrow from a full neighbour on each side.
+  property: ({ subject, make }) =>
+    fc.property(fc.constant(DEEP), (n) => {
+      const entries = sortedEntries(subject, n);
+      const map = make(entries);
+      const third = Math.floor(n / 3);
+      for (const [key] of [...entries.slice(0, third), ...entries.slice(n - third).reverse()]) {
+        assert(map.remove(key), "A key was lost");
+      }
+      assertCounted(subject, map, modelOf(subject, entries.slice(third, n - third)));
     }),
 }, {
   id: "MAP-3",
