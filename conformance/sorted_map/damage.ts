@@ -81,7 +81,7 @@ export const damageContracts = defineMapContracts(import.meta.url, [{
       seekNumber(tree, key, path);
       for (const order of [() => -1, () => 1, () => NaN, (entry: number) => entry % 3 - 1]) {
         reads = 0;
-        seekBy(tree, (entry) => (count(), order(entry)), key, path);
+        seekBy(tree, { keyAt: (entry) => (count(), entry) }, order, key, path);
       }
       assert(
         path.nodes.length < MOST_READS,

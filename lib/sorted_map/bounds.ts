@@ -35,7 +35,8 @@ export function checkRange<K>(
         "may part the keys that start alike; give lo and hi",
     );
   }
-  return { lo, hi, excludeLo, excludeHi, prefix, reverse };
+  // A loop seeks again after a change, by when the caller may have reused its array.
+  return { lo, hi, excludeLo, excludeHi, prefix: prefix && head(prefix, prefix.length), reverse };
 }
 
 /** The ranks of the first key within the bounds, and of the first beyond them. */
@@ -60,17 +61,19 @@ export function ranksOf<K, V>(
  */
 function edgeOf<K, V>(table: Table<K, V>, prefix: Sequence, edge: "start" | "end"): number {
   if (table.size === 0) return 0;
-  const probe = (entry: number, key: K) =>
-    table.compare(cut(table.keyAt(entry), prefix.length) as K, key) || (edge === "start" ? 1 : -1);
-  seekBy(table.tree, probe, prefix as K, table.path);
+  const compare = (stored: K, key: K) => {
+    const start = isSequence(stored) ? head(stored, prefix.length) as K : stored;
+    return table.compare(start, key) || (edge === "start" ? 1 : -1);
+  };
+  seekBy(table.tree, table, compare, prefix as K, table.path);
   return table.tree.rankOf(table.path);
 }
 
-function cut(key: unknown, length: number): unknown {
-  if (!isSequence(key) || key.length <= length) return key;
+/** A copy of at most `length` elements. A `Buffer`'s own `slice` would not make one. */
+function head(key: Sequence, length: number): Sequence {
   if (typeof key === "string") return key.slice(0, length);
-  const head = Array.from({ length }, (_, i) => key[i]);
-  return key instanceof Uint8Array ? new Uint8Array(head as number[]) : head;
+  const elements = Array.from({ length: Math.min(length, key.length) }, (_, i) => key[i]);
+  return key instanceof Uint8Array ? new Uint8Array(elements as number[]) : elements;
 }
 
 function isSequence(value: unknown): value is Sequence {

@@ -11,11 +11,19 @@ import { cellsWithPrefixOf, type LocalCodec } from "./local_codec.ts";
 import { CAPACITY, CHILD, COUNT, entryOf } from "./node.ts";
 import type { Path, Tree } from "./tree.ts";
 
-/** Compares the key at the address `entry` with the one that is sought, as a comparator would. */
-export type Probe<K> = (entry: number, key: K) => number;
+/** Gives what a comparison needs to know of the key at the address `entry`. */
+export interface KeyReader<S> {
+  keyAt(entry: number): S;
+}
 
 /** For any key. */
-export function seekBy<K>(tree: Tree, probe: Probe<K>, key: K, path: Path): boolean {
+export function seekBy<S, K>(
+  tree: Tree,
+  reader: KeyReader<S>,
+  compare: (stored: S, key: K) => number,
+  key: K,
+  path: Path,
+): boolean {
   const ints = tree.arena.ints;
   let node = tree.root;
   let found = false;
@@ -27,7 +35,7 @@ export function seekBy<K>(tree: Tree, probe: Probe<K>, key: K, path: Path): bool
     let high = found ? 1 : Math.min(ints[2 * node + COUNT], CAPACITY);
     while (low < high) {
       const middle = (low + high) >> 1;
-      const sign = probe(entryOf(node, middle), key);
+      const sign = compare(reader.keyAt(entryOf(node, middle)), key);
       if (sign > 0) {
         high = middle;
       } else {

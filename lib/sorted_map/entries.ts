@@ -26,8 +26,12 @@ export class Columns<K, V> {
 export function entryAt<K, V>(action: string, entries: Entries<K, V>, i: number): readonly [K, V] {
   if (entries instanceof Columns) return [entries.keys[i], entries.values[i]];
   const entry = entries[i];
-  if (!Array.isArray(entry) || entry.length !== 2) throw notAPair(action, i, entry);
+  if (!isPair(entry)) throw notAPair(action, i, entry);
   return entry;
+}
+
+export function isPair(entry: unknown): boolean {
+  return Array.isArray(entry) && entry.length === 2;
 }
 
 function notAPair(action: string, index: number, entry: unknown): TypeError {

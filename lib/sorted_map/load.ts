@@ -2,7 +2,9 @@
 
 import { checkElement } from "../codec/elt_type.ts";
 import { type Compare, isBuiltIn } from "../comparator.ts";
+import { isOwnCell } from "../memory/cell.ts";
 import { type Entries, entryAt } from "./entries.ts";
+import { LocalTable } from "./local_table.ts";
 import type { Table } from "./table.ts";
 
 type Pair<K, V> = readonly [K, V];
@@ -10,8 +12,9 @@ type Pair<K, V> = readonly [K, V];
 /** Replaces a table's contents, in O(n) if the keys ascend. Callers hold the guard. */
 export function load<K, V>(action: string, table: Table<K, V>, entries: Entries<K, V>): void {
   if (entries.length === 0) return table.clear();
-  if (isBuiltIn(table.compare) && loadIfAscending(action, table, entries)) return;
-  // A comparator of the user's must have done all its work before the first write.
+  // In shared memory, a comparator of the user's must have done all its work before the first write.
+  const mayStream = table instanceof LocalTable || isBuiltIn(table.compare);
+  if (mayStream && loadIfAscending(action, table, entries)) return;
   let pairs = checkedPairs(action, table, entries);
   if (!ascends(pairs, table.compare)) {
     pairs = sortedPairs(pairs, table.compare);
@@ -32,14 +35,23 @@ function loadIfAscending<K, V>(
   entries: Entries<K, V>,
 ): boolean {
   return table.rebuild(action, entries.length, (builder) => {
+    const { hasDefaultOrder, keys, values } = table;
     let previous: K | undefined;
     for (let i = 0; i < entries.length; i++) {
       const entry = entryAt(action, entries, i);
       const key = entry[0];
-      checkElement(action, table.keyType, key);
-      if (i === 0) table.checkKey(action, key);
-      else if (table.compare(previous!, key) >= 0) return false;
-      builder.append(previous = key, entry[1]);
+      const value = entry[1];
+      const isNumber = hasDefaultOrder && isOwnCell(keys, key);
+      if (!(isNumber && typeof previous === "number" && previous < key)) {
+        checkElement(action, table.keyType, key);
+        if (i === 0) table.checkKey(action, key);
+        else if (table.compare(previous!, key) >= 0) return false;
+      }
+      builder.append(previous = key, value);
+      if (isNumber && isOwnCell(values, value)) {
+        i += builder.appendNumbers(entries, i + 1);
+        previous = builder.lastKeyCell as K;
+      }
     }
     return true;
   });

@@ -2,6 +2,7 @@
 
 import { checkElement, type EltType, takesAnyNumber } from "../codec/elt_type.ts";
 import { box, type Codec, isBox, payloadOf } from "../memory/cell.ts";
+import type { LocalArena } from "./local_arena.ts";
 
 const SLOT_BITS = 27;
 const SLOTS = 2 ** SLOT_BITS;
@@ -68,6 +69,12 @@ export class LocalCodec<T> implements Codec<T> {
     }
     if (this.#slots.length <= MAX_SLOTS) return this.#slots.push(value) - 1;
     throw new RangeError(`Cannot ${action}: a local map holds at most ${MAX_SLOTS} non-numbers`);
+  }
+
+  /** The element in the cell at `address`. A box's slot can be read from the cell's low int. */
+  loadAt({ cells, ints }: LocalArena, address: number): T {
+    const stored = cells[address];
+    return (isBox(stored) ? this.#slots[ints[2 * address] & (SLOTS - 1)] : stored) as T;
   }
 
   unbox(boxed: number): T {

@@ -1,6 +1,5 @@
 import type { Compare } from "../comparator.ts";
 import type { EltType } from "../codec/elt_type.ts";
-import { load } from "../memory/cell.ts";
 import { LocalGuard } from "../sync/guard.ts";
 import { LocalArena } from "./local_arena.ts";
 import { LocalCodec } from "./local_codec.ts";
@@ -41,14 +40,12 @@ export class LocalTable<K, V> extends Table<K, V> {
     return seekLocalString(this.tree, this.keys, key, path);
   }
 
-  // The same as the table's own, but apart from shared memory's views a loop is 1.3x as fast.
-
-  override keyAt(entry: number): K {
-    return load(this.keys, this.arena.cells[entry]);
+  keyAt(entry: number): K {
+    return this.keys.loadAt(this.arena, entry);
   }
 
-  override valueAt(entry: number): V {
-    return load(this.values, this.arena.cells[entry + 1]);
+  valueAt(entry: number): V {
+    return this.values.loadAt(this.arena, entry + 1);
   }
 
   override clear(): void {

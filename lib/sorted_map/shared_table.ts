@@ -1,15 +1,18 @@
 import type { Compare } from "../comparator.ts";
-import { isBox } from "../memory/cell.ts";
+import { isBox, load } from "../memory/cell.ts";
 import { checkElement, type EltType } from "../codec/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { StampedLock } from "../sync/stamped_lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
-import { type Probe, seekBy, seekNumber } from "./descent.ts";
+import { type KeyReader, seekBy, seekNumber } from "./descent.ts";
 import { ABSENT, Table } from "./table.ts";
 import { Path } from "./tree.ts";
 
 /** After this many reads have met a writer, a reader queues for the lock. */
 const OPTIMISTIC_TRIES = 4;
+
+/** Strings are compared where they lie, with no decoding. */
+const ADDRESSES: KeyReader<number> = { keyAt: (entry) => entry };
 
 /** The entries of a shared map. */
 export class SharedTable<K, V> extends Table<K, V> {
@@ -18,18 +21,26 @@ export class SharedTable<K, V> extends Table<K, V> {
   declare readonly values: SharedCodec<V>;
   /** One will do, since no operation on a shared map can run inside another. */
   readonly path = new Path();
-  readonly #stringProbe: Probe<string>;
+  readonly #compareInPlace: (entry: number, key: string) => number;
 
   constructor(buffer: SharedArrayBuffer, keyType: EltType, valType: EltType, compare: Compare<K>) {
     const arena = new Heap(buffer);
     const keys = new SharedCodec<K>(arena, keyType);
     const values = new SharedCodec<V>(arena, valType);
     super({ guard: new StampedLock(arena), arena, keys, values, keyType, compare });
-    this.#stringProbe = (entry, key) => keys.compareString(arena.cells[entry], key);
+    this.#compareInPlace = (entry, key) => keys.compareString(arena.cells[entry], key);
   }
 
   protected seekString(key: string, path: Path): boolean {
-    return seekBy(this.tree, this.#stringProbe, key, path);
+    return seekBy(this.tree, ADDRESSES, this.#compareInPlace, key, path);
+  }
+
+  keyAt(entry: number): K {
+    return load(this.keys, this.arena.cells[entry]);
+  }
+
+  valueAt(entry: number): V {
+    return load(this.values, this.arena.cells[entry + 1]);
   }
 
   isSameAs(other: Table<K, V>): boolean {

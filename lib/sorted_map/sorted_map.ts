@@ -174,15 +174,19 @@ export class SortedMap<
     this.#put("addOrSet", key, value, true, true);
   }
 
-  /** Returns whether the key was present. */
+  /** Returns whether the key was present. The commonest writes spare themselves a closure. */
   #put(action: string, key: K, value: V, inserts: boolean, replaces: boolean): boolean {
-    return writing(this.#table, action, (table) => {
+    const table = this.#table;
+    table.guard.beginWrite(action);
+    try {
       const found = table.seek(action, key);
       if (!found && inserts) table.insert(action, key, value);
       else if (found && replaces) table.replace(action, value);
       else checkElement(action, this.#setup.options.valType, value);
       return found;
-    });
+    } finally {
+      table.guard.end();
+    }
   }
 
   /** The key's value, after adding the key with `value` if it is absent. */
@@ -200,13 +204,17 @@ export class SortedMap<
   compute(key: K, next: (old: V | undefined) => V): V {
     const action = "compute";
     checkFunction(action, "the callback", next);
-    return writing(this.#table, action, (table) => {
+    const table = this.#table;
+    table.guard.beginWrite(action);
+    try {
       const found = table.seek(action, key);
       const value = next(found ? table.valueHere : undefined);
       if (found) table.replace(action, value);
       else table.insert(action, key, value);
       return value;
-    });
+    } finally {
+      table.guard.end();
+    }
   }
 
   /** Removes a key, and returns whether it was present. */
@@ -358,8 +366,7 @@ export class SortedMap<
   forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     checkFunction("forEach", "the callback", callback);
     const visit = thisArg === undefined ? callback : callback.bind(thisArg);
-    const cursor = new EntryIterator(this.#table, WHOLE, true);
-    while (cursor.advance()) visit(cursor.value, cursor.key, this);
+    new EntryIterator(this.#table, WHOLE, true).visitAll(visit, this);
   }
 
   /** A snapshot of the entries. */

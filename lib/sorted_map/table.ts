@@ -6,10 +6,10 @@
 
 import { checkElement, type EltType } from "../codec/elt_type.ts";
 import { checkOrdered, type Compare, defaultComparator, isBuiltIn } from "../comparator.ts";
-import { type Arena, type Codec, isBox, load, STATE, store } from "../memory/cell.ts";
+import { type Arena, type Codec, isBox, STATE, store } from "../memory/cell.ts";
 import type { Guard } from "../sync/guard.ts";
 import { Builder, dismantle } from "./builder.ts";
-import { type Probe, seekBy, seekNumber } from "./descent.ts";
+import { seekBy, seekNumber } from "./descent.ts";
 import { entryOf } from "./node.ts";
 import { Pins } from "./pins.ts";
 import { type Path, Tree, TREE_INTS } from "./tree.ts";
@@ -46,8 +46,7 @@ export abstract class Table<K, V> {
   readonly compare: Compare<K>;
   readonly tree: Tree;
   readonly pins: Pins;
-  protected readonly hasDefaultOrder: boolean;
-  readonly #probe: Probe<K> = (entry, key) => this.compare(this.keyAt(entry), key);
+  readonly hasDefaultOrder: boolean;
 
   constructor({ guard, arena, keys, values, keyType, compare }: TableParts<K, V>) {
     this.guard = guard;
@@ -69,6 +68,10 @@ export abstract class Table<K, V> {
 
   /** As `seek`, for a string among strings in the default order. */
   protected abstract seekString(key: K & string, path: Path): boolean;
+
+  abstract keyAt(entry: number): K;
+
+  abstract valueAt(entry: number): V;
 
   /** The value of `key`, or `ABSENT`. Unlike the other methods, it takes the guard itself. */
   lookUp(action: string, key: K, wantsValue: boolean): V | undefined | typeof ABSENT {
@@ -95,7 +98,7 @@ export abstract class Table<K, V> {
     checkElement(action, this.keyType, key);
     if (this.isAmongNumbers(key)) return seekNumber(tree, key, path);
     if (this.isAmongStrings(key)) return this.seekString(key, path);
-    if (tree.root !== 0) return seekBy(tree, this.#probe, key, path);
+    if (tree.root !== 0) return seekBy(tree, this, this.compare, key, path);
     this.checkKey(action, key);
     path.indices[0] = 0;
     return false;
@@ -129,14 +132,6 @@ export abstract class Table<K, V> {
   rankOf(action: string, key: K, inclusive: boolean): number {
     const found = this.seek(action, key);
     return this.tree.rankOf(this.path) + Number(found && inclusive);
-  }
-
-  keyAt(entry: number): K {
-    return load(this.keys, this.arena.cells[entry]);
-  }
-
-  valueAt(entry: number): V {
-    return load(this.values, this.arena.cells[entry + 1]);
   }
 
   entryAt(entry: number): [K, V] {

@@ -266,17 +266,10 @@ export class Tree {
     this.#closeGap(right, 0, count);
   }
 
-  // Entries move in plain loops, which at these sizes are three times as fast as `copyWithin`. A
-  // child and weight move as one float64: a weight is too small for those bits to be a NaN.
-
   #openGap(node: number, index: number, count: number): number {
-    const { cells, ints } = this.arena;
     const start = entryOf(node, index);
-    for (let at = entryOf(node, ints[2 * node + COUNT] - 1); at >= start; at -= 2) {
-      cells[at + 2 * count] = cells[at];
-      cells[at + 2 * count + 1] = cells[at + 1];
-    }
-    ints[2 * node + COUNT] += count;
+    this.#copy(start, start + 2 * count, this.#count(node) - index);
+    this.arena.ints[2 * node + COUNT] += count;
     return start;
   }
 
@@ -294,10 +287,6 @@ export class Tree {
   }
 
   #copy(from: number, to: number, count: number): void {
-    const cells = this.arena.cells;
-    for (const end = from + 2 * count; from < end; from += 2, to += 2) {
-      cells[to] = cells[from];
-      cells[to + 1] = cells[from + 1];
-    }
+    if (count > 0) this.arena.cells.copyWithin(to, from, from + 2 * count);
   }
 }

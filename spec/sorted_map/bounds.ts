@@ -126,6 +126,23 @@ export const boundContracts = defineMapContracts(import.meta.url, [{
     }),
 }, {
   id: "MAP-26",
+  statement: "A loop keeps the prefix that it was given, though the caller reuses the array.",
+  origin: "Cloister",
+  needs: ["ranges", "bounds", "resumes", "copyable"],
+  when: isGeneral,
+  cases: 6,
+  property: ({ make }) =>
+    fc.property(fc.constantFrom(ALPHABETS[1], ALPHABETS[2]), ({ keyType, spell }) => {
+      const entries = [[1, 1], [1, 2], [2, 1]].map((key, i): Entry => [spell(key), i]);
+      const map = makeLike(make(), entries, { keyType });
+      const prefix = spell([1]);
+      const loop = map.range({ prefix });
+      prefix[0] = 2;
+      map.add(spell([0]), 0);
+      assertSame([...loop], entries.slice(0, 2));
+    }),
+}, {
+  id: "MAP-26",
   statement:
     "A prefix that the keys or their order cannot have is a TypeError, and removes nothing.",
   origin: "Cloister",
