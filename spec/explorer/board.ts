@@ -43,9 +43,10 @@ export const Word = {
   WAITERS: 14,
   /** 1 once a worker cannot be used again. */
   SPOILED: 15,
-  /** For the watchdog: the `Phase`, and who holds the baton. */
+  /** For the watchdog: the `Phase`, who holds the baton, and a sign of life between steps. */
   PHASE: 16,
   HOLDER: 17,
+  PULSE: 18,
 } as const;
 
 const WORDS = Object.keys(Word).length;

@@ -130,7 +130,7 @@ export class Crew {
     const { words, log } = this.#board;
     let [seen, still] = ["", 0];
     return setInterval(() => {
-      const progress = [this.#requests, words[Word.PHASE], words[Word.HOLDER], log.count].join();
+      const progress = [this.#requests, log.count, ...words.subarray(Word.PHASE)].join();
       still = progress === seen ? still + 1 : 0;
       seen = progress;
       if (still >= PATIENCE[words[Word.PHASE]]) this.#pending?.resolve(STALLED);

@@ -181,7 +181,7 @@ export class Scheduler {
     if ((board.words[Word.RUNNABLE] >> next & 1) === 0) advance(board, board.deadlines[next]);
     board.words[Word.SWITCHES]++;
     board.passBaton(next);
-    if (!board.takeBaton(this.thread)) this.end(Ending.HANG);
+    if (!board.takeBaton(this.thread)) this.#abandon();
     this.charge(SLOW_STEP);
   }
 }

@@ -1,6 +1,6 @@
 // A function of the explored module, as it runs in this worker.
 
-import { Ending } from "../board.ts";
+import { Ending, Word } from "../board.ts";
 import { Op } from "../log.ts";
 import { seededRandom } from "../random.ts";
 import { Buffers } from "./buffers.ts";
@@ -90,6 +90,7 @@ export class Thread {
   /** It keeps the baton meanwhile, so how long the work takes changes nothing. */
   async #awaitRealWork(): Promise<boolean> {
     for (let waited = 0; waited < REAL_WAIT_MS; waited++) {
+      this.scheduler.board.words[Word.PULSE]++;
       await new Promise((resolve) => realTimeout(resolve, 1));
       if (this.#completion !== undefined || !this.loop.isEmpty || this.scheduler.hasEnded) {
         return true;
