@@ -1,14 +1,14 @@
 // The explorer on code that knows nothing of it. docs/explore.md reports these findings.
 
 import { assertEquals, assertMatch } from "../../spec/deps.ts";
-import { explorer, RULES } from "../../spec/explored/session.ts";
+import { RULES, withExplorer } from "../../spec/explored/session.ts";
 import { lacks } from "../install/commands.ts";
 
 const options = { ignore: lacks("read") };
 
 function explorePeer(name: string, argument: number, threads: number, budget = 1000) {
   const url = import.meta.resolve(`./scenarios/${name}.ts`);
-  return explorer.search({ url, argument, threads }, RULES, budget);
+  return withExplorer((explorer) => explorer.search({ url, argument, threads }, RULES, budget));
 }
 
 Deno.test("explorer: ringbuf.js is right with one producer, as promised", options, async () => {

@@ -93,6 +93,12 @@ export const reporting = defineContracts(import.meta.url, [
         });
         assert(result.exhausted);
       }
+      // This cache changes one run in many, which costs only the claim to have tried them all.
+      const cache = "let calls = 0; export const peek = (n) => ++calls % 7 === 0 && n[1];";
+      const peek = "(n) => { peek(n); for (let i = 0; i < 3; i++) Atomics.add(n, 0, 1); }";
+      const parts = { prelude: imported("peek", cache), setup, threads: [peek, peek] };
+      const { exhausted, schedules } = await assertVerdict("ok", parts, { schedules: 50 });
+      assertEquals([exhausted, schedules], [false, 50]);
     },
   ),
 

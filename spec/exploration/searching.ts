@@ -125,6 +125,7 @@ export const searching = defineContracts(import.meta.url, [
             Atomics.add(n, 0, 1);
             if (i !== ${10 * thread + 5}) continue;
             if (Atomics.add(n, 1, 1) === 2) throw new Error("All three are inside");
+            n[2] = n[3];
             Atomics.sub(n, 1, 1);
           }
         }`
@@ -132,9 +133,9 @@ export const searching = defineContracts(import.meta.url, [
       const parts = { setup: words, threads };
       const brief = await run(parts, { schedules: 5 });
       assertEquals(brief, { verdict: "ok", schedules: 5, exhausted: false, preemptions: -1 });
-      const found = await assertVerdict("failed", parts, { schedules: 5000, seed: 7 });
+      const found = await assertVerdict("failed", parts, { schedules: 1000, seed: 7 });
       assert(found.trace!.endsWith("with 2 preemptions"), found.trace);
-      assertEquals((await run(parts, { schedules: 5000, seed: 7 })).trace, found.trace);
+      assertEquals((await run(parts, { schedules: 1000, seed: 7 })).trace, found.trace);
     },
   ),
 ]);

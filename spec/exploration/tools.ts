@@ -1,7 +1,7 @@
 // Modules for the explorer's own contracts, made of functions that capture nothing.
 
 import { assertEquals, fc } from "../deps.ts";
-import { explorer, EXPLORES, RULES } from "../explored/session.ts";
+import { EXPLORES, RULES, withExplorer } from "../explored/session.ts";
 import type { Exploration } from "../explorer/mod.ts";
 import type { Rules } from "../explorer/schedule.ts";
 import type { ContractDefinition } from "../runner/contract.ts";
@@ -40,8 +40,12 @@ export interface Settings extends Partial<Rules> {
 
 /** As `explore`, but on workers that are kept. */
 export function run<State>(parts: Parts<State>, settings: Settings = {}): Promise<Exploration> {
+  return runModule(moduleOf(parts), settings);
+}
+
+function runModule(url: string, settings: Settings): Promise<Exploration> {
   const { schedules = 200, argument, ...rules } = settings;
-  return explorer.search({ url: moduleOf(parts), argument }, { ...RULES, ...rules }, schedules);
+  return withExplorer((each) => each.search({ url, argument }, { ...RULES, ...rules }, schedules));
 }
 
 export async function assertVerdict<State>(
@@ -57,7 +61,7 @@ export async function assertVerdict<State>(
 /** All that `check` returns, as text, over the schedules of a module that never fails. */
 export async function outcomesOf<State>(
   { setup, threads, check }: Required<Omit<Parts<State>, "prelude">>,
-  { schedules = 200, argument, ...rules }: Settings = {},
+  settings: Settings = {},
 ): Promise<Exploration & { outcomes: string[] }> {
   const url = urlOf(`
     let notes, seen, used;
@@ -72,8 +76,8 @@ export async function outcomesOf<State>(
       for (const letter of line) notes.bytes[used++] = letter.charCodeAt(0);
     }`);
   const bytes = new Uint8Array(new SharedArrayBuffer(2 ** 16));
-  const scenario = { url, argument: [bytes, argument, crypto.randomUUID()] };
-  const result = await explorer.search(scenario, { ...RULES, ...rules }, schedules);
+  const argument = [bytes, settings.argument, crypto.randomUUID()];
+  const result = await runModule(url, { ...settings, argument });
   assertEquals(result.verdict, "ok", result.trace);
   const text = new TextDecoder().decode(bytes.subarray(0, bytes.indexOf(0)));
   return { ...result, outcomes: text.split("\n").slice(0, -1).sort() };

@@ -9,12 +9,14 @@ import { type Draft, everyProgram, fresh, startingSize, threadsOf } from "./prog
 import { EXPLORES } from "./session.ts";
 
 /** It is counted from the place in the map that the program is about, so that threads meet. */
-const key = fc.nat(2);
+const key = fc.constantFrom(0, 0, 1, 1, 2);
 
-const get = fc.tuple(fc.constant("get"), key);
+const get = fc.tuple(fc.constantFrom("get", "get", "get", "contains"), key);
 const write = fc.tuple(fc.constantFrom("add", "add", "set", "addOrSet"), key, fresh);
 const remove = fc.tuple(fc.constant("remove"), key);
 const clear = fc.tuple(fc.constant("clear"));
+
+const removeRange = fc.tuple(fc.constant("removeRange"), key, fc.constantFrom(2, 50, 200));
 
 const BY_FEATURE: [SortedMapFeature, fc.Arbitrary<Call>][] = [
   ["accessors", fc.tuple(fc.constant("increment"), key)],
@@ -30,6 +32,7 @@ const BY_FEATURE: [SortedMapFeature, fc.Arbitrary<Call>][] = [
     "neighbours",
     fc.oneof(fc.tuple(fc.constantFrom("popFirst", "popLast")), fc.tuple(fc.constant("floor"), key)),
   ],
+  ["ranges", removeRange],
   ["ranks", fc.tuple(fc.constant("rank"), key)],
   ["views", fc.tuple(fc.constant("toArray"))],
 ];
@@ -81,7 +84,8 @@ export const sortedMapContracts = defineContracts<SortedMapSubject>(import.meta.
   cases: 8,
   property({ subject }) {
     const writes = fc.array(write, { minLength: 1, maxLength: 4 });
-    const writer = fc.tuple(fc.oneof(clear, remove), writes).map((
+    const ranged = subject.features.includes("ranges") ? [removeRange] : [];
+    const writer = fc.tuple(fc.oneof<fc.Arbitrary<Call>[]>(clear, remove, ...ranged), writes).map((
       [first, rest],
     ) => [first, ...rest]);
     return everyProgram("map", subject, programs(startingSize, fc.tuple(lookUps, writer)));
@@ -94,7 +98,8 @@ export const sortedMapContracts = defineContracts<SortedMapSubject>(import.meta.
   cases: 4,
   property({ subject }) {
     const size = fc.oneof(fc.integer({ min: 56, max: 72 }), fc.integer({ min: 120, max: 136 }));
-    const call = fc.oneof(get, get, write, remove);
+    const loop = subject.features.includes("resumes") ? [fc.tuple(fc.constant("items"))] : [];
+    const call = fc.oneof(get, get, write, remove, ...loop);
     const threads = fc.tuple(fc.array(call, { minLength: 1, maxLength: 2 }), burst);
     return everyProgram("map", subject, programs(size, threads));
   },

@@ -31,12 +31,16 @@ export const startingSize: fc.Arbitrary<number | typeof BRIM> = fc.oneof(
 /** An element that the collection does not start with. */
 export const fresh: fc.Arbitrary<number> = fc.nat(23).map((n) => FIRST_FRESH + n);
 
-/** Two threads of up to three calls, or less often three of up to two. */
+/** Two or three threads. Often two make the same calls, as a method may race only with itself. */
 export function threadsOf<C>(call: fc.Arbitrary<C>): fc.Arbitrary<C[][]> {
   const calls = (maxLength: number) => fc.array(call, { minLength: 1, maxLength });
   return fc.oneof(
     { withCrossShrink: true },
     { weight: 3, arbitrary: fc.tuple(calls(3), calls(3)) },
+    {
+      weight: 2,
+      arbitrary: fc.array(call, { minLength: 3, maxLength: 3 }).map((all) => [all, all]),
+    },
     { weight: 1, arbitrary: fc.tuple(calls(2), calls(2), calls(2)) },
   );
 }

@@ -5,8 +5,20 @@ import { Explorer } from "../explorer/explorer.ts";
 import type { Scenario } from "../explorer/protocol.ts";
 import { DEFAULT_STEPS, type Rules } from "../explorer/schedule.ts";
 
-/** An idle explorer does not keep the process alive. */
-export const explorer = new Explorer();
+/** It does not keep the process alive. */
+let idle: Explorer | undefined;
+
+/** Lends an explorer. A case that the runner has given up on may still have the last one. */
+export async function withExplorer<R>(use: (explorer: Explorer) => Promise<R>): Promise<R> {
+  const explorer = idle ?? new Explorer();
+  idle = undefined;
+  try {
+    return await use(explorer);
+  } finally {
+    if (idle === undefined) idle = explorer;
+    else explorer.close();
+  }
+}
 
 export const RULES: Rules = { seed: 1, timeouts: "last", steps: DEFAULT_STEPS };
 
@@ -27,13 +39,14 @@ const SHALLOW_CASES = 4;
 export function explored<T>(
   cases: fc.Arbitrary<T>,
   scenarioOf: (value: T) => Promise<Scenario | undefined> | Scenario,
-  rules: Rules = RULES,
 ): fc.IRawProperty<unknown> {
   let budget = FEWEST_SCHEDULES;
   const property = fc.asyncProperty(fc.noBias(cases), async (value) => {
     const scenario = await scenarioOf(value);
     if (scenario === undefined) return;
-    const { verdict, trace } = await explorer.search(scenario, rules, budget);
+    const { verdict, trace } = await withExplorer((each) =>
+      each.searchWarm(scenario, RULES, budget)
+    );
     if (verdict !== "ok") throw new Error(trace);
   });
   const { generate } = property;

@@ -57,7 +57,7 @@ export class BoundedSearch {
 
   /** Takes in the run of `branch`, which the contention has learnt. */
   grow(branch: Branch, { log }: Run): void {
-    if (log.count > log.length) this.#lost = Math.min(this.#lost, branch.preemptions);
+    if (log.count > log.length) this.lose(branch.preemptions);
     const after = branch.choice?.index ?? -1;
     const preempts = branch.preemptions + 1 < this.#lost;
     for (const choice of choicesOf(log)) {
@@ -66,13 +66,18 @@ export class BoundedSearch {
     }
   }
 
+  /** Notes that a schedule with this many preemptions will not be run. */
+  lose(preemptions: number): void {
+    this.#lost = Math.min(this.#lost, preemptions);
+  }
+
   #consider(origin: Origin, choice: Choice): void {
     const { thread, at, cause, others } = choice;
     const preemptions = origin.preemptions + Number(cause !== Cause.STOPPED);
     const level = this.#levels[preemptions] ??= [];
     const matters = this.#contention.matters(choice);
     if (matters ? level.length > this.#capacity : this.#dormant.length > MOST_DORMANT) {
-      this.#lost = Math.min(this.#lost, preemptions);
+      this.lose(preemptions);
     } else if (!matters) {
       this.#dormant.push([origin, choice]);
     } else {

@@ -8,7 +8,7 @@
 import { Crew, type Run } from "./crew.ts";
 import { revive, type Scenario } from "./protocol.ts";
 import { type Departure, formatSchedule, type Plan, type Rules } from "./schedule.ts";
-import { Divergence, type Findings, search } from "./search.ts";
+import { Divergence, type Findings, search, type SearchSettings } from "./search.ts";
 import { shrink } from "./shrink.ts";
 import { formatTrace, summarize } from "./trace.ts";
 
@@ -49,6 +49,16 @@ interface Job {
   readonly threads: number;
 }
 
+/** How a search keeps one run from another, and how it notices if that has failed. */
+interface Method extends Pick<SearchSettings, "mustRepeat"> {
+  readonly isolation: Isolation;
+}
+
+const SHARED: Method = { isolation: "none", mustRepeat: "all" };
+/** A cache in an imported module changes a few runs, and is not worth new workers. */
+const REIMPORTED: Method = { isolation: "new module", mustRepeat: "first" };
+const ISOLATED: Method = { isolation: "new workers", mustRepeat: "all" };
+
 let copies = 0;
 
 export class Explorer {
@@ -58,10 +68,10 @@ export class Explorer {
     try {
       const job = await this.#prepare(scenario, rules);
       const attempts = [
-        () => this.#search(job, budget, "none"),
-        () => this.#search(job, budget, "new module"),
+        () => this.#searchExactly(job, budget, SHARED),
+        () => this.#searchExactly(job, budget, REIMPORTED),
         () => this.#searchMostlyUnisolated(job, budget),
-        () => this.#search(job, budget, "new workers"),
+        () => this.#searchExactly(job, budget, ISOLATED),
       ];
       for (const attempt of attempts) {
         try {
@@ -75,6 +85,26 @@ export class Explorer {
         "Cannot explore: one schedule gave two different runs, so the module depends on " +
           "something outside itself, such as a file or the network",
       );
+    } finally {
+      this.#crew?.rest();
+    }
+  }
+
+  /**
+   * A cheaper search, for code that has to be right whatever earlier runs have left in a worker,
+   * as a library does. Its schedule need not replay on new workers.
+   */
+  async searchWarm(scenario: Scenario, rules: Rules, budget: number): Promise<Exploration> {
+    try {
+      const job = await this.#prepare(scenario, rules);
+      const method: Method = { isolation: "none", mustRepeat: "none" };
+      const { findings, suspects } = await this.#find(job, budget, method);
+      const { failure } = findings;
+      // Threads that were unwound may have left their modules in a state that no program could.
+      const unwound = failure !== undefined && failure.culprit !== "check";
+      const repeated = await this.#repeat(job, suspects, unwound ? "new workers" : "none");
+      if (unwound) this.close();
+      return report(job, findings, repeated ?? failure);
     } finally {
       this.#crew?.rest();
     }
@@ -108,44 +138,53 @@ export class Explorer {
     return { scenario, rules, threads };
   }
 
-  /** State that only changes the course of runs rules out an exhaustive search, but not PCT. */
+  /** A few runs on new workers meet what only a first run does, and the rest go faster. */
   async #searchMostlyUnisolated(job: Job, budget: number): Promise<Exploration> {
-    const first = await this.#search(job, Math.min(budget, ISOLATED_RUNS), "new workers");
+    const first = await this.#searchExactly(job, Math.min(budget, ISOLATED_RUNS), ISOLATED);
     const left = budget - first.schedules;
     if (first.verdict !== "ok" || first.preemptions === Infinity || left === 0) return first;
-    const rest = await this.#search(job, left, "new module", false);
+    const rest = await this.#searchExactly(job, left, { ...REIMPORTED, mustRepeat: "none" });
     const exhausted = first.exhausted && rest.verdict === "ok";
     const schedules = first.schedules + rest.schedules;
     return { ...rest, schedules, exhausted, preemptions: first.preemptions };
   }
 
-  async #search(
+  async #searchExactly(job: Job, budget: number, method: Method): Promise<Exploration> {
+    const { findings, suspects } = await this.#find(job, budget, method);
+    const repeated = await this.#repeat(job, suspects, "new workers");
+    if (repeated === undefined && suspects.length > 0) throw new Divergence();
+    return report(job, findings, repeated ?? findings.failure);
+  }
+
+  /** The `suspects` are the runs that are worth repeating, the simplest first. */
+  async #find(
     job: Job,
     budget: number,
-    isolation: Isolation,
-    systematic = true,
-  ): Promise<Exploration> {
-    const settings = { threads: job.threads, budget, seed: job.rules.seed, systematic };
+    { isolation, mustRepeat }: Method,
+  ): Promise<{ findings: Findings; suspects: Run[] }> {
+    const settings = { threads: job.threads, budget, seed: job.rules.seed, mustRepeat };
     const findings = await search((plan) => this.#run(job, plan, isolation), settings);
     const { failure } = findings;
     // Each repeat of a stall would take seconds, and leave another thread spinning.
-    if (failure === undefined || failure.stalled) return report(job, findings, failure);
+    if (failure === undefined || failure.stalled) return { findings, suspects: [] };
 
     const steps = Math.min(
       job.rules.steps,
       failure.verdict === "hang" ? SHRINKING_STEPS : Infinity,
     );
     const brief = { ...job, rules: { ...job.rules, steps } };
-    const shrunk = await shrink(
-      (plan) => this.#run(brief, plan, isolation),
-      { ...findings, failure },
-      settings,
-    );
-    for (const { departures } of new Set([shrunk, failure])) {
-      const repeated = await this.#run(job, { departures }, "new workers", true);
-      if (repeated.verdict === failure.verdict) return report(job, findings, repeated);
+    const run = (plan: Plan) => this.#run(brief, plan, isolation);
+    const shrunk = await shrink(run, { ...findings, failure }, settings);
+    return { findings, suspects: [...new Set([shrunk, failure])] };
+  }
+
+  /** A traced run of the first of `suspects` that comes to the same verdict again. */
+  async #repeat(job: Job, suspects: Run[], isolation: Isolation): Promise<Run | undefined> {
+    for (const { departures, verdict } of suspects) {
+      const run = await this.#run(job, { departures }, isolation, true);
+      if (run.verdict === verdict) return run;
     }
-    throw new Divergence();
+    return undefined;
   }
 
   #run(job: Job, plan: Plan, isolation: Isolation, traced = false): Promise<Run> {

@@ -19,8 +19,11 @@ export interface SearchSettings {
   readonly threads: number;
   readonly budget: number;
   readonly seed: number;
-  /** If false, it uses PCT alone, which does not need runs to be repeatable. */
-  readonly systematic: boolean;
+  /**
+   * Which runs must repeat an earlier one as far as they follow it: all, only the second run of the
+   * usual order, or none. Where another does not, its level cannot be claimed as covered.
+   */
+  readonly mustRepeat: "all" | "first" | "none";
   /** It stops once it has covered this many preemptions. */
   readonly bound?: number;
 }
@@ -33,7 +36,7 @@ export interface Findings {
 }
 
 export async function search(run: Runner, settings: SearchSettings): Promise<Findings> {
-  const { threads, budget, seed, systematic, bound = Infinity } = settings;
+  const { threads, budget, seed, mustRepeat, bound = Infinity } = settings;
   const random = seededRandom(seed, -1);
   const contention = new Contention();
   const bounded = new BoundedSearch(contention, budget);
@@ -52,7 +55,7 @@ export async function search(run: Runner, settings: SearchSettings): Promise<Fin
   }
 
   for (let schedules = 0;; schedules++) {
-    const frontier = systematic ? bounded.frontier() : [];
+    const frontier = bounded.frontier();
     const { covered } = bounded;
     if (schedules === budget || covered >= bound) return { schedules, covered };
     const branch = nextBranch(frontier, budget - schedules);
@@ -60,16 +63,17 @@ export async function search(run: Runner, settings: SearchSettings): Promise<Fin
     if (result.verdict !== "ok") return { schedules: schedules + 1, covered, failure: result };
 
     const { log } = result;
-    if (branch?.choice && log.hashAt(branch.choice.index) !== branch.choice.hash) {
-      throw new Divergence();
-    }
+    const strayed = branch?.choice && log.hashAt(branch.choice.index) !== branch.choice.hash;
+    if (strayed && mustRepeat === "all") throw new Divergence();
     const studies = branch ? branch.preemptions === 0 : randomRuns++ % STUDY_EVERY === 0;
     if (branch || studies) contention.learn(log);
-    if (branch) bounded.grow(branch, result);
+    if (strayed) bounded.lose(branch.preemptions);
+    else if (branch) bounded.grow(branch, result);
     if (studies) pct.study(log);
     // What a module keeps from its first run may change all the later ones alike.
-    if (branch && schedules === 0 && (await run({ departures: [] })).hash !== result.hash) {
-      throw new Divergence();
+    if (schedules === 0 && mustRepeat !== "none") {
+      const { hash, verdict } = await run({ departures: [] });
+      if (hash !== result.hash || verdict !== "ok") throw new Divergence();
     }
   }
 }

@@ -5,7 +5,7 @@ import type { Departure } from "./schedule.ts";
 import { Divergence, type Findings, type Runner, search, type SearchSettings } from "./search.ts";
 
 /** Shrinking stops once its runs have taken this many steps in all. */
-const MOST_STEPS = 3_000_000;
+const MOST_STEPS = 1_500_000;
 /** What a run costs beside its steps. */
 const STEPS_PER_RUN = 1000;
 const SEARCH_BUDGET = 1000;

@@ -1,12 +1,20 @@
-import { type MapCall, mapModel } from "../../checker/mod.ts";
+import { type History, type MapCall, mapModel } from "../../checker/mod.ts";
+import { assert } from "../../deps.ts";
 import { type AnyMap, sortedEntries } from "../../sorted_map/contracts.ts";
 import type { SortedMapSubject } from "../../sorted_map/subject.ts";
 import { numberOf } from "../../support/elements.ts";
 import { decode, elementOf, upTo } from "./alphabet.ts";
 import { type Driver, judgeBy, orError, smallMemory } from "./driver.ts";
 
-/** A slow callback holds the lock until others have parked, and have starved. */
-export type MapProgramCall = MapCall | readonly ["increment", number, "slowly"];
+export type MapProgramCall =
+  | MapCall
+  | readonly ["contains", number]
+  /** It holds the lock until others have parked, and have starved. */
+  | readonly ["increment", number, "slowly"]
+  /** It removes so many keys' worth, from the key given. */
+  | readonly ["removeRange", number, number]
+  /** A loop, which need not be atomic. It goes only with calls that name the key they change. */
+  | readonly ["items"];
 
 /** A program's keys are below this. A map of size n starts with the first n even ones. */
 export const KEY_COUNT = 1024;
@@ -34,6 +42,10 @@ function numbersOf(subject: SortedMapSubject, [key, value]: readonly [unknown, u
   return [rank ?? NaN, decode(subject.valType, value)];
 }
 
+function lastOf([, first, length]: readonly [string, number, number]): number {
+  return Math.min(first + length, KEY_COUNT) - 1;
+}
+
 function perform(subject: SortedMapSubject, map: AnyMap, call: MapProgramCall): unknown {
   const key = keysOf(subject).sorted[call[1] ?? 0];
   const value = (n: number) => elementOf(subject.valType, n);
@@ -55,9 +67,14 @@ function perform(subject: SortedMapSubject, map: AnyMap, call: MapProgramCall): 
       return number(map.get(key));
     case "getAndRemove":
       return orError("KeyNotFoundError", () => number(map.getAndRemove(key)));
+    case "contains":
     case "remove":
     case "rank":
       return map[call[0]](key);
+    case "removeRange":
+      return map.removeRange({ lo: key, hi: keysOf(subject).sorted[lastOf(call)] });
+    case "items":
+      return Array.from(map.items(), entry);
     case "floor":
       return entry(map.floor(key));
     case "popFirst":
@@ -72,7 +89,41 @@ function perform(subject: SortedMapSubject, map: AnyMap, call: MapProgramCall): 
   }
 }
 
+type Entries = readonly (readonly [number, number])[];
+
 const model = mapModel();
+
+function step(
+  entries: Entries,
+  call: MapProgramCall,
+  output: unknown,
+): readonly [boolean, Entries] {
+  switch (call[0]) {
+    case "items":
+      return [true, entries];
+    case "contains":
+      return [output === entries.some(([key]) => key === call[1]), entries];
+    case "removeRange": {
+      const kept = entries.filter(([key]) => key < call[1] || key > lastOf(call));
+      return [output === entries.length - kept.length, kept];
+    }
+    default:
+      return model.step(entries, call as MapCall, output);
+  }
+}
+
+/** A loop gives keys in order, each with a value that it had, and every key that was left alone. */
+function judgeLoop(seen: Entries, initial: Entries, history: History<MapProgramCall>): void {
+  const calls = history.map(({ input }) => input);
+  const possible = new Set([...initial, ...calls.map((call) => call.slice(1))].map(String));
+  const named = new Set(calls.map((call) => call[1]));
+  const keys = seen.map(([key]) => key);
+  assert(keys.every((key, i) => i === 0 || keys[i - 1] < key), `A loop gave the keys ${keys}`);
+  for (const entry of seen) assert(possible.has(String(entry)), `A loop invented ${entry}`);
+  for (const [key] of initial) {
+    assert(named.has(key) || keys.includes(key), `A loop skipped ${key}`);
+  }
+}
 
 export const mapDriver: Driver<SortedMapSubject, AnyMap, MapProgramCall> = {
   make(subject, { size }) {
@@ -81,12 +132,12 @@ export const mapDriver: Driver<SortedMapSubject, AnyMap, MapProgramCall> = {
     return map;
   },
   perform,
-  contents: (subject, map) => Array.from(map.items(), (entry) => numbersOf(subject, entry)),
+  contents: (subject, map) => perform(subject, map, ["items"]) as unknown[],
   judge({ size }, history) {
-    const calls = history.map((each) => {
-      const [method, key] = each.input;
-      return { ...each, input: (method === "increment" ? [method, key] : each.input) as MapCall };
-    });
-    judgeBy(model, upTo(size).map((n) => [2 * n, n] as const), calls);
+    const initial: Entries = upTo(size).map((n) => [2 * n, n]);
+    judgeBy({ step, key: model.key }, initial, history);
+    for (const { input, output } of history) {
+      if (input[0] === "items") judgeLoop(output as Entries, initial, history);
+    }
   },
 };

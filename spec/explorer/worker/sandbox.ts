@@ -29,6 +29,8 @@ export function enterSandbox({ watchesMemory }: { watchesMemory: boolean }): voi
   }
   watchAtomics();
   replaceChance();
+  // This kind of worker lacks it, and code for web workers expects it.
+  Reflect.set(globalThis, "self", globalThis);
   Error.stackTraceLimit = 20;
   addEventListener("error", (event) => blameThread(event, event.error));
   addEventListener("unhandledrejection", (event) => blameThread(event, event.reason));
