@@ -15,7 +15,7 @@ export interface Mutant extends Subject, Expectation {
 }
 
 /** Enough programs that some are sure to call the faulty member. The search ends at the first. */
-const RACY_EFFORT = 10;
+const RACY_EFFORT = 12;
 
 /** Given a correct instance, the members to put in place of its own. */
 export type Fault<T> = (real: T) => Partial<T>;

@@ -7,10 +7,13 @@ import type { DequeProgramCall as Call } from "./drivers/deque.ts";
 import { type Draft, everyProgram, fresh, startingSize, threadsOf } from "./programs.ts";
 import { EXPLORES } from "./session.ts";
 
-const batch = fc.array(fresh, { minLength: 1, maxLength: 5 });
+const batch = fc.array(fresh, { minLength: 2, maxLength: 6, size: "max" });
 const addBulk: fc.Arbitrary<Call> = fc.oneof(
   fc.tuple(fc.constant("addBulk"), batch),
-  fc.tuple(fc.constant("addBulk"), batch, fc.constant("from an iterator")),
+  {
+    weight: 2,
+    arbitrary: fc.tuple(fc.constant("addBulk"), batch, fc.constant("from an iterator")),
+  },
 );
 const removeBulk = fc.tuple(fc.constant("removeBulk"), fc.integer({ min: 1, max: 4 }));
 const push = fc.tuple(fc.constantFrom("pushBack", "pushFront"), fresh);
@@ -22,17 +25,27 @@ const look: fc.Arbitrary<Call> = fc.oneof(
   fc.constant(["toArray", "FIFO"] as const),
 );
 
-/** Programs of `call`. A bounded subject mostly gets a cap that they can reach. */
+/** One thread that adds and one that removes, or else any mixture with the `other` calls. */
+function mixtures(
+  add: fc.Arbitrary<Call>,
+  remove: fc.Arbitrary<Call>,
+  other: fc.Arbitrary<Call>,
+): fc.Arbitrary<Call[][]> {
+  const few = (call: fc.Arbitrary<Call>) => fc.array(call, { minLength: 1, maxLength: 2 });
+  return fc.oneof(fc.tuple(few(add), few(remove)), threadsOf(fc.oneof(add, remove, other)));
+}
+
+/** A bounded subject mostly gets one of `caps`, and little room. */
 function programs(
   { features }: CollectionSubject,
-  call: fc.Arbitrary<Call>,
-  largestCap = 4,
+  threads: fc.Arbitrary<Call[][]>,
+  caps: number[],
 ): fc.Arbitrary<Draft<Call>> {
   const unbounded = fc.record({ size: startingSize });
-  const bounded = fc.tuple(fc.integer({ min: 1, max: largestCap }), fc.nat(2))
+  const bounded = fc.tuple(fc.constantFrom(...caps), fc.nat(2))
     .map(([cap, room]) => ({ cap, size: Math.max(cap - room, 0) }));
   const start = features.includes("bounded") ? fc.oneof(unbounded, bounded, bounded) : unbounded;
-  return fc.tuple(start, threadsOf(call))
+  return fc.tuple(start, threads)
     .map(([start, threads]) => ({ ...start, threads: () => threads }));
 }
 
@@ -45,7 +58,7 @@ export const collectionContracts = defineContracts<CollectionSubject>(import.met
   property({ subject }) {
     const add = fc.tuple(fc.constant("add"), fresh);
     const call = fc.oneof(add, fc.tuple(fc.constant("remove")), addBulk, removeBulk);
-    return everyProgram("collection", subject, programs(subject, call));
+    return everyProgram("collection", subject, programs(subject, threadsOf(call), [1, 2, 4]));
   },
 }]);
 
@@ -59,7 +72,7 @@ export const dequeContracts: readonly Contract<DequeSubject>[] = [
     needs: ["shared"],
     cases: 8,
     property: ({ subject }) =>
-      everyProgram("deque", subject, programs(subject, fc.oneof(push, push, pop, pop, look))),
+      everyProgram("deque", subject, programs(subject, mixtures(push, pop, look), [1, 2, 3])),
   }, {
     ...EXPLORES,
     id: "SCH-3",
@@ -67,8 +80,8 @@ export const dequeContracts: readonly Contract<DequeSubject>[] = [
     needs: ["shared"],
     cases: 8,
     property({ subject }) {
-      const call = fc.oneof(addBulk, addBulk, removeBulk, clear, fc.oneof(push, pop, look));
-      return everyProgram("deque", subject, programs(subject, call));
+      const threads = mixtures(addBulk, fc.oneof(removeBulk, clear), fc.oneof(push, pop, look));
+      return everyProgram("deque", subject, programs(subject, threads, [2, 4, 5]));
     },
   }, {
     ...EXPLORES,
@@ -81,8 +94,13 @@ export const dequeContracts: readonly Contract<DequeSubject>[] = [
       const take = fc.tuple(fc.constantFrom("take", sync ? "takeSync" : "take"));
       const put = fc.tuple(fc.constantFrom("put", sync ? "putSync" : "put"), fresh);
       const close = fc.tuple(fc.constant("close"));
-      const other = fc.oneof(push, pop, addBulk, removeBulk, clear, close, close);
-      return everyProgram("deque", subject, programs(subject, fc.oneof(take, put, other), 2));
+      const add = fc.oneof(put, put, put, push, addBulk);
+      const remove = fc.oneof(take, take, take, fc.oneof(pop, removeBulk, clear));
+      return everyProgram(
+        "deque",
+        subject,
+        programs(subject, mixtures(add, remove, close), [1, 2]),
+      );
     },
   }]),
 ];

@@ -13,6 +13,8 @@ const key = fc.constantFrom(0, 0, 1, 1, 2);
 
 const get = fc.tuple(fc.constantFrom("get", "get", "get", "contains"), key);
 const write = fc.tuple(fc.constantFrom("add", "add", "set", "addOrSet"), key, fresh);
+/** A map starts without odd keys. */
+const insert = fc.tuple(fc.constant("add"), fc.constant(1), fresh);
 const remove = fc.tuple(fc.constant("remove"), key);
 const clear = fc.tuple(fc.constant("clear"));
 
@@ -40,7 +42,7 @@ const BY_FEATURE: [SortedMapFeature, fc.Arbitrary<Call>][] = [
 /** Enough adds or removals in a row to split or merge nodes. */
 const burst: fc.Arbitrary<Call[]> = fc.tuple(
   fc.constantFrom("addOrSet", "remove"),
-  fc.integer({ min: 2, max: 52 }),
+  fc.constantFrom(3, 12, 24, 52),
   fc.constantFrom(2, -2),
 ).map(([method, length, stride]) =>
   upTo(length).map((i) => method === "remove" ? [method, i * stride] : [method, i * stride + 1, i])
@@ -73,7 +75,15 @@ export const sortedMapContracts = defineContracts<SortedMapSubject>(import.meta.
   property({ subject }) {
     const more = BY_FEATURE.filter(([feature]) => subject.features.includes(feature));
     const rare = fc.oneof(clear, fc.tuple(fc.constant("size")));
-    const call = fc.oneof(write, write, write, get, remove, rare, ...more.map(([, call]) => call));
+    const call = fc.oneof(
+      insert,
+      insert,
+      write,
+      get,
+      remove,
+      rare,
+      ...more.map(([, call]) => call),
+    );
     return everyProgram("map", subject, programs(startingSize, threadsOf(call)));
   },
 }, {

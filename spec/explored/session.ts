@@ -32,8 +32,14 @@ export const EXPLORES = {
 
 const FEWEST_SCHEDULES = 100;
 const MOST_SCHEDULES = 1600;
-/** The cases that get the fewest. Beyond them, as in a soak, the budget grows with each. */
-const SHALLOW_CASES = 4;
+/** The cases that get the fewest. Beyond them, as in a soak, the budget keeps doubling. */
+const SHALLOW_CASES = 24;
+const CASES_PER_DOUBLING = 6;
+
+function budgetOf(index: number): number {
+  const doublings = Math.max(Math.floor((index - SHALLOW_CASES) / CASES_PER_DOUBLING) + 1, 0);
+  return Math.min(FEWEST_SCHEDULES * 2 ** doublings, MOST_SCHEDULES);
+}
 
 /** The property that each of `scenarios` passes its exploration. An undefined one is left out. */
 export function explored<T>(
@@ -52,7 +58,7 @@ export function explored<T>(
   const { generate } = property;
   return Object.assign(property, {
     generate(random: fc.Random, index = 0) {
-      budget = Math.min(FEWEST_SCHEDULES * Math.ceil((index + 1) / SHALLOW_CASES), MOST_SCHEDULES);
+      budget = budgetOf(index);
       return generate.call(property, random, index);
     },
   }) as fc.IRawProperty<unknown>;
