@@ -97,7 +97,7 @@ export const dequeMutants = [
 
   sequential(
     "an addBulk that leaves its source open",
-    { caughtBy: ["COL-10"], symptom: "left open" },
+    { caughtBy: ["COL-10", "closes its source"], symptom: "left open" },
     (real) => ({
       addBulk(elts) {
         const iterator = elts[Symbol.iterator]();
