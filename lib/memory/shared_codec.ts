@@ -93,8 +93,10 @@ export class SharedCodec<T> implements Codec<T> {
     if (
       values instanceof Float64Array && this.takesAnyNumber && values.buffer instanceof ArrayBuffer
     ) {
-      for (let i = 0; i < values.length; i++) if (isBox(values[i])) return undefined;
-      return values;
+      // A plain view, since a subclass's `subarray` calls its own constructor.
+      const cells = new Float64Array(values.buffer, values.byteOffset, values.length);
+      for (let i = 0; i < cells.length; i++) if (isBox(cells[i])) return undefined;
+      return cells;
     }
     return undefined;
   }
@@ -170,8 +172,9 @@ export class SharedCodec<T> implements Codec<T> {
 
   #storeBytes(action: string, source: Uint8Array, length: number, format: number): number {
     const address = this.#allocateBlob(action, length, format);
-    if (length > SHORT_COPY) this.#heap.bytes.set(source.subarray(0, length), 8 * address);
-    else copyShort(source, length, this.#heap.ints, 2 * address);
+    const { bytes, ints } = this.#heap;
+    if (length <= SHORT_COPY) copyShort(source, length, ints, 2 * address);
+    else bytes.set(new Uint8Array(source.buffer, source.byteOffset, length), 8 * address);
     return box(address);
   }
 

@@ -243,6 +243,28 @@ export const memory = defineContracts<DequeSubject>(import.meta.url, [{
       assertSame(ints.reduce((sum, _, i) => sum + Atomics.notify(ints, i), 0), 0, "the waiters");
     }),
 }, {
+  id: "DEQ-1",
+  statement: "A typed array's subclass is stored as its contents, whatever its constructor takes.",
+  origin,
+  needs: ["memory"],
+  when: ({ eltType }) => eltType === "bytes" || eltType === "float64",
+  cases: 10,
+  property: ({ subject, make }) =>
+    fc.asyncProperty(fc.uint8Array({ minLength: 300, maxLength: 600 }), async (data) => {
+      const isBytes = subject.eltType === "bytes";
+      const Base = (isBytes ? Uint8Array : Float64Array) as Uint8ArrayConstructor;
+      class Packet extends Base {
+        constructor() {
+          super(data.length);
+        }
+      }
+      const packet = new Packet();
+      packet.set(data);
+      const deque = await make({});
+      await deque.addBulk(isBytes ? [packet] : packet);
+      await assertInOrder(deque, isBytes ? [data] : [...data]);
+    }),
+}, {
   id: "DEQ-18",
   statement: "Leaving a drain while it waits ends the wait at once, and takes nothing.",
   origin,
