@@ -5,6 +5,7 @@
 // attempt missed is made under the lock later, so its maker sees ARMED. A signal wakes every
 // thread, so one that times out, aborts or dies cannot swallow another's wake-up.
 
+import { unwatchAbort, watchAbort } from "../internal/abort.ts";
 import { deathListeners, timeToNews } from "./deaths.ts";
 import { type Lock, STUCK } from "./lock.ts";
 import { pause, sleep } from "./pause.ts";
@@ -94,7 +95,7 @@ export class Condition {
     return new Promise((resolve, reject) => {
       const leave = () => {
         cancelTimer();
-        signal?.removeEventListener("abort", abort);
+        unwatchAbort(signal, abort);
         this.#remove(waiter);
       };
       const waiter: Waiter = {
@@ -114,7 +115,7 @@ export class Condition {
         this.#overdue.add(waiter);
         this.#serve();
       });
-      signal?.addEventListener("abort", abort);
+      watchAbort(signal, abort);
       if (this.#waiters.add(waiter).size === 1) {
         beginWait();
         deathListeners.add(this.#lookAgain);
