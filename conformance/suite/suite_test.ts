@@ -52,7 +52,16 @@ Deno.test(
   async () => {
     using folder = scratch();
     const [markdown, json] = ["report.md", "report.json"].map((name) => join(folder.path, name));
-    const options = ["--filter", "[COL-10]", "--markdown", markdown, "--json", json];
+    const options = [
+      "--runtimes",
+      "deno",
+      "--filter",
+      "[COL-10]",
+      "--markdown",
+      markdown,
+      "--json",
+      json,
+    ];
     const text = await output(["deno", "task", "report", ...options]);
     assertMatch(text, /^COL-10 +pass +pass/m);
     assertMatch(text, /^COL-10 +n\/a +n\/a/m);
@@ -67,7 +76,16 @@ Deno.test(
   "suite: the soak runs until its time is up, and names a bad option",
   withSubprocesses,
   async () => {
-    const soak = ["deno", "task", "soak", "--filter", "denque [COL-1]", "--minutes"];
+    const soak = [
+      "deno",
+      "task",
+      "soak",
+      "--runtimes",
+      "deno",
+      "--filter",
+      "denque [COL-1]",
+      "--minutes",
+    ];
     assertMatch(await output([...soak, "0.001"]), /[1-9]\d* cases .* 1 of 1 tests, 0 failed/);
     const { code, stderr } = await run([...soak, "soon"]);
     assertEquals(code, 2);
