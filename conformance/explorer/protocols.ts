@@ -44,12 +44,13 @@ export const protocolContracts = defineContracts(import.meta.url, [{
   ...EXPLORES,
   id: "SCH-11",
   statement: "Under each schedule, nested callbacks end, and only one of a real cycle is refused.",
-  cases: 4,
+  cases: 8,
   property() {
     const nesting: fc.Arbitrary<nested.Nesting> = fc.record({
       count: threadCount,
-      cycle: fc.boolean(),
-      ms: fc.constantFrom(0, 2000),
+      cycle: fc.constantFrom(true, true, false),
+      outerMs: fc.constantFrom(1, 10),
+      innerMs: fc.constantFrom(0, 2000),
     });
     return explored(
       nesting,

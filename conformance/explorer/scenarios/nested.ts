@@ -1,6 +1,7 @@
 // Callbacks of one shared list that use the next: only a real cycle is an error, and only for one.
 
 import { ConcurrentModificationError, List, type ListHandle } from "../../../mod.ts";
+import { sleep } from "../../mutants/mutant.ts";
 
 export const url = import.meta.url;
 
@@ -8,8 +9,9 @@ export interface Nesting {
   /** Thread n holds list n, and wants list n + 1. In a cycle, the last wants list 0. */
   count: number;
   cycle: boolean;
-  /** How long the innermost callback takes. */
-  ms: number;
+  /** How long the outer callback sleeps before it nests, and how long the inner one takes. */
+  outerMs: number;
+  innerMs: number;
 }
 
 type State = Nesting & { handles: ListHandle<number>[] };
@@ -19,15 +21,16 @@ export function setup(nesting: Nesting): State {
   return { ...nesting, handles: Array.from({ length: 4 }, () => newList().handle) };
 }
 
-export const threads = [0, 1, 2].map((thread) => ({ handles, count, cycle, ms }: State) => {
+export const threads = [0, 1, 2].map((thread) => (state: State) => {
+  const { handles, count, cycle, outerMs, innerMs } = state;
   const next = cycle ? (thread + 1) % count : thread + 1;
   const [outer, inner] = [thread, next].map((index) => List.attach(handles[index]));
-  function slowly(n: number): number {
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
-    return n + 1;
-  }
   try {
-    outer.update(0, (n) => (inner.update(0, slowly), n + 1));
+    outer.update(0, (n) => {
+      sleep(outerMs);
+      inner.update(0, (n) => (sleep(innerMs), n + 1));
+      return n + 1;
+    });
     return true;
   } catch (error) {
     if (error instanceof ConcurrentModificationError) return false;
