@@ -1,6 +1,6 @@
 /**
- * What a chunk costs Redis and the program, with many servers. They are simulated: one process holds
- * them all, each with its own connections and thread, and their tasks wait in place of computing.
+ * What a chunk costs Redis and the program, with many servers. They are simulated: a process holds
+ * ten, each with its own connections and thread, and their tasks wait in place of computing.
  *
  *     deno run -A bench/machines_scale.ts [SERVERS]
  */
@@ -13,6 +13,7 @@ import { type Parallel, parallel, range } from "../mod.ts";
 /** As long as a chunk is meant to take, so that each element is one. */
 const ELEMENT_MS = 50;
 const SECONDS = 4;
+const IN_ONE_PROCESS = 10;
 const group = { group: GROUP, secret: SECRET, maxTaskPar: 1 };
 
 async function serve(url: string, count: number): Promise<void> {
@@ -23,7 +24,9 @@ async function serve(url: string, count: number): Promise<void> {
 async function measure(servers: number): Promise<void> {
   await using fleet = await Fleet.start();
   const { url } = fleet.redis;
-  await fleet.run(import.meta.url, [`${servers}`, url]).said("Serving");
+  for (let left = servers; left > 0; left -= IN_ONE_PROCESS) {
+    await fleet.run(import.meta.url, [`${Math.min(left, IN_ONE_PROCESS)}`, url]).said("Serving");
+  }
   await using _cluster = await joinLocales(url, { ...group, numLocales: servers + 1 });
   const client = await createClient({ url }).connect();
   using _connection = { [Symbol.dispose]: () => client.destroy() };

@@ -6,7 +6,7 @@ import { here, locales, on } from "../../mod.ts";
 import { assert, assertEquals, assertMatch, assertRejects } from "../../spec/deps.ts";
 import type { Proxy } from "../redis/proxy.ts";
 import { GROUP, SECRET } from "./fleet.ts";
-import { failureOf, machinesTest, type Rig } from "./rig.ts";
+import { countRuns, failureOf, machinesTest, type Rig } from "./rig.ts";
 
 const NO_MESSAGE = "*-1\r\n";
 const POPPED = /^\*2\r\n\$\d+\r\n([^\r]*locales:[^\r]*:items)\r\n\*1\r\n\$(\d+)\r\n/;
@@ -26,12 +26,6 @@ async function broadcast(rig: Rig, messages: Buffer[]): Promise<void> {
   const client = await rig.client(), inboxes = await client.keys("*locales:*:meta");
   assert(inboxes.length >= 2 && messages.length > 0);
   for (const meta of inboxes) await client.rPush(meta.replace(/meta$/, "items"), messages);
-}
-
-/** An inline task that counts its runs on a thread. */
-function count(): number {
-  Reflect.set(globalThis, "runs", (Reflect.get(globalThis, "runs") ?? 0) + 1);
-  return Reflect.get(globalThis, "runs");
 }
 
 Deno.test("machines: a seal opens only for its own secret, group, purpose, run and recipient", async () => {
@@ -58,7 +52,7 @@ machinesTest(
     intercept(proxy, (message) => void recorded.push(Buffer.from(message)));
     const [first] = await rig.fleet.serve(1, { url: proxy.url });
     const cluster = await rig.join(2, { url: proxy.url });
-    for (const runs of [1, 2, 3]) assertEquals(await on(locales()[1], count), runs);
+    for (const runs of [1, 2, 3]) assertEquals(await on(locales()[1], countRuns), runs);
     assert(recorded.some((message) => message.includes('"runs"')), "the calls were recorded");
     assert(recorded.every((message) => !message.includes(SECRET)));
 
@@ -69,14 +63,14 @@ machinesTest(
     );
     const junk = [Buffer.alloc(0), Buffer.from("{}"), Buffer.alloc(100), Buffer.alloc(100, 255)];
     await broadcast(rig, [...genuine, ...resealed, ...junk]);
-    assertEquals(await on(locales()[1], count), 4);
+    assertEquals(await on(locales()[1], countRuns), 4);
 
     await first[Symbol.asyncDispose]();
     await cluster.close();
     const [second] = await rig.fleet.serve(1);
     await rig.join(2);
     await broadcast(rig, genuine);
-    assertEquals(await on(locales()[1], count), 1);
+    assertEquals(await on(locales()[1], countRuns), 1);
     assert(![first, second].some(({ output }) => output.includes(SECRET)));
   },
 );

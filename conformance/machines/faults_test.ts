@@ -4,9 +4,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { RedisDeque } from "../../lib/redis/mod.ts";
 import { coforall, consume, DistDeque, here, locales, on, parallel, range } from "../../mod.ts";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "../../spec/deps.ts";
-import { until } from "../redis/server.ts";
+import { HOST, Server, until } from "../redis/server.ts";
 import { GROUP, type Process } from "./fleet.ts";
-import { failureOf, hang, machinesTest, type Rig, SHORT_LEASE_MS } from "./rig.ts";
+import { countRuns, failureOf, hang, machinesTest, type Rig, SHORT_LEASE_MS } from "./rig.ts";
 
 const SIZE = 400;
 const ALL = range(1, SIZE).toArray();
@@ -47,7 +47,7 @@ machinesTest(
   async (rig) => {
     const servers = await rig.fleet.serve(2);
     await rig.join(3, {
-      leaseMs: (await import("../../lib/redis/locales/post/inbox.ts")).LEASE_MS,
+      leaseMs: 2 * SHORT_LEASE_MS,
     });
     const [victim, locale] = [await processOf(1, servers), locales()[1]];
     const { result } = await startHeldFold(rig);
@@ -100,7 +100,8 @@ machinesTest("after SIGTERM, the element that consume had there runs elsewhere",
   const consuming = consume(
     work,
     async (n, said, done) => {
-      if (here().id === 1) await said.close().then(() => new Promise(() => {}));
+      if (here().id === 1) { for (await said.close();;); // It cannot be stopped, and the server exits all the same.
+       }
       await said.take();
       await done.add(n);
     },
@@ -168,15 +169,13 @@ machinesTest(
     const proxy = await rig.proxy();
     await rig.fleet.serve(1, { url: proxy.url });
     await rig.join(2, { url: proxy.url, leaseMs: 2 * SHORT_LEASE_MS });
-    const count = () =>
-      (globalThis as { calls?: number }).calls = (Reflect.get(globalThis, "calls") ?? 0) + 1;
     const harms = [
       () => proxy.cutAll(),
       () => proxy.loseNextReply = true,
       () => proxy.cutNextRequest = true,
     ];
     for (const [i, harm] of [...harms, ...harms].entries()) {
-      const call = on(locales()[1], count);
+      const call = on(locales()[1], countRuns);
       if (i >= harms.length) {
         await sleep(0);
       }
@@ -231,3 +230,30 @@ machinesTest(
     assertMatch((await last).message, /was lost: .*Redis/);
   },
 );
+
+machinesTest("a run resumes after a failover to a replica that is behind", async (rig) => {
+  const [proxy, replica] = [await rig.proxy(), rig.stack.use(await Server.start())];
+  const follower = await rig.client(replica.url);
+  await follower.sendCommand(["REPLICAOF", HOST, `${rig.fleet.redis.port}`]);
+  const [server] = await rig.fleet.serve(1, { url: proxy.url });
+  await rig.join(2, { url: proxy.url, leaseMs: 4 * SHORT_LEASE_MS });
+
+  // The replica is left with a call that has been run, and without one that has not.
+  server.signal("SIGSTOP");
+  const calls = [on(locales()[1], countRuns)];
+  await until("the replica holds a message", async () => {
+    calls.push(on(locales()[1], countRuns));
+    const inboxes = await follower.keys("*:items");
+    return inboxes.some((key) => !key.includes("lobby"));
+  });
+  await follower.sendCommand(["REPLICAOF", "NO", "ONE"]);
+  server.signal("SIGCONT");
+  await Promise.all(calls);
+  server.signal("SIGSTOP");
+  calls.push(on(locales()[1], countRuns), on(locales()[1], countRuns));
+  await sleep(0);
+  proxy.server = replica;
+  await rig.fleet.redis.kill();
+  server.signal("SIGCONT");
+  assertEquals(await Promise.all(calls), range(1, calls.length).toArray());
+}, { "repl-diskless-sync-delay": "0" });

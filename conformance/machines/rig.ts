@@ -66,3 +66,9 @@ export function failureOf(call: Promise<unknown>): Promise<Error> {
 export function hang(): Promise<never> {
   return new Promise(() => {});
 }
+
+/** An inline task that counts its runs on a thread. */
+export function countRuns(): number {
+  Reflect.set(globalThis, "runs", (Reflect.get(globalThis, "runs") ?? 0) + 1);
+  return Reflect.get(globalThis, "runs");
+}

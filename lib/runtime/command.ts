@@ -23,15 +23,18 @@ export function readVariable(name: string): string | undefined {
   return process.env[name];
 }
 
-export function setExitCode(code: number): void {
-  process.exitCode = code;
+/** Also if a thread that could not be stopped would keep the process alive. */
+export function exit(code: number): never {
+  process.exit(code);
 }
 
-/** Waits for SIGTERM or SIGINT. A second signal, or one after `ignore`, ends the process as usual. */
-export function stopSignal(): { received: Promise<void>; ignore(): void } {
+/** Waits for SIGTERM or SIGINT. A second signal ends the process as usual. */
+export function stopSignal(): Promise<void> {
   const signals = ["SIGTERM", "SIGINT"], { promise, resolve } = Promise.withResolvers<void>();
-  const ignore = () => signals.forEach((signal) => process.off(signal, stop));
-  const stop = () => (ignore(), resolve());
+  function stop(): void {
+    for (const signal of signals) process.off(signal, stop);
+    resolve();
+  }
   for (const signal of signals) process.on(signal, stop);
-  return { received: promise, ignore };
+  return promise;
 }

@@ -219,8 +219,27 @@ export const machinesContracts = defineContracts<MachinesSubject>(import.meta.ur
       assertSame(seen.valuesToArray().reduce((a, b) => a + b), 300);
     }),
 }, {
+  id: "MCH-5",
+  statement: "A machine that is held up does not hold up the rest, ordered or not.",
+  origin: "Cloister",
+  ...ACROSS,
+  cases: 4,
+  property: (context) =>
+    fc.asyncProperty(fc.integer({ min: 300, max: 3000 }), fc.boolean(), async (size, ordered) => {
+      const [met, gate] = [await dequeFor<number>(context), await dequeFor(context)];
+      let opening: Promise<void> | undefined;
+      const onProgress = ({ done }: { done: number }) => {
+        if (done >= 0.9 * size) opening ??= gate.close();
+      };
+      const sum = await parallel(range(1, size), { ordered, onProgress }).map(meetAll<number>, met)
+        .map((n, gate) => here().id === 1 ? gate.take().then(() => n) : n, gate)
+        .reduce((a, b) => a + b, 0);
+      await opening;
+      assertSame(sum, size * (size + 1) / 2);
+    }),
+}, {
   id: "MCH-6",
-  statement: "An abort, or a failure, reaches the tasks of every machine, nested ones too.",
+  statement: "An abort reaches the tasks of every machine, nested ones too.",
   origin: "Cloister",
   ...ACROSS,
   cases: 1,

@@ -9,7 +9,7 @@
 
 import "../mod.ts";
 import { describe } from "../../internal/arguments.ts";
-import { readCommandLine, readVariable, setExitCode, stopSignal } from "../../runtime/command.ts";
+import { exit, readCommandLine, readVariable, stopSignal } from "../../runtime/command.ts";
 import { startServer } from "./server.ts";
 
 const USAGE = "Usage: CLOISTER_SECRET=... deno task serve REDIS_URL --group G [--threads N]";
@@ -31,21 +31,17 @@ async function main(): Promise<void> {
   const secret = readVariable("CLOISTER_SECRET");
   if (!secret) throw new TypeError("Set CLOISTER_SECRET to the secret of the group");
   const stop = stopSignal(), maxTaskPar = threads === undefined ? undefined : Number(threads);
-  try {
-    const server = await startServer(operands[0], { group, secret, maxTaskPar }, log);
-    log(`Serving the group ${describe(group)}`);
-    await stop.received;
-    await server.close();
-    log("Stopped");
-  } finally {
-    stop.ignore();
-  }
+  const server = await startServer(operands[0], { group, secret, maxTaskPar }, log);
+  log(`Serving the group ${describe(group)}`);
+  await stop;
+  await server.close();
+  log("Stopped");
 }
 
 if (import.meta.main) {
-  main().catch((error) => {
+  main().then(() => exit(0), (error) => {
     const isMisuse = error instanceof TypeError || error instanceof RangeError;
     console.error(isMisuse ? `${error.message}\n${USAGE}` : error.message);
-    setExitCode(isMisuse ? 2 : 1);
+    exit(isMisuse ? 2 : 1);
   });
 }

@@ -111,7 +111,12 @@ export class Channel {
     parts.push(bytes);
     if (continues || this.#state !== "open") return;
     this.#parts = [];
-    this.#ends.onMessage(parts.length === 1 ? bytes : Buffer.concat(parts));
+    try {
+      this.#ends.onMessage(parts.length === 1 ? bytes : Buffer.concat(parts));
+    } catch (error) {
+      // Those after it would be wrong without it.
+      this.lose(`a message from it could not be used here (${error})`);
+    }
   }
 
   #confirm(received: number, missing: number): void {
@@ -141,10 +146,10 @@ export class Channel {
         this.#lastError = undefined;
       } catch (error) {
         if (this.#state !== "open") return;
-        if (isGone(error)) return this.lose(LEASE_ENDED);
         this.#lastError = error as Error;
         this.#toResend.unshift(sealed);
-        await sleep(RETRY_MS);
+        await sleep(RETRY_MS); // Also for a peer that has left, whose last words may be unread.
+        if (isGone(error)) return this.lose(LEASE_ENDED);
       }
     }
   }
