@@ -159,6 +159,24 @@ redisTest("a deque without its settings can be opened by its eltType, and destro
   assertEquals(await cli(server, "DBSIZE"), "(integer) 0");
 });
 
+redisTest("a closed deque stays closed when its settings are lost", async (t) => {
+  const server = await t.server();
+  const open = () => t.open(server.url, "d", { eltType: "string" });
+  const deque = await open();
+  await deque.addBulk(["a", "b"]);
+  await deque.close();
+  const firstCalls = [() => deque.addBulk(["c"]), () => deque.pushBack("c"), open];
+  for (const call of firstCalls) {
+    await cli(server, "DEL", key("meta"));
+    await call();
+    assertEquals([await deque.closed, await deque.toArray()], [true, ["a", "b"]], `after ${call}`);
+  }
+  await cli(server, "DEL", key("meta"), key("items"));
+  await (await open()).pushBack("anew");
+  await cli(server, "DEL", key("meta"));
+  assertEquals(await deque.closed, false, "whether a new deque of that name is closed");
+});
+
 redisTest("open checks the ACL for every command that a script calls", async () => {
   const { COMMANDS } = await import("../../lib/redis/storage/lua.ts");
   const scripts = Object.values({
@@ -168,7 +186,9 @@ redisTest("open checks the ACL for every command that a script calls", async () 
   const sources = scripts.map(({ source }) => source).join("");
   const called = [...sources.matchAll(/call\((?:\w+ and )?'([A-Z]+)'(?: or '([A-Z]+)')?/g)];
   const names = new Set(called.flatMap(([, first, second = first]) => [first, second]));
-  assertEquals(names.union(new Set(["MULTI", "EXEC"])), new Set(COMMANDS.match(/[A-Z]+/g)));
+  const optional = new Set(["XGROUP", "XINFO"]);
+  const needed = names.union(new Set(["MULTI", "EXEC"])).difference(optional);
+  assertEquals(needed, new Set(COMMANDS.match(/[A-Z]+/g)));
 });
 
 redisTest("an expiry covers the keys that are made after it", async (t) => {

@@ -32,6 +32,36 @@ redisTest("work outlasts an outage longer than serverTimeout, and says so", asyn
   assert(errors.every((error) => error instanceof t.redis.RedisDequeError));
 });
 
+redisTest("a handler is told that its lease has run out while the server is silent", async (t) => {
+  const server = await t.server();
+  const deque = await t.open(server.url, "d", { serverTimeout: LONG.visibility });
+  await deque.pushBack(1);
+  const stop = new AbortController();
+  let reason: unknown;
+  await deque.work(async (_, { signal }) => {
+    server.signal("SIGSTOP");
+    await until("it is told", () => signal.aborted).catch(() => {});
+    reason = signal.reason;
+    server.signal("SIGCONT");
+    stop.abort();
+  }, { visibility: 300, attempts: Infinity, signal: stop.signal, onError() {} });
+  assertStringIncludes(`${reason}`, "lease of a job ended");
+});
+
+redisTest("work fills its places in few round trips", async (t) => {
+  const proxy = t.stack.use(await Proxy.start(await t.server()));
+  const deque = await t.open(proxy.url), concurrency = 127, full = Promise.withResolvers<void>();
+  await deque.addBulk(new Array(concurrency).fill(0));
+  await deque.close();
+  let started = proxy.roundTrips = 0, roundTrips = 0;
+  await deque.work(() => {
+    roundTrips = proxy.roundTrips;
+    if (++started === concurrency) full.resolve();
+    return full.promise;
+  }, { ...LONG, concurrency });
+  assertEquals(roundTrips, 7);
+});
+
 redisTest("a lost reply costs a job no attempt, and no wait for its lease", async (t) => {
   const proxy = t.stack.use(await Proxy.start(await t.server()));
   const deque = await t.open<number>(proxy.url);

@@ -171,6 +171,28 @@ export const jobContracts = defineContracts<DequeSubject>(import.meta.url, [{
       }
     }),
 }, {
+  id: "RED-13",
+  statement: "Handlers that each block their thread briefly keep their leases, however many.",
+  origin,
+  when: (subject) => subject.eltType === "value",
+  cases: 1,
+  property: ({ subject, make }) =>
+    fc.asyncProperty(fc.constant(200), async (first) => {
+      const elts = series(subject.eltType, 64), cell = new Int32Array(new SharedArrayBuffer(4));
+      // Only the last jobs block, when all the places are in use: in sum, for two visibilities.
+      for (let visibility = first, kept = false; !kept; visibility *= 2) {
+        assert(visibility < 5000, "The leases were not kept");
+        const deque = await jobsOf(make({}), elts), full = Promise.withResolvers<void>();
+        const concurrency = elts.length / 2;
+        let runs = 0;
+        await deque.work(() => {
+          if (++runs === concurrency) full.resolve();
+          return runs <= concurrency ? full.promise : Atomics.wait(cell, 0, 0, visibility / 16);
+        }, { ...QUIET, visibility, concurrency, attempts: 1 });
+        kept = runs === elts.length && (await deque.counts()).failed === 0;
+      }
+    }),
+}, {
   id: "RED-14",
   statement: "After an abort, work ends with its handlers, and one that gave up used no attempt.",
   origin,
@@ -206,6 +228,9 @@ export const jobContracts = defineContracts<DequeSubject>(import.meta.url, [{
       const deque = await jobsOf(make({}), elts);
       const fail = () => Promise.reject("no");
       await assertRefuses(() => deque.work(undefined as never), TypeError, "handler");
+      for (const handler of [function* () {}, async function* () {}]) {
+        await assertRefuses(() => deque.work(handler), TypeError, "generator");
+      }
       for (const name of ["concurrency", "visibility", "attempts"]) {
         await assertRefuses(() => deque.work(fail, { [name]: 0 }), RangeError, name);
       }

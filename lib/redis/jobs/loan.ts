@@ -31,8 +31,13 @@ export class Loan {
     this.#exchange = exchange;
   }
 
+  /** Milliseconds for which the lease is sure to last. */
+  get timeLeft(): number {
+    return this.#safeUntil - performance.now();
+  }
+
   get mayHaveRunOut(): boolean {
-    return performance.now() >= this.#safeUntil;
+    return this.timeLeft <= 0;
   }
 
   /** Gives undefined if the deque is empty for now, and false if it is so for good. */

@@ -1,5 +1,5 @@
 // The loop behind `work`. Each place for a job is a lane, which leases, runs the handler, and sends
-// the outcome together with its next lease. Lanes multiply while there are jobs, and all but one end
+// the outcome together with its next lease. Lanes double while there are jobs, and all but one end
 // when there are none, so an idle worker costs the same whatever its concurrency.
 
 import type { EltType } from "../../codec/elt_type.ts";
@@ -81,7 +81,7 @@ export class Work<T> {
     const onDisposal = () => work.#fail(disposedError("work"));
     signal?.addEventListener("abort", onAbort);
     lifetime.addEventListener("abort", onDisposal);
-    work.#addLane();
+    work.#addLanes(1);
     await work.#idle.promise;
     signal?.removeEventListener("abort", onAbort);
     lifetime.removeEventListener("abort", onDisposal);
@@ -93,10 +93,11 @@ export class Work<T> {
     return this.#stopping.signal.aborted;
   }
 
-  #addLane(): void {
-    if (this.#lanes >= this.#settings.concurrency) return;
-    this.#lanes++;
-    this.#track(this.#lane());
+  #addLanes(most: number): void {
+    for (let added = 0; added < most && this.#lanes < this.#settings.concurrency; added++) {
+      this.#lanes++;
+      this.#track(this.#lane());
+    }
   }
 
   #track(task: Promise<unknown>): void {
@@ -113,10 +114,11 @@ export class Work<T> {
       while (!this.#isStopping) {
         const loan = await this.#tryLease() ?? await this.#awaitLease();
         if (!loan) return;
-        if (this.#isStopping) return await this.#settle(loan, () => loan.release({ unused: true }));
-        if (!this.#hasWaitingLane) this.#addLane();
+        if (!this.#hasWaitingLane) this.#addLanes(2);
+        const sendOutcome = this.#renewals.isFresh(loan)
+          ? await this.#do(loan)
+          : await this.#renewals.whenFresh(loan, (holds) => this.#do(loan, holds));
         // No await may come between this outcome and the next lease, or they would be two steps.
-        const sendOutcome = await this.#do(loan);
         sendOutcome();
       }
     } finally {
@@ -138,7 +140,7 @@ export class Work<T> {
       this.#lostReply = true;
       // What it may have leased is given back untried. Not twice in a row: the element itself may
       // be what breaks the connection, and must then use up its attempts.
-      if (!lostBefore) this.#track(this.#settle(loan, () => loan.release({ unused: true })));
+      if (!lostBefore) this.#giveBackUntried(loan);
       return undefined;
     }
   }
@@ -160,7 +162,9 @@ export class Work<T> {
   }
 
   /** Runs the handler, and gives the function that tells the server how that went. */
-  async #do(loan: Loan): Promise<() => void> {
+  async #do(loan: Loan, holds = true): Promise<() => void> {
+    if (!holds) this.#report(lostLeaseError("before its handler began"));
+    if (!holds || this.#isStopping) return () => this.#giveBackUntried(loan);
     let value: T;
     try {
       [value] = decodeElements<T>("work", this.#source.eltType, [loan.stored]);
@@ -191,7 +195,7 @@ export class Work<T> {
   #onThrow(loan: Loan, value: T, error: unknown): void {
     // A handler that was told to stop has not failed.
     if (this.#isStopping && isCausedBy(error, this.#stopping.signal.reason)) {
-      return this.#track(this.#settle(loan, () => loan.release({ unused: true })));
+      return this.#giveBackUntried(loan);
     }
     const { attempts } = loan;
     if (attempts >= this.#settings.attempts) {
@@ -202,6 +206,10 @@ export class Work<T> {
       this.#track(this.#settle(loan, () => loan.release({ delay, end })));
     }
     this.#report(error, { value, attempts });
+  }
+
+  #giveBackUntried(loan: Loan): void {
+    this.#track(this.#settle(loan, () => loan.release({ unused: true })));
   }
 
   #backoff(attempts: number): number {
@@ -253,9 +261,9 @@ export class Work<T> {
   }
 }
 
-function lostLeaseError(): Error {
+function lostLeaseError(when = "while its handler ran"): Error {
   return new RedisDequeError(
-    "The lease of a job ended while its handler ran, so the job may be done again. A handler " +
+    `The lease of a job ended ${when}, so the job may be done again. A handler ` +
       "that blocks its thread for longer than the visibility cannot renew it.",
   );
 }

@@ -30,7 +30,8 @@ export interface WorkOptions<T = unknown> {
   signal?: AbortSignal;
   /**
    * Told of each error that the work outlasts: with the job for a handler's throw or a lost lease,
-   * and without for an outage or a damaged element. By default they go to `console.error`.
+   * and without for an outage, a damaged element or a job that never began. By default they go
+   * to `console.error`.
    */
   onError?: (error: unknown, job?: { value: T; attempts: number }) => void;
 }
@@ -52,6 +53,12 @@ function printError(error: unknown, job?: { attempts: number }): void {
 
 export function workSettings<T>(handler: unknown, options: WorkOptions<T>): WorkSettings<T> {
   checkFunction("work", "the handler", handler);
+  if (String(Reflect.get(handler as object, Symbol.toStringTag)).endsWith("GeneratorFunction")) {
+    throw new TypeError(
+      "Cannot work: the handler is a generator function, so each job would be removed without " +
+        "being done; use a plain or an async function",
+    );
+  }
   checkOptions("work", options, OPTIONS);
   const { concurrency = 1, visibility = 30_000, attempts = 5, signal } = options;
   const { backoff = exponentialBackoff, onError = printError } = options;

@@ -9,7 +9,7 @@
 //   attempts  list    how often each of the first elements has been leased; the rest never were
 //   leases    zset    token -> the time at which the lease ends
 //   held      hash    token -> "<attempts>:<element>"
-//   signal    stream  gains an entry when a watched deque changes
+//   signal    stream  gains an entry when a watched deque changes; has a group once it is closed
 //   delayed   zset    the part of `leases` that stands for delayed elements
 //   failed    list    "<attempts>:<bytes of the error>:<error><element>"
 //   absent    none    never exists: see lua.ts

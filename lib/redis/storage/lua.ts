@@ -75,6 +75,14 @@ export const CHECK_ALL = Object.entries(KEY_KINDS)
   .map(([key, kind]) => `check(${key}, '${kind}')`).join(" ");
 
 /**
+ * A second record that the deque is closed, for when `meta` is lost: a consumer group of `signal`.
+ * It needs no key of its own, so every release's `destroy` removes it. A failure is ignored.
+ */
+export const MARK_CLOSED = `redis.pcall('XGROUP', 'CREATE', signal, 'closed', '$', 'MKSTREAM')`;
+export const RECALL_CLOSED = `
+if redis.pcall('XINFO', 'GROUPS', signal)[1] then call('HSET', meta, 'closed', '1') end`;
+
+/**
  * Reads `meta`, and checks that the deque is the one that was opened (ARGV[1]). If `meta` alone is
  * lost, it is written again. `pushed` counts the elements that are no sign of a deque.
  */
@@ -89,6 +97,8 @@ if not (version and eltType and cap) then
   version, eltType, cap = string.match(ARGV[1], '(%S+) (%S+) (%S+)')
   due, watched = 0, true
   call('HSET', meta, 'version', version, 'eltType', eltType, 'cap', cap, 'due', due)
+  ${RECALL_CLOSED}
+  closed = call('HGET', meta, 'closed')
 elseif version .. ' ' .. eltType .. ' ' .. cap ~= ARGV[1] then
   refuse('GONE the deque was replaced by one with other options')
 end

@@ -10,9 +10,11 @@ import {
   COMMANDS,
   FINISHED,
   KEEP_EXPIRY,
+  MARK_CLOSED,
   NOTHING,
   PAGE,
   query,
+  RECALL_CLOSED,
   ROOM,
   script,
   settings,
@@ -43,7 +45,8 @@ if not version then
       'of a deque; open it with their eltType to take them over')
   end
   call('HSET', meta, 'version', ARGV[1], 'eltType', ARGV[2], 'cap', ARGV[3])
-  if remains then call('HSET', meta, 'due', 0) else call('UNLINK', attempts, delayed) end
+  if remains then call('HSET', meta, 'due', 0) else call('UNLINK', attempts, delayed, signal) end
+  ${RECALL_CLOSED}
 end
 return call('HMGET', meta, 'version', 'eltType', 'cap')`,
   { effect: "none" },
@@ -162,7 +165,9 @@ call('HDEL', meta, 'due')
 changed()
 ${KEEP_EXPIRY}`);
 
-export const close = step(`call('HSET', meta, 'closed', '1') changed()`, { effect: "idempotent" });
+export const close = step(`call('HSET', meta, 'closed', '1') ${MARK_CLOSED} changed()`, {
+  effect: "idempotent",
+});
 
 /**
  * Asks for a signal at the next change. -> [whether a take would end its wait, whether a put would,
