@@ -1,6 +1,7 @@
 // One run of a plan, on the calling thread. It cuts chunks from a feed for a transport, and passes
 // the pieces that come back to a sink. It knows when the run is over, and nothing of threads.
 
+import { unwatchAbort, watchAbort } from "../../internal/abort.ts";
 import { LOST_WRITES } from "../compute/copy_guard.ts";
 import { ENDS, keepsRuns, walks } from "../compute/operations.ts";
 import type { Chunk, Elements, Merge, Piece, Plan, Report, Spare } from "../compute/plan.ts";
@@ -56,10 +57,10 @@ export class Run<R> implements Work, SinkOwner {
     const aborted = Promise.withResolvers<void>();
     const abort = () => (this.fail(signal!.reason), aborted.resolve());
     if (onProgress) this.#progress = new ProgressReporter(() => this.#reportProgress());
-    signal?.addEventListener("abort", abort);
+    watchAbort(signal, abort);
     if (signal?.aborted) abort();
     await Promise.race([this.#work().catch((error) => this.fail(error)), aborted.promise]);
-    signal?.removeEventListener("abort", abort);
+    unwatchAbort(signal, abort);
     this.#progress?.stop();
     try {
       await this.#feed.close(signal?.aborted ?? false);
