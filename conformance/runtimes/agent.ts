@@ -14,7 +14,7 @@ export interface Order {
   readonly options: RunOptions;
 }
 
-export async function obey(order: Order): Promise<Result> {
+async function obey(order: Order): Promise<Result> {
   const { plans }: { plans: Plan[] } = await import(`../../${order.file}`);
   const { subjects, contracts } = plans.find(({ title }) => title === order.plan)!;
   const subject = subjects.find(({ name }) => name === order.subject)!;
@@ -31,4 +31,8 @@ if ((RUNTIME === "node" || RUNTIME === "bun") && process.argv[2] === "serve") {
     console.log(`\n${ANSWER}${JSON.stringify(await obey(JSON.parse(line)))}`);
   }
   process.exit();
+} else if (RUNTIME === "browser") {
+  const socket = new WebSocket(`ws://${location.host}/`);
+  socket.onmessage = async ({ data }) =>
+    socket.send(JSON.stringify(await obey(JSON.parse(data)).catch(String)));
 }

@@ -35,13 +35,39 @@ export function launch(runtime: Runtime): Promise<Browser> {
 
 const TYPES: Record<string, string> = { ".js": "text/javascript", ".html": "text/html" };
 
-/** Serves `folder`, and an empty page at /blank.html. */
-export function serveFolder(folder: string, headers: Record<string, string> = ISOLATED) {
-  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async ({ url }) => {
-    const { pathname } = new URL(url);
-    const body = pathname === "/blank.html"
-      ? "<!doctype html>"
-      : await Deno.readFile(join(folder, pathname)).catch(() => null);
+/**
+ * Opens a page, and lets go of the browser. A driver attaches to every worker, which slows each,
+ * and Firefox's can freeze the page when workers end.
+ */
+export async function openUnwatched(runtime: Runtime, url: string): Promise<AsyncDisposable> {
+  const browser = await launch(runtime);
+  const child = browser.process();
+  const ended = new Promise((resolve) => child.once("exit", resolve));
+  const end = async () => void await (child.kill(), ended);
+  try {
+    await (await browser.newPage()).goto(url);
+    await browser.disconnect();
+  } catch (error) {
+    await end();
+    throw error;
+  }
+  return { [Symbol.asyncDispose]: end };
+}
+
+/** `onSocket` is given each WebSocket that a page opens to the server. */
+export function serveFolder(
+  folder: string,
+  headers: Record<string, string> = ISOLATED,
+  onSocket?: (socket: WebSocket) => void,
+) {
+  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
+    if (onSocket !== undefined && request.headers.has("upgrade")) {
+      const { socket, response } = Deno.upgradeWebSocket(request, { idleTimeout: 0 });
+      socket.onopen = () => onSocket(socket);
+      return response;
+    }
+    const { pathname } = new URL(request.url);
+    const body = await Deno.readFile(join(folder, pathname)).catch(() => null);
     const type = TYPES[extname(pathname)] ?? "application/octet-stream";
     return new Response(body, {
       status: body === null ? 404 : 200,

@@ -10,7 +10,7 @@ import { DEFAULT_SEED, type Result, type RunOptions } from "../../spec/runner/ru
 import type { Pair } from "../harness/catalog.ts";
 import { ROOT, scratch } from "../install/commands.ts";
 import { ANSWER, type Order } from "./agent.ts";
-import { launch, serveFolder } from "./browser.ts";
+import { ISOLATED, openUnwatched, serveFolder } from "./browser.ts";
 import { mergeLibrary } from "./merge_library.ts";
 import type { Runtime } from "./tools.ts";
 import { transpile } from "./transpile.ts";
@@ -45,9 +45,10 @@ export class Session implements AsyncDisposable {
   async run(pair: Pair, options: RunOptions): Promise<Result> {
     const start = this.runtime.isBrowser ? startPage : startProcess;
     const silence = Promise.withResolvers<never>();
-    const timer = setTimeout(() => silence.reject(`no answer in ${SILENCE_MS} ms`), SILENCE_MS);
+    let timer;
     try {
       const agent = await (this.#agent ??= start(this.runtime, this.#tree));
+      timer = setTimeout(() => silence.reject(`no answer in ${SILENCE_MS} ms`), SILENCE_MS);
       const result = agent.obey({
         file: planPath(pair).replace(/ts$/, "js"),
         plan: pair.plan.title,
@@ -100,15 +101,27 @@ async function startPage(runtime: Runtime, tree: string): Promise<Agent> {
   const { path } = stack.use(scratch());
   cpSync(tree, path, { recursive: true });
   await mergeLibrary(path);
-  const { origin } = stack.use(serveFolder(path));
-  const page = await stack.use(await launch(runtime)).newPage();
-  await page.goto(`${origin}/blank.html`);
-  const crashed = new Promise<never>((_, reject) => page.once("error", reject));
+  const connected = Promise.withResolvers<WebSocket>();
+  const { origin } = stack.use(serveFolder(path, ISOLATED, connected.resolve));
+  Deno.writeTextFileSync(
+    join(path, "index.html"),
+    `<!doctype html><script type="module" src="${AGENT}.js"></script>`,
+  );
+  stack.use(await openUnwatched(runtime, `${origin}/index.html`));
+  const timer = setTimeout(() => connected.reject("the page did not load"), SILENCE_MS);
+  const socket = await connected.promise.finally(() => clearTimeout(timer));
+  stack.defer(() => socket.close());
   const held = stack.move();
-  const obey = (order: Order) =>
-    page.evaluate(`import("/${AGENT}.js").then(({ obey }) => obey(${JSON.stringify(order)}))`);
   return {
-    obey: (order) => Promise.race([obey(order), crashed]),
+    obey: (order) =>
+      new Promise((resolve, reject) => {
+        socket.onmessage = ({ data }) => {
+          const answer = JSON.parse(data);
+          typeof answer === "string" ? reject(answer) : resolve(answer);
+        };
+        socket.onclose = () => reject("the page crashed");
+        socket.send(JSON.stringify(order));
+      }),
     close: () => held.disposeAsync(),
   };
 }

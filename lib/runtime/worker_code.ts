@@ -77,7 +77,7 @@ function resolve(action: string, workerUrl: string | URL): URL {
 function userModule(url: URL): URL {
   if (!userModules.has(url.href)) {
     const complaint = JSON.stringify(`the workerUrl ${url} does not import the library`);
-    const text = `import ${JSON.stringify(url)};
+    const text = `${importing(url)}
       if (!globalThis[Symbol.for("${COPY_KEY.description}")]) throw new Error(${complaint});`;
     userModules.set(url.href, RUNTIME === "browser" ? startable(url) : moduleFromText(text));
   }
@@ -85,12 +85,21 @@ function userModule(url: URL): URL {
 }
 
 /**
- * Some modules can be imported, but not started as a worker: in a page, those of another origin,
- * and on Node any file, if the process was given --input-type.
+ * Some modules are better imported than started as a worker. A page cannot start one of another
+ * origin, Node no file if it was given --input-type, and `deno test` checks its types each time.
  */
 function startable(url: URL): URL {
-  const direct = RUNTIME === "browser" ? url.origin === location.origin : RUNTIME !== "node";
-  return direct ? url : moduleFromText(`import ${JSON.stringify(url)};`);
+  const direct = RUNTIME === "browser" ? url.origin === location.origin : RUNTIME === "bun";
+  return direct ? url : moduleFromText(importing(url));
+}
+
+/** Deno checks no types behind a computed import, but the first message may then come too early. */
+function importing(url: URL): string {
+  if (RUNTIME !== "deno") return `import ${JSON.stringify(url)};`;
+  return `const url = ${JSON.stringify(url)};
+    const first = new Promise((resolve) => addEventListener("message", resolve, { once: true }));
+    await import(url);
+    first.then(({ data }) => dispatchEvent(new MessageEvent("message", { data })));`;
 }
 
 function moduleFromText(text: string): URL {

@@ -61,7 +61,10 @@ export function startWorker<Out, In>(
     return new Worker(new URL(url), { workerData: name })
       .on("message", listener.message).on("error", listener.error);
   }
-  const worker = new Worker(url, { type: "module", name });
+  // Were the module a worker's own, or imported by a literal, `deno test` would check it each time.
+  const importer = `const url = ${JSON.stringify(url)}; await import(url);`;
+  const main = RUNTIME === "deno" ? `data:text/javascript,${encodeURIComponent(importer)}` : url;
+  const worker = new Worker(main, { type: "module", name });
   worker.onmessage = ({ data }) => listener.message(data);
   worker.onerror = (event) => {
     event.preventDefault();
