@@ -25,7 +25,7 @@ async function withMortalLocale(
       let employed = false, lost = false;
       const later = (step: () => void) => setImmediate(() => lost || step());
       const foreman = new Foreman(
-        { scheduler: pool, locale, distant: false },
+        { scheduler: pool, locale },
         structuredClone(request[1] as Plan),
         {
           resolve: (outcomes) => later(() => dealer.resolve(outcomes)),

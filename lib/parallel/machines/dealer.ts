@@ -18,6 +18,14 @@ import { FOREMAN_JOB, type FromForeman, type ToForeman, type Want } from "./prot
 const QUARANTINE_MS = 1000;
 const UNEMPLOYED_MS = 1000;
 
+/**
+ * At least so long that a chunk's trip is over before the one ahead of it is done. With many threads
+ * it is longer, up to a second, so that about a thousand chunks are dealt in a second.
+ */
+function chunkMsFor(threads: number): number {
+  return Math.min(Math.max(threads, 50), 1000);
+}
+
 /** A machine, and what it has asked for. */
 class Hand {
   readonly wants = new Map<number, Want>();
@@ -80,7 +88,9 @@ export class Dealer {
     // The others first, so that arguments which cannot travel are refused before any task runs.
     const hands = [...this.#hands].sort((a, b) => Number(a.isHere) - Number(b.isHere));
     for (const hand of hands) {
-      const ending = hand.isHere ? this.#hireHere(scheduler, hand) : this.#hire(scheduler, hand);
+      const ending = hand.isHere
+        ? this.#hireHere(scheduler, hand)
+        : this.#hire(scheduler, hand, chunkMsFor(workers));
       hand.ended = ending.catch((error) => this.#lose(hand, error));
     }
     this.#work.onChange = () => this.#serve();
@@ -90,8 +100,8 @@ export class Dealer {
     await dismiss(hands);
   }
 
-  async #hire(scheduler: Scheduler, hand: Hand): Promise<void> {
-    const request: Request = [FOREMAN_JOB, this.#work.plan];
+  async #hire(scheduler: Scheduler, hand: Hand, chunkMs: number): Promise<void> {
+    const request: Request = [FOREMAN_JOB, this.#work.plan, chunkMs];
     const { outcomes } = hand.job = startGroup(
       scheduler,
       { jobs: [{ locale: hand.locale.id, request }], atOnce: false },
@@ -104,7 +114,7 @@ export class Dealer {
     const { promise, resolve, reject } = Promise.withResolvers<unknown>();
     // A copy, since later rounds must see the arguments as they are now.
     const plan = structuredClone(this.#work.plan);
-    hand.job = new Foreman({ scheduler, locale: hand.locale, distant: false }, plan, {
+    hand.job = new Foreman({ scheduler, locale: hand.locale }, plan, {
       hear: (_, message) => this.#hear(hand, message as FromForeman),
       resolve,
       reject,

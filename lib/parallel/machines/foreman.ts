@@ -10,15 +10,12 @@ import { onThreads } from "../threads/transport.ts";
 import type { FromForeman, ToForeman, Want } from "./protocol.ts";
 import { type Holding, type Order, Round, type Yard } from "./round.ts";
 
-/** Long enough that a chunk's trip costs little, and is over before the one ahead of it is done. */
-const DISTANT_CHUNK_MS = 50;
-
 export interface Site {
   /** Runs the lanes. */
   readonly scheduler: Scheduler;
   readonly locale: Locale;
-  /** Whether the dealer is on another machine. */
-  readonly distant: boolean;
+  /** How long a chunk should take, if the dealer is on another machine. */
+  readonly chunkMs?: number;
 }
 
 /** It is a job to its submitter, the dealer, and runs until that cancels it. */
@@ -40,9 +37,9 @@ export class Foreman implements Submission, Yard {
   #lastLoan = -1;
   #dryAfter = -1;
 
-  constructor({ scheduler, locale, distant }: Site, plan: Plan, dealer: Submitter) {
+  constructor({ scheduler, locale, chunkMs }: Site, plan: Plan, dealer: Submitter) {
     const seats = Array.from({ length: locale.maxTaskPar }, () => locale);
-    this.#threads = onThreads(scheduler, seats, distant ? DISTANT_CHUNK_MS : undefined);
+    this.#threads = onThreads(scheduler, seats, chunkMs);
     this.#plan = plan;
     this.#dealer = dealer;
     this.#openRound();

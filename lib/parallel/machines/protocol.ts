@@ -5,7 +5,7 @@
 
 import type { Chunk, Report } from "../compute/plan.ts";
 
-/** The request is `[FOREMAN_JOB, plan]`. It runs beside a machine's pool, and not on its threads. */
+/** The request is `[FOREMAN_JOB, plan, chunkMs]`. It runs beside a pool, and not on its threads. */
 export const FOREMAN_JOB = "foreman";
 
 /** How many elements a lane wants, and whether it still has work meanwhile. */

@@ -43,13 +43,13 @@ export class Inbound {
   }
 
   #submit(group: Group, submitter: Submitter): Submission {
-    const [{ locale: id, request: [kind, plan] }] = group.jobs;
+    const [{ locale: id, request: [kind, plan, chunkMs] }] = group.jobs;
     if (kind !== FOREMAN_JOB) return this.#pool.submit(group, submitter);
     const scheduler: Scheduler = {
       submit: (lanes, submitter) => this.#pool.submit({ ...lanes, depth: group.depth }, submitter),
     };
     const locale = new ThreadGroup(id, this.#peers.layout[id]);
-    return new Foreman({ scheduler, locale, distant: true }, plan as Plan, submitter);
+    return new Foreman({ scheduler, locale, chunkMs: chunkMs as number }, plan as Plan, submitter);
   }
 
   #submitterFor(from: number, job: number): Submitter {
