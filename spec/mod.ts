@@ -29,6 +29,7 @@ import * as explored from "./explored/mod.ts";
 import { linearizabilityContracts } from "./linearizability/mod.ts";
 import { listContracts, type ListSubject } from "./list/mod.ts";
 import { localeContracts } from "./locale/mod.ts";
+import { machinesContracts } from "./machines/mod.ts";
 import { parallelContracts } from "./parallel/mod.ts";
 import { redisContracts } from "./redis/mod.ts";
 import { checkSubject } from "./runner/check_subject.ts";
@@ -64,6 +65,7 @@ const all: ContractInfo[] = [
   ...parallelContracts,
   ...codecContracts,
   ...redisContracts,
+  ...machinesContracts,
   ...linearizabilityContracts,
   ...explorationContracts,
   ...explored.dequeContracts,

@@ -5,6 +5,7 @@ import { PATIENCE, Server } from "../redis/server.ts";
 
 export const SECRET = "a secret for tests only, 7f3a";
 export const SERVE = import.meta.resolve("../../lib/redis/locales/serve.ts");
+const TETHER = import.meta.resolve("./programs/tethered.ts");
 /** Those of `deno task serve`. */
 const PERMISSIONS = ["--allow-net", "--allow-env", "--allow-read", "--allow-sys=hostname"];
 
@@ -27,7 +28,14 @@ export class Process implements AsyncDisposable {
   constructor(module: string, args: string[], options: ProcessOptions = {}) {
     const { permissions = PERMISSIONS, env, cwd, unheard } = options;
     this.#child = new Deno.Command(Deno.execPath(), {
-      args: ["run", "--no-prompt", ...permissions, fileURLToPath(module), ...args],
+      args: [
+        "run",
+        "--no-prompt",
+        `--preload=${TETHER}`,
+        ...permissions,
+        fileURLToPath(module),
+        ...args,
+      ],
       env: { CLOISTER_SECRET: SECRET, NO_COLOR: "1", ...env },
       cwd,
       stdin: "null",

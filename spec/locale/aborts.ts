@@ -7,6 +7,7 @@ import { assertSame } from "../support/exact.ts";
 import {
   type LocaleSubject,
   meet,
+  ONE_MACHINE,
   OWN_CLUSTER,
   SHARED_CLUSTER,
   sharedCounters,
@@ -51,6 +52,7 @@ export const abortContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   id: "LOC-24",
   statement: "A call that a task aborts never starts, however late the scheduler hears of that.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...SHARED_CLUSTER,
   cases: 10,
   property: () =>
@@ -93,6 +95,7 @@ export const abortContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   statement:
     "At maxThreads, a coforall waits for the threads of aborted calls, ahead of the queue.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...OWN_CLUSTER,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 1, max: 2 }), async (count) => {
@@ -117,6 +120,7 @@ export const abortContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   id: "LOC-29",
   statement: "startLocales resolves even if a call takes the place of a thread that is starting.",
   origin: "Cloister",
+  ...ONE_MACHINE,
   ...OWN_CLUSTER,
   property: () =>
     fc.asyncProperty(fc.nat(1), async (id) => {

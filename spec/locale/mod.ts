@@ -1,5 +1,6 @@
 // Locales, and the tasks that run on them.
 
+import { abortContracts } from "./aborts.ts";
 import { controlContracts } from "./control.ts";
 import { machineContracts } from "./machine.ts";
 import { taskContracts } from "./tasks.ts";
@@ -13,5 +14,6 @@ export const localeContracts = [
   ...taskContracts,
   ...transportContracts,
   ...controlContracts,
+  ...abortContracts,
   ...threadContracts,
 ].sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));
