@@ -58,4 +58,8 @@ export type {
 export { Lifeline, type LifelineHandle } from "./lib/sync/lifeline.ts";
 
 // Every thread of the pool runs this module too, which keeps its code in the module graph.
-install({ url: import.meta.url, scope: taskScope, serve, mark: "cloister:end" });
+install({ url: import.meta.url, scope: taskScope, serve });
+
+try {
+  Reflect.get(globalThis, "cloister:end");
+} catch { /* This marks where the library ends in a bundle: see lib/runtime/bundles/excerpt.ts. */ }

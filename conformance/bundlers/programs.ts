@@ -5,7 +5,7 @@ function program(library: string, body: string): string {
   return `
     import "./before.js";
     import { here, KeyNotFoundError, List, moduleTask, on, SortedMap, startLocales } from "${library}";
-    globalThis.ran.push("main");
+    if (globalThis.ran.push("main") !== 2) throw new Error("A minifier joins this to our end");
     async function main() {
       let cluster;
       try { ${body} } finally { await cluster?.close(); }

@@ -9,8 +9,6 @@ interface Library<Setup> {
   readonly url: string;
   readonly scope: () => object;
   readonly serve: (setup: Setup) => void;
-  /** Where the library ends in a bundle, for `bundles/excerpt.ts`. It must come last. */
-  readonly mark: string;
 }
 
 /** A module task that was bundled apart brings a second copy of the library to its thread. */

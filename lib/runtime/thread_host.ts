@@ -107,8 +107,8 @@ function startWebWorker(url: URL, options: ThreadOptions, { died, greeted }: Eve
 /** A browser does not say why it did not load a worker. */
 function refusedByBrowser({ protocol, href }: URL): string {
   return protocol === "blob:"
-    ? "the browser refused a worker from a blob: URL; allow blob: in the worker-src of the " +
-      "content security policy, or serve the library's worker entry and pass it as workerUrl"
+    ? "the browser could not run a worker from a blob: URL; if a content security policy forbids " +
+      "it, allow blob: in worker-src, or serve the library's worker entry and pass it as workerUrl"
     : `the browser could not load ${href}; it must be a module of this origin, served with the ` +
       'header "Cross-Origin-Embedder-Policy: require-corp"';
 }

@@ -3,8 +3,8 @@
 // therefore lie in one piece, between the mark in `start.ts` and the mark that ends the main module.
 // They need nothing else but the bundler's own helpers, which it puts at the very top.
 
-const START = /cloister:start["'`]\s*\)/g;
-const END = /cloister:end["'`][\s,}]*\)/;
+const START = /cloister:start["'`]\s*\);?\s*\}\s*catch[^{]*\{[^}]*\}/g;
+const END = /cloister:end["'`]\s*\);?\s*\}\s*catch[^{]*\{[^}]*\}/;
 
 /** A hashbang, or the wrapper of a bundle that is a plain script. */
 const OPENING = /^(?:#!.*)?\s*(?:"use strict";)?\s*(?:\(\(\)\s*=>\s*\{)?/;
@@ -23,8 +23,7 @@ export function excerptLibrary(bundle: string): string | undefined {
   if (!start) return undefined;
   const helpers = inertDeclarations(bundle.slice(0, start.index).replace(OPENING, ""));
   const library = bundle.slice(start.index + start[0].length, end.index + end[0].length);
-  // The 0 takes the place of the first mark, which a minifier may have joined on with a comma.
-  return `${helpers.map((helper) => `var ${helper};\n`).join("")}0${library};`;
+  return helpers.map((helper) => `var ${helper};\n`).join("") + library;
 }
 
 function inertDeclarations(code: string): string[] {
