@@ -2,10 +2,11 @@
 
 import { cpSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { here, locales, parallel, range } from "../../mod.ts";
+import { consume, here, locales, on, parallel, range, startLocales } from "../../mod.ts";
 import { assert, assertEquals, assertMatch, assertRejects } from "../../spec/deps.ts";
 import { ROOT } from "../install/commands.ts";
 import { loadRedis } from "../redis/availability.ts";
+import { Cluster } from "../redis/cluster.ts";
 import { freePort, HOST } from "../redis/server.ts";
 import { GROUP, SECRET, SERVE } from "./fleet.ts";
 import { machinesTest } from "./rig.ts";
@@ -130,3 +131,31 @@ machinesTest(
     );
   },
 );
+
+machinesTest(
+  "a group can meet in a Redis cluster, or as a user with only its keys",
+  async (rig) => {
+    const { serveLocale } = await loadRedis();
+    const cluster = await rig.stack.use(await Cluster.start({ masters: 2 })).client();
+    const rights =
+      `on >login ~cloister:{locales:${GROUP}:* +@read +@write +@scripting +@transaction +time`;
+    await (await rig.client()).sendCommand(["ACL", "SETUSER", "member", ...rights.split(" ")]);
+    for (const redis of [cluster, `redis://member:login@${rig.fleet.redis.address}`]) {
+      await using _server = await serveLocale(redis, {
+        group: GROUP,
+        secret: SECRET,
+        maxTaskPar: 1,
+      });
+      await using _locales = await rig.join(2, { url: redis as never, leaseMs: 6000 });
+      assertEquals(await on(locales()[1], () => here().id), 1);
+    }
+  },
+);
+
+machinesTest("what a program does with a RedisDeque works on threads too", async (rig) => {
+  await using _cluster = await startLocales({ maxTaskPar: 1 });
+  const [work, done] = [await rig.deque<number>(), await rig.deque<number>()];
+  await parallel(range(1, 3)).forEach((n, work) => work.add(n), work);
+  await consume(work, (n, done) => done.add(n * n), done);
+  assertEquals(await on(here(), (done) => done.toArray(), done), [1, 4, 9]);
+});
