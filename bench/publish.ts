@@ -1,12 +1,19 @@
 /**
- * Runs every benchmark, and writes the figures in docs/performance.md and docs/performance.svg:
+ * Runs every row of `deno bench`, and writes the figures in docs/performance.md and docs/performance.svg:
  * `deno task bench:docs [--runs N] [ID...]`. Each area runs in a process of its own. With several
  * runs, each row is that of the run with the median ratio. With ids, the page has only those rows.
  */
 
-import { parseArgs } from "node:util";
 import type { Growth } from "./growth.ts";
 import { chart } from "./support/chart.ts";
+import {
+  caption,
+  describeMachine,
+  fillPage,
+  PAGE,
+  publishingArguments,
+  table,
+} from "./support/page.ts";
 import {
   denoJson,
   type Figure,
@@ -19,13 +26,7 @@ import {
   runRows,
 } from "./support/results.ts";
 
-const AREAS = ["map", "shared", "deque", "search", "locale", "demo", "redis"];
-
-function table(head: string[], rows: string[][]): string {
-  return [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join(
-    "\n",
-  );
-}
+const AREAS = ["map", "shared", "deque", "search", "locale", "redis", "machines"];
 
 function ratioTable(results: Figure[]): string {
   return table(
@@ -64,26 +65,11 @@ function peerVersions(directory = new URL(".", import.meta.url)): string[] {
   return [...new Set(versions)].sort();
 }
 
-/** Replaces what stands between `<!-- name -->` and `<!-- /name -->`. */
-function fill(page: string, name: string, content: string): string {
-  const section = new RegExp(`<!-- ${name} -->[^]*<!-- /${name} -->`);
-  if (!section.test(page)) throw new Error(`docs/performance.md has no section "${name}"`);
-  return page.replace(section, () => `<!-- ${name} -->\n\n${content}\n\n<!-- /${name} -->`);
-}
-
-const { values, positionals: ids } = parseArgs({
-  args: Deno.args,
-  allowPositionals: true,
-  options: { runs: { type: "string", default: "1" } },
-});
-if (!/^[1-9]\d*$/.test(values.runs)) {
-  throw new RangeError(`--runs must be a whole number from 1 up, received "${values.runs}"`);
-}
-
+const { runs, names: ids } = publishingArguments();
 const reports: Report[] = [];
-for (let run = 1; run <= Number(values.runs); run++) {
+for (let run = 1; run <= runs; run++) {
   for (const prefix of ids.length > 0 ? ids : AREAS) {
-    console.error(`Run ${run} of ${values.runs}: ${prefix}`);
+    console.error(`Run ${run} of ${runs}: ${prefix}`);
     reports.push(await runRows(prefix));
   }
 }
@@ -96,23 +82,9 @@ const growth = await denoJson<Growth[]>([
   ...sizes,
 ]);
 
-const memory = Math.round(Deno.systemMemoryInfo().total / 2 ** 30);
-const machine = `${reports[0].cpu}, ${navigator.hardwareConcurrency} cores, ${memory} GiB; ` +
-  `Deno ${Deno.version.deno} (V8 ${Deno.version.v8}) on ${Deno.build.target}`;
-const setup = [
-  `- Machine: ${machine}.`,
-  `- Packages: ${peerVersions().join(", ")}.`,
-  `- Command: \`${["deno task bench:docs", ...Deno.args].join(" ")}\`.`,
-].join("\n");
-
-const pageUrl = new URL("../docs/performance.md", import.meta.url);
-let page = await Deno.readTextFile(pageUrl);
-page = fill(page, "ratios", ratioTable(results));
-page = fill(page, "growth", growthTable(growth));
-page = fill(page, "setup", setup);
-await Deno.writeTextFile(pageUrl, page);
-await Deno.writeTextFile(new URL("performance.svg", pageUrl), chart(results, machine));
-await new Deno.Command(Deno.execPath(), {
-  args: ["fmt", "--quiet", "performance.md", "performance.svg"],
-  cwd: new URL(".", pageUrl),
-}).spawn().status;
+await Deno.writeTextFile(new URL("performance.svg", PAGE), chart(results, describeMachine()));
+await fillPage({
+  ratios: `${ratioTable(results)}\n\n${caption("bench:docs")}`,
+  growth: growthTable(growth),
+  peers: `The peers are ${peerVersions().join(", ")}.`,
+});

@@ -14,8 +14,6 @@ export interface Result {
 
 /** The part of Deno's JSON report that is used here. */
 export interface Report {
-  runtime: string;
-  cpu: string;
   benches: {
     group: string;
     name: string;
@@ -30,8 +28,8 @@ export function groupName(work: string, target: number): string {
   return `${work} [target ${target}x]`;
 }
 
-/** Runs this Deno in the project's root, and parses what it prints as JSON. */
-export async function denoJson<T>(args: string[]): Promise<T> {
+/** Runs this Deno in the project's root, and returns what it prints. */
+export async function denoOutput(args: string[]): Promise<string> {
   const { success, stdout } = await new Deno.Command(Deno.execPath(), {
     args,
     cwd: new URL("../..", import.meta.url),
@@ -42,7 +40,11 @@ export async function denoJson<T>(args: string[]): Promise<T> {
     const failures = text.match(/"exceptionMessage": .*/g)?.join("\n") ?? text;
     throw new Error(`deno ${args.join(" ")} failed:\n${failures}`);
   }
-  return JSON.parse(text);
+  return text;
+}
+
+export async function denoJson<T>(args: string[]): Promise<T> {
+  return JSON.parse(await denoOutput(args));
 }
 
 /** Runs the rows whose id starts with `prefix`, which begins with an area, in a new process. */
@@ -67,13 +69,21 @@ export function resultsOf(report: Report): Result[] {
 }
 
 /** A row over several runs: the run with the median ratio, and the least and greatest ratios. */
-export type Figure<R extends Measured = Measured> = R & { least: number; most: number };
-type Measured = Omit<Result, "target">;
+export interface Figure extends Result {
+  least: number;
+  most: number;
+}
 
-export function figuresOf<R extends Measured>(results: R[]): Figure<R>[] {
+/** The lower of the two in the middle, if their number is even. */
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[(values.length - 1) >> 1];
+}
+
+export function figuresOf(results: Result[]): Figure[] {
   return [...Map.groupBy(results, ({ id }) => id).values()].map((runs) => {
-    runs.sort((a, b) => a.ratio - b.ratio);
-    return { ...runs[(runs.length - 1) >> 1], least: runs[0].ratio, most: runs.at(-1)!.ratio };
+    const ratios = runs.map(({ ratio }) => ratio);
+    const middle = runs[ratios.indexOf(median(ratios))];
+    return { ...middle, least: Math.min(...ratios), most: Math.max(...ratios) };
   });
 }
 
@@ -88,7 +98,7 @@ export function formatRatio(ratio: number): string {
 }
 
 /** Empty if the runs agree to the digits shown. */
-export function formatRange({ least, most }: Figure): string {
+export function formatRange({ least, most }: { least: number; most: number }): string {
   const [from, to] = [least, most].map(formatRatio);
   return from === to ? "" : `${from.slice(0, -1)}-${to}`;
 }

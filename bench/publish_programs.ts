@@ -1,0 +1,48 @@
+/**
+ * Runs bench/programs/ on Deno and on Node, and writes its table in docs/performance.md:
+ * `deno task bench:docs:programs [--runs N] [NAME...]`. Each run is a process of its own.
+ */
+
+import { caption, fillPage, publishingArguments, table } from "./support/page.ts";
+import { denoOutput, formatRange, formatRatio, formatTime, median } from "./support/results.ts";
+
+/** A line that bench/programs/run.ts prints. */
+interface Timing {
+  name: string;
+  work: string;
+  ms: { ours: number; plain: number };
+  overPlain: number;
+  overPiscina: number;
+}
+
+const { runs, names } = publishingArguments();
+
+async function timingsByName(script: string): Promise<Map<string, Timing[]>> {
+  const timings: Timing[] = [];
+  for (let run = 1; run <= runs; run++) {
+    console.error(`Run ${run} of ${runs}: ${script}`);
+    const args = ["run", "-A", `bench/programs/${script}`, "--json", "--samples", "3", ...names];
+    const lines = await denoOutput(args);
+    console.error(lines);
+    timings.push(...lines.trim().split("\n").map((line) => JSON.parse(line)));
+  }
+  return Map.groupBy(timings, ({ name }) => name);
+}
+
+function ratioCell(ratios: number[] | undefined): string {
+  if (ratios === undefined) return "";
+  const range = formatRange({ least: Math.min(...ratios), most: Math.max(...ratios) });
+  return formatRatio(median(ratios)) + (range && ` (${range})`);
+}
+
+const onDeno = await timingsByName("run.ts");
+const onNode = await timingsByName("on_node.ts");
+const rows = [...onDeno].map(([name, timings]) => [
+  timings[0].work,
+  formatTime(median(timings.map(({ ms }) => ms.ours))),
+  ratioCell(timings.map(({ overPlain }) => overPlain)),
+  ratioCell(timings.map(({ overPiscina }) => overPiscina)),
+  ratioCell(onNode.get(name)?.map(({ overPlain }) => overPlain)),
+]);
+const head = ["Program", "Time", "Over a plain loop", "Over piscina", "Node 24, over a plain loop"];
+await fillPage({ programs: `${table(head, rows)}\n\n${caption("bench:docs:programs")}` });
