@@ -1,4 +1,4 @@
-import { localeContracts } from "../../spec/locale/mod.ts";
+import { localeContracts, type LocaleSubject } from "../../spec/locale/mod.ts";
 import { machinesContracts, type MachinesSubject } from "../../spec/machines/mod.ts";
 import { parallelContracts } from "../../spec/parallel/mod.ts";
 import type { Contract } from "../../spec/runner/contract.ts";
@@ -43,9 +43,15 @@ async function setUp(): Promise<AsyncDisposable> {
   return fleet;
 }
 
-const contracts = [...localeContracts, ...parallelContracts, ...machinesContracts] as Contract<
-  MachinesSubject
->[];
+/** The servers are Deno's. With a program on another runtime, only what is new here is tried. */
+const contracts = [
+  ...[...localeContracts, ...parallelContracts].map((contract): Contract<LocaleSubject> => ({
+    ...contract,
+    when: (subject, runtime, place) =>
+      runtime === "deno" && (contract.when?.(subject, runtime, place) ?? true),
+  })),
+  ...machinesContracts,
+] as Contract<MachinesSubject>[];
 
 export const plans = [
   plan<MachinesSubject>({

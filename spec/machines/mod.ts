@@ -32,6 +32,9 @@ export interface MachinesSubject extends LocaleSubject {
 const TASKS = import.meta.resolve("./tasks.ts");
 const ACROSS = { needs: ["locales", "machines"], cases: SHARED_CLUSTER.cases } as const;
 
+/** For a module task that imports the library, which must be the copy that Deno's servers run. */
+const SAME_COPY = { when: (_: unknown, runtime: string) => runtime === "deno" };
+
 /** A locale on another machine. */
 function serverAt(n: number) {
   return locales()[1 + n % (locales().length - 1)];
@@ -204,6 +207,7 @@ export const machinesContracts = defineContracts<MachinesSubject>(import.meta.ur
   statement: "A task on a server may run a pipeline, which spans the machines too.",
   origin: "Locale",
   ...ACROSS,
+  ...SAME_COPY,
   startsThreads: true,
   cases: 1,
   property: (context) =>
@@ -242,6 +246,7 @@ export const machinesContracts = defineContracts<MachinesSubject>(import.meta.ur
   statement: "An abort reaches the tasks of every machine, nested ones too.",
   origin: "Cloister",
   ...ACROSS,
+  ...SAME_COPY,
   cases: 1,
   property: (context) =>
     fc.asyncProperty(fc.string(), async (reason) => {
