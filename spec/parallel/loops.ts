@@ -1,6 +1,6 @@
 // Ranges, zips, and the parallel loops over them.
 
-import { DistDeque, forall, List, Ordering, range, reduce, zip } from "../../mod.ts";
+import { DistDeque, forall, here, List, locales, Ordering, range, reduce, zip } from "../../mod.ts";
 import { defineContracts } from "../runner/contract.ts";
 import { assert, assertRejects, assertThrows, fc } from "../deps.ts";
 import { sizes } from "../support/elements.ts";
@@ -86,6 +86,19 @@ export const parallelLoopContracts = defineContracts<LocaleSubject>(import.meta.
         0.9 * size,
       );
       assertSame(done[0], size);
+    }),
+}, {
+  id: "LOC-21",
+  statement: "A forall with as many elements as there are locales runs one on each.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  cases: 10,
+  property: () =>
+    fc.asyncProperty(fc.constant(null), async () => {
+      const ids = locales().map(({ id }) => id);
+      const places = sharedCounters(ids.length);
+      await forall(ids, (id, places) => places[id] = here().id, places);
+      assertSame([...places], ids);
     }),
 }, {
   id: "LOC-21",

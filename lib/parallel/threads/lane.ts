@@ -74,12 +74,13 @@ class Lane implements Outlet {
     for (let message; (message = await this.#receive())[0] !== "room";) this.#backlog.push(message);
   }
 
-  async #claimFrom({ all, claims, maxCount }: Table): Promise<void> {
+  async #claimFrom({ all, claims, maxCount, dealt }: Table): Promise<void> {
     const program = this.#program, pace = new Pace(CHUNK_MS);
     // A later chunk may never end, and must not hold back the news of an earlier one.
     const reportMs = ENDS[this.#briefing.plan.end.kind].stopsEarly ? 0 : REPORT_MS;
     let reportedAt = performance.now();
-    for (let claimed; (claimed = claim(claims, this.#index, Math.min(pace.count, maxCount)));) {
+    const next = () => claim(claims, this.#index, Math.min(pace.count, maxCount));
+    for (let claimed = dealt ? [this.#index, this.#index + 1] : next(); claimed; claimed = next()) {
       const [start, end] = claimed, began = performance.now();
       await program.run({ ...all, start, end, offset: all.offset + start });
       if (program.decided) return closeCursor(claims);

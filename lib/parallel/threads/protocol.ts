@@ -18,6 +18,8 @@ export interface Table {
   readonly claims: Claims;
   /** The most elements to claim at once. */
   readonly maxCount: number;
+  /** Lane `i` starts with element `i`, so that even the shortest loop spreads over the locales. */
+  readonly dealt: boolean;
 }
 
 export type ToLane =

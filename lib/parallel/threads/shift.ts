@@ -1,9 +1,9 @@
 // One group of lanes, from the calling thread's side. The lanes divide a source in shared memory
-// among themselves, and are sent the chunks of any other. A lane that is still queued has no chunk,
-// so nothing waits for it.
+// among themselves, and are sent the chunks of any other. A lane that is still queued is sent none,
+// so no result waits for it.
 
 import type { Locale } from "../../internal/locale_directory.ts";
-import { newCursor, newSpans } from "../../sync/claims.ts";
+import { claim, newCursor, newSpans } from "../../sync/claims.ts";
 import { newCounters, setCounter } from "../../sync/counters.ts";
 import { resultsOf, type RunningGroup, startGroup } from "../../locale/dispatch.ts";
 import type { Outcome, Request, Scheduler } from "../../locale/transport/protocol.ts";
@@ -79,7 +79,9 @@ export class Shift {
     const all = this.#work.claimAll(), lanes = this.#lanes.length;
     if (all === undefined) return undefined;
     const claims = keepsRuns(this.#work.plan) ? newSpans(all.end, lanes) : newCursor(all.end);
-    return { all, claims, maxCount: Math.ceil(all.end / (lanes * MIN_CHUNKS)) };
+    const dealt = this.#work.plan.caller === "forall" && lanes <= all.end;
+    if (dealt) claim(claims, 0, lanes);
+    return { all, claims, maxCount: Math.ceil(all.end / (lanes * MIN_CHUNKS)), dealt };
   }
 
   #hear(index: number, message: FromLane): void {
