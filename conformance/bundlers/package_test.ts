@@ -102,6 +102,32 @@ for (const runtime of [NODE_22, NODE_24, BUN]) {
     assertEquals(await output([runtime.path!, "jobs.js"], { cwd: folder.path }), "1,255\n");
   }, lacksRedis);
 
+  testOn([runtime], `package: ${runtime.name} serves a locale to another process`, async () => {
+    await using server = await Server.start();
+    const group = `"${server.url}", { group: "g", secret: "${"s".repeat(32)}", maxTaskPar: 1`;
+    using folder = await project({
+      "where.js": `import { here } from "${config.name}";
+        export const where = () => [here().id, process.pid];`,
+      "server.js": `import { serveLocale } from "${config.name}/redis";
+        await serveLocale(${group} });`,
+      "host.js": `import { spawn } from "node:child_process";
+        import { locales, moduleTask, on } from "${config.name}";
+        import { joinLocales } from "${config.name}/redis";
+        const child = spawn(process.execPath, ["server.js"], { stdio: "ignore" });
+        try {
+          const cluster = await joinLocales(${group}, numLocales: 2 });
+          const task = moduleTask(import.meta.resolve("./where.js"), "where");
+          const [id, pid] = await on(locales()[1], task);
+          console.log(JSON.stringify([id, pid === child.pid]));
+          await cluster.close();
+        } finally {
+          child.kill("SIGKILL");
+        }`,
+    });
+    Deno.symlinkSync(toolPath("@redis"), join(folder.path, "node_modules/@redis"));
+    assertEquals(await output([runtime.path!, "host.js"], { cwd: folder.path }), "[1,true]\n");
+  }, lacksRedis);
+
   testOn(
     [runtime],
     `esbuild: a program and its tasks, bundled apart, on ${runtime.name}`,
