@@ -113,6 +113,7 @@ class Server implements Receiver<ToWorker> {
   #end(error: unknown): never {
     releaseHeldLocks();
     if (this.#job !== undefined) this.#flags.failGroup();
+    this.#job?.lastWords?.();
     this.#link.send(["ended", this.#job !== undefined, ...packThrown(error)]);
     closeThread();
   }

@@ -2,7 +2,7 @@ import { checkChoice, checkOptions, describe } from "../internal/arguments.ts";
 import { defineField, isObject } from "../internal/objects.ts";
 import { newCounters } from "../sync/counters.ts";
 import { checkCancel } from "../sync/supervision.ts";
-import { DistDeque } from "../dist_deque/dist_deque.ts";
+import { DistDeque, storageOf } from "../dist_deque/dist_deque.ts";
 import { putBack } from "../dist_deque/idle.ts";
 import { checkSignal, resultsOf, runGroup, schedulerFor } from "../locale/dispatch.ts";
 import { defineJob, type JobContext } from "../locale/jobs.ts";
@@ -33,8 +33,8 @@ type Briefing = [deque: DistDeque<unknown>, active: Int32Array, until: Until, ..
 /**
  * Pops elements from the front of `deque` and runs `task(element, ...args)` for each, on the
  * threads of its `targetLocales`, until it is empty and no task is running. Tasks may add more
- * work. After a failure it rejects with an `AggregateError`, whose `elements` are those that failed.
- * The rest stay in the deque, and that of a cancelled task goes back to its front. The elements
+ * work. After a failure it rejects with an `AggregateError`, whose `elements` are those whose tasks
+ * threw or died. The rest stay in the deque, and a cancelled task's goes back to its front. Those
  * of a `RedisDeque` run on all locales, and one from a lost machine runs again.
  *
  * @example
@@ -69,9 +69,19 @@ export async function consume<T, A extends unknown[]>(
     return { locale: id, request: [CONSUME_JOB, ...code, ...parcel] satisfies Request };
   });
   const failed: unknown[] = [];
+  let aborted = false;
+  // The reason for an abort cannot name the elements that failed, so they go back.
+  const returnFailed = () => failed.splice(0).forEach((element) => putBack(work, element));
   const outcomes = await runGroup(scheduler, { jobs, atOnce: false }, {
     signal,
-    onMessage: (_, element) => failed.push(...unpack(element)),
+    onMessage(_, element) {
+      failed.push(...unpack(element));
+      if (aborted) returnFailed();
+    },
+  }).catch((reason) => {
+    aborted = true;
+    returnFailed();
+    throw reason;
   });
   try {
     if (resultsOf("consume", outcomes).includes(true)) warnOfLostWrites("consume", code);
@@ -103,21 +113,27 @@ async function consumeInJob(body: unknown[], job: JobContext): Promise<boolean> 
   const task = calling(await loadTask(...code), 1, args);
   const copiesChanged = watchCopies(args);
 
-  function giveUp(element: unknown, error: unknown): never {
+  const storage = storageOf(deque);
+  /** The element whose task is running, as it was in the deque: the task may change its own. */
+  let inHand: [unknown] | undefined;
+  const done = () => inHand = undefined;
+  job.lastWords = () => inHand && job.send(packThrown(inHand[0]));
+
+  try {
+    await consumeOn(deque, active, until, (element) => {
+      inHand = [element];
+      checkCancel(); // A wait may end with an element that came after the stop.
+      const result = task(isObject(element) ? storage.copyOf("consume", element) : element);
+      return result instanceof Promise ? result.then(done) : done();
+    });
+  } catch (error) {
+    if (inHand === undefined) throw error;
+    const [element] = inHand;
     if (error instanceof Cancellation) putBack(deque, element);
     else job.send(packThrown(element));
+    done();
     throw explainTaskError(error, code[1]);
   }
-
-  await consumeOn(deque, active, until, (element) => {
-    try {
-      checkCancel(); // A wait may end with an element that came after the stop.
-      const result = task(element);
-      return result instanceof Promise ? result.catch((error) => giveUp(element, error)) : result;
-    } catch (error) {
-      giveUp(element, error);
-    }
-  });
   return copiesChanged();
 }
 

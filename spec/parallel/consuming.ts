@@ -9,12 +9,13 @@ import {
   locales,
   range,
   SortedMap,
+  startLocales,
 } from "../../mod.ts";
 import { defineContracts } from "../runner/contract.ts";
 import { assert, assertRejects, assertStrictEquals, fc } from "../deps.ts";
 import { sizes } from "../support/elements.ts";
 import { assertSame, assertSameBag } from "../support/exact.ts";
-import { type LocaleSubject, sharedCounters } from "../locale/cluster.ts";
+import { type LocaleSubject, OWN_CLUSTER, sharedCounters } from "../locale/cluster.ts";
 import { dequeOf, noTaskRuns, ONE_MACHINE, until, upTo } from "./tools.ts";
 
 export const consumeContracts = defineContracts<LocaleSubject>(import.meta.url, [{
@@ -113,5 +114,49 @@ export const consumeContracts = defineContracts<LocaleSubject>(import.meta.url, 
       assertStrictEquals(await assertRejects(() => stage), signal.reason);
       await until(noTaskRuns);
       assertSame([deque.toArray(), out.size], [[0], 0]);
+    }),
+}, {
+  id: "LOC-23",
+  statement: "An abort returns an element as it was, whatever its task changed or threw.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  cases: 1,
+  property: () =>
+    fc.asyncProperty(fc.constant(null), async () => {
+      const jobs = [{ wraps: true, steps: [1, 2] }, { wraps: false, steps: [3] }];
+      const deque = dequeOf(jobs), started = sharedCounters(), controller = new AbortController();
+      const stage = consume({ deque, signal: controller.signal }, (job, started) => {
+        job.steps.pop();
+        Atomics.add(started, 0, 1);
+        try {
+          while (true) checkCancelled();
+        } catch (cause) {
+          throw job.wraps ? new Error("gave up", { cause }) : cause;
+        }
+      }, started);
+      await until(() => Atomics.load(started, 0) === 2);
+      controller.abort();
+      await assertRejects(() => stage, DOMException);
+      await until(noTaskRuns);
+      await until(() => deque.size === 2);
+      assertSame(deque.toArray().sort((a, b) => a.steps[0] - b.steps[0]), jobs);
+    }),
+}, {
+  id: "LOC-23",
+  statement: "The error of a consume names the element of a thread that died.",
+  origin: "Cloister",
+  ...OWN_CLUSTER,
+  unless: ["machines"] as never[],
+  cases: 1,
+  property: () =>
+    fc.asyncProperty(fc.nat(9), async (fatal) => {
+      await using _cluster = await startLocales({ maxTaskPar: 1 });
+      const work = dequeOf(range(0, 9));
+      const failure = consume(work, (n, fatal) => {
+        if (n !== fatal) return;
+        return new Promise(() => void Promise.reject(new Error("left unhandled")));
+      }, fatal);
+      const error = await assertRejects(() => failure, AggregateError, "left unhandled");
+      assertSame([...Reflect.get(error, "elements"), ...work], range(fatal, 9).toArray());
     }),
 }]);

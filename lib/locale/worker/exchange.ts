@@ -7,6 +7,7 @@ import type { Link } from "../transport/link.ts";
 import type { Message, ToHost, ToWorker } from "../transport/protocol.ts";
 
 export class Exchange implements JobContext {
+  lastWords: (() => void) | undefined;
   /** Unset once the job has ended, so that nothing is sent in the name of the thread's next job. */
   #link: Link<ToHost, ToWorker> | undefined;
   readonly #unread: Message[] = [];
