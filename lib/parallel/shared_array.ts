@@ -6,14 +6,6 @@ import { allocate, type TypedArray } from "./data/typed_array.ts";
 
 const TYPED_ARRAY = Object.getPrototypeOf(Int8Array);
 
-/** The class of a typed array, such as `Float64Array`. */
-export interface TypedArrayClass<A> {
-  /** Its instances. */
-  readonly prototype: A;
-  /** The size of an element. */
-  readonly BYTES_PER_ELEMENT: number;
-}
-
 /**
  * A typed array in shared memory, of `lengthOrItems` zeros or with a copy of those items. Tasks that
  * are given it read and write the same elements, where an ordinary one would be copied for each.
@@ -29,7 +21,7 @@ export interface TypedArrayClass<A> {
  * ```
  */
 export function sharedArray<A extends ArrayLike<number | bigint>>(
-  Class: TypedArrayClass<A>,
+  Class: { readonly prototype: A; readonly BYTES_PER_ELEMENT: number },
   lengthOrItems: number | Iterable<A[number]> | ArrayLike<A[number]>,
 ): A {
   const action = "make a shared array";

@@ -13,18 +13,30 @@ export interface ParallelOptions {
   ordered?: boolean;
 }
 
-/** Looking for pairs makes a tuple of any array literal. This turns the shortest back into arrays. */
-export type Loosened<R> = [R] extends [[] | [unknown]] ? (0 extends 1 & R ? R : R[number][]) : R;
+/**
+ * Looking for pairs makes a tuple of any array literal. This turns the shortest back into arrays.
+ * @ignore
+ */
+type Loosened<R> = [R] extends [[] | [unknown]] ? (0 extends 1 & R ? R : R[number][]) : R;
 
-/** The key of a `[key, value]` pair. */
-export type KeyOf<T> = T extends readonly unknown[] ? T[0] : never;
+/**
+ * The key of a `[key, value]` pair.
+ * @ignore
+ */
+type KeyOf<T> = T extends readonly unknown[] ? T[0] : never;
 
-/** The value of a pair. Combining numbers gives others, even if all began as `1`. */
-export type ValueOf<T> = T extends readonly unknown[] ? (T[1] extends number ? number : T[1])
+/**
+ * The value of a pair. Combining numbers gives others, even if all began as `1`.
+ * @ignore
+ */
+type ValueOf<T> = T extends readonly unknown[] ? (T[1] extends number ? number : T[1])
   : never;
 
-/** The elements that `flatMap` makes of a task's result. */
-export type Flattened<R> = R extends readonly (infer E)[] ? E
+/**
+ * The elements that `flatMap` makes of a task's result.
+ * @ignore
+ */
+type Flattened<R> = R extends readonly (infer E)[] ? E
   : R extends Range ? number
   : R extends IteratorObject<infer E, unknown> | AsyncIterable<infer E> ? E
   : R;
