@@ -5,8 +5,7 @@ import { DistDeque } from "../dist_deque/dist_deque.ts";
 import { checkOrdering, Ordering } from "../dist_deque/ordering.ts";
 import { schedulerFor } from "../locale/dispatch.ts";
 import type { Task } from "../locale/task.ts";
-import type { Parcel } from "../locale/transport/parcel.ts";
-import { reducedOr } from "./compute/ends/reduce.ts";
+import { resultOf } from "./compute/ends/fold.ts";
 import { ENDS } from "./compute/operations.ts";
 import { launch, link } from "./launch.ts";
 import { warnOfLostWrites } from "./lost_writes.ts";
@@ -60,7 +59,7 @@ export async function forall<T, A extends unknown[]>(
 /**
  * Combines the elements in parallel. Partial results are combined in order, so `combine` must be
  * associative but need not be commutative. Each partial result starts from a copy of `identity`,
- * so combining with it must change nothing: if it does, the call rejects with a `TypeError`.
+ * so combining with it must change nothing. A slip in either that shows is a `TypeError`.
  *
  * @example
  * ```ts
@@ -94,7 +93,7 @@ export async function reduce<T>(
     stages: [],
     end,
     ordered: true,
-    sink: new Merger(ENDS.reduce, (partial: Parcel) => reducedOr(identity, partial)),
+    sink: new Merger(ENDS.reduce, resultOf<T>),
   });
 }
 

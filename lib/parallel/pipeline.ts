@@ -3,9 +3,8 @@ import { checkSharedMemory } from "../runtime/platform.ts";
 import type { SortedMap } from "../sorted_map/sorted_map.ts";
 import { schedulerOrAutomatic } from "../locale/automatic.ts";
 import { checkSignal } from "../locale/dispatch.ts";
-import { type Parcel, unpack } from "../locale/transport/parcel.ts";
-import { type Keyed, toSortedMap } from "./compute/ends/by_key.ts";
-import { reducedOr } from "./compute/ends/reduce.ts";
+import { toSortedMap } from "./compute/ends/by_key.ts";
+import { resultOf } from "./compute/ends/fold.ts";
 import { ENDS } from "./compute/operations.ts";
 import type { EndKind, StageKind } from "./compute/plan.ts";
 import { launch, type Link, link } from "./launch.ts";
@@ -106,7 +105,7 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
   }
 
   tally(...unexpected: unknown[]): Promise<SortedMap<unknown, unknown>> {
-    return this.#withoutTask("tally", (partial: Keyed) => toSortedMap(partial), unexpected, "map");
+    return this.#withoutTask("tally", toSortedMap<unknown, unknown>, unexpected, "map");
   }
 
   find(task: unknown, ...args: unknown[]): Promise<unknown> {
@@ -128,19 +127,18 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
           `thread starts; received ${rest.length + 1} arguments`,
       );
     }
-    const toResult = (partial: Parcel) => reducedOr(rest[0], partial);
-    return await this.#merge("reduce", toResult, [combine], rest);
+    return await this.#merge("reduce", resultOf<unknown>, [combine], rest);
   }
 
   fold(init: unknown, step: unknown, merge: unknown, ...args: unknown[]): Promise<unknown> {
-    return this.#merge("fold", (partial: Parcel) => unpack(partial)[0], [init, step, merge], args);
+    return this.#merge("fold", resultOf<unknown>, [init, step, merge], args);
   }
 
   async reduceByKey(combine: unknown, ...rest: unknown[]): Promise<SortedMap<unknown, unknown>> {
     if (rest.length > 0) {
       throw new TypeError("Cannot reduceByKey: it takes no identity or arguments, only combine");
     }
-    return await this.#merge("reduceByKey", (partial: Keyed) => toSortedMap(partial), [combine]);
+    return await this.#merge("reduceByKey", toSortedMap<unknown, unknown>, [combine]);
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<unknown, undefined> {

@@ -105,6 +105,7 @@ export const valueContracts = defineContracts<LocaleSubject>(import.meta.url, [{
     await refused(() => loose([1, "2"]).tally(), "compare");
     await refused(() => loose([{}]).tally(), "compare");
     await refused(() => loose(new Array(3)).count(), "holes");
+    await refused(() => loose({ [Symbol.iterator]: () => ({ next: () => 5 }) }).count(), "step");
     await refused(() => loose([() => 1]).count(), "function");
     assertThrows(() => loose(5), TypeError, "iterable");
     assertThrows(() => loose([], { order: true }), TypeError, "unknown option");
@@ -156,6 +157,9 @@ export const valueContracts = defineContracts<LocaleSubject>(import.meta.url, [{
           () => reduce(words, (a, b) => `${a},${b}`, ""),
           () => reduce<unknown>(words, (list, word) => [...list as [], word], []),
           () => parallel(numbers).reduce((a, b) => a - b, 0),
+          () => parallel(numbers).map((x) => x * 1e-12).reduce((sum, x) => sum + x * x, 0),
+          () => reduce(numbers, (hash, x) => (hash * 31 + x) % (2 ** 31 - 1), 0),
+          () => parallel(numbers).map((x) => [x % 2, 1]).reduceByKey((count) => count + 1),
         ]
       ) await assertRejects(wrong, TypeError, "fold");
       assertSame(await reduce(numbers, (a, b) => Math.max(a, b), 10), Math.max(n, 10));
@@ -171,6 +175,21 @@ export const valueContracts = defineContracts<LocaleSubject>(import.meta.url, [{
       }, { count: 0, mean: 0 });
       assert(Math.abs(mean - (n + 1) / 14) < 1e-6);
     }),
+}, {
+  id: "PAR-5",
+  statement: "Stretches whose elements were all dropped take no part in a reduce or a fold.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  ...once(async () => {
+    const join = (a: string, b: string) => a ? `${a},${b}` : b;
+    for (const source of [() => range(1, 9000), () => upTo(9000).values()]) {
+      const few = () => parallel(source()).flatMap((n) => n % 4000 ? [] : [`${n}`]);
+      assertSame(await few().reduce(join, ""), "4000,8000");
+      assertSame(await few().fold(() => "", join, join), "4000,8000");
+      assertSame(await parallel(source()).filter((n) => n < 9).reduce((_, last) => last, 0), 8);
+      assertSame(await few().filter(() => false).fold(() => "none", join, join), "none");
+    }
+  }),
 }, {
   id: "PAR-6",
   statement: "Writing to a copy of a typed array fails a pipeline, and makes forall warn once.",

@@ -49,7 +49,9 @@ export function indexed(source: Iterable<unknown>): Indexed {
 
 export function snapshot<T>(source: Iterable<T>): T[] {
   if (source instanceof List) return source.toArray();
-  if (Object.getPrototypeOf(source) === Array.prototype) return (source as T[]).slice();
+  const isPlain = Object.getPrototypeOf(source) === Array.prototype &&
+    !Object.hasOwn(source, Symbol.iterator);
+  if (isPlain) return (source as T[]).slice();
   return Array.from(gather("run a parallel loop", source));
 }
 

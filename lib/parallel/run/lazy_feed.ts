@@ -1,6 +1,8 @@
 // Iterators and streams. They are read one chunk ahead at most, and a worker that is idle gets
 // whatever has come, however little.
 
+import { describe } from "../../internal/arguments.ts";
+import { isObject } from "../../internal/objects.ts";
 import { nextTurn } from "../../runtime/event_loop.ts";
 import type { Elements } from "../compute/plan.ts";
 import { packBatch } from "../data/batch.ts";
@@ -129,7 +131,11 @@ export class LazyFeed implements Feed {
     });
   }
 
-  #add({ done, value }: IteratorResult<unknown>): void {
+  #add(step: IteratorResult<unknown>): void {
+    if (!isObject(step)) {
+      throw new TypeError(`Cannot read the source: its iterator gave ${describe(step)} as a step`);
+    }
+    const { done, value } = step;
     if (done) return void (this.#ended = true);
     const count = this.#buffer.push(value);
     this.#bytes += this.#scale.weigh(value);

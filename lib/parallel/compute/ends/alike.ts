@@ -9,6 +9,8 @@ import { isTypedArray } from "../../data/typed_array.ts";
 const ROUNDING = 1e-12;
 /** For a combine that keeps single floats, as in a `Float32Array`. */
 const SINGLE_ROUNDING = 1e-6;
+/** A tiny number may carry the rounding of numbers near 1, but only up to this part of itself. */
+const TINY_ROUNDING = 1e-3;
 
 export function alike(left: unknown, right: unknown): boolean {
   const waiting = [left, right];
@@ -39,7 +41,8 @@ function primitivesAlike(a: unknown, b: unknown, rounding: number): boolean {
   if (a === b || Object.is(a, b)) return true;
   if (typeof a !== "number" || typeof b !== "number") return false;
   if (Number.isSafeInteger(a) && Number.isSafeInteger(b)) return false;
-  return Math.abs(a - b) <= rounding * Math.max(1, Math.min(Math.abs(a), Math.abs(b)));
+  const size = Math.min(Math.abs(a), Math.abs(b));
+  return Math.abs(a - b) <= Math.min(rounding * Math.max(1, size), TINY_ROUNDING * size);
 }
 
 function partsOf(object: object): Map<unknown, unknown> {

@@ -8,6 +8,7 @@ import { zip } from "../../../range.ts";
 import { SortedMap } from "../../../sorted_map/sorted_map.ts";
 import { type Batch, packBatch, unpackBatch } from "../../data/batch.ts";
 import { type After, after, type Call, type End, type Step } from "../step.ts";
+import { associativityCheck } from "./associativity.ts";
 
 export type Keyed = readonly [keys: Batch, values: Batch];
 
@@ -94,12 +95,13 @@ async function merge(partials: readonly Keyed[], combine: Call): Promise<Keyed> 
 }
 
 export const reduceByKey: End<Groups, Keyed> = {
-  open({ call }) {
-    const combine = call(0, 2);
+  open(setting) {
+    const combine = setting.call(0, 2);
+    const checkAssociative = associativityCheck("reduceByKey", combine, setting);
     return {
       start: () => new Groups(),
       step: build(combining, combine, refuse, after),
-      close,
+      close: async (groups) => (await checkAssociative(groups.values.find(Boolean)), close(groups)),
       merge: (partials) => merge(partials, combine),
     };
   },

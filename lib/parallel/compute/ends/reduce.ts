@@ -6,38 +6,38 @@ import { isObject } from "../../../internal/objects.ts";
 import { pack, type Parcel, unpack } from "../../../locale/transport/parcel.ts";
 import { type End, Misuse } from "../step.ts";
 import { alike } from "./alike.ts";
-import { mergeInOrder } from "./fold.ts";
+import { associativityCheck } from "./associativity.ts";
+import { type Folded, folding } from "./fold.ts";
 
-/** Its argument is the identity. The partial result of no elements is an empty parcel. */
-export const reduce: End<unknown, Parcel> = {
-  open({ call, args, current }) {
-    const combine = call(0, 2);
+/** Its argument is the identity. */
+export const reduce: End<unknown, Folded> = {
+  open(setting) {
+    const { call, args, current } = setting;
+    const combine = call(0, 2), checkAssociative = associativityCheck("reduce", combine, setting);
     // Always a copy, since `combine` may change its arguments.
     const start = () => copyOf(pack([args[0]], "result"));
+    const folder = folding(setting, start, combine, combine);
     return {
-      start,
-      step: combine,
+      ...folder,
       async close(accumulator) {
-        const partial = pack([accumulator], "result");
+        const partial = await folder.close(accumulator);
         const { caller, total } = current.host.plan;
-        if (caller === "reduce" && total === 1) return partial; // Nothing will be merged.
-        const again = await combine(start(), copyOf(partial));
-        if (alike(again, accumulator)) return partial;
-        throw new Misuse(
-          `Cannot reduce: combining the identity ${describe(args[0])} with the partial result ` +
-            `${describe(accumulator)} gives ${describe(again)}, so the answer would depend on ` +
-            "the threads. The identity must change nothing, and combine must treat both sides " +
-            "alike: use parallel(source).map(...) before reduce, or fold(init, step, merge)",
-        );
+        if (partial.empty || (caller === "reduce" && total === 1)) return partial; // Never merged.
+        const again = await combine(start(), copyOf(partial.value));
+        if (!alike(again, accumulator)) {
+          throw new Misuse(
+            `Cannot reduce: combining the identity ${describe(args[0])} with the partial result ` +
+              `${describe(accumulator)} gives ${describe(again)}, so the answer would depend on ` +
+              "the threads. The identity must change nothing, and combine must treat both sides " +
+              "alike: use parallel(source).map(...) before reduce, or fold(init, step, merge)",
+          );
+        }
+        await checkAssociative(accumulator);
+        return partial;
       },
-      merge: (partials) => partials.length > 0 ? mergeInOrder(partials, combine) : [],
     };
   },
 };
-
-export function reducedOr<T>(identity: T, partial: Parcel): T {
-  return partial.length === 0 ? identity : unpack(partial)[0] as T;
-}
 
 function copyOf(parcel: Parcel): unknown {
   return unpack(isObject(parcel[0]) ? structuredClone(parcel) : parcel)[0];
