@@ -1,5 +1,5 @@
 import { valuesEqual } from "./codec/equality.ts";
-import { describe } from "./internal/arguments.ts";
+import { argumentError, describe } from "./internal/arguments.ts";
 
 /**
  * An order: a function or a `compare` method that returns a negative number, zero or a positive
@@ -170,16 +170,15 @@ export function methodOf(action: string, comparator: unknown): "compare" | "key"
   const methods = comparator as { compare?: unknown; key?: unknown } | undefined;
   if (typeof methods?.compare === "function") return "compare";
   if (typeof methods?.key === "function") return "key";
-  throw new TypeError(
-    `Cannot ${action}: comparator must be a function, or an object with a compare or key ` +
-      `method, received ${describe(comparator)}`,
+  throw argumentError(
+    action,
+    "comparator must be a function, or an object with a compare or key method",
+    comparator,
   );
 }
 
 function checkOrder(order: unknown): number {
   if (typeof order === "number") return order || 0;
   if (typeof order === "bigint") return Number(order);
-  throw new TypeError(
-    `Cannot compare: the comparator must return a number, received ${describe(order)}`,
-  );
+  throw argumentError("compare", "the comparator must return a number", order);
 }

@@ -1,4 +1,4 @@
-import { checkChoice, describe } from "../internal/arguments.ts";
+import { argumentError, checkChoice } from "../internal/arguments.ts";
 
 /** The JavaScript type that each element type holds. */
 export interface EltTypes {
@@ -65,8 +65,6 @@ export function checkElement(action: string, eltType: EltType, value: unknown): 
   if (!fits(eltType, value)) throw misfit(action, eltType, value);
 }
 
-function misfit(action: string, eltType: EltType, value: unknown): TypeError {
-  return new TypeError(
-    `Cannot ${action}: type "${eltType}" takes ${WANTED[eltType]}, received ${describe(value)}`,
-  );
+function misfit(action: string, eltType: EltType, value: unknown): Error {
+  return argumentError(action, `type "${eltType}" takes ${WANTED[eltType]}`, value);
 }

@@ -1,6 +1,6 @@
 // A deque keeps its target locales as ids, which mean the same on every thread.
 
-import { checkIterable, describe } from "../internal/arguments.ts";
+import { argumentError, checkIterable } from "../internal/arguments.ts";
 import { knownLocales, type Locale } from "../internal/locale_directory.ts";
 
 export function targetIds(
@@ -12,11 +12,7 @@ export function targetIds(
   const ids = new Set<number>();
   for (const locale of targetLocales) {
     if (typeof locale?.numPUs !== "function" || knownLocales()[locale.id] === undefined) {
-      throw new TypeError(
-        `Cannot ${action}: targetLocales must hold members of locales(), received ${
-          describe(locale)
-        }`,
-      );
+      throw argumentError(action, "targetLocales must hold members of locales()", locale);
     }
     ids.add(locale.id);
   }

@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions, describe, numberError } from "../internal/arguments.ts";
+import { checkChoice, checkOptions, checkSignal, numberError } from "../internal/arguments.ts";
 import { MAY_BLOCK } from "../runtime/platform.ts";
 
 /** Options of `takeSync` and `putSync`. */
@@ -41,12 +41,7 @@ export function checkTimeout(action: string, timeout: unknown): void {
   throw numberError(action, "timeout must be a number of milliseconds, 0 or more", timeout);
 }
 
-export function checkSignal(action: string, signal: unknown): void {
-  if (signal === undefined || signal instanceof AbortSignal) return;
-  throw new TypeError(
-    `Cannot ${action}: signal must be an AbortSignal, received ${describe(signal)}`,
-  );
-}
+export { checkSignal };
 
 function checkEndAndTimeout(action: string, { end, timeout }: SyncWaitOptions): void {
   if (end !== undefined) checkChoice(action, "end", end, ENDS);

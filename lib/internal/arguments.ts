@@ -7,10 +7,19 @@ export function describe(value: unknown): string {
   return inspect(value, { brief: true });
 }
 
+/** `wanted` is a clause, such as "n must be an integer", which `value` has failed. */
+export function argumentError(
+  action: string,
+  wanted: string,
+  value: unknown,
+  Class: new (message: string) => Error = TypeError,
+): Error {
+  return new Class(`Cannot ${action}: ${wanted}, received ${describe(value)}`);
+}
+
 /** A `RangeError` for a number that is out of bounds, and a `TypeError` for anything else. */
 export function numberError(action: string, wanted: string, value: unknown): Error {
-  const Class = typeof value === "number" ? RangeError : TypeError;
-  return new Class(`Cannot ${action}: ${wanted}, received ${describe(value)}`);
+  return argumentError(action, wanted, value, typeof value === "number" ? RangeError : TypeError);
 }
 
 export function checkInteger(
@@ -35,33 +44,33 @@ export function checkChoice<T>(
   choices: readonly T[],
 ): asserts value is T {
   if (choices.includes(value as T)) return;
-  const wanted = choices.map(describe).join(", ");
-  throw new TypeError(
-    `Cannot ${action}: ${name} must be one of ${wanted}, received ${describe(value)}`,
-  );
+  throw argumentError(action, `${name} must be one of ${choices.map(describe).join(", ")}`, value);
 }
 
 export function checkBoolean(action: string, name: string, value: unknown): void {
   if (typeof value === "boolean") return;
-  throw new TypeError(`Cannot ${action}: ${name} must be a boolean, received ${describe(value)}`);
+  throw argumentError(action, `${name} must be a boolean`, value);
 }
 
 export function checkFunction(action: string, name: string, value: unknown): void {
   if (typeof value === "function") return;
-  throw new TypeError(`Cannot ${action}: ${name} must be a function, received ${describe(value)}`);
+  throw argumentError(action, `${name} must be a function`, value);
 }
 
 export function checkIterable(action: string, name: string, value: unknown): void {
   if (typeof (value as Iterable<unknown> | undefined)?.[Symbol.iterator] === "function") return;
-  throw new TypeError(`Cannot ${action}: ${name} must be iterable, received ${describe(value)}`);
+  throw argumentError(action, `${name} must be iterable`, value);
+}
+
+export function checkSignal(action: string, signal: unknown): void {
+  if (signal === undefined || signal instanceof AbortSignal) return;
+  throw argumentError(action, "signal must be an AbortSignal", signal);
 }
 
 /** Refuses unknown names too: a misspelt option would otherwise be ignored in silence. */
 export function checkOptions(action: string, options: unknown, known: readonly string[]): void {
   if (typeof options !== "object" || options === null || Array.isArray(options)) {
-    throw new TypeError(
-      `Cannot ${action}: options must be an object, received ${describe(options)}`,
-    );
+    throw argumentError(action, "options must be an object", options);
   }
   for (const name in options) {
     if (known.includes(name)) continue;

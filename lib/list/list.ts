@@ -2,7 +2,7 @@ import { type EltType, type EltTypes, fits } from "../codec/elt_type.ts";
 import { valuesEqual } from "../codec/equality.ts";
 import type { Ref } from "../collection.ts";
 import { type Comparator, defaultComparator, toCompare } from "../comparator.ts";
-import { checkFunction, checkInteger, describe } from "../internal/arguments.ts";
+import { argumentError, checkFunction, checkInteger } from "../internal/arguments.ts";
 import { gather } from "../internal/bulk.ts";
 import { sameValueZero } from "../internal/equality.ts";
 import { defineInspection, listToString } from "../internal/printing.ts";
@@ -273,7 +273,7 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
   /** Whether another list has equal elements in the same order: by value, if either is shared. */
   equals(other: ReadonlyList<unknown>): boolean {
     if (!(other instanceof List)) {
-      throw new TypeError(`Cannot test equals: expected a List, received ${describe(other)}`);
+      throw argumentError("test equals", "expected a List", other);
     }
     if (this.#store.isSameAs(other.#store)) return true;
     const equal = this.parSafe || other.parSafe ? valuesEqual : sameValueZero;

@@ -1,8 +1,8 @@
-import { checkIterable, checkOptions } from "../internal/arguments.ts";
+import { checkIterable, checkOptions, checkSignal } from "../internal/arguments.ts";
 import type { Locale } from "../internal/locale_directory.ts";
 import { isObject } from "../internal/objects.ts";
 import { checkCancel } from "../sync/supervision.ts";
-import { checkSignal, resultOf, resultsOf, runGroup, schedulerFor } from "./dispatch.ts";
+import { resultOf, resultsOf, runGroup, schedulerFor } from "./dispatch.ts";
 import { defineJob } from "./jobs.ts";
 import { here, localeId, ThreadGroup } from "./locale.ts";
 import { MAX_THREADS } from "./scheduler/crew.ts";

@@ -1,4 +1,4 @@
-import { checkInteger, checkOptions, describe } from "../internal/arguments.ts";
+import { argumentError, checkInteger, checkOptions } from "../internal/arguments.ts";
 import type { Locale } from "../internal/locale_directory.ts";
 import { hardwareThreads } from "../runtime/machine.ts";
 import { closeAutomaticIfIdle } from "./automatic.ts";
@@ -57,9 +57,7 @@ export async function startLocales(options: StartOptions = {}): Promise<Cluster>
   checkInteger(action, "maxTaskPar", maxTaskPar, 1, Math.floor(MAX_THREADS / numLocales));
   checkInteger(action, "maxThreads", maxThreads, numLocales * maxTaskPar, MAX_THREADS);
   if (!(workerUrl === undefined || typeof workerUrl === "string" || workerUrl instanceof URL)) {
-    throw new TypeError(
-      `Cannot ${action}: workerUrl must be a string or a URL, received ${describe(workerUrl)}`,
-    );
+    throw argumentError(action, "workerUrl must be a string or a URL", workerUrl);
   }
   const layout = makeLayout(numLocales, maxTaskPar);
   return await launch(action, { layout, maxThreads, workerUrl });

@@ -24,12 +24,7 @@ export function schedulerFor(action: string): Scheduler {
   );
 }
 
-export function checkSignal(action: string, signal: unknown): void {
-  if (signal === undefined || signal instanceof AbortSignal) return;
-  throw new TypeError(
-    `Cannot ${action}: signal must be an AbortSignal, received ${describe(signal)}`,
-  );
-}
+export { checkSignal } from "../internal/arguments.ts";
 
 export interface GroupOptions {
   /** Cancels the group, and rejects its outcomes at once. */

@@ -1,6 +1,6 @@
 // The locales as one thread sees them.
 
-import { checkBoolean, checkOptions, describe } from "../internal/arguments.ts";
+import { argumentError, checkBoolean, checkOptions, describe } from "../internal/arguments.ts";
 import { type Locale, provideLocales } from "../internal/locale_directory.ts";
 import { type Range, range } from "../range.ts";
 import { definePrinting } from "../runtime/inspect.ts";
@@ -100,9 +100,7 @@ export function leaveLocale(): void {
 /** The id of `locale`, which must be one of the current locales. */
 export function localeId(action: string, locale: unknown): number {
   if (!(locale instanceof ThreadGroup)) {
-    throw new TypeError(
-      `Cannot ${action}: expected a Locale, such as locales()[0], received ${describe(locale)}`,
-    );
+    throw argumentError(action, "expected a Locale, such as locales()[0]", locale);
   }
   if (locale.id < numLocales()) return locale.id;
   throw new RangeError(

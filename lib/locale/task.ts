@@ -1,4 +1,4 @@
-import { describe } from "../internal/arguments.ts";
+import { argumentError, describe } from "../internal/arguments.ts";
 import { explainCapture, functionSource, reviveFunction } from "../runtime/inline_function.ts";
 import { checkTaskModule } from "../runtime/worker_code.ts";
 import { checkCancel } from "../sync/supervision.ts";
@@ -49,15 +49,14 @@ export function moduleTask<
 ): ModuleTask<NoInfer<F>> {
   const action = "make a module task";
   if (!(url instanceof URL || (typeof url === "string" && URL.canParse(url)))) {
-    throw new TypeError(
-      `Cannot ${action}: url must be absolute, as import.meta.resolve("./tasks.ts") is, ` +
-        `received ${describe(url)}`,
+    throw argumentError(
+      action,
+      'url must be absolute, as import.meta.resolve("./tasks.ts") is',
+      url,
     );
   }
   if (typeof exportName !== "string") {
-    throw new TypeError(
-      `Cannot ${action}: exportName must be a string, received ${describe(exportName)}`,
-    );
+    throw argumentError(action, "exportName must be a string", exportName);
   }
   return Object.freeze({ kind: "ModuleTask", url: String(url), exportName });
 }
@@ -81,9 +80,7 @@ export function taskCode(action: string, task: unknown, mayYield = false): TaskC
     checkTaskModule(action, url);
     return [url, exportName];
   }
-  throw new TypeError(
-    `Cannot ${action}: the task must be a function or a moduleTask, received ${describe(task)}`,
-  );
+  throw argumentError(action, "the task must be a function or a moduleTask", task);
 }
 
 /** Where locales are machines, a module may be missing on one alone, so errors say which. */

@@ -1,7 +1,7 @@
 // The data of a search. It is read by index and by the built-in classes' own methods, never by one
 // that a subclass could override: `Buffer`'s `indexOf`, for one, finds 257 as 1.
 
-import { describe } from "../internal/arguments.ts";
+import { argumentError } from "../internal/arguments.ts";
 import type { EltType } from "../codec/elt_type.ts";
 import { List, storeOf } from "../list/list.ts";
 import { LocalStore } from "../list/local_store.ts";
@@ -51,7 +51,5 @@ export function withElements<T, R>(
   }
   const size = lengthOf(data);
   if (size !== undefined) return find(new ArrayElements(data as ArrayLike<T>, size, "value"));
-  throw new TypeError(
-    `Cannot ${action}: data must be an array, a typed array or a List, received ${describe(data)}`,
-  );
+  throw argumentError(action, "data must be an array, a typed array or a List", data);
 }

@@ -1,7 +1,7 @@
 // From the bounds of `range` and `removeRange` to ranks.
 
 import { type Comparator, isBuiltIn, unwrapped } from "../comparator.ts";
-import { checkBoolean, checkOptions, describe } from "../internal/arguments.ts";
+import { argumentError, checkBoolean, checkOptions } from "../internal/arguments.ts";
 import { seekBy } from "./descent.ts";
 import type { Table } from "./table.ts";
 import type { KeyBounds, RangeOptions } from "./types.ts";
@@ -23,11 +23,7 @@ export function checkRange<K>(
   checkBoolean(action, "excludeHi", excludeHi);
   checkBoolean(action, "reverse", reverse);
   if (prefix !== undefined && !isSequence(prefix)) {
-    throw new TypeError(
-      `Cannot ${action}: prefix must be a string, a Uint8Array or an array, received ${
-        describe(prefix)
-      }`,
-    );
+    throw argumentError(action, "prefix must be a string, a Uint8Array or an array", prefix);
   }
   if (prefix !== undefined && !isBuiltIn(unwrapped(comparator))) {
     throw new TypeError(

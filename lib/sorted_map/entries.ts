@@ -1,6 +1,6 @@
 // The forms in which entries reach a map in bulk.
 
-import { describe } from "../internal/arguments.ts";
+import { argumentError } from "../internal/arguments.ts";
 import { isIndexed } from "../internal/bulk.ts";
 import { Zipped } from "../range.ts";
 
@@ -26,16 +26,10 @@ export class Columns<K, V> {
 export function entryAt<K, V>(action: string, entries: Entries<K, V>, i: number): readonly [K, V] {
   if (entries instanceof Columns) return [entries.keys[i], entries.values[i]];
   const entry = entries[i];
-  if (!isPair(entry)) throw notAPair(action, i, entry);
+  if (!isPair(entry)) throw argumentError(action, `entry ${i} must be a [key, value] pair`, entry);
   return entry;
 }
 
 export function isPair(entry: unknown): boolean {
   return Array.isArray(entry) && entry.length === 2;
-}
-
-function notAPair(action: string, index: number, entry: unknown): TypeError {
-  return new TypeError(
-    `Cannot ${action}: entry ${index} must be a [key, value] pair, received ${describe(entry)}`,
-  );
 }

@@ -1,4 +1,4 @@
-import { checkFunction, checkInteger, describe } from "../internal/arguments.ts";
+import { argumentError, checkFunction, checkInteger } from "../internal/arguments.ts";
 import { gather } from "../internal/bulk.ts";
 import type { Ref } from "../collection.ts";
 import type { Comparator } from "../comparator.ts";
@@ -445,7 +445,7 @@ export class SortedMap<
   /** Whether `other` has the same keys, by our comparator, and equal values: by value, if either is shared. */
   equals(other: SortedMap<K, V>): boolean {
     if (!(other instanceof SortedMap)) {
-      throw new TypeError(`Cannot test equals: expected a SortedMap, received ${describe(other)}`);
+      throw argumentError("test equals", "expected a SortedMap", other);
     }
     if (this.#isSameAs(other)) return true;
     const ours = this.toArray();

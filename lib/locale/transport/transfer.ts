@@ -1,6 +1,6 @@
 // Buffers that a call moves to its task.
 
-import { describe } from "../../internal/arguments.ts";
+import { argumentError, describe } from "../../internal/arguments.ts";
 import { nodeBuffer } from "../../runtime/platform.ts";
 
 export interface Move {
@@ -18,9 +18,7 @@ export function mayBePool(buffer: ArrayBufferLike): boolean {
 /** Checked here, since runtimes differ in what they refuse, and some move a part before they do. */
 export function planMove(action: string, transfer: unknown): Move {
   if (!Array.isArray(transfer)) {
-    throw new TypeError(
-      `Cannot ${action}: transfer must be an array of ArrayBuffers, received ${describe(transfer)}`,
-    );
+    throw argumentError(action, "transfer must be an array of ArrayBuffers", transfer);
   }
   for (const [index, buffer] of transfer.entries()) {
     const fault = whyImmovable(buffer);
