@@ -1,5 +1,5 @@
+import { sameValueZero } from "./codec/equality.ts";
 import { checkInteger, checkIterable } from "./internal/arguments.ts";
-import { sameValueZero } from "./internal/equality.ts";
 import { defineInspection } from "./internal/printing.ts";
 
 /** An element, or the lack of one. The flag makes `undefined` an ordinary element. */

@@ -1,4 +1,5 @@
 import { valuesEqual } from "./codec/equality.ts";
+import { MAX_DEPTH } from "./codec/format.ts";
 import { argumentError, describe } from "./internal/arguments.ts";
 
 /**
@@ -12,9 +13,6 @@ export type Comparator<T> =
 
 /** Never returns `NaN`. */
 export type Compare<T> = (a: T, b: T) => number;
-
-/** Beyond the nesting of any storable value; it turns a cyclic array into a clear error. */
-const MAX_DEPTH = 1000;
 
 /**
  * Orders numbers and bigints (`NaN` last, `-0` equal to `0`), strings (as `<` does), booleans,
@@ -130,6 +128,7 @@ function refuse(a: unknown, b: unknown): never {
   );
 }
 
+/** No storable value is deeper. It turns a cyclic array into a clear error. */
 function checkDepth(depth: number): void {
   if (depth <= MAX_DEPTH) return;
   throw new TypeError(`Cannot compare arrays: they are cyclic, or nested over ${MAX_DEPTH} deep`);

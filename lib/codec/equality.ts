@@ -1,9 +1,13 @@
-import { sameValueZero } from "../internal/equality.ts";
 import { isObject } from "../internal/objects.ts";
 import * as format from "./format.ts";
 
 type Fields = Record<string, unknown>;
 type Keyed = Map<unknown, unknown> | Set<unknown>;
+
+/** The equality of `Array.prototype.includes`: `===`, but `NaN` equals itself. */
+export function sameValueZero(a: unknown, b: unknown): boolean {
+  return a === b || (a !== a && b !== b);
+}
 
 /**
  * Equality by value. Leaves compare as in `Array.prototype.includes`, and the order of keys does

@@ -9,16 +9,13 @@ export function isIndexed<T>(items: Iterable<T>): items is Iterable<T> & ArrayLi
 
 /**
  * Reads the argument of a bulk call before any lock is taken, since an iterator may run any code.
- * It stops, and closes the iterator, after `limit` items. Arrays are returned as they are.
+ * Arrays are returned as they are.
  */
-export function gather<T>(action: string, items: Iterable<T>, limit = Infinity): ArrayLike<T> {
+export function gather<T>(action: string, items: Iterable<T>): ArrayLike<T> {
   checkIterable(action, "the items", items);
   if (isIndexed(items)) return items;
   const gathered: T[] = [];
-  for (const item of items) {
-    if (gathered.push(item) >= limit) break;
-    checkBulkSize(action, gathered.length);
-  }
+  for (const item of items) checkBulkSize(action, gathered.push(item));
   return gathered;
 }
 

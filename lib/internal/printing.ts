@@ -1,6 +1,7 @@
 // The printed forms of collections.
 
 import { definePrinting, inspect } from "../runtime/inspect.ts";
+import { isObject } from "./objects.ts";
 
 /** Collections being printed, so that one which holds itself is printed once. */
 const printing = new Set<object>();
@@ -17,7 +18,7 @@ function once(collection: object, print: () => string): string {
 
 /** `String(value)`, but for objects whose own string form says nothing, or does not exist. */
 function show(value: unknown): string {
-  if (typeof value !== "object" || value === null) return String(value);
+  if (!isObject(value)) return String(value);
   if (Array.isArray(value)) return listToString(value, value);
   const silent = typeof value.toString !== "function" ||
     value.toString === Object.prototype.toString || ArrayBuffer.isView(value);

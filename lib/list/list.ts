@@ -1,10 +1,9 @@
 import { type EltType, type EltTypes, fits } from "../codec/elt_type.ts";
-import { valuesEqual } from "../codec/equality.ts";
+import { sameValueZero, valuesEqual } from "../codec/equality.ts";
 import type { Ref } from "../collection.ts";
 import { type Comparator, defaultComparator, toCompare } from "../comparator.ts";
 import { argumentError, checkFunction, checkInteger } from "../internal/arguments.ts";
 import { gather } from "../internal/bulk.ts";
-import { sameValueZero } from "../internal/equality.ts";
 import { defineInspection, listToString } from "../internal/printing.ts";
 import { Attachment, notShared } from "../memory/handle.ts";
 import { reading, writing } from "../sync/guard.ts";

@@ -1,8 +1,8 @@
 // A local list's elements, in an array.
 
 import { checkElement, type EltType } from "../codec/elt_type.ts";
+import { sameValueZero } from "../codec/equality.ts";
 import type { Compare } from "../comparator.ts";
-import { sameValueZero } from "../internal/equality.ts";
 import { LocalGuard } from "../sync/guard.ts";
 import { ShiftLog, type ShiftRecord, UNSHIFTED } from "./shift_log.ts";
 import { sorted } from "./sorting.ts";

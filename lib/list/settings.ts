@@ -2,7 +2,8 @@
 
 import { checkEltType, type EltType } from "../codec/elt_type.ts";
 import { checkBoolean, checkOptions } from "../internal/arguments.ts";
-import { checkMaxBytes, createHandle, DEFAULT_MAX_BYTES } from "../memory/handle.ts";
+import { checkMaxBytes, createHandle } from "../memory/handle.ts";
+import { DEFAULT_MAX_BYTES } from "../runtime/platform.ts";
 import { LocalStore } from "./local_store.ts";
 import { SharedStore } from "./shared_store.ts";
 import type { ListStore } from "./store.ts";

@@ -13,7 +13,6 @@ const MAGIC_NUMBER = 0x436c6f03;
 const MIN_BYTES = 4096;
 /** The allocator keeps a block's size in 29 bits. */
 const MAX_BYTES = 2 ** 32;
-export { DEFAULT_MAX_BYTES } from "../runtime/platform.ts";
 
 /** What every handle has. Its other fields are the collection's settings. */
 export interface Handle {

@@ -5,14 +5,13 @@
 // Strings keep their UTF-16 code units, in one byte each when all fit, so they come back exactly
 // and can be compared in place.
 
-import { sameValueZero } from "../internal/equality.ts";
 import { box, type Codec, isBox, isOwnCell, load, payloadOf } from "./cell.ts";
 import { checkElement, type EltType, takesAnyNumber } from "../codec/elt_type.ts";
 import type { Heap } from "./heap.ts";
 import { readLatin1, readUtf16 } from "../codec/text.ts";
 import { decodeValue } from "../codec/decoder.ts";
 import { encodedBytes, encodeValue } from "../codec/encoder.ts";
-import { valuesEqual } from "../codec/equality.ts";
+import { sameValueZero, valuesEqual } from "../codec/equality.ts";
 
 const LATIN1 = 0;
 const UTF16 = 1;

@@ -3,7 +3,8 @@
 import { checkBoolean, checkOptions } from "../internal/arguments.ts";
 import { defaultComparator, toCompare } from "../comparator.ts";
 import { checkEltType, type EltType } from "../codec/elt_type.ts";
-import { checkMaxBytes, createHandle, DEFAULT_MAX_BYTES } from "../memory/handle.ts";
+import { checkMaxBytes, createHandle } from "../memory/handle.ts";
+import { DEFAULT_MAX_BYTES } from "../runtime/platform.ts";
 import { LocalTable } from "./local_table.ts";
 import { pack, type PackedComparator, unpack, withExplanation } from "./packed_comparator.ts";
 import { SharedTable } from "./shared_table.ts";

@@ -2,11 +2,10 @@ import { argumentError, checkFunction, checkInteger } from "../internal/argument
 import { gather } from "../internal/bulk.ts";
 import type { Ref } from "../collection.ts";
 import type { Comparator } from "../comparator.ts";
-import { sameValueZero } from "../internal/equality.ts";
 import { checkElement, type EltType, type EltTypes } from "../codec/elt_type.ts";
 import { reading, writing } from "../sync/guard.ts";
 import { Attachment, notShared } from "../memory/handle.ts";
-import { valuesEqual } from "../codec/equality.ts";
+import { sameValueZero, valuesEqual } from "../codec/equality.ts";
 import { defineInspection, mapToString } from "../internal/printing.ts";
 import * as algebra from "./algebra.ts";
 import { BOUNDS, checkRange, ranksOf } from "./bounds.ts";
