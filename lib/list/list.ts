@@ -5,7 +5,7 @@ import { type Comparator, defaultComparator, toCompare } from "../comparator.ts"
 import { argumentError, checkFunction, checkInteger } from "../internal/arguments.ts";
 import { gather } from "../internal/bulk.ts";
 import { defineInspection, listToString } from "../internal/printing.ts";
-import { Attachment, notShared } from "../memory/handle.ts";
+import { Attachment, leadToSame, notShared } from "../memory/handle.ts";
 import { reading, writing } from "../sync/guard.ts";
 import { LocalListIterator } from "./local_iterator.ts";
 import { LocalStore } from "./local_store.ts";
@@ -198,7 +198,7 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
 
   /** Other items are read first, so that no thread holds two locks. Our own are read in the step. */
   #insertAll(action: string, items: Iterable<T>, indexFor: (size: number) => number): void {
-    const own = items instanceof List && #store in items && this.#store.isSameAs(items.#store);
+    const own = items instanceof List && #store in items && this.#isSameAs(items);
     const elts = own ? undefined : gatherElements(action, items);
     this.#write(action, (store) => {
       store.insertAll(action, indexFor(store.size), elts ?? store.toArray());
@@ -274,7 +274,7 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     if (!(other instanceof List)) {
       throw argumentError("test equals", "expected a List", other);
     }
-    if (this.#store.isSameAs(other.#store)) return true;
+    if (this.#isSameAs(other)) return true;
     const equal = this.parSafe || other.parSafe ? valuesEqual : sameValueZero;
     const ours = this.toArray();
     const theirs = other.toArray();
@@ -312,6 +312,10 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
   /** The elements, as an array. */
   toJSON(): T[] {
     return this.toArray();
+  }
+
+  #isSameAs(other: List<unknown>): boolean {
+    return other.#store === this.#store || leadToSame(this.#setup.handle, other.#setup.handle);
   }
 
   #read<R>(action: string, operation: (store: ListStore<T>) => R): R {

@@ -24,10 +24,6 @@ export class LocalStore<T> implements ListStore<T> {
     return this.items.length;
   }
 
-  isSameAs(other: ListStore<unknown>): boolean {
-    return other === this;
-  }
-
   get(index: number): T {
     return this.items[index];
   }

@@ -40,10 +40,6 @@ export class SharedStore<T> implements ListStore<T> {
     return this.#cells.length;
   }
 
-  isSameAs(other: ListStore<unknown>): boolean {
-    return other instanceof SharedStore && other.#heap.id === this.#heap.id;
-  }
-
   get(index: number): T {
     return load(this.#codec, this.#cells.get(index));
   }

@@ -13,8 +13,6 @@ export interface ListStore<T> {
   readonly shifts: ShiftLog;
   readonly eltType: EltType;
   readonly size: number;
-  /** Whether both hold the very same elements, as two attachments of a list do. It needs no guard. */
-  isSameAs(other: ListStore<unknown>): boolean;
   get(index: number): T;
   set(action: string, index: number, elt: T): void;
   insert(action: string, index: number, elt: T): void;

@@ -45,7 +45,7 @@ export function createHandle<const S extends { readonly kind: string }>(
   const header = new Int32Array(buffer, 0, 2 * HEAP_START);
   header[WORDS] = MIN_BYTES / 8;
   header[MAGIC] = MAGIC_NUMBER;
-  new Float64Array(buffer, 0, HEAP_START)[ID_WORD] = randomFraction();
+  idCell(buffer)[0] = randomFraction();
   header[DIGEST] = digest(settings);
   return Object.freeze({ ...settings, buffer });
 }
@@ -60,6 +60,15 @@ export class Attachment {
     if (fault !== undefined) throw new TypeError(`Cannot attach ${kind}: ${fault}`);
     this.handle = Object.freeze({ ...handle });
   }
+}
+
+/** Whether both lead to one collection. A local collection has no handle. */
+export function leadToSame(a: Handle | undefined, b: Handle | undefined): boolean {
+  return a !== undefined && b !== undefined && idCell(a.buffer)[0] === idCell(b.buffer)[0];
+}
+
+function idCell(buffer: SharedArrayBuffer): Float64Array {
+  return new Float64Array(buffer, 8 * ID_WORD, 1);
 }
 
 export function notShared(kind: string): TypeError {

@@ -27,8 +27,6 @@ export const HEAP_START = HEADER_INTS / 2;
 /** One thread's views of a collection's memory. */
 export class Region implements Lockable {
   readonly buffer: SharedArrayBuffer;
-  /** The same in every `Region` over this buffer. */
-  readonly id: number;
   cells: Float64Array;
   ints: Int32Array;
   bytes: Uint8Array;
@@ -41,7 +39,6 @@ export class Region implements Lockable {
     this.cells = new Float64Array(buffer, 0, HEAP_START);
     this.ints = new Int32Array(buffer, 0, 2 * HEAP_START);
     this.bytes = new Uint8Array(buffer, 0, 8 * HEAP_START);
-    this.id = this.cells[ID_WORD];
     this.#renewViews();
   }
 

@@ -32,10 +32,6 @@ export class LocalTable<K, V> extends Table<K, V> {
     return this.#paths[this.guard.depth] ??= new Path();
   }
 
-  isSameAs(other: Table<K, V>): boolean {
-    return other === this;
-  }
-
   protected seekString(key: K & string, path: Path): boolean {
     return seekLocalString(this.tree, this.keys, key, path);
   }

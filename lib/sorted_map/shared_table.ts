@@ -43,10 +43,6 @@ export class SharedTable<K, V> extends Table<K, V> {
     return load(this.values, this.arena.cells[entry + 1]);
   }
 
-  isSameAs(other: Table<K, V>): boolean {
-    return other instanceof SharedTable && other.arena.id === this.arena.id;
-  }
-
   /** A `Buffer` comes back as a plain `Uint8Array`, so the comparator must take one of those. */
   override checkKey(action: string, key: K): void {
     super.checkKey(action, key);

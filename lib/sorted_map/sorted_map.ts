@@ -4,7 +4,7 @@ import type { Ref } from "../collection.ts";
 import type { Comparator } from "../comparator.ts";
 import { checkElement, type EltType, type EltTypes } from "../codec/elt_type.ts";
 import { reading, writing } from "../sync/guard.ts";
-import { Attachment, notShared } from "../memory/handle.ts";
+import { Attachment, leadToSame, notShared } from "../memory/handle.ts";
 import { sameValueZero, valuesEqual } from "../codec/equality.ts";
 import { defineInspection, mapToString } from "../internal/printing.ts";
 import * as algebra from "./algebra.ts";
@@ -472,7 +472,8 @@ export class SortedMap<
   // This map itself, by any attachment, is read under the lock, so that the call stays one step.
 
   #isSameAs(other: Iterable<readonly [K, V]>): boolean {
-    return other instanceof SortedMap && #table in other && this.#table.isSameAs(other.#table);
+    if (!(other instanceof SortedMap && #table in other)) return false;
+    return other === this || leadToSame(this.#setup.handle, other.#setup.handle);
   }
 
   #combine(action: string, other: Iterable<readonly [K, V]>, rule: algebra.Rule): SortedMap<K, V> {

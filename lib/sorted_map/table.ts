@@ -63,9 +63,6 @@ export abstract class Table<K, V> {
   /** The place of the operation in progress, which `seek` sets. No nested operation moves it. */
   abstract get path(): Path;
 
-  /** Whether both hold the very same entries, as two attachments of a map do. It needs no guard. */
-  abstract isSameAs(other: Table<K, V>): boolean;
-
   /** As `seek`, for a string among strings in the default order. */
   protected abstract seekString(key: K & string, path: Path): boolean;
 
