@@ -184,10 +184,10 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
   /** Inserts an element at an index from 0 to `size`, and shifts the rest. */
   insert(index: number, elt: T): void {
     const action = "insert into list";
-    this.#write(
-      action,
-      (store) => store.insert(action, checkIndex(action, index, store.size), elt),
-    );
+    this.#write(action, (store) => {
+      store.insert(action, checkIndex(action, index, store.size), elt);
+      if (index < store.size - 1) store.shifts.note(index);
+    });
   }
 
   /** Inserts all of `items` at an index from 0 to `size`, in one step. */
@@ -201,7 +201,9 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     const own = items instanceof List && #store in items && this.#isSameAs(items);
     const elts = own ? undefined : gatherElements(action, items);
     this.#write(action, (store) => {
-      store.insertAll(action, indexFor(store.size), elts ?? store.toArray());
+      const before = store.size, index = indexFor(before);
+      store.insertAll(action, index, elts ?? store.toArray());
+      if (index < before && store.size > before) store.shifts.note(index);
     });
   }
 
@@ -211,15 +213,20 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     checkInteger(action, "count", count, 0);
     return this.#write(action, (store) => {
       const indices = matches(store, elt, count || Infinity);
+      if (indices.length === 0) return 0;
       if (indices.length === 1) store.removeAt(indices[0]);
-      else if (indices.length > 1) store.removeAll(indices);
+      else store.removeAll(indices);
+      store.shifts.note(indices[0]);
       return indices.length;
     });
   }
 
   /** Removes every element. */
   clear(): void {
-    this.#write("clear list", (store) => store.clear());
+    this.#write("clear list", (store) => {
+      store.clear();
+      store.shifts.note(0);
+    });
   }
 
   /** Whether an equal element is present. */
@@ -266,7 +273,10 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
   /** Sorts in place. Equal elements keep their order, and numbers sort as numbers. */
   sort(comparator: Comparator<T> = defaultComparator): void {
     const compare = toCompare("sort list", comparator, this.#store.eltType);
-    this.#write("sort list", (store) => store.sort(compare));
+    this.#write("sort list", (store) => {
+      store.sort(compare);
+      store.shifts.note(0);
+    });
   }
 
   /** Whether another list has equal elements in the same order: by value, if either is shared. */

@@ -5,7 +5,7 @@ import type { LocalStore } from "./local_store.ts";
 export class LocalListIterator<T> extends Iterator<T, undefined> {
   readonly #store: LocalStore<T>;
   readonly #size: number;
-  readonly #shiftCount: number;
+  readonly #removals: number;
   /** Past `size` once the end has been reported. */
   #index = 0;
 
@@ -13,13 +13,13 @@ export class LocalListIterator<T> extends Iterator<T, undefined> {
     super();
     this.#store = store;
     this.#size = store.size;
-    this.#shiftCount = store.shiftCount;
+    this.#removals = store.removals;
   }
 
   next(): IteratorResult<T, undefined> {
     const store = this.#store;
     const index = this.#index;
-    const changed = store.size !== this.#size || store.shiftCount !== this.#shiftCount;
+    const changed = store.size !== this.#size || store.removals !== this.#removals;
     if (changed && index <= this.#size) throw changedInLoop();
     this.#index = index + 1;
     const done = index >= this.#size;

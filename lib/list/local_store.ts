@@ -13,8 +13,8 @@ export class LocalStore<T> implements ListStore<T> {
   readonly shifts = new ShiftLog(new LocalShiftRecord());
   readonly eltType: EltType;
   items: T[] = [];
-  /** Counts shifts. With the size, which shows appends, it tells an iterator of any change. */
-  shiftCount = 0;
+  /** With the size, which shows insertions, it tells an iterator of any change. */
+  removals = 0;
 
   constructor(eltType: EltType) {
     this.eltType = eltType;
@@ -35,9 +35,8 @@ export class LocalStore<T> implements ListStore<T> {
 
   insert(action: string, index: number, elt: T): void {
     checkElement(action, this.eltType, elt);
-    if (index === this.items.length) return void this.items.push(elt);
-    this.items.splice(index, 0, elt);
-    this.#noteShift(index);
+    if (index === this.items.length) this.items.push(elt);
+    else this.items.splice(index, 0, elt);
   }
 
   insertAll(action: string, index: number, elts: ArrayLike<T>): void {
@@ -51,14 +50,13 @@ export class LocalStore<T> implements ListStore<T> {
       for (const elt of added) items.push(elt);
     } else if (added.length > 0) {
       this.items = items.slice(0, index).concat(added, items.slice(index));
-      this.#noteShift(index);
     }
   }
 
   removeAt(index: number): void {
     if (index === this.items.length - 1) this.items.pop();
     else this.items.splice(index, 1);
-    this.#noteShift(index);
+    this.removals++;
   }
 
   removeAll(indices: readonly number[]): void {
@@ -69,13 +67,13 @@ export class LocalStore<T> implements ListStore<T> {
       else items[kept++] = items[index];
     }
     items.length = kept;
-    this.#noteShift(indices[0]);
+    this.removals++;
   }
 
   clear(): void {
     if (this.size === 0) return;
     this.items = [];
-    this.#noteShift(0);
+    this.removals++;
   }
 
   indexOf(elt: T, start: number, end: number): number {
@@ -87,16 +85,10 @@ export class LocalStore<T> implements ListStore<T> {
 
   sort(compare: Compare<T>): void {
     this.items = sorted(this.items, compare);
-    this.shifts.note(0);
   }
 
   toArray(): T[] {
     return this.items.slice();
-  }
-
-  #noteShift(index: number): void {
-    this.shifts.note(index);
-    this.shiftCount++;
   }
 }
 

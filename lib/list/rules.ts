@@ -27,6 +27,7 @@ export function lastIndex<T>(action: string, store: ListStore<T>): number {
 export function takeAt<T>(store: ListStore<T>, index: number): T {
   const elt = store.get(index);
   store.removeAt(index);
+  store.shifts.note(index);
   return elt;
 }
 

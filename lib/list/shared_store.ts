@@ -53,7 +53,7 @@ export class SharedStore<T> implements ListStore<T> {
   insert(action: string, index: number, elt: T): void {
     const cell = this.#codec.store(action, elt);
     try {
-      this.#open(action, index, 1);
+      this.#cells.open(action, index, 1);
     } catch (error) {
       this.#codec.release(cell);
       throw error;
@@ -64,7 +64,7 @@ export class SharedStore<T> implements ListStore<T> {
   insertAll(action: string, index: number, elts: ArrayLike<T>): void {
     const cells = this.#codec.asCells(elts) ?? storeAll(action, this.#codec, elts);
     try {
-      this.#open(action, index, cells.length);
+      this.#cells.open(action, index, cells.length);
     } catch (error) {
       releaseAll(this.#codec, cells);
       throw error;
@@ -75,7 +75,6 @@ export class SharedStore<T> implements ListStore<T> {
   removeAt(index: number): void {
     const cell = this.#cells.get(index);
     this.#cells.close(index, 1);
-    this.shifts.note(index);
     this.#codec.release(cell);
   }
 
@@ -88,13 +87,11 @@ export class SharedStore<T> implements ListStore<T> {
       else this.#codec.release(cells[indices[next++]]);
     }
     this.#cells.close(kept, indices.length);
-    this.shifts.note(indices[0]);
   }
 
   clear(): void {
     releaseAll(this.#codec, this.#cells.view());
     this.#cells.close(0, this.size);
-    this.shifts.note(0);
   }
 
   indexOf(elt: T, start: number, end: number): number {
@@ -116,7 +113,6 @@ export class SharedStore<T> implements ListStore<T> {
       this.#heap.markWrite();
       for (let i = 0; i < order.length; i++) cells[i] = copy[order[i]];
     }
-    this.shifts.note(0);
   }
 
   toArray(): T[] {
@@ -124,12 +120,6 @@ export class SharedStore<T> implements ListStore<T> {
     const elts = new Array<T>(cells.length);
     for (let i = 0; i < cells.length; i++) elts[i] = load(this.#codec, cells[i]);
     return elts;
-  }
-
-  #open(action: string, index: number, count: number): void {
-    const shifts = count > 0 && index < this.size;
-    this.#cells.open(action, index, count);
-    if (shifts) this.shifts.note(index);
   }
 }
 

@@ -9,7 +9,7 @@ import type { ShiftLog } from "./shift_log.ts";
  */
 export interface ListStore<T> {
   readonly guard: Guard;
-  /** The store reports here every removal, and every insertion before the end. */
+  /** Callers note here every removal and sort, and every insertion before the end, once it is made. */
   readonly shifts: ShiftLog;
   readonly eltType: EltType;
   readonly size: number;
