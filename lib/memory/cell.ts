@@ -35,6 +35,8 @@ export interface Arena {
   markWrite(): void;
   /** `action` completes "Cannot ..." if there is no room. */
   allocate(action: string, words: number): number;
+  /** Makes room for `words` more in one step, where growth has to copy. */
+  reserve?(words: number): void;
   free(address: number): void;
   /** Frees everything at once. The owner's state is kept. */
   reset(): void;

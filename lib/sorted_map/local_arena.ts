@@ -26,7 +26,6 @@ export class LocalArena implements Arena {
     return address;
   }
 
-  /** Makes room for `words` more in one step. */
   reserve(words: number): void {
     if (this.#top + words > this.cells.length) this.#resize(this.#top + words, this.#top);
   }

@@ -3,7 +3,6 @@ import type { EltType } from "../codec/elt_type.ts";
 import { LocalGuard } from "../sync/guard.ts";
 import { LocalArena } from "./local_arena.ts";
 import { LocalCodec } from "./local_codec.ts";
-import { type Builder, wordsFor } from "./builder.ts";
 import { seekLocalString } from "./descent.ts";
 import { Table } from "./table.ts";
 import { Path } from "./tree.ts";
@@ -18,14 +17,9 @@ export class LocalTable<K, V> extends Table<K, V> {
   readonly #paths: Path[] = [new Path()];
 
   constructor(keyType: EltType, valType: EltType, compare: Compare<K>) {
-    super({
-      guard: new LocalGuard(),
-      arena: new LocalArena(),
-      keys: new LocalCodec(keyType, "keys"),
-      values: new LocalCodec(valType, "values"),
-      keyType,
-      compare,
-    });
+    const keys = new LocalCodec<K>(keyType, "keys");
+    const values = new LocalCodec<V>(valType, "values");
+    super(new LocalGuard(), new LocalArena(), keys, values, keyType, compare);
   }
 
   get path(): Path {
@@ -48,14 +42,5 @@ export class LocalTable<K, V> extends Table<K, V> {
     super.clear();
     this.keys.reset();
     this.values.reset();
-  }
-
-  override rebuild(
-    action: string,
-    size: number,
-    fill: (builder: Builder<K, V>) => boolean,
-  ): boolean {
-    if (this.size === 0) this.arena.reserve(wordsFor(size));
-    return super.rebuild(action, size, fill);
   }
 }

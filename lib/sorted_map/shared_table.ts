@@ -27,7 +27,7 @@ export class SharedTable<K, V> extends Table<K, V> {
     const arena = new Heap(buffer);
     const keys = new SharedCodec<K>(arena, keyType);
     const values = new SharedCodec<V>(arena, valType);
-    super({ guard: new StampedLock(arena), arena, keys, values, keyType, compare });
+    super(new StampedLock(arena), arena, keys, values, keyType, compare);
     this.#compareInPlace = (entry, key) => keys.compareString(arena.cells[entry], key);
   }
 

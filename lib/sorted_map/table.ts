@@ -8,7 +8,7 @@ import { checkElement, type EltType } from "../codec/elt_type.ts";
 import { checkOrdered, type Compare, defaultComparator, isBuiltIn } from "../comparator.ts";
 import { type Arena, type Codec, isBox, STATE, store } from "../memory/cell.ts";
 import type { Guard } from "../sync/guard.ts";
-import { Builder, dismantle } from "./builder.ts";
+import { Builder, dismantle, wordsFor } from "./builder.ts";
 import { seekBy, seekNumber } from "./descent.ts";
 import { entryOf } from "./node.ts";
 import { Pins } from "./pins.ts";
@@ -28,33 +28,19 @@ export interface KeyCodec<K> extends Codec<K> {
   isString(cell: number): boolean;
 }
 
-export interface TableParts<K, V> {
-  readonly guard: Guard;
-  readonly arena: Arena;
-  readonly keys: KeyCodec<K>;
-  readonly values: Codec<V>;
-  readonly keyType: EltType;
-  readonly compare: Compare<K>;
-}
-
 export abstract class Table<K, V> {
-  readonly guard: Guard;
-  readonly arena: Arena;
-  readonly keys: KeyCodec<K>;
-  readonly values: Codec<V>;
-  readonly keyType: EltType;
-  readonly compare: Compare<K>;
   readonly tree: Tree;
   readonly pins: Pins;
   readonly hasDefaultOrder: boolean;
 
-  constructor({ guard, arena, keys, values, keyType, compare }: TableParts<K, V>) {
-    this.guard = guard;
-    this.arena = arena;
-    this.keys = keys;
-    this.values = values;
-    this.keyType = keyType;
-    this.compare = compare;
+  constructor(
+    readonly guard: Guard,
+    readonly arena: Arena,
+    readonly keys: KeyCodec<K>,
+    readonly values: Codec<V>,
+    readonly keyType: EltType,
+    readonly compare: Compare<K>,
+  ) {
     this.tree = new Tree(arena, STATE);
     this.pins = new Pins(arena, PINS, LAST_STAMP_WORD);
     this.hasDefaultOrder = compare === defaultComparator;
@@ -203,7 +189,8 @@ export abstract class Table<K, V> {
   clear(): void {
     this.#beginReshaping();
     this.pins.clear();
-    this.#adopt(0, 0, 0, 0);
+    this.tree.adopt(0, 0, 0);
+    this.arena.ints[BOXED_KEYS] = 0;
     this.arena.reset();
   }
 
@@ -211,7 +198,8 @@ export abstract class Table<K, V> {
    * Replaces the contents with the at most `size` entries that `fill` appends, unless it returns
    * false. Old and new must fit side by side.
    */
-  rebuild(action: string, _size: number, fill: (builder: Builder<K, V>) => boolean): boolean {
+  rebuild(action: string, size: number, fill: (builder: Builder<K, V>) => boolean): boolean {
+    if (this.size === 0) this.arena.reserve?.(wordsFor(size));
     const builder = new Builder(action, this.tree, this.keys, this.values);
     let built;
     try {
@@ -223,7 +211,8 @@ export abstract class Table<K, V> {
     this.#beginReshaping();
     this.pins.clear();
     dismantle(this.tree, this.tree, this.keys, this.values);
-    this.#adopt(built.root, built.height, builder.size, builder.boxedKeys);
+    this.tree.adopt(built.root, built.height, builder.size);
+    this.arena.ints[BOXED_KEYS] = builder.boxedKeys;
     return true;
   }
 
@@ -238,11 +227,6 @@ export abstract class Table<K, V> {
       results[i++] = read(walk.entry);
     }
     return results;
-  }
-
-  #adopt(root: number, height: number, size: number, boxedKeys: number): void {
-    this.tree.adopt(root, height, size);
-    this.arena.ints[BOXED_KEYS] = boxedKeys;
   }
 
   /** Comes before any write that may move entries. */
