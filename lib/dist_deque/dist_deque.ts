@@ -5,7 +5,6 @@ import { checkEltType, type EltType, type EltTypes } from "../codec/elt_type.ts"
 import { Attachment, createHandle } from "../memory/handle.ts";
 import { listToString } from "../internal/printing.ts";
 import { DEFAULT_MAX_BYTES } from "../runtime/platform.ts";
-import { addBulk } from "./add_bulk.ts";
 import { drain } from "./drain.ts";
 import { checkOrdering, Ordering } from "./ordering.ts";
 import { SharedDeque } from "./shared_deque.ts";
@@ -186,7 +185,7 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
 
   /** Adds at the back, in one step, as many elements as there is room for, and returns how many. */
   override addBulk(elts: Iterable<T>): number {
-    return addBulk(this.#storage, elts);
+    return this.#storage.addBulk("addBulk", elts);
   }
 
   /** Removes the first `n` elements in one step, or all if there are fewer. */

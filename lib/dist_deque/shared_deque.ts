@@ -7,6 +7,8 @@
 // HAD_BOXES are each set in one store, which no death can cut in half.
 
 import type { Maybe } from "../collection.ts";
+import { checkIterable } from "../internal/arguments.ts";
+import { checkBulkSize, isIndexed } from "../internal/bulk.ts";
 import { isBox, load, releaseAll, storeAll } from "../memory/cell.ts";
 import { Condition } from "../sync/condition.ts";
 import type { EltType } from "../codec/elt_type.ts";
@@ -104,10 +106,30 @@ export class SharedDeque<T> {
   }
 
   /**
+   * An iterator may run any code, so it is read without the lock, up to the first element for which
+   * there is no room. If others have made room by the time of the add, it is read further. So
+   * it can be closed only after the add.
+   */
+  addBulk(action: string, elts: Iterable<T>): number {
+    checkIterable(action, "the items", elts);
+    if (isIndexed(elts)) return this.#pushBackAll(action, elts, true)!;
+    const gathered: T[] = [];
+    let room = this.locked(action, () => this.#room());
+    for (const elt of elts) {
+      checkBulkSize(action, gathered.push(elt));
+      if (gathered.length <= room) continue;
+      const added = this.#pushBackAll(action, gathered, false);
+      if (added !== undefined) return added;
+      room = this.locked(action, () => this.#room());
+    }
+    return this.#pushBackAll(action, gathered, true)!;
+  }
+
+  /**
    * Appends as many of `elts` as there is room for, or none if one of those is refused. If they are
    * only the start of what was offered, and all would fit, it adds none and gives undefined.
    */
-  pushBackAll(action: string, elts: ArrayLike<T>, areAll: boolean): number | undefined {
+  #pushBackAll(action: string, elts: ArrayLike<T>, areAll: boolean): number | undefined {
     const plain = this.#codec.asCells(elts);
     this.#lock.watchForRelease();
     return this.locked(action, () => {
@@ -176,11 +198,6 @@ export class SharedDeque<T> {
     return this.locked(action, () => !this.#isOpen());
   }
 
-  /** How many more elements it would accept now. */
-  room(action: string): number {
-    return this.locked(action, () => this.#room());
-  }
-
   copyOf(action: string, elt: T): T {
     return this.#codec.copyOf(action, elt);
   }
@@ -198,6 +215,7 @@ export class SharedDeque<T> {
     return this.#heap.ints[CLOSED] === 0;
   }
 
+  /** How many more elements it would accept now. */
   #room(): number {
     return this.#isOpen() ? Math.max(this.#cap - this.#blocks.size, 0) : 0;
   }
