@@ -3,7 +3,7 @@
 import { isObject } from "../../internal/objects.ts";
 import { readCounter } from "../../sync/counters.ts";
 import { NO_GROUP } from "../../sync/stop_flags.ts";
-import { cloneWhole } from "../transport/parcel.ts";
+import { cloneWhole, packThrown } from "../transport/parcel.ts";
 import type {
   Group,
   JobOrder,
@@ -35,8 +35,11 @@ export class Job {
   locale: number;
   /** Unset once it can no longer be sent, or need not be. */
   request: Post<Request> | undefined;
-  /** Set while it is queued. */
-  place: { leave(): void } | undefined;
+  /** Where it waits for a thread, while it does. */
+  queue: { delete(job: Job): void } | undefined;
+  /** Its neighbours, while it waits in a `JobQueue`. */
+  ahead: Job | undefined;
+  behind: Job | undefined;
   outcome: Outcome | undefined;
   cancelled = false;
   /** The groups that it has submitted and that have not ended. */
@@ -93,8 +96,17 @@ export class Job {
     this.children?.forEach((child) => child.cancel());
   }
 
+  leaveQueue(): void {
+    this.queue?.delete(this);
+    this.queue = undefined;
+  }
+
+  fail(error: unknown): void {
+    this.end(["threw", ...packThrown(error)]);
+  }
+
   end(outcome: Outcome): void {
-    this.place?.leave();
+    this.leaveQueue();
     this.#runner = this.#mail = this.request = undefined;
     this.outcome = outcome;
     this.group.jobEnded(outcome);

@@ -8,7 +8,7 @@ import { processIsIdle } from "../../runtime/idleness.ts";
 import { checkThreads } from "../../runtime/thread_host.ts";
 import { whileBlocked } from "../../sync/chores.ts";
 import type { Layout } from "../layout.ts";
-import { packThrown, type Parcel, unpack } from "../transport/parcel.ts";
+import { type Parcel, unpack } from "../transport/parcel.ts";
 import {
   ANY_LOCALE,
   type Group,
@@ -146,13 +146,8 @@ export class Pool implements Scheduler, ThreadOwner {
       submitter.reject(refusal);
       return REFUSED;
     }
-    const record = new JobGroup(
-      group,
-      submitter,
-      this.#crew.flags.newGroup(),
-      parent,
-      this.#groups,
-    );
+    const number = this.#crew.flags.newGroup();
+    const record = new JobGroup(group, submitter, number, parent, this.#groups);
     for (const job of record.jobs) if (!job.cancelled) this.#place(job);
     return record;
   }
@@ -182,16 +177,10 @@ export class Pool implements Scheduler, ThreadOwner {
     try {
       job.keepRequest();
     } catch (error) {
-      return job.end(["threw", ...packThrown(error)]);
+      return job.fail(error);
     }
     if (job.group.atOnce) {
-      this.#promised.add(job);
-      job.place = {
-        leave: () => {
-          this.#promised.delete(job);
-          job.place = undefined;
-        },
-      };
+      job.queue = this.#promised.add(job);
     } else {
       queue.push(job);
       this.#keepChecking();
@@ -213,6 +202,7 @@ export class Pool implements Scheduler, ThreadOwner {
   #begin(job: Job): void {
     if (job.group.isWithdrawn) return job.cancel();
     const queue = this.#queues.of(job), thread = this.#crew.take(job.locale);
+    job.leaveQueue();
     queue.addRunning(job); // First, so that the task counts itself.
     this.#running.set(thread, job);
     try {
@@ -221,7 +211,7 @@ export class Pool implements Scheduler, ThreadOwner {
     } catch (error) {
       this.#takeJob(thread);
       this.#release(thread);
-      job.end(["threw", ...packThrown(error)]);
+      job.fail(error);
     }
   }
 
@@ -278,7 +268,7 @@ export class Pool implements Scheduler, ThreadOwner {
   #refuseIfStarved(deepest: JobQueue | undefined): void {
     if (this.#hasThread || !deepest?.first || deepest.depth === 0) return this.#starvation.reset();
     for (const job of this.#starvation.check(deepest.first, [...this.#running.values()])) {
-      job.end(["threw", ...packThrown(this.#tooManyTasks(this.#running.size + 1))]);
+      job.fail(this.#tooManyTasks(this.#running.size + 1));
     }
   }
 

@@ -41,7 +41,7 @@ export class Starvation {
     this.reset();
     const groups = running.find((job) => job.children?.has(starving.group))?.children;
     return [...groups ?? [starving.group]]
-      .flatMap(({ jobs }) => jobs.find((job) => job.place !== undefined) ?? []);
+      .flatMap(({ jobs }) => jobs.find((job) => job.queue !== undefined) ?? []);
   }
 
   /** Whether none of the `running` jobs can be expected to end. */

@@ -7,12 +7,8 @@ export function tagOf(value: object): string {
   return Object.prototype.toString.call(value).slice("[object ".length, -1);
 }
 
-function isRecord(value: object): value is Record<string, unknown> {
+export function isRecord(value: object): value is Record<string, unknown> {
   return Object.getPrototypeOf(value) === Object.prototype || tagOf(value) === "Object";
-}
-
-export function isContainer(value: object): boolean {
-  return Array.isArray(value) || value instanceof Map || value instanceof Set || isRecord(value);
 }
 
 /**

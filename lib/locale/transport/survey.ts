@@ -7,7 +7,7 @@ import { isObject } from "../../internal/objects.ts";
 import { List } from "../../list/list.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
-import { isContainer, tagOf } from "./object_graph.ts";
+import { isRecord, tagOf } from "./object_graph.ts";
 import { carrierOf } from "./stand_in.ts";
 
 /** What is being sent. It names the root of the path in an error, and decides what is refused. */
@@ -142,7 +142,7 @@ class Surveyor implements Findings {
     if (value instanceof Map || value instanceof Set) {
       return this.#isNew(value) ? this.visitArray([...value], depth) : undefined;
     }
-    if (isContainer(value)) return this.#visitRecord(value, depth);
+    if (isRecord(value)) return this.#visitRecord(value, depth);
     if (!this.#isNew(value) || survivesCloning(value)) return undefined;
     return refuse(`is a ${tagOf(value)}, which cannot be cloned`);
   }
