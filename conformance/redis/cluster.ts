@@ -3,7 +3,7 @@
 
 import { toHex } from "../../lib/internal/hex.ts";
 import { loadClient } from "./availability.ts";
-import { cli, untilReplicated } from "./harness.ts";
+import { ask, untilReplicated } from "./harness.ts";
 import { freePort, HOST, PATIENCE, Server, until } from "./server.ts";
 
 const SLOTS = 16_384;
@@ -53,9 +53,7 @@ export class Cluster implements AsyncDisposable {
 
   /** Where the deque called `name` is. `other` is another master. */
   async locate(name: string) {
-    const slot = Number(
-      (await cli(this.nodes[0], "CLUSTER", "KEYSLOT", `{${name}}`)).split(" ")[1],
-    );
+    const slot = Number((await ask(this.nodes[0], "CLUSTER", "KEYSLOT", `{${name}}`)).slice(1));
     const view = await this.#roles();
     const master = view.find(({ ranges }) => ranges.some(([lo, hi]) => lo <= slot && slot <= hi))!;
     const replica = view.find(({ follows }) => follows === master.id)?.node;
@@ -71,9 +69,10 @@ export class Cluster implements AsyncDisposable {
 
   /** Moves the keys one at a time, so that for a while each node has some. */
   async finishMove(slot: number, from: Server, to: Server): Promise<void> {
-    const next = async () => /"(.*)"/.exec(await cli(from, "CLUSTER", "GETKEYSINSLOT", slot, 1));
+    const next = async () =>
+      /cloister.*/.exec(await ask(from, "CLUSTER", "GETKEYSINSLOT", slot, 1));
     for (let key; (key = await next());) {
-      await cli(from, "MIGRATE", HOST, to.port, key[1], 0, PATIENCE);
+      await ask(from, "MIGRATE", HOST, to.port, key[0], 0, PATIENCE);
     }
     for (const node of [to, from]) {
       await ok(node, "CLUSTER", "SETSLOT", slot, "NODE", this.#ids.get(to)!);
@@ -84,7 +83,7 @@ export class Cluster implements AsyncDisposable {
   async untilSettled(): Promise<void> {
     await until("the cluster has settled", async () => {
       for (const node of this.nodes) {
-        if (!(await cli(node, "CLUSTER", "INFO")).includes("cluster_state:ok")) return false;
+        if (!(await ask(node, "CLUSTER", "INFO")).includes("cluster_state:ok")) return false;
       }
       const views = await Promise.all(this.nodes.map((node) => this.#view(node)));
       if (views.flat().some(({ flags }) => flags.includes("fail"))) return false;
@@ -142,7 +141,7 @@ export class Cluster implements AsyncDisposable {
   }
 
   async #view(observer: Server) {
-    const lines = (await cli(observer, "CLUSTER", "NODES")).trim().split("\n");
+    const lines = (await ask(observer, "CLUSTER", "NODES")).trim().split("\n");
     return lines.map((line) => {
       const [id, , flags, follows, , , , , ...slots] = line.trim().split(" ");
       const ranges = slots.map((text) => text.split("-").map(Number)).map((
@@ -155,10 +154,10 @@ export class Cluster implements AsyncDisposable {
 }
 
 export async function ok(node: Server, ...command: (string | number)[]): Promise<void> {
-  const reply = await cli(node, ...command);
-  if (reply !== "OK") throw new Error(`${command.join(" ")} gave: ${reply}`);
+  const reply = await ask(node, ...command);
+  if (reply !== "+OK") throw new Error(`${command.join(" ")} gave: ${reply}`);
 }
 
 export function untilMaster(node: Server): Promise<void> {
-  return until("it is promoted", async () => (await cli(node, "ROLE")).includes('"master"'));
+  return until("it is promoted", async () => (await ask(node, "ROLE")).includes("master"));
 }

@@ -69,24 +69,39 @@ export async function cli(server: Server, ...command: (string | number)[]): Prom
   return new TextDecoder().decode(stdout).trimEnd();
 }
 
+/**
+ * The reply as RESP text, or "" if the server is down. It starts no process, so it suits polling.
+ * No word may hold a space.
+ */
+export async function ask(server: Server, ...words: (string | number)[]): Promise<string> {
+  try {
+    using socket = await Deno.connect({ hostname: HOST, port: server.port });
+    await socket.write(new TextEncoder().encode(`${words.join(" ")}\r\n`));
+    await socket.closeWrite();
+    return (await new Response(socket.readable).text()).replace(/^\$\d+\r\n/, "").trimEnd();
+  } catch {
+    return "";
+  }
+}
+
 export function untilBlocked(server: Server, clients = 1): Promise<void> {
   const blocked = async () =>
-    (await cli(server, "INFO", "clients")).includes(`blocked_clients:${clients}`);
+    (await ask(server, "INFO", "clients")).includes(`blocked_clients:${clients}`);
   return until(`${clients} clients are blocked`, blocked);
 }
 
 export async function untilReplicated(master: Server, replica: Server): Promise<void> {
   const offset = (info: string) => Number(/master_repl_offset:(\d+)/.exec(info)?.[1]);
-  const written = offset(await cli(master, "INFO", "replication"));
+  const written = offset(await ask(master, "INFO", "replication"));
   await until("the replica has caught up", async () => {
-    const info = await cli(replica, "INFO", "replication");
+    const info = await ask(replica, "INFO", "replication");
     return info.includes("master_link_status:up") && offset(info) >= written;
   });
 }
 
 /** Waits until the server has turned a command away with the error `code`. */
 export function untilRefused(server: Server, code: string): Promise<void> {
-  const refused = async () => (await cli(server, "INFO", "errorstats")).includes(`_${code}:`);
+  const refused = async () => (await ask(server, "INFO", "errorstats")).includes(`_${code}:`);
   return until(`a command gets ${code}`, refused);
 }
 

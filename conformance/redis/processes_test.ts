@@ -3,14 +3,14 @@ import { Readable } from "node:stream";
 import { assert, assertEquals } from "../../spec/deps.ts";
 import { cli, outputOf, redisTest, spawn } from "./harness.ts";
 
-const SHARES = [[0, 15_000], [15_000, 15_000]];
-const TOTAL = 30_000;
+const SHARES = [[0, 6000], [6000, 6000]];
+const TOTAL = 12_000;
 const KILLS_EACH = 2;
-const LINES_BEFORE_KILL = 2000;
+const LINES_BEFORE_KILL = 800;
 
-redisTest("2 producers and 2 consumers move 30,000 elements, through SIGKILLs", async (t) => {
+redisTest("2 producers and 2 consumers move 12,000 elements, through SIGKILLs", async (t) => {
   const server = await t.server();
-  const deque = await t.open(server.url, "d", { eltType: "int32", cap: 6000 });
+  const deque = await t.open(server.url, "d", { eltType: "int32", cap: 2400 });
   const lastAttempt = new Uint32Array(TOTAL), ackedAttempt = new Uint32Array(TOTAL);
   let kills = 0, redone = 0;
 

@@ -2,7 +2,7 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Cluster, ok, untilMaster } from "../cluster.ts";
-import { cli, untilReplicated } from "../harness.ts";
+import { ask, cli, untilReplicated } from "../harness.ts";
 import { type Server, until } from "../server.ts";
 import { NAMES } from "./jobs.ts";
 import type { Ledger } from "./ledger.ts";
@@ -17,7 +17,7 @@ export interface Stage {
 
 type Fault = (stage: Stage, name: string) => Promise<unknown>;
 
-const isReplica = async (node: Server) => (await cli(node, "ROLE")).includes('"slave"');
+const isReplica = async (node: Server) => (await ask(node, "ROLE")).includes("slave");
 
 /** Everything that `master` confirmed before the time that this gives has reached `replica`. */
 async function safeUntil({ cluster }: Stage, master: Server, replica: Server) {
@@ -32,10 +32,10 @@ async function promote({ automatic }: Stage, replica: Server): Promise<void> {
   await untilMaster(replica);
 }
 
-/** Calls must resume while the old master is still out. */
+/** Pushes and jobs must resume while the old master is still out. */
 export function untilResumed({ ledger }: Stage, name: string): Promise<void> {
   const start = Date.now();
-  return until(`${name} takes pushes`, () => (ledger.lastConfirmed.get(name) ?? 0) > start);
+  return until(`${name} takes pushes and runs jobs`, () => ledger.lastAlive(name) > start);
 }
 
 export const FAULTS: Record<string, Fault> = {

@@ -21,8 +21,8 @@ export class Ledger {
   readonly #handled = new Set<number>();
   readonly #exposures: Exposure[] = [];
   #repeats = 0;
-  /** When each deque last confirmed a push. */
-  readonly lastConfirmed = new Map<string, number>();
+  /** By outcome and deque, when the last push or job with that outcome began. */
+  readonly #latest = new Map<string, number>();
 
   record(line: string): void {
     const [outcome, text, name, sent, answered] = line.split(" "), job = Number(text);
@@ -31,8 +31,15 @@ export class Ledger {
       this.#handled.add(job);
     } else {
       this.#pushes.set(job, { outcome, name, sent: Number(sent), answered: Number(answered) });
-      if (outcome === "confirmed") this.lastConfirmed.set(name, Number(sent));
     }
+    this.#latest.set(`${outcome} ${name}`, Number(sent));
+  }
+
+  /** A time after which the deque has both confirmed a push and run a job. */
+  lastAlive(name: string): number {
+    return Math.min(
+      ...["confirmed", "handled"].map((what) => this.#latest.get(`${what} ${name}`) ?? 0),
+    );
   }
 
   expose(exposure: Exposure): void {

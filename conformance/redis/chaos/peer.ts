@@ -13,7 +13,8 @@ const [role, first, ...urls] = Deno.args;
 const cluster = await connectCluster(urls);
 const deques = await Promise.all(NAMES.map((name) => RedisDeque.open<number>(cluster, name)));
 const stop = new AbortController();
-Deno.addSignalListener("SIGTERM", () => stop.abort());
+// A consumer that hangs must die of the SIGTERM at its time limit.
+if (role === "produce") Deno.addSignalListener("SIGTERM", () => stop.abort());
 console.log("ready");
 
 let next = Number(first);
@@ -38,9 +39,9 @@ async function produce(deque: RedisDeque<number>): Promise<void> {
 
 function consume(deque: RedisDeque<number>): Promise<void> {
   return deque.work(async (job, { attempts }) => {
-    await sleep(job % 20);
+    await sleep(job % 40);
     if (isPoison(job) || (job % 10 === 0 && attempts === 1)) throw new Error("As planned");
-    console.log(`handled ${job}`);
+    console.log(`handled ${job} ${deque.name} ${Date.now()}`);
   }, { concurrency: 10, visibility: 2000, attempts: 3, backoff: () => 20, onError() {} });
 }
 

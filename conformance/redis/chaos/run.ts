@@ -61,7 +61,9 @@ export async function runChaos(minutes = 0): Promise<Record<string, number>> {
   const shown = JSON.stringify(report, null, 2);
   assertEquals(lost, [], `the confirmed jobs that are lost, in ${shown}`);
   assertEquals(invented, [], `the jobs that ran though their push did not, in ${shown}`);
-  assert(counts["jobs handled"] > 0 && counts["jobs in the failed list"] > 0, shown);
+  // A sound job fails only if faults use up its attempts, which is rarer than a planned failure.
+  const planned = counts["of those, jobs that always throw"];
+  assert(counts["jobs handled"] > 0 && counts["jobs in the failed list"] < 2 * planned, shown);
   return report;
 }
 
