@@ -2,7 +2,7 @@ import { checkIterable, checkOptions, checkSignal } from "../internal/arguments.
 import type { Locale } from "../internal/locale_directory.ts";
 import { isObject } from "../internal/objects.ts";
 import { checkCancel } from "../sync/supervision.ts";
-import { resultOf, resultsOf, runGroup, schedulerFor } from "./dispatch.ts";
+import { resultOf, resultsOf, schedulerFor, startGroup } from "./dispatch.ts";
 import { defineJob } from "./jobs.ts";
 import { here, localeId, ThreadGroup } from "./locale.ts";
 import { MAX_THREADS } from "./scheduler/crew.ts";
@@ -76,7 +76,7 @@ export async function on<A extends unknown[], R>(
     transfer: move?.transfer,
     request: callRequest(taskCode(action, task), args),
   };
-  const outcomes = runGroup(scheduler, { jobs: [job], atOnce: false }, { signal });
+  const { outcomes } = startGroup(scheduler, { jobs: [job], atOnce: false }, { signal });
   move?.finish();
   return resultOf((await outcomes)[0]) as Awaited<R>;
 }
@@ -119,5 +119,6 @@ export async function coforall<T, A extends unknown[], R>(
     jobs.push({ locale, request: callRequest(code, [item, ...args]) });
   }
   if (jobs.length === 0) return [];
-  return resultsOf("coforall", await runGroup(scheduler, { jobs, atOnce: true })) as Awaited<R>[];
+  const { outcomes } = startGroup(scheduler, { jobs, atOnce: true });
+  return resultsOf("coforall", await outcomes) as Awaited<R>[];
 }

@@ -24,8 +24,6 @@ export function schedulerFor(action: string): Scheduler {
   );
 }
 
-export { checkSignal } from "../internal/arguments.ts";
-
 export interface GroupOptions {
   /** Cancels the group, and rejects its outcomes at once. */
   readonly signal?: AbortSignal;
@@ -75,14 +73,6 @@ export function startGroup(
     tell: (job, message, transfer) => submission.tell(job, message, transfer),
     cancel: () => submission.cancel(),
   };
-}
-
-export function runGroup(
-  scheduler: Scheduler,
-  group: Group,
-  options?: GroupOptions,
-): Promise<Outcome[]> {
-  return startGroup(scheduler, group, options).outcomes;
 }
 
 function valueOf(outcome: Outcome): unknown {

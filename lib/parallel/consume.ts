@@ -1,14 +1,15 @@
-import { checkChoice, checkOptions, describe } from "../internal/arguments.ts";
+import { checkChoice, checkOptions, checkSignal, describe } from "../internal/arguments.ts";
 import { defineField, isObject } from "../internal/objects.ts";
 import { newCounters } from "../sync/counters.ts";
 import { checkCancel } from "../sync/supervision.ts";
 import { DistDeque, storageOf } from "../dist_deque/dist_deque.ts";
 import { putBack } from "../dist_deque/idle.ts";
-import { checkSignal, resultsOf, runGroup, schedulerFor } from "../locale/dispatch.ts";
+import { resultsOf, schedulerFor, startGroup } from "../locale/dispatch.ts";
 import { defineJob, type JobContext } from "../locale/jobs.ts";
 import { Cancellation, explainTaskError, loadTask, type Task, taskCode } from "../locale/task.ts";
-import { loadCarriers, pack, packThrown, survey, unpack } from "../locale/transport/parcel.ts";
+import { loadCarriers, pack, packThrown, unpack } from "../locale/transport/parcel.ts";
 import type { Request, TaskCode } from "../locale/transport/protocol.ts";
+import { survey } from "../locale/transport/survey.ts";
 import { calling } from "./compute/call.ts";
 import { watchCopies } from "./compute/copy_guard.ts";
 import { warnOfLostWrites } from "./lost_writes.ts";
@@ -72,13 +73,13 @@ export async function consume<T, A extends unknown[]>(
   let aborted = false;
   // The reason for an abort cannot name the elements that failed, so they go back.
   const returnFailed = () => failed.splice(0).forEach((element) => putBack(work, element));
-  const outcomes = await runGroup(scheduler, { jobs, atOnce: false }, {
+  const outcomes = await startGroup(scheduler, { jobs, atOnce: false }, {
     signal,
     onMessage(_, element) {
       failed.push(...unpack(element));
       if (aborted) returnFailed();
     },
-  }).catch((reason) => {
+  }).outcomes.catch((reason) => {
     aborted = true;
     returnFailed();
     throw reason;

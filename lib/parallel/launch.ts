@@ -3,8 +3,9 @@
 import { isObject } from "../internal/objects.ts";
 import { isElsewhere } from "../locale/locale.ts";
 import { taskCode } from "../locale/task.ts";
-import { pack, survey } from "../locale/transport/parcel.ts";
+import { pack } from "../locale/transport/parcel.ts";
 import type { Scheduler } from "../locale/transport/protocol.ts";
+import { survey } from "../locale/transport/survey.ts";
 import { ENDS, mayYield, walks } from "./compute/operations.ts";
 import type { EndKind, Operation, Plan, StageKind } from "./compute/plan.ts";
 import { acrossMachines } from "./machines/transport.ts";

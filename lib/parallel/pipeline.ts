@@ -1,8 +1,13 @@
-import { checkBoolean, checkFunction, checkOptions, describe } from "../internal/arguments.ts";
+import {
+  checkBoolean,
+  checkFunction,
+  checkOptions,
+  checkSignal,
+  describe,
+} from "../internal/arguments.ts";
 import { checkSharedMemory } from "../runtime/platform.ts";
 import type { SortedMap } from "../sorted_map/sorted_map.ts";
 import { schedulerOrAutomatic } from "../locale/automatic.ts";
-import { checkSignal } from "../locale/dispatch.ts";
 import { toSortedMap } from "./compute/ends/by_key.ts";
 import { resultOf } from "./compute/ends/fold.ts";
 import { ENDS } from "./compute/operations.ts";

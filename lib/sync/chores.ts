@@ -11,7 +11,7 @@ export function whileBlocked(chore: Chore): () => void {
   return () => void chores.delete(chore);
 }
 
-/** Gives the time until a chore is due again. */
+/** Gives the time until a chore is due again. It throws if a chore does. */
 export function doChores(): number {
   let due = Infinity;
   for (const chore of chores) due = Math.min(due, chore());

@@ -6,10 +6,11 @@
 // thread, so one that times out, aborts or dies cannot swallow another's wake-up.
 
 import { unwatchAbort, watchAbort } from "../internal/abort.ts";
+import { doChores } from "./chores.ts";
 import { deathListeners, timeToNews } from "./deaths.ts";
 import { type Lock, STUCK } from "./lock.ts";
 import { pause, sleep } from "./pause.ts";
-import { beginWait, blockingTime, checkCancel, endWait, parkingTime } from "./supervision.ts";
+import { beginWait, checkCancel, endWait, parkingTime } from "./supervision.ts";
 
 const ARMED = 1;
 /** A busy peer answers within microseconds, which is far less than parking costs. */
@@ -75,7 +76,8 @@ export class Condition {
         const result = attempt();
         const remaining = deadline - performance.now();
         if (result !== undefined || remaining <= 0) return result;
-        sleep(this.#header, this.#index, ticket, timeToNews(blockingTime(remaining)));
+        const ms = Math.min(parkingTime(remaining), doChores());
+        sleep(this.#header, this.#index, ticket, timeToNews(ms));
       }
     } finally {
       endWait();

@@ -1,7 +1,6 @@
 // How a pool thread obeys its stop flags. Terminating a thread either does not stop its code or may
 // cut a write in half, so collections look at the flags: in every wait, and before every operation.
 
-import { doChores } from "./chores.ts";
 import type { StopFlags } from "./stop_flags.ts";
 
 /**
@@ -61,9 +60,4 @@ export function endWait(): void {
 /** How long this thread may park, when it wants to for `ms`. */
 export function parkingTime(ms: number): number {
   return supervisor === undefined ? ms : Math.min(ms, FLAG_CHECK_MS);
-}
-
-/** `parkingTime`, for a wait that blocks the event loop. It throws if a chore does. */
-export function blockingTime(ms: number): number {
-  return Math.min(parkingTime(ms), doChores());
 }

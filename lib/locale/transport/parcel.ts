@@ -9,8 +9,6 @@ import { copyGraph } from "./object_graph.ts";
 import { carrierNamed, carrierOf } from "./stand_in.ts";
 import { type Cargo, DEEP, isPrimitive, survey, tooDeep } from "./survey.ts";
 
-export { type Cargo, survey };
-
 /** The values themselves if all are primitives, so that they fit a mailbox; otherwise one `Box`. */
 export type Parcel = unknown[];
 

@@ -1,6 +1,6 @@
 // A column with its length, for values that are read all at once.
 
-import type { Cargo } from "../../locale/transport/parcel.ts";
+import type { Cargo } from "../../locale/transport/survey.ts";
 import { type Column, readColumn } from "./column.ts";
 import { packColumn } from "./pack_column.ts";
 

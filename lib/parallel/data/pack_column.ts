@@ -2,7 +2,8 @@
 // them are cloned instead if any is not plain data, or if an object occurs twice.
 
 import { isObject } from "../../internal/objects.ts";
-import { type Cargo, pack } from "../../locale/transport/parcel.ts";
+import { pack } from "../../locale/transport/parcel.ts";
+import type { Cargo } from "../../locale/transport/survey.ts";
 import type { Column } from "./column.ts";
 import { allocate, isWindow } from "./typed_array.ts";
 

@@ -3,9 +3,9 @@
 import { gather } from "../../internal/bulk.ts";
 import { DistDeque } from "../../dist_deque/dist_deque.ts";
 import { List } from "../../list/list.ts";
+import { survey } from "../../locale/transport/survey.ts";
 import { commonSize, IntegerRange, Zipped } from "../../range.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
-import { survey } from "../../locale/transport/parcel.ts";
 import type { Column } from "../data/column.ts";
 import { packColumn } from "../data/pack_column.ts";
 import { isTypedArray, partOf, type TypedArray } from "../data/typed_array.ts";

@@ -1,7 +1,7 @@
 import { describe } from "../../internal/arguments.ts";
 import { checkSharedMemory } from "../../runtime/platform.ts";
 import { schedulerOrAutomatic } from "../../locale/automatic.ts";
-import { resultsOf, runGroup } from "../../locale/dispatch.ts";
+import { resultsOf, startGroup } from "../../locale/dispatch.ts";
 import { defineJob } from "../../locale/jobs.ts";
 import { isElsewhere } from "../../locale/locale.ts";
 import type { Request } from "../../locale/transport/protocol.ts";
@@ -61,7 +61,7 @@ async function radixSorted(array: TypedArray): Promise<TypedArray> {
       const block = { ...arrays, start: edge(i), end: edge(i + 1), ...partsOf?.(i) };
       return { locale: id, request: [SORT_JOB, job, block] satisfies Request };
     });
-    return resultsOf(action, await runGroup(scheduler, { jobs, atOnce: false }));
+    return resultsOf(action, await startGroup(scheduler, { jobs, atOnce: false }).outcomes);
   }
 
   await onBlocks("encode");

@@ -1,7 +1,7 @@
 // A thread that renews the program's lease, so that a program whose own thread computes for minutes
 // is not taken for dead. It ends with the process, and the lease then runs out.
 
-import { resultOf, runGroup } from "../../locale/dispatch.ts";
+import { resultOf, startGroup } from "../../locale/dispatch.ts";
 import { makeLayout } from "../../locale/layout.ts";
 import { Pool } from "../../locale/scheduler/pool.ts";
 import { pack } from "../../locale/transport/parcel.ts";
@@ -37,7 +37,7 @@ export class Keeper {
       const request: Request = ["call", import.meta.url, keep.name, ...args];
       this.#pool = new Pool("keep the lease", { layout: makeLayout(1, 1) });
       const jobs = [{ locale: 0, request }];
-      resultOf((await runGroup(this.#pool, { jobs, atOnce: false }))[0]);
+      resultOf((await startGroup(this.#pool, { jobs, atOnce: false }).outcomes)[0]);
     } catch {
       await this.stop();
     }
