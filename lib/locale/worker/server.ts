@@ -1,22 +1,22 @@
 // A pool thread: it runs one job at a time, and tells the host before it ends, however it ends.
 
-import { nextTurn } from "../runtime/event_loop.ts";
-import { explainCapture } from "../runtime/inline_function.ts";
-import { closeThread, interceptDeaths } from "../runtime/this_thread.ts";
-import { releaseHeldLocks } from "../sync/lock.ts";
-import { StopFlags } from "../sync/stop_flags.ts";
-import { checkCancel, supervise } from "../sync/supervision.ts";
-import { adoptThreadRecord } from "../sync/threads.ts";
-import { useScheduler } from "./dispatch.ts";
-import { jobHandler } from "./jobs.ts";
-import { settleStackSize } from "./layout.ts";
-import { joinLocale } from "./locale.ts";
-import { Cancellation } from "./task.ts";
-import { Link, type Receiver } from "./transport/link.ts";
-import { pack, packThrown } from "./transport/parcel.ts";
-import type { Outcome, Setup, ToHost, ToWorker } from "./transport/protocol.ts";
-import { Exchange } from "./worker/exchange.ts";
-import { Relay } from "./worker/relay.ts";
+import { nextTurn } from "../../runtime/event_loop.ts";
+import { explainCapture } from "../../runtime/inline_function.ts";
+import { closeThread, interceptDeaths } from "../../runtime/this_thread.ts";
+import { releaseHeldLocks } from "../../sync/lock.ts";
+import { StopFlags } from "../../sync/stop_flags.ts";
+import { checkCancel, supervise } from "../../sync/supervision.ts";
+import { adoptThreadRecord } from "../../sync/threads.ts";
+import { useScheduler } from "../dispatch.ts";
+import { jobHandler } from "../jobs.ts";
+import { settleStackSize } from "../layout.ts";
+import { joinLocale } from "../locale.ts";
+import { Cancellation } from "../task.ts";
+import { Link, type Receiver } from "../transport/link.ts";
+import { pack, packThrown } from "../transport/parcel.ts";
+import type { Outcome, Setup, ToHost, ToWorker } from "../transport/protocol.ts";
+import { Exchange } from "./exchange.ts";
+import { Relay } from "./relay.ts";
 
 const LEFT_WAIT_CHECK_MS = 5;
 
