@@ -129,6 +129,17 @@ export interface Parallel<T> {
     ...args: A
   ): Promise<boolean>;
 
+  /** Combines numbers, which may give others, even if all began as `0` or `1`. */
+  reduce(
+    this: AsyncIterable<number>,
+    combine: Task<[left: number, right: number], number | PromiseLike<number>>,
+    identity: number,
+  ): Promise<number>;
+  /** Combines the elements, starting from `null` or `undefined`. */
+  reduce<I extends null | undefined>(
+    combine: Task<NoInfer<[left: T | I, right: T]>, T | PromiseLike<T>>,
+    identity: I,
+  ): Promise<T | I>;
   /**
    * Combines the elements, in order. `combine` must be associative, and `identity` must change
    * nothing that it is combined with: if it does, that is a `TypeError`.

@@ -251,6 +251,9 @@ export const valueContracts = defineContracts<LocaleSubject>(import.meta.url, [{
     assertSame(hasType<SortedMap<string, number>>()(sizes).get("0"), 4);
     const kept = parallel([1, null]).filter((n) => n !== null).map((n) => Promise.resolve({ n }));
     assertSame(hasType<{ n: number } | undefined>()(await kept.find(({ n }) => n)), { n: 1 });
+    const ones = await parallel([1, 2]).map((n) => n > 0 ? 1 : 0).reduce((a, b) => a + b, 0);
+    const best = await kept.reduce((a, b) => a === null || b.n > a.n ? b : a, null);
+    assertSame([hasType<number>()(ones), hasType<{ n: number } | null>()(best)], [2, { n: 1 }]);
     // @ts-expect-error The module task needs a width.
     parallel([1]).map(pad);
     // @ts-expect-error Strings have no sum.
