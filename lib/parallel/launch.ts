@@ -32,7 +32,7 @@ export function link<Kind extends StageKind | EndKind>(
   return { operation: { kind, tasks: codes }, args };
 }
 
-export interface Launch<R> extends RunOptions {
+interface Launch<R> extends RunOptions {
   readonly caller: Plan["caller"];
   readonly scheduler: Scheduler;
   /** What the user gave. A deque says where to run. */

@@ -7,7 +7,7 @@ import type { Indexed } from "./indexed.ts";
 const MIN_CHUNKS = 16;
 
 /** How much of a source a transport may claim at once. */
-export type Portion = "all" | "all if cheap" | "chunks";
+type Portion = "all" | "all if cheap" | "chunks";
 
 export class IndexedFeed implements Feed {
   readonly total: number;
