@@ -47,17 +47,21 @@ export class Chain {
     const { open, stopsEarly = false } = ENDS[end.kind];
     this.accumulator = open(this.#settingOf(stages.length, tasks.at(-1)!));
     const tick = () => (checkCancel(), this.accumulator.tick?.());
-    let step = this.accumulator.step;
+    const kinds = stages.map(({ kind }) => kind);
+    let { step, stepByVerdict } = this.accumulator;
+    if (stepByVerdict && kinds.at(-1) === "filter") {
+      [step, kinds[kinds.length - 1]] = [stepByVerdict, "map"];
+    }
     for (let index = stages.length - 1; index >= 0; index--) {
       const next = tasks[index + 1].length > 0 ? build(guarding, step, cancelFlag()) : step;
-      step = STAGES[stages[index].kind](next, {
+      step = STAGES[kinds[index]](next, {
         ...this.#settingOf(index, tasks[index]),
         stopsEarly,
         tick,
         onSpare: (step) => this.walks[index] = step,
       });
     }
-    this.traverse = traverser(step);
+    this.traverse = traverser(step, this.accumulator.numeric);
   }
 
   release(): void {

@@ -4,10 +4,13 @@
 import { build } from "../../runtime/private_copy.ts";
 import { cancelFlag, checkCancel } from "../../sync/supervision.ts";
 import { type Column, readColumn } from "../data/column.ts";
-import type { Step } from "./step.ts";
+import { resume, type Step } from "./step.ts";
 
-/** Values are rebuilt this many at a time, so that they are garbage while still young. */
-const BLOCK = 1024;
+/**
+ * The loop runs for this many elements at a time. So rebuilt values are garbage while still young,
+ * and the loop is compiled as a whole function, which gives better code than entering it midway.
+ */
+const BLOCK = 2048;
 
 export type Traverse = (
   accumulator: unknown,
@@ -24,34 +27,39 @@ interface Place {
 /** Goes from `at` up to `stop`, over the indices of some values or over numbers by a stride. */
 type Loop<T> = (accumulator: unknown, at: number, stop: number, over: T, place: Place) => unknown;
 
-export function traverser(step: Step): Traverse {
-  const { overValues, overNumbers } = build(looping, step, cancelFlag());
-  return async (accumulator, column, start, end) => {
+/** With `numeric`, the accumulator is always a number. */
+export function traverser(step: Step, numeric = false): Traverse {
+  // A filter may pass the accumulator on untouched, so only this shows that it needs no box.
+  const enter = numeric ? Number : (accumulator: unknown) => accumulator;
+  const { overValues, overNumbers } = build(looping, step, enter, cancelFlag());
+  const place = { at: 0 };
+
+  function overBlock(accumulator: unknown, column: Column, start: number, end: number): unknown {
     if (column.kind === "range") {
       const { lo, step } = column, last = lo + (end - 1) * step;
       // The stop may be rounded, so it is computed just as the loop will compute it.
-      return await finish(overNumbers, accumulator, lo + start * step, last + step, plain(step));
+      return finish(overNumbers, accumulator, lo + start * step, last + step, plain(step));
     }
     if (column.kind === "array") {
-      return await finish(overValues, accumulator, start, end, column.elements);
+      return finish(overValues, accumulator, start, end, column.elements);
     }
+    return finish(overValues, accumulator, 0, end - start, readColumn(column, start, end));
+  }
+
+  function finish<T>(loop: Loop<T>, accumulator: unknown, at: number, stop: number, over: T) {
+    const result = loop(accumulator, plain(at), plain(stop), over, place);
+    if (!(result instanceof Promise)) return result;
+    return resume(result, (resumed) => loop(resumed, plain(place.at), plain(stop), over, place), 0);
+  }
+
+  return async (accumulator, column, start, end) => {
     for (let at = start; at < end; at += BLOCK) {
-      const values = readColumn(column, at, Math.min(at + BLOCK, end));
-      accumulator = await finish(overValues, accumulator, 0, values.length, values);
+      accumulator = overBlock(accumulator, column, at, Math.min(at + BLOCK, end));
+      if (accumulator instanceof Promise) accumulator = await accumulator;
+      checkCancel();
     }
     return accumulator;
   };
-}
-
-async function finish<T>(loop: Loop<T>, accumulator: unknown, at: number, stop: number, over: T) {
-  const place = { at };
-  while (true) {
-    accumulator = loop(accumulator, plain(place.at), plain(stop), over, place);
-    if (!(accumulator instanceof Promise)) break;
-    accumulator = await accumulator;
-  }
-  checkCancel();
-  return accumulator;
 }
 
 /** The same number. An engine may hold an integer as a float, and then tasks compute in floats. */
@@ -59,7 +67,7 @@ function plain(number: number): number {
   return (number | 0) === number ? number | 0 : number;
 }
 
-function looping(step: Step, cancelled: Int32Array) {
+function looping(step: Step, enter: (accumulator: unknown) => unknown, cancelled: Int32Array) {
   function overValues(
     accumulator: unknown,
     i: number,
@@ -67,6 +75,7 @@ function looping(step: Step, cancelled: Int32Array) {
     values: ArrayLike<unknown>,
     place: Place,
   ) {
+    accumulator = enter(accumulator);
     while (i < stop && (cancelled[0] & 1) === 0) {
       accumulator = step(accumulator, values[i++]);
       if (accumulator instanceof Promise) break;
@@ -82,6 +91,7 @@ function looping(step: Step, cancelled: Int32Array) {
     stride: number,
     place: Place,
   ) {
+    accumulator = enter(accumulator);
     while (n !== stop && (cancelled[0] & 1) === 0) {
       accumulator = step(accumulator, n);
       n += stride;

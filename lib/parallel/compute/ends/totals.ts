@@ -1,18 +1,24 @@
 import { describe } from "../../../internal/arguments.ts";
 import { build } from "../../../runtime/private_copy.ts";
-import type { End, Step } from "../step.ts";
+import type { Accumulator, End, Step } from "../step.ts";
 
-function total(stepFor: () => Step<number>): End<number, number> {
+type Steps = Pick<Accumulator<number, number>, "step" | "stepByVerdict">;
+
+function total(makeSteps: () => Steps): End<number, number> {
   return {
     commutes: true,
-    open: () => ({ start: () => 0, step: stepFor(), close: (total) => total }),
+    open: () => ({ start: () => 0, ...makeSteps(), numeric: true, close: (total) => total }),
     merge: (totals) => totals.reduce((a, b) => a + b, 0),
   };
 }
 
-export const count = total(() => build(() => (count: number) => count + 1));
+export const count = total(() => build(counting));
 
-export const sum = total(() => build(adding, refuse));
+export const sum = total(() => ({ step: build(adding, refuse) }));
+
+function counting(): Steps {
+  return { step: (count) => count + 1, stepByVerdict: (count, verdict) => count + +!!verdict };
+}
 
 function adding(notNumber: (element: unknown) => never): Step<number> {
   return (sum, element) => typeof element === "number" ? sum + element : notNumber(element);

@@ -49,23 +49,34 @@ function walking(
   finish: Resume,
 ): Step {
   const { index, current, tick } = setting;
-  let visited = 0;
 
   // The children come first, so that a later stage which changes the node cannot change the walk.
   function visit(accumulator: unknown, found: unknown, node: unknown): unknown {
     frontier.add(Array.isArray(found) ? found : toList(found));
     if (current.host.idle[0] > 0) current.host.offer(index, frontier);
-    if ((visited = (visited + 1) & 255) === 0) tick();
     return next(accumulator, node);
   }
 
-  function advance(accumulator: unknown): unknown {
-    while (frontier.size > 0 && (cancelled[0] & 1) === 0) {
+  /** Visits as many nodes as may pass between two ticks. */
+  function burst(accumulator: unknown): unknown {
+    const { idle } = current.host;
+    for (let left = 256; left > 0 && frontier.size > 0 && (cancelled[0] & 1) === 0; left--) {
       const node = frontier.take();
       const found = children(node);
-      if (found instanceof Promise) return later(found, visit, accumulator, node);
-      accumulator = visit(accumulator, found, node);
+      if (Array.isArray(found) && idle[0] <= 0) {
+        frontier.add(found);
+        accumulator = next(accumulator, node);
+      } else if (found instanceof Promise) return later(found, visit, accumulator, node);
+      else accumulator = visit(accumulator, found, node);
       if (accumulator instanceof Promise) break;
+    }
+    return accumulator;
+  }
+
+  function advance(accumulator: unknown): unknown {
+    while (frontier.size > 0 && !(accumulator instanceof Promise)) {
+      tick();
+      accumulator = burst(accumulator);
     }
     return accumulator;
   }
