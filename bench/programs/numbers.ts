@@ -34,14 +34,15 @@ function isHit(n: number): boolean {
 
 export function countHits([start, end]: Bounds): number {
   let hits = 0;
-  for (let n = start; n < end; n++) if (isHit(n)) hits++;
+  // An `if` would be mispredicted so often as to take twice the time.
+  for (let n = start; n < end; n++) hits += Number(isHit(n));
   return hits;
 }
 
 export const monteCarlo = program({
-  work: "Monte Carlo estimate of pi, 30 M samples",
+  work: "Monte Carlo estimate of pi, 100 M samples",
   target: 1.5,
-  input: () => 3e7,
+  input: () => 1e8,
   ours: (samples) => parallel(range(0, samples - 1)).filter(isHit).count(),
   plain: (samples) => countHits([0, samples]),
   piscina: (samples, pool) => sumOfChunks(samples, pool, countHits),

@@ -11,12 +11,27 @@ async function totalsOfChunks(lines: string[], pool: Pool, task: typeof countWor
   return mergeTotals(await Promise.all(parts.map((part) => pool.run(import.meta.url, task, part))));
 }
 
-export function countWords(lines: string[]): Map<string, number> {
-  const counts = new Map<string, number>();
-  for (const line of lines) {
-    for (const word of line.split(" ")) counts.set(word, (counts.get(word) ?? 0) + 1);
+/** It looks a key up once, where `set(key, get(key) + amount)` would do so twice. */
+class Sums {
+  readonly #cells = new Map<string, { sum: number }>();
+
+  add(key: string, amount: number): void {
+    const cell = this.#cells.get(key);
+    if (cell === undefined) this.#cells.set(key, { sum: amount });
+    else cell.sum += amount;
   }
-  return counts;
+
+  toMap(): Map<string, number> {
+    return new Map(this.#cells.entries().map(([key, { sum }]) => [key, sum]));
+  }
+}
+
+export function countWords(lines: string[]): Map<string, number> {
+  const counts = new Sums();
+  for (const line of lines) {
+    for (const word of line.split(" ")) counts.add(word, 1);
+  }
+  return counts.toMap();
 }
 
 export const wordCount = program<string[], Totals>({
@@ -41,12 +56,12 @@ function orders(count: number): string[] {
 }
 
 export function sumSales(lines: string[]): Map<string, number> {
-  const sales = new Map<string, number>();
+  const sales = new Sums();
   for (const line of lines) {
     const [, , city, quantity, price] = line.split(",");
-    sales.set(city, (sales.get(city) ?? 0) + Number(quantity) * Number(price));
+    sales.add(city, Number(quantity) * Number(price));
   }
-  return sales;
+  return sales.toMap();
 }
 
 export const csv = program<string[], Totals>({
