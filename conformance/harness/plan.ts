@@ -12,6 +12,8 @@ export interface Plan<S extends Subject = Subject> {
   readonly subjects: readonly S[];
   /** It cannot run here, for want of a permission or a program. */
   readonly ignore?: boolean;
+  /** Multiplies the soak's effort, for contracts that search deeper as their cases go on. */
+  readonly soakEffort?: number;
   /** Starts what the subjects need, such as a server. Workers share the environment variables. */
   setUp?(): Promise<AsyncDisposable>;
 }

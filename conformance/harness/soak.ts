@@ -73,7 +73,8 @@ await runScript(USAGE, async () => {
   const timer = setInterval(() => console.error(progress()), PROGRESS_MS);
 
   for (const [pair, runtime] of rounds(draw, failed)) {
-    const result = await trials.run(pair, { seed: freshSeed(), effort }, runtime);
+    const options = { seed: freshSeed(), effort: effort * (pair.plan.soakEffort ?? 1) };
+    const result = await trials.run(pair, options, runtime);
     runs++;
     cases += result.cases;
     // On another runtime, a contract counts once, whichever subject its turn falls to.

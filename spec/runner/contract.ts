@@ -24,6 +24,8 @@ export interface ContractDefinition<S extends Subject> extends ContractInfo {
   readonly unless?: S["features"];
   /** A further condition on the subject, such as its element type, or on the runtime. */
   when?(subject: S, runtime: Place["kind"], place: Place): boolean;
+  /** Why it does not apply after all, where only trying the subject can tell. */
+  whyNot?(subject: S): Promise<string | undefined>;
   /** It starts workers. Needing the feature `"locales"` implies this. */
   readonly concurrent?: boolean;
   /**

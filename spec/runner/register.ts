@@ -24,9 +24,14 @@ export function testContracts<S extends Subject>(
     const name = testName(contract, subject);
     const concurrent = isConcurrent(contract);
     const attempts = concurrent && options.only !== undefined ? CONCURRENT_REPLAYS : 1;
-    const fn = async () => {
+    const fn = async (test: Deno.TestContext) => {
       for (let attempt = 0; attempt < attempts; attempt++) {
         const result = await runContract(contract, subject, options);
+        if (result.reason !== undefined) {
+          // A test that has begun cannot be ignored, but a step can.
+          await test.step({ name: `Not applicable: ${result.reason}`, ignore: true, fn() {} });
+          return;
+        }
         if (result.status !== "fail") continue;
         const error = new Error(describeFailure(result, name, Deno.mainModule));
         if (location !== undefined) error.stack = `Error: ${name}\n    at ${location}`;

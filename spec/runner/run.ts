@@ -33,6 +33,8 @@ export interface Result extends Outcome {
   /** `"ignored"`: the contract applies, but needs workers that cannot be started. */
   readonly status: "pass" | "fail" | "not applicable" | "ignored";
   readonly seed: number;
+  /** What the contract's `whyNot` said. */
+  readonly reason?: string;
 }
 
 class Hang extends Error {}
@@ -59,6 +61,8 @@ export async function runContract<S extends Subject>(
   const remote = inWorker && !contract.startsThreads ? pool.hire() : undefined;
   const crew = new Crew(progress);
   try {
+    const reason = contract.whyNot && await watch(contract.whyNot(subject), progress, hangMs);
+    if (reason !== undefined) return { status: "not applicable", seed, cases: 0, reason };
     const outcome = remote === undefined
       ? checkInTestThread(contract, subject, settings, crew.run)
       : pool.finish(remote, {
