@@ -1,18 +1,28 @@
 import { dequeContracts, listContracts, sortedMapContracts } from "../../spec/explored/mod.ts";
+import type { Contract } from "../../spec/runner/contract.ts";
 import type { Subject } from "../../spec/runner/subject.ts";
 import { subjects as deques } from "../deque/deque_plan.ts";
-import { plan } from "../harness/plan.ts";
+import { type Plan, plan } from "../harness/plan.ts";
 import { subjects as lists } from "../list/list_plan.ts";
 import { subjects as maps } from "../sorted_map/sorted_map_plan.ts";
 
-/** They run the same code on different programs, so they divide the work among them. */
-function shared<S extends Subject>(subjects: readonly S[]): S[] {
-  const all = subjects.filter(({ features }) => features.includes("shared"));
-  return all.map((subject) => ({ ...subject, effort: 1.5 / all.length }));
+/** What the subjects of a plan share among them, since they run the same code. */
+const EFFORT = 2.5;
+
+function explored<S extends Subject>(
+  name: string,
+  contracts: readonly Contract<S>[],
+  all: readonly S[],
+): Plan {
+  const shared = all.filter(({ features }) => features.includes("shared"));
+  const effort = EFFORT / shared.length;
+  const subjects = shared.map((subject) => ({ ...subject, effort }));
+  // In the soak each gets a whole share, which takes it on to the cases that are searched deeply.
+  return plan({ title: `${name}, explored`, contracts, subjects, soakEffort: 1 / effort });
 }
 
 export const plans = [
-  plan({ title: "DistDeque, explored", contracts: dequeContracts, subjects: shared(deques) }),
-  plan({ title: "List, explored", contracts: listContracts, subjects: shared(lists) }),
-  plan({ title: "SortedMap, explored", contracts: sortedMapContracts, subjects: shared(maps) }),
+  explored("DistDeque", dequeContracts, deques),
+  explored("List", listContracts, lists),
+  explored("SortedMap", sortedMapContracts, maps),
 ];

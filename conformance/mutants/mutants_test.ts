@@ -29,6 +29,7 @@ for (const mutant of [...dequeMutants, ...listMutants, ...mapMutants, ...searchM
       const { status, failure } = await runContract(contract, mutant, options);
       assertEquals(status, "fail", `It got past ${titleOf(contract)}`);
       assertStringIncludes(failure!.error, mutant.symptom);
+      if (contract.id.startsWith("SCH")) assertStringIncludes(failure!.error, "This run again");
     },
   });
 }

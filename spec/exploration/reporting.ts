@@ -93,6 +93,15 @@ export const reporting = defineContracts(import.meta.url, [
         });
         assert(result.exhausted);
       }
+      // This variable changes no step of a run that passes, and only a first run can fail.
+      const once = `(n) => {
+        const seen = Atomics.load(n, 0);
+        const lost = Atomics.compareExchange(n, 0, seen, seen + 1) !== seen;
+        if (lost && retries) Atomics.add(n, 0, 1);
+        retries = true;
+      }`;
+      const url = moduleOf({ prelude: "let retries;", setup, threads: [once, once], check });
+      assertEquals((await explore(url)).verdict, "failed");
       // This cache changes one run in many, which costs only the claim to have tried them all.
       const cache = "let calls = 0; export const peek = (n) => ++calls % 7 === 0 && n[1];";
       const peek = "(n) => { peek(n); for (let i = 0; i < 3; i++) Atomics.add(n, 0, 1); }";

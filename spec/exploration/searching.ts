@@ -138,4 +138,25 @@ export const searching = defineContracts(import.meta.url, [
       assertEquals((await run(parts, { schedules: 1000, seed: 7 })).trace, found.trace);
     },
   ),
+  examples("EXP-17", "Long work that waits for no other thread hides no schedule.", async () => {
+    const writes = (n: Words) => {
+      for (let i = 0; i < 5000; i++) n[1]++;
+      n[0]++;
+    };
+    const check = (n: Words) => n[0] === 2;
+    await assertVerdict("failed", { setup: words, threads: [writes, (n) => n[0]++], check });
+
+    const reads = (n: Words) => {
+      let sum = 1;
+      for (let i = 0; i < 5000; i++) sum += n[1];
+      n[0] = sum;
+    };
+    // It can run only once the work has begun.
+    const late = (n: Words) => {
+      while (n[3] === 0) Atomics.wait(n, 3, 0);
+      if (n[0] === 1) throw new Error("The work was done first");
+    };
+    const wakes = `(n) => { n[3] = 1; Atomics.notify(n, 3); (${reads})(n); }`;
+    await assertVerdict("failed", { setup: words, threads: [late, wakes] });
+  }),
 ]);

@@ -4,8 +4,14 @@ import type { CollectionSubject, DequeSubject } from "../collection/subject.ts";
 import { fc } from "../deps.ts";
 import { type Contract, defineContracts } from "../runner/contract.ts";
 import type { DequeProgramCall as Call } from "./drivers/deque.ts";
-import { type Draft, everyProgram, fresh, startingSize, threadsOf } from "./programs.ts";
-import { EXPLORES } from "./session.ts";
+import {
+  type Draft,
+  everyProgram,
+  exploresPrograms,
+  fresh,
+  startingSize,
+  threadsOf,
+} from "./programs.ts";
 
 const batch = fc.array(fresh, { minLength: 2, maxLength: 6, size: "max" });
 const addBulk: fc.Arbitrary<Call> = fc.oneof(
@@ -50,7 +56,7 @@ function programs(
 }
 
 export const collectionContracts = defineContracts<CollectionSubject>(import.meta.url, [{
-  ...EXPLORES,
+  ...exploresPrograms("collection"),
   id: "SCH-1",
   statement: "In shared memory, no schedule loses, repeats or invents an element.",
   needs: ["shared"],
@@ -66,7 +72,7 @@ export const dequeContracts: readonly Contract<DequeSubject>[] = [
   // The compiler cannot see through Context that what suits any collection suits a deque.
   ...collectionContracts as unknown as Contract<DequeSubject>[],
   ...defineContracts<DequeSubject>(import.meta.url, [{
-    ...EXPLORES,
+    ...exploresPrograms("deque"),
     id: "SCH-2",
     statement: "In shared memory, calls at a deque's ends are linearizable under each schedule.",
     needs: ["shared"],
@@ -74,7 +80,7 @@ export const dequeContracts: readonly Contract<DequeSubject>[] = [
     property: ({ subject }) =>
       everyProgram("deque", subject, programs(subject, mixtures(push, pop, look), [1, 2, 3])),
   }, {
-    ...EXPLORES,
+    ...exploresPrograms("deque"),
     id: "SCH-3",
     statement: "In shared memory, a deque's bulk calls are linearizable under each schedule.",
     needs: ["shared"],
@@ -84,7 +90,7 @@ export const dequeContracts: readonly Contract<DequeSubject>[] = [
       return everyProgram("deque", subject, programs(subject, threads, [2, 4, 5]));
     },
   }, {
-    ...EXPLORES,
+    ...exploresPrograms("deque"),
     id: "SCH-4",
     statement: "In shared memory, waiting and closing are linearizable, and lose no wake-up.",
     needs: ["shared", "waiting"],

@@ -4,8 +4,7 @@ import { fc } from "../deps.ts";
 import type { ListSubject } from "../list/subject.ts";
 import { defineContracts } from "../runner/contract.ts";
 import type { ListProgramCall as Call } from "./drivers/list.ts";
-import { everyProgram, fresh, startingSize, threadsOf } from "./programs.ts";
-import { EXPLORES } from "./session.ts";
+import { everyProgram, exploresPrograms, fresh, startingSize, threadsOf } from "./programs.ts";
 
 const index = fc.nat(1);
 const call: fc.Arbitrary<Call> = fc.oneof(
@@ -20,7 +19,7 @@ const call: fc.Arbitrary<Call> = fc.oneof(
 );
 
 export const listContracts = defineContracts<ListSubject>(import.meta.url, [{
-  ...EXPLORES,
+  ...exploresPrograms("list"),
   id: "SCH-5",
   statement: "In shared memory, a list's calls are linearizable under each schedule.",
   needs: ["shared"],

@@ -5,8 +5,14 @@ import { defineContracts } from "../runner/contract.ts";
 import type { SortedMapFeature, SortedMapSubject } from "../sorted_map/subject.ts";
 import { upTo } from "./drivers/alphabet.ts";
 import { KEY_COUNT, type MapProgramCall as Call } from "./drivers/map.ts";
-import { type Draft, everyProgram, fresh, startingSize, threadsOf } from "./programs.ts";
-import { EXPLORES } from "./session.ts";
+import {
+  type Draft,
+  everyProgram,
+  exploresPrograms,
+  fresh,
+  startingSize,
+  threadsOf,
+} from "./programs.ts";
 
 /** It is counted from the place in the map that the program is about, so that threads meet. */
 const key = fc.constantFrom(0, 0, 1, 1, 2);
@@ -67,7 +73,7 @@ function programs(
 const lookUps = fc.array(get, { minLength: 1, maxLength: 2 });
 
 export const sortedMapContracts = defineContracts<SortedMapSubject>(import.meta.url, [{
-  ...EXPLORES,
+  ...exploresPrograms("map"),
   id: "SCH-6",
   statement: "In shared memory, a map's calls are linearizable under each schedule.",
   needs: ["shared"],
@@ -87,7 +93,7 @@ export const sortedMapContracts = defineContracts<SortedMapSubject>(import.meta.
     return everyProgram("map", subject, programs(startingSize, threadsOf(call)));
   },
 }, {
-  ...EXPLORES,
+  ...exploresPrograms("map"),
   id: "SCH-7",
   statement: "In shared memory, a look-up is right while another thread frees and reuses memory.",
   needs: ["shared"],
@@ -101,7 +107,7 @@ export const sortedMapContracts = defineContracts<SortedMapSubject>(import.meta.
     return everyProgram("map", subject, programs(startingSize, fc.tuple(lookUps, writer)));
   },
 }, {
-  ...EXPLORES,
+  ...exploresPrograms("map"),
   id: "SCH-8",
   statement: "In shared memory, a call is right while another thread splits and merges nodes.",
   needs: ["shared"],

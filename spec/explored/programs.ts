@@ -7,7 +7,7 @@ import { sizes } from "../support/elements.ts";
 import { FIRST_FRESH } from "./drivers/alphabet.ts";
 import type { Call, Program } from "./drivers/driver.ts";
 import { driverOf, type Kind, SCENARIO_URL } from "./scenario.ts";
-import { explored } from "./session.ts";
+import { explored, EXPLORES } from "./session.ts";
 
 /** A size at which the next element makes the collection's memory grow. */
 export const BRIM = "brim";
@@ -58,16 +58,30 @@ function sharedBytes(value: unknown, seen = new Set<unknown>()): number {
   return parts.reduce((sum: number, part) => sum + sharedBytes(part, seen), 0);
 }
 
-/** The size that `BRIM` stands for, or undefined if the subject is not in shared memory. */
-async function findBrim(kind: Kind, subject: AnyMaker): Promise<number | undefined> {
-  async function bytesAt(size: number): Promise<number> {
-    const instance = await driverOf(kind).make(subject, { size, threads: [] });
-    const bytes = sharedBytes(subject.share!(instance));
-    await subject.dispose?.(instance);
-    return bytes;
+async function bytesWith(size: number, kind: Kind, subject: AnyMaker): Promise<number> {
+  const instance = await driverOf(kind).make(subject, { size, threads: [] });
+  const bytes = sharedBytes(subject.share!(instance));
+  await subject.dispose?.(instance);
+  return bytes;
+}
+
+/** What the contracts that explore the programs of a `kind` have in common. */
+export function exploresPrograms(kind: Kind) {
+  async function whyNot(subject: Subject): Promise<string | undefined> {
+    if (await bytesWith(0, kind, subject as AnyMaker) > 0) return undefined;
+    const reason = "its handle holds no shared memory, so there is no schedule to choose";
+    if (!subject.features.includes("memory")) return reason;
+    throw new TypeError(
+      `Cannot explore ${subject.name}: it has the feature "memory", but ${reason}`,
+    );
   }
+  return { ...EXPLORES, whyNot };
+}
+
+/** The size that `BRIM` stands for. */
+async function findBrim(kind: Kind, subject: AnyMaker): Promise<number> {
+  const bytesAt = (size: number) => bytesWith(size, kind, subject);
   const empty = await bytesAt(0);
-  if (empty === 0) return undefined;
   let [fits, grows] = [0, LARGEST_SIZE];
   if (await bytesAt(grows) === empty) return 0;
   while (grows - fits > 1) {
@@ -105,10 +119,9 @@ export function everyProgram<C extends Call>(
   // Subjects are run with one seed. Skipping a few draws gives each its own programs.
   const skipped = [...name].reduce((sum, letter) => sum + letter.charCodeAt(0), 0) % 64;
   const skip = fc.noShrink(fc.array(fc.nat(), { minLength: skipped, maxLength: skipped }));
-  let brim: Promise<number | undefined> | undefined;
+  let brim: Promise<number> | undefined;
   return explored(fc.tuple(skip, drafts).map(([, draft]) => new Case(draft)), async (each) => {
     const size = await (brim ??= findBrim(kind, subject as AnyMaker));
-    if (size === undefined) return undefined;
     const program = each.program(size);
     const argument = { kind, subject: { module, name }, program };
     return { url: SCENARIO_URL, argument, threads: program.threads.length, imports: [module] };

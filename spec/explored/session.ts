@@ -30,30 +30,39 @@ export const EXPLORES = {
   when: (_: unknown, runtime: string) => runtime === "deno",
 };
 
-const FEWEST_SCHEDULES = 100;
-const MOST_SCHEDULES = 1600;
-/** The cases that get the fewest. Beyond them, as in a soak, the budget keeps doubling. */
-const SHALLOW_CASES = 24;
-const CASES_PER_DOUBLING = 6;
+const USUAL_SCHEDULES = 100;
+/** The cases that get the usual budget. Later ones, as in a soak, take these in turns. */
+const SHALLOW_CASES = 12;
+const DEEP_SCHEDULES = [1600, 200, 400, 100];
 
 function budgetOf(index: number): number {
-  const doublings = Math.max(Math.floor((index - SHALLOW_CASES) / CASES_PER_DOUBLING) + 1, 0);
-  return Math.min(FEWEST_SCHEDULES * 2 ** doublings, MOST_SCHEDULES);
+  if (index < SHALLOW_CASES) return USUAL_SCHEDULES;
+  return DEEP_SCHEDULES[(index - SHALLOW_CASES) % DEEP_SCHEDULES.length];
 }
 
-/** The property that each of `scenarios` passes its exploration. An undefined one is left out. */
+function replayUrlOf(scenario: Scenario): string {
+  const url = new URL("replay.ts", import.meta.url);
+  url.searchParams.set("scenario", JSON.stringify(scenario));
+  return url.href;
+}
+
+/** The property that the scenario of each case passes its exploration. It must be fit for JSON. */
 export function explored<T>(
   cases: fc.Arbitrary<T>,
-  scenarioOf: (value: T) => Promise<Scenario | undefined> | Scenario,
+  scenarioOf: (value: T) => Promise<Scenario> | Scenario,
 ): fc.IRawProperty<unknown> {
-  let budget = FEWEST_SCHEDULES;
+  let budget = USUAL_SCHEDULES;
   const property = fc.asyncProperty(fc.noBias(cases), async (value) => {
     const scenario = await scenarioOf(value);
-    if (scenario === undefined) return;
-    const { verdict, trace } = await withExplorer((each) =>
-      each.searchWarm(scenario, RULES, budget)
+    const url = replayUrlOf(scenario);
+    const { verdict, trace, schedule, replays } = await withExplorer((each) =>
+      each.searchWarm(scenario, RULES, budget, url)
     );
-    if (verdict !== "ok") throw new Error(trace);
+    if (verdict === "ok") return;
+    const advice = replays
+      ? `This run again: await explore("${url}", { replay: "${schedule}" })`
+      : "New workers have not repeated this run: it may need what earlier runs left in a module.";
+    throw new Error(`${trace}\n\n${advice}`);
   });
   const { generate } = property;
   return Object.assign(property, {

@@ -4,6 +4,7 @@
 import { threadsOf } from "./board.ts";
 import { type Choice, choicesOf, type Contention } from "./contention.ts";
 import type { Run } from "./crew.ts";
+import { firstInterruption, prolongings } from "./interruption.ts";
 import { Cause } from "./log.ts";
 import type { Departure } from "./schedule.ts";
 
@@ -11,6 +12,8 @@ import type { Departure } from "./schedule.ts";
 const MOST_DORMANT = 500_000;
 /** A level with this many times more branches than can be run takes no more. */
 const SURPLUS = 8;
+/** By then a thread's turn is as long as it can be. */
+const MOST_PROLONGINGS = 3;
 
 interface Origin {
   readonly departures: readonly Departure[];
@@ -60,7 +63,12 @@ export class BoundedSearch {
     if (log.count > log.length) this.lose(branch.preemptions);
     const after = branch.choice?.index ?? -1;
     const preempts = branch.preemptions + 1 < this.#lost;
+    const interruption = firstInterruption(log, after, branch.departures, this.#contention);
+    // Beyond a step that no other thread can notice, the prolonged run stands in for this one.
+    const isReplaced = interruption !== undefined && this.#prolong(branch, interruption) &&
+      !this.#contention.isContended(interruption);
     for (const choice of choicesOf(log)) {
+      if (isReplaced && choice.index >= interruption.index) break;
       if (choice.index <= after || !(preempts || choice.cause === Cause.STOPPED)) continue;
       this.#consider(branch, choice);
     }
@@ -69,6 +77,18 @@ export class BoundedSearch {
   /** Notes that a schedule with this many preemptions will not be run. */
   lose(preemptions: number): void {
     this.#lost = Math.min(this.#lost, preemptions);
+  }
+
+  /** Adds the branch in which the thread goes on at `choice`, and says whether it could. */
+  #prolong({ departures, preemptions }: Origin, choice: Choice): boolean {
+    const { thread, at } = choice;
+    if (prolongings(departures, thread) === MOST_PROLONGINGS) {
+      this.lose(preemptions);
+      return false;
+    }
+    departures = [...departures, { thread, at, to: thread }];
+    this.#levels[preemptions].push({ departures, preemptions, choice });
+    return true;
   }
 
   #consider(origin: Origin, choice: Choice): void {

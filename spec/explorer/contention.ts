@@ -37,8 +37,11 @@ export class Contention {
     }
   }
 
-  matters({ cause, thread, op, buffer, offset, size }: Decision): boolean {
-    if (cause !== Cause.ACCESS) return true;
+  matters(decision: Decision): boolean {
+    return decision.cause !== Cause.ACCESS || this.isContended(decision);
+  }
+
+  isContended({ thread, op, buffer, offset, size }: Decision): boolean {
     for (let word = offset & ~3; word < offset + size; word += 4) {
       const known = this.#users.get(placeOf(buffer, word)) ?? 0;
       const rivals = op >= Op.WRITE ? known & 0xffff : known >>> WRITERS_SHIFT;

@@ -40,6 +40,8 @@ const SHRINKING_STEPS = 50_000;
 
 /** New workers take a tenth of a second, so only this many runs get them if that will do. */
 const ISOLATED_RUNS = 20;
+/** A run that imports its module takes as long as seven others. */
+const REIMPORTED_RUNS = 40;
 
 type Isolation = "none" | "new module" | "new workers";
 
@@ -91,20 +93,49 @@ export class Explorer {
   }
 
   /**
-   * A cheaper search, for code that has to be right whatever earlier runs have left in a worker,
-   * as a library does. Its schedule need not replay on new workers.
+   * A failure in the first schedules, with the module imported afresh for each. A module's variable
+   * may hide one from `search` without changing any run that it compares.
    */
-  async searchWarm(scenario: Scenario, rules: Rules, budget: number): Promise<Exploration> {
+  async findAfresh(
+    scenario: Scenario,
+    rules: Rules,
+    budget: number,
+  ): Promise<Exploration | undefined> {
+    try {
+      const job = await this.#prepare(scenario, rules);
+      const method: Method = { ...REIMPORTED, mustRepeat: "none" };
+      const result = await this.#searchExactly(job, Math.min(budget, REIMPORTED_RUNS), method);
+      return result.verdict === "ok" ? undefined : result;
+    } catch (error) {
+      if (!(error instanceof Divergence)) throw error;
+    } finally {
+      this.#crew?.rest();
+    }
+  }
+
+  /**
+   * A cheaper search, for code that has to be right whatever earlier runs have left in a worker,
+   * as a library does. A failure `replays` if new workers have repeated it from the module at
+   * `replayUrl`, which stands for the whole scenario.
+   */
+  async searchWarm(
+    scenario: Scenario,
+    rules: Rules,
+    budget: number,
+    replayUrl: string,
+  ): Promise<Exploration & { replays?: boolean }> {
     try {
       const job = await this.#prepare(scenario, rules);
       const method: Method = { isolation: "none", mustRepeat: "none" };
       const { findings, suspects } = await this.#find(job, budget, method);
-      const { failure } = findings;
+      if (findings.failure === undefined) return report(job, findings);
+      const traced = await this.#repeat(job, suspects, "none");
+      const cold = { ...job, scenario: { url: replayUrl } };
+      const repeated = await this.#repeat(cold, suspects, "new workers");
       // Threads that were unwound may have left their modules in a state that no program could.
-      const unwound = failure !== undefined && failure.culprit !== "check";
-      const repeated = await this.#repeat(job, suspects, unwound ? "new workers" : "none");
-      if (unwound) this.close();
-      return report(job, findings, repeated ?? failure);
+      this.close();
+      const run = repeated ?? traced ?? findings.failure;
+      return { ...report(job, findings, run), replays: repeated !== undefined };
     } finally {
       this.#crew?.rest();
     }

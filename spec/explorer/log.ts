@@ -14,6 +14,9 @@ export const Cause = {
   STOPPED: 3,
 } as const;
 
+/** Each turn that a schedule prolongs is this many times the thread's last such turn. */
+export const PROLONGING = 8;
+
 /** What a step does. Those from `WRITE` on conflict with any other step on the same word. */
 export const Op = { PAUSE: 0, READ: 1, LOAD: 2, WRITE: 3, UPDATE: 4, WAIT: 5, NOTIFY: 6 } as const;
 
@@ -107,6 +110,12 @@ export class Log {
       buffer: ints[entry + BUFFER],
       offset: ints[entry + OFFSET],
     };
+  }
+
+  /** Whether decision `index` came of a thread's having had its turn. */
+  endsTurn(index: number): boolean {
+    const cause = this.#ints[HEADER_INTS + ENTRY_INTS * index + FLAGS] >> 8 & 0xf;
+    return cause === Cause.TURN_OVER || cause === Cause.SPINNING;
   }
 
   /** What `hash` was once decision `index` had been appended. */

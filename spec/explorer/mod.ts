@@ -1,6 +1,7 @@
 // The public part of the explorer.
 
 import { checkInteger, checkOptions, describe } from "../../lib/internal/arguments.ts";
+import { builtin } from "../../lib/runtime/platform.ts";
 import { mayLoad, RUNTIME } from "../runner/platform.ts";
 import { type Exploration, Explorer } from "./explorer.ts";
 import { DEFAULT_STEPS, parseSchedule, TIMEOUTS } from "./schedule.ts";
@@ -32,7 +33,8 @@ export interface ExploreOptions {
  * shared memory. It does not explore weak memory orders or messages, and it needs Deno.
  *
  * The module exports `setup`, whose result is posted to each of the functions `threads`, and
- * optionally `check`, which gets that state and their results, and throws if they are wrong.
+ * optionally `check`, which gets that state and their results, and throws or returns false if
+ * they are wrong.
  *
  * @example
  * ```ts
@@ -68,19 +70,24 @@ export async function explore(
 
   const explorer = new Explorer();
   try {
-    return await (replayed
-      ? explorer.replay(scenario, replayed.rules, replayed.departures)
-      : explorer.search(scenario, { seed, timeouts, steps }, schedules));
+    if (replayed) return await explorer.replay(scenario, replayed.rules, replayed.departures);
+    const rules = { seed, timeouts, steps };
+    const result = await explorer.search(scenario, rules, schedules);
+    if (result.verdict !== "ok") return result;
+    return await explorer.findAfresh(scenario, rules, schedules) ?? result;
   } finally {
     explorer.close();
   }
 }
 
 function checkUrl(url: unknown): string {
+  if (typeof url === "string" && builtin("node:path").isAbsolute(url)) {
+    url = builtin("node:url").pathToFileURL(url);
+  }
   if (!(url instanceof URL) && (typeof url !== "string" || !URL.canParse(url))) {
     throw new TypeError(
-      'Cannot explore: the module must be a URL, such as import.meta.resolve("./race.ts"), ' +
-        `received ${describe(url)}`,
+      "Cannot explore: the module must be a URL or an absolute path, such as " +
+        `import.meta.resolve("./race.ts"), received ${describe(url)}`,
     );
   }
   const unreadable = [new URL(url).href, WORKER_URL].find((each) => !mayLoad(each));

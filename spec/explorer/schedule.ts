@@ -13,7 +13,10 @@ export interface Rules {
   readonly steps: number;
 }
 
-/** At its decision number `at`, `thread` hands over to `to`. The start is thread 0's decision 0. */
+/**
+ * At its decision number `at`, `thread` hands over to `to`, or if that is itself, prolongs its turn.
+ * The start is thread 0's decision 0.
+ */
 export interface Departure {
   readonly thread: number;
   readonly at: number;

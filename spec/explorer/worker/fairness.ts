@@ -1,6 +1,6 @@
 // When a thread has had its turn. Without this, a spin lock's waiter would run for ever.
 
-import { Cause } from "../log.ts";
+import { Cause, PROLONGING } from "../log.ts";
 import { mix } from "../random.ts";
 
 /** Long enough for a lock that spins a thousand times to go on and park. */
@@ -19,6 +19,7 @@ export class Fairness {
   #spinLimit = FIRST_SPIN;
   #turnLeft = FIRST_TURN;
   #turns = 0;
+  #longTurn = FIRST_TURN;
 
   /** Counts a step, and gives the `Cause` of the decision before it. */
   judge(place: number, changes: number): number {
@@ -36,9 +37,16 @@ export class Fairness {
       : Cause.ACCESS;
   }
 
+  /** Lets the thread go on for at most `most` steps, though its turn has ended by `cause`. */
+  prolong(cause: number, most: number): void {
+    this.#turnLeft = Math.min(this.#longTurn *= PROLONGING, most);
+    if (cause === Cause.SPINNING) this.#spinLimit = this.#turnLeft;
+  }
+
   /** Turns vary in length, or a loop that takes a lock might be holding it at the end of each. */
   #startTurn(cause: number): number {
     this.repeats = 0;
+    this.#spinLimit = Math.min(this.#spinLimit, FIRST_SPIN);
     this.#turnLeft = 2 * LATER_SPIN + (mix(1, ++this.#turns) >>> 22);
     return cause;
   }

@@ -76,7 +76,10 @@ export class Host {
     }
     if (verdict !== "ok" || module.check === undefined) return { verdict, rows };
 
-    const check = () => module.check!(state, reports.map((report) => report.result));
+    const check = async () => {
+      const answer = await module.check!(state, reports.map((report) => report.result));
+      if (answer === false) throw new Error("It returned false");
+    };
     const checked = await this.#runAlone(Phase.CHECK, order, board.words[Word.NOW], check);
     const thrown = checked && "thrown" in checked ? packThrown(checked.thrown) : undefined;
     return { verdict: VERDICTS[this.#ownBoard.words[Word.ENDING]], culprit: "check", thrown, rows };

@@ -15,6 +15,8 @@ export const SLOW_STEP = 50;
 const MOST_UNWINDINGS = 1000;
 /** A sleep this short only gives way to others, so it may end while they run. */
 const BRIEF_MS = 1;
+/** As a part of the steps that make a hang. */
+const LONGEST_TURN = 1 / 4;
 
 export class Scheduler {
   readonly board: Board;
@@ -81,6 +83,11 @@ export class Scheduler {
       return this.#switchTo(this.#decide(cause, this.thread, options));
     }
     this.#justChosen = false;
+    const { thread, at } = decision;
+    if (this.#departures.get(at) === thread && this.board.tryDepart({ thread, at, to: thread })) {
+      this.#fairness.prolong(cause, this.rules.steps * LONGEST_TURN);
+      return void this.#decide(cause, thread, bit);
+    }
     endTurn(this.board, this.thread);
     this.#dropPriority();
     this.#switchTo(this.#decide(cause, this.#nextRunnable(), words[Word.RUNNABLE] & ~bit));
