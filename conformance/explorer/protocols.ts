@@ -6,12 +6,31 @@ import { defineContracts } from "../../spec/runner/contract.ts";
 import * as claims from "./scenarios/claims.ts";
 import * as consume from "./scenarios/consume.ts";
 import * as nested from "./scenarios/nested.ts";
+import * as walk from "./scenarios/walk.ts";
 
 const threadCount = fc.integer({ min: 2, max: 3 });
 
 /** An element's parent comes before it. */
 const parents = fc.array(fc.nat(), { minLength: 1, maxLength: 4 })
   .map((draws) => draws.map((draw, element) => draw % (element + 1) - 1));
+
+/** The trees are bushy, since a lane gives nodes away only while it holds two. */
+const bushes = fc.tuple(fc.integer({ min: 4, max: 16 }), fc.constantFrom(2, 4, 6))
+  .map(([length, width]) => Array.from({ length }, (_, index) => Math.floor(index / width)));
+
+export const forests: fc.Arbitrary<walk.Forest> = fc.record({
+  roots: fc.constantFrom(1, 1, 2, 3),
+  parents: bushes,
+  source: fc.constantFrom("claimed", "sent", "lazy"),
+  slow: fc.constantFrom(true, true, false),
+  lags: fc.boolean(),
+  lanes: fc.constantFrom(2, 3, 3),
+});
+
+/** `url` is that of the scenario, or of a copy. */
+export function everyWalk(url: string, cases = forests): fc.IRawProperty<unknown> {
+  return explored(cases, (argument) => ({ url, argument, threads: argument.lanes + 1 }));
+}
 
 export const protocolContracts = defineContracts(import.meta.url, [{
   ...EXPLORES,
@@ -57,4 +76,10 @@ export const protocolContracts = defineContracts(import.meta.url, [{
       (argument) => ({ url: nested.url, argument, threads: argument.count }),
     );
   },
+}, {
+  ...EXPLORES,
+  id: "SCH-12",
+  statement: "Under each schedule, walk visits every node once, and ends.",
+  cases: 8,
+  property: () => everyWalk(walk.url),
 }]);

@@ -5,5 +5,10 @@ import { protocolContracts } from "./protocols.ts";
 export const library: Subject = { name: "Cloister", module: import.meta.url, features: [] };
 
 export const plans = [
-  plan({ title: "Protocols, explored", contracts: protocolContracts, subjects: [library] }),
+  plan({
+    title: "Protocols, explored",
+    contracts: protocolContracts,
+    subjects: [library],
+    soakEffort: 2,
+  }),
 ];

@@ -1,15 +1,19 @@
-// Two races that thousands of tests on real threads once missed. With their fixes taken out of a
-// copy of the library, the generated programs must find both.
+// Faults in a copy of the library, which the generated programs must find: two races that thousands
+// of tests on real threads once missed, and two ways for a walk to miss nodes.
 
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { assertEquals, assertMatch } from "../../spec/deps.ts";
+import { assert, assertEquals, assertMatch, assertStringIncludes } from "../../spec/deps.ts";
 import { dequeContracts, sortedMapContracts } from "../../spec/explored/mod.ts";
+import { explore } from "../../spec/explorer/mod.ts";
 import type { Contract } from "../../spec/runner/contract.ts";
 import { optionsFromArguments } from "../../spec/runner/register.ts";
 import { runContract } from "../../spec/runner/run.ts";
+import type { Subject } from "../../spec/runner/subject.ts";
 import { lacks, ROOT, scratch } from "../install/commands.ts";
+import { everyWalk, forests, protocolContracts } from "./protocols.ts";
+import { library } from "./protocols_plan.ts";
 
 const RACES = [{
   name: "an addBulk that cuts its iterator short at the room it saw earlier",
@@ -29,32 +33,69 @@ const RACES = [{
   symptom: /Hang: the run did not end/,
 }];
 
-function unfix(path: string, fix: string, without: string): void {
-  const parts = Deno.readTextFileSync(path).split(fix);
-  assertEquals(parts.length, 2, `If the fix in ${path} has been rewritten, update this test`);
-  Deno.writeTextFileSync(path, parts.join(without));
+const WALK_FAULTS = [{
+  name: "a walk that ends with its roots, though nodes have been given away",
+  file: "lib/parallel/run/run.ts",
+  fix: "this.#errands.length + this.#errandsOut === 0",
+  without: "true",
+}, {
+  name: "a walk that drops a gift of nodes if no lane is idle after all",
+  file: "lib/parallel/run/run.ts",
+  fix: "if (elements > 0) this.#progress?.advanced();",
+  without: "this.changed(); this.#errands.length = 0;",
+}];
+
+const SCENARIOS = "conformance/explorer/scenarios";
+const ignore = lacks("read", "write");
+
+/** Copies the library to `folder`, with the faults in it. */
+function unfix(folder: string, faults: typeof WALK_FAULTS): void {
+  for (const name of ["lib", "mod.ts", `${SCENARIOS}/walk.ts`]) {
+    cpSync(join(ROOT, name), join(folder, name), { recursive: true });
+  }
+  const inbox = import.meta.resolve("./scenarios/inbox.ts");
+  Deno.writeTextFileSync(join(folder, SCENARIOS, "inbox.ts"), `export * from "${inbox}";`);
+  for (const { file, fix, without } of faults) {
+    const parts = Deno.readTextFileSync(join(folder, file)).split(fix);
+    assertEquals(parts.length, 2, `If the fix in ${file} has been rewritten, update this test`);
+    Deno.writeTextFileSync(join(folder, file), parts.join(without));
+  }
 }
 
-Deno.test("explorer: generated programs find", { ignore: lacks("read", "write") }, async (t) => {
+/** The contract must fail with `symptom`, and the call that it prints must give the same run. */
+async function assertFinds(contract: Contract, subject: Subject, symptom: RegExp): Promise<void> {
+  // It stops at the first program that fails, which is seldom far in.
+  const options = { seed: optionsFromArguments().seed, effort: 20, shrinkMs: 0 };
+  const { failure } = await runContract(contract, subject, options);
+  const message = failure?.error ?? "No program failed";
+  assertMatch(message, symptom);
+  const [, url, replay] = /explore\("(.+)", \{ replay: "(.+)" \}\)/.exec(message) ?? [];
+  assert(url !== undefined, message);
+  const { verdict, trace } = await explore(url, { replay });
+  assert(verdict !== "ok");
+  assertStringIncludes(message, trace!);
+}
+
+Deno.test("explorer: generated programs find", { ignore }, async (t) => {
   using copy = scratch();
-  for (const name of ["lib", "mod.ts"]) {
-    cpSync(join(ROOT, name), join(copy.path, name), { recursive: true });
-  }
-  for (const { file, fix, without } of RACES) unfix(join(copy.path, file), fix, without);
+  unfix(copy.path, RACES);
   const url = new URL("unfixed.ts", import.meta.url);
   url.searchParams.set("copy", pathToFileURL(join(copy.path, "mod.ts")).href);
   const subjects = await import(url.href);
-
   for (const { name, subject, contract, symptom } of RACES) {
-    await t.step(name, async () => {
-      // It stops at the first program that fails, which is seldom far in.
-      const options = { seed: optionsFromArguments().seed, effort: 20, shrinkMs: 0 };
-      const { failure } = await runContract(
-        contract as Contract,
-        subjects[subject],
-        options,
-      );
-      assertMatch(failure?.error ?? "No program failed", symptom);
-    });
+    await t.step(name, () => assertFinds(contract as Contract, subjects[subject], symptom));
   }
 });
+
+for (const fault of WALK_FAULTS) {
+  Deno.test(`explorer: generated forests find ${fault.name}`, { ignore }, async () => {
+    using copy = scratch();
+    unfix(copy.path, [fault]);
+    const { href } = pathToFileURL(join(copy.path, SCENARIOS, "walk.ts"));
+    const contract = protocolContracts.find(({ id }) => id === "SCH-12")!;
+    // These forests have the most gifts, which saves trying the others first.
+    const busy = forests.filter(({ slow, lags, lanes }) => slow && lags && lanes === 3);
+    const property = () => everyWalk(href, busy);
+    await assertFinds({ ...contract, property }, library, /The nodes that were visited are/);
+  });
+}

@@ -1,0 +1,160 @@
+// The end of `walk`: every node is visited once, and the call returns. Thread 0 is the caller and
+// the others are its lanes, all with the library's own code. Only the pool between them is ours.
+
+import type { Locale } from "../../../lib/internal/locale_directory.ts";
+import { jobHandler } from "../../../lib/locale/jobs.ts";
+import { pack } from "../../../lib/locale/transport/parcel.ts";
+import type * as Pool from "../../../lib/locale/transport/protocol.ts";
+import type { Plan } from "../../../lib/parallel/compute/plan.ts";
+import { link } from "../../../lib/parallel/launch.ts";
+import { indexed } from "../../../lib/parallel/run/indexed.ts";
+import { IndexedFeed } from "../../../lib/parallel/run/indexed_feed.ts";
+import { LazyFeed } from "../../../lib/parallel/run/lazy_feed.ts";
+import { Run } from "../../../lib/parallel/run/run.ts";
+import { Collector } from "../../../lib/parallel/run/sinks.ts";
+import type { Work } from "../../../lib/parallel/run/work.ts";
+import { type Briefing, LANE_JOB } from "../../../lib/parallel/threads/protocol.ts";
+import { onThreads } from "../../../lib/parallel/threads/transport.ts";
+import { range } from "../../../lib/range.ts";
+import { type Inbox, newInbox, post, reader } from "./inbox.ts";
+
+export const url = import.meta.url;
+
+export interface Forest {
+  /** The nodes before this one are the roots. */
+  roots: number;
+  /** The parent of each later node. */
+  parents: number[];
+  /** Whether the lanes claim the roots themselves, or are sent them from a range or an iterator. */
+  source: "claimed" | "sent" | "lazy";
+  /** Whether a visit takes time, as it must for a lane to give nodes away more than once. */
+  slow: boolean;
+  /** Whether the caller is late to hear each message, so that lanes act on old news. */
+  lags: boolean;
+  lanes: number;
+}
+
+interface State extends Forest {
+  /** The caller's, and then each lane's. */
+  inboxes: Inbox[];
+  /** The memory of a briefing, which cannot travel in an inbox. */
+  idle: Int32Array;
+  cursor: BigInt64Array;
+}
+
+type ToLane = ["run", Briefing] | ["message", Pool.Message] | ["stop"];
+/** Without a message, the lane's job has returned. */
+type ToCaller = [lane: number, message?: Pool.Message];
+
+export function setup(forest: Forest): State {
+  return {
+    ...forest,
+    inboxes: Array.from({ length: forest.lanes + 1 }, newInbox),
+    idle: new Int32Array(new SharedArrayBuffer(4)),
+    cursor: new BigInt64Array(new SharedArrayBuffer(8)),
+  };
+}
+
+function childrenOf(node: number, { roots, parents, slow }: Forest): unknown {
+  const children = parents.flatMap((parent, index) => parent === node ? [roots + index] : []);
+  return slow ? new Promise((resolve) => setTimeout(resolve, 1, children)) : children;
+}
+
+function withMemory({ plan, table }: Briefing, memory: Partial<State>): Briefing {
+  const words = memory.cursor!;
+  return {
+    plan,
+    idle: memory.idle,
+    table: table && { ...table, claims: { ...table.claims, words } },
+  };
+}
+
+/** Calls `start`, and gives it the state's memory where it asks for new. */
+function lendingMemory<R>({ idle, cursor }: State, start: () => R): R {
+  const original = SharedArrayBuffer;
+  globalThis.SharedArrayBuffer = new Proxy(original, {
+    construct(_, [bytes]) {
+      const view = [idle, cursor].find(({ byteLength }) => byteLength === bytes);
+      if (view === undefined) throw new Error(`The state has no buffer of ${bytes} bytes to lend`);
+      view[0] = view === idle ? 0 : 0n;
+      return view.buffer;
+    },
+  });
+  try {
+    return start();
+  } finally {
+    globalThis.SharedArrayBuffer = original;
+  }
+}
+
+function poolOf({ inboxes, lags }: State): Pool.Scheduler {
+  const next = reader<ToCaller>(inboxes[0]);
+  const tell = (lane: number, message: ToLane) => post(inboxes[lane + 1], message);
+
+  async function listen(jobs: number, submitter: Pool.Submitter): Promise<void> {
+    for (let running = jobs; running > 0;) {
+      const [lane, message] = await next();
+      if (lags) await new Promise((resolve) => setTimeout(resolve, 2));
+      if (message === undefined) running--;
+      else submitter.hear(lane, message);
+    }
+    submitter.resolve(Array(jobs).fill(["returned", undefined]));
+  }
+
+  return {
+    submit({ jobs }, submitter) {
+      jobs.forEach(({ request }, lane) =>
+        tell(lane, ["run", withMemory(request[2] as Briefing, {})])
+      );
+      listen(jobs.length, submitter);
+      return {
+        tell: (lane, message) => tell(lane, ["message", message]),
+        cancel: () => submitter.reject(new Error("The walk was cancelled")),
+      };
+    },
+  };
+}
+
+async function caller(state: State): Promise<number[]> {
+  const { roots, parents, slow, source, lanes, inboxes } = state;
+  const nodes = range(0, roots - 1);
+  const feed = source === "lazy"
+    ? new LazyFeed([...nodes].values())
+    : new IndexedFeed(indexed(nodes), source === "claimed" ? "all" : "chunks");
+  const plan: Plan = {
+    caller: "parallel",
+    stages: [link("walk", [childrenOf]).operation],
+    end: link("toArray").operation,
+    args: pack([[{ roots, parents, slow }], []], "arguments"),
+    ordered: false,
+    piecewise: true,
+    total: feed.total,
+  };
+  const seats = Array<Locale>(lanes).fill({ id: 0, queuedTasks: () => 0 } as Locale);
+  const { width, shift } = onThreads(poolOf(state), seats);
+  const transport = { width, shift: (work: Work) => lendingMemory(state, () => shift(work)) };
+  const visited = await new Run(plan, { feed, sink: new Collector<number>(), transport }).execute();
+  for (const inbox of inboxes.slice(1)) post(inbox, ["stop"] satisfies ToLane);
+  return visited;
+}
+
+async function lane(index: number, state: State): Promise<void> {
+  const next = reader<ToLane>(state.inboxes[index + 1]);
+  const send = (message?: Pool.Message) => post(state.inboxes[0], [index, message]);
+  const receive = async () => (await next())[1] as Pool.Message;
+  const job = { send, receive, lastWords: undefined };
+  for (let order; (order = await next())[0] !== "stop";) {
+    if (order[0] !== "run") continue;
+    await jobHandler(LANE_JOB)([index, withMemory(order[1], state)], job);
+    send();
+  }
+}
+
+export const threads = [caller, ...[0, 1, 2].map((index) => (state: State) => lane(index, state))];
+
+export function check({ roots, parents }: State, [visited]: number[][]): void {
+  const found = visited.toSorted((a, b) => a - b).join();
+  if (found !== [...range(0, roots + parents.length - 1)].join()) {
+    throw new Error(`The nodes that were visited are ${found}`);
+  }
+}
