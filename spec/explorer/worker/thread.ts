@@ -10,6 +10,7 @@ import type { Tracer } from "./tracer.ts";
 import { Waiters } from "./waiters.ts";
 
 const { setImmediate: realImmediate, setTimeout: realTimeout } = globalThis;
+const realNow = performance.now.bind(performance);
 
 /** How long a thread may await real work, such as reading a file, before it is taken to be stuck. */
 const REAL_WAIT_MS = 2000;
@@ -89,7 +90,7 @@ export class Thread {
 
   /** It keeps the baton meanwhile, so how long the work takes changes nothing. */
   async #awaitRealWork(): Promise<boolean> {
-    for (let waited = 0; waited < REAL_WAIT_MS; waited++) {
+    for (const end = realNow() + REAL_WAIT_MS; realNow() < end;) {
       this.scheduler.board.words[Word.PULSE]++;
       await new Promise((resolve) => realTimeout(resolve, 1));
       if (this.#completion !== undefined || !this.loop.isEmpty || this.scheduler.hasEnded) {
