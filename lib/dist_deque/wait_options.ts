@@ -41,8 +41,6 @@ export function checkTimeout(action: string, timeout: unknown): void {
   throw numberError(action, "timeout must be a number of milliseconds, 0 or more", timeout);
 }
 
-export { checkSignal };
-
 function checkEndAndTimeout(action: string, { end, timeout }: SyncWaitOptions): void {
   if (end !== undefined) checkChoice(action, "end", end, ENDS);
   checkTimeout(action, timeout);

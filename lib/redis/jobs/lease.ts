@@ -1,6 +1,12 @@
 import type { EltType } from "../../codec/elt_type.ts";
-import { checkSignal, checkTimeout } from "../../dist_deque/wait_options.ts";
-import { checkChoice, checkInteger, checkOptions, numberError } from "../../internal/arguments.ts";
+import { checkTimeout } from "../../dist_deque/wait_options.ts";
+import {
+  checkChoice,
+  checkInteger,
+  checkOptions,
+  checkSignal,
+  numberError,
+} from "../../internal/arguments.ts";
 import { decodeElements } from "../storage/elements.ts";
 import type { LeaseExchange, Terms } from "./lease_exchange.ts";
 import { Loan } from "./loan.ts";

@@ -1,5 +1,9 @@
-import { checkSignal } from "../../dist_deque/wait_options.ts";
-import { checkFunction, checkInteger, checkOptions } from "../../internal/arguments.ts";
+import {
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  checkSignal,
+} from "../../internal/arguments.ts";
 import { MAX_VISIBILITY } from "./lease.ts";
 
 /** What a handler is told of its job. */
