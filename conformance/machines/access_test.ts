@@ -34,14 +34,14 @@ Deno.test("machines: a seal opens only for its own secret, group, purpose, run a
     (await Keyring.derive(group, secret)).seal(...rest);
   const terms: Terms = ["secret", "group", "mail", "run", "recipient"],
     content = Buffer.from("hello");
-  const seal = await sealOf(terms), sealed = await seal.close(content);
-  assertEquals(await (await sealOf(terms)).open(sealed), content);
+  const seal = await sealOf(terms), sealed = seal.close(content);
+  assertEquals((await sealOf(terms)).open(sealed), content);
   for (const [i, other] of ["secret2", "group2", "offer", "run2", "run"].entries()) {
-    assertEquals(await (await sealOf(terms.with(i, other) as Terms)).open(sealed), undefined);
+    assertEquals((await sealOf(terms.with(i, other) as Terms)).open(sealed), undefined);
   }
   for (const i of sealed.keys()) {
-    assertEquals(await seal.open(sealed.subarray(0, i)), undefined);
-    assertEquals(await seal.open(sealed.with(i, sealed[i] ^ 1)), undefined);
+    assertEquals(seal.open(sealed.subarray(0, i)), undefined);
+    assertEquals(seal.open(sealed.with(i, sealed[i] ^ 1)), undefined);
   }
 });
 
@@ -58,9 +58,7 @@ machinesTest(
 
     const genuine = recorded.splice(0),
       stranger = (await Keyring.derive(GROUP, "a guess")).seal("mail");
-    const resealed = await Promise.all(
-      genuine.map((each) => stranger.close(Buffer.from(each.subarray(32)))),
-    );
+    const resealed = genuine.map((each) => stranger.close(each.subarray(32)));
     const junk = [Buffer.alloc(0), Buffer.from("{}"), Buffer.alloc(100), Buffer.alloc(100, 255)];
     await broadcast(rig, [...genuine, ...resealed, ...junk]);
     assertEquals(await on(locales()[1], countRuns), 4);

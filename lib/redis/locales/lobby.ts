@@ -31,7 +31,7 @@ export function lobbyOf({ endpoint, keyring }: Venue, leaseMs: number): Inbox {
   return new Inbox(endpoint, inboxName(keyring.group, `lobby-${keyring.fingerprint}`), leaseMs);
 }
 
-export function sealNote(seal: Seal, note: Invitation | Offer): Promise<Buffer> {
+export function sealNote(seal: Seal, note: Invitation | Offer): Buffer {
   return seal.close(new TextEncoder().encode(JSON.stringify(note)));
 }
 

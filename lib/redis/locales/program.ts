@@ -140,7 +140,7 @@ export class Program implements Listener {
   async #invite(): Promise<void> {
     const { address: run, machine: { hostname } } = this.#profile;
     const invitation = { run, hostname, leaseMs: this.#settings.leaseMs };
-    const sealed = await sealNote(this.#venue.keyring.seal("invitation"), invitation);
+    const sealed = sealNote(this.#venue.keyring.seal("invitation"), invitation);
     await this.#lobby.create();
     if (this.#hasInvited && await this.#lobby.size() > 0) return;
     this.#hasInvited = true;

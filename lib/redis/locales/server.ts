@@ -81,7 +81,7 @@ class Server {
   async #serve(): Promise<void> {
     const seal = this.#host.venue.keyring.seal("invitation");
     while (!this.#closed) {
-      const sealed = await this.#take(), content = sealed && await seal.open(sealed);
+      const sealed = await this.#take(), content = sealed && seal.open(sealed);
       if (content === undefined || this.#closed) continue;
       this.#visit = new Visit(this.#host, readNote<Invitation>(content));
       await this.#visit.run();

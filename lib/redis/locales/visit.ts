@@ -89,7 +89,7 @@ export class Visit implements Listener {
       await post.open();
       const offer = { address, machine: readMachine(), maxTaskPar };
       const seal = venue.keyring.seal("offer", run, run);
-      const sealed = await sealNote(seal, { ...offer, version: VERSION, library: LIBRARY_URL });
+      const sealed = sealNote(seal, { ...offer, version: VERSION, library: LIBRARY_URL });
       for (let tries = 0; !this.#isOver && !post.knows(run); tries++) {
         if (tries === TICKS_PER_LEASE) return this.end("it has not answered");
         await program.push(sealed);

@@ -140,7 +140,7 @@ export class Channel {
       if (this.#toResend.length + this.#unsent.length === 0 && !this.#isDue) {
         return this.#sending = undefined;
       }
-      const sealed = this.#toResend.shift() ?? await this.#sealNext();
+      const sealed = this.#toResend.shift() ?? this.#sealNext();
       try {
         await this.#ends.inbox.push(sealed);
         this.#lastError = undefined;
@@ -154,7 +154,7 @@ export class Channel {
     }
   }
 
-  async #sealNext(): Promise<Buffer> {
+  #sealNext(): Buffer {
     let count = 0;
     for (let bytes = 0; bytes < ENVELOPE_BYTES && count < this.#unsent.length; count++) {
       bytes += this.#unsent[count].bytes.length;
@@ -162,7 +162,7 @@ export class Channel {
     this.#isDue = false;
     const received = this.#received;
     const nextHeld = this.#early.keys().reduce((a, b) => Math.min(a, b), Infinity);
-    const sealed = await this.#ends.seal.close(writeEnvelope({
+    const sealed = this.#ends.seal.close(writeEnvelope({
       sender: this.#ends.sender,
       number: this.#confirmed + this.#unconfirmed.length,
       received,

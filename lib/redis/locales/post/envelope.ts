@@ -5,7 +5,7 @@
 //   frame    its length in 4 bytes, 1 if the message goes on in the next frame or else 0, the bytes
 
 import { Buffer } from "../../../runtime/server_side.ts";
-import { ADDRESS_BYTES, type Bytes } from "./seal.ts";
+import { ADDRESS_BYTES } from "./seal.ts";
 
 const COUNT_BYTES = 6;
 const HEADER_BYTES = ADDRESS_BYTES + 3 * COUNT_BYTES;
@@ -37,7 +37,7 @@ export function framesOf(message: Uint8Array): Frame[] {
   }));
 }
 
-export function writeEnvelope({ sender, number, received, missing, frames }: Envelope): Bytes {
+export function writeEnvelope({ sender, number, received, missing, frames }: Envelope): Buffer {
   const length = frames.reduce((sum, { bytes }) => sum + FRAME_HEAD_BYTES + bytes.length, 0);
   const out = Buffer.alloc(HEADER_BYTES + length);
   let at = out.write(sender, "hex");

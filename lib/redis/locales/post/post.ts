@@ -107,11 +107,10 @@ export class Post {
     const mail = keyring.seal("mail", this.run, this.address);
     const offer = this.run === this.address ? keyring.seal("offer", this.run, this.run) : undefined;
     while (this.#isMember) {
-      const entries = await this.#inbox.take().catch(() => sleep(RETRY_MS, []));
-      const contents = await Promise.all(entries.map((sealed) => mail.open(sealed)));
-      for (const [i, content] of contents.entries()) {
+      for (const sealed of await this.#inbox.take().catch(() => sleep(RETRY_MS, []))) {
+        const content = mail.open(sealed);
         if (content !== undefined) this.#accept(content);
-        else if (offer !== undefined) await this.#acceptOffer(offer, entries[i]);
+        else if (offer !== undefined) this.#acceptOffer(offer, sealed);
       }
     }
   }
@@ -122,8 +121,8 @@ export class Post {
     this.channelTo(sender).accept(envelope);
   }
 
-  async #acceptOffer(seal: Seal, sealed: Buffer): Promise<void> {
-    const content = await seal.open(sealed);
+  #acceptOffer(seal: Seal, sealed: Buffer): void {
+    const content = seal.open(sealed);
     if (content !== undefined && this.#isMember) this.listener.onOffer?.(content);
   }
 
