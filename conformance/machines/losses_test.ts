@@ -114,19 +114,52 @@ Deno.test("machines: a search still looks at a lost chunk before its match", {
     }
   }));
 
-Deno.test("machines: a chunk whose results were read in part is not run again", {
+const BULKY = 2 ** 16, PARTS = 128;
+
+/** An inline task with so many results that they leave in mid-chunk, and then wait for room. */
+function* bulky(n: number, parts: number, bytes: number) {
+  for (let part = 0; part < parts; part++) yield [n, part, new Uint8Array(bytes)] as const;
+}
+
+Deno.test("machines: a stream goes on where it was, though every other lane waits for room", {
+  ignore: lacks("read"),
+}, () =>
+  withMortalLocale(async (life) => {
+    for (const ordered of [true, false]) {
+      life.messages = Infinity;
+      const losses = life.losses, counts: number[] = [];
+      // Locale 1 is lost when the reader is in one of its chunks.
+      const owners = new Int32Array(new SharedArrayBuffer(4 * 12));
+      const parts = parallel(range(0, 11), { ordered })
+        .map((n, owners) => (Atomics.store(owners, n, here().id), n), owners)
+        .flatMap(bulky, PARTS, BULKY);
+      for await (const [n, part] of parts) {
+        assertEquals(part, counts[n] ?? 0);
+        assert(!ordered || n >= counts.length - 1);
+        counts[n] = part + 1;
+        if (part === 0 && Atomics.load(owners, n) === 1 && life.losses === losses) {
+          life.messages = 0;
+        }
+      }
+      assertEquals(counts, Array(12).fill(PARTS));
+    }
+    assert(life.losses > 0);
+  }));
+
+Deno.test("machines: a stream fails if a chunk that was read in part gives other results", {
   ignore: lacks("read"),
 }, () =>
   withMortalLocale(async (life) => {
     life.messages = Infinity;
-    const unordered = parallel(range(1, 100), { ordered: false }).flatMap(function* () {
-      while (true) yield [here().id, new Uint8Array(2 ** 16)] as const;
-    });
+    const unordered = parallel(range(1, 6), { ordered: false }).flatMap(function* (_, bytes) {
+      const { id } = here();
+      for (let part = 0; id === 1 || part < 100; part++) yield [id, new Uint8Array(bytes)] as const;
+    }, BULKY);
     await assertRejects(
       async () => {
         for await (const [id] of unordered) if (id === 1) life.messages = 0;
       },
       Error,
-      "would repeat",
+      "might repeat",
     );
   }));

@@ -31,6 +31,7 @@ class Hand {
   readonly wants = new Map<number, Want>();
   readonly paused = new Set<number>();
   readonly isHere: boolean;
+  readonly ledger: Ledger;
   job!: Submission;
   /** Settles, and never rejects, when its foreman has ended. */
   ended!: Promise<unknown>;
@@ -41,13 +42,19 @@ class Hand {
   /** When it was last dealt a chunk. */
   dealtAt = 0;
 
-  constructor(readonly locale: Locale, readonly firstWorker: number, readonly ledger: Ledger) {
+  /** Without `firstWorker` it is a relief, which is dealt nothing but orphans. */
+  constructor(readonly locale: Locale, work: Work, readonly firstWorker?: number) {
     this.isHere = !isElsewhere(locale);
+    this.ledger = new Ledger(work, !this.isHere);
   }
 
   tell(message: ToForeman): void {
     this.job.tell(0, message);
   }
+}
+
+function startOf({ chunk }: Loan): number {
+  return chunk.kind === "elements" ? chunk.start : -1;
 }
 
 /** One that never had a chunk runs no task, and so is not waited for long. */
@@ -63,58 +70,63 @@ async function dismiss(hands: Hand[]): Promise<void> {
 
 export class Dealer {
   readonly #work: Work;
+  readonly #scheduler: Scheduler;
   readonly #hands = new Set<Hand>();
-  /** The loans of lost machines. */
+  #chunkMs = 0;
+  /** The loans of lost machines, in the order of the source. */
   readonly #orphans: Loan[] = [];
   readonly #over = Promise.withResolvers<void>();
   #isOver = false;
-  #lastLoss: Error | undefined;
+  #hasLost = false;
+  /** Whether a relief has been hired since the last loss. */
+  #isRelieved = false;
   #quarantine: ReturnType<typeof setTimeout> | undefined;
   /** A foreman on this machine answers at once, and reading a source runs the user's code. */
   #serving = false;
   #serveAgain = false;
 
-  constructor(work: Work) {
+  constructor(work: Work, scheduler: Scheduler) {
     this.#work = work;
+    this.#scheduler = scheduler;
   }
 
-  async run(scheduler: Scheduler, machines: readonly Locale[]): Promise<void> {
+  async run(machines: readonly Locale[]): Promise<void> {
     let workers = 0;
     for (const locale of machines) {
-      const hand = new Hand(locale, workers, new Ledger(this.#work));
+      this.#hands.add(new Hand(locale, this.#work, workers));
       workers += locale.maxTaskPar;
-      this.#hands.add(hand);
     }
+    this.#chunkMs = chunkMsFor(workers);
     // The others first, so that arguments which cannot travel are refused before any task runs.
     const hands = [...this.#hands].sort((a, b) => Number(a.isHere) - Number(b.isHere));
-    for (const hand of hands) {
-      const ending = hand.isHere
-        ? this.#hireHere(scheduler, hand)
-        : this.#hire(scheduler, hand, chunkMsFor(workers));
-      hand.ended = ending.catch((error) => this.#lose(hand, error));
-    }
+    for (const hand of hands) this.#hire(hand);
     this.#work.onChange = () => this.#serve();
     this.#serve();
     await this.#over.promise;
     clearTimeout(this.#quarantine);
-    await dismiss(hands);
+    await dismiss([...this.#hands]);
   }
 
-  async #hire(scheduler: Scheduler, hand: Hand, chunkMs: number): Promise<void> {
-    const request: Request = [FOREMAN_JOB, this.#work.plan, chunkMs];
+  #hire(hand: Hand): void {
+    const ending = hand.isHere ? this.#hireHere(hand) : this.#hireElsewhere(hand);
+    hand.ended = ending.catch((error) => this.#lose(hand, error));
+  }
+
+  async #hireElsewhere(hand: Hand): Promise<void> {
+    const request: Request = [FOREMAN_JOB, this.#work.plan, this.#chunkMs];
     const { outcomes } = hand.job = startGroup(
-      scheduler,
+      this.#scheduler,
       { jobs: [{ locale: hand.locale.id, request }], atOnce: false },
       { onMessage: (_, message) => this.#hear(hand, message as FromForeman) },
     );
     resultOf((await outcomes)[0]);
   }
 
-  #hireHere(scheduler: Scheduler, hand: Hand): Promise<unknown> {
+  #hireHere(hand: Hand): Promise<unknown> {
     const { promise, resolve, reject } = Promise.withResolvers<unknown>();
     // A copy, since later rounds must see the arguments as they are now.
     const plan = structuredClone(this.#work.plan);
-    hand.job = new Foreman({ scheduler, locale: hand.locale }, plan, {
+    hand.job = new Foreman({ scheduler: this.#scheduler, locale: hand.locale }, plan, {
       hear: (_, message) => this.#hear(hand, message as FromForeman),
       resolve,
       reject,
@@ -162,8 +174,10 @@ export class Dealer {
     if (this.#isOver) return;
     if (!isLoss(error)) return this.#fail(error);
     this.#hands.delete(hand);
-    this.#lastLoss = error;
+    this.#hasLost = true;
+    this.#isRelieved = false;
     this.#orphans.push(...hand.ledger.writeOff(error));
+    this.#orphans.sort((a, b) => startOf(a) - startOf(b));
     if (this.#hands.size === 0) this.#work.fail(error);
     // Others may have died with it, and a chunk that is lent to one of those would be blamed.
     for (const other of this.#hands) {
@@ -213,14 +227,17 @@ export class Dealer {
     for (const hand of wanting) this.#deal(hand, false);
     // An orphan goes only to an idle lane, so lanes must be let run out.
     if (this.#orphans.length === 0) { for (const hand of wanting) this.#deal(hand, true); }
-    else this.#failIfNoneMayTry();
+    else {
+      this.#failIfNoneMayTry();
+      this.#relieveIfPaused();
+    }
     this.#urge();
   }
 
   #deal(hand: Hand, ahead: boolean): void {
     for (const [lane, want] of [...hand.wants]) {
       if (want[1] !== ahead) continue;
-      const loan = this.#orphanFor(hand) ?? this.#claim(hand.firstWorker + lane, want);
+      const loan = this.#orphanFor(hand) ?? this.#claim(hand, lane, want);
       if (loan === undefined) return;
       hand.wants.delete(lane);
       hand.dealtAt = performance.now();
@@ -229,8 +246,9 @@ export class Dealer {
     }
   }
 
-  #claim(worker: number, [count, ahead]: Want): Loan | undefined {
-    const chunk = this.#work.claim(worker, count, ahead);
+  #claim({ firstWorker }: Hand, lane: number, [count, ahead]: Want): Loan | undefined {
+    if (firstWorker === undefined) return undefined;
+    const chunk = this.#work.claim(firstWorker + lane, count, ahead);
     return chunk && newLoan(chunk);
   }
 
@@ -248,7 +266,21 @@ export class Dealer {
 
   #failIfNoneMayTry(): void {
     const suspect = this.#orphans.find(({ losses }) => losses > 1);
-    if (suspect && !this.#hasOthers) this.#work.fail(poisonError(suspect, this.#lastLoss!));
+    if (suspect && !this.#hasOthers) this.#work.fail(poisonError(suspect));
+  }
+
+  /**
+   * A lane that waits for room in a later chunk never comes free, since the reader waits for the
+   * orphan. So a second foreman is hired on one machine, whose pool finds it a thread.
+   */
+  #relieveIfPaused(): void {
+    const hands = [...this.#hands], work = this.#work;
+    if (this.#isRelieved || !work.plan.ordered || work.stopped) return;
+    if (!hands.some(({ paused }) => paused.size > 0)) return;
+    this.#isRelieved = true;
+    const relief = new Hand((hands.find(({ isHere }) => !isHere) ?? hands[0]).locale, work);
+    this.#hands.add(relief);
+    this.#hire(relief);
   }
 
   /** Asks for the commits that the run, or a machine with nothing to do, is waiting for. */
@@ -260,7 +292,7 @@ export class Dealer {
       : 0;
     for (const hand of hands) {
       if (hand.urged || hand.ledger.size === 0) continue;
-      const clears = this.#lastLoss !== undefined && hand.ledger.hasClearedSuspect;
+      const clears = this.#hasLost && hand.ledger.hasClearedSuspect;
       hand.urged = drained || hand.isDry || hungry > 0 || clears;
       if (hand.urged) hand.tell(["settle", 1 + Math.ceil(hungry / hand.locale.maxTaskPar)]);
     }

@@ -58,7 +58,7 @@ export class Foreman implements Submission, Yard {
       case "settle":
         return this.#open?.settle(order[1]);
       case "ask again":
-        return [...this.#wants].forEach(([lane, want]) => this.say(["want", lane, want]));
+        return [...this.#wants].forEach(([lane, want]) => this.#ask(lane, want));
     }
   }
 
@@ -76,12 +76,14 @@ export class Foreman implements Submission, Yard {
     // Its own come first, since they may continue its last.
     const own = this.#chunks.findIndex((order) => order.lane === lane);
     if (own >= 0) return this.#chunks.splice(own, 1)[0];
-    if (this.#chunks.length > 0 && !ahead) return this.#chunks.shift();
     const asked = this.#wants.get(lane);
-    if (asked === undefined || (asked[1] && !ahead)) {
-      this.#wants.set(lane, want);
-      this.say(["want", lane, want]);
+    const another = ahead ? undefined : this.#chunks.shift();
+    if (another === undefined) {
+      if (asked === undefined || (asked[1] && !ahead)) this.#ask(lane, want);
+    } else if (asked?.[1] === false) {
+      this.#ask(lane, [asked[0], true]); // A lost machine's chunk must not wait behind this one.
     }
+    return another;
   }
 
   hasRoom(position: number): boolean {
@@ -108,6 +110,11 @@ export class Foreman implements Submission, Yard {
 
   ranDry(): void {
     if (this.#dryAfter !== this.#lastLoan) this.say(["idle", this.#dryAfter = this.#lastLoan]);
+  }
+
+  #ask(lane: number, want: Want): void {
+    this.#wants.set(lane, want);
+    this.say(["want", lane, want]);
   }
 
   #offerOrders(): void {

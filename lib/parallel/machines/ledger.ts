@@ -1,9 +1,11 @@
 // The chunks that have been dealt out and not committed. It passes on to the run what comes of each
 // exactly once, however many machines it takes.
 
+import { walks } from "../compute/operations.ts";
 import { type Chunk, newReport, type Report } from "../compute/plan.ts";
 import type { Work } from "../run/work.ts";
 import { MAX_LOSSES } from "./lost.ts";
+import { Transcript } from "./transcript.ts";
 
 export interface Loan {
   readonly chunk: Chunk;
@@ -13,12 +15,14 @@ export interface Loan {
   computed: boolean;
   /** Whether the run has counted its elements as done. */
   counted: boolean;
-  /** Whether the run has had some of its results. */
-  leaked: boolean;
+  /** The results that the run has had before a commit, if any. */
+  leaked?: Transcript;
+  /** How its last machine was lost. */
+  loss?: Error;
 }
 
 export function newLoan(chunk: Chunk): Loan {
-  return { chunk, losses: 0, computed: false, counted: false, leaked: false };
+  return { chunk, losses: 0, computed: false, counted: false };
 }
 
 /** One machine's loans, by the numbers that it knows them by. */
@@ -27,9 +31,11 @@ export class Ledger {
   latest = -1;
   readonly #work: Work;
   readonly #loans = new Map<number, Loan>();
+  readonly #canBeLost: boolean;
 
-  constructor(work: Work) {
+  constructor(work: Work, canBeLost: boolean) {
     this.#work = work;
+    this.#canBeLost = canBeLost;
   }
 
   get size(): number {
@@ -55,7 +61,11 @@ export class Ledger {
   }
 
   early(numbers: number[], report: Report): void {
-    for (const number of numbers) this.#loans.get(number)!.leaked = true;
+    for (const number of numbers) {
+      const loan = this.#loans.get(number)!;
+      loan.leaked ??= new Transcript(this.#work.plan);
+      if (!walks(this.#work.plan)) report = this.#sift(loan, report, this.#canBeLost);
+    }
     this.#work.deliver(report);
   }
 
@@ -64,6 +74,8 @@ export class Ledger {
     for (const number of numbers) {
       const loan = this.#loans.get(number)!;
       this.#loans.delete(number);
+      if (loan.leaked?.isBehind) report = this.#sift(loan, report, false);
+      if (loan.leaked?.isBehind) this.#work.fail(leakError(loan));
       elements += count(loan);
       if (loan.chunk.kind !== "elements") errands++;
     }
@@ -75,11 +87,21 @@ export class Ledger {
     const loans = [...this.#loans.values()];
     this.#loans.clear();
     for (const loan of loans) {
+      loan.loss = loss;
       if (!loan.computed) loan.losses++;
-      if (loan.losses >= MAX_LOSSES) this.#work.fail(poisonError(loan, loss));
-      if (loan.leaked) this.#work.fail(leakError(loan, loss));
+      if (loan.losses >= MAX_LOSSES) this.#work.fail(poisonError(loan));
+      loan.leaked?.rewind();
+      // A walk's results come in another order each time.
+      if (loan.leaked && walks(this.#work.plan)) this.#work.fail(leakError(loan));
     }
     return loans;
+  }
+
+  /** Outside a walk, a report with results for a reader is of one loan. */
+  #sift(loan: Loan, report: Report, mayRewind: boolean): Report {
+    const pieces = loan.leaked!.sift(report.pieces, mayRewind);
+    if (pieces === undefined) this.#work.fail(leakError(loan));
+    return { ...report, pieces: pieces ?? [] };
   }
 }
 
@@ -94,7 +116,8 @@ function nameOf({ chunk }: Loan): string {
   return `the chunk of elements ${chunk.start}..${chunk.end - 1}`;
 }
 
-export function poisonError(loan: Loan, loss: Error): Error {
+export function poisonError(loan: Loan): Error {
+  const loss = loan.loss!;
   return new Error(
     `Cannot finish the pipeline: ${loan.losses} machines were lost while they had ` +
       `${nameOf(loan)}, so it may be what kills them. The last: ${loss.message}`,
@@ -102,10 +125,11 @@ export function poisonError(loan: Loan, loss: Error): Error {
   );
 }
 
-function leakError(loan: Loan, loss: Error): Error {
+function leakError(loan: Loan): Error {
+  const loss = loan.loss!;
   return new Error(
-    `Cannot finish the pipeline: some results of ${nameOf(loan)} have been read, and would ` +
-      `repeat if it ran again. ${loss.message}`,
+    `Cannot finish the pipeline: some results of ${nameOf(loan)} have been read, and a ` +
+      `second run cannot be matched with them, so they might repeat. ${loss.message}`,
     { cause: loss },
   );
 }

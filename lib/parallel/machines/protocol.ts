@@ -27,7 +27,7 @@ export type FromForeman =
   /** Every lane of a walk has run out of nodes, and this was the last chunk to come. */
   | ["idle", loan: number]
   | ["commit", loans: number[], report: Report]
-  /** What cannot wait for a commit. `loans` can never be computed again, since this is from them. */
+  /** What cannot wait for a commit. It is from `loans`, and must not repeat if they run again. */
   | ["early", loans: number[], report: Report]
   | ["paused", position: number]
   | ["failed", ...error: unknown[]];

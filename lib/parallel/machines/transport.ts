@@ -14,7 +14,7 @@ export function acrossMachines(scheduler: Scheduler, seats: readonly Locale[]): 
       // The dealer never pauses, so all that can follow it is the last merge.
       if (dealt) return onThreads(scheduler, [here()]).shift(work);
       dealt = true;
-      return new Dealer(work).run(scheduler, [...new Set(seats)]);
+      return new Dealer(work, scheduler).run([...new Set(seats)]);
     },
   };
 }

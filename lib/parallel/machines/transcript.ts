@@ -1,0 +1,83 @@
+// The results of one chunk that have gone to a reader before its commit. If the chunk has to run
+// again, as many are left out, provided that they are the same ones.
+
+import { encodedBytes, encodeValue } from "../../codec/encoder.ts";
+import type { Piece, Plan } from "../compute/plan.ts";
+import { type Batch, packBatch, unpackBatch } from "../data/batch.ts";
+
+/** Some results in a row. The two halves of their digest are NaN if one has no encoding. */
+class Trail {
+  count = 0;
+  #low = 0;
+  #high = 0;
+
+  matches(other: Trail): boolean {
+    return this.#low === other.#low && this.#high === other.#high;
+  }
+
+  digest(result: unknown): void {
+    if (Number.isNaN(this.#low)) return;
+    let low = this.#low, high = this.#high;
+    try {
+      const length = encodeValue("digest a result", result), bytes = encodedBytes();
+      for (let i = 0; i < length; i++) {
+        low = Math.imul(low ^ (low >>> 15) ^ bytes[i], 0x85ebca6b) + 1 | 0;
+        high = Math.imul(high ^ (high >>> 13) ^ low, 0xc2b2ae35);
+      }
+    } catch {
+      low = high = NaN;
+    }
+    this.#low = low;
+    this.#high = high;
+  }
+}
+
+export class Transcript {
+  /** With one result for each element, a count tells which are done, whatever tasks give. */
+  readonly #countsOnly: boolean;
+  /** What the reader has been given, and what this run of the chunk has given. They may be one. */
+  #read = new Trail();
+  #made = this.#read;
+
+  constructor({ stages }: Plan) {
+    this.#countsOnly = stages.every(({ kind }) => kind === "map");
+  }
+
+  /** Whether the chunk runs again, and has not yet come to where it was. */
+  get isBehind(): boolean {
+    return this.#made !== this.#read;
+  }
+
+  rewind(): void {
+    if (this.#read.count > 0) this.#made = new Trail();
+  }
+
+  /**
+   * What is new in `pieces`, or undefined if they are not what was read before. `mayRewind` says
+   * whether the new results must be recorded.
+   */
+  sift(pieces: readonly Piece[], mayRewind: boolean): Piece[] | undefined {
+    const news: Piece[] = [];
+    for (let piece of pieces) {
+      if (this.isBehind) {
+        const results = unpackBatch(piece.partial as Batch);
+        this.#record(results.splice(0, this.#read.count - this.#made.count));
+        if (this.#made.count === this.#read.count) {
+          if (!this.#made.matches(this.#read)) return undefined;
+          this.#made = this.#read;
+        }
+        if (results.length === 0 && piece.end === piece.start) continue;
+        piece = { ...piece, partial: packBatch(results, "result") };
+      }
+      if (mayRewind) this.#record(unpackBatch(piece.partial as Batch));
+      news.push(piece);
+    }
+    return news;
+  }
+
+  #record(results: unknown[]): void {
+    this.#made.count += results.length;
+    if (this.#countsOnly) return;
+    for (const result of results) this.#made.digest(result);
+  }
+}
