@@ -6,7 +6,7 @@ import { here, locales, on } from "../../mod.ts";
 import { assert, assertEquals, assertMatch, assertRejects } from "../../spec/deps.ts";
 import type { Proxy } from "../redis/proxy.ts";
 import { GROUP, SECRET } from "./fleet.ts";
-import { countRuns, failureOf, machinesTest, type Rig } from "./rig.ts";
+import { countRuns, failureOf, type Rig, runSideBySide, scenario } from "./rig.ts";
 
 const NO_MESSAGE = "*-1\r\n";
 const POPPED = /^\*2\r\n\$\d+\r\n([^\r]*locales:[^\r]*:items)\r\n\*1\r\n\$(\d+)\r\n/;
@@ -28,7 +28,7 @@ async function broadcast(rig: Rig, messages: Buffer[]): Promise<void> {
   for (const meta of inboxes) await client.rPush(meta.replace(/meta$/, "items"), messages);
 }
 
-Deno.test("machines: a seal opens only for its own secret, group, purpose, run and recipient", async () => {
+scenario("a seal opens only for its own secret, group, purpose, run and recipient", async () => {
   type Terms = [secret: string, group: string, purpose: Purpose, run: string, recipient: string];
   const sealOf = async ([secret, group, ...rest]: Terms) =>
     (await Keyring.derive(group, secret)).seal(...rest);
@@ -45,7 +45,7 @@ Deno.test("machines: a seal opens only for its own secret, group, purpose, run a
   }
 });
 
-machinesTest(
+scenario(
   "forged, replayed and misdirected messages are dropped, also after a restart",
   async (rig) => {
     const proxy = await rig.proxy(), recorded: Buffer[] = [];
@@ -73,7 +73,7 @@ machinesTest(
   },
 );
 
-machinesTest(
+scenario(
   "a message that is altered or removed is sent again, or the call rejects",
   async (rig) => {
     const proxy = await rig.proxy();
@@ -104,7 +104,7 @@ machinesTest(
   },
 );
 
-machinesTest(
+scenario(
   "a server lets in no other secret, and lends tasks only its own permissions",
   async (rig) => {
     const [server] = await rig.fleet.serve(1);
@@ -118,7 +118,7 @@ machinesTest(
   },
 );
 
-machinesTest("the password of a RedisDeque does not travel with it", async (rig) => {
+scenario("the password of a RedisDeque does not travel with it", async (rig) => {
   const proxy = await rig.proxy(), recorded: Buffer[] = [];
   intercept(proxy, (message) => void recorded.push(Buffer.from(message)));
   const login = (address: string) => `redis://:hunter2@${address}`;
@@ -134,3 +134,5 @@ machinesTest("the password of a RedisDeque does not travel with it", async (rig)
   assert(recorded.some((message) => message.includes(own.name)), "the call was recorded");
   assert(recorded.every((message) => !message.includes("hunter2")));
 }, { requirepass: "hunter2" });
+
+runSideBySide("access", import.meta.url);

@@ -6,7 +6,15 @@ import { coforall, consume, DistDeque, here, locales, on, parallel, range } from
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "../../spec/deps.ts";
 import { HOST, Server, until } from "../redis/server.ts";
 import { GROUP, type Process } from "./fleet.ts";
-import { countRuns, failureOf, hang, machinesTest, type Rig, SHORT_LEASE_MS } from "./rig.ts";
+import {
+  countRuns,
+  failureOf,
+  hang,
+  type Rig,
+  runSideBySide,
+  scenario,
+  SHORT_LEASE_MS,
+} from "./rig.ts";
 
 const SIZE = 400;
 const ALL = range(1, SIZE).toArray();
@@ -42,7 +50,7 @@ function assertLost(error: Error, id: number): void {
   assertStringIncludes(error.message, `locale ${id} (${locales()[id].name}) was lost`);
 }
 
-machinesTest(
+scenario(
   "after SIGKILL, chunks run elsewhere, and calls reject with the locale",
   async (rig) => {
     const servers = await rig.fleet.serve(2);
@@ -64,7 +72,7 @@ machinesTest(
   },
 );
 
-machinesTest(
+scenario(
   "a stopped machine that comes back counts for nothing, and serves again",
   async (rig) => {
     const [server] = await rig.fleet.serve(1);
@@ -92,7 +100,7 @@ machinesTest(
   },
 );
 
-machinesTest("after SIGTERM, the element that consume had there runs elsewhere", async (rig) => {
+scenario("after SIGTERM, the element that consume had there runs elsewhere", async (rig) => {
   const [server] = await rig.fleet.serve(1);
   await rig.join(2);
   const [work, said, done] = [await rig.deque(), await rig.deque(), await rig.deque()];
@@ -100,8 +108,9 @@ machinesTest("after SIGTERM, the element that consume had there runs elsewhere",
   const consuming = consume(
     work,
     async (n, said, done) => {
-      if (here().id === 1) { for (await said.close();;); // It cannot be stopped, and the server exits all the same.
-       }
+      if (here().id === 1) await said.close();
+      // It cannot be stopped, and the server exits all the same.
+      while (here().id === 1) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
       await said.take();
       await done.add(n);
     },
@@ -120,7 +129,7 @@ machinesTest("after SIGTERM, the element that consume had there runs elsewhere",
   assertMatch((await failureOf(on(locales()[1], () => 1))).message, /it has shut down/);
 });
 
-machinesTest("a chunk that kills each machine fails the pipeline after three", async (rig) => {
+scenario("a chunk that kills each machine fails the pipeline after three", async (rig) => {
   const servers = await rig.fleet.serve(4, { permissions: ["--allow-all"] });
   await rig.join(5);
   const source = new DistDeque<number>({ targetLocales: locales().slice(1) });
@@ -134,7 +143,7 @@ machinesTest("a chunk that kills each machine fails the pipeline after three", a
   assertEquals(servers.filter((server) => server.isRunning).length, 1);
 });
 
-machinesTest(
+scenario(
   "a thread that computes for longer than the lease is not taken for dead",
   async (rig) => {
     await rig.fleet.serve(1);
@@ -147,13 +156,13 @@ machinesTest(
   },
 );
 
-machinesTest(
+scenario(
   "when the program dies, its server drops the work and its keys expire",
   async (rig) => {
     const [server] = await rig.fleet.serve(1), client = await rig.client();
     const args = [rig.fleet.redis.url, GROUP, `${SHORT_LEASE_MS}`];
     const program = rig.fleet.run(import.meta.resolve("./programs/doomed.ts"), args);
-    await server.said("still working");
+    await Promise.all([server.said("still working"), server.said("never yielding")]);
     program.signal("SIGKILL");
     await server.said("Left the program");
     await until("Redis is empty", async () => await client.dbSize() === 0);
@@ -163,7 +172,7 @@ machinesTest(
   },
 );
 
-machinesTest(
+scenario(
   "through cut connections, each call runs once and pipelines are right",
   async (rig) => {
     const proxy = await rig.proxy();
@@ -190,7 +199,7 @@ machinesTest(
   },
 );
 
-machinesTest("a run resumes after Redis restarts with its data", async (rig) => {
+scenario("a run resumes after Redis restarts with its data", async (rig) => {
   await rig.fleet.serve(1);
   await rig.join(2, { leaseMs: 4 * SHORT_LEASE_MS });
   const slow = on(locales()[1], () => new Promise((resolve) => setTimeout(resolve, 200, "done")));
@@ -201,7 +210,7 @@ machinesTest("a run resumes after Redis restarts with its data", async (rig) => 
   assertEquals([await slow, await duringOutage, await sum], ["done", 1, SIZE * (SIZE + 1) / 2]);
 }, { appendonly: "yes", appendfsync: "always" });
 
-machinesTest(
+scenario(
   "without its data, calls reject, a pipeline ends here, and servers go on",
   async (rig) => {
     const [server] = await rig.fleet.serve(1);
@@ -231,7 +240,7 @@ machinesTest(
   },
 );
 
-machinesTest("a run resumes after a failover to a replica that is behind", async (rig) => {
+scenario("a run resumes after a failover to a replica that is behind", async (rig) => {
   const [proxy, replica] = [await rig.proxy(), rig.stack.use(await Server.start())];
   const follower = await rig.client(replica.url);
   await follower.sendCommand(["REPLICAOF", HOST, `${rig.fleet.redis.port}`]);
@@ -257,3 +266,5 @@ machinesTest("a run resumes after a failover to a replica that is behind", async
   server.signal("SIGCONT");
   assertEquals(await Promise.all(calls), range(1, calls.length).toArray());
 }, { "repl-diskless-sync-delay": "0" });
+
+runSideBySide("faults", import.meta.url);

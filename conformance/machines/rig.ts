@@ -1,7 +1,10 @@
 // What the tests of faults and of access share: a fleet, with the test's own thread as the program.
 
+import { fileURLToPath } from "node:url";
 import type { RedisDeque } from "../../lib/redis/mod.ts";
 import type { Cluster } from "../../mod.ts";
+import { assert } from "../../spec/deps.ts";
+import { ROOT } from "../install/commands.ts";
 import { ignore, loadClient, loadRedis } from "../redis/availability.ts";
 import { Proxy } from "../redis/proxy.ts";
 import { PATIENCE } from "../redis/server.ts";
@@ -46,15 +49,48 @@ export class Rig {
   }
 }
 
-export function machinesTest(
+/** Runs only the scenarios whose names hold this text, and in this process. */
+const CHOICE = "CLOISTER_SCENARIO";
+const AT_ONCE = 5;
+const chosen = ignore ? undefined : Deno.env.get(CHOICE);
+const scenarios: string[] = [];
+
+/** A file of these ends with `runSideBySide`. */
+export function scenario(
   name: string,
   body: (rig: Rig) => Promise<void>,
   config?: Record<string, string>,
 ): void {
-  Deno.test(`machines: ${name}`, { ignore }, async () => {
+  scenarios.push(name);
+  if (chosen === undefined || !name.includes(chosen)) return;
+  Deno.test(`machines: ${name}`, async () => {
     await using stack = new AsyncDisposableStack();
     await body(new Rig(stack.use(await Fleet.start(config)), stack));
   });
+}
+
+/** Scenarios mostly wait for leases, and a thread can join only one run, so each gets a process. */
+export function runSideBySide(title: string, module: string): void {
+  if (chosen !== undefined) return;
+  const sanitizers = { sanitizeOps: false, sanitizeResources: false, sanitizeExit: false };
+  Deno.test(`machines: ${title}`, { ignore, ...sanitizers }, async (test) => {
+    const names = scenarios.values();
+    await Promise.all(Array.from({ length: AT_ONCE }, async () => {
+      for (const name of names) {
+        await test.step({ name, fn: () => runAlone(module, name), ...sanitizers });
+      }
+    }));
+  });
+}
+
+async function runAlone(module: string, name: string): Promise<void> {
+  const { success, stdout, stderr } = await new Deno.Command(Deno.execPath(), {
+    args: ["test", "--allow-all", "--no-check", fileURLToPath(module)],
+    env: { [CHOICE]: name, NO_COLOR: "1" },
+    cwd: ROOT,
+  }).output();
+  const output = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes)).join("");
+  assert(success && output.includes("| 1 passed"), `${output}\nTo run it alone, set ${CHOICE}.`);
 }
 
 /** The error that `call` rejects with. It is handled at once, so that it may be awaited later. */

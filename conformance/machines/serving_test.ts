@@ -9,9 +9,9 @@ import { loadRedis } from "../redis/availability.ts";
 import { Cluster } from "../redis/cluster.ts";
 import { freePort, HOST } from "../redis/server.ts";
 import { GROUP, SECRET, SERVE } from "./fleet.ts";
-import { machinesTest } from "./rig.ts";
+import { runSideBySide, scenario } from "./rig.ts";
 
-machinesTest("bad options and arguments name their fault, and never the secret", async (rig) => {
+scenario("bad options and arguments name their fault, and never the secret", async (rig) => {
   const { joinLocales, serveLocale } = await loadRedis(), { url } = rig.fleet.redis;
   const faults: [change: object, Class: ErrorConstructor, message: string][] = [
     [{ secret: undefined }, TypeError, "secret must be"],
@@ -47,7 +47,7 @@ machinesTest("bad options and arguments name their fault, and never the secret",
   assertMatch(secretless.output, /^Set CLOISTER_SECRET.*\nUsage:/);
 });
 
-machinesTest(
+scenario(
   "arguments travel once, a range as its bounds, and a machine merges first",
   async (rig) => {
     const { serveLocale } = await loadRedis(), client = await rig.client();
@@ -83,7 +83,7 @@ machinesTest(
   },
 );
 
-machinesTest(
+scenario(
   "a server elsewhere runs the demo, and one of another version is refused",
   async (rig) => {
     const [copy, files] = [0, 1].map(() => Deno.makeTempDirSync({ prefix: "cloister-machines-" }));
@@ -132,7 +132,7 @@ machinesTest(
   },
 );
 
-machinesTest(
+scenario(
   "a group can meet in a Redis cluster, or as a user with only its keys",
   async (rig) => {
     const { serveLocale } = await loadRedis();
@@ -152,10 +152,12 @@ machinesTest(
   },
 );
 
-machinesTest("what a program does with a RedisDeque works on threads too", async (rig) => {
+scenario("what a program does with a RedisDeque works on threads too", async (rig) => {
   await using _cluster = await startLocales({ maxTaskPar: 1 });
   const [work, done] = [await rig.deque<number>(), await rig.deque<number>()];
   await parallel(range(1, 3)).forEach((n, work) => work.add(n), work);
   await consume(work, (n, done) => done.add(n * n), done);
   assertEquals(await on(here(), (done) => done.toArray(), done), [1, 4, 9]);
 });
+
+runSideBySide("serving", import.meta.url);

@@ -5,7 +5,7 @@ import { type Cluster, launch } from "../../locale/cluster.ts";
 import { startedScheduler } from "../../locale/dispatch.ts";
 import { readMachine } from "../../runtime/machine.ts";
 import type { Buffer } from "../../runtime/server_side.ts";
-import { isOutage } from "../errors.ts";
+import { isGone, isOutage } from "../errors.ts";
 import { homeOf } from "./carrier.ts";
 import type { Mail, Profile } from "./jobs/messages.ts";
 import { Peers } from "./jobs/peers.ts";
@@ -123,7 +123,10 @@ export class Program implements Listener {
     const deadline = performance.now() + timeout;
     for (let invited = -Infinity; this.#missing > 0;) {
       if (performance.now() - invited >= tickMs) {
-        await this.#invite().catch((error) => isOutage(error) || Promise.reject(error));
+        // The lobby is shared, and may expire between any two steps.
+        await this.#invite().catch((error) => {
+          if (!isOutage(error) && !isGone(error)) throw error;
+        });
         invited = performance.now();
       }
       if (this.#missing > 0) await this.#news(Math.min(tickMs, deadline - performance.now()));
