@@ -60,10 +60,11 @@ export const collectionContracts = defineContracts<CollectionSubject>(import.met
   id: "SCH-1",
   statement: "In shared memory, no schedule loses, repeats or invents an element.",
   needs: ["shared"],
-  cases: 4,
+  cases: 12,
   property({ subject }) {
     const add = fc.tuple(fc.constant("add"), fresh);
-    const call = fc.oneof(add, fc.tuple(fc.constant("remove")), addBulk, removeBulk);
+    const remove = fc.tuple(fc.constant("remove"));
+    const call = fc.oneof(add, add, remove, remove, addBulk, removeBulk);
     return everyProgram("collection", subject, programs(subject, threadsOf(call), [1, 2, 4]));
   },
 }]);

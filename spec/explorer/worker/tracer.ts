@@ -4,7 +4,7 @@ import { type Board, Word } from "../board.ts";
 import type { Row } from "../protocol.ts";
 
 /** A long turn shows its first and last steps. */
-const [HEAD, TAIL] = [3, 6];
+const [HEAD, TAIL] = [4, 10];
 const MOST_TURNS = 40;
 /** Finding the source is slow, so a long turn does it only for this many of its steps. */
 const MOST_SOURCES = 20_000;
