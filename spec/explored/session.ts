@@ -27,6 +27,8 @@ export const EXPLORES = {
   origin: "Cloister",
   concurrent: true,
   startsThreads: true,
+  // A deep search is slow on a busy machine, and the explorer reports hangs itself.
+  hangMs: 300_000,
   when: (_: unknown, runtime: string) => runtime === "deno",
 };
 

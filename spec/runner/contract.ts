@@ -35,6 +35,8 @@ export interface ContractDefinition<S extends Subject> extends ContractInfo {
   readonly startsThreads?: boolean;
   /** How many cases an ordinary run tries. The default is 50, or 10 if it is concurrent. */
   readonly cases?: number;
+  /** How long a case may take before it counts as a hang, if not the usual 30 seconds. */
+  readonly hangMs?: number;
   /** Builds the property. Only its predicate may touch the implementation. */
   property(context: Context<S>): fc.IRawProperty<unknown>;
 }

@@ -48,7 +48,8 @@ export async function runContract<S extends Subject>(
   subject: S,
   options: RunOptions = {},
 ): Promise<Result> {
-  const { seed = DEFAULT_SEED, effort = 1, only, hangMs = 30_000, shrinkMs = 5_000 } = options;
+  const { seed = DEFAULT_SEED, effort = 1, only, shrinkMs = 5_000 } = options;
+  const { hangMs = contract.hangMs ?? 30_000 } = options;
   if (!applies(contract, subject)) return { status: "not applicable", seed, cases: 0 };
   const inWorker = runsInWorker(subject);
   if (isConcurrent(contract) && !inWorker) return { status: "ignored", seed, cases: 0 };
