@@ -12,13 +12,22 @@ import { lostError } from "../../lib/parallel/machines/lost.ts";
 import { here, locales, type Parallel, parallel, range } from "../../mod.ts";
 import { assert, assertEquals, assertRejects, fc } from "../../spec/deps.ts";
 import { lacks } from "../install/commands.ts";
+import { until } from "../redis/server.ts";
 
-/** Locale 1 is lost once it has said `life.messages` more, after its first chunk. */
+interface Life {
+  /** Locale 1 is lost once it has said so many more, after its first chunk. */
+  messages: number;
+  losses: number;
+  /** Loses it now. */
+  end?(): void;
+}
+
 async function withMortalLocale(
-  body: (life: { messages: number; losses: number }) => Promise<void>,
+  body: (life: Life) => Promise<void>,
 ) {
   const layout = makeLayout(3, 2).map((facts, id) => ({ ...facts, elsewhere: id > 0 }));
-  const pool = new Pool("test", { layout, hosted: [1, 2] }), life = { messages: 0, losses: 0 };
+  const pool = new Pool("test", { layout, hosted: [1, 2] }),
+    life: Life = { messages: 0, losses: 0 };
   const elsewhere: Scheduler = {
     submit({ jobs: [{ locale: id, request }] }, dealer) {
       const locale = locales()[id];
@@ -33,13 +42,17 @@ async function withMortalLocale(
           hear: (_, message) =>
             later(() => {
               if (id !== 1 || !employed || life.messages-- > 0) return dealer.hear(0, message);
-              lost = true;
-              life.losses++;
-              foreman.cancel();
-              dealer.resolve([["threw", ...packThrown(lostError(locale, "a test"))]]);
+              lose();
             }),
         },
       );
+      function lose() {
+        lost = true;
+        life.losses++;
+        foreman.cancel();
+        dealer.resolve([["threw", ...packThrown(lostError(locale, "a test"))]]);
+      }
+      if (id === 1) life.end = lose;
       return {
         cancel: () => later(() => foreman.cancel()),
         tell(_, message) {
@@ -112,6 +125,23 @@ Deno.test("machines: a search still looks at a lost chunk before its match", {
       life.messages = 0;
       assertEquals(await parallel(range(1, 100)).map((n) => n).find(matches, least), least);
     }
+  }));
+
+Deno.test("machines: a search finds a lost chunk's match, though every other chunk is endless", {
+  ignore: lacks("read"),
+}, () =>
+  withMortalLocale(async (life) => {
+    life.messages = Infinity;
+    // An element has a match only when it runs for the second time.
+    const runs = new Int32Array(new SharedArrayBuffer(4 * 100)), lanes = 6;
+    const found = parallel(range(0, 99), { ordered: false }).flatMap(async function* (n, runs) {
+      for (const run = Atomics.add(runs, n, 1) + 1;; yield run) {
+        await new Promise((resolve) => setTimeout(resolve, 5));
+      }
+    }, runs).find((run) => run === 2);
+    await until("every lane is busy", () => runs.filter(Boolean).length === lanes);
+    life.end!();
+    assertEquals(await found, 2);
   }));
 
 const BULKY = 2 ** 16, PARTS = 128;

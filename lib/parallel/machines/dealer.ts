@@ -7,7 +7,7 @@ import { resultOf, startGroup } from "../../locale/dispatch.ts";
 import { isElsewhere } from "../../locale/locale.ts";
 import { unpack } from "../../locale/transport/parcel.ts";
 import type { Request, Scheduler, Submission } from "../../locale/transport/protocol.ts";
-import { walks } from "../compute/operations.ts";
+import { ENDS, walks } from "../compute/operations.ts";
 import type { Work } from "../run/work.ts";
 import { Foreman } from "./foreman.ts";
 import { Ledger, type Loan, newLoan, poisonError } from "./ledger.ts";
@@ -229,7 +229,7 @@ export class Dealer {
     if (this.#orphans.length === 0) { for (const hand of wanting) this.#deal(hand, true); }
     else {
       this.#failIfNoneMayTry();
-      this.#relieveIfPaused();
+      this.#relieveIfDue();
     }
     this.#urge();
   }
@@ -270,13 +270,13 @@ export class Dealer {
   }
 
   /**
-   * A lane that waits for room in a later chunk never comes free, since the reader waits for the
-   * orphan. So a second foreman is hired on one machine, whose pool finds it a thread.
+   * Where a run may stop early, lanes may never come free: their chunks can be endless, or wait for
+   * a reader that waits for the orphan. So one machine gets a second foreman, and its pool a thread.
    */
-  #relieveIfPaused(): void {
+  #relieveIfDue(): void {
     const hands = [...this.#hands], work = this.#work;
-    if (this.#isRelieved || !work.plan.ordered || work.stopped) return;
-    if (!hands.some(({ paused }) => paused.size > 0)) return;
+    if (this.#isRelieved || this.#quarantine !== undefined || work.stopped) return;
+    if (!ENDS[work.plan.end.kind].stopsEarly || walks(work.plan)) return;
     this.#isRelieved = true;
     const relief = new Hand((hands.find(({ isHere }) => !isHere) ?? hands[0]).locale, work);
     this.#hands.add(relief);
