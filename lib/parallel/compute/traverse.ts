@@ -31,14 +31,16 @@ type Loop<T> = (accumulator: unknown, at: number, stop: number, over: T, place: 
 export function traverser(step: Step, numeric = false): Traverse {
   // A filter may pass the accumulator on untouched, so only this shows that it needs no box.
   const enter = numeric ? Number : (accumulator: unknown) => accumulator;
-  const { overValues, overNumbers } = build(looping, step, enter, cancelFlag());
+  const { overValues, overNumbers, overIntegers } = build(looping, step, enter, cancelFlag());
   const place = { at: 0 };
 
   function overBlock(accumulator: unknown, column: Column, start: number, end: number): unknown {
     if (column.kind === "range") {
       const { lo, step } = column, last = lo + (end - 1) * step;
       // The stop may be rounded, so it is computed just as the loop will compute it.
-      return finish(overNumbers, accumulator, lo + start * step, last + step, plain(step));
+      const first = lo + start * step, stop = last + step;
+      const loop = step === 1 && isInt32(first) && isInt32(stop) ? overIntegers : overNumbers;
+      return finish(loop, accumulator, first, stop, plain(step));
     }
     if (column.kind === "array") {
       return finish(overValues, accumulator, start, end, column.elements);
@@ -64,7 +66,11 @@ export function traverser(step: Step, numeric = false): Traverse {
 
 /** The same number. An engine may hold an integer as a float, and then tasks compute in floats. */
 function plain(number: number): number {
-  return (number | 0) === number ? number | 0 : number;
+  return isInt32(number) ? number | 0 : number;
+}
+
+function isInt32(number: number): boolean {
+  return (number | 0) === number;
 }
 
 function looping(step: Step, enter: (accumulator: unknown) => unknown, cancelled: Int32Array) {
@@ -101,5 +107,17 @@ function looping(step: Step, enter: (accumulator: unknown) => unknown, cancelled
     return accumulator;
   }
 
-  return { overValues, overNumbers };
+  /** The commonest range needs no stride, and cannot overflow. */
+  function overIntegers(accumulator: unknown, at: number, stop: number, _: number, place: Place) {
+    let n = at | 0;
+    accumulator = enter(accumulator);
+    for (const end = stop | 0; n < end && (cancelled[0] & 1) === 0;) {
+      accumulator = step(accumulator, n++);
+      if (accumulator instanceof Promise) break;
+    }
+    place.at = n;
+    return accumulator;
+  }
+
+  return { overValues, overNumbers, overIntegers };
 }
