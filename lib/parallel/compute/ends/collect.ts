@@ -14,6 +14,8 @@ export const toArray: End<unknown[], Batch> = {
 
 const MAX_HELD_BYTES = 2 ** 20;
 const MAX_HELD_MS = 10;
+/** Reading the clock takes longer than a cheap task, so it is spaced out once results come fast. */
+const RESULTS_PER_CLOCK = 16;
 /** What a batch weighs besides its results, so that many small ones come to a limit too. */
 const BATCH_BYTES = MAX_HELD_BYTES / 64;
 
@@ -43,9 +45,12 @@ export const iterate: End<undefined, Batch> = {
       start: () => void ([bytes, heldSince] = [0, performance.now()]),
       step(_, element) {
         const isFull = bytes >= MAX_HELD_BYTES;
-        held.push(element);
+        const count = held.push(element);
         bytes = isFull ? 0 : bytes + weigh(element);
-        if (!isFull) return void tick();
+        if (!isFull) {
+          if (count < RESULTS_PER_CLOCK || count % RESULTS_PER_CLOCK === 0) tick();
+          return;
+        }
         current.host.spill(close());
         return current.host.room() as Promise<undefined>;
       },
