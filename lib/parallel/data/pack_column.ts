@@ -5,6 +5,7 @@ import { isObject } from "../../internal/objects.ts";
 import { pack } from "../../locale/transport/parcel.ts";
 import type { Cargo } from "../../locale/transport/survey.ts";
 import type { Column } from "./column.ts";
+import { packNumbers } from "./numbers.ts";
 import { allocate, isWindow } from "./typed_array.ts";
 
 /** Fewer values are cloned in less time than it takes to make a column's buffers. */
@@ -48,14 +49,15 @@ class Packer {
   column(values: unknown[], depth: number): Column {
     if (values.length === 0) return { kind: "array", elements: values };
     if (depth > MAX_DEPTH) throw IRREGULAR;
+    const numbers = packNumbers(values, this.#shared);
+    if (numbers !== undefined) return { kind: "array", elements: numbers };
     const shape = shapeOf(values[0]);
     if (!allHaveShape(values, shape)) return this.#mixed(values, depth);
-    if (shape === "number") return this.#numbers(values as number[]);
     if (shape === "string") return this.#text(values as string[]);
     if (shape === "primitive") return { kind: "array", elements: values };
     this.#meetOnce(values);
     if (shape === "list") return this.#lists(values as unknown[][], depth);
-    return this.#records(values as Record<string, unknown>[], shape, depth);
+    return this.#records(values as Record<string, unknown>[], shape as string[], depth);
   }
 
   #meetOnce(objects: unknown[]): void {
@@ -63,14 +65,6 @@ class Packer {
     if (expected > MAX_OBJECTS) throw IRREGULAR;
     for (const object of objects) this.#seen.add(object);
     if (this.#seen.size !== expected) throw IRREGULAR;
-  }
-
-  #numbers(values: number[]): Column {
-    const elements = values.every((value) => Object.is(value | 0, value))
-      ? allocate(Int32Array, values.length, this.#shared)
-      : allocate(Float64Array, values.length, this.#shared);
-    elements.set(values);
-    return { kind: "array", elements };
   }
 
   #text(values: string[]): Column {

@@ -7,6 +7,7 @@ import { survey } from "../../locale/transport/survey.ts";
 import { commonSize, IntegerRange, Zipped } from "../../range.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
 import type { Column } from "../data/column.ts";
+import { type Numbers, packNumbers } from "../data/numbers.ts";
 import { packColumn } from "../data/pack_column.ts";
 import { isTypedArray, partOf, type TypedArray } from "../data/typed_array.ts";
 import { Scale, weigh } from "../data/weigh.ts";
@@ -47,15 +48,21 @@ export function isSparse(source: unknown): boolean {
 export function indexed(source: Iterable<unknown>): Indexed {
   if (source instanceof IntegerRange) return ofRange(source);
   if (source instanceof Zipped) return ofZip(source.sources.map(indexed));
-  return isTypedArray(source) ? ofTypedArray(source) : ofArray(snapshot(source));
+  if (isTypedArray(source)) return ofTypedArray(source);
+  const array = isPlainArray(source) ? source : snapshot(source);
+  const numbers = array.length > SMALL_LENGTH ? packNumbers(array, true) : undefined;
+  if (numbers !== undefined) return ofNumbers(numbers);
+  return ofArray(array === source ? array.slice() : array);
 }
 
 export function snapshot<T>(source: Iterable<T>): T[] {
   if (source instanceof List) return source.toArray();
-  const isPlain = Object.getPrototypeOf(source) === Array.prototype &&
+  return isPlainArray(source) ? source.slice() : Array.from(gather("run a parallel loop", source));
+}
+
+function isPlainArray<T>(source: Iterable<T>): source is T[] {
+  return Object.getPrototypeOf(source) === Array.prototype &&
     !Object.hasOwn(source, Symbol.iterator);
-  if (isPlain) return (source as T[]).slice();
-  return Array.from(gather("run a parallel loop", source));
 }
 
 function ofRange({ lo, step, size }: IntegerRange): Indexed {
@@ -71,6 +78,14 @@ function ofTypedArray(array: TypedArray): Indexed {
     whole: () => ({ kind: "array", elements: partOf(array, 0, size, true) }),
     part: (start, end) => ({ kind: "array", elements: partOf(array, start, end, false) }),
     fit: (_, count, bytes) => Math.min(count, Math.ceil(bytes / array.BYTES_PER_ELEMENT)),
+  };
+}
+
+/** The numbers are in shared memory. A part is not, since it may be bound for another machine. */
+function ofNumbers(numbers: Numbers): Indexed {
+  return {
+    ...ofTypedArray(numbers as TypedArray),
+    part: (start, end) => ({ kind: "array", elements: numbers.slice(start, end) }),
   };
 }
 
@@ -98,8 +113,7 @@ function ofArray(array: unknown[]): Indexed {
     weigh(array) <= SHORT_TEXT_BYTES;
   return {
     size: array.length,
-    isCheap: () =>
-      isSmall() || isShortText() || array.every((element) => typeof element === "number"),
+    isCheap: () => isSmall() || isShortText(),
     whole: () => packColumn(array, "elements", true),
     part,
     fit,
