@@ -100,6 +100,13 @@ export class Run<R> implements Work, SinkOwner {
     return this.#claimFromFeed(() => this.#feed.takeAll());
   }
 
+  claimLast(): Merge | undefined {
+    const isLast = this.#feed.exhausted && this.#errands.length === 1;
+    return isLast && this.#errands[0].kind === "merge"
+      ? this.claim(0, 1, false) as Merge
+      : undefined;
+  }
+
   deliver({ elements, errands, pieces, spares, merged, misuse, lostWrites }: Report): void {
     if (misuse !== undefined) this.fail(new TypeError(misuse));
     if (lostWrites) this.#loseWrites();

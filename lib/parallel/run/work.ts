@@ -1,6 +1,6 @@
 // Where a run meets the threads or machines that compute it.
 
-import type { Chunk, Elements, Plan, Report } from "../compute/plan.ts";
+import type { Chunk, Elements, Merge, Plan, Report } from "../compute/plan.ts";
 
 /** A run, as its transport sees it. The methods may be called in any turn, and never block. */
 export interface Work {
@@ -25,6 +25,8 @@ export interface Work {
    * is undefined if that would be costly, or if any of it has been claimed.
    */
   claimAll(): Elements | undefined;
+  /** The merge that is all that is left to do, if there is one. */
+  claimLast?(): Merge | undefined;
   /** Each chunk must be reported exactly once, and one chunk's reports in order. */
   deliver(report: Report, worker?: number): void;
   /** Whether a worker in the middle of the chunk that starts at `position` may make more results. */

@@ -40,11 +40,12 @@ class Lane implements Outlet {
   }
 
   async run(): Promise<void> {
-    const { plan, table } = this.#briefing;
+    const { plan, table, merge } = this.#briefing;
     try {
       this.#program = await Program.load(plan, this);
       if (table !== undefined) await this.#claimFrom(table);
-      if (table === undefined || walks(plan)) await this.#takeOrders();
+      if (merge !== undefined) await this.#program.run(merge);
+      else if (table === undefined || walks(plan)) await this.#takeOrders();
       await this.#program.flush();
     } catch (error) {
       if (isCancelled()) this.#program?.checkCopies();

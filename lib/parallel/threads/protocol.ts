@@ -1,7 +1,7 @@
 // What the calling thread and the lanes of a shift say to each other. A lane is one thread's job.
 
 import type { Claims } from "../../sync/claims.ts";
-import type { Chunk, Elements, Plan, Report } from "../compute/plan.ts";
+import type { Chunk, Elements, Merge, Plan, Report } from "../compute/plan.ts";
 
 export const LANE_JOB = "pipeline";
 
@@ -9,6 +9,8 @@ export interface Briefing {
   readonly plan: Plan;
   /** The whole source, if the lanes are to divide it among themselves. */
   readonly table: Table | undefined;
+  /** All that the shift's one lane has to do. Asking for it would take longer than doing it. */
+  readonly merge: Merge | undefined;
   /** In a walk, element 0 is how many lanes want spare nodes. It is a hint: nothing waits on it. */
   readonly idle: Int32Array | undefined;
 }

@@ -58,7 +58,8 @@ export class Shift {
 
   async run(scheduler: Scheduler): Promise<void> {
     const work = this.#work;
-    const briefing: Briefing = { plan: work.plan, table: this.#layTable(), idle: this.#idle };
+    const table = this.#layTable(), merge = work.claimLast?.();
+    const briefing: Briefing = { plan: work.plan, table, merge, idle: this.#idle };
     if (work.stopped) return;
     const jobs = this.#seats.map(({ id }, lane) => {
       return { locale: id, request: [LANE_JOB, lane, briefing] satisfies Request };
