@@ -68,6 +68,19 @@ export const valueContracts = defineContracts<LocaleSubject>(import.meta.url, [{
     }),
 }, {
   id: "PAR-2",
+  statement: "A long array of integers keeps whatever else is in it, as it was at the call.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  ...once(async () => {
+    for (const odd of [7, -0, 0.5, NaN, 2 ** 31, "7", 7n, undefined, [7]]) {
+      const elements = [...upTo(5000), odd, ...upTo(5000), 0.25, odd];
+      const changed = elements.slice(), results = parallel(changed).toArray();
+      changed.fill(0);
+      assertSame(await results, elements);
+    }
+  }),
+}, {
+  id: "PAR-2",
   statement: "An object that an element holds twice arrives as one, and so does a cycle.",
   origin: "Cloister",
   ...SHARED_CLUSTER,
