@@ -17,11 +17,12 @@ async function within(limit: number, name: string, work: () => Promise<unknown>)
   assert(grown < limit, `${name} took ${Math.round(grown)} MB`);
 }
 
-const table = new Array(MB / 8).fill(0.5);
+// Of integers: a copy of floats is boxed, and how much of that garbage lingers is a matter of luck.
+const table = new Array(MB / 8).fill(1);
 const sharers = range(1, 2000).toArray().map((id) => ({ id, table }));
-await within(200, "forall over sharers of one array", () => forall(sharers, () => {}));
-await within(200, "a pipeline over them", () => parallel(sharers).count());
-await within(200, "a lazy pipeline over them", () => parallel(sharers.values()).count());
+await within(80, "forall over sharers of one array", () => forall(sharers, () => {}));
+await within(80, "a pipeline over them", () => parallel(sharers).count());
+await within(80, "a lazy pipeline over them", () => parallel(sharers.values()).count());
 
 const blocks = 700 * effort;
 await within(400, "a stream of blocks", async () => {
