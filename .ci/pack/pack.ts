@@ -25,10 +25,11 @@ function mainEntry(): string {
   const names = Object.keys(library).join(", ");
   return `import "./mod.js";
 import { firstCopy } from "./lib/runtime/install.js";
+import { bundleUrl } from "./lib/runtime/worker_code.js";
 
 export const { ${names} } = firstCopy.exports;
 
-firstCopy.provideScope(() => ({ ${names} }), () => {
+firstCopy.provideScope(bundleUrl(), () => ({ ${names} }), () => {
   const inner = () => {};
   return inner;
 });

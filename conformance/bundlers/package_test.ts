@@ -144,6 +144,17 @@ for (const runtime of [NODE_22, NODE_24, BUN]) {
       assertEquals(await result("lazy.js", "--format=esm"), "started");
     },
   );
+
+  testOn(
+    [runtime],
+    `esbuild: a task of another chunk gets no export by mistake, on ${runtime.name}`,
+    async () => {
+      using folder = await project();
+      const flags = ["--bundle", "--minify", "--splitting", "--format=esm", "--outdir=dist"];
+      await output([toolPath(".bin/esbuild"), ...flags, "chunks.js"], { cwd: folder.path });
+      assertEquals(await resultOf(runtime.path!, join(folder.path, "dist/chunks.js")), [0, 0]);
+    },
+  );
 }
 
 testOn(
@@ -181,6 +192,12 @@ testOn([NODE_22, CHROMIUM], "Vite: with no configuration, and with names kept", 
     await vite(folder.path, "inline.js", config);
     assertEquals(await pageResult(folder.path), INLINE_RESULT);
   }
+});
+
+testOn([NODE_22, CHROMIUM], "Vite: a task of another chunk gets no export by mistake", async () => {
+  using folder = await project();
+  await vite(folder.path, "chunks.js");
+  assertEquals(await pageResult(folder.path), [0, 0]);
 });
 
 testOn([NODE_22, CHROMIUM], "Vite: a module task, under a policy of 'self' alone", async () => {

@@ -50,6 +50,8 @@ const withModuleTask = (tasks: string, options = "") => `
 
 export const MODULE_RESULT = ["{at: 1}", [true, false]];
 
+const CAPTURED = Array.from({ length: 1500 }, (_, i) => `captured${i}`);
+
 const BESIDE = 'new URL(["./tasks", "js"].join("."), import.meta.url)';
 
 export function programs(library: string): Record<string, string> {
@@ -67,8 +69,35 @@ export function programs(library: string): Record<string, string> {
     "lazy.js": `import("${library}").then(({ startLocales }) => startLocales())
       .then((cluster) => cluster.close()).then(() => "started", String)
       .then((result) => console.log(JSON.stringify(result)));`,
+    "harmless.js": program(
+      library,
+      `
+      cluster = await startLocales({ maxTaskPar: 1 });
+      const call = (name, ...args) => on(here(), moduleTask(${BESIDE}, name), ...args).catch(String);
+      const { handle } = new List([5], { parSafe: true });
+      return [await call("find", 5), await call("find", 5, handle), await call("local"), await call("check")];`,
+    ),
+    "chunks.js": program(
+      library,
+      `
+      cluster = await startLocales({ maxTaskPar: 1 });
+      const { clashes } = await import("./chunk.js");
+      return [await on(here(), () => here().id), await clashes((task) => on(here(), task))];`,
+    ),
+    // Its constants take every short name, and so those that the library's chunk gave our exports.
+    "chunk.js": `
+      ${CAPTURED.map((name) => `const ${name} = Math.random();`).join("")}
+      const tasks = [${CAPTURED.map((name) => `() => String(${name}) + ${name}`)}];
+      export async function clashes(run) {
+        const calls = [];
+        for (const task of tasks) calls.push(run(task).catch((error) => error.message));
+        return (await Promise.all(calls)).filter((text) => !/another chunk/.test(text)).length;
+      }`,
     "tasks.js": `
-      import { here, List, SortedMap } from "${library}";
+      import { binarySearch, checkCancelled, here, List, SortedMap } from "${library}";
+      export const find = (n, handle) => binarySearch(handle ? List.attach(handle) : new List([1, 3, 5]), n);
+      export const local = () => new List([1]);
+      export const check = () => checkCancelled();
       export function sign(map) {
         map.add("at", here().id);
         return new List([map instanceof SortedMap, "ran" in globalThis], { parSafe: true });

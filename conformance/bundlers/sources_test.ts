@@ -41,6 +41,20 @@ Deno.test("deno bundle: what cannot work is refused with the remedy", { ignore }
   }
 });
 
+Deno.test(
+  "a second copy of the sources is refused only what it cannot do",
+  { ignore },
+  async () => {
+    using folder = project();
+    const cwd = folder.path;
+    await denoBundle(cwd, "tasks.js");
+    const results = await onDeno(cwd, "harmless.js") as unknown[];
+    assertEquals(results.slice(0, 2), [[true, 2], [true, 0]]);
+    assertMatch(`${results[2]}`, /made by a second copy of the library/);
+    assertMatch(`${results[3]}`, /Cannot check for cancellation: .* second copy/);
+  },
+);
+
 testOn([NODE_22], "esbuild: the sources, as an ES module and as CommonJS", async () => {
   using folder = project();
   for (const format of ["--format=esm", "--platform=node"]) {

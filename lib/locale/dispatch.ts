@@ -2,6 +2,7 @@
 
 import { unwatchAbort, watchAbort } from "../internal/abort.ts";
 import { describe } from "../internal/arguments.ts";
+import { checkFirstCopy } from "../runtime/second_copy.ts";
 import { unpack } from "./transport/parcel.ts";
 import type { Group, Message, Outcome, Scheduler, Submission } from "./transport/protocol.ts";
 import { Cancellation } from "./task.ts";
@@ -19,6 +20,7 @@ export function startedScheduler(): Scheduler | undefined {
 
 export function schedulerFor(action: string): Scheduler {
   if (current !== undefined) return current;
+  checkFirstCopy(action);
   throw new Error(
     `Cannot ${action}: no locales are started on this thread; call startLocales() first`,
   );

@@ -5,6 +5,7 @@ import { type Locale, provideLocales } from "../internal/locale_directory.ts";
 import { type Range, range } from "../range.ts";
 import { definePrinting } from "../runtime/inspect.ts";
 import { hardwareThreads } from "../runtime/machine.ts";
+import { checkFirstCopy } from "../runtime/second_copy.ts";
 import { readCounter } from "../sync/counters.ts";
 import {
   type Layout,
@@ -119,7 +120,9 @@ export function localeId(action: string, locale: unknown): number {
  * ```
  */
 export function locales(): readonly Locale[] {
-  return started ?? (unstarted ??= localesOf(defaultLayout()));
+  if (started !== undefined) return started;
+  checkFirstCopy("tell the locales");
+  return unstarted ??= localesOf(defaultLayout());
 }
 
 /** The locale that this task runs on, or locale 0 outside any task. */

@@ -1,5 +1,6 @@
 import { argumentError, describe } from "../internal/arguments.ts";
 import { explainCapture, functionSource, reviveFunction } from "../runtime/inline_function.ts";
+import { checkFirstCopy } from "../runtime/second_copy.ts";
 import { checkTaskModule } from "../runtime/worker_code.ts";
 import { checkCancel } from "../sync/supervision.ts";
 import { here, isElsewhere, locales } from "./locale.ts";
@@ -150,5 +151,6 @@ export class Cancellation extends DOMException {
  * ```
  */
 export function checkCancelled(): void {
+  checkFirstCopy("check for cancellation");
   checkCancel();
 }

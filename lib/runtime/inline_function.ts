@@ -6,7 +6,7 @@
 import { checkFunction } from "../internal/arguments.ts";
 import { IS_BUNDLED } from "./bundles/packaging.ts";
 import { canGenerateCode } from "./platform.ts";
-import { type Aliases, libraryExport, ownAliases, scopeWith } from "./scope.ts";
+import { type Aliases, aliasesFor, libraryExport, mentioned, scopeWith } from "./scope.ts";
 
 export { libraryExport };
 
@@ -71,10 +71,8 @@ export function functionSource(action: string, fn: Function): string {
 /** A function written inside a revived one was bundled with that, and not with this thread's code. */
 function withAliases(source: string): string {
   const outer = revived.keys().find((text) => text.includes(source));
-  const words = new Set(source.match(/[\w$]+/g));
-  const used = Object.entries(outer === undefined ? ownAliases() : aliasesOf(outer))
-    .filter(([alias]) => words.has(alias));
-  return used.length === 0 ? source : `/*${JSON.stringify(Object.fromEntries(used))}*/${source}`;
+  const used = outer === undefined ? aliasesFor(source) : mentioned(aliasesOf(outer), source);
+  return Object.keys(used).length === 0 ? source : `/*${JSON.stringify(used)}*/${source}`;
 }
 
 function aliasesOf(text: string): Aliases {

@@ -2,8 +2,9 @@
 
 import { DEFERS_TO_FIRST_COPY, IS_BUNDLED } from "./bundles/packaging.ts";
 import { provideScope } from "./scope.ts";
+import { becomeSecondCopy, noteSecondCopy } from "./second_copy.ts";
 import { awaitSetup, COPY_KEY, isOurThread } from "./this_thread.ts";
-import { provideMainModule } from "./worker_code.ts";
+import { bundleUrl, provideMainModule } from "./worker_code.ts";
 
 interface Library<Setup> {
   readonly url: string;
@@ -16,6 +17,7 @@ interface Copy {
   readonly exports: object;
   readonly url: string;
   readonly provideScope: typeof provideScope;
+  readonly noteSecondCopy: typeof noteSecondCopy;
 }
 
 /** The copy whose state counts on this thread. */
@@ -24,8 +26,8 @@ export let firstCopy: Copy;
 /** Tells the layers below what only the top knows, and on a thread of the pool begins to serve. */
 export function install<Setup>({ url, scope, serve }: Library<Setup>): void {
   provideMainModule(url);
-  provideScope(scope);
-  firstCopy = { exports: scope(), url, provideScope };
+  provideScope(bundleUrl(), scope);
+  firstCopy = { exports: scope(), url, provideScope, noteSecondCopy };
   if (!isOurThread()) return;
   if (!(COPY_KEY in globalThis)) {
     Reflect.set(globalThis, COPY_KEY, firstCopy);
@@ -36,8 +38,6 @@ export function install<Setup>({ url, scope, serve }: Library<Setup>): void {
   const remedy = IS_BUNDLED || /^(blob|data):/.test(firstCopy.url)
     ? "pass the module's URL to startLocales as workerUrl too"
     : `import the library there from ${firstCopy.url}`;
-  throw new Error(
-    `Cannot load a module task: it brings a second copy of the library (${url}), which would ` +
-      `know nothing of this thread; ${remedy}`,
-  );
+  becomeSecondCopy(url, remedy);
+  firstCopy.noteSecondCopy(scope());
 }

@@ -24,6 +24,11 @@ export function provideMainModule(url: string | undefined): void {
       : Reflect.get(document?.currentScript ?? {}, "src") || undefined);
 }
 
+/** The address of the bundle that holds the library, if there is one and it is known. */
+export function bundleUrl(): string | undefined {
+  return IS_BUNDLED ? mainModule : undefined;
+}
+
 /** The module that a thread runs. It is a promise only while it is first being fetched. */
 export function workerCode(workerUrl?: string | URL): URL | Promise<URL> {
   if (workerUrl !== undefined) return userModule(resolve("start a thread", workerUrl));

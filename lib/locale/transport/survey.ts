@@ -6,6 +6,7 @@ import { CollectionImpl } from "../../collection.ts";
 import { isObject } from "../../internal/objects.ts";
 import { List } from "../../list/list.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
+import { isOfSecondCopy } from "../../runtime/second_copy.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
 import { isRecord, tagOf } from "./object_graph.ts";
 import { carrierOf } from "./stand_in.ts";
@@ -159,6 +160,10 @@ function isLocal(value: object): boolean {
 function objection(value: object): string | undefined {
   if (value instanceof CollectionImpl) {
     return "is a local collection, which cannot leave its thread; pass an array of its elements";
+  }
+  if (isOfSecondCopy(value)) {
+    return "was made by a second copy of the library, which a module task imports; import the " +
+      "library there as the program does, or pass an array of its elements";
   }
   if (value instanceof Iterator) return "is an iterator; pass an array of its elements";
   if (value instanceof Promise) return "is a promise; await it first";
