@@ -53,6 +53,7 @@ for (const runtime of TESTED.filter(({ isBrowser }) => isBrowser)) {
       await page.evaluate("problems.textContent"),
       `Skipped ${MARKUP}: it is not valid UTF-8`,
     );
+    assertEquals(await page.evaluate('problems.querySelector("bdi").textContent'), MARKUP);
     assert(await page.evaluate("document.images.length === 0"));
 
     await page.type("#prefix", "THE");

@@ -32,7 +32,8 @@ function showBars(id: string, entries: Entry[]): void {
 
 const showMatches = () => showBars("matches", startingWith(prefix.value.trim(), ROWS));
 const showStatus = (text: string) => byId("status").replaceChildren(text);
-const showProblem = (text: string) => byId("problems").append(element("li", text));
+const showProblem = (...parts: (Node | string)[]) =>
+  byId("problems").append(element("li", ...parts));
 const distinctWords = () => `${index.size.toLocaleString("en")} distinct words`;
 
 async function count(files: File[]): Promise<void> {
@@ -45,7 +46,8 @@ async function count(files: File[]): Promise<void> {
       showStatus(`Counting… ${distinctWords()}`);
       showMatches();
     },
-    onRefusal: (file, cause) => showProblem(`Skipped ${file.name}: ${cause}`),
+    // Outside a <bdi>, a right-to-left mark in the name would turn the rest of the line round.
+    onRefusal: (file, cause) => showProblem("Skipped ", element("bdi", file.name), `: ${cause}`),
   });
   showBars("chart", await commonest(ROWS));
   showStatus(`Done in ${((performance.now() - start) / 1000).toFixed(1)} s: ${distinctWords()}`);

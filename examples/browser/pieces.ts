@@ -12,7 +12,10 @@ export interface Piece {
 
 /** Reads UTF-8, and UTF-16 with a byte-order mark. Any other file is an error. */
 export async function* piecesOf(file: Blob): AsyncGenerator<Piece> {
-  const read = (from: number, length: number) => file.slice(from, from + length).arrayBuffer();
+  const read = (from: number, length: number) =>
+    file.slice(from, from + length).arrayBuffer().catch((cause) => {
+      throw new Error("it is a folder, or cannot be read", { cause });
+    });
   const mark = new Uint8Array(await read(0, 2)).join();
   const encoding = { "255,254": "utf-16le", "254,255": "utf-16be" }[mark] ?? "utf-8";
   const decoder = new TextDecoder(encoding, { fatal: true });
@@ -34,6 +37,8 @@ function decode(decoder: TextDecoder, chunk: ArrayBuffer, isLast: boolean): stri
   } catch (cause) {
     throw new Error(`it is not valid ${decoder.encoding.toUpperCase()}`, { cause });
   }
-  if (text.includes("\0")) throw new Error("it is binary, or UTF-16 without a byte-order mark");
+  if (text.includes("\0")) {
+    throw new Error("it is binary, UTF-32, or UTF-16 without a byte-order mark");
+  }
   return text;
 }
