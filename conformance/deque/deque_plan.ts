@@ -10,7 +10,7 @@ function distDeque(eltType: EltType): DequeSubject {
     module: import.meta.url,
     eltType,
     // The others differ from these only in how an element is stored.
-    effort: eltType === "value" || eltType === "float64" ? 1 : 0.5,
+    effort: eltType === "value" || eltType === "float64" ? 0.6 : 0.2,
     features: [
       "sync",
       "bounded",

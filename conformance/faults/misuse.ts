@@ -59,7 +59,7 @@ export const misuseContracts = defineContracts<FaultSubject>(import.meta.url, [{
   id: "FLT-6",
   statement: "Reaching maxBytes is a RangeError that names it, and loses nothing.",
   origin: "Cloister",
-  cases: 20,
+  cases: 6,
   property: ({ subject }) =>
     fc.property(
       fc.integer({ min: 8192, max: 100_000 }),

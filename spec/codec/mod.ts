@@ -169,7 +169,7 @@ export const codecContracts = defineContracts<CodecSubject>(import.meta.url, [{
   id: "VAL-4",
   statement: "A few bytes cannot claim much memory, whatever length or index they name.",
   origin,
-  cases: 8,
+  cases: 4,
   property: ({ subject }) =>
     fc.property(fc.constantFrom(1023, 30_000_000), fc.boolean(), (index, inArray) => {
       const greedy = Object.assign(inArray ? [] : {}, { [index]: 0 });

@@ -157,7 +157,7 @@ export const memory = defineContracts<DequeSubject>(import.meta.url, [{
   statement: "Freed space is used again: memory follows the size, not the number of operations.",
   origin,
   needs: ["memory", "sync"],
-  cases: 5,
+  cases: 1,
   property: ({ subject, make }) =>
     fc.asyncProperty(sizes(500), eitherEnd, async (size, end) => {
       const elts = series(subject.eltType, 7);

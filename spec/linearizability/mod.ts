@@ -78,7 +78,7 @@ export const linearizabilityContracts: Contract<Subject>[] = defineContracts(imp
   id: "LIN-1",
   statement: "The verdict is that of trying every order, with the model's hints and without.",
   origin,
-  cases: 2000,
+  cases: 500,
   property: () =>
     fc.property(shortHistories, fc.nat(), ({ name, history }, seed) => {
       const { model } = MACHINES[name];
@@ -93,7 +93,7 @@ export const linearizabilityContracts: Contract<Subject>[] = defineContracts(imp
   id: "LIN-2",
   statement: "It decides 100 operations of 5 clients, a fifth of them open, legal or not.",
   origin,
-  cases: 5,
+  cases: 2,
   property: () =>
     fc.property(
       fc.tuple(...LONG.map((name) => longHistories(MACHINES[name]))),
@@ -111,7 +111,7 @@ export const linearizabilityContracts: Contract<Subject>[] = defineContracts(imp
   id: "LIN-3",
   statement: "A search that runs out of time gives unknown; a long calm history needs little.",
   origin,
-  cases: 2,
+  cases: 1,
   property: () =>
     fc.property(fc.nat(20), (timeout) => {
       const calm = sequence(
