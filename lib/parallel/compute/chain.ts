@@ -61,7 +61,7 @@ export class Chain {
         onSpare: (step) => this.walks[index] = step,
       });
     }
-    this.traverse = traverser(step, this.accumulator.numeric);
+    this.traverse = traverser(step);
   }
 
   release(): void {

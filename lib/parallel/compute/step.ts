@@ -69,8 +69,6 @@ export interface Accumulator<A, P> {
   readonly step: Step<A>;
   /** Takes a last filter's verdicts in place of its elements, which saves a branch on each. */
   readonly stepByVerdict?: Step<A>;
-  /** Whether an `A` is always a number. */
-  readonly numeric?: boolean;
   close(accumulator: A): P | Promise<P>;
   /** As the end's `merge`, for one that needs a task for it, and so a worker. */
   merge?(partials: readonly P[]): P | Promise<P>;

@@ -24,14 +24,17 @@ interface Place {
   at: number;
 }
 
-/** Goes from `at` up to `stop`, over the indices of some values or over numbers by a stride. */
-type Loop<T> = (accumulator: unknown, at: number, stop: number, over: T, place: Place) => unknown;
+/** Each goes from `at` up to `stop`, over the indices of some values or over numbers by a stride. */
+type Loops = ReturnType<typeof looping>;
+type Over = ArrayLike<unknown> | number;
 
-/** With `numeric`, the accumulator is always a number. */
-export function traverser(step: Step, numeric = false): Traverse {
-  // A filter may pass the accumulator on untouched, so only this shows that it needs no box.
-  const enter = numeric ? Number : (accumulator: unknown) => accumulator;
-  const { overValues, overNumbers, overIntegers } = build(looping, step, enter, cancelFlag());
+export function traverser(step: Step): Traverse {
+  // Any number but a small integer is boxed at every turn, unless the loop knows that it is one.
+  let onNumber: Loops | undefined, onOther: Loops | undefined;
+  const loopsFor = (accumulator: unknown) =>
+    typeof accumulator === "number" && !isInt32(accumulator)
+      ? onNumber ??= build(looping, step, Number, cancelFlag())
+      : onOther ??= build(looping, step, same, cancelFlag());
   const place = { at: 0 };
 
   function overBlock(accumulator: unknown, column: Column, start: number, end: number): unknown {
@@ -39,19 +42,26 @@ export function traverser(step: Step, numeric = false): Traverse {
       const { lo, step } = column, last = lo + (end - 1) * step;
       // The stop may be rounded, so it is computed just as the loop will compute it.
       const first = lo + start * step, stop = last + step;
-      const loop = step === 1 && isInt32(first) && isInt32(stop) ? overIntegers : overNumbers;
-      return finish(loop, accumulator, first, stop, plain(step));
+      const counts = step === 1 && isInt32(first) && isInt32(stop);
+      return finish(counts ? "overIntegers" : "overNumbers", accumulator, first, stop, plain(step));
     }
     if (column.kind === "array") {
-      return finish(overValues, accumulator, start, end, column.elements);
+      return finish("overValues", accumulator, start, end, column.elements);
     }
-    return finish(overValues, accumulator, 0, end - start, readColumn(column, start, end));
+    return finish("overValues", accumulator, 0, end - start, readColumn(column, start, end));
   }
 
-  function finish<T>(loop: Loop<T>, accumulator: unknown, at: number, stop: number, over: T) {
-    const result = loop(accumulator, plain(at), plain(stop), over, place);
-    if (!(result instanceof Promise)) return result;
-    return resume(result, (resumed) => loop(resumed, plain(place.at), plain(stop), over, place), 0);
+  function finish(name: keyof Loops, accumulator: unknown, at: number, stop: number, over: Over) {
+    const parts = [undefined, undefined, plain(stop), over, place] as unknown[];
+    function advance(accumulator: unknown): unknown {
+      parts[0] = accumulator;
+      parts[1] = plain(place.at);
+      // A call by a list is not inlined. Inlined here, the loop would lose its registers to this code.
+      return Reflect.apply(loopsFor(accumulator)[name], undefined, parts);
+    }
+    place.at = at;
+    const result = advance(accumulator);
+    return result instanceof Promise ? resume(result, advance, undefined) : result;
   }
 
   return async (accumulator, column, start, end) => {
@@ -67,6 +77,10 @@ export function traverser(step: Step, numeric = false): Traverse {
 /** The same number. An engine may hold an integer as a float, and then tasks compute in floats. */
 function plain(number: number): number {
   return isInt32(number) ? number | 0 : number;
+}
+
+function same(accumulator: unknown): unknown {
+  return accumulator;
 }
 
 function isInt32(number: number): boolean {
@@ -112,7 +126,8 @@ function looping(step: Step, enter: (accumulator: unknown) => unknown, cancelled
     let n = at | 0;
     accumulator = enter(accumulator);
     for (const end = stop | 0; n < end && (cancelled[0] & 1) === 0;) {
-      accumulator = step(accumulator, n++);
+      accumulator = step(accumulator, n);
+      n = n + 1 | 0;
       if (accumulator instanceof Promise) break;
     }
     place.at = n;

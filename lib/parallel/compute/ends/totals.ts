@@ -7,7 +7,7 @@ type Steps = Pick<Accumulator<number, number>, "step" | "stepByVerdict">;
 function total(makeSteps: () => Steps): End<number, number> {
   return {
     commutes: true,
-    open: () => ({ start: () => 0, ...makeSteps(), numeric: true, close: (total) => total }),
+    open: () => ({ start: () => 0, ...makeSteps(), close: (total) => total }),
     merge: (totals) => totals.reduce((a, b) => a + b, 0),
   };
 }
