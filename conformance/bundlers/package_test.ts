@@ -141,6 +141,7 @@ for (const runtime of [NODE_22, NODE_24, BUN]) {
       assertEquals(await result("inline.js", "--platform=node"), INLINE_RESULT);
       await esbuild(folder.path, "tasks.js", "--format=esm", "--minify");
       assertEquals(await result("module.js", "--format=esm"), MODULE_RESULT);
+      assertEquals(await result("nested.js", "--format=esm"), [1, 1]);
       assertEquals(await result("lazy.js", "--format=esm"), "started");
     },
   );

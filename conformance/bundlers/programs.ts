@@ -69,6 +69,12 @@ export function programs(library: string): Record<string, string> {
     "lazy.js": `import("${library}").then(({ startLocales }) => startLocales())
       .then((cluster) => cluster.close()).then(() => "started", String)
       .then((result) => console.log(JSON.stringify(result)));`,
+    "nested.js": program(
+      library,
+      `
+      cluster = await startLocales({ numLocales: 2, maxTaskPar: 1 });
+      return await on(cluster.locales[1], moduleTask(${BESIDE}, "nest"));`,
+    ),
     "harmless.js": program(
       library,
       `
@@ -94,13 +100,14 @@ export function programs(library: string): Record<string, string> {
         return (await Promise.all(calls)).filter((text) => !/another chunk/.test(text)).length;
       }`,
     "tasks.js": `
-      import { binarySearch, checkCancelled, here, List, SortedMap } from "${library}";
+      import { binarySearch, checkCancelled, here, List, on, SortedMap } from "${library}";
       export const find = (n, handle) => binarySearch(handle ? List.attach(handle) : new List([1, 3, 5]), n);
       export const local = () => new List([1]);
       export const check = () => checkCancelled();
       export function sign(map) {
         map.add("at", here().id);
         return new List([map instanceof SortedMap, "ran" in globalThis], { parSafe: true });
-      }`,
+      }
+      export const nest = () => on(here(), () => [here().id, new List([1]).size]);`,
   };
 }

@@ -6,9 +6,12 @@ import { builtin, RUNTIME } from "../platform.ts";
 /** Whether the function with this source stands in the file. Undefined if there is no telling. */
 export type ChunkTest = (source: string) => boolean | undefined;
 
+/** A module made from text. Bun gives it the URL of a file. */
+const NO_FILE = /^(file:\/*)?(data|blob):/;
+
 /** `landmark` is the source of a function that does stand in the file at `url`. */
 export function chunkTest(url: string | undefined, landmark: string): ChunkTest {
-  if (url === undefined || !/^(file|https?):/.test(url)) return () => undefined;
+  if (url === undefined || NO_FILE.test(url)) return () => undefined;
   let text: string | undefined;
   return (source) => {
     text ??= readNow(url);
