@@ -1,6 +1,7 @@
 // Bundles a project's program into its dist/ folder, and runs the result.
 
 import { join } from "node:path";
+import { bundlerReady } from "../install/bundler.ts";
 import { output } from "../install/commands.ts";
 import { firstLogOf, ISOLATED, launch, serveFolder } from "../runtimes/browser.ts";
 import { CHROMIUM, NODE_22, toolPath } from "../runtimes/tools.ts";
@@ -8,6 +9,7 @@ import { CHROMIUM, NODE_22, toolPath } from "../runtimes/tools.ts";
 export const SMALL_AND_NAMED = ["--minify", "--keep-names"];
 
 export async function denoBundle(cwd: string, entry: string, ...flags: string[]): Promise<string> {
+  await bundlerReady();
   await output(["deno", "bundle", ...flags, "-o", `dist/${entry}`, entry], { cwd });
   return join(cwd, "dist", entry);
 }

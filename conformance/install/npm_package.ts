@@ -3,12 +3,14 @@
 import { join } from "node:path";
 import config from "../../deno.json" with { type: "json" };
 import { assertEquals } from "../../spec/deps.ts";
+import { bundlerReady } from "./bundler.ts";
 import { output, scratch } from "./commands.ts";
 
 let tarball: Promise<Uint8Array> | undefined;
 
 async function pack(): Promise<Uint8Array> {
   using folder = scratch();
+  await bundlerReady();
   await output(["deno", "run", "-A", ".ci/pack/pack.ts", folder.path]);
   const names = [...Deno.readDirSync(folder.path)].map(({ name }) => name);
   assertEquals(names, [`cloister-cloister-${config.version}.tgz`]);

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { assertEquals } from "../../spec/deps.ts";
+import { bundlerReady } from "../install/bundler.ts";
 import { output, ROOT, scratch } from "../install/commands.ts";
 import { BUN, NODE_22, TESTED } from "../runtimes/tools.ts";
 import { Cluster } from "./cluster.ts";
@@ -13,6 +14,7 @@ redisTest(`a minified program works with each kind of client, on ${names}`, asyn
   using folder = scratch({});
   const bundle = join(folder.path, "minified.mjs");
   const source = join(ROOT, "conformance/redis/minified.ts");
+  await bundlerReady();
   const [server, nodes] = await Promise.all([
     t.server(),
     Cluster.start({ masters: 1 }).then((cluster) => t.stack.use(cluster)),

@@ -2,6 +2,7 @@
 
 import { join } from "node:path";
 import { assert, assertEquals, assertMatch } from "../../spec/deps.ts";
+import { bundlerReady } from "../install/bundler.ts";
 import { scratch, serving } from "../install/commands.ts";
 import { launch } from "./browser.ts";
 import { TESTED, testOn } from "./tools.ts";
@@ -25,6 +26,7 @@ const statusIs = (start: string) =>
 for (const runtime of TESTED.filter(({ isBrowser }) => isBrowser)) {
   testOn([runtime], `${runtime.name}: the example counts, charts and searches files`, async () => {
     using folder = scratch(FILES);
+    await bundlerReady();
     await using server = await serving(["deno", "run", "-A", "examples/browser/serve.ts"]);
     await using browser = await launch(runtime);
     const page = await browser.newPage();

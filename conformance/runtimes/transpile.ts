@@ -3,6 +3,7 @@
 
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
+import { bundlerReady } from "../install/bundler.ts";
 import { output, ROOT, scratch } from "../install/commands.ts";
 import { loadTool } from "./tools.ts";
 
@@ -71,5 +72,6 @@ async function vendor(specifier: string, tree: string): Promise<void> {
   const platform = SERVER_PACKAGES.test(specifier) ? "deno" : "browser";
   const target = join(tree, vendored(specifier));
   const config = join(ROOT, "deno.json");
+  await bundlerReady();
   await output(["deno", "bundle", "-c", config, "--platform", platform, "-o", target, entry]);
 }
