@@ -18,6 +18,7 @@ import { silenceError, Watchdog } from "./watchdog.ts";
 export const RETRY_MS = 100;
 /** Well under a second, the least time after which a server closes an idle connection. */
 const IDLE_MS = 500;
+const CATCH_UP_ROUNDS = 3;
 
 /** What running a command does: nothing that matters, the same however often, or more each time. */
 export type Effect = "none" | "idempotent" | "cumulative";
@@ -137,9 +138,12 @@ export class Link {
    * would otherwise go out, and nobody could say whether it had run.
    */
   async #catchUp(): Promise<undefined> {
-    // Deno looks at its sockets before a timer, and Node after one.
-    await sleep(1);
-    await new Promise<void>(nextTurn);
+    // Deno looks at its sockets while it waits for a timer, and Node after one. On a busy machine a
+    // timer can be due before that wait begins, so one round is not enough.
+    for (let round = 0; round < CATCH_UP_ROUNDS; round++) {
+      await sleep(1);
+      await new Promise<void>(nextTurn);
+    }
     return this.#connecting = undefined;
   }
 
