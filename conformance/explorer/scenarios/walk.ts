@@ -63,6 +63,7 @@ function childrenOf(node: number, { roots, parents, slow }: Forest): unknown {
 function withMemory({ plan, table }: Briefing, memory: Partial<State>): Briefing {
   const words = memory.cursor!;
   return {
+    merge: undefined,
     plan,
     idle: memory.idle,
     table: table && { ...table, claims: { ...table.claims, words } },
