@@ -43,7 +43,10 @@ export function carrierOf(value: object): Carrier | undefined {
 export function carrierNamed(name: string): Carrier {
   const found = carriers.find((carrier) => carrier.name === name);
   if (found !== undefined) return found;
-  throw new TypeError(`Cannot receive a ${name}: this thread has not loaded its module`);
+  throw new TypeError(
+    `Cannot receive a ${name}: this thread has not loaded its module; in a bundled program, ` +
+      "give startLocales a workerUrl that imports it",
+  );
 }
 
 defineCarrier(
