@@ -76,7 +76,7 @@ const bullQueue = standing(async (stack) => {
 
 row({
   id: "machines-on",
-  work: "on another machine, one call at a time",
+  work: "Round trip of on, to another machine",
   target: 2,
   ignore,
   async ours(timer) {
