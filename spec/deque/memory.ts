@@ -225,7 +225,7 @@ export const memory = defineContracts<DequeSubject>(import.meta.url, [{
       assertSame((await deque.toArray("FIFO")).slice(size), elts.slice(0, added), "what it added");
     }),
 }, {
-  id: "DEQ-23",
+  id: "DEQ-24",
   statement: "A wait that timed out or was aborted leaves nothing waiting on the deque's memory.",
   origin,
   needs: ["memory", "waiting", "bounded"],
