@@ -68,11 +68,13 @@ export function threadId(): number {
 
 /**
  * A worker's module that fails with `message` as it loads. On Deno it first takes its setup, since
- * Deno leaks a port that is posted to a dead worker, and the test would be blamed.
+ * Deno leaks a port that is posted to a dead worker, and the test would be blamed. It must not
+ * await that: Deno can hold a message back from a module that is in a top-level await.
  */
 export function brokenWorker(message: string): string {
   return "data:text/javascript," + encodeURIComponent(`
-    if (globalThis.Deno) await new Promise((resolve) => addEventListener("message", resolve));
-    throw new Error(${JSON.stringify(message)});
+    const fail = () => { throw new Error(${JSON.stringify(message)}); };
+    if (globalThis.Deno) addEventListener("message", fail);
+    else fail();
   `);
 }
