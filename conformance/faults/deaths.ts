@@ -68,6 +68,24 @@ export const deathContracts = defineContracts<FaultSubject>(import.meta.url, [{
       (strikes) => surviveFaults(subject, strikes),
     ),
 }, {
+  id: "FLT-1",
+  statement: "A caller that was busy while its task's thread died still learns the cause.",
+  origin: "Cloister",
+  needs: ["locales"],
+  startsThreads: true,
+  cases: 1,
+  property: ({ subject }) =>
+    fc.asyncProperty(fc.nat(), async (n) => {
+      for (const fault of ["rejection", EXITS[0]] as const) {
+        const collection = subject.create();
+        await on(here(), () => {}); // The thread is running.
+        const dying = on(here(), task(addThenFail), subject.name, collection, n, fault);
+        // Either order is right; this makes it likely that the end is seen before the last message.
+        Atomics.wait(sharedCounters(), 0, 0, 100);
+        await assertRejects(() => dying, Error, FAULTS[fault].message);
+      }
+    }),
+}, {
   id: "FLT-2",
   statement: "A task that dies holding a lock frees it, even for the thread that started the task.",
   origin: "Cloister",

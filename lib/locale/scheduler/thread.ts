@@ -175,6 +175,7 @@ export class Thread implements Runner, Receiver<ToHost> {
   }
 
   #died(reason: string): void {
+    this.#link.poll(); // The news of its end can overtake its last messages, which say more.
     const what = this.#state === "booting" ? "Cannot start a thread" : "The thread died";
     this.#end(true, packThrown(new Error(`${what}: ${reason}`)));
   }
