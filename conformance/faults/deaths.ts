@@ -81,7 +81,7 @@ export const deathContracts = defineContracts<FaultSubject>(import.meta.url, [{
         await on(here(), () => {}); // The thread is running.
         const dying = on(here(), task(addThenFail), subject.name, collection, n, fault);
         // Either order is right; this makes it likely that the end is seen before the last message.
-        Atomics.wait(sharedCounters(), 0, 0, 100);
+        for (const end = performance.now() + 100; performance.now() < end;);
         await assertRejects(() => dying, Error, FAULTS[fault].message);
       }
     }),
