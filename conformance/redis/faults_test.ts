@@ -1,22 +1,32 @@
 // What each call costs on the wire, and what it does when the wire or the server fails.
 
+import { setTimeout as sleep } from "node:timers/promises";
 import { assert, assertEquals, assertRejects, assertStrictEquals } from "../../spec/deps.ts";
 import { series } from "../../spec/support/elements.ts";
 import { cli, type Harness, LONG, redisTest, untilBlocked } from "./harness.ts";
 import { Proxy } from "./proxy.ts";
+import { type Config, DURABLE } from "./server.ts";
 
-const DURABLE = { appendonly: "yes", appendfsync: "always" };
+/** After so long without a call, a write checks its connection, as docs/redis.md says. */
+const IDLE_MS = 500;
 
-async function behindProxy(t: Harness) {
-  const server = await t.server();
+/** Lets the time pass that makes a connection idle. A timer can be a little early. */
+async function idle(): Promise<void> {
+  const end = performance.now() + IDLE_MS;
+  while (performance.now() <= end) await sleep(end - performance.now());
+}
+
+async function behindProxy(t: Harness, config?: Config) {
+  const server = await t.server(config);
   return { server, proxy: t.stack.use(await Proxy.start(server)) };
 }
 
 redisTest(
   "[DEQ-10] a push or pop is one round trip, the first and a bounded one too",
   async (t) => {
-    const { proxy } = await behindProxy(t);
+    const { proxy } = await behindProxy(t), start = performance.now();
     const deque = await t.open(proxy.url, "d", { cap: 1000 });
+    proxy.probes = 0;
     const calls = [
       () => deque.pushBack(1),
       () => deque.pushFront(2),
@@ -34,6 +44,8 @@ redisTest(
       await call();
       assertEquals(proxy.roundTrips, 1, `the round trips of ${call}`);
     }
+    const pauses = (performance.now() - start) / IDLE_MS;
+    assert(proxy.probes <= pauses, `It checked a busy connection, ${proxy.probes} times`);
   },
 );
 
@@ -64,6 +76,18 @@ for (const own of [false, true]) {
     }
     proxy.loseNextReply = true;
     assertEquals(await deque.getSize(), 2, "a read whose reply is lost");
+  });
+
+  redisTest(`a write runs once though its idle connection is dead, by ${through}`, async (t) => {
+    const { proxy } = await behindProxy(t);
+    const deque = await open(t, proxy.url);
+    proxy.forgetAll();
+    await idle();
+    const writes = [deque.pushBack(1), deque.addBulk([2, 3]), deque.popFront()];
+    assertEquals([await Promise.all(writes), await deque.toArray()], [[true, 2, [true, 1]], [
+      2,
+      3,
+    ]]);
   });
 
   redisTest(`waiters resume after a cut and after a restart, by ${through}`, async (t) => {
@@ -110,20 +134,21 @@ redisTest("calls made during an outage go on in their order, or can be aborted",
 });
 
 redisTest("every acknowledged push and lease survives kills of the server", async (t) => {
-  const server = await t.server(DURABLE);
-  const deque = await t.open<number>(server.url, "d", { eltType: "int32" });
+  const { server, proxy } = await behindProxy(t, { ...DURABLE, appendfsync: "always" });
+  const deque = await t.open<number>(proxy.url, "d", { eltType: "int32" });
   await deque.pushBack(-1);
   const lease = (await deque.lease(LONG))!;
   const acknowledged = new Set<number>(), unknown = new Set<number>();
   let next = 0, restarted = Promise.resolve();
+  function crash() {
+    const killed = server.kill();
+    restarted = Promise.all([restarted, killed]).then(() => server.restart());
+  }
   async function produce() {
     while (next < 1000) {
       const n = next++;
-      const pushed = deque.pushBack(n);
-      if (n % 300 === 299) {
-        restarted = restarted.then(() => server.kill()).then(() => server.restart());
-      }
-      await pushed.then(() => acknowledged.add(n), (error) => {
+      if (n % 300 === 299) proxy.beforeNextRequest = crash;
+      await deque.pushBack(n).then(() => acknowledged.add(n), (error) => {
         if (!(error instanceof t.redis.UnknownOutcomeError)) throw error;
         unknown.add(n);
       });
@@ -150,14 +175,21 @@ redisTest("a server that comes back without its data is reported", async (t) => 
 });
 
 redisTest("a silent server gives errors, and is used again once it answers", async (t) => {
-  const server = await t.server();
+  const { server, proxy } = await behindProxy(t);
   const impatient = { serverTimeout: 2000 };
-  const deque = await t.open(server.url, "d", impatient);
+  const deque = await t.open(proxy.url, "d", impatient);
+  const idler = await t.open(server.url, "d", impatient);
   const { UnknownOutcomeError, UnreachableError } = t.redis;
-  server.signal("SIGSTOP");
+  await idle();
+  const frozen = new Promise((resolve) =>
+    proxy.beforeNextRequest = () => resolve(server.signal("SIGSTOP"))
+  );
+  const sent = assertRejects(() => deque.pushBack(1), UnknownOutcomeError, proxy.address);
+  await Promise.race([frozen, sent]);
   await Promise.all([
-    assertRejects(() => deque.pushBack(1), UnknownOutcomeError, server.address),
-    assertRejects(() => deque.getSize(), UnreachableError, server.address),
+    sent,
+    assertRejects(() => idler.pushBack("unsent"), UnreachableError, server.address),
+    assertRejects(() => deque.getSize(), UnreachableError, proxy.address),
     assertRejects(() => t.open(server.url, "d", impatient), UnreachableError, server.address),
   ]);
   server.signal("SIGCONT");

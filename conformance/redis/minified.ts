@@ -25,6 +25,7 @@ for (const client of clients) {
 cli("CONFIG", "SET", "maxmemory", "1");
 const refusal = await deques[0].pushBack(0).catch((error) => error);
 cli("CONFIG", "SET", "maxmemory", "0");
+// A second is the least `timeout` that a server can have.
 Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
 cli("CLIENT", "KILL", "TYPE", "normal");
 

@@ -1,12 +1,22 @@
+import type { EventEmitter } from "node:events";
 import { connect, createServer, type Socket } from "node:net";
 import { HOST, type Server } from "./server.ts";
 
-/** Stands between clients and a test's server, to count round trips and to lose replies. */
+/** What a deque sends on a connection that is new, or has been idle. */
+const PROBE = /^\*2\r\n\$6\r\nEXISTS\r\n\$\d+\r\n[^\r]*\r\n$/;
+
+/**
+ * Stands between clients and a test's server, to count round trips and to lose replies. A pause of
+ * the machine can put a probe before any write, so probes are counted apart and come to no harm.
+ */
 export class Proxy implements AsyncDisposable {
   readonly #listener;
   readonly #sockets = new Set<Socket>();
   /** How often a client began to send after it had been answered. */
   roundTrips = 0;
+  probes = 0;
+  /** Called once, before the next request is passed on. */
+  beforeNextRequest: (() => void) | undefined;
   /** Whether to cut the connection in place of passing on the next reply. */
   loseNextReply = false;
   /** Whether to cut it in place of passing on the next request. */
@@ -45,14 +55,32 @@ export class Proxy implements AsyncDisposable {
     for (const socket of this.#sockets) socket.destroy();
   }
 
+  /** Cuts each connection only when its client next writes, as a firewall does that forgot it. */
+  forgetAll(): void {
+    for (const socket of this.#sockets) {
+      socket.removeAllListeners("data").on("data", () => socket.destroy());
+    }
+  }
+
   async [Symbol.asyncDispose](): Promise<void> {
+    const closings = [this.#listener, ...this.#sockets]
+      .map((each: EventEmitter) => new Promise((resolve) => each.once("close", resolve)));
+    this.#listener.close();
     this.cutAll();
-    await new Promise((resolve) => this.#listener.close(resolve));
+    await Promise.all(closings);
   }
 
   #join(client: Socket, upstream: Socket): void {
-    let answered = true;
+    let answered = true, probing = false;
     client.on("data", (request) => {
+      probing = PROBE.test(request.toString("latin1", 0, 1000));
+      if (probing) {
+        this.probes++;
+        return void upstream.write(request);
+      }
+      const { beforeNextRequest } = this;
+      this.beforeNextRequest = undefined;
+      beforeNextRequest?.();
       if (answered) this.roundTrips++;
       answered = false;
       if (this.cutNextRequest) client.destroy();
@@ -61,6 +89,10 @@ export class Proxy implements AsyncDisposable {
     });
     upstream.on("data", (reply) => {
       answered = true;
+      if (probing) {
+        probing = false;
+        return void client.write(reply);
+      }
       if (this.loseNextReply) client.destroy();
       else client.write(this.rewrite(reply as Uint8Array));
       this.loseNextReply = false;

@@ -5,6 +5,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 export const HOST = "127.0.0.1";
 /** Milliseconds after which a test gives up on a server. It is long, for machines under load. */
 export const PATIENCE = 60_000;
+/** Each write is in the file before its reply, which outlasts a kill. No disk is waited for. */
+export const DURABLE = { appendonly: "yes", appendfsync: "no" };
 const PERMISSIONS = ["run", "net", "env", "read", "write"] as const;
 const INSTALL_HINT =
   "redis-server is not installed (apt-get install redis-server, brew install redis)";

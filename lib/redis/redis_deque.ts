@@ -61,6 +61,8 @@ export function attachDeque(handle: DequeHandle): RedisDeque {
  * | `removeBulk`, iteration | one round trip for 256 KiB |
  * | `contains` | O(n) |
  *
+ * A write after half a second without a call takes one more round trip, to check the connection.
+ *
  * @example
  * ```ts
  * import { RedisDeque } from "@cloister/cloister/redis";

@@ -1,7 +1,6 @@
 // A connection to the master of one key, made again whenever it is lost or the master changes. A
 // command is sent a second time only if it is known not to have run, or if that does no harm.
 
-import { nextTurn } from "../../runtime/event_loop.ts";
 import { sleep } from "../../runtime/server_side.ts";
 import {
   disposedError,
@@ -12,13 +11,12 @@ import {
 import type { Argument, Client } from "./client.ts";
 import { Connection, type Node } from "./connection.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { explain, fateOf } from "./fate.ts";
+import { explain, fateOf, isReply } from "./fate.ts";
 import { silenceError, Watchdog } from "./watchdog.ts";
 
 export const RETRY_MS = 100;
 /** Well under a second, the least time after which a server closes an idle connection. */
 const IDLE_MS = 500;
-const CATCH_UP_ROUNDS = 3;
 
 /** What running a command does: nothing that matters, the same however often, or more each time. */
 export type Effect = "none" | "idempotent" | "cumulative";
@@ -78,7 +76,7 @@ export class Link {
     if (this.#closed) throw disposedError(request.action);
     const start = performance.now();
     const mayBeStale = request.effect === "cumulative" && start - this.#lastAnswered > IDLE_MS;
-    if (mayBeStale && this.isConnected) this.#connecting = this.#catchUp();
+    if (mayBeStale && this.isConnected) this.#connecting = this.#check(this.#connection!);
     let deadline = this.#blockMs > 0 ? start : start + this.#timeout;
     let forgotten = false, unknown: Error | undefined;
     this.#calls++;
@@ -134,17 +132,17 @@ export class Link {
   }
 
   /**
-   * Lets the event loop read the socket. If the server hung up while this thread was busy, a write
-   * would otherwise go out, and nobody could say whether it had run.
+   * The server may have hung up while this thread was busy. A write would then go out, and nobody
+   * could say whether it had run. Only a reply shows that it has not: no number of turns of the
+   * event loop is sure to have read the socket.
    */
-  async #catchUp(): Promise<undefined> {
-    // Deno looks at its sockets while it waits for a timer, and Node after one. On a busy machine a
-    // timer can be due before that wait begins, so one round is not enough.
-    for (let round = 0; round < CATCH_UP_ROUNDS; round++) {
-      await sleep(1);
-      await new Promise<void>(nextTurn);
-    }
-    return this.#connecting = undefined;
+  async #check(connection: Connection): Promise<Error | undefined> {
+    const failure = await this.#probe(connection);
+    this.#connecting = undefined;
+    if (failure === undefined || isReply(failure)) return undefined;
+    if (connection.fellSilent) this.#leave(connection);
+    else connection.retire();
+    return failure;
   }
 
   #leave(connection: Connection): void {
@@ -215,9 +213,14 @@ export class Link {
     });
     await connection.connect();
     // A server accepts connections while it loads its data, has too many, or lacks the slot.
-    const refusal = await connection.send(["EXISTS", this.#key]).then(() => {}, (e: Error) => e);
+    const refusal = await this.#probe(connection);
     this.#wasConnected ||= !refusal?.message.startsWith("MOVED ");
     if (refusal && !refusal.message.startsWith("ASK ")) throw refusal;
+  }
+
+  /** A command that changes nothing, and that every user of a deque may send. Gives its failure. */
+  #probe(connection: Connection): Promise<Error | undefined> {
+    return connection.send(["EXISTS", this.#key]).then(() => undefined, (error) => error);
   }
 
   #refused(request: Request, error: Error): Error {

@@ -6,7 +6,7 @@ import type { Connection } from "../connection/connection.ts";
 import type { Endpoint } from "../connection/endpoint.ts";
 import { RedisDequeError } from "../errors.ts";
 import { FORMAT_VERSION, KEY_KINDS, stemOf } from "./keys.ts";
-import { Link } from "../connection/link.ts";
+import { type Effect, Link } from "../connection/link.ts";
 import type { Script } from "./lua.ts";
 import * as scripts from "./scripts.ts";
 
@@ -23,6 +23,8 @@ interface RunOptions {
   signal?: AbortSignal;
   /** The end of one more key for the script, after the deque's own. */
   extraKey?: string;
+  /** In place of the script's own, for a caller that can tell a repeat. */
+  effect?: Effect;
 }
 
 /** The keys of one deque, and the connections to them. */
@@ -108,13 +110,13 @@ export class Store {
     action: string,
     script: Script,
     args: readonly Argument[] = [],
-    { signal, extraKey }: RunOptions = {},
+    { signal, extraKey, effect = script.effect }: RunOptions = {},
   ): Promise<Reply> {
     this.#sendDeferred();
     const keys = extraKey === undefined ? this.#keys : [...this.#keys, this.#stem + extraKey];
     const send = (connection: Connection, forgotten: boolean) =>
       connection.send(this.#evalCommand(connection, forgotten, script, keys, args));
-    const request = { action, effect: script.effect, signal, payload: args, send };
+    const request = { action, effect, signal, payload: args, send };
     return this.#link.call(request) as Promise<Reply>;
   }
 

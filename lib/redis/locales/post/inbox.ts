@@ -46,8 +46,10 @@ export class Inbox {
     return this.#store.expire(this.#leaseMs);
   }
 
+  /** It may arrive twice, which does no message any harm. */
   async push(sealed: Buffer): Promise<void> {
-    await this.#store.run("send a message", scripts.push, ["back", sealed]);
+    const options = { effect: "idempotent" } as const;
+    await this.#store.run("send a message", scripts.push, ["back", sealed], options);
   }
 
   /** Waits a second at most. What it removes is lost if the reply is. */
