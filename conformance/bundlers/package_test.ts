@@ -79,13 +79,23 @@ for (const runtime of [NODE_22, NODE_24, BUN]) {
     `package: ${runtime.name} prints what tasks print, and then exits`,
     async () => {
       using folder = await project({
-        "print.js": `import { here, List, on, startLocales } from "${config.name}";
+        "print.js": `import { DistDeque, here, List, on, startLocales } from "${config.name}";
         const cluster = await startLocales({ maxTaskPar: 1 });
-        await on(here(), () => { for (let i = 0; i < 3; i++) console.log(new List([i])); });
+        const printed = new DistDeque();
+        on(here(), (printed) => {
+          for (let i = 0; i < 3; i++) console.log(new List([i])), console.error("line " + i);
+          printed.add(true);
+          // Its event loop gets no turn in which to send more.
+          Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+        }, printed).catch(() => {});
+        await printed.take();
         await cluster.close();`,
       });
-      const printed = await output([runtime.path!, "print.js"], { cwd: folder.path });
-      assertEquals(printed, "List(1) [ 0 ]\nList(1) [ 1 ]\nList(1) [ 2 ]\n");
+      assertEquals(await run([runtime.path!, "print.js"], { cwd: folder.path }), {
+        code: 0,
+        stdout: "List(1) [ 0 ]\nList(1) [ 1 ]\nList(1) [ 2 ]\n",
+        stderr: "line 0\nline 1\nline 2\n",
+      });
     },
   );
 
@@ -211,7 +221,8 @@ testOn([NODE_22, CHROMIUM], "Vite: a module task, under a policy of 'self' alone
 });
 
 testOn([NODE_22, CHROMIUM], "Vite: its development server", async () => {
-  const server = { host: "127.0.0.1", port: freePort(), strictPort: true, headers: ISOLATED };
+  // If another test takes the port first, Vite goes on to the next.
+  const server = { host: "127.0.0.1", port: freePort(), headers: ISOLATED };
   using folder = await project({
     "index.html": pageFor("inline.js"),
     "vite.config.js": `export default ${JSON.stringify({ server })}`,

@@ -21,12 +21,28 @@ export function isOurThread(): boolean {
 /** Greets the host, and calls `serve` with the `setup` that the thread was started with. */
 export function awaitSetup<Setup>(serve: (setup: Setup) => void): void {
   if (ON_NODE) {
+    printAtOnce();
     builtin("node:worker_threads").parentPort!.once("message", serve).postMessage(THREAD_NAME);
   } else {
     addEventListener("message", (event) => serve((event as MessageEvent).data), { once: true });
     const greet = Reflect.get(globalThis, "postMessage") as (lifeLock: string | null) => void;
     if (RUNTIME === "browser") holdLifeLock().then(greet);
     else greet(null);
+  }
+}
+
+/**
+ * Node and Bun send a thread's output to its host, but hold each write back until the host has asked
+ * for more. What is held when the thread is terminated would be lost.
+ */
+function printAtOnce(): void {
+  for (const stream of [globalThis.process.stdout, globalThis.process.stderr]) {
+    const send = stream._writev?.bind(stream);
+    if (send === undefined) continue; // It writes to the file itself.
+    stream._writev = (chunks, sent) => {
+      send(chunks, () => {});
+      sent();
+    };
   }
 }
 
