@@ -1,6 +1,7 @@
 // A real browser, and a server on loopback for its pages.
 
 import { extname, join } from "node:path";
+import { scratch } from "../install/commands.ts";
 import { CHROMIUM, loadTool, type Runtime } from "./tools.ts";
 
 export const ISOLATED = {
@@ -17,20 +18,51 @@ const QUIET = [
   "--disable-sync",
 ];
 
-const PATIENCE_MS = 60_000;
+/** A cold browser on a busy machine can outlast the driver's own limits. */
+const PATIENCE_MS = 120_000;
 
 /** Puppeteer's, which is loaded without its types. */
 type Browser = ReturnType<typeof loadTool>;
+type Page = ReturnType<typeof loadTool>;
 
 /** A browser with a profile of its own. Dispose of it with `await using`. */
-export function launch(runtime: Runtime): Promise<Browser> {
+export async function launch(runtime: Runtime): Promise<Browser> {
+  using stack = new DisposableStack();
+  const { path } = stack.use(scratch());
   const asRoot = Deno.uid() === 0 ? ["--no-sandbox"] : [];
-  return loadTool("puppeteer-core").launch({
+  const browser = await loadTool("puppeteer-core").launch({
     browser: runtime === CHROMIUM ? "chrome" : "firefox",
     executablePath: runtime.path,
     args: runtime === CHROMIUM ? [...QUIET, ...asRoot] : [],
+    userDataDir: join(path, "profile"),
+    env: { ...Deno.env.toObject(), TMPDIR: path },
+    timeout: PATIENCE_MS,
     protocolTimeout: 300_000,
   });
+  const folder = stack.move(), leader = browser.process();
+  // Its helpers outlive it, and write to the profile. They share its pipes, which close last.
+  const allEnded = new Promise((resolve) => leader.once("close", resolve));
+  browser[Symbol.asyncDispose] = async () => {
+    await browser.disconnect();
+    killGroup(leader.pid);
+    await allEnded;
+    folder.dispose();
+  };
+  return browser;
+}
+
+function killGroup(leader: number): void {
+  try {
+    Deno.kill(-leader, "SIGKILL");
+  } catch (error) {
+    if (!(error instanceof Deno.errors.NotFound)) throw error; // Otherwise it has crashed.
+  }
+}
+
+export async function newPage(browser: Browser): Promise<Page> {
+  const page = await browser.newPage();
+  page.setDefaultTimeout(PATIENCE_MS);
+  return page;
 }
 
 const TYPES: Record<string, string> = { ".js": "text/javascript", ".html": "text/html" };
@@ -40,18 +72,11 @@ const TYPES: Record<string, string> = { ".js": "text/javascript", ".html": "text
  * and Firefox's can freeze the page when workers end.
  */
 export async function openUnwatched(runtime: Runtime, url: string): Promise<AsyncDisposable> {
-  const browser = await launch(runtime);
-  const child = browser.process();
-  const ended = new Promise((resolve) => child.once("exit", resolve));
-  const end = async () => void await (child.kill(), ended);
-  try {
-    await (await browser.newPage()).goto(url);
-    await browser.disconnect();
-  } catch (error) {
-    await end();
-    throw error;
-  }
-  return { [Symbol.asyncDispose]: end };
+  await using stack = new AsyncDisposableStack();
+  const browser = stack.use(await launch(runtime));
+  await (await newPage(browser)).goto(url);
+  await browser.disconnect();
+  return stack.move();
 }
 
 /** `onSocket` is given each WebSocket that a page opens to the server. */
@@ -79,7 +104,7 @@ export function serveFolder(
 
 /** Opens a page, and gives the JSON that it first passes to `console.log`. */
 export async function firstLogOf(browser: Browser, url: string): Promise<unknown> {
-  const page = await browser.newPage();
+  const page = await newPage(browser);
   const logged = Promise.withResolvers<string>();
   const timer = setTimeout(() => logged.reject(new Error(`${url} printed nothing`)), PATIENCE_MS);
   page.on("pageerror", logged.reject).on("console", (line: Record<string, () => string>) => {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { assert, assertEquals, assertMatch } from "../../spec/deps.ts";
 import { bundlerReady } from "../install/bundler.ts";
 import { scratch, serving } from "../install/commands.ts";
-import { launch } from "./browser.ts";
+import { launch, newPage } from "./browser.ts";
 import { TESTED, testOn } from "./tools.ts";
 
 const MARKUP = "<img src=x onerror=alert(1)>.txt";
@@ -29,7 +29,7 @@ for (const runtime of TESTED.filter(({ isBrowser }) => isBrowser)) {
     await bundlerReady();
     await using server = await serving(["deno", "run", "-A", "examples/browser/serve.ts"]);
     await using browser = await launch(runtime);
-    const page = await browser.newPage();
+    const page = await newPage(browser);
     const errors: unknown[] = [];
     page.on("pageerror", (error: unknown) => errors.push(error));
     await page.goto(server.url);
