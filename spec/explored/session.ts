@@ -5,12 +5,15 @@ import { Explorer } from "../explorer/explorer.ts";
 import type { Scenario } from "../explorer/protocol.ts";
 import { DEFAULT_STEPS, type Rules } from "../explorer/schedule.ts";
 
+/** Nobody waits at a terminal for a contract, and a busy machine can hold a thread up for long. */
+const PATIENCE_SECONDS = 60;
+
 /** It does not keep the process alive. */
 let idle: Explorer | undefined;
 
 /** Lends an explorer. A case that the runner has given up on may still have the last one. */
 export async function withExplorer<R>(use: (explorer: Explorer) => Promise<R>): Promise<R> {
-  const explorer = idle ?? new Explorer();
+  const explorer = idle ?? new Explorer(PATIENCE_SECONDS);
   idle = undefined;
   try {
     return await use(explorer);

@@ -17,7 +17,7 @@ import {
 import type { Departure } from "./schedule.ts";
 import { WORKER_URL } from "./worker/entry.ts";
 
-/** How many real seconds may pass without a step, in each phase. */
+/** How many real seconds may pass without a step, in each phase, unless a crew is more patient. */
 const PATIENCE: Record<number, number> = {
   [Phase.LOADING]: 60,
   [Phase.SETUP]: 10,
@@ -41,6 +41,7 @@ export interface Run extends Outcome {
 const STALLED = Symbol("stalled");
 
 export class Crew {
+  readonly #leastPatience: number;
   readonly #memory = Board.memory();
   readonly #board = new Board(this.#memory);
   readonly #workers: Worker[] = [];
@@ -52,7 +53,8 @@ export class Crew {
   #requests = 0;
   #dismissed = false;
 
-  constructor() {
+  constructor(leastPatience: number) {
+    this.#leastPatience = leastPatience;
     this.#hire({ memory: this.#memory });
     this.#hireLanes(2);
   }
@@ -133,7 +135,8 @@ export class Crew {
       const progress = [this.#requests, log.count, ...words.subarray(Word.PHASE)].join();
       still = progress === seen ? still + 1 : 0;
       seen = progress;
-      if (still >= PATIENCE[words[Word.PHASE]]) this.#pending?.resolve(STALLED);
+      const patience = Math.max(PATIENCE[words[Word.PHASE]], this.#leastPatience);
+      if (still >= patience) this.#pending?.resolve(STALLED);
     }, 1000);
   }
 

@@ -64,7 +64,13 @@ const ISOLATED: Method = { isolation: "new workers", mustRepeat: "all" };
 let copies = 0;
 
 export class Explorer {
+  readonly #leastPatience: number;
   #crew: Crew | undefined;
+
+  /** A run that takes no step is not given up on before `leastPatience` real seconds. */
+  constructor(leastPatience = 0) {
+    this.#leastPatience = leastPatience;
+  }
 
   async search(scenario: Scenario, rules: Rules, budget: number): Promise<Exploration> {
     try {
@@ -228,7 +234,7 @@ export class Explorer {
   #usableCrew(): Crew {
     if (this.#crew?.isUsable) return this.#crew;
     this.close();
-    return this.#crew = new Crew();
+    return this.#crew = new Crew(this.#leastPatience);
   }
 }
 

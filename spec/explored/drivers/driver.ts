@@ -49,8 +49,8 @@ export function judgeBy<S, C>(
   initial: S,
   history: History<C>,
 ): void {
-  const { verdict } = checkLinearizable({ init: () => initial, step, key }, history);
-  if (verdict === "ok") return;
-  const problem = verdict === "illegal" ? "Not linearizable" : "Too long to judge";
-  throw new Error(`${problem}\n\n${formatHistory(history)}`);
+  const model = { init: () => initial, step, key };
+  // The history is short, and the explorer's watchdog ends a check that is not.
+  const { verdict } = checkLinearizable(model, history, { timeout: Infinity });
+  if (verdict !== "ok") throw new Error(`Not linearizable\n\n${formatHistory(history)}`);
 }

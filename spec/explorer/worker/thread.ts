@@ -10,10 +10,12 @@ import type { Tracer } from "./tracer.ts";
 import { Waiters } from "./waiters.ts";
 
 const { setImmediate: realImmediate, setTimeout: realTimeout } = globalThis;
-const realNow = performance.now.bind(performance);
 
-/** How long a thread may await real work, such as reading a file, before it is taken to be stuck. */
-const REAL_WAIT_MS = 2000;
+/**
+ * How long a thread may await real work, such as reading a file, before it is taken to be stuck. A
+ * turn is a millisecond or so. They are counted, not timed, so that a suspended process is not stuck.
+ */
+const REAL_WAIT_TURNS = 2000;
 const PAUSES_PER_STEP = 1024;
 /** Where the pauses of a loop that uses no shared memory are said to happen. */
 const NOWHERE = -8;
@@ -90,7 +92,7 @@ export class Thread {
 
   /** It keeps the baton meanwhile, so how long the work takes changes nothing. */
   async #awaitRealWork(): Promise<boolean> {
-    for (const end = realNow() + REAL_WAIT_MS; realNow() < end;) {
+    for (let turn = 0; turn < REAL_WAIT_TURNS; turn++) {
       this.scheduler.board.words[Word.PULSE]++;
       await new Promise((resolve) => realTimeout(resolve, 1));
       if (this.#completion !== undefined || !this.loop.isEmpty || this.scheduler.hasEnded) {
