@@ -7,7 +7,6 @@ import { optionsFromArguments } from "../../spec/runner/register.ts";
 /** Programs that repeat their work take it as an argument, and multiply their volume by it. */
 const EFFORT = optionsFromArguments().effort ?? 1;
 const TIME_LIMIT_MS = 180_000 * Math.max(1, EFFORT);
-const EXIT_LIMIT_MS = 2_000;
 const canRun = Deno.permissions.querySync({ name: "run" }).state === "granted";
 
 interface Run {
@@ -48,18 +47,11 @@ test("[FLT-1] An uncaught error goes to the running task's caller, or else to th
   assertStringIncludes((await run("stray_error")).stderr, "left behind");
 });
 
-/** Runs a program that prints a time, after which it must exit. */
-async function exitsSoon(program: string): Promise<void> {
-  const since = Number((await run(program)).stdout);
-  const took = Date.now() - since;
-  assert(took < EXIT_LIMIT_MS, `the process lived for ${took} ms more`);
-}
-
 test("[FLT-9] close() rejects waiting and looping tasks, and the process exits.", () =>
-  exitsSoon("close"));
+  run("close"));
 
 test("[FLT-9] Threads that started by themselves allow a cluster, and let the process exit.", () =>
-  exitsSoon("automatic"));
+  run("automatic"));
 
 test("[FLT-10] Without permission, startLocales names the flag, and collections still work.", () =>
   run("no_permission", { flags: [] }));

@@ -23,7 +23,10 @@ async function start(
   return mortal;
 }
 
-/** Reports the death of `victim`, and gives what came of a thread that was reading meanwhile. */
+/**
+ * Reports the death of `victim`, and gives what came of a thread that was reading meanwhile. Start
+ * no thread between a death and its report: waiters give up if that takes long.
+ */
 function report(victim: Mortal, reader: Mortal): Promise<string> {
   victim.lifeline.reportDeath();
   Atomics.store(reader.progress, STOP, 1);
@@ -51,9 +54,9 @@ export const deaths = defineContracts<Workload>(import.meta.url, [{
       const collection = context.subject.create();
       context.subject.grow(collection, n);
       const before = collection.toArray();
+      const reader = await start(context, "read", collection);
       const victim = await start(context, "dieWithLock", collection);
       assertSame(await victim.outcome, "dying");
-      const reader = await start(context, "read", collection);
       assertSame(await report(victim, reader), "returned", "what came of the reader");
       assertSame(collection.toArray(), before);
       assertEmptiesCleanly(context.subject, collection);
@@ -106,9 +109,9 @@ export const deaths = defineContracts<Workload>(import.meta.url, [{
       const takers = await Promise.all(roles.map((role) => start(context, role, collection)));
       const ownTake = roles.length > 0 &&
         assertRejects(() => (collection as DistDeque<unknown>).take(), BrokenCollectionError);
+      const reader = await start(context, "read", collection);
       const victim = await start(context, "dieInMidWrite", collection);
       assertSame(await victim.outcome, "dying");
-      const reader = await start(context, "read", collection);
       assertSame(await report(victim, reader), BROKEN, "what came of the reader");
       for (const taker of takers) assertSame(await taker.outcome, BROKEN, "what came of a taker");
       await ownTake;

@@ -67,6 +67,8 @@ const parent = joinParent<string, Order>(NAME, {
   },
   error: (error) => parent!.postMessage(`${error}`),
 });
+// Deno drops a message that comes while this module is still loading.
+parent?.postMessage("listening");
 
 export class Mortal {
   readonly lifeline = new Lifeline();
@@ -79,6 +81,9 @@ export class Mortal {
   constructor(role: Order[0], { name }: Workload, { handle }: Shared, seed = 0) {
     const [started, outcome] = [Promise.withResolvers<void>(), Promise.withResolvers<string>()];
     const hear = (news: unknown) => {
+      if (news === "listening") {
+        return Reflect.apply(worker.postMessage, worker, [order, this.lifeline.transfer]);
+      }
       started.resolve();
       if (news !== "started") outcome.resolve(`${news}`);
     };
@@ -87,7 +92,6 @@ export class Mortal {
       error: hear,
     });
     const order: Order = [role, name, handle, this.lifeline.handle, this.progress, seed];
-    Reflect.apply(worker.postMessage, worker, [order, this.lifeline.transfer]);
     this.started = started.promise;
     this.outcome = outcome.promise;
     this.terminate = () => worker.terminate();

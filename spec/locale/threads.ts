@@ -28,8 +28,11 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
     fc.asyncProperty(fc.integer({ min: 150, max: 170 }), async (ms) => {
       await using _cluster = await startLocales({ maxTaskPar: 1 });
       const before = await on(here(), threadId);
+      // A sleep that a busy machine draws out to a second earns the queue a thread after all.
+      const began = performance.now();
       const sleep = on(here(), (ms) => new Promise((resolve) => setTimeout(resolve, ms)), ms);
-      assertSame(await on(here(), threadId), before);
+      const next = await on(here(), threadId), waited = performance.now() - began;
+      assert(next === before || waited >= 1000, `another thread ran it after ${waited} ms`);
       await sleep;
     }),
 }, {

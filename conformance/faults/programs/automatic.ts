@@ -1,7 +1,8 @@
-// Threads that start by themselves. Prints the time at which their last work ends.
+// Threads that start by themselves.
 
 import { DistDeque, here, locales, on, parallel, range, startLocales } from "../../../mod.ts";
 import { assertEquals, assertRejects } from "../../../spec/deps.ts";
+import { expectExitSoon } from "./exit_watch.ts";
 
 const sum = () => parallel(range(1, 100)).sum();
 
@@ -21,4 +22,4 @@ assertEquals(await held, [1]);
 // A start ends them if they are idle, and they come back.
 await (await startLocales({ maxTaskPar: 1 })).close();
 assertEquals(await sum(), 5050);
-console.log(String(Date.now()));
+expectExitSoon();

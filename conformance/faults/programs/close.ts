@@ -1,5 +1,3 @@
-// Prints the time at which it calls close().
-
 import {
   coforall,
   consume,
@@ -13,6 +11,7 @@ import {
   startLocales,
 } from "../../../mod.ts";
 import { assertEquals, assertRejects } from "../../../spec/deps.ts";
+import { expectExitSoon } from "./exit_watch.ts";
 
 const shared = {
   started: new DistDeque(),
@@ -57,7 +56,7 @@ for (const task of TASKS) {
   await shared.started.take();
 }
 
-console.log(String(Date.now()));
+expectExitSoon();
 await cluster.close();
 for (const call of calls) await assertRejects(() => call, Error, "closed");
 assertEquals(shared.held.has(0), false);
