@@ -79,7 +79,7 @@ export const protocolContracts = defineContracts(import.meta.url, [{
 }, {
   ...EXPLORES,
   id: "SCH-12",
-  statement: "Under each schedule, walk visits every node once, and ends.",
+  statement: "Under each schedule, walk visits every node once, leaves none waiting, and ends.",
   cases: 8,
   property: () => everyWalk(walk.url),
 }]);

@@ -38,11 +38,13 @@ const WALK_FAULTS = [{
   file: "lib/parallel/run/run.ts",
   fix: "this.#errands.length + this.#errandsOut === 0",
   without: "true",
+  symptom: /The nodes that were visited are/,
 }, {
-  name: "a walk that drops a gift of nodes if no lane is idle after all",
-  file: "lib/parallel/run/run.ts",
-  fix: "if (elements > 0) this.#progress?.advanced();",
-  without: "this.changed(); this.#errands.length = 0;",
+  name: "a walk that asks again for a gift of nodes that is on its way",
+  file: "lib/parallel/threads/shift.ts",
+  fix: "addToCounter(counter, 0, idle - this.#giftsAsked);",
+  without: "setCounter(counter, 0, idle);",
+  symptom: /has found no idle lane/,
 }];
 
 const SCENARIOS = "conformance/explorer/scenarios";
@@ -96,6 +98,6 @@ for (const fault of WALK_FAULTS) {
     // These forests have the most gifts, which saves trying the others first.
     const busy = forests.filter(({ slow, lags, lanes }) => slow && lags && lanes === 3);
     const property = () => everyWalk(href, busy);
-    await assertFinds({ ...contract, property }, library, /The nodes that were visited are/);
+    await assertFinds({ ...contract, property }, library, fault.symptom);
   });
 }

@@ -1,5 +1,6 @@
-// The end of `walk`: every node is visited once, and the call returns. Thread 0 is the caller and
-// the others are its lanes, all with the library's own code. Only the pool between them is ours.
+// The end of `walk`: every node is visited once, none waits for a lane, and the call returns. Thread
+// 0 is the caller and the others are its lanes, all with the library's own code. Only the pool
+// between them is ours.
 
 import type { Locale } from "../../../lib/internal/locale_directory.ts";
 import { jobHandler } from "../../../lib/locale/jobs.ts";
@@ -88,7 +89,8 @@ function lendingMemory<R>({ idle, cursor }: State, start: () => R): R {
   }
 }
 
-function poolOf({ inboxes, lags }: State): Pool.Scheduler {
+/** `afterNews` is called each time that the caller has heard a lane. */
+function poolOf({ inboxes, lags }: State, afterNews: () => void): Pool.Scheduler {
   const next = reader<ToCaller>(inboxes[0]);
   const tell = (lane: number, message: ToLane) => post(inboxes[lane + 1], message);
 
@@ -98,6 +100,7 @@ function poolOf({ inboxes, lags }: State): Pool.Scheduler {
       if (lags) await new Promise((resolve) => setTimeout(resolve, 2));
       if (message === undefined) running--;
       else submitter.hear(lane, message);
+      afterNews();
     }
     submitter.resolve(Array(jobs).fill(["returned", undefined]));
   }
@@ -116,7 +119,13 @@ function poolOf({ inboxes, lags }: State): Pool.Scheduler {
   };
 }
 
-async function caller(state: State): Promise<number[]> {
+interface Outcome {
+  visited: number[];
+  /** Were the tree endless, no lane would ever have come free for it. */
+  giftWaited: boolean;
+}
+
+async function caller(state: State): Promise<Outcome> {
   const { roots, parents, slow, source, lanes, inboxes } = state;
   const nodes = range(0, roots - 1);
   const feed = source === "lazy"
@@ -132,11 +141,14 @@ async function caller(state: State): Promise<number[]> {
     total: feed.total,
   };
   const seats = Array<Locale>(lanes).fill({ id: 0, queuedTasks: () => 0 } as Locale);
-  const { width, shift } = onThreads(poolOf(state), seats);
+  let giftWaited = false;
+  const pool = poolOf(state, () => giftWaited ||= feed.exhausted && run.breadth > 0);
+  const { width, shift } = onThreads(pool, seats);
   const transport = { width, shift: (work: Work) => lendingMemory(state, () => shift(work)) };
-  const visited = await new Run(plan, { feed, sink: new Collector<number>(), transport }).execute();
+  const run: Run<number[]> = new Run(plan, { feed, sink: new Collector<number>(), transport });
+  const visited = await run.execute();
   for (const inbox of inboxes.slice(1)) post(inbox, ["stop"] satisfies ToLane);
-  return visited;
+  return { visited, giftWaited };
 }
 
 async function lane(index: number, state: State): Promise<void> {
@@ -153,9 +165,10 @@ async function lane(index: number, state: State): Promise<void> {
 
 export const threads = [caller, ...[0, 1, 2].map((index) => (state: State) => lane(index, state))];
 
-export function check({ roots, parents }: State, [visited]: number[][]): void {
+export function check({ roots, parents }: State, [{ visited, giftWaited }]: Outcome[]): void {
   const found = visited.toSorted((a, b) => a - b).join();
   if (found !== [...range(0, roots + parents.length - 1)].join()) {
     throw new Error(`The nodes that were visited are ${found}`);
   }
+  if (giftWaited) throw new Error("A gift of nodes has found no idle lane");
 }

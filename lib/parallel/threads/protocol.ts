@@ -11,7 +11,7 @@ export interface Briefing {
   readonly table: Table | undefined;
   /** All that the shift's one lane has to do. Asking for it would take longer than doing it. */
   readonly merge: Merge | undefined;
-  /** In a walk, element 0 is how many lanes want spare nodes. It is a hint: nothing waits on it. */
+  /** In a walk, element 0 is how many lanes want spare nodes. A lane takes 1 off before it gives. */
   readonly idle: Int32Array | undefined;
 }
 

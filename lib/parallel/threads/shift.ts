@@ -4,7 +4,7 @@
 
 import type { Locale } from "../../internal/locale_directory.ts";
 import { claim, newCursor, newSpans } from "../../sync/claims.ts";
-import { newCounters, setCounter } from "../../sync/counters.ts";
+import { addToCounter, newCounters, setCounter } from "../../sync/counters.ts";
 import { resultsOf, type RunningGroup, startGroup } from "../../locale/dispatch.ts";
 import type { Outcome, Request, Scheduler } from "../../locale/transport/protocol.ts";
 import { keepsRuns, walks } from "../compute/operations.ts";
@@ -35,6 +35,8 @@ export class Shift {
   readonly #lanes: LaneState[];
   readonly #aheadMs: number;
   readonly #idle: Int32Array | undefined;
+  /** How many gifts of nodes have been asked for and have not come. */
+  #giftsAsked = 0;
   #group!: RunningGroup;
   #dismissed = false;
   #firstToFail: number | undefined;
@@ -89,11 +91,11 @@ export class Shift {
     const lane = this.#lanes[index];
     switch (message[0]) {
       case "report":
-        return this.#work.deliver(message[1], index);
+        return this.#deliver(message[1], index);
       case "computed":
         lane.chunks!--;
         if (message[2] > 0) lane.pace.record(message[2], message[3], this.#streamed(message[1]));
-        return this.#work.deliver(message[1], index);
+        return this.#deliver(message[1], index);
       case "ready":
         lane.chunks = 0;
         return this.#serve();
@@ -104,6 +106,11 @@ export class Shift {
         this.#firstToFail ??= index;
         this.#dismissed = true;
     }
+  }
+
+  #deliver(report: Report, lane: number): void {
+    this.#giftsAsked -= report.spares.length;
+    this.#work.deliver(report, lane);
   }
 
   /** The bytes in `report` that wait for a reader. An accumulator's do not grow with its chunk. */
@@ -137,16 +144,26 @@ export class Shift {
       if (lane.chunks === 0) this.#feed(index, false);
     });
     // In a walk, the chunk in hand may last to the end, and spare nodes keep the others busy.
-    if (this.#idle) {
-      const idle = lanes.filter(({ chunks }) => chunks === 0).length;
-      setCounter(this.#idle, 0, work.recall ? RECALL + work.recall : idle);
-    } else {
+    if (this.#idle) this.#askForGifts(this.#idle);
+    else {
       lanes.forEach(({ chunks, pace }, index) => {
         if (chunks === 1 && pace.lastMs < this.#aheadMs) this.#feed(index, true);
       });
     }
     if (work.drained && lanes.some(({ chunks }) => chunks !== undefined)) this.#dismiss();
     else if (this.#isStarved) this.#starvation ??= this.#waitForWork(1);
+  }
+
+  /**
+   * One for each idle lane, those on their way included. One more would wait for a lane to come
+   * free, which in an endless walk none does.
+   */
+  #askForGifts(counter: Int32Array): void {
+    const { recall } = this.#work;
+    if (recall) return setCounter(counter, 0, RECALL + recall);
+    const idle = this.#lanes.filter(({ chunks }) => chunks === 0).length;
+    addToCounter(counter, 0, idle - this.#giftsAsked);
+    this.#giftsAsked = idle;
   }
 
   #feed(index: number, ahead: boolean): void {
