@@ -1,5 +1,6 @@
 // Finding a server and a deque, and letting go of them.
 
+import { type AddressInfo, createServer } from "node:net";
 import { assert, assertEquals, assertRejects, assertStringIncludes } from "../../spec/deps.ts";
 import { loadClient } from "./availability.ts";
 import { cli, LONG, outputOf, redisTest, spawn, untilBlocked } from "./harness.ts";
@@ -127,6 +128,16 @@ redisTest("rediss: is TLS, and the server's certificate is checked", async (t) =
   const deque = await t.open(client, "prime-jobs");
   assertEquals(await deque.take(), [true, { limit: 7 }]);
   assertEquals(await deque.take({ timeout: 200 }), [false, undefined]);
+});
+
+redisTest("a connection that is given up in its handshake is closed", async (t) => {
+  const mute = createServer((socket) => socket.on("error", () => {}).resume());
+  await new Promise<void>((resolve) => mute.listen(0, HOST, resolve));
+  // It waits for every connection to close.
+  t.stack.defer(() => mute[Symbol.asyncDispose]());
+  const url = `rediss://${HOST}:${(mute.address() as AddressInfo).port}`;
+  const open = () => t.open(url, "d", { serverTimeout: 100 });
+  await assertRejects(open, t.redis.UnreachableError, "no reply for 100 ms");
 });
 
 for (const RESP of [2, 3]) {

@@ -56,23 +56,26 @@ export function mapped(place: Place, map: AddressMap | undefined): Place {
   return (typeof map === "function" ? map(address) : map?.[address]) ?? place;
 }
 
-/** A client of ours never reconnects, caches or refuses by itself: the link decides all that. */
-function ownOptions({ socket }: ClientOptions, connectTimeout: number) {
+/**
+ * A client of ours never reconnects, caches, times out or refuses by itself: the link decides all
+ * that. `signal` ends its socket, which `destroy` does not while that is still connecting.
+ */
+function ownOptions({ socket }: ClientOptions, signal: AbortSignal) {
   return {
-    socket: { ...socket, reconnectStrategy: false, connectTimeout },
+    socket: { ...socket, reconnectStrategy: false, connectTimeout: 0, signal },
     clientSideCache: undefined,
     commandsQueueMaxLength: undefined,
   };
 }
 
-export function newClient(options: ClientOptions, timeout: number): Client {
-  return createClient({ ...options, ...ownOptions(options, timeout) } as object) as never;
+export function newClient(options: ClientOptions, signal: AbortSignal): Client {
+  return createClient({ ...options, ...ownOptions(options, signal) } as object) as never;
 }
 
-export function copyOf(client: Client, timeout: number, database?: number): Client {
+export function copyOf(client: Client, signal: AbortSignal, database?: number): Client {
   // The client has parsed its URL into the other options, which the URL would override again.
   const place = { url: undefined, database: database ?? client.options.database };
-  return client.duplicate({ ...ownOptions(client.options, timeout), ...place });
+  return client.duplicate({ ...ownOptions(client.options, signal), ...place });
 }
 
 /** A client that limits its queue could refuse the end of a transaction, and be left inside it. */

@@ -81,13 +81,13 @@ export class ClusterEndpoint implements Endpoint {
     const { host, port } = mapped(place, this.#options.nodeAddressMap);
     const client = this.owner.nodeByAddress?.get(`${place.host}:${place.port}`)?.client;
     const shared = client?.isReady && canShare(client) ? client : undefined;
-    return { shared, create: (timeout) => this.#create({ socket: { host, port } }, timeout) };
+    return { shared, create: (signal) => this.#create({ socket: { host, port } }, signal) };
   }
 
-  #create(options: ClientOptions, timeout: number): Client {
+  #create(options: ClientOptions, signal: AbortSignal): Client {
     const { defaults, RESP } = this.#options;
     const socket = { ...defaults?.socket, ...options.socket };
-    return newClient({ ...defaults, ...options, socket, RESP }, timeout);
+    return newClient({ ...defaults, ...options, socket, RESP }, signal);
   }
 
   /** It asks any node but the `suspect`: first those that the user's client is connected to. */
@@ -98,7 +98,7 @@ export class ClusterEndpoint implements Endpoint {
       .sort((a, b) => Number(!a.node.shared) - Number(!b.node.shared));
     const roots = this.#options.rootNodes.map((root) => ({
       place: placeOf(root),
-      node: { create: (timeout: number) => this.#create(root, timeout) },
+      node: { create: (signal: AbortSignal) => this.#create(root, signal) },
     }));
     const sources = [...members, ...roots]
       .filter(({ place }) => addressOf(place) !== suspect)

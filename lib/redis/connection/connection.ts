@@ -12,8 +12,8 @@ const SUSPICION_MS = 500;
 export interface Node {
   /** The user's own connection to it, if that may be used. It is never closed or blocked here. */
   readonly shared?: Client;
-  /** A new client, not yet connected. */
-  create(timeout: number): Client;
+  /** A new client, not yet connected. Its socket ends with `signal`. */
+  create(signal: AbortSignal): Client;
   /** Whether it is known, without asking, that another server has taken its place. */
   isDeposed?(): boolean;
   /** Asks the same of others. */
@@ -40,6 +40,7 @@ export class Connection {
   readonly #outbox: Outbox;
   readonly #watchdog: Watchdog;
   readonly #unrefs: boolean;
+  readonly #lifetime = new AbortController();
   #inquiry: AbortController | undefined;
   #state: "serving" | "retired" | "destroyed" = "serving";
   /** Whether it was given up for its silence. */
@@ -50,7 +51,7 @@ export class Connection {
     this.#options = options;
     this.borrowed = options.borrow ? node.shared : undefined;
     // The errors of a client also reach the commands that they concern.
-    this.#client = this.borrowed ?? node.create(options.timeout).on("error", () => {});
+    this.#client = this.borrowed ?? node.create(this.#lifetime.signal).on("error", () => {});
     this.#outbox = Outbox.of(this.#client);
     this.#unrefs = !this.borrowed && options.unobtrusive === true;
     this.#watchdog = new Watchdog(options.timeout, {
@@ -112,6 +113,7 @@ export class Connection {
     } catch {
       // Some versions refuse to destroy a client that has lost its connection.
     }
+    this.#lifetime.abort();
   }
 
   #guard<R>(reply: Promise<R>): Promise<R> {

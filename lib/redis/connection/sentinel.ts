@@ -91,6 +91,6 @@ export class SentinelEndpoint implements Endpoint {
 
   #node({ host, port }: Place, options: ClientOptions = {}): Node {
     const socket = { ...options.socket, host, port }, { RESP } = this.#options;
-    return { create: (timeout) => newClient({ RESP, ...options, socket }, timeout) };
+    return { create: (signal) => newClient({ RESP, ...options, socket }, signal) };
   }
 }

@@ -21,7 +21,7 @@ export function optionsEndpoint(options: ClientOptions, keyPrefix: string): Endp
     place: `${address}/${options.database ?? 0}/${keyPrefix}`,
     keyPrefix,
     password: options.password,
-    locate: () => ({ create: (timeout) => newClient(options, timeout) }),
+    locate: () => ({ create: (signal) => newClient(options, signal) }),
     recipe: () => ({ kind: "client", keyPrefix, options: essentialsOf(options) }),
   };
 }
@@ -48,7 +48,7 @@ export function clientEndpoint(client: Client, keyPrefix: string): Endpoint {
     recipe: () => plain().recipe(),
     async locate() {
       selected ??= await selectedDatabase(client);
-      const create = (timeout: number) => copyOf(client, timeout, selected);
+      const create = (signal: AbortSignal) => copyOf(client, signal, selected);
       return { shared: canShare(client) ? client : undefined, create };
     },
   };
