@@ -112,11 +112,14 @@ local function changed()
 end
 `;
 
-/** A key loses its expiry when it is emptied, so each step that can make one sets it again. */
+/**
+ * A key loses its expiry when it is emptied, so each step that can make one sets it again. If `meta`
+ * has just ended, its time is -2, which ends the others too.
+ */
 export const KEEP_EXPIRY = `
 if expires then
   local ends = call('PEXPIRETIME', meta)
-  for i = 2, ends > 0 and ${Object.keys(KEY_KINDS).length - 1} or 0 do
+  for i = 2, ends ~= -1 and ${Object.keys(KEY_KINDS).length - 1} or 0 do
     call('PEXPIREAT', KEYS[i], ends)
   end
 end
