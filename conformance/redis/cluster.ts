@@ -4,7 +4,8 @@
 import { toHex } from "../../lib/internal/hex.ts";
 import { loadClient } from "./availability.ts";
 import { ask, untilReplicated } from "./harness.ts";
-import { freePort, HOST, PATIENCE, Server, until } from "./server.ts";
+import { onFreePorts, reservePort } from "./ports.ts";
+import { HOST, PATIENCE, Server, until } from "./server.ts";
 
 const SLOTS = 16_384;
 
@@ -32,15 +33,17 @@ export class Cluster implements AsyncDisposable {
   readonly #ids = new Map<Server, string>();
   readonly #stack = new AsyncDisposableStack();
 
-  static async start(shape: Shape): Promise<Cluster> {
-    const cluster = new Cluster();
-    try {
-      await cluster.#start(shape);
-      return cluster;
-    } catch (error) {
-      await cluster[Symbol.asyncDispose]();
-      throw error;
-    }
+  static start(shape: Shape): Promise<Cluster> {
+    return onFreePorts(async () => {
+      const cluster = new Cluster();
+      try {
+        await cluster.#start(shape);
+        return cluster;
+      } catch (error) {
+        await cluster[Symbol.asyncDispose]();
+        throw error;
+      }
+    });
   }
 
   get urls(): string[] {
@@ -79,16 +82,24 @@ export class Cluster implements AsyncDisposable {
     }
   }
 
-  /** Waits until every node is up and knows who has each slot, and every replica has caught up. */
+  /**
+   * Waits until every node is up, has been answered by every other, and knows who has each slot and
+   * since which epoch, and until every replica has caught up. A vote that finds no link is lost,
+   * and a claim to a slot that is made in ignorance of the latest epoch can be overruled.
+   */
   async untilSettled(): Promise<void> {
     await until("the cluster has settled", async () => {
       for (const node of this.nodes) {
         if (!(await ask(node, "CLUSTER", "INFO")).includes("cluster_state:ok")) return false;
       }
       const views = await Promise.all(this.nodes.map((node) => this.#view(node)));
-      if (views.flat().some(({ flags }) => flags.includes("fail"))) return false;
+      if (views.flat().some(({ flags, isLinked }) => !isLinked || flags.includes("fail"))) {
+        return false;
+      }
       const owners = views.map((view) =>
-        view.filter(({ ranges }) => ranges.length > 0).map(({ id, ranges }) => `${id} ${ranges}`)
+        view.filter(({ ranges }) => ranges.length > 0).map(({ id, epoch, ranges }) =>
+          `${id} ${epoch} ${ranges}`
+        )
       );
       return new Set(owners.map((each) => each.sort().join())).size === 1;
     });
@@ -104,21 +115,20 @@ export class Cluster implements AsyncDisposable {
   }
 
   async #start({ masters, replicas, nodeTimeout = 10 * PATIENCE, config }: Shape): Promise<void> {
-    const ports = new Set<number>(), count = replicas ? 2 * masters : masters;
-    while (ports.size < 2 * count) ports.add(freePort());
-    const members = Array.from({ length: count }, (_, i) => {
+    const members = Array.from({ length: replicas ? 2 * masters : masters }, () => {
       const id = toHex(crypto.getRandomValues(new Uint8Array(20)));
-      return { id, port: [...ports][2 * i], bus: [...ports][2 * i + 1] };
+      const [reservation, { port: bus }] = [0, 1].map(() => this.#stack.use(reservePort()));
+      return { id, reservation, bus };
     });
     const edge = (i: number) => Math.floor(i * SLOTS / masters);
     const lineOf = (i: number, self: number) => {
-      const { id, port, bus } = members[i];
+      const { id, reservation: { port }, bus } = members[i];
       const role = i < masters ? "master -" : `slave ${members[i - masters].id}`;
       const slots = i < masters ? ` ${edge(i)}-${edge(i + 1) - 1}` : "";
       const flags = `${i === self ? "myself," : ""}${role}`;
       return `${id} ${HOST}:${port}@${bus} ${flags} 0 0 ${i % masters + 1} connected${slots}\n`;
     };
-    for (const [self, { id, port, bus }] of members.entries()) {
+    for (const [self, { id, reservation, bus }] of members.entries()) {
       const lines = members.map((_, i) => lineOf(i, self)).join("");
       const files = { "nodes.conf": `${lines}vars currentEpoch ${masters} lastVoteEpoch 0\n` };
       const node = await Server.start({
@@ -127,7 +137,7 @@ export class Cluster implements AsyncDisposable {
         "cluster-node-timeout": `${nodeTimeout}`,
         "cluster-allow-replica-migration": "no",
         ...config,
-      }, { port, files });
+      }, { reservation, files });
       this.nodes.push(this.#stack.use(node));
       this.#ids.set(node, id);
     }
@@ -143,12 +153,13 @@ export class Cluster implements AsyncDisposable {
   async #view(observer: Server) {
     const lines = (await ask(observer, "CLUSTER", "NODES")).trim().split("\n");
     return lines.map((line) => {
-      const [id, , flags, follows, , , , , ...slots] = line.trim().split(" ");
+      const [id, , flags, follows, , lastPong, epoch, link, ...slots] = line.trim().split(" ");
+      const isLinked = link === "connected" && (lastPong !== "0" || flags.includes("myself"));
       const ranges = slots.map((text) => text.split("-").map(Number)).map((
         [lo, hi = lo],
       ) => [lo, hi]);
       const node = this.nodes.find((each) => this.#ids.get(each) === id)!;
-      return { id, node, flags, follows, ranges };
+      return { id, node, flags, follows, epoch, isLinked, ranges };
     });
   }
 }
@@ -156,6 +167,25 @@ export class Cluster implements AsyncDisposable {
 export async function ok(node: Server, ...command: (string | number)[]): Promise<void> {
   const reply = await ask(node, ...command);
   if (reply !== "+OK") throw new Error(`${command.join(" ")} gave: ${reply}`);
+}
+
+export async function isReplica(node: Server): Promise<boolean> {
+  return (await ask(node, "ROLE")).includes("slave");
+}
+
+/** Redis gives up a hand-over that is not done in this time, as after a pause of the machine. */
+const HAND_OVER_MS = 5000;
+
+/** Masters vote for no second successor to one node for a while, so it may be asked again. */
+export async function handOver(master: Server, replica: Server): Promise<void> {
+  let asked = -Infinity;
+  await until("it has handed over", async () => {
+    if (await isReplica(master)) return true;
+    if (performance.now() - asked < 1.2 * HAND_OVER_MS) return false;
+    asked = performance.now();
+    await ask(replica, "CLUSTER", "FAILOVER");
+    return false;
+  });
 }
 
 export function untilMaster(node: Server): Promise<void> {

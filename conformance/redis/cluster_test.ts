@@ -1,10 +1,10 @@
 import { assertEquals, assertRejects } from "../../spec/deps.ts";
-import { Cluster, ok, untilMaster } from "./cluster.ts";
+import { Cluster, handOver, ok, untilMaster } from "./cluster.ts";
 import { cli, LONG, redisTest, untilBlocked, untilRefused, untilReplicated } from "./harness.ts";
-import { until } from "./server.ts";
+import { DURABLE, until } from "./server.ts";
 
 redisTest("deques of any name work on a cluster, and lose nothing as slots move", async (t) => {
-  const nodes = t.stack.use(await Cluster.start({ masters: 2, config: { appendonly: "yes" } }));
+  const nodes = t.stack.use(await Cluster.start({ masters: 2, config: DURABLE }));
   const cluster = await nodes.client({ defaults: { socket: { reconnectStrategy: 20 } } });
 
   for (const name of ["a", "b", "c", "{}", "}x{", "{a}{b}", "\ud800", "é😀", "*"]) {
@@ -37,6 +37,7 @@ redisTest("deques of any name work on a cluster, and lose nothing as slots move"
   assertEquals(await calls, [[true, "B"], true, true, []]);
   assertEquals(await deque.counts(), { ready: 1, leased: 0, delayed: 1, failed: 1 });
 
+  await nodes.untilSettled();
   await deque.clear();
   const taken = deque.take();
   await untilBlocked(other);
@@ -74,7 +75,7 @@ redisTest("calls follow a cluster's master that hands over, freezes or dies", as
   const { master, replica } = await nodes.locate("d");
 
   const faults = [
-    [master, replica, () => ok(replica, "CLUSTER", "FAILOVER")],
+    [master, replica, () => handOver(master, replica)],
     [replica, master, () => replica.signal("SIGSTOP")],
     [master, replica, () => master.kill()],
   ] as const;

@@ -4,4 +4,4 @@ import { RedisDeque } from "../../lib/redis/mod.ts";
 import { PATIENCE } from "./server.ts";
 
 await using deque = await RedisDeque.open(Deno.args[0], "d", { serverTimeout: PATIENCE });
-await deque.work((job) => job === "fatal" && Deno.exit(1), { visibility: 1000, attempts: 2 });
+await deque.work((job) => job === "fatal" && Deno.exit(1), { visibility: PATIENCE, attempts: 2 });

@@ -2,7 +2,7 @@
 
 import { assertEquals, assertRejects } from "../../spec/deps.ts";
 import { loadClient } from "./availability.ts";
-import { Cluster, ok, untilMaster } from "./cluster.ts";
+import { Cluster, untilMaster } from "./cluster.ts";
 import { cli, type Harness, LONG, redisTest, untilBlocked, untilReplicated } from "./harness.ts";
 import { Proxy } from "./proxy.ts";
 import { HOST, type Server, until } from "./server.ts";
@@ -74,7 +74,11 @@ redisTest("work goes on when Sentinels replace a frozen master", async (t) => {
   const knowsReplica = async () => /"ok"/.test(await cli(sentinel, "SENTINEL", "REPLICAS", "jobs"));
   await until("the Sentinel knows the replica", knowsReplica);
   master.signal("SIGSTOP");
-  await ok(sentinel, "SENTINEL", "FAILOVER", "jobs");
+  // It refuses while its last news of the replica is a few seconds old.
+  await until(
+    "it fails over",
+    async () => await cli(sentinel, "SENTINEL", "FAILOVER", "jobs") === "OK",
+  );
   await until("the client knows", () => client.getMasterNode()?.port === replica.port);
   await deque.pushBack("after");
   await deque.close();

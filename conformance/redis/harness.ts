@@ -47,7 +47,8 @@ export class Harness {
   /** A client as a user would make it, which reconnects by itself. */
   async client(url: string, options: object = {}) {
     const { createClient } = await loadClient();
-    const client = createClient({ url, socket: { reconnectStrategy: 20 }, ...options });
+    const socket = { reconnectStrategy: 20 }, commandOptions = { timeout: PATIENCE };
+    const client = createClient({ url, socket, commandOptions, ...options });
     client.on("error", () => {});
     this.stack.defer(() => client.destroy());
     return await client.connect();

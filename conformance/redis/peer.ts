@@ -17,13 +17,19 @@ async function produce(first: number, count: number): Promise<void> {
   }
 }
 
-/** A line is written before its ack is sent, so a kill can repeat work but cannot hide it. */
-async function consume(): Promise<void> {
+let done = 0;
+
+/**
+ * A line is written before its ack is sent, so a kill can repeat work but cannot hide it. The kill
+ * comes from here, after `lifetime` elements, so that it is sure to find a lease out.
+ */
+async function consume(lifetime: number): Promise<void> {
   for (let lease; (lease = await deque.lease({ visibility: VISIBILITY }));) {
     console.log(`did ${lease.value} ${lease.attempts}`);
+    if (++done === lifetime) Deno.kill(Deno.pid, "SIGKILL");
     if (await lease.ack()) console.log(`acked ${lease.value} ${lease.attempts}`);
   }
 }
 
 if (role === "produce") await produce(Number(numbers[0]), Number(numbers[1]));
-else await Promise.all(Array.from({ length: AT_ONCE }, consume));
+else await Promise.all(Array.from({ length: AT_ONCE }, () => consume(Number(numbers[0]))));

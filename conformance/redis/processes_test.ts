@@ -6,7 +6,7 @@ import { cli, outputOf, redisTest, spawn } from "./harness.ts";
 const SHARES = [[0, 6000], [6000, 6000]];
 const TOTAL = 12_000;
 const KILLS_EACH = 2;
-const LINES_BEFORE_KILL = 800;
+const DONE_BEFORE_KILL = 417;
 
 redisTest("2 producers and 2 consumers move 12,000 elements, through SIGKILLs", async (t) => {
   const server = await t.server();
@@ -27,12 +27,11 @@ redisTest("2 producers and 2 consumers move 12,000 elements, through SIGKILLs", 
   }
 
   async function consume(killsLeft: number): Promise<void> {
-    const process = spawn("./peer.ts", [server.url, "consume"]);
+    const lifetime = killsLeft > 0 ? DONE_BEFORE_KILL : Infinity;
+    const process = spawn("./peer.ts", [server.url, "consume", `${lifetime}`], ["--allow-run"]);
     const stderr = new Response(process.stderr).text();
-    let lines = 0;
     for await (const line of createInterface(Readable.fromWeb(process.stdout as never))) {
       record(line);
-      if (killsLeft > 0 && ++lines === LINES_BEFORE_KILL) process.kill("SIGKILL");
     }
     const { code, signal } = await process.status;
     assertEquals(await stderr, "");

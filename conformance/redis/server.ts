@@ -1,8 +1,11 @@
 // Real redis-server processes for tests and benchmarks, each on a free loopback port.
 
+import { rmSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { HOST, onFreePorts, type Reservation, reservePort } from "./ports.ts";
 
-export const HOST = "127.0.0.1";
+export { HOST };
+
 /** Milliseconds after which a test gives up on a server. It is long, for machines under load. */
 export const PATIENCE = 60_000;
 /** Each write is in the file before its reply, which outlasts a kill. No disk is waited for. */
@@ -25,19 +28,10 @@ export function obstacle(): string | undefined {
   }
 }
 
-/** Systems give outgoing connections higher ports, so none takes that of a server that restarts. */
-const [FIRST_PORT, PORTS] = [12_000, 20_000];
-
+/** For a caller that cannot hold a reservation. */
 export function freePort(): number {
-  while (true) {
-    const port = FIRST_PORT + Math.floor(Math.random() * PORTS);
-    try {
-      Deno.listen({ hostname: HOST, port }).close();
-      return port;
-    } catch (error) {
-      if (!(error instanceof Deno.errors.AddrInUse)) throw error;
-    }
-  }
+  using reservation = reservePort();
+  return reservation.port;
 }
 
 /** Polls a state of another process that sends no event, until it holds. */
@@ -55,8 +49,8 @@ const BASE = { save: "", "repl-diskless-sync-delay": "0" };
 export type Config = Record<string, string> | ((port: number) => Record<string, string>);
 
 export interface Setup {
-  /** A port that others already know. By default it is any free one. */
-  port?: number;
+  /** A port that others already know. The server releases it. By default it is any free one. */
+  reservation?: Reservation;
   /** Text to put in the server's folder, by file name. */
   files?: Record<string, string>;
   /** Runs it as a Sentinel, with these lines as its file. */
@@ -67,15 +61,23 @@ export class Server implements AsyncDisposable {
   readonly #directory = Deno.makeTempDirSync({ prefix: "cloister-redis-" });
   readonly #config: Config;
   readonly #firstArgs: string[] = [];
-  readonly #onUnload = () => this.#remove();
+  readonly #reservation: Reservation;
+  readonly #onUnload = () => {
+    this.signal("SIGKILL");
+    this.#removeFiles();
+  };
   #process: Deno.ChildProcess | undefined;
   #exited: Promise<unknown> = Promise.resolve();
-  #removed = false;
-  port: number;
+  #disposal: Promise<void> | undefined;
+  readonly port: number;
 
-  private constructor(config: Config, { port = freePort(), files = {}, sentinel }: Setup) {
+  private constructor(
+    config: Config,
+    { reservation = reservePort(), files = {}, sentinel }: Setup,
+  ) {
     this.#config = config;
-    this.port = port;
+    this.#reservation = reservation;
+    this.port = reservation.port;
     if (sentinel) {
       files = { ...files, "sentinel.conf": sentinel.join("\n") + "\n" };
       this.#firstArgs = [`${this.#directory}/sentinel.conf`, "--sentinel"];
@@ -86,19 +88,19 @@ export class Server implements AsyncDisposable {
     addEventListener("unload", this.#onUnload);
   }
 
-  static async start(config: Config = {}, setup: Setup = {}): Promise<Server> {
+  static start(config: Config = {}, setup: Setup = {}): Promise<Server> {
+    const start = () => Server.#start(config, setup);
+    return setup.reservation ? start() : onFreePorts(start);
+  }
+
+  static async #start(config: Config, setup: Setup): Promise<Server> {
     const server = new Server(config, setup);
-    for (let triesLeft = 3;; triesLeft--) {
-      try {
-        await server.restart();
-        return server;
-      } catch (error) {
-        // Another process can take a port between our finding it free and the server binding it.
-        server.port = setup.port ?? freePort();
-        if (triesLeft > 0) continue;
-        await server[Symbol.asyncDispose]();
-        throw error;
-      }
+    try {
+      await server.restart();
+      return server;
+    } catch (error) {
+      await server[Symbol.asyncDispose]();
+      throw error;
     }
   }
 
@@ -137,26 +139,25 @@ export class Server implements AsyncDisposable {
     this.#process?.kill(signal);
   }
 
+  /** Resolves once its log has ended, and so once any child that it has forked is gone too. */
   async kill(): Promise<void> {
     this.signal("SIGKILL");
     await this.#exited;
   }
 
-  async [Symbol.asyncDispose](): Promise<void> {
-    this.#remove();
-    await this.#exited;
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#disposal ??= this.#dispose();
   }
 
-  #remove(): void {
-    if (this.#removed) return;
-    this.#removed = true;
+  async #dispose(): Promise<void> {
+    await this.kill();
     removeEventListener("unload", this.#onUnload);
-    this.signal("SIGKILL");
-    try {
-      Deno.removeSync(this.#directory, { recursive: true });
-    } catch {
-      // The dying server can have written one more file meanwhile.
-      Deno.removeSync(this.#directory, { recursive: true });
-    }
+    this.#reservation[Symbol.dispose]();
+    this.#removeFiles();
+  }
+
+  #removeFiles(): void {
+    // At an unload there is no waiting for the server, which can write one more file as it dies.
+    rmSync(this.#directory, { recursive: true, force: true, maxRetries: 3 });
   }
 }

@@ -3,9 +3,8 @@
 import { assert, assertEquals, assertRejects, assertStringIncludes } from "../../spec/deps.ts";
 import { cli, LONG, outputOf, redisTest, spawn, untilBlocked } from "./harness.ts";
 import { Proxy } from "./proxy.ts";
-import { until } from "./server.ts";
+import { DURABLE, until } from "./server.ts";
 
-const DURABLE = { appendonly: "yes", appendfsync: "always" };
 const IDLE = { ready: 0, leased: 0, delayed: 0, failed: 0 };
 
 redisTest("work outlasts an outage longer than serverTimeout, and says so", async (t) => {
@@ -88,12 +87,18 @@ redisTest("an element whose reply breaks every connection ends in the failed lis
 redisTest(
   "a job that kills its worker ends in the failed list, and starves no other",
   async (t) => {
-    const { url } = await t.server();
+    const { url } = await t.server(), client = await t.client(url);
     const deque = await t.open(url, "d", { eltType: "string" });
     await deque.addBulk(["fatal", "sound"]);
     await deque.close();
     let crashes = 0;
-    while ((await outputOf(spawn("./crasher.ts", [url]))).code !== 0) assert(++crashes <= 2);
+    while ((await outputOf(spawn("./crasher.ts", [url]))).code !== 0) {
+      assert(++crashes <= 2);
+      // The lease ends now, and not by the clock, which could also end that of a living worker.
+      const [token] = await client.zRange("cloister:{d}:leases", 0, -1);
+      await client.multi().zAdd("cloister:{d}:leases", { value: token, score: 0 })
+        .hSet("cloister:{d}:meta", "due", 0).exec();
+    }
     const [failed, ...others] = await Array.fromAsync(deque.failed());
     assertEquals([crashes, failed.value, failed.attempts, others], [2, "fatal", 2, []]);
     assertStringIncludes(failed.error, "lease ran out");

@@ -184,11 +184,13 @@ export const jobContracts = defineContracts<DequeSubject>(import.meta.url, [{
         assert(visibility < 5000, "The leases were not kept");
         const deque = await jobsOf(make({}), elts), full = Promise.withResolvers<void>();
         const concurrency = elts.length / 2;
+        // With leases lost, too few jobs may be left to fill the places.
+        const onError = () => full.resolve();
         let runs = 0;
         await deque.work(() => {
           if (++runs === concurrency) full.resolve();
           return runs <= concurrency ? full.promise : Atomics.wait(cell, 0, 0, visibility / 16);
-        }, { ...QUIET, visibility, concurrency, attempts: 1 });
+        }, { ...QUIET, visibility, concurrency, attempts: 1, onError });
         kept = runs === elts.length && (await deque.counts()).failed === 0;
       }
     }),

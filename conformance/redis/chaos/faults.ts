@@ -1,8 +1,8 @@
 // The faults. Each strikes the master of one deque, and ends with the cluster whole again.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Cluster, ok, untilMaster } from "../cluster.ts";
-import { ask, cli, untilReplicated } from "../harness.ts";
+import { type Cluster, handOver, isReplica, ok, untilMaster } from "../cluster.ts";
+import { cli, untilReplicated } from "../harness.ts";
 import { type Server, until } from "../server.ts";
 import { NAMES } from "./jobs.ts";
 import type { Ledger } from "./ledger.ts";
@@ -16,8 +16,6 @@ export interface Stage {
 }
 
 type Fault = (stage: Stage, name: string) => Promise<unknown>;
-
-const isReplica = async (node: Server) => (await ask(node, "ROLE")).includes("slave");
 
 /** Everything that `master` confirmed before the time that this gives has reached `replica`. */
 async function safeUntil({ cluster }: Stage, master: Server, replica: Server) {
@@ -48,15 +46,7 @@ export const FAULTS: Record<string, Fault> = {
 
   async "masters that handed over"({ cluster }, name) {
     const { master, replica } = await cluster.locate(name);
-    // Masters vote for no second successor to one node for a while, so it can take several tries.
-    let asked = 0;
-    await until("it has handed over", async () => {
-      if (await isReplica(master)) return true;
-      if (Date.now() - asked < 6000) return false;
-      asked = Date.now();
-      await cli(replica, "CLUSTER", "FAILOVER");
-      return false;
-    });
+    await handOver(master, replica);
   },
 
   async "masters killed"(stage, name) {
