@@ -12,7 +12,7 @@ import { testDeque } from "../../spec/mod.ts";
 import { runContract, runsInWorker } from "../../spec/runner/run.ts";
 import { denque } from "../adapters/deques.ts";
 import { crashing, exiting, hanging, losing } from "./fixtures/faulty_deques.ts";
-import { assertReplays } from "./fixtures/replay.ts";
+import { assertReplays, SHRINK_FULLY } from "./fixtures/replay.ts";
 import { lacks, run } from "../install/commands.ts";
 
 const iteration = dequeContracts.find(({ id }) => id === "COL-7")!;
@@ -20,10 +20,11 @@ const race = dequeContracts.find(({ id }) => id === "DEQ-7")!;
 const withWorkers = { ignore: !runsInWorker(losing) };
 
 Deno.test("runner: a failure is shrunk, and its seed and index give it again", async () => {
-  const { status, failure } = await runContract(iteration, losing, { seed: 7 });
+  const options = { seed: 7, shrinkMs: Infinity };
+  const { status, failure } = await runContract(iteration, losing, options);
   assertEquals(status, "fail");
   assertEquals(failure!.counterexample, "[{},[0,1,2]]");
-  const replay = await runContract(iteration, losing, { seed: 7, only: failure!.index });
+  const replay = await runContract(iteration, losing, { ...options, only: failure!.index });
   assertEquals([replay.cases, replay.failure], [1, failure]);
 });
 
@@ -39,9 +40,14 @@ Deno.test("runner: a subject that its module does not export is named", withWork
 });
 
 Deno.test("runner: a thread that blocks or exits is a failure", withWorkers, async () => {
+  // A pause in a harmless case would pass for a hang too, so only one with the fault is run.
+  const options = { seed: 7, shrinkMs: 0 };
+  const { index, counterexample } = (await runContract(iteration, losing, options)).failure!;
+  const oneCase = { ...options, only: index, hangMs: 300 };
   for (const subject of [hanging, exiting]) {
-    const { failure } = await runContract(iteration, subject, { hangMs: 300, shrinkMs: 0 });
+    const { failure } = await runContract(iteration, subject, oneCase);
     assert(failure?.hung, `${subject.name} gave ${failure?.error}`);
+    assertEquals([failure.index, failure.counterexample], [index, counterexample]);
     assertMatch(failure.counterexample, /^\[\{\},\[-?\d+,-?\d+,-?\d+/);
   }
   assertEquals((await runContract(iteration, denque)).status, "pass");
@@ -56,7 +62,8 @@ Deno.test("runner: the printed command replays a failure", {
   ignore: lacks("read", "run", "env"),
 }, async () => {
   const file = "conformance/suite/fixtures/failing_suite.ts";
-  const first = await run(["deno", "test", "-R", file, "--filter", "[DEQ-1]", "--", "--seed=42"]);
+  const options = ["--filter", "[DEQ-1]", "--", "--seed=42", SHRINK_FULLY];
+  const first = await run(["deno", "test", "-R", file, ...options]);
   await assertReplays(first.stdout);
 });
 

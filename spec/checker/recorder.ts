@@ -11,6 +11,9 @@ const YIELDING = 2;
 /** Waking a parked thread takes longer than a whole round of operations, so clients spin first. */
 const SPIN_MS = 3;
 const LINE_UP_LIMIT_MS = 60_000;
+const YIELD_MS = 0.05;
+/** There may be no other client to wait for, and every round then costs this much. */
+const COMPANY_MS = 50;
 
 /** The counter that stamps one history. Post it to each thread, which makes its own recorder. */
 export function newClock(): SharedArrayBuffer {
@@ -76,8 +79,18 @@ export class Recorder<I = unknown> {
     const operation = { client: this.#client, input, output: undefined, call: 0, return: Infinity };
     this.history.push(operation);
     operation.call = Atomics.add(this.#words, TIME, 1);
-    if (this.#words[YIELDING] === 1) Atomics.wait(this.#words, YIELDING, 1, 0.05);
+    if (this.#words[YIELDING] === 1) this.#giveWay(operation.call);
     return operation;
+  }
+
+  /** No other thread need run during a brief sleep, so the first operation awaits the next stamp. */
+  #giveWay(stamp: number): void {
+    const words = this.#words;
+    if (stamp === 0) Atomics.wait(words, TIME, 1, COMPANY_MS);
+    else {
+      Atomics.notify(words, TIME);
+      Atomics.wait(words, YIELDING, 1, YIELD_MS);
+    }
   }
 
   #end<R>(operation: Operation<I>, result: R): R {

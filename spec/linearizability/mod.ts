@@ -25,6 +25,9 @@ import type { Subject } from "../runner/subject.ts";
 
 const origin = "Cloister";
 
+/** A verdict that a contract relies on must not turn on how fast this thread runs. */
+const UNHURRIED = { timeout: Infinity };
+
 const anyFate = fc.constantFrom("returns", "returns", "returns", "unanswered", "lost");
 const anySkew = fc.oneof(fc.constant(0), fc.integer({ min: -12, max: 12 }));
 
@@ -84,7 +87,7 @@ export const linearizabilityContracts: Contract<Subject>[] = defineContracts(imp
       const { model } = MACHINES[name];
       const expected = someOrderWorks(model, history) ? "ok" : "illegal";
       for (const each of [model, { ...model, hints: undefined }]) {
-        const { verdict, order } = checkLinearizable(each, shuffled(history, seed));
+        const { verdict, order } = checkLinearizable(each, shuffled(history, seed), UNHURRIED);
         assertSame(verdict, expected, `the verdict on\n${formatHistory(history)}\n`);
         if (verdict === "ok") assertExplains(model, history, order);
       }
@@ -100,11 +103,10 @@ export const linearizabilityContracts: Contract<Subject>[] = defineContracts(imp
       (histories) =>
         histories.forEach((history, i) => {
           const { model } = MACHINES[LONG[i]];
-          const options = { timeout: Infinity };
-          const { verdict, order } = checkLinearizable(model, history, options);
+          const { verdict, order } = checkLinearizable(model, history, UNHURRIED);
           assertSame(verdict, "ok");
           assertExplains(model, history, order);
-          assertSame(checkLinearizable(model, spoilt(history), options).verdict, "illegal");
+          assertSame(checkLinearizable(model, spoilt(history), UNHURRIED).verdict, "illegal");
         }),
     ),
 }, {
@@ -117,7 +119,7 @@ export const linearizabilityContracts: Contract<Subject>[] = defineContracts(imp
       const calm = sequence(
         Array.from({ length: 20_000 }, () => [["popBack"], [false, undefined]]),
       );
-      const { verdict, explored } = checkLinearizable(dequeModel(), calm);
+      const { verdict, explored } = checkLinearizable(dequeModel(), calm, UNHURRIED);
       assertSame([verdict, explored], ["ok", calm.length + 1]);
 
       // 30! orders of pushes, and only then a pop that none of them explains.
@@ -135,7 +137,7 @@ export const linearizabilityContracts: Contract<Subject>[] = defineContracts(imp
   property: () =>
     fc.property(shortHistories, ({ name, history }) => {
       const { model } = MACHINES[name];
-      const shrunk = shrinkHistory(model, history);
+      const shrunk = shrinkHistory(model, history, UNHURRIED);
       if (someOrderWorks(model, history)) return assertSame(shrunk, history);
       assert(!someOrderWorks(model, shrunk), `This is legal:\n${formatHistory(shrunk)}`);
       assert(shrunk.every(({ input }) => history.some((each) => each.input === input)));
@@ -157,7 +159,7 @@ export const linearizabilityContracts: Contract<Subject>[] = defineContracts(imp
           at === place ? [[["pushBack", x], true], [["popBack"], [true, x]]] : []
         );
       const history = sequence([...twice.flatMap((call, i) => [...noise(i), call]), ...noise(3)]);
-      const shrunk = shrinkHistory(dequeModel(), history);
+      const shrunk = shrinkHistory(dequeModel(), history, UNHURRIED);
       assertSame(shrunk.map(({ input, output }) => [input, output]), twice);
     }),
 }, {

@@ -52,13 +52,19 @@ function startFor(subject: Subject): Promise<Cluster> {
   return subject.startLocales?.(CLUSTER_SHAPE) ?? startLocales(CLUSTER_SHAPE);
 }
 
+/** An abort rejects at once, so the tasks that an earlier contract cancelled may still be running. */
+function keepsIdleLocalesFor(subject: Subject): boolean {
+  return kept !== undefined && kept.starter === subject.startLocales &&
+    kept.cluster.locales.every((locale) => locale.runningTasks() === 0);
+}
+
 export async function serveCheck(
   request: CheckRequest,
   runParallel: RunParallel,
 ): Promise<Outcome> {
   const subject = await findSubject(request.subject);
   const contract = await findDefined<Contract>(request.contract);
-  if (needsLocales(contract) && (kept === undefined || kept.starter !== subject.startLocales)) {
+  if (needsLocales(contract) && !keepsIdleLocalesFor(subject)) {
     await kept?.cluster.close();
     kept = { starter: subject.startLocales, cluster: await startFor(subject) };
   }

@@ -54,7 +54,7 @@ function callerLocation(): string | undefined {
   return outside.find((place) => place.startsWith(`${Deno.mainModule}:`)) ?? outside[0];
 }
 
-/** Reads `--seed=N`, `--case=N`, `--effort=N` and `--hang-ms=N` from after `deno test ... --`. */
+/** Reads the suite's options, such as `--seed=N`, from after `deno test ... --`. */
 export function optionsFromArguments(): RunOptions {
   function read(flag: string, wanted: string, valid: (n: number) => boolean): number | undefined {
     const text = Deno.args.findLast((arg) => arg.startsWith(`${flag}=`))?.slice(flag.length + 1);
@@ -68,6 +68,7 @@ export function optionsFromArguments(): RunOptions {
     only: read("--case", "an integer of at least 0", (n) => Number.isInteger(n) && n >= 0),
     effort: read("--effort", "a positive number", positive),
     hangMs: read("--hang-ms", "a positive number", positive),
+    shrinkMs: read("--shrink-ms", "a number of at least 0", (n) => n === 0 || positive(n)),
   };
 }
 

@@ -1,5 +1,7 @@
 // Under a fixed seed, each worker draws the same random numbers as the others.
 
+import { heldBy, LOCK_WORD } from "../../../lib/sync/header.ts";
+import { thisThread } from "../../../lib/sync/threads.ts";
 import { List, type ListHandle } from "../../../mod.ts";
 import { assertEquals } from "../../../spec/deps.ts";
 import { joinParent, startWorker } from "../../../spec/runner/platform.ts";
@@ -11,8 +13,10 @@ const own = new List([parent === undefined ? 1 : 2], { parSafe: true });
 if (parent !== undefined) {
   own.update(0, (n) => {
     parent.postMessage(own.handle);
-    // Long enough, as a rule, for the other thread to find the lock held.
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
+    // Until the other thread has found the lock held. Nothing announces that, so it is polled.
+    const header = new Int32Array(own.handle.buffer);
+    const held = heldBy(thisThread.id);
+    while (Atomics.load(header, LOCK_WORD) === held) Atomics.wait(header, LOCK_WORD, held, 1);
     return n;
   });
 } else {
