@@ -285,15 +285,18 @@ export class Dealer {
 
   /** Asks for the commits that the run, or a machine with nothing to do, is waiting for. */
   #urge(): void {
-    const { plan, drained } = this.#work, hands = [...this.#hands];
+    const { plan, drained, breadth } = this.#work, hands = [...this.#hands];
     if (plan.piecewise && !walks(plan)) return;
     const hungry = walks(plan)
       ? hands.reduce((sum, { ledger, wants }) => sum + (ledger.size === 0 ? wants.size : 0), 0)
       : 0;
+    // A search may be endless, so nodes that wait cannot count on a lane coming free by itself.
+    const takesTurns = walks(plan) && ENDS[plan.end.kind].stopsEarly === true &&
+      breadth > 0 && breadth < Infinity;
     for (const hand of hands) {
       if (hand.urged || hand.ledger.size === 0) continue;
       const clears = this.#hasLost && hand.ledger.hasClearedSuspect;
-      hand.urged = drained || hand.isDry || hungry > 0 || clears;
+      hand.urged = drained || hand.isDry || hungry > 0 || clears || takesTurns;
       if (hand.urged) hand.tell(["settle", 1 + Math.ceil(hungry / hand.locale.maxTaskPar)]);
     }
   }
