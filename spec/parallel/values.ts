@@ -190,6 +190,43 @@ export const valueContracts = defineContracts<LocaleSubject>(import.meta.url, [{
     }),
 }, {
   id: "PAR-5",
+  statement: "An average of partial results is refused, but not a maximum, nor a sum that rounds.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 3,
+  property: () =>
+    fc.asyncProperty(fc.integer({ min: 20, max: 3000 }), async (n) => {
+      // The first chunk of a lazy source is one element, so partial results always meet.
+      const numbers = () => parallel(upTo(n).values()).map((x) => 8 * x);
+      const byKey = async (combine: (a: number, b: number) => number | Promise<number>) =>
+        (await numbers().map((x) => ["key", x]).reduceByKey(combine)).get("key");
+      for (
+        const wrong of [
+          () => byKey((a, b) => (a + b) / 2),
+          () => byKey((a, b) => Promise.resolve(a + b >> 1)),
+          () => byKey((a, b) => Math.sqrt(a * b)),
+          () => byKey((smooth, x) => 0.9 * smooth + 0.1 * x),
+          () => numbers().reduce((a, b) => a === 0 ? b : (a + b) / 2, 0),
+        ]
+      ) await assertRejects(wrong, TypeError, "not associative");
+      const right: ((a: number, b: number) => number)[] = [
+        (a, b) => Math.max(a, b),
+        (a, b) => a | b,
+        (first) => first,
+        (_, last) => last,
+        (a, b) => Math.min(a + b, 100),
+        function gcd(a, b): number {
+          return b === 0 ? a : gcd(b, a % b);
+        },
+      ];
+      for (const combine of right) {
+        assertSame(await byKey(combine), upTo(n).map((x) => 8 * x).reduce(combine), `${combine}`);
+      }
+      const sevenths = numbers().map((x) => ["key", x % 16 ? x / 7 : -x / 7]);
+      assertSame((await sevenths.reduceByKey((a, b) => +(a + b).toFixed(2))).size, 1);
+    }),
+}, {
+  id: "PAR-5",
   statement: "Stretches whose elements were all dropped take no part in a reduce or a fold.",
   origin: "Cloister",
   ...SHARED_CLUSTER,

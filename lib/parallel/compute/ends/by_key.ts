@@ -8,7 +8,7 @@ import { zip } from "../../../range.ts";
 import { SortedMap } from "../../../sorted_map/sorted_map.ts";
 import { type Batch, packBatch, unpackBatch } from "../../data/batch.ts";
 import { type After, after, type Call, type End, type Step } from "../step.ts";
-import { associativityCheck } from "./associativity.ts";
+import { AssociativityCheck } from "./associativity.ts";
 
 export type Keyed = readonly [keys: Batch, values: Batch];
 
@@ -97,12 +97,12 @@ async function merge(partials: readonly Keyed[], combine: Call): Promise<Keyed> 
 export const reduceByKey: End<Groups, Keyed> = {
   open(setting) {
     const combine = setting.call(0, 2);
-    const checkAssociative = associativityCheck("reduceByKey", combine, setting);
+    const check = new AssociativityCheck("reduceByKey", combine, setting);
     return {
       start: () => new Groups(),
       step: build(combining, combine, refuse, after),
-      close: async (groups) => (await checkAssociative(groups.values.find(Boolean)), close(groups)),
-      merge: (partials) => merge(partials, combine),
+      close: async (groups) => (await check.tryAlone(groups.values.find(Boolean)), close(groups)),
+      merge: (partials) => merge(partials, check.merge),
     };
   },
 };

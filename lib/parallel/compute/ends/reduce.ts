@@ -6,17 +6,17 @@ import { isObject } from "../../../internal/objects.ts";
 import { pack, type Parcel, unpack } from "../../../locale/transport/parcel.ts";
 import { type End, Misuse } from "../step.ts";
 import { alike } from "./alike.ts";
-import { associativityCheck } from "./associativity.ts";
+import { AssociativityCheck } from "./associativity.ts";
 import { type Folded, folding } from "./fold.ts";
 
 /** Its argument is the identity. */
 export const reduce: End<unknown, Folded> = {
   open(setting) {
     const { call, args, current } = setting;
-    const combine = call(0, 2), checkAssociative = associativityCheck("reduce", combine, setting);
+    const combine = call(0, 2), check = new AssociativityCheck("reduce", combine, setting);
     // Always a copy, since `combine` may change its arguments.
     const start = () => copyOf(pack([args[0]], "result"));
-    const folder = folding(setting, start, combine, combine);
+    const folder = folding(setting, start, combine, check.merge);
     return {
       ...folder,
       async close(accumulator) {
@@ -32,7 +32,7 @@ export const reduce: End<unknown, Folded> = {
               "alike: use parallel(source).map(...) before reduce, or fold(init, step, merge)",
           );
         }
-        await checkAssociative(accumulator);
+        await check.tryAlone(accumulator);
         return partial;
       },
     };
