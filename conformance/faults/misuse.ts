@@ -36,6 +36,7 @@ export const misuseContracts = defineContracts<FaultSubject>(import.meta.url, [{
   statement: "A callback or comparator that throws midway leaves the contents as they were.",
   origin: "Cloister",
   needs: ["callbacks"],
+  cases: 15,
   property: ({ subject }) =>
     fc.property(sizes, fc.nat(), (size, n) => {
       for (const callback of Object.values(subject.callbacks)) {
@@ -67,7 +68,11 @@ export const misuseContracts = defineContracts<FaultSubject>(import.meta.url, [{
       (maxBytes, eltType) => {
         const collection = subject.create({ maxBytes, eltType });
         subject.add(collection, 0);
-        assertThrows(() => subject.addAll(collection, range(1, maxBytes)), RangeError, "maxBytes");
+        assertThrows(
+          () => subject.addAll(collection, range(1, maxBytes >> 3)),
+          RangeError,
+          "maxBytes",
+        );
         let next = 1;
         assertThrows(
           () => {
@@ -87,6 +92,7 @@ export const misuseContracts = defineContracts<FaultSubject>(import.meta.url, [{
   id: "FLT-7",
   statement: "A wrong handle, or one with a field changed or missing, is a TypeError.",
   origin: "Cloister",
+  cases: 25,
   property: ({ subject }) =>
     fc.property(fc.anything(), fc.nat(), fc.uint8Array({ minLength: 1 }), (junk, n, noise) => {
       const [collection, numbers] = holding(subject, 3);

@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import { assertMatch } from "../../spec/deps.ts";
-import { assertReplays } from "../suite/fixtures/replay.ts";
+import { assertReplays, SHRINK_FULLY } from "../suite/fixtures/replay.ts";
 import { lacks, output, ROOT, run, scratch } from "./commands.ts";
 import { serveCheckout } from "./serve_checkout.ts";
 
@@ -70,6 +70,7 @@ Deno.test("suite: it tests other collections when imported by URL", {
     assertMatch(report, new RegExp(`^${RegExp.escape(name)}.* ok `, "m"));
   }
 
-  const wrong = await run([...test, "--no-check", "wrong_test.ts", "--filter", "[DEQ-3]"], options);
+  const failing = ["wrong_test.ts", "--filter", "[DEQ-3]", "--", SHRINK_FULLY];
+  const wrong = await run([...test, "--no-check", ...failing], options);
   await assertReplays(wrong.stdout, options);
 });
