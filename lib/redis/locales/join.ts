@@ -4,8 +4,8 @@ import type { Cluster } from "../../locale/cluster.ts";
 import { startedScheduler } from "../../locale/dispatch.ts";
 import { endpointOf, type RedisClientLike } from "../connection/endpoint_of.ts";
 import { type JoinOptions, readGroupOptions } from "./options.ts";
-import { LEASE_MS } from "./post/inbox.ts";
 import { Keyring } from "./post/seal.ts";
+import { LEASE_MS, SERVER_TIMEOUT_MS } from "./post/timing.ts";
 import { ACTION, Program } from "./program.ts";
 
 const MAX_MACHINES = 1024;
@@ -34,7 +34,7 @@ export function joinLocales(
   return joinWithLease(redis, options, LEASE_MS);
 }
 
-/** The program chooses the lease for every machine of its run. */
+/** The program chooses the lease for every machine of its run. It must last for several ticks. */
 export async function joinWithLease(
   redis: string | URL | RedisClientLike,
   options: JoinOptions,
@@ -47,7 +47,7 @@ export async function joinWithLease(
   const { numLocales, timeout = DEFAULT_TIMEOUT } = options;
   checkInteger(ACTION, "numLocales", numLocales, 1, MAX_MACHINES);
   checkTimeout(ACTION, timeout);
-  const endpoint = endpointOf(redis, leaseMs / 2, ACTION);
+  const endpoint = endpointOf(redis, SERVER_TIMEOUT_MS, ACTION);
   if (startedScheduler() !== undefined) {
     throw new Error(`Cannot ${ACTION}: they are already started; close that cluster first`);
   }

@@ -9,15 +9,16 @@ import type { Request } from "../../locale/transport/protocol.ts";
 import { IS_BUNDLED } from "../../runtime/bundles/packaging.ts";
 import { endpointFrom } from "../connection/endpoint_of.ts";
 import type { Recipe } from "../connection/recipe.ts";
-import { Inbox, inboxName, TICKS_PER_LEASE } from "./post/inbox.ts";
+import { Inbox, inboxName } from "./post/inbox.ts";
 import type { Venue } from "./post/post.ts";
+import { SERVER_TIMEOUT_MS, TICK_MS } from "./post/timing.ts";
 
 /** The thread's task. Its timer outlives it. */
 export async function keep(recipe: Recipe, name: string, leaseMs: number): Promise<void> {
-  const inbox = new Inbox(endpointFrom(recipe, leaseMs / 2), name, leaseMs);
+  const inbox = new Inbox(endpointFrom(recipe, SERVER_TIMEOUT_MS), name, leaseMs);
   await inbox.renew();
   // The program's own thread finds out if the lease is lost.
-  setInterval(() => inbox.renew().catch(() => {}), leaseMs / TICKS_PER_LEASE);
+  setInterval(() => inbox.renew().catch(() => {}), TICK_MS);
 }
 
 export class Keeper {

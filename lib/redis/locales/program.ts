@@ -15,6 +15,7 @@ import { LIBRARY_URL, lobbyOf, type Offer, readNote, sealNote, VERSION } from ".
 import { Member } from "./member.ts";
 import type { Inbox } from "./post/inbox.ts";
 import { type Listener, Post, type Venue } from "./post/post.ts";
+import { TICK_MS } from "./post/timing.ts";
 
 export const ACTION = "join locales";
 
@@ -81,7 +82,7 @@ export class Program implements Listener {
     const channel = this.#post.channelTo(address);
     if (this.#missing === 0 || this.#member !== undefined || version !== VERSION) {
       channel.send(this.#wire.encode(ACTION, ["leaving"]));
-      channel.close(this.#post.tickMs);
+      channel.close(TICK_MS);
     } else {
       this.#servers.set(address, { address, machine, maxTaskPar });
       channel.tick();
@@ -119,17 +120,17 @@ export class Program implements Listener {
   }
 
   async #gather(): Promise<void> {
-    const { timeout, numLocales } = this.#settings, { tickMs } = this.#post;
+    const { timeout, numLocales } = this.#settings;
     const deadline = performance.now() + timeout;
     for (let invited = -Infinity; this.#missing > 0;) {
-      if (performance.now() - invited >= tickMs) {
+      if (performance.now() - invited >= TICK_MS) {
         // The lobby is shared, and may expire between any two steps.
         await this.#invite().catch((error) => {
           if (!isOutage(error) && !isGone(error)) throw error;
         });
         invited = performance.now();
       }
-      if (this.#missing > 0) await this.#news(Math.min(tickMs, deadline - performance.now()));
+      if (this.#missing > 0) await this.#news(Math.min(TICK_MS, deadline - performance.now()));
       if (this.#missing === 0 || performance.now() < deadline) continue;
       throw new Error(
         `Cannot ${ACTION}: ${this.#servers.size} of ${numLocales - 1} servers of the group ` +
@@ -157,7 +158,7 @@ export class Program implements Listener {
     const launching = launch(ACTION, member.poolSettings), pool = startedScheduler()!;
     this.#cluster = await launching;
     await kept;
-    while (this.#ready.size < this.#servers.size) await this.#news(this.#post.tickMs);
+    while (this.#ready.size < this.#servers.size) await this.#news(TICK_MS);
     member.serve(pool);
   }
 

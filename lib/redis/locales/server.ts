@@ -6,8 +6,9 @@ import { endpointOf, type RedisClientLike } from "../connection/endpoint_of.ts";
 import { RETRY_MS } from "../connection/link.ts";
 import { type Invitation, lobbyOf, readNote } from "./lobby.ts";
 import { readGroupOptions, type ServeOptions } from "./options.ts";
-import { type Inbox, LEASE_MS } from "./post/inbox.ts";
+import type { Inbox } from "./post/inbox.ts";
 import { Keyring } from "./post/seal.ts";
+import { LEASE_MS, SERVER_TIMEOUT_MS } from "./post/timing.ts";
 import { ACTION, type Host, Visit } from "./visit.ts";
 
 /** A running server. It keeps the process alive until it is closed. */
@@ -44,7 +45,7 @@ export async function startServer(
   log: (line: string) => void,
 ): Promise<LocaleServer> {
   const { group, secret, maxTaskPar } = readGroupOptions(ACTION, options);
-  const endpoint = endpointOf(redis, LEASE_MS / 2, ACTION);
+  const endpoint = endpointOf(redis, SERVER_TIMEOUT_MS, ACTION);
   checkThreads(ACTION);
   const venue = { endpoint, keyring: await Keyring.derive(group, secret) };
   const lobby = lobbyOf(venue, LEASE_MS);

@@ -10,8 +10,8 @@ import { Peers } from "./jobs/peers.ts";
 import { Wire } from "./jobs/wire.ts";
 import { type Invitation, LIBRARY_URL, sealNote, VERSION } from "./lobby.ts";
 import { Member } from "./member.ts";
-import { TICKS_PER_LEASE } from "./post/inbox.ts";
 import { type Listener, Post, type Venue } from "./post/post.ts";
+import { OFFER_TICKS, TICK_MS } from "./post/timing.ts";
 
 export const ACTION = "serve a locale";
 
@@ -91,9 +91,9 @@ export class Visit implements Listener {
       const seal = venue.keyring.seal("offer", run, run);
       const sealed = sealNote(seal, { ...offer, version: VERSION, library: LIBRARY_URL });
       for (let tries = 0; !this.#isOver && !post.knows(run); tries++) {
-        if (tries === TICKS_PER_LEASE) return this.end("it has not answered");
+        if (tries === OFFER_TICKS) return this.end("it has not answered");
         await program.push(sealed);
-        await this.#pause(post.tickMs);
+        await this.#pause(TICK_MS);
       }
     } finally {
       await program.disconnect();

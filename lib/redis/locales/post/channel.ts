@@ -6,11 +6,9 @@ import { Buffer, sleep } from "../../../runtime/server_side.ts";
 import { RETRY_MS } from "../../connection/link.ts";
 import { isGone } from "../../errors.ts";
 import { type Envelope, ENVELOPE_BYTES, type Frame, framesOf, writeEnvelope } from "./envelope.ts";
-import { type Inbox, TICKS_PER_LEASE } from "./inbox.ts";
+import type { Inbox } from "./inbox.ts";
 import type { Seal } from "./seal.ts";
-
-/** A peer that keeps its lease, but with which no messages pass, is lost after this many ticks. */
-export const SILENT_TICKS = 2 * TICKS_PER_LEASE;
+import { SILENT_TICKS } from "./timing.ts";
 
 export interface ChannelEnds {
   /** This machine's address. */
@@ -21,13 +19,15 @@ export interface ChannelEnds {
   /** Whether the peer may be silent for as long as it keeps its lease. */
   readonly mayBeBusy: boolean;
   onMessage(message: Uint8Array): void;
+  /** The peer's inbox is gone, so nothing more is sent. Its last words may still be unread. */
+  onGone(): void;
   onLoss(reason: string): void;
 }
 
 export class Channel {
   readonly #ends: ChannelEnds;
   #state: "open" | "closing" | "closed" = "open";
-  #sending: Promise<void> | undefined;
+  #sending: Promise<unknown> | undefined;
   #unsent: Frame[] = [];
   /** Whether an envelope should go, even an empty one. */
   #isDue = false;
@@ -92,7 +92,7 @@ export class Channel {
     this.#state = "closed";
     this.#unsent = this.#toResend = [];
     this.#unconfirmed.length = 0;
-    this.#sending = this.#ends.inbox.disconnect();
+    this.#sending = Promise.all([this.#sending, this.#ends.inbox.disconnect()]);
     this.#ends.onLoss(reason);
   }
 
@@ -146,10 +146,10 @@ export class Channel {
         this.#lastError = undefined;
       } catch (error) {
         if (this.#state !== "open") return;
+        if (isGone(error)) return this.#ends.onGone();
         this.#lastError = error as Error;
         this.#toResend.unshift(sealed);
-        await sleep(RETRY_MS); // Also for a peer that has left, whose last words may be unread.
-        if (isGone(error)) return this.lose(LEASE_ENDED);
+        await sleep(RETRY_MS);
       }
     }
   }
@@ -173,6 +173,3 @@ export class Channel {
     return sealed;
   }
 }
-
-const LEASE_ENDED = "its lease is gone, so it has died, stalled or lost Redis, or Redis has " +
-  "lost its data";

@@ -3,16 +3,12 @@
 
 import type { Buffer } from "../../../runtime/server_side.ts";
 import type { Endpoint } from "../../connection/endpoint.ts";
+import { isGone } from "../../errors.ts";
 import * as scripts from "../../storage/scripts.ts";
 import { type Settings, Store } from "../../storage/store.ts";
+import { SERVER_TIMEOUT_MS } from "./timing.ts";
 
 const SETTINGS: Settings = { eltType: "bytes", cap: -1 };
-const TAKEN_AT_ONCE = 32;
-
-/** How long a machine stays a member without a sign of life. */
-export const LEASE_MS = 6000;
-/** Renewals, and all else that is done by the clock, come this many times in a lease. */
-export const TICKS_PER_LEASE = 6;
 
 export function inboxName(group: string, address: string): string {
   return `locales:${group}:${address}`;
@@ -23,9 +19,9 @@ export class Inbox {
   readonly #store: Store;
   readonly #leaseMs: number;
 
-  /** It connects when it is first used. A silent server is left in time to keep the lease. */
+  /** It connects when it is first used. */
   constructor(endpoint: Endpoint, name: string, leaseMs: number) {
-    this.#newStore = () => new Store(endpoint, name, leaseMs / 2);
+    this.#newStore = () => new Store(endpoint, name, SERVER_TIMEOUT_MS);
     this.#store = this.#newStore();
     this.#store.assume(SETTINGS);
     this.#leaseMs = leaseMs;
@@ -36,10 +32,14 @@ export class Inbox {
     const store = this.#newStore();
     try {
       await store.open(SETTINGS);
-      await store.expire(this.#leaseMs);
+      return await store.expire(this.#leaseMs);
+    } catch (error) {
+      if (!isGone(error)) throw error;
     } finally {
       await store.disconnect();
     }
+    // A lobby that was there already has expired between the two steps.
+    await this.create();
   }
 
   renew(): Promise<void> {
@@ -53,8 +53,14 @@ export class Inbox {
   }
 
   /** Waits a second at most. What it removes is lost if the reply is. */
-  take(count = TAKEN_AT_ONCE): Promise<Buffer[]> {
+  take(count: number): Promise<Buffer[]> {
     return this.#store.popBlocking(count);
+  }
+
+  /** As `take`, for all that is there now. It waits for no more. */
+  async takeAll(): Promise<Buffer[]> {
+    const size = await this.size();
+    return size > 0 ? await this.take(size) : [];
   }
 
   size(): Promise<number> {

@@ -4,10 +4,15 @@ import { type Buffer, sleep } from "../../../runtime/server_side.ts";
 import type { Endpoint } from "../../connection/endpoint.ts";
 import { RETRY_MS } from "../../connection/link.ts";
 import { isGone } from "../../errors.ts";
-import { Channel, SILENT_TICKS } from "./channel.ts";
+import { Channel } from "./channel.ts";
 import { readEnvelope } from "./envelope.ts";
-import { Inbox, inboxName, TICKS_PER_LEASE } from "./inbox.ts";
+import { Inbox, inboxName } from "./inbox.ts";
 import { type Keyring, newAddress, type Seal } from "./seal.ts";
+import { SILENT_TICKS, TICK_MS } from "./timing.ts";
+
+const TAKEN_AT_ONCE = 32;
+const LEASE_ENDED = "its lease is gone, so it has died, stalled or lost Redis, or Redis has " +
+  "lost its data";
 
 /** Where a group meets. */
 export interface Venue {
@@ -30,13 +35,14 @@ export class Post {
   readonly address: string = newAddress();
   /** The address of the run's program. */
   readonly run: string;
-  readonly tickMs: number;
   listener!: Listener;
   readonly #venue: Venue;
   readonly #leaseMs: number;
   readonly #inbox: Inbox;
   /** Those that are lost stay, so that they are not opened anew. */
   readonly #channels = new Map<string, Channel>();
+  /** Those whose peers have no inbox. They are lost once all that came before that has been read. */
+  readonly #orphaned: Channel[] = [];
   #timer: ReturnType<typeof setInterval> | undefined;
   #reading: Promise<void> | undefined;
   #isMember = true;
@@ -48,7 +54,6 @@ export class Post {
   /** Without `run`, this machine is the program of a new one. */
   constructor(venue: Venue, leaseMs: number, run?: string) {
     this.run = run ?? this.address;
-    this.tickMs = leaseMs / TICKS_PER_LEASE;
     this.#venue = venue;
     this.#leaseMs = leaseMs;
     this.#inbox = this.inboxOf(this.address);
@@ -58,7 +63,7 @@ export class Post {
   async open(): Promise<void> {
     await this.#inbox.create();
     if (!this.#isMember) return;
-    this.#timer = setInterval(() => this.#tick(), this.tickMs);
+    this.#timer = setInterval(() => this.#tick(), TICK_MS);
     this.#reading = this.#read();
   }
 
@@ -74,12 +79,13 @@ export class Post {
   channelTo(address: string): Channel {
     const known = this.#channels.get(address);
     if (known !== undefined) return known;
-    const channel = new Channel({
+    const channel: Channel = new Channel({
       sender: this.address,
       inbox: this.inboxOf(address),
       seal: this.#venue.keyring.seal("mail", this.run, address),
       mayBeBusy: address === this.run,
       onMessage: (message) => this.listener.onMessage(address, message),
+      onGone: () => this.#orphaned.push(channel),
       onLoss: (reason) => this.listener.onLoss(address, reason),
     });
     this.#channels.set(address, channel);
@@ -95,8 +101,8 @@ export class Post {
   async #close(): Promise<void> {
     this.#isMember = false;
     clearInterval(this.#timer);
-    await Promise.all(this.#channels.values().map((channel) => channel.close(this.tickMs)));
-    const timer = setTimeout(() => this.#inbox.disconnect(), this.tickMs);
+    await Promise.all(this.#channels.values().map((channel) => channel.close(TICK_MS)));
+    const timer = setTimeout(() => this.#inbox.disconnect(), TICK_MS);
     await this.#inbox.destroy();
     clearTimeout(timer);
     await Promise.all([this.#inbox.disconnect(), this.#reading]);
@@ -107,11 +113,14 @@ export class Post {
     const mail = keyring.seal("mail", this.run, this.address);
     const offer = this.run === this.address ? keyring.seal("offer", this.run, this.run) : undefined;
     while (this.#isMember) {
-      for (const sealed of await this.#inbox.take().catch(() => sleep(RETRY_MS, []))) {
+      const orphaned = this.#orphaned.splice(0);
+      const taking = orphaned.length > 0 ? this.#inbox.takeAll() : this.#inbox.take(TAKEN_AT_ONCE);
+      for (const sealed of await taking.catch(() => sleep(RETRY_MS, []))) {
         const content = mail.open(sealed);
         if (content !== undefined) this.#accept(content);
         else if (offer !== undefined) this.#acceptOffer(offer, sealed);
       }
+      for (const channel of orphaned) channel.lose(LEASE_ENDED);
     }
   }
 
@@ -126,7 +135,6 @@ export class Post {
     if (content !== undefined && this.#isMember) this.listener.onOffer?.(content);
   }
 
-  /** Time is counted in ticks, so that a pause of this thread is blamed on nobody else. */
   #tick(): void {
     if (++this.#ticksUnrenewed > SILENT_TICKS) {
       return this.#expel(`this machine has lost Redis (${this.#lastError?.message ?? "no reply"})`);
