@@ -9,15 +9,21 @@ import { GROUP, SECRET } from "./fleet.ts";
 import { countRuns, failureOf, type Rig, runSideBySide, scenario } from "./rig.ts";
 
 const NO_MESSAGE = "*-1\r\n";
-const POPPED = /^\*2\r\n\$\d+\r\n([^\r]*locales:[^\r]*:items)\r\n\*1\r\n\$(\d+)\r\n/;
+const POPPED = /^(\*2\r\n\$\d+\r\n[^\r]*locales:[^\r]*:items\r\n)\*\d+\r\n/;
 
-/** Has `change` see each message that is delivered alone. It may alter it, or give false to drop it. */
+/** Has `change` see each message that is delivered. It may alter it, or give false to drop it. */
 function intercept(proxy: Proxy, change: (message: Buffer) => boolean | void): void {
   proxy.rewrite = (bytes) => {
-    const reply = Buffer.from(bytes),
-      [head, , length] = POPPED.exec(reply.toString("latin1")) ?? [];
-    if (head === undefined || reply.length !== head.length + Number(length) + 2) return reply;
-    return change(reply.subarray(head.length, -2)) === false ? NO_MESSAGE : reply;
+    const reply = Buffer.from(bytes), [head, key] = POPPED.exec(reply.toString("latin1")) ?? [];
+    if (head === undefined) return reply;
+    const kept: Buffer[] = [];
+    for (let at = head.length, end; at < reply.length; at = end + 2) {
+      const start = reply.indexOf("\n", at) + 1;
+      end = start + parseInt(reply.toString("latin1", at + 1, start));
+      if (change(reply.subarray(start, end)) !== false) kept.push(reply.subarray(at, end + 2));
+    }
+    if (kept.length === 0) return NO_MESSAGE;
+    return Buffer.concat([Buffer.from(`${key}*${kept.length}\r\n`), ...kept]);
   };
 }
 
@@ -96,9 +102,10 @@ scenario(
           return [text.toUpperCase(), Reflect.get(globalThis, "runs")];
         };
         assertEquals(await on(locales()[1], shout, "the argument"), ["THE ARGUMENT", ++runs]);
+        assert(harmed > 1, "the message was sent again");
       }
     }
-    proxy.rewrite = (reply) => Buffer.from(reply).includes("never delivered") ? NO_MESSAGE : reply;
+    intercept(proxy, (message) => !message.includes("never delivered"));
     const error = await failureOf(on(locales()[1], (text) => text, "never delivered"));
     assertMatch(error.message, /locale 1 .* was lost: no messages pass/);
   },

@@ -1,19 +1,21 @@
 // Machines, connections and Redis itself fail while a program runs.
 
 import { setTimeout as sleep } from "node:timers/promises";
+import { LEASE_MS } from "../../lib/redis/locales/post/timing.ts";
 import type { RedisDeque } from "../../lib/redis/mod.ts";
 import { coforall, consume, DistDeque, here, locales, on, parallel, range } from "../../mod.ts";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "../../spec/deps.ts";
-import { HOST, Server, until } from "../redis/server.ts";
+import { DURABLE, HOST, PATIENCE, Server, until } from "../redis/server.ts";
 import { GROUP, type Process } from "./fleet.ts";
 import {
+  blockOn,
   countRuns,
   failureOf,
   hang,
+  LONG_LEASE_MS,
   type Rig,
   runSideBySide,
   scenario,
-  SHORT_LEASE_MS,
 } from "./rig.ts";
 
 const SIZE = 400;
@@ -46,6 +48,21 @@ async function processOf(id: number, servers: Process[]): Promise<Process> {
   return servers.find((server) => server.pid === pid)!;
 }
 
+/** Blocks this thread until each of `leases` has been renewed for longer than a real one lasts. */
+function blockWhileRenewed({ url }: Server, leases: string[]): void {
+  function endOf(lease: string): number {
+    const args = ["-u", url, "PEXPIRETIME", lease];
+    return Number(
+      new TextDecoder().decode(new Deno.Command("redis-cli", { args }).outputSync().stdout),
+    );
+  }
+  const deadline = performance.now() + PATIENCE, before = leases.map(endOf);
+  while (leases.some((lease, i) => endOf(lease) <= before[i] + LEASE_MS)) {
+    assert(performance.now() < deadline, "A lease is not renewed");
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
+  }
+}
+
 function assertLost(error: Error, id: number): void {
   assertStringIncludes(error.message, `locale ${id} (${locales()[id].name}) was lost`);
 }
@@ -54,15 +71,14 @@ scenario(
   "after SIGKILL, chunks run elsewhere, and calls reject with the locale",
   async (rig) => {
     const servers = await rig.fleet.serve(2);
-    await rig.join(3, {
-      leaseMs: 2 * SHORT_LEASE_MS,
-    });
+    await rig.join(3);
     const [victim, locale] = [await processOf(1, servers), locales()[1]];
     const { result } = await startHeldFold(rig);
     const direct = failureOf(on(locale, hang));
     const nested = failureOf(on(locales()[2], () => on(locales()[1], () => new Promise(() => {}))));
     const group = failureOf(coforall([locale], hang));
-    victim.signal("SIGKILL");
+    await victim[Symbol.asyncDispose]();
+    await rig.endUnrenewedLease();
 
     assertEquals(await result, ALL);
     for (const call of [direct, nested, group]) assertLost(await call, 1);
@@ -88,6 +104,7 @@ scenario(
     const call = failureOf(on(locales()[1], () => 1));
     server.signal("SIGSTOP");
     await gate.close(); // It will finish its chunk as soon as it wakes.
+    await rig.endUnrenewedLease();
     assertLost(await call, 1);
     server.signal("SIGCONT");
     await server.said("Left the program");
@@ -134,13 +151,21 @@ scenario("a chunk that kills each machine fails the pipeline after three", async
   await rig.join(5);
   const source = new DistDeque<number>({ targetLocales: locales().slice(1) });
   source.addBulk(range(0, 7));
-  const error = await failureOf(
+  const failure = failureOf(
     parallel(source).forEach((n) => {
       if (n === 5) Deno.kill(Deno.pid, "SIGKILL");
     }),
   );
-  assertMatch(error.message, /3 machines were lost while they had the chunk of elements 5\.\.5/);
-  assertEquals(servers.filter((server) => server.isRunning).length, 1);
+  const survivors = () => servers.filter((server) => server.isRunning).length;
+  for (const left of [3, 2, 1]) {
+    await until(`${left} servers are left`, () => survivors() === left);
+    await rig.endUnrenewedLease();
+  }
+  assertMatch(
+    (await failure).message,
+    /3 machines were lost while they had the chunk of elements 5\.\.5/,
+  );
+  assertEquals(survivors(), 1);
 });
 
 scenario(
@@ -148,11 +173,13 @@ scenario(
   async (rig) => {
     await rig.fleet.serve(1);
     await rig.join(2);
-    const block = (ms: number) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
-    const call = on(locales()[1], block, 1.5 * SHORT_LEASE_MS);
-    await until("the task runs", () => Promise.resolve(locales()[1].runningTasks() === 1));
-    block(1.5 * SHORT_LEASE_MS); // The program's own thread too.
-    assertEquals([await call, await on(locales()[1], () => here().id)], ["timed-out", 1]);
+    const leases = await rig.leases(), gate = rig.gate();
+    const call = on(locales()[1], blockOn, "done", 1, gate);
+    await until("the task runs", () => locales()[1].runningTasks() === 1);
+    assertEquals(leases.length, 2);
+    blockWhileRenewed(rig.fleet.redis, leases); // The program's own thread too.
+    Deno.writeTextFileSync(gate, "open");
+    assertEquals([await call, await on(locales()[1], () => here().id)], ["done", 1]);
   },
 );
 
@@ -160,11 +187,13 @@ scenario(
   "when the program dies, its server drops the work and its keys expire",
   async (rig) => {
     const [server] = await rig.fleet.serve(1), client = await rig.client();
-    const args = [rig.fleet.redis.url, GROUP, `${SHORT_LEASE_MS}`];
+    const args = [rig.fleet.redis.url, GROUP, `${LONG_LEASE_MS}`];
     const program = rig.fleet.run(import.meta.resolve("./programs/doomed.ts"), args);
     await Promise.all([server.said("still working"), server.said("never yielding")]);
-    program.signal("SIGKILL");
+    await program[Symbol.asyncDispose]();
+    await rig.endUnrenewedLease();
     await server.said("Left the program");
+    for (const lobby of await client.keys("*:lobby-*:meta")) await rig.expire(lobby);
     await until("Redis is empty", async () => await client.dbSize() === 0);
     await rig.join(2);
     assertEquals(await on(locales()[1], () => here().id), 1);
@@ -177,7 +206,7 @@ scenario(
   async (rig) => {
     const proxy = await rig.proxy();
     await rig.fleet.serve(1, { url: proxy.url });
-    await rig.join(2, { url: proxy.url, leaseMs: 2 * SHORT_LEASE_MS });
+    await rig.join(2, { url: proxy.url });
     const harms = [
       () => proxy.cutAll(),
       () => proxy.loseNextReply = true,
@@ -201,23 +230,22 @@ scenario(
 
 scenario("a run resumes after Redis restarts with its data", async (rig) => {
   await rig.fleet.serve(1);
-  await rig.join(2, { leaseMs: 4 * SHORT_LEASE_MS });
+  await rig.join(2);
   const slow = on(locales()[1], () => new Promise((resolve) => setTimeout(resolve, 200, "done")));
   await rig.fleet.redis.kill();
   const duringOutage = on(locales()[1], () => here().id);
   const sum = parallel(ALL).sum();
   await rig.fleet.redis.restart();
   assertEquals([await slow, await duringOutage, await sum], ["done", 1, SIZE * (SIZE + 1) / 2]);
-}, { appendonly: "yes", appendfsync: "always" });
+}, DURABLE);
 
 scenario(
   "without its data, calls reject, a pipeline ends here, and servers go on",
   async (rig) => {
     const [server] = await rig.fleet.serve(1);
     const cluster = await rig.join(2);
-    const started = new Int32Array(new SharedArrayBuffer(4));
-    const blocker = on(here(), (started) => Atomics.wait(started, 0, 0), started);
-    const result = parallel(ALL).map((n) => {
+    const gate = rig.gate();
+    const result = parallel(ALL).map(blockOn<number>, 0, gate).map((n) => {
       if (here().id === 0 || n < 20) return n;
       console.log("holding a chunk");
       return new Promise<number>(() => {});
@@ -226,11 +254,9 @@ scenario(
     const call = failureOf(on(locales()[1], hang));
     await rig.fleet.redis.kill();
     await rig.fleet.redis.restart();
-    Atomics.store(started, 0, 1);
-    Atomics.notify(started, 0);
+    Deno.writeTextFileSync(gate, "open");
     assertLost(await call, 1);
     assertEquals(await result, ALL);
-    await blocker;
 
     await cluster.close();
     await rig.join(2);
@@ -245,7 +271,7 @@ scenario("a run resumes after a failover to a replica that is behind", async (ri
   const follower = await rig.client(replica.url);
   await follower.sendCommand(["REPLICAOF", HOST, `${rig.fleet.redis.port}`]);
   const [server] = await rig.fleet.serve(1, { url: proxy.url });
-  await rig.join(2, { url: proxy.url, leaseMs: 4 * SHORT_LEASE_MS });
+  await rig.join(2, { url: proxy.url });
 
   // The replica is left with a call that has been run, and without one that has not.
   server.signal("SIGSTOP");
@@ -265,6 +291,6 @@ scenario("a run resumes after a failover to a replica that is behind", async (ri
   await rig.fleet.redis.kill();
   server.signal("SIGCONT");
   assertEquals(await Promise.all(calls), range(1, calls.length).toArray());
-}, { "repl-diskless-sync-delay": "0" });
+});
 
 runSideBySide("faults", import.meta.url);

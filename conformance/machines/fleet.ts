@@ -30,6 +30,7 @@ export class Process implements AsyncDisposable {
     this.#child = new Deno.Command(Deno.execPath(), {
       args: [
         "run",
+        "--quiet",
         "--no-prompt",
         `--preload=${TETHER}`,
         ...permissions,

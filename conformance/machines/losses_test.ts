@@ -6,6 +6,7 @@ import { makeLayout } from "../../lib/locale/layout.ts";
 import { Pool } from "../../lib/locale/scheduler/pool.ts";
 import { packThrown } from "../../lib/locale/transport/parcel.ts";
 import type { Scheduler } from "../../lib/locale/transport/protocol.ts";
+import { walks } from "../../lib/parallel/compute/operations.ts";
 import type { Plan } from "../../lib/parallel/compute/plan.ts";
 import { Foreman } from "../../lib/parallel/machines/foreman.ts";
 import { lostError } from "../../lib/parallel/machines/lost.ts";
@@ -31,18 +32,21 @@ async function withMortalLocale(
   const elsewhere: Scheduler = {
     submit({ jobs: [{ locale: id, request }] }, dealer) {
       const locale = locales()[id];
-      let employed = false, lost = false;
+      const plan = structuredClone(request[1] as Plan);
+      let employed = false, spared = false, lost = false;
       const later = (step: () => void) => setImmediate(() => lost || step());
       const foreman = new Foreman(
         { scheduler: pool, locale },
-        structuredClone(request[1] as Plan),
+        plan,
         {
           resolve: (outcomes) => later(() => dealer.resolve(outcomes)),
           reject: (error) => later(() => dealer.reject(error)),
           hear: (_, message) =>
             later(() => {
-              if (id !== 1 || !employed || life.messages-- > 0) return dealer.hear(0, message);
-              lose();
+              if (id === 1 && employed && !spared && life.messages-- <= 0) return lose();
+              // A slow walk shows results before it commits them, and a loss must then fail it.
+              spared ||= walks(plan) && message[0] === "early";
+              dealer.hear(0, message);
             }),
         },
       );

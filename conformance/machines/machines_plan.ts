@@ -10,6 +10,12 @@ import { Fleet, SECRET } from "./fleet.ts";
 /** How the workers that run the contracts learn where Redis is. */
 const URL_VARIABLE = "CLOISTER_MACHINES_SERVER";
 
+/**
+ * It outlasts a pause of the machine. It also ends within the patience of a join, for the servers
+ * of a program that the runner has ended by force.
+ */
+const LEASE_MS = PATIENCE / 3;
+
 const groupOf = (threads: number) => `${threads} threads`;
 
 export const subject: MachinesSubject = {
@@ -18,13 +24,15 @@ export const subject: MachinesSubject = {
   features: ["locales", "machines"],
   effort: 0.25,
   async startLocales({ numLocales, maxTaskPar }) {
-    const { joinLocales } = await loadRedis();
+    const { joinWithLease } = await import("../../lib/redis/locales/join.ts");
     const options = { group: groupOf(maxTaskPar), secret: SECRET, timeout: PATIENCE };
-    return await joinLocales(process.env[URL_VARIABLE]!, { ...options, numLocales, maxTaskPar });
+    const url = process.env[URL_VARIABLE]!;
+    return await joinWithLease(url, { ...options, numLocales, maxTaskPar }, LEASE_MS);
   },
   async openDeque() {
     const { RedisDeque } = await loadRedis();
-    return await RedisDeque.open(process.env[URL_VARIABLE]!, crypto.randomUUID());
+    const url = process.env[URL_VARIABLE]!;
+    return await RedisDeque.open(url, crypto.randomUUID(), { serverTimeout: PATIENCE });
   },
 };
 

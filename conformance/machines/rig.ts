@@ -1,21 +1,21 @@
 // What the tests of faults and of access share: a fleet, with the test's own thread as the program.
 
 import { fileURLToPath } from "node:url";
+import { KEY_KINDS } from "../../lib/redis/storage/keys.ts";
 import type { RedisDeque } from "../../lib/redis/mod.ts";
-import type { Cluster } from "../../mod.ts";
+import { type Cluster, here } from "../../mod.ts";
 import { assert } from "../../spec/deps.ts";
 import { ROOT } from "../install/commands.ts";
 import { ignore, loadClient, loadRedis } from "../redis/availability.ts";
 import { Proxy } from "../redis/proxy.ts";
-import { PATIENCE } from "../redis/server.ts";
+import { PATIENCE, until } from "../redis/server.ts";
 import { Fleet, GROUP, SECRET } from "./fleet.ts";
 
-/** Half of the real one, which keeps the tests short. */
-export const SHORT_LEASE_MS = 3000;
+/** No lease runs out by the clock, since a pause of the machine would end the wrong ones too. */
+export const LONG_LEASE_MS = 5 * PATIENCE;
 
 export interface JoinWith {
   readonly url?: string;
-  readonly leaseMs?: number;
   readonly maxTaskPar?: number;
   readonly secret?: string;
   readonly timeout?: number;
@@ -26,9 +26,11 @@ export class Rig {
 
   async join(numLocales: number, options: JoinWith = {}): Promise<Cluster> {
     const { joinWithLease } = await import("../../lib/redis/locales/join.ts");
-    const { url = this.fleet.redis.url, leaseMs = SHORT_LEASE_MS, ...rest } = options;
+    const { url = this.fleet.redis.url, ...rest } = options;
     const defaults = { group: GROUP, secret: SECRET, maxTaskPar: 1, timeout: PATIENCE };
-    return this.stack.use(await joinWithLease(url, { ...defaults, numLocales, ...rest }, leaseMs));
+    return this.stack.use(
+      await joinWithLease(url, { ...defaults, numLocales, ...rest }, LONG_LEASE_MS),
+    );
   }
 
   async deque<T>(url = this.fleet.redis.url): Promise<RedisDeque<T>> {
@@ -39,9 +41,46 @@ export class Rig {
 
   async client(url = this.fleet.redis.url) {
     const { createClient } = await loadClient();
-    const client = await createClient({ url }).on("error", () => {}).connect();
+    const client = await createClient({ url, commandOptions: { timeout: PATIENCE } }).on(
+      "error",
+      () => {},
+    ).connect();
     this.stack.defer(() => client.destroy());
     return client;
+  }
+
+  /** The `meta` key of each machine's inbox, whose expiry is its lease. */
+  async leases(): Promise<string[]> {
+    const keys = await (await this.client()).keys("*locales:*:meta");
+    return keys.filter((key) => !key.includes(":lobby-"));
+  }
+
+  /** For when one machine has died or stopped. It ends the lease that nobody renews any more. */
+  async endUnrenewedLease(): Promise<void> {
+    const client = await this.client(), leases = await this.leases();
+    const readEnds = () => Promise.all(leases.map((lease) => client.pExpireTime(lease)));
+    const before = await readEnds();
+    let unrenewed: string[] = [];
+    await until("every lease but one has been renewed", async () => {
+      const ends = await readEnds();
+      unrenewed = leases.filter((_, i) => ends[i] > 0 && ends[i] === before[i]);
+      return unrenewed.length === 1;
+    });
+    await this.expire(unrenewed[0]);
+  }
+
+  /** Does now what time would do to the inbox of `meta`: it deletes the keys that have an expiry. */
+  async expire(meta: string): Promise<void> {
+    const all = (await this.client()).multi();
+    for (const key of Object.keys(KEY_KINDS)) all.pExpire(meta.replace(/meta$/, key), 0, "XX");
+    await all.exec();
+  }
+
+  /** An empty file, for `blockOn`. */
+  gate(): string {
+    const path = Deno.makeTempFileSync({ prefix: "cloister-machines-" });
+    this.stack.defer(() => Deno.removeSync(path));
+    return path;
   }
 
   async proxy(): Promise<Proxy> {
@@ -101,6 +140,13 @@ export function failureOf(call: Promise<unknown>): Promise<Error> {
 /** An inline task that never ends. */
 export function hang(): Promise<never> {
   return new Promise(() => {});
+}
+
+/** An inline task that gives `value`. On locale `id` it first blocks until `gate` is written to. */
+export function blockOn<T>(value: T, id: number, gate: string): T {
+  const cell = new Int32Array(new SharedArrayBuffer(4));
+  while (here().id === id && Deno.statSync(gate).size === 0) Atomics.wait(cell, 0, 0, 20);
+  return value;
 }
 
 /** An inline task that counts its runs on a thread. */

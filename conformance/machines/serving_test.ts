@@ -7,7 +7,7 @@ import { assert, assertEquals, assertMatch, assertRejects } from "../../spec/dep
 import { ROOT } from "../install/commands.ts";
 import { loadRedis } from "../redis/availability.ts";
 import { Cluster } from "../redis/cluster.ts";
-import { freePort, HOST } from "../redis/server.ts";
+import { until } from "../redis/server.ts";
 import { GROUP, SECRET, SERVE } from "./fleet.ts";
 import { runSideBySide, scenario } from "./rig.ts";
 
@@ -36,9 +36,9 @@ scenario("bad options and arguments name their fault, and never the secret", asy
     RangeError,
     "timeout",
   );
-  const nowhere = `redis://${HOST}:${freePort()}`;
-  await assertRejects(() => serveLocale(nowhere, good), Error, "unreachable");
-  await assertRejects(() => joinLocales(nowhere, { ...good, numLocales: 2 }), Error, "unreachable");
+  await rig.fleet.redis.kill();
+  await assertRejects(() => serveLocale(url, good), Error, "unreachable");
+  await assertRejects(() => joinLocales(url, { ...good, numLocales: 2 }), Error, "unreachable");
 
   const secretless = rig.fleet.run(SERVE, [url, "--group", GROUP], {
     env: { CLOISTER_SECRET: "" },
@@ -47,12 +47,23 @@ scenario("bad options and arguments name their fault, and never the secret", asy
   assertMatch(secretless.output, /^Set CLOISTER_SECRET.*\nUsage:/);
 });
 
+scenario("a lease lasts for 6 s", async (rig) => {
+  const { joinLocales } = await loadRedis(), client = await rig.client();
+  const commands: string[] = [];
+  await client.monitor((command) => commands.push(command));
+  const options = { group: GROUP, secret: SECRET, numLocales: 1, maxTaskPar: 1 };
+  await using _cluster = await joinLocales(rig.fleet.redis.url, options);
+  const terms = () => commands.flatMap((each) => /"PEXPIRE" ".*" "(\d+)"$/.exec(each)?.[1] ?? []);
+  await until("it has been renewed", () => terms().length > 1);
+  assertEquals(new Set(terms()), new Set(["6000"]));
+});
+
 scenario(
   "arguments travel once, a range as its bounds, and a machine merges first",
   async (rig) => {
     const { serveLocale } = await loadRedis(), client = await rig.client();
     rig.stack.use(await serveLocale(client, { group: GROUP, secret: SECRET, maxTaskPar: 2 }));
-    await rig.join(2, { leaseMs: 6000 });
+    await rig.join(2);
     assertEquals([locales()[1].maxTaskPar, locales()[1].hostname], [2, Deno.hostname()]);
     const received = async () =>
       Number(/total_net_input_bytes:(\d+)/.exec(await client.info("stats"))![1]);
@@ -146,7 +157,7 @@ scenario(
         secret: SECRET,
         maxTaskPar: 1,
       });
-      await using _locales = await rig.join(2, { url: redis as never, leaseMs: 6000 });
+      await using _locales = await rig.join(2, { url: redis as never });
       assertEquals(await on(locales()[1], () => here().id), 1);
     }
   },

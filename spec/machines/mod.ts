@@ -70,10 +70,15 @@ export const machinesContracts = defineContracts<MachinesSubject>(import.meta.ur
       const processes = await coforall(locales(), () => process.pid);
       assertSame(new Set(processes).size, locales().length);
       const [locale, gate] = [serverAt(n), await dequeFor(context)];
-      const calls = [0, 1].map(() => on(locale, (gate) => gate.take(), gate));
+      // A queue that does not move gets one more thread each second, so it must be a long one.
+      const calls = Array.from({ length: 100 }, () => on(locale, (gate) => gate.take(), gate));
       const load = (id: number) => [locales()[id].runningTasks(), locales()[id].queuedTasks()];
       for (const observer of [here(), serverAt(n + 1)]) {
-        while (`${await on(observer, load, locale.id)}` !== "1,1");
+        let [running, queued] = [0, 0];
+        while (running + queued !== calls.length) {
+          [running, queued] = await on(observer, load, locale.id);
+        }
+        assert(0 < running && running < queued, `${running} run, and ${queued} are queued`);
       }
       await gate.close();
       await Promise.all(calls);
