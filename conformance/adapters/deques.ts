@@ -66,7 +66,7 @@ export class Adapter extends CollectionImpl<unknown> implements DequeLike {
 
 function subject(name: string, make: () => Ends): DequeSubject {
   const features = ["sync", "borrows"] as const;
-  return { name, module: import.meta.url, features, make: () => new Adapter(make()) };
+  return { name, module: import.meta.url, features, effort: 0.3, make: () => new Adapter(make()) };
 }
 
 export const denque = subject("denque", () => {

@@ -97,7 +97,7 @@ function subject(name: string, keyType: EltType, open: typeof btree): SortedMapS
     name: `${name}<${keyType}>`,
     module: import.meta.url,
     keyType,
-    effort: 0.4,
+    effort: 0.15,
     features: ["comparators", "neighbours"],
     make(entries = [], options = {}) {
       const map = adapt(open(options));

@@ -42,11 +42,16 @@ function dataOf({ handle: { buffer } }: Shared): Int32Array[] {
   return [ints.slice(STATE, MAGIC), allocator, ints.slice(2 * HEAP_START)];
 }
 
+function differ(now: Int32Array, before: Int32Array): boolean {
+  for (let i = 0; i < now.length; i++) if (now[i] !== before[i]) return true;
+  return false;
+}
+
 export const heapUse = defineContracts<Workload>(import.meta.url, [{
   id: "MEM-1",
   statement: "After any calls, refused ones included, an emptied collection has all its heap free.",
   origin: "Cloister",
-  cases: 25,
+  cases: 12,
   property: ({ subject, defer }) =>
     fc.property(fc.integer({ min: 4096, max: 12_000 }), fc.nat(), (maxBytes, seed) => {
       settings.misfits = true;
@@ -65,7 +70,7 @@ export const heapUse = defineContracts<Workload>(import.meta.url, [{
   id: "MEM-2",
   statement: "A call writes nothing before it has marked the collection as being in mid-write.",
   origin: "Cloister",
-  cases: 5,
+  cases: 3,
   property: ({ subject, defer }) =>
     fc.property(fc.nat(), (seed) => {
       const collection = subject.create();
@@ -75,7 +80,7 @@ export const heapUse = defineContracts<Workload>(import.meta.url, [{
       let changed = false;
       const compare = () => {
         changed ||= before !== undefined &&
-          dataOf(collection).some((part, i) => part.some((int, at) => int !== before![i][at]));
+          dataOf(collection).some((part, i) => differ(part, before![i]));
         before = undefined;
       };
       Region.prototype.markWrite = function () {

@@ -16,6 +16,12 @@ test(
 );
 
 test(
+  "[MEM-3] Without code generation only a shared map's own comparator is refused, and it says why.",
+  "comparators",
+  "--v8-flags=--disallow-code-generation-from-strings",
+);
+
+test(
   "[MEM-4] One shared collection too many is a RangeError, and the process goes on.",
   "too_many",
 );

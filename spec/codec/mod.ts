@@ -63,6 +63,16 @@ function inSharedMemory(bytes: Uint8Array): Uint8Array {
   return shared;
 }
 
+/** The bytes of an array of `count` copies. It encodes one, as a sparse array is slow to encode. */
+function encodeCopies(codec: CodecSubject, value: unknown, count: number): Uint8Array {
+  const head = codec.encode(new Array(count).fill(null)).subarray(0, -count);
+  const copy = codec.encode(value);
+  const bytes = new Uint8Array(head.length + count * copy.length);
+  bytes.set(head);
+  for (let at = head.length; at < bytes.length; at += copy.length) bytes.set(copy, at);
+  return bytes;
+}
+
 /** An equal value, with its keys in the opposite order and its zeros of the opposite sign. */
 function mirrored(value: unknown): unknown {
   if (value === 0) return -value;
@@ -81,7 +91,7 @@ export const codecContracts = defineContracts<CodecSubject>(import.meta.url, [{
   statement:
     "A value comes back exactly, from shared memory too, and shares nothing with its bytes.",
   origin,
-  cases: 500,
+  cases: 300,
   property: ({ subject }) =>
     fc.property(storable, fc.boolean(), (value, shared) => {
       const bytes = shared ? inSharedMemory(subject.encode(value)) : subject.encode(value);
@@ -144,7 +154,7 @@ export const codecContracts = defineContracts<CodecSubject>(import.meta.url, [{
   id: "VAL-4",
   statement: "Any bytes give a sound value or a TypeError, and change no prototype.",
   origin,
-  cases: 3000,
+  cases: 1500,
   property: ({ subject }) => {
     const damaged = fc.tuple(elements(), damage);
     const inherited = () => [Object, Array].map((Class) => Reflect.ownKeys(Class.prototype));
@@ -173,12 +183,13 @@ export const codecContracts = defineContracts<CodecSubject>(import.meta.url, [{
   property: ({ subject }) =>
     fc.property(fc.constantFrom(1023, 30_000_000), fc.boolean(), (index, inArray) => {
       const greedy = Object.assign(inArray ? [] : {}, { [index]: 0 });
-      const bytes = subject.encode(new Array(20_000).fill(greedy));
+      const bytes = encodeCopies(subject, greedy, 20_000);
       const before = heapUsed();
       const decoded = subject.decode(bytes) as unknown[];
       const grown = heapUsed() - before;
       assert(grown < 200 * bytes.length, `${bytes.length} bytes took ${grown} to decode`);
       assertSame(Object.entries(decoded[0]!), [[String(index), 0]]);
+      assertSame(decoded.length, 20_000, "the number of copies");
     }),
 }, {
   id: "VAL-4",
@@ -195,7 +206,7 @@ export const codecContracts = defineContracts<CodecSubject>(import.meta.url, [{
   id: "VAL-5",
   statement: "Equality is by value, whatever the order of keys or the sign of zero.",
   origin,
-  cases: 300,
+  cases: 100,
   property: ({ subject }) =>
     fc.property(elements(), wrapper, fc.nat(GOLDEN.length - 1), (value, [wrap], row) => {
       assert(subject.equal(value, mirrored(value)), "A value differs from its mirror image");

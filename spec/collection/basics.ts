@@ -4,8 +4,8 @@ import type { CollectionSubject } from "./subject.ts";
 import { defineContracts } from "../runner/contract.ts";
 import { assert, fc } from "../deps.ts";
 import { elements, nth, series, sizes } from "../support/elements.ts";
-import { assertSame, assertSameBag, removeSame, show } from "../support/exact.ts";
-import { assertActsAsBag, bagCommands } from "./commands.ts";
+import { assertSame, assertSameBag, show } from "../support/exact.ts";
+import { assertActsAsBag, bagCommands, takeOut } from "./commands.ts";
 import {
   anyOptions,
   assertHolds,
@@ -30,7 +30,9 @@ export const basics = defineContracts<CollectionSubject>(import.meta.url, [{
       for (const [i, elt] of elts.entries()) {
         assertSame(await collection.add(elt), i < capacity, `the result of add number ${i + 1}`);
         assertSame(await collection.getSize(), Math.min(i + 1, capacity), "the size");
-        if (i < capacity) assert(await collection.contains(elt), `${show(elt)} is not present`);
+        if (i < capacity && !await collection.contains(elt)) {
+          throw new Error(`${show(elt)} is not present`);
+        }
       }
       await assertHolds(collection, elts.slice(0, capacity));
     }),
@@ -59,7 +61,7 @@ export const basics = defineContracts<CollectionSubject>(import.meta.url, [{
       while (held.length > 0) {
         const [found, elt] = await collection.remove();
         assertSame(found, true, `the flag with ${held.length} left`);
-        assert(removeSame(held, elt), `Removed ${show(elt)}, which it did not hold`);
+        takeOut({ held }, elt);
       }
       assertSame(await collection.remove(), NOTHING, "the result when empty");
     }),

@@ -2,7 +2,7 @@
 
 import type { CollectionLike } from "./subject.ts";
 import type { EltType } from "../../mod.ts";
-import { assert, fc } from "../deps.ts";
+import { fc } from "../deps.ts";
 import { elements, nth, series, sizes } from "../support/elements.ts";
 import { assertSame, removeSame, same, show } from "../support/exact.ts";
 import { assertHolds, command, NOTHING } from "./tools.ts";
@@ -14,8 +14,8 @@ interface Bag {
 
 const step = command<Bag, CollectionLike>;
 
-function takeOut(bag: Bag, elt: unknown): void {
-  assert(removeSame(bag.held, elt), `Removed ${show(elt)}, which it did not hold`);
+export function takeOut({ held }: Pick<Bag, "held">, elt: unknown): void {
+  if (!removeSame(held, elt)) throw new Error(`Removed ${show(elt)}, which it did not hold`);
 }
 
 export function bagCommands(eltType: EltType | undefined) {

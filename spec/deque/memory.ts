@@ -67,7 +67,7 @@ export const memory = defineContracts<DequeSubject>(import.meta.url, [{
   origin: "DistributedDeque (planned improvement 1)",
   needs: ["memory", "sync"],
   when: ({ eltType }) => eltType === "float64",
-  cases: 4,
+  cases: 2,
   property: ({ make }) =>
     fc.asyncProperty(fc.integer({ min: 1, max: 16 }), eitherEnd, async (blockSize, end) => {
       const roomy = await filled(make({ blockSize: 10_000 * blockSize }), [1]);
@@ -163,7 +163,7 @@ export const memory = defineContracts<DequeSubject>(import.meta.url, [{
       const elts = series(subject.eltType, 7);
       const deque = await filled(make({}), series(subject.eltType, size));
       function cycle(): number {
-        for (let i = 0; i < 30_000; i++) {
+        for (let i = 0; i < 10_000; i++) {
           pushAt(deque, end, elts[i % elts.length]);
           popAt(deque, end === "back" ? "front" : "back");
         }

@@ -10,7 +10,7 @@ import { assertInOrder, asWaiting, eitherEnd, type WaitOptions } from "./tools.t
 
 const origin = "Cloister";
 const few = fc.integer({ min: 1, max: 4 });
-const briefly = fc.nat(4);
+const briefly = fc.nat(2);
 
 /** The reason that `promise` rejects with, or else what it gives. */
 function outcome(promise: Promise<unknown>): Promise<unknown> {

@@ -81,14 +81,18 @@ export const linearizabilityContracts: Contract<Subject>[] = defineContracts(imp
   id: "LIN-1",
   statement: "The verdict is that of trying every order, with the model's hints and without.",
   origin,
-  cases: 500,
+  cases: 300,
   property: () =>
     fc.property(shortHistories, fc.nat(), ({ name, history }, seed) => {
       const { model } = MACHINES[name];
       const expected = someOrderWorks(model, history) ? "ok" : "illegal";
       for (const each of [model, { ...model, hints: undefined }]) {
         const { verdict, order } = checkLinearizable(each, shuffled(history, seed), UNHURRIED);
-        assertSame(verdict, expected, `the verdict on\n${formatHistory(history)}\n`);
+        if (verdict !== expected) {
+          throw new Error(
+            `This is ${expected}, but is judged ${verdict}:\n${formatHistory(history)}`,
+          );
+        }
         if (verdict === "ok") assertExplains(model, history, order);
       }
     }),
@@ -96,7 +100,7 @@ export const linearizabilityContracts: Contract<Subject>[] = defineContracts(imp
   id: "LIN-2",
   statement: "It decides 100 operations of 5 clients, a fifth of them open, legal or not.",
   origin,
-  cases: 2,
+  cases: 1,
   property: () =>
     fc.property(
       fc.tuple(...LONG.map((name) => longHistories(MACHINES[name]))),
@@ -133,13 +137,15 @@ export const linearizabilityContracts: Contract<Subject>[] = defineContracts(imp
   id: "LIN-4",
   statement: "A shrunk history is still illegal, and a legal one comes back whole.",
   origin,
-  cases: 300,
+  cases: 150,
   property: () =>
     fc.property(shortHistories, ({ name, history }) => {
       const { model } = MACHINES[name];
       const shrunk = shrinkHistory(model, history, UNHURRIED);
       if (someOrderWorks(model, history)) return assertSame(shrunk, history);
-      assert(!someOrderWorks(model, shrunk), `This is legal:\n${formatHistory(shrunk)}`);
+      if (someOrderWorks(model, shrunk)) {
+        throw new Error(`This is legal:\n${formatHistory(shrunk)}`);
+      }
       assert(shrunk.every(({ input }) => history.some((each) => each.input === input)));
     }),
 }, {

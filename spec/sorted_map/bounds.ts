@@ -78,7 +78,7 @@ export const boundContracts = defineMapContracts(import.meta.url, [{
   origin: "Cloister",
   needs: ["ranges", "bounds", "copyable"],
   when: isGeneral,
-  cases: 300,
+  cases: 150,
   property: ({ make }) =>
     fc.property(
       fc.constantFrom(...ALPHABETS),

@@ -47,7 +47,8 @@ export const memoryContracts = defineMapContracts(import.meta.url, [{
   cases: 5,
   property: ({ subject, make }) =>
     fc.property(volumes(subject, 60_000, 250_000), (maxBytes) => {
-      const all = sortedEntries(subject, maxBytes >> 3);
+      // An entry takes two words at least.
+      const all = sortedEntries(subject, maxBytes >> 4);
       const map = make([], { maxBytes });
       const added = fillUp(all.length - 1, (n) => map.add(...all[n]));
       for (let i = 0; i < 20; i++) {

@@ -66,7 +66,8 @@ export class MapModel {
   }
 
   rank(key: unknown): number {
-    let [lo, hi] = [0, this.size];
+    let lo = 0;
+    let hi = this.size;
     while (lo < hi) {
       const middle = (lo + hi) >>> 1;
       if (this.order(this.entries[middle][0], key) < 0) lo = middle + 1;
@@ -74,8 +75,8 @@ export class MapModel {
     }
     return lo;
   }
-  #find(key: unknown): Entry | undefined {
-    const entry = this.ceiling(key);
+  #find(key: unknown, rank = this.rank(key)): Entry | undefined {
+    const entry = this.entries[rank];
     return entry && this.order(entry[0], key) === 0 ? entry : undefined;
   }
   contains(key: unknown): boolean {
@@ -90,8 +91,9 @@ export class MapModel {
   }
 
   add(key: unknown, value: unknown): boolean {
-    if (this.contains(key)) return false;
-    this.entries.splice(this.rank(key), 0, [key, value]);
+    const rank = this.rank(key);
+    if (this.#find(key, rank)) return false;
+    this.entries.splice(rank, 0, [key, value]);
     return true;
   }
   set(key: unknown, value: unknown): boolean {
@@ -107,7 +109,8 @@ export class MapModel {
     return this.get(key);
   }
   remove(key: unknown): boolean {
-    return this.contains(key) && this.entries.splice(this.rank(key), 1).length === 1;
+    const rank = this.rank(key);
+    return this.#find(key, rank) !== undefined && this.entries.splice(rank, 1).length === 1;
   }
   getAndRemove(key: unknown): unknown {
     const value = this.getValue(key);

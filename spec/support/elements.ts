@@ -93,7 +93,9 @@ export function numberOf(eltType: EltType | undefined, elt: unknown): number {
 
 /** The elements for `from`, `from + 1` and so on. */
 export function series(eltType: EltType | undefined, length: number, from = 0): unknown[] {
-  return Array.from({ length }, (_, i) => nth(eltType, from + i));
+  const elts = [];
+  for (let i = 0; i < length; i++) elts.push(nth(eltType, from + i));
+  return elts;
 }
 
 const MISFITS: Record<EltType, () => unknown[]> = {

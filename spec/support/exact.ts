@@ -9,9 +9,9 @@ export function same(a: unknown, b: unknown): boolean {
   if (Object.is(a, b)) return true;
   if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return false;
   if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
+  if (Array.isArray(a) || ArrayBuffer.isView(a)) return sameItems(a as unknown[], b as unknown[]);
   if (a instanceof Date) return Object.is(a.getTime(), (b as Date).getTime());
   if (a instanceof Map || a instanceof Set) return same([...a], [...b as Iterable<unknown>]);
-  if (Array.isArray(a) || ArrayBuffer.isView(a)) return sameItems(a as unknown[], b as unknown[]);
   return same(Object.entries(a), Object.entries(b));
 }
 

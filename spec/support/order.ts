@@ -8,8 +8,8 @@ import { elements, nth } from "./elements.ts";
 export type Order = (a: unknown, b: unknown) => number;
 
 function ascending(a: unknown, b: unknown): number {
-  if (a instanceof Date) return ascending(Number(a), Number(b));
   if (typeof a === "object") {
+    if (a instanceof Date) return ascending(Number(a), Number(b));
     const [left, right] = [a as unknown[], b as unknown[]];
     for (let i = 0; i < left.length && i < right.length; i++) {
       const order = ascending(left[i], right[i]);
