@@ -32,6 +32,8 @@ export function show(value: unknown): string {
 /** The bytes in use on this thread's heap. Browsers do not tell, and give 0. */
 export function heapUsed(): number {
   if (RUNTIME === "deno") return Deno.memoryUsage().heapUsed;
+  // Bun's figure is as of its last collection, so it would jump by what earlier code has kept.
+  if (RUNTIME === "bun") Reflect.get(globalThis, "Bun").gc(true);
   return ON_NODE ? process.memoryUsage().heapUsed : 0;
 }
 
