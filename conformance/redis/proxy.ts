@@ -7,7 +7,7 @@ const PROBE = /^\*2\r\n\$6\r\nEXISTS\r\n\$\d+\r\n[^\r]*\r\n$/;
 
 /**
  * Stands between clients and a test's server, to count round trips and to lose replies. A pause of
- * the machine can put a probe before any write, so probes are counted apart and come to no harm.
+ * the machine can put a probe before any write, so probes are counted apart and never lost.
  */
 export class Proxy implements AsyncDisposable {
   readonly #listener;
@@ -89,13 +89,11 @@ export class Proxy implements AsyncDisposable {
     });
     upstream.on("data", (reply) => {
       answered = true;
-      if (probing) {
-        probing = false;
-        return void client.write(reply);
-      }
-      if (this.loseNextReply) client.destroy();
-      else client.write(this.rewrite(reply as Uint8Array));
+      const isLost = this.loseNextReply && !probing;
+      probing = false;
+      if (!isLost) return void client.write(this.rewrite(reply as Uint8Array));
       this.loseNextReply = false;
+      client.destroy();
     });
     for (const [socket, other] of [[client, upstream], [upstream, client]]) {
       this.#sockets.add(socket);

@@ -1,5 +1,6 @@
 // `work` through faults of the server and of its own process. spec/redis/jobs.ts has the rest.
 
+import { Buffer } from "node:buffer";
 import { assert, assertEquals, assertRejects, assertStringIncludes } from "../../spec/deps.ts";
 import { cli, LONG, outputOf, redisTest, spawn, untilBlocked } from "./harness.ts";
 import { Proxy } from "./proxy.ts";
@@ -59,6 +60,31 @@ redisTest("work fills its places in few round trips", async (t) => {
     return full.promise;
   }, { ...LONG, concurrency });
   assertEquals(roundTrips, 7);
+});
+
+redisTest("jobs start in order when a place that waited is answered with another", async (t) => {
+  const server = await t.server(), proxy = t.stack.use(await Proxy.start(server));
+  const deque = await t.open(proxy.url, "d", { eltType: "string" });
+  const started: unknown[] = [], secondLeased = Promise.withResolvers<void>();
+  await deque.pushBack("first");
+  const working = deque.work((job) => (started.push(job), secondLeased.promise), {
+    ...LONG,
+    concurrency: 2,
+  });
+  await untilBlocked(server);
+  // The reply that has the second job is held back, and passed on together with the next.
+  const held: Uint8Array[] = [];
+  proxy.rewrite = (reply) => {
+    if (!String(reply).includes("second")) return Buffer.concat([...held.splice(0), reply]);
+    held.push(reply);
+    secondLeased.resolve();
+    return "";
+  };
+  const producer = await t.open(server.url);
+  await producer.addBulk(["second", "third"]);
+  await producer.close();
+  await working;
+  assertEquals(started, ["first", "second", "third"]);
 });
 
 redisTest("a lost reply costs a job no attempt, and no wait for its lease", async (t) => {

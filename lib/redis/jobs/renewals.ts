@@ -32,7 +32,7 @@ export class Renewals {
    * ack. So a loan that has aged behind them is renewed before its own starts, and again if others
    * started meanwhile. `start` is called at once after that, and told whether the lease still holds.
    */
-  async whenFresh<R>(loan: Loan, start: (holds: boolean) => R): Promise<R> {
+  async whenFresh<R>(loan: Loan, start: (holds: boolean) => Promise<R>): Promise<R> {
     while (true) {
       const added = this.#added, holds = (await this.#extend([loan])).length === 0;
       if (!holds || added === this.#added || this.isFresh(loan)) return start(holds);

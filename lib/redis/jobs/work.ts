@@ -26,6 +26,11 @@ export interface JobSource {
   readonly waiters: Waiters;
 }
 
+interface Started {
+  /** Gives the function that tells the server how the job went. It never rejects. */
+  readonly ended: Promise<() => void>;
+}
+
 /** Most handlers never look at their signal, and making one costs as much as the rest of a job. */
 class Job {
   readonly context: JobContext;
@@ -112,12 +117,10 @@ export class Work<T> {
   async #lane(): Promise<void> {
     try {
       while (!this.#isStopping) {
-        const loan = await this.#tryLease() ?? await this.#awaitLease();
-        if (!loan) return;
+        const started = await this.#tryStart() ?? await this.#awaitStart();
+        if (!started) return;
         if (!this.#hasWaitingLane) this.#addLanes(2);
-        const sendOutcome = this.#renewals.isFresh(loan)
-          ? await this.#do(loan)
-          : await this.#renewals.whenFresh(loan, (holds) => this.#do(loan, holds));
+        const sendOutcome = await started.ended;
         // No await may come between this outcome and the next lease, or they would be two steps.
         sendOutcome();
       }
@@ -126,13 +129,16 @@ export class Work<T> {
     }
   }
 
-  /** Gives undefined if there is no job for now, and false if there never will be. */
-  async #tryLease(): Promise<Loan | false | undefined> {
+  /**
+   * Gives undefined if there is no job for now, and false if there never will be. The handler starts
+   * here, as its lease arrives, so that jobs start in order whether or not their lanes had waited.
+   */
+  async #tryStart(): Promise<Started | false | undefined> {
     const loan = new Loan(this.#source.exchange), lostBefore = this.#lostReply;
     try {
       const granted = await loan.request(this.#terms);
       this.#lostReply = false;
-      return granted && loan;
+      return granted && { ended: this.#start(loan) };
     } catch (error) {
       if (!isOutage(error)) throw error;
       this.#onServerError(error);
@@ -145,7 +151,7 @@ export class Work<T> {
     }
   }
 
-  async #awaitLease(): Promise<Loan | false | undefined> {
+  async #awaitStart(): Promise<Started | false | undefined> {
     if (this.#hasWaitingLane) return false;
     this.#hasWaitingLane = true;
     try {
@@ -153,7 +159,7 @@ export class Work<T> {
         action: "work",
         needs: "element",
         signal: this.#stopping.signal,
-        attempt: () => this.#tryLease(),
+        attempt: () => this.#tryStart(),
         onOutage: (error) => this.#onServerError(error),
       });
     } finally {
@@ -161,8 +167,12 @@ export class Work<T> {
     }
   }
 
-  /** Runs the handler, and gives the function that tells the server how that went. */
-  async #do(loan: Loan, holds = true): Promise<() => void> {
+  #start(loan: Loan): Started["ended"] {
+    if (this.#renewals.isFresh(loan)) return this.#do(loan, true);
+    return this.#renewals.whenFresh(loan, (holds) => this.#do(loan, holds));
+  }
+
+  async #do(loan: Loan, holds: boolean): Promise<() => void> {
     if (!holds) this.#report(lostLeaseError("before its handler began"));
     if (!holds || this.#isStopping) return () => this.#giveBackUntried(loan);
     let value: T;
