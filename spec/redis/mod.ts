@@ -88,6 +88,21 @@ const leaseContracts = defineContracts<RedisSubject>(import.meta.url, [{
       await assertInOrder(deque, elts);
     }),
 }, {
+  id: "RED-2",
+  statement: "Leases asked for together each have their own end, and acks their own result.",
+  origin,
+  cases: 10,
+  property: ({ subject, make }) =>
+    fc.asyncProperty(fc.array(fc.boolean(), { minLength: 3 }), async (lasting) => {
+      const elts = series(subject.eltType, lasting.length);
+      const deque = await leasing(filled(make({}), elts));
+      const leases = await Promise.all(lasting.map((lasts) => leaseOf(deque, lasts ? LONG : 1)));
+      const ended = elts.filter((_, i) => !lasting[i]);
+      while (await deque.getSize() < ended.length);
+      assertSame(await Promise.all(leases.map((lease) => lease.ack())), lasting, "the acks");
+      assertSameBag(await deque.toArray(), ended);
+    }),
+}, {
   id: "RED-3",
   statement: "extend sets the end of a lease anew, whether later or sooner.",
   origin,

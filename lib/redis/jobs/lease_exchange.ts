@@ -2,11 +2,15 @@
 // worker then share the cost of a script, and an ack with the next lease is one round trip.
 
 import type { Buffer } from "../../runtime/server_side.ts";
+import { entriesOf } from "../storage/pages.ts";
 import type { Store } from "../storage/store.ts";
 import * as scripts from "./scripts.ts";
 
 /** Keeps a step short, and its arguments within what Lua can unpack. */
 export const MAX_CALLS = 500;
+
+/** For a lease that got nothing, though the deque may have more. */
+export const ASK_AGAIN = -2;
 
 /** An element with its attempts, or else 0, FINISHED or ASK_AGAIN. */
 export type Grant = [attempts: number, element: Buffer] | number;
@@ -19,31 +23,65 @@ export interface Terms {
   readonly signal?: AbortSignal;
 }
 
+/** What a step has come to, for each call by its index. */
+class Replies {
+  readonly #late: Set<number>;
+  readonly #elements: Buffer[];
+  readonly #attempts: number[];
+  readonly #nothing: number;
+
+  constructor([late, page, attempts, nothing]: scripts.Exchanged) {
+    const [, more] = page;
+    this.#late = new Set(late);
+    this.#elements = entriesOf(page);
+    this.#attempts = attempts;
+    this.#nothing = more ? ASK_AGAIN : nothing;
+  }
+
+  ack(index: number): boolean {
+    return !this.#late.has(index);
+  }
+
+  lease(index: number): Grant {
+    if (index >= this.#elements.length) return this.#nothing;
+    const attempts = this.#attempts.at(index) ?? 1;
+    return attempts === 0 ? ASK_AGAIN : [attempts, this.#elements[index]];
+  }
+}
+
 class Batch {
   readonly #acks: string[] = [];
   readonly #leases: string[] = [];
-  readonly #replies = Promise.withResolvers<Grant[]>();
+  /** The leases, in runs of equal terms. */
+  readonly #runs: { end: number; visibility: number; most: number }[] = [];
+  readonly #replies = Promise.withResolvers<Replies>();
 
   get calls(): number {
-    return this.#acks.length + this.#leases.length / 3;
+    return this.#acks.length + this.#leases.length;
   }
 
   ack(token: string): Promise<boolean> {
     const index = this.#acks.push(token) - 1;
-    return this.#replies.promise.then((replies) => replies[index] === 1);
+    return this.#replies.promise.then((replies) => replies.ack(index));
   }
 
   lease(token: string, { visibility, attempts = Infinity }: Terms): Promise<Grant> {
-    const most = attempts === Infinity ? "0" : String(attempts);
-    const index = this.#leases.push(token, String(visibility), most) / 3 - 1;
-    return this.#replies.promise.then((replies) => replies[this.#acks.length + index]);
+    const end = this.#leases.push(token), most = attempts === Infinity ? 0 : attempts;
+    const run = this.#runs.at(-1);
+    if (run?.visibility === visibility && run.most === most) run.end = end;
+    else this.#runs.push({ end, visibility, most });
+    return this.#replies.promise.then((replies) => replies.lease(end - 1));
   }
 
   send(store: Store, signal?: AbortSignal): void {
-    const acks = this.#acks.length;
-    const action = acks === 0 ? "lease" : acks === this.calls ? "ack" : "ack and lease";
-    const args = [String(acks), ...this.#acks, ...this.#leases];
-    store.run<Grant[]>(action, scripts.exchange, args, { signal })
+    const acks = this.#acks.length, leases = this.#leases.length;
+    const action = acks === 0 ? "lease" : leases === 0 ? "ack" : "ack and lease";
+    const args = [`${acks}`, `${leases}`].concat(this.#acks, this.#leases);
+    for (const { end, visibility, most } of this.#runs) {
+      args.push(`${end}`, `${visibility}`, `${most}`);
+    }
+    store.run<scripts.Exchanged>(action, scripts.exchange, args, { signal })
+      .then((reply) => new Replies(reply))
       .then(this.#replies.resolve, this.#replies.reject);
   }
 }

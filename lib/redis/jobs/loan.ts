@@ -3,7 +3,7 @@
 import type { Buffer } from "../../runtime/server_side.ts";
 import { UnknownOutcomeError } from "../errors.ts";
 import { FINISHED } from "../storage/lua.ts";
-import { type LeaseExchange, MAX_CALLS, type Terms } from "./lease_exchange.ts";
+import { ASK_AGAIN, type LeaseExchange, MAX_CALLS, type Terms } from "./lease_exchange.ts";
 import * as scripts from "./scripts.ts";
 
 const ACK_TRIES = 3;
@@ -45,7 +45,7 @@ export class Loan {
     while (true) {
       this.#safeUntil = performance.now() + terms.visibility;
       const grant = await this.#exchange.lease(this.#token, terms);
-      if (grant === scripts.ASK_AGAIN) continue;
+      if (grant === ASK_AGAIN) continue;
       if (typeof grant === "number") return grant === FINISHED ? false : undefined;
       [this.attempts, this.stored] = grant;
       return true;

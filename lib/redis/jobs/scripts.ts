@@ -1,9 +1,18 @@
 // The scripts of leases and of the failed list, in the manner of ../storage/scripts.ts.
 
 import { AFTER, LOANS, NOTHING, PAGE, query, ROOM, step } from "../storage/lua.ts";
+import type { Page } from "../storage/pages.ts";
 
-/** The reply for a lease that got nothing, though the deque may have more. */
-export const ASK_AGAIN = -2;
+export type Exchanged = [
+  /** The indices of the acks whose leases had ended. */
+  late: number[],
+  /** An element for each of the first leases. */
+  elements: Page,
+  /** The attempts of the first elements, or 0 for one that was set aside. The rest have 1. */
+  attempts: number[],
+  /** 0 or FINISHED, for the other leases, unless the page was full. */
+  nothing: number,
+];
 
 const ABANDONED = "The lease ran out: the worker died, lost the server, or blocked its thread";
 const RETRIED_AT_ONCE = 1000;
@@ -15,38 +24,49 @@ end
 `;
 
 /**
- * Acknowledges some leases, and then makes others. (how many acks, ...their tokens, ...a token,
- * milliseconds and the most attempts or 0 for each lease) -> 1 or 0 for each ack, then [attempts,
- * element], 0, FINISHED or ASK_AGAIN for each lease. An element with no attempt left is set aside.
+ * Acknowledges some leases, and then makes others. (how many acks, how many leases, ...the tokens of
+ * both, ...for each run of leases on equal terms: where it ends, milliseconds, and the most attempts
+ * or 0) -> an `Exchanged`. An element with no attempt left is set aside.
+ *
+ * A call from Lua, an argument and a value in the reply each cost about as much as the rest of a
+ * job, so all that the jobs can share is said once.
  */
 export const exchange = step(`${NOTHING}${AFTER}${PAGE}${SET_ASIDE}
-local replies, acks = {}, tonumber(ARGV[2])
-local wanted = (#ARGV - 2 - acks) / 3
+local acks, wanted = tonumber(ARGV[2]), tonumber(ARGV[3])
 local read, chunks = page(items, 0, wanted)
-local elements, more = flatten(chunks), read[2] == 1
+local elements = flatten(chunks)
 local counts = #elements > 0 and call('LRANGE', attempts, 0, #elements - 1) or {}
 check(leases, 'zset')
 check(held, 'hash')
 if #counts > 0 then check(failed, 'list') end
 
+local late = {}
 if acks > 0 then
-  for i = 1, acks do replies[i] = call('HDEL', held, ARGV[i + 2]) end
-  call('ZREM', leases, unpack(ARGV, 3, acks + 2))
+  local removed = call('HDEL', held, unpack(ARGV, 4, acks + 3))
+  if removed == acks then call('ZREM', leases, unpack(ARGV, 4, acks + 3)) end
+  for i = 1, removed < acks and acks or 0 do
+    if call('ZREM', leases, ARGV[i + 3]) == 0 or removed == 0 then late[#late + 1] = i - 1 end
+  end
 end
 
 local ends, entries, n = {}, {}, 0
+local terms, last, deadline, most = acks + wanted + 1, 0
 for i, element in ipairs(elements) do
-  local token, milliseconds, most = unpack(ARGV, acks + 3 * i, acks + 3 * i + 2)
-  local count = counts[i] and math.min(tonumber(string.match(counts[i], '^%d+$') or 0), 1e15) or 0
-  if most ~= '0' and count >= tonumber(most) then
+  if i > last then
+    terms = terms + 3
+    last, deadline, most = tonumber(ARGV[terms]), after(ARGV[terms + 1]), tonumber(ARGV[terms + 2])
+  end
+  local count = counts[i] and math.min(tonumber(string.match(counts[i], '^%d+$') or 0), 1e15)
+  if count and most > 0 and count >= most then
     setAside(element, count, '${ABANDONED}')
-    replies[acks + i] = ${ASK_AGAIN}
+    counts[i], elements[i] = 0, ''
   else
+    local token = ARGV[acks + 3 + i]
+    if count then counts[i] = count + 1 end
     n = n + 2
     -- The extra microseconds bring elements that were leased together back in their order.
-    ends[n - 1], ends[n] = string.format('%d', after(milliseconds) + i), token
-    entries[n - 1], entries[n] = token, string.format('%d:', count + 1) .. element
-    replies[acks + i] = { count + 1, element }
+    ends[n - 1], ends[n] = string.format('%d', deadline + i), token
+    entries[n - 1], entries[n] = token, (count and string.format('%d:', count + 1) or '1:') .. element
   end
 end
 if n > 0 then
@@ -57,9 +77,8 @@ if #elements > 0 then call('LTRIM', items, #elements, -1) end
 if #counts > 0 then call('LTRIM', attempts, #counts, -1) end
 if acks + #elements > 0 then changed() end
 
-local none = #elements < wanted and (more and ${ASK_AGAIN} or nothing())
-for i = #elements + 1, wanted do replies[acks + i] = none end
-return replies`);
+if n < 2 * #elements then read[3] = { cmsgpack.pack(elements) } end
+return { late, read, counts, #elements < wanted and read[2] == 0 and nothing() or 0 }`);
 
 /** Reads the loan of the token in ARGV[2]. The reply is 0 if it has ended. */
 const IF_STILL_LEASED = `${LOANS}
