@@ -63,7 +63,7 @@ Deno.test("runner: the printed command replays a failure", {
 }, async () => {
   const file = "conformance/suite/fixtures/failing_suite.ts";
   const options = ["--filter", "[DEQ-1]", "--", "--seed=42", SHRINK_FULLY];
-  const first = await run(["deno", "test", "-R", file, ...options]);
+  const first = await run(["deno", "test", "-R", "--no-check", file, ...options]);
   await assertReplays(first.stdout);
 });
 
