@@ -1,4 +1,4 @@
-// A worker process of work_test.ts, which the job "fatal" kills.
+// A worker process of work_cases.ts, which the job "fatal" kills.
 
 import { RedisDeque } from "../../lib/redis/mod.ts";
 import { PATIENCE } from "./server.ts";

@@ -1,4 +1,4 @@
-// The program of minified_test.ts, which any runtime can run once it is bundled. It disposes of no
+// The program of minified_cases.ts, which any runtime can run once it is bundled. It disposes of no
 // deque: closing its clients must be enough for it to exit.
 
 import { execFileSync } from "node:child_process";

@@ -1,4 +1,4 @@
-// A producer or consumer process of processes_test.ts. It reports on standard output.
+// A producer or consumer process of processes_cases.ts. It reports on standard output.
 
 import { RedisDeque } from "../../lib/redis/mod.ts";
 import { PATIENCE } from "./server.ts";
