@@ -1,6 +1,7 @@
 // The life of pool threads, as seen from the workers that are made and ended.
 
 import { coforall, DistDeque, here, locales, on, range, startLocales } from "../../mod.ts";
+import { workerCode } from "../../lib/runtime/worker_code.ts";
 import { assertEquals, assertMatch, assertRejects } from "../../spec/deps.ts";
 import { brokenWorker, meet, sharedCounters } from "../../spec/locale/cluster.ts";
 import { lacks } from "../install/commands.ts";
@@ -12,11 +13,15 @@ class Census implements Disposable {
   mostAlive = 0;
   /** What the next workers run in place of the library. */
   substitute: string | undefined;
+  /** Is called before a worker is sent a message. */
+  beforePost = (): unknown => undefined;
   #ended = Promise.withResolvers<void>();
   readonly #Worker = Worker;
 
   constructor() {
-    const urlFor = (url: string | URL) => this.substitute ?? url;
+    const urlFor = (url: string | URL) =>
+      this.substitute ? workerCode(this.substitute) as URL : url;
+    const beforePost = () => this.beforePost();
     const count = (worker: Worker) => {
       this.made++;
       this.mostAlive = Math.max(this.mostAlive, this.alive.add(worker).size);
@@ -29,6 +34,10 @@ class Census implements Disposable {
       constructor(url: string | URL, options?: WorkerOptions) {
         super(urlFor(url), options);
         count(this);
+      }
+      override postMessage(message: unknown, transfer?: unknown) {
+        beforePost();
+        super.postMessage(message, transfer as Transferable[]);
       }
       override terminate() {
         super.terminate();
@@ -82,6 +91,14 @@ test("[LOC-29] An extra thread that cannot start fails its call, and no other.",
   assertMatch((await assertRejects(nested, Error)).message, /^Cannot start a thread: .*no room/);
   census.substitute = undefined;
   assertEquals(await nested(), 1);
+});
+
+// The sanitizer judges it: Deno never frees a port that is posted to a dead worker.
+test("[LOC-29] A thread that fails before it is sent its setup leaves no port open.", async (census) => {
+  // Either order is right; this makes the hard one likely.
+  census.beforePost = () => Atomics.wait(sharedCounters(), 0, 0, 200);
+  const start = () => startLocales({ maxTaskPar: 4, workerUrl: brokenWorker("too soon") });
+  await assertRejects(start, Error, "too soon");
 });
 
 test("[LOC-29] A death that the runtime reports fails the call, and the queue goes on.", async (census) => {

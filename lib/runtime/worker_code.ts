@@ -82,8 +82,10 @@ function resolve(action: string, workerUrl: string | URL): URL {
 function userModule(url: URL): URL {
   if (!userModules.has(url.href)) {
     const complaint = JSON.stringify(`the workerUrl ${url} does not import the library`);
-    const text = `${importing(url)}
-      if (!globalThis[Symbol.for("${COPY_KEY.description}")]) throw new Error(${complaint});`;
+    const text = importing(
+      url,
+      `if (!globalThis[Symbol.for("${COPY_KEY.description}")]) throw new Error(${complaint});`,
+    );
     userModules.set(url.href, RUNTIME === "browser" ? startable(url) : moduleFromText(text));
   }
   return userModules.get(url.href)!;
@@ -98,13 +100,24 @@ function startable(url: URL): URL {
   return direct ? url : moduleFromText(importing(url));
 }
 
-/** Deno checks no types behind a computed import, but the first message may then come too early. */
-function importing(url: URL): string {
-  if (RUNTIME !== "deno") return `import ${JSON.stringify(url)};`;
+/**
+ * A module that imports `url`, and then runs `check`. Deno checks no types behind a computed import,
+ * but the first message may then come too early, so it is dispatched again. A failure waits for that
+ * message too, since Deno never frees a port that is posted to a dead worker.
+ */
+function importing(url: URL, check = ""): string {
+  if (RUNTIME !== "deno") return `import ${JSON.stringify(url)}; ${check}`;
   return `const url = ${JSON.stringify(url)};
-    const first = new Promise((resolve) => addEventListener("message", resolve, { once: true }));
-    await import(url);
-    first.then(({ data }) => dispatchEvent(new MessageEvent("message", { data })));`;
+    let failure;
+    const first = new Promise((resolve) => addEventListener("message", (event) => {
+      if (failure) event.stopImmediatePropagation();
+      resolve(event);
+    }, { once: true }));
+    try { await import(url); ${check} } catch (error) { failure = { error }; }
+    first.then(({ data }) => {
+      if (failure) throw failure.error;
+      dispatchEvent(new MessageEvent("message", { data }));
+    });`;
 }
 
 function moduleFromText(text: string): URL {

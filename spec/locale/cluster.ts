@@ -66,15 +66,9 @@ export function threadId(): number {
   return (globalThis as { threadId?: number }).threadId ??= Math.random();
 }
 
-/**
- * A worker's module that fails with `message` as it loads. On Deno it first takes its setup, since
- * Deno leaks a port that is posted to a dead worker, and the test would be blamed. It must not
- * await that: Deno can hold a message back from a module that is in a top-level await.
- */
+/** A worker's module that fails with `message` as it loads. */
 export function brokenWorker(message: string): string {
-  return "data:text/javascript," + encodeURIComponent(`
-    const fail = () => { throw new Error(${JSON.stringify(message)}); };
-    if (globalThis.Deno) addEventListener("message", fail);
-    else fail();
-  `);
+  return `data:text/javascript,${
+    encodeURIComponent(`throw new Error(${JSON.stringify(message)})`)
+  }`;
 }
