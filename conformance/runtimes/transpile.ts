@@ -16,7 +16,7 @@ function sources(): string[] {
   const inFolders = FOLDERS.flatMap((folder) =>
     readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(folder, `${name}`))
   );
-  return ["mod.ts", ...inFolders].filter((file) => /(?<!_test|\.d)\.ts$/.test(file));
+  return ["mod.ts", ...inFolders].filter((file) => /(?<!_test|_cases|\.d)\.ts$/.test(file));
 }
 
 const vendored = (specifier: string) => `vendor/${specifier.slice(4).replace(/\W+/g, "_")}.js`;
