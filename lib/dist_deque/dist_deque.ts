@@ -269,7 +269,7 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
    * `return` ends a wait at once, and takes nothing.
    */
   drain(): AsyncIterableIterator<T> {
-    return drain((signal) => this.take({ signal }));
+    return drain((signal) => this.take({ signal }), (elt) => this.#storage.putBack("drain", elt));
   }
 
   #waitToTake(atFront: boolean, timeout: number): Maybe<T> {

@@ -1,8 +1,16 @@
 import type { Maybe } from "../collection.ts";
 
+const putBacks = new WeakMap<object, unknown>();
+
+/** If `source` is a drain, the function that returns an element to the front of its deque. */
+export function putBackOf(source: object): ((elt: unknown) => void) | undefined {
+  return putBacks.get(source) as ((elt: unknown) => void) | undefined;
+}
+
 /** Yields what `take` gives, until it gives nothing. */
 export function drain<T>(
   take: (signal: AbortSignal) => Promise<Maybe<T>>,
+  putBack: (elt: T) => void,
 ): AsyncIterableIterator<T> {
   const leaving = new AbortController();
   async function* elements(): AsyncGenerator<T> {
@@ -25,5 +33,6 @@ export function drain<T>(
     leaving.abort();
     return finish(value);
   };
+  putBacks.set(generator, putBack);
   return generator;
 }
