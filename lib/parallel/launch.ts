@@ -56,7 +56,8 @@ function planOf({ caller, feed: { total }, stages: links, end, ...rest }: Launch
   const { commutes, piecewise: neverMerges = false } = ENDS[end.operation.kind];
   const ordered = rest.ordered && !commutes && !walks({ stages });
   // A lazy source cannot be dealt out in long stretches, as keeping an ordered accumulator needs.
-  const piecewise = neverMerges || (ordered && total === undefined);
+  const piecewise = neverMerges || (ordered && total === undefined) ||
+    rest.sink.escrow !== undefined;
   const args = [...links, end].map(({ args }) => args);
   // Such a run may start lanes at any time, and they must see the arguments as they are now.
   const startsLate = total === undefined || end.operation.kind === "iterate";

@@ -13,6 +13,7 @@ import { resultOf } from "./compute/ends/fold.ts";
 import { ENDS } from "./compute/operations.ts";
 import type { EndKind, StageKind } from "./compute/plan.ts";
 import { launch, type Link, link } from "./launch.ts";
+import { Escrow, usesOneByOne } from "./run/escrow.ts";
 import type { Feed } from "./run/feed.ts";
 import { indexed, isSized, isSparse } from "./run/indexed.ts";
 import { IndexedFeed } from "./run/indexed_feed.ts";
@@ -180,19 +181,20 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
 
   async #run<R>(kind: EndKind, sink: Sink<R>, tasks?: unknown[], args?: unknown[]): Promise<R> {
     checkSharedMemory(ACTION);
+    sink.escrow = Escrow.of(this.#root.source);
     return await launch({
       ...this.#root,
       caller: "parallel",
       scheduler: schedulerOrAutomatic(ACTION),
       stages: this.#stages,
       end: link(kind, tasks, args),
-      feed: feedOf(this.#root, kind),
+      feed: feedOf(this.#root, kind, sink.escrow),
       sink,
     });
   }
 }
 
-function feedOf(root: Root, end: EndKind): Feed {
+function feedOf(root: Root, end: EndKind, escrow: Escrow | undefined): Feed {
   const { source } = root;
   if (isSparse(source)) {
     throw new TypeError(
@@ -209,5 +211,6 @@ function feedOf(root: Root, end: EndKind): Feed {
     );
   }
   root.used = true;
-  return new LazyFeed(source);
+  if (escrow === undefined) return new LazyFeed(source);
+  return new LazyFeed(escrow, usesOneByOne(end) ? 1 : undefined);
 }

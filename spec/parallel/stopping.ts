@@ -19,7 +19,17 @@ import {
   SHARED_CLUSTER,
   sharedCounters,
 } from "../locale/cluster.ts";
-import { LAZY, LAZY_KINDS, naturals, newReading, noTaskRuns, ONE_MACHINE, until } from "./tools.ts";
+import {
+  dequeOf,
+  LAZY,
+  LAZY_KINDS,
+  naturals,
+  newReading,
+  noTaskRuns,
+  ONE_MACHINE,
+  until,
+  upTo,
+} from "./tools.ts";
 
 const lazyKinds = fc.constantFrom(...LAZY_KINDS);
 const endless = fc.constantFrom(...LAZY_KINDS, "range" as const);
@@ -223,6 +233,79 @@ export const stoppingContracts = defineContracts<LocaleSubject>(import.meta.url,
           break;
         }
         assert(reading.read <= most, `${reading.read} elements were read for one result`);
+      }
+    }),
+}, {
+  id: "PAR-18",
+  statement: "An early stop leaves in a drained deque just what a plain loop would have.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 4,
+  property: () =>
+    fc.asyncProperty(
+      fc.integer({ min: 1, max: 40 }),
+      fc.nat(200),
+      fc.boolean(),
+      async (third, more, closed) => {
+        const last = 3 * third, all = upTo(last + more);
+        const stops: ((pipeline: Parallel<number>) => Promise<unknown>)[] = [
+          (p) => p.find((n, last) => n >= last, last),
+          (p) => p.map((n) => -n).every((n, last) => n > -last, last),
+          async (p) => {
+            for await (const n of p.filter((n) => n % 3 === 0).flatMap((n) => [n, -n])) {
+              if (n < last) continue;
+              await until(noTaskRuns); // It has read as far ahead as it will, perhaps to the end.
+              break;
+            }
+          },
+        ];
+        for (const stop of stops) {
+          const deque = dequeOf(all);
+          if (closed) deque.close();
+          await stop(parallel(deque.drain()));
+          assertSame(deque.toArray(), all.slice(last), `what is left after ${stop}`);
+        }
+      },
+    ),
+}, {
+  id: "PAR-18",
+  statement: "After a failure or an abort, a drained deque has each element that was not done.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  cases: 5,
+  property: () =>
+    fc.asyncProperty(fc.integer({ min: 1, max: 100 }), fc.nat(3000), async (bad, more) => {
+      const all = upTo(bad + more);
+      for (const end of ["forEach", "toArray", "sum", "loop"] as const) {
+        for (const aborts of [false, true]) {
+          const deque = dequeOf(all), done = sharedCounters(all.length + 1), seen: number[] = [];
+          const controller = new AbortController();
+          const pipeline = parallel(deque.drain(), { signal: controller.signal }).map(
+            (n, bad, aborts, done) => {
+              if (n !== bad) return Atomics.store(done, n, n);
+              Atomics.store(done, 0, 1);
+              while (aborts) checkCancelled();
+              throw new Error("stopped");
+            },
+            bad,
+            aborts,
+            done,
+          );
+          const run = async () => {
+            if (end !== "loop") {
+              return await (end === "forEach" ? pipeline.forEach(() => {}) : pipeline[end]());
+            }
+            for await (const n of pipeline) seen.push(n);
+          };
+          const outcome = assertRejects(run, Error, "stopped");
+          await until(() => Atomics.load(done, 0) === 1);
+          if (aborts) controller.abort(new Error("stopped"));
+          await outcome;
+          await until(noTaskRuns);
+          const left = new Set(deque);
+          assertSame(deque.toArray(), all.filter((n) => left.has(n) || done[n] === 0), end);
+          if (end === "loop") assertSame([...seen, ...deque], all, "what was seen or left");
+        }
       }
     }),
 }, {

@@ -22,6 +22,7 @@ export class LazyFeed implements Feed {
   readonly total = undefined;
   failure: { error: unknown } | undefined;
   readonly #source: LazySource;
+  readonly #maxCount: number;
   readonly #scale = new Scale();
   #reader: Reader | undefined;
   #onChange = (): void => {};
@@ -37,8 +38,10 @@ export class LazyFeed implements Feed {
   #reading = false;
   #ended = false;
 
-  constructor(source: LazySource) {
+  /** A chunk has at most `maxCount` elements. */
+  constructor(source: LazySource, maxCount = MAX_COUNT) {
     this.#source = source;
+    this.#maxCount = maxCount;
   }
 
   get ready(): boolean {
@@ -63,7 +66,7 @@ export class LazyFeed implements Feed {
   take(_worker: number, count: number, ahead: boolean): Elements | undefined {
     const { isAsync } = this.#reader!;
     const short = !this.#isFull;
-    this.#goal = Math.min(count, MAX_COUNT);
+    this.#goal = Math.min(count, this.#maxCount);
     if (!isAsync) this.#fillSync();
     const due = !isAsync || !short || (this.#ripe && !ahead) || this.#isFull;
     const chunk = due && this.#buffer.length > 0 ? this.#cut() : undefined;

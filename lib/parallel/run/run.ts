@@ -67,6 +67,7 @@ export class Run<R> implements Work, SinkOwner {
     } catch (error) {
       this.#failure ??= { error };
     }
+    this.#sink.runEnded();
     if (this.#failure !== undefined) throw this.#failure.error;
     onProgress?.({ done: this.#elementsDone, total: this.plan.total });
     return this.#sink.result();
@@ -188,7 +189,9 @@ export class Run<R> implements Work, SinkOwner {
   #accept(piece: Piece): void {
     this.#decided ||= piece.decisive;
     for (const due of this.plan.ordered ? this.#sequencer.add(piece) : [piece]) {
-      if (!this.stopped) this.#sink.accept(due);
+      if (this.stopped) return;
+      this.#sink.accept(due);
+      if (this.#failure === undefined) this.#sink.accepted(due);
     }
   }
 

@@ -33,11 +33,16 @@ export class Stream<T> extends Sink<void> {
   }
 
   accept(piece: Piece): void {
-    if ((piece.partial as Batch).length === 0) return;
+    if ((piece.partial as Batch).length === 0 && this.escrow === undefined) return;
     this.#pieces.push(piece);
     this.#bytes += piece.bytes;
     this.#wake();
   }
+
+  /** A piece is used only when the reader comes to it, which may be after the run, or never. */
+  override accepted(): void {}
+
+  override runEnded(): void {}
 
   result(): void {}
 
@@ -71,9 +76,10 @@ export class Stream<T> extends Sink<void> {
   }
 
   #openPiece(): void {
-    const { partial, bytes } = this.#pieces.shift()!;
-    this.#bytes -= bytes;
-    this.#results = unpackBatch(partial as Batch).reverse() as T[];
+    const piece = this.#pieces.shift()!;
+    this.#bytes -= piece.bytes;
+    this.#results = unpackBatch(piece.partial as Batch).reverse() as T[];
+    this.escrow?.release(piece);
     this.owner.changed();
   }
 
@@ -87,6 +93,7 @@ export class Stream<T> extends Sink<void> {
     this.#wake();
     this.owner?.changed();
     await this.#running;
+    this.escrow?.refund();
     return DONE;
   }
 
