@@ -30,6 +30,10 @@ export class ArrayElements<T> implements Elements<T> {
     return this.array[position];
   }
 
+  get mayMixTypes(): boolean {
+    return this.eltType === "value" && Array.isArray(this.array);
+  }
+
   /** The first position from `start` on whose element is `=== val`, or -1. */
   indexOf(val: unknown, start: number): number {
     const { indexOf } = Array.isArray(this.array) ? Array.prototype : typedArrays;

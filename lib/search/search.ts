@@ -76,7 +76,7 @@ function findEqual<T>(elements: Elements<T>, span: Span, val: T): number {
   }
   // `indexOf` is several times as fast as a loop, but cannot be told where to stop.
   const position = elements.indexOf(val, span.first);
-  if (!Number.isInteger(val)) return position;
+  if (!Number.isInteger(val) || (position !== -1 && !elements.mayMixTypes)) return position;
   // An equal bigint may come first. Looking beyond the match would make an early one cost O(n).
   if (position === -1) return elements.indexOf(BigInt(val), span.first);
   for (let at = span.first; at < position; at++) {
