@@ -4,7 +4,7 @@ import { checkElement, type EltType } from "../codec/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { StampedLock } from "../sync/stamped_lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
-import { type KeyReader, seekBy, seekNumber } from "./descent.ts";
+import { type KeyReader, seekBy } from "./descent.ts";
 import { ABSENT, Table } from "./table.ts";
 import { Path } from "./tree.ts";
 
@@ -59,7 +59,7 @@ export class SharedTable<K, V> extends Table<K, V> {
     for (let tries = 0; tries < OPTIMISTIC_TRIES && this.hasDefaultOrder; tries++) {
       const stamp = lock.beginOptimisticRead();
       if (stamp === -1) break;
-      const found = this.#seekUnlocked(key);
+      const found = this.seekPlain(key);
       if (found === undefined) break;
       const cell = found && wantsValue ? this.arena.cells[this.path.entry + 1] : 0;
       const note = this.values.noteOf(cell);
@@ -76,11 +76,5 @@ export class SharedTable<K, V> extends Table<K, V> {
       }
     }
     return super.lookUp(action, key, wantsValue);
-  }
-
-  /** As `seek`, or undefined for a key whose descent needs the lock. */
-  #seekUnlocked(key: K): boolean | undefined {
-    if (this.isAmongNumbers(key)) return seekNumber(this.tree, key, this.path);
-    return this.isAmongStrings(key) ? this.seekString(key, this.path) : undefined;
   }
 }

@@ -173,19 +173,15 @@ export class SortedMap<
     this.#put("addOrSet", key, value, true, true);
   }
 
-  /** Returns whether the key was present. The commonest writes spare themselves a closure. */
+  /** Returns whether the key was present. */
   #put(action: string, key: K, value: V, inserts: boolean, replaces: boolean): boolean {
-    const table = this.#table;
-    table.guard.beginWrite(action);
-    try {
+    return writing(this.#table, action, (table) => {
       const found = table.seek(action, key);
       if (!found && inserts) table.insert(action, key, value);
       else if (found && replaces) table.replace(action, value);
       else checkElement(action, this.#setup.options.valType, value);
       return found;
-    } finally {
-      table.guard.end();
-    }
+    });
   }
 
   /** The key's value, after adding the key with `value` if it is absent. */
@@ -203,17 +199,13 @@ export class SortedMap<
   compute(key: K, next: (old: V | undefined) => V): V {
     const action = "compute";
     checkFunction(action, "the callback", next);
-    const table = this.#table;
-    table.guard.beginWrite(action);
-    try {
+    return writing(this.#table, action, (table) => {
       const found = table.seek(action, key);
       const value = next(found ? table.valueHere : undefined);
       if (found) table.replace(action, value);
       else table.insert(action, key, value);
       return value;
-    } finally {
-      table.guard.end();
-    }
+    });
   }
 
   /** Removes a key, and returns whether it was present. */

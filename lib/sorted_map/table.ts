@@ -7,7 +7,7 @@
 import { checkElement, type EltType } from "../codec/elt_type.ts";
 import { checkOrdered, type Compare, defaultComparator, isBuiltIn } from "../comparator.ts";
 import { type Arena, type Codec, isBox, STATE, store } from "../memory/cell.ts";
-import type { Guard } from "../sync/guard.ts";
+import { type Guard, reading } from "../sync/guard.ts";
 import { Builder, dismantle, wordsFor } from "./builder.ts";
 import { seekBy, seekNumber } from "./descent.ts";
 import { entryOf } from "./node.ts";
@@ -58,13 +58,10 @@ export abstract class Table<K, V> {
 
   /** The value of `key`, or `ABSENT`. Unlike the other methods, it takes the guard itself. */
   lookUp(action: string, key: K, wantsValue: boolean): V | undefined | typeof ABSENT {
-    this.guard.beginRead(action);
-    try {
+    return reading(this, action, () => {
       if (!this.seek(action, key)) return ABSENT;
       return wantsValue ? this.valueHere : undefined;
-    } finally {
-      this.guard.end();
-    }
+    });
   }
 
   get size(): number {
@@ -79,8 +76,8 @@ export abstract class Table<K, V> {
   seek(action: string, key: K): boolean {
     const { tree, path } = this;
     checkElement(action, this.keyType, key);
-    if (this.isAmongNumbers(key)) return seekNumber(tree, key, path);
-    if (this.isAmongStrings(key)) return this.seekString(key, path);
+    const found = this.seekPlain(key);
+    if (found !== undefined) return found;
     if (tree.root !== 0) return seekBy(tree, this, this.compare, key, path);
     this.checkKey(action, key);
     path.indices[0] = 0;
@@ -99,16 +96,17 @@ export abstract class Table<K, V> {
     else this.compare(key, key);
   }
 
-  /** Whether `key` is a number, among cells that are plain numbers in the default order. */
-  protected isAmongNumbers(key: K): key is K & number {
-    return typeof key === "number" && key === key && this.hasDefaultOrder &&
-      this.arena.ints[BOXED_KEYS] === 0 && this.tree.root !== 0;
-  }
-
-  /** The default order does not mix kinds, so one string key shows that all are. */
-  protected isAmongStrings(key: K): key is K & string {
-    return typeof key === "string" && this.hasDefaultOrder && this.tree.root !== 0 &&
-      this.keys.isString(this.arena.cells[entryOf(this.tree.root, 0)]);
+  /** As `seek`, for a number or a string among its own kind in the default order. */
+  protected seekPlain(key: K): boolean | undefined {
+    const { tree, arena } = this;
+    if (!this.hasDefaultOrder || tree.root === 0) return undefined;
+    if (typeof key === "number" && key === key && arena.ints[BOXED_KEYS] === 0) {
+      return seekNumber(tree, key, this.path);
+    }
+    // The default order does not mix kinds, so one string key shows that all are.
+    if (typeof key === "string" && this.keys.isString(arena.cells[entryOf(tree.root, 0)])) {
+      return this.seekString(key, this.path);
+    }
   }
 
   /** How many keys are below `key`, or not above it if `inclusive`. */
