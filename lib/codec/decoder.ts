@@ -53,13 +53,6 @@ class Decoder {
         return this.#fields({}, this.#deeper(depth));
       case format.ARRAY:
         return this.#array(this.#deeper(depth));
-      default:
-        return this.#rareValue(tag, depth);
-    }
-  }
-
-  #rareValue(tag: number, depth: number): unknown {
-    switch (tag) {
       case format.LATIN1:
         return this.#latin1(this.#count());
       case format.UTF16:
@@ -115,7 +108,7 @@ class Decoder {
   }
 
   #key(tag: number): string {
-    if (tag === format.LATIN1 || tag === format.UTF16) return this.#rareValue(tag, 0) as string;
+    if (tag === format.LATIN1 || tag === format.UTF16) return this.#value(tag, 0) as string;
     const length = tag - format.SHORT_LATIN1;
     if (length < 0 || tag >= format.SMALL_INT) throw this.#damage("a key is not a string");
     const bytes = this.#bytes, at = this.#skip(length);

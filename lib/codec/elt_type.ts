@@ -62,9 +62,6 @@ export function fits(eltType: EltType, value: unknown): boolean {
 
 /** Throws a `TypeError` unless `value` fits `eltType`. `action` completes "Cannot ...". */
 export function checkElement(action: string, eltType: EltType, value: unknown): void {
-  if (!fits(eltType, value)) throw misfit(action, eltType, value);
-}
-
-function misfit(action: string, eltType: EltType, value: unknown): Error {
-  return argumentError(action, `type "${eltType}" takes ${WANTED[eltType]}`, value);
+  if (fits(eltType, value)) return;
+  throw argumentError(action, `type "${eltType}" takes ${WANTED[eltType]}`, value);
 }

@@ -20,15 +20,13 @@ export class LocalListIterator<T> extends Iterator<T, undefined> {
     const store = this.#store;
     const index = this.#index;
     const changed = store.size !== this.#size || store.removals !== this.#removals;
-    if (changed && index <= this.#size) throw changedInLoop();
+    if (changed && index <= this.#size) {
+      throw new ConcurrentModificationError(
+        "Cannot go on iterating over list: its size was changed in the loop",
+      );
+    }
     this.#index = index + 1;
     const done = index >= this.#size;
     return { value: done ? undefined : store.get(index), done } as IteratorResult<T, undefined>;
   }
-}
-
-function changedInLoop(): Error {
-  return new ConcurrentModificationError(
-    "Cannot go on iterating over list: its size was changed in the loop",
-  );
 }

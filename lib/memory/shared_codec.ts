@@ -26,8 +26,6 @@ const SMALL_BIGINT = 2n ** 50n;
 
 /** What `prepare` returns for a value that needs no encoding. */
 const AS_IT_IS = -1;
-/** Up to this many bytes, a loop copies faster than `set` does. */
-const SHORT_COPY = 256;
 
 /**
  * Unless they say otherwise, methods need the lock. `noteOf`, `unbox`, `isString` and
@@ -52,10 +50,6 @@ export class SharedCodec<T> implements Codec<T> {
   /** The half of `store` that needs no lock. Nothing may be encoded before the other half. */
   prepare(action: string, value: T): number {
     if (isOwnCell(this, value)) return AS_IT_IS;
-    return this.#prepareOther(action, value);
-  }
-
-  #prepareOther(action: string, value: T): number {
     checkElement(action, this.#eltType, value);
     if (typeof value === "number" ? !isBox(value) : typeof value === "string") return AS_IT_IS;
     if (this.#eltType === "bytes") return AS_IT_IS;
@@ -64,12 +58,8 @@ export class SharedCodec<T> implements Codec<T> {
   }
 
   storePrepared(action: string, value: T, prepared: number): number {
-    if (typeof value === "number" && prepared === AS_IT_IS) return value;
-    return this.#box(action, value, prepared);
-  }
-
-  #box(action: string, value: T, prepared: number): number {
     if (prepared !== AS_IT_IS) return this.#storeBytes(action, encodedBytes(), prepared, ENCODED);
+    if (typeof value === "number") return value;
     if (typeof value === "string") return this.#storeString(action, value);
     if (typeof value === "bigint") return box(BIGINT_ZERO + Number(value));
     const bytes = value as Uint8Array;
@@ -171,9 +161,7 @@ export class SharedCodec<T> implements Codec<T> {
 
   #storeBytes(action: string, source: Uint8Array, length: number, format: number): number {
     const address = this.#allocateBlob(action, length, format);
-    const { bytes, ints } = this.#heap;
-    if (length <= SHORT_COPY) copyShort(source, length, ints, 2 * address);
-    else bytes.set(new Uint8Array(source.buffer, source.byteOffset, length), 8 * address);
+    this.#heap.bytes.set(new Uint8Array(source.buffer, source.byteOffset, length), 8 * address);
     return box(address);
   }
 
@@ -201,16 +189,6 @@ export class SharedCodec<T> implements Codec<T> {
     }
     return box(address);
   }
-}
-
-function copyShort(source: Uint8Array, length: number, ints: Int32Array, at: number): void {
-  let i = 0;
-  for (; i + 4 <= length; i += 4) {
-    ints[at++] = source[i] | source[i + 1] << 8 | source[i + 2] << 16 | source[i + 3] << 24;
-  }
-  let tail = 0;
-  for (let shift = 0; i < length; shift += 8) tail |= source[i++] << shift;
-  if (length % 4 !== 0) ints[at] = tail;
 }
 
 function isBlob(cell: number): boolean {
