@@ -2,7 +2,9 @@
 
 import { HEAP_START, HEAP_STATE, MAGIC, Region } from "../../lib/memory/region.ts";
 import { STATE } from "../../lib/memory/cell.ts";
-import { assert, fc } from "../../spec/deps.ts";
+import { CAPACITY, NODE_WORDS } from "../../lib/sorted_map/node.ts";
+import { defaultComparator, List, reverseComparator, type SortedMap } from "../../mod.ts";
+import { assert, assertEquals, fc } from "../../spec/deps.ts";
 import { defineContracts } from "../../spec/runner/contract.ts";
 import { makeCall, settings, type Shared, type Workload } from "./workloads.ts";
 
@@ -47,6 +49,23 @@ function differ(now: Int32Array, before: Int32Array): boolean {
   return false;
 }
 
+/** Whether `call` leaves the collection's data alone until it has marked a write. */
+function marksFirst(collection: Shared, call: () => unknown): boolean {
+  const { markWrite } = Region.prototype;
+  const before = dataOf(collection);
+  let atMark: Int32Array[] | undefined;
+  Region.prototype.markWrite = function () {
+    atMark ??= dataOf(collection);
+    markWrite.call(this);
+  };
+  try {
+    call();
+  } finally {
+    Region.prototype.markWrite = markWrite;
+  }
+  return !(atMark ?? dataOf(collection)).some((part, i) => differ(part, before[i]));
+}
+
 export const heapUse = defineContracts<Workload>(import.meta.url, [{
   id: "MEM-1",
   statement: "After any calls, refused ones included, an emptied collection has all its heap free.",
@@ -67,31 +86,66 @@ export const heapUse = defineContracts<Workload>(import.meta.url, [{
       assertEmptiesCleanly(subject, collection);
     }),
 }, {
+  id: "MEM-1",
+  statement: "A bulk load leaves no node behind, at whichever one it runs out of room.",
+  origin: "Cloister",
+  when: (subject) => subject.name === "SortedMap shared",
+  cases: 1,
+  property: ({ subject }) =>
+    // The fewest entries that need more than one inner node.
+    fc.property(fc.constant(CAPACITY ** 2 + 1), (size) => {
+      const entries = Array.from({ length: size }, (_, n) => [n, n] as const);
+      // Each try has room for half a node more.
+      for (let maxBytes = 4096, fits = false; !fits; maxBytes += 8 * NODE_WORDS / 2) {
+        const map = subject.create(maxBytes) as SortedMap<number, number>;
+        fits = attempt(() => map.assign(entries));
+        assertEquals(map.size, fits ? size : 0);
+        assertEmptiesCleanly(subject, map);
+      }
+    }),
+}, {
+  id: "MEM-1",
+  statement: "Bytes whose buffer has been moved away are stored as none, and leak nothing.",
+  origin: "Cloister",
+  when: (subject) => subject.name === "List shared",
+  cases: 1,
+  property: ({ subject }) =>
+    fc.property(fc.integer({ min: 1, max: 1000 }), (length) => {
+      const bytes = new Uint8Array(length);
+      bytes.buffer.transfer();
+      const list = new List([bytes], { parSafe: true, eltType: "bytes" });
+      assertEquals(list.toArray(), [new Uint8Array()]);
+      assertEmptiesCleanly(subject, list);
+    }),
+}, {
   id: "MEM-2",
   statement: "A call writes nothing before it has marked the collection as being in mid-write.",
   origin: "Cloister",
   cases: 3,
-  property: ({ subject, defer }) =>
+  property: ({ subject }) =>
     fc.property(fc.nat(), (seed) => {
       const collection = subject.create();
-      const { markWrite } = Region.prototype;
-      defer(() => Region.prototype.markWrite = markWrite);
-      let before: Int32Array[] | undefined;
-      let changed = false;
-      const compare = () => {
-        changed ||= before !== undefined &&
-          dataOf(collection).some((part, i) => differ(part, before![i]));
-        before = undefined;
-      };
-      Region.prototype.markWrite = function () {
-        compare();
-        markWrite.call(this);
-      };
       for (let step = 0; step < 600; step++) {
-        before = dataOf(collection);
-        const name = makeCall(subject, collection, seed, step);
-        compare();
-        assert(!changed, `${name} wrote before its mark, at step ${step}`);
+        let name = "";
+        const call = () => name = makeCall(subject, collection, seed, step);
+        assert(marksFirst(collection, call), `${name} wrote before its mark, at step ${step}`);
+      }
+    }),
+}, {
+  id: "MEM-2",
+  statement: "A sort marks its write, whatever the elements and the order.",
+  origin: "Cloister",
+  when: (subject) => subject.name === "List shared",
+  cases: 1,
+  property: ({ subject }) =>
+    fc.property(fc.constant([[3, 1, 2], [3, -0, 2], ["c", "a", "b"]]), (inputs) => {
+      for (const elts of inputs) {
+        const list = subject.create() as List<unknown>;
+        list.pushBackAll(elts);
+        for (const order of [defaultComparator, reverseComparator]) {
+          assert(marksFirst(list, () => list.sort(order)), `Sorting ${elts} wrote before its mark`);
+          assertEquals(list.toArray(), elts.toSorted(order));
+        }
       }
     }),
 }]);

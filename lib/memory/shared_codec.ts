@@ -161,6 +161,7 @@ export class SharedCodec<T> implements Codec<T> {
 
   #storeBytes(action: string, source: Uint8Array, length: number, format: number): number {
     const address = this.#allocateBlob(action, length, format);
+    if (length === 0) return box(address); // A detached array's buffer refuses a view.
     this.#heap.bytes.set(new Uint8Array(source.buffer, source.byteOffset, length), 8 * address);
     return box(address);
   }
