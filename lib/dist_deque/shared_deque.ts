@@ -60,7 +60,7 @@ export class SharedDeque<T> {
     this.notFull = new Condition(heap.ints, NOT_FULL, this.#lock);
   }
 
-  // `push`, `pop` and the blocking calls above them make no closure, and so run 1.4x as fast.
+  // `push` and `pop`, like `putSync` and `takeSync`, make no closure, and so run 1.4x as fast.
 
   /** Gives false if the deque is closed, and undefined if it is full. */
   push(action: string, elt: T, atFront: boolean): boolean | undefined {

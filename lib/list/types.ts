@@ -6,7 +6,7 @@ export interface ListOptions<E extends EltType = EltType> {
   parSafe?: boolean;
   /** What it may hold. The default, `"value"`, is anything at all in a local list. */
   eltType?: E;
-  /** The most memory a shared list may use, from 4 KiB to 4 GiB. The default is 1 GiB. */
+  /** The most memory a shared list may use, 4 KiB to 4 GiB. By default 1 GiB; in a browser, 64 MiB. */
   maxBytes?: number;
 }
 

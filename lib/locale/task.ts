@@ -112,10 +112,8 @@ export async function loadTask(
     return task as TaskFunction;
   }
   throw new TypeError(
-    `Cannot run a module task${whereabouts()}: ${sourceOrUrl} exports no function ${
-      describe(exportName)
-    }; ` +
-      `its exports are ${Object.keys(exports).join(", ") || "none"}`,
+    `Cannot run a module task${whereabouts()}: ${sourceOrUrl} exports no function ` +
+      `${describe(exportName)}; its exports are ${Object.keys(exports).join(", ") || "none"}`,
   );
 }
 

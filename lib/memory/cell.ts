@@ -65,11 +65,6 @@ export function isOwnCell<T>(codec: Codec<T>, value: T): value is T & number {
   return typeof value === "number" && codec.takesAnyNumber && !isBox(value);
 }
 
-/** `codec.store`, with no call for the commonest case. */
-export function store<T>(action: string, codec: Codec<T>, value: T): number {
-  return isOwnCell(codec, value) ? value : codec.store(action, value);
-}
-
 /** Stores the first `count` values, or none. */
 export function storeAll<T>(
   action: string,
@@ -80,7 +75,7 @@ export function storeAll<T>(
   const cells = new Float64Array(count);
   let stored = 0;
   try {
-    for (; stored < count; stored++) cells[stored] = store(action, codec, values[stored]);
+    for (; stored < count; stored++) cells[stored] = codec.store(action, values[stored]);
   } catch (error) {
     releaseAll(codec, cells.subarray(0, stored));
     throw error;

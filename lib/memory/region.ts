@@ -53,10 +53,7 @@ export class Region implements Lockable {
 
   /** Makes the first `words` words usable, unless that would pass `maxBytes`. Needs the lock. */
   reach(words: number): boolean {
-    return words <= this.#words || this.#grow(words);
-  }
-
-  #grow(words: number): boolean {
+    if (words <= this.#words) return true;
     const limit = Math.floor(this.buffer.maxByteLength / 8);
     if (words > limit) return false;
     // Growth copies nothing, so small steps are cheap, and they keep the slack small.

@@ -1,6 +1,6 @@
 // Whole trees at once: building from ascending entries in O(n), and freeing.
 
-import { type Codec, isBox, store } from "../memory/cell.ts";
+import { type Codec, isBox } from "../memory/cell.ts";
 import { Columns, type Entries, isPair } from "./entries.ts";
 import { CAPACITY, CHILD, COUNT, entryOf, NODE_WORDS } from "./node.ts";
 import type { Tree } from "./tree.ts";
@@ -36,12 +36,12 @@ export class Builder<K, V> {
     if (index === 0) this.#addLeaf();
     const arena = this.#tree.arena;
     const entry = entryOf(this.#leaf, index);
-    const keyCell = store(this.#action, this.#keys, key);
+    const keyCell = this.#keys.store(this.#action, key);
     // The leaf owns the key from here on, even if the value is refused.
     arena.cells[entry] = keyCell;
     arena.cells[entry + 1] = 0;
     arena.ints[2 * this.#leaf + COUNT] = index + 1;
-    const valueCell = store(this.#action, this.#values, value);
+    const valueCell = this.#values.store(this.#action, value);
     arena.cells[entry + 1] = valueCell;
     if (isBox(keyCell)) this.boxedKeys++;
     this.size++;

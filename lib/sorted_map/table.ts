@@ -6,7 +6,7 @@
 
 import { checkElement, type EltType } from "../codec/elt_type.ts";
 import { checkOrdered, type Compare, defaultComparator, isBuiltIn } from "../comparator.ts";
-import { type Arena, type Codec, isBox, STATE, store } from "../memory/cell.ts";
+import { type Arena, type Codec, isBox, STATE } from "../memory/cell.ts";
 import { type Guard, reading } from "../sync/guard.ts";
 import { Builder, dismantle, wordsFor } from "./builder.ts";
 import { seekBy, seekNumber } from "./descent.ts";
@@ -132,10 +132,10 @@ export abstract class Table<K, V> {
 
   /** Puts an entry at `path`. */
   insert(action: string, key: K, value: V): void {
-    const keyCell = store(action, this.keys, key);
+    const keyCell = this.keys.store(action, key);
     let valueCell = 0;
     try {
-      valueCell = store(action, this.values, value);
+      valueCell = this.values.store(action, value);
       this.insertCells(action, keyCell, valueCell);
     } catch (error) {
       this.keys.release(keyCell);
@@ -152,7 +152,7 @@ export abstract class Table<K, V> {
 
   /** Replaces the value at `path`. */
   replace(action: string, value: V): void {
-    this.replaceCell(store(action, this.values, value));
+    this.replaceCell(this.values.store(action, value));
   }
 
   replaceCell(valueCell: number): void {
@@ -160,7 +160,7 @@ export abstract class Table<K, V> {
     const old = this.arena.cells[entry + 1];
     this.arena.markWrite();
     this.arena.cells[entry + 1] = valueCell;
-    if (isBox(old)) this.values.release(old);
+    this.values.release(old);
   }
 
   /** Takes out the entry at `path`. */
@@ -172,11 +172,9 @@ export abstract class Table<K, V> {
     this.#beginReshaping();
     this.tree.remove(path);
     this.pins.unpin(keyCell);
-    if (isBox(valueCell)) this.values.release(valueCell);
-    if (isBox(keyCell)) {
-      ints[BOXED_KEYS]--;
-      this.keys.release(keyCell);
-    }
+    if (isBox(keyCell)) ints[BOXED_KEYS]--;
+    this.values.release(valueCell);
+    this.keys.release(keyCell);
   }
 
   removeAtRank(rank: number): void {

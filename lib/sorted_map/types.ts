@@ -15,7 +15,7 @@ export interface SortedMapOptions<K, KE extends EltType = EltType, VE extends El
   keyType?: KE;
   /** What its values may be. The default, `"value"`, is anything at all in a local map. */
   valType?: VE;
-  /** The most memory a shared map may use, from 4 KiB to 4 GiB. The default is 1 GiB. */
+  /** The most memory a shared map may use, 4 KiB to 4 GiB. By default 1 GiB; in a browser, 64 MiB. */
   maxBytes?: number;
 }
 

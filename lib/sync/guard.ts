@@ -22,7 +22,11 @@ export class LocalGuard implements Guard {
   }
 
   beginWrite(action: string): void {
-    if (this.depth !== 0) throw changedByCallback(action);
+    if (this.depth !== 0) {
+      throw new ConcurrentModificationError(
+        `Cannot ${action}: a callback or comparator must not change the collection that called it`,
+      );
+    }
     reserveStack();
     this.depth = 1;
   }
@@ -30,12 +34,6 @@ export class LocalGuard implements Guard {
   end(): void {
     this.depth--;
   }
-}
-
-function changedByCallback(action: string): Error {
-  return new ConcurrentModificationError(
-    `Cannot ${action}: a callback or comparator must not change the collection that called it`,
-  );
 }
 
 interface Guarded {

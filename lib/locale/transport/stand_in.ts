@@ -49,24 +49,14 @@ export function carrierNamed(name: string): Carrier {
   );
 }
 
-defineCarrier(
-  "DistDeque",
-  (value) => value instanceof DistDeque,
-  (deque) => deque.handle,
-  (handle) => DistDeque.attach(handle),
-);
-defineCarrier(
-  "shared List",
-  (value): value is List<unknown> => value instanceof List && value.parSafe,
-  (list) => list.handle,
-  (handle) => List.attach(handle),
-);
-defineCarrier(
-  "shared SortedMap",
-  (value): value is SortedMap<unknown, unknown> => value instanceof SortedMap && value.parSafe,
-  (map) => map.handle,
-  (handle) => SortedMap.attach(handle),
-);
+for (const [name, Class] of Object.entries({ DistDeque, List, SortedMap })) {
+  defineCarrier(
+    `shared ${name}`,
+    (value): value is InstanceType<typeof Class> => value instanceof Class && value.parSafe,
+    (collection) => collection.handle,
+    (handle) => (Class.attach as (handle: unknown) => object)(handle),
+  );
+}
 defineCarrier(
   "List",
   (value) => value instanceof List,
