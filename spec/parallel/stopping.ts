@@ -309,6 +309,58 @@ export const stoppingContracts = defineContracts<LocaleSubject>(import.meta.url,
       }
     }),
 }, {
+  id: "PAR-18",
+  statement: "A drained element whose walk has spread goes back only if it is unused and undone.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  cases: 2,
+  property: () =>
+    fc.asyncProperty(fc.integer({ min: 1, max: 9 }), async (last) => {
+      type Node = { n: number; home: number };
+      // The tree of the last element grows until `flags[0]` is set, and its guests are the nodes
+      // that another thread visits.
+      const guests = (pipeline: Parallel<number>, flags: Int32Array) =>
+        pipeline.map((n): Node => ({ n, home: here().id })).walk(
+          (node, last, flags) => {
+            const grows = node.n === last && node.home === here().id;
+            return grows && Atomics.wait(flags, 0, 0, 1) === "timed-out" ? [node, node] : [];
+          },
+          last,
+          flags,
+        ).filter(({ home }) => home !== here().id);
+
+      const uses: ((pipeline: Parallel<Node>) => Promise<unknown>)[] = [
+        (p) => p.some(() => true),
+        async (p) => {
+          for await (const _ of p) break;
+        },
+      ];
+      for (const use of uses) {
+        const deque = dequeOf(upTo(last));
+        await use(guests(parallel(deque.drain()), sharedCounters()));
+        assert(!deque.contains(last), `${use} has used the element, and given it back`);
+      }
+
+      for (const fails of [true, false]) {
+        const deque = dequeOf(upTo(last)), flags = sharedCounters(2);
+        deque.close();
+        // Guests wait until each element's own thread has done with it.
+        const onProgress = ({ done }: { done: number }) =>
+          Atomics.store(flags, 1, +(done === last));
+        const run = guests(parallel(deque.drain(), { onProgress }), flags).forEach(
+          (_, flags, fails) => {
+            Atomics.store(flags, 0, 1);
+            while (Atomics.wait(flags, 1, 0, 1) === "timed-out") checkCancelled();
+            if (fails) throw new Error("stopped");
+          },
+          flags,
+          fails,
+        );
+        await (fails ? assertRejects(() => run, Error, "stopped") : run);
+        assertSame(deque.toArray(), fails ? [last] : [], "what is left");
+      }
+    }),
+}, {
   id: "PAR-13",
   statement: "onProgress counts the source's elements upwards, and hears of the end.",
   origin: "Cloister",

@@ -59,6 +59,11 @@ export interface Spare {
   readonly kind: "spare";
   readonly stage: number;
   readonly nodes: Batch;
+  /** The chunk of elements that they come from. */
+  readonly start: number;
+  readonly end: number;
+  /** How many times they have been given away since. */
+  readonly generation: number;
 }
 
 /** The values of consecutive pieces, to be made one. */
@@ -78,6 +83,8 @@ export interface Piece {
   readonly bytes: number;
   /** Nothing later in the source matters. */
   readonly decisive: boolean;
+  /** In a walk: its chunk's generation, and how many spares that gave. Each makes a piece too. */
+  readonly share?: { readonly generation: number; readonly gifts: number };
 }
 
 /** What has come of some chunks. */

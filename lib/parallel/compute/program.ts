@@ -8,7 +8,7 @@ import { packBatch, unpackBatch } from "../data/batch.ts";
 import { weigh } from "../data/weigh.ts";
 import { Chain } from "./chain.ts";
 import { watchCopies } from "./copy_guard.ts";
-import { ENDS } from "./operations.ts";
+import { ENDS, walks } from "./operations.ts";
 import type { Chunk, Elements, Piece, Plan, Report, Spare } from "./plan.ts";
 import { newReport } from "./plan.ts";
 import { Decision, type Host, Misuse, RECALL, type Surplus } from "./step.ts";
@@ -39,6 +39,8 @@ export class Program implements Host {
   #chain!: Chain;
   /** The accumulator that is open, and the part of the source that it stands for. */
   #open: { value: unknown; start: number; end: number; bytes: number } | undefined;
+  /** Of the chunk in hand. */
+  #share = { generation: 0, gifts: 0 };
   #chunksRun = 0;
 
   /** Call `release` when it is no longer needed. */
@@ -105,8 +107,12 @@ export class Program implements Host {
   }
 
   offer(stage: number, surplus: Surplus): void {
-    const give = (nodes: unknown[]) =>
-      this.#report.spares.push({ kind: "spare", stage, nodes: packBatch(nodes, "elements") });
+    const { start, end } = this.#open!, generation = this.#share.generation + 1;
+    const give = (gift: unknown[]) => {
+      const nodes = packBatch(gift, "elements");
+      this.#report.spares.push({ kind: "spare", stage, nodes, start, end, generation });
+      this.#share.gifts++;
+    };
     const parts = this.idle[0] - RECALL;
     if (parts > 0) {
       Map.groupBy(surplus.takeAll(), (_, index) => index % parts).forEach(give);
@@ -127,7 +133,8 @@ export class Program implements Host {
   }
 
   async #fold(chunk: Elements | Spare): Promise<void> {
-    const { start = 0, end = 0, bytes = 0 } = chunk as Partial<Elements>;
+    const { start, end } = chunk;
+    const [bytes, generation] = chunk.kind === "spare" ? [0, chunk.generation] : [chunk.bytes, 0];
     if (this.plan.ordered && this.#open?.end !== start) await this.#close();
     const open = this.#open ??= {
       value: await this.#chain.accumulator.start(),
@@ -137,6 +144,7 @@ export class Program implements Host {
     };
     open.end = end;
     open.bytes += bytes;
+    this.#share = { generation, gifts: 0 };
     try {
       open.value = await (chunk.kind === "spare"
         ? this.#chain.walks[chunk.stage](open.value, unpackBatch(chunk.nodes))
@@ -153,7 +161,8 @@ export class Program implements Host {
     const { value, start, end } = this.#open;
     this.#open = undefined;
     checkCancel();
-    this.#report.pieces.push(pieceOf(await this.#chain.accumulator.close(value), start, end));
+    const piece = pieceOf(await this.#chain.accumulator.close(value), start, end);
+    this.#report.pieces.push(walks(this.plan) ? { ...piece, share: this.#share } : piece);
   }
 
   #decide(thrown: unknown): void {

@@ -12,6 +12,11 @@ export class Escrow implements AsyncIterableIterator<unknown> {
   readonly #putBack: (element: unknown) => void;
   /** By position in the source. */
   readonly #held = new Map<number, unknown>();
+  /**
+   * For each chunk whose walk has spread, by its start: how many pieces of each generation are still
+   * to come. A gift's piece can overtake its giver's, so one count for all could touch 0 too soon.
+   */
+  readonly #awaited = new Map<number, Map<number, number>>();
   #taken = 0;
 
   /** Undefined unless `source` is a drain. */
@@ -39,8 +44,14 @@ export class Escrow implements AsyncIterableIterator<unknown> {
     return this.#drain.return!();
   }
 
-  /** The elements of `piece` have been used. One from mid-chunk counts for the chunk's first. */
-  release({ start, end }: Piece): void {
+  /**
+   * The end has used `piece`. Its elements are done with if the user has `seen` a result of theirs,
+   * or if no piece of theirs is to come. One from mid-chunk counts for the chunk's first element.
+   */
+  release(piece: Piece, seen: boolean): void {
+    const { start, end } = piece;
+    if (!this.#held.has(start) || !(seen || this.#isLast(piece))) return;
+    this.#awaited.delete(start);
     this.#held.delete(start);
     for (let position = start + 1; position < end; position++) this.#held.delete(position);
   }
@@ -50,6 +61,21 @@ export class Escrow implements AsyncIterableIterator<unknown> {
     const elements = [...this.#held.values()].reverse();
     this.#held.clear();
     for (const element of elements) this.#putBack(element);
+  }
+
+  /** Counts `piece` among those of its chunk. */
+  #isLast({ start, share }: Piece): boolean {
+    if (share === undefined) return true;
+    const awaited = this.#awaited.get(start) ?? new Map([[0, 1]]);
+    this.#awaited.set(start, awaited);
+    const expect = (generation: number, more: number) => {
+      const count = (awaited.get(generation) ?? 0) + more;
+      if (count === 0) awaited.delete(generation);
+      else awaited.set(generation, count);
+    };
+    expect(share.generation, -1);
+    expect(share.generation + 1, share.gifts);
+    return awaited.size === 0;
   }
 }
 

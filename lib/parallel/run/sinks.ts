@@ -34,7 +34,7 @@ export abstract class Sink<R> {
 
   /** Is called after `accept`, unless that failed the run. */
   accepted(piece: Piece): void {
-    this.escrow?.release(piece);
+    this.escrow?.release(piece, piece.decisive);
   }
 
   /** Is called once the run has settled, and its source is closed. */

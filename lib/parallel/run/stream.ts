@@ -79,7 +79,7 @@ export class Stream<T> extends Sink<void> {
     const piece = this.#pieces.shift()!;
     this.#bytes -= piece.bytes;
     this.#results = unpackBatch(piece.partial as Batch).reverse() as T[];
-    this.escrow?.release(piece);
+    this.escrow?.release(piece, this.#results.length > 0);
     this.owner.changed();
   }
 
