@@ -1,6 +1,7 @@
 // Runs pairs on Deno and on the other runtimes, for the tests, the report and the soak.
 
 import { applies, titleOf } from "../../spec/runner/contract.ts";
+import { workersWithLocales } from "../../spec/runner/remote.ts";
 import { type Result, runContract, type RunOptions } from "../../spec/runner/run.ts";
 import { Session, treeFor } from "../runtimes/session.ts";
 import { INSTALL_HINT, type Runtime, RUNTIMES, runtimesNamed } from "../runtimes/tools.ts";
@@ -42,6 +43,8 @@ export class Trials implements AsyncDisposable {
   readonly #sessions = new Map<Runtime, Session>();
   #servers: AsyncDisposable | undefined;
   #tree: string | undefined;
+  /** Who last ran a contract on the servers of a plan, and may still have them as its locales. */
+  #tenant: Pick<Session, "closeLocales"> | undefined;
 
   constructor(pairs: readonly Pair[]) {
     this.#pairs = pairs;
@@ -50,12 +53,21 @@ export class Trials implements AsyncDisposable {
   /** With no `runtime`, it runs here. */
   async run(pair: Pair, options: RunOptions, runtime?: Runtime): Promise<Result> {
     this.#servers ??= this.#resources.use(await setUp(this.#pairs));
-    if (runtime === undefined) return await runContract(pair.contract, pair.subject, options);
+    const session = runtime && await this.#sessionOn(runtime);
+    if (pair.plan.setUp && pair.subject.startLocales) {
+      const tenant = session ?? workersWithLocales;
+      if (tenant !== this.#tenant) await this.#tenant?.closeLocales();
+      this.#tenant = tenant;
+    }
+    return await (session?.run(pair, options) ?? runContract(pair.contract, pair.subject, options));
+  }
+
+  async #sessionOn(runtime: Runtime): Promise<Session> {
     this.#tree ??= this.#resources.use(await treeFor(this.#pairs)).path;
     if (!this.#sessions.has(runtime)) {
       this.#sessions.set(runtime, this.#resources.use(new Session(runtime, this.#tree)));
     }
-    return await this.#sessions.get(runtime)!.run(pair, options);
+    return this.#sessions.get(runtime)!;
   }
 
   [Symbol.asyncDispose](): Promise<void> {

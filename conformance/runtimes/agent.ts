@@ -2,10 +2,13 @@
 
 import { titleOf } from "../../spec/runner/contract.ts";
 import { RUNTIME } from "../../spec/runner/platform.ts";
+import { workersWithLocales } from "../../spec/runner/remote.ts";
 import { type Result, runContract, type RunOptions } from "../../spec/runner/run.ts";
 import type { Plan } from "../harness/plan.ts";
 
-export interface Order {
+export type Order = Trial | "close locales";
+
+interface Trial {
   /** The plan's module, from the root of the tree. */
   readonly file: string;
   readonly plan: string;
@@ -14,7 +17,8 @@ export interface Order {
   readonly options: RunOptions;
 }
 
-async function obey(order: Order): Promise<Result> {
+async function obey(order: Order): Promise<Result | null> {
+  if (order === "close locales") return workersWithLocales.closeLocales().then(() => null);
   const { plans }: { plans: Plan[] } = await import(`../../${order.file}`);
   const { subjects, contracts } = plans.find(({ title }) => title === order.plan)!;
   const subject = subjects.find(({ name }) => name === order.subject)!;

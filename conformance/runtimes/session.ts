@@ -21,7 +21,7 @@ const AGENT = "conformance/runtimes/agent";
 const SILENCE_MS = 180_000;
 
 interface Agent {
-  obey(order: Order): Promise<Result>;
+  obey(order: Order): Promise<unknown>;
   close(): Promise<void>;
 }
 
@@ -43,25 +43,37 @@ export class Session implements AsyncDisposable {
   }
 
   async run(pair: Pair, options: RunOptions): Promise<Result> {
+    try {
+      return await this.#ask({
+        file: planPath(pair).replace(/ts$/, "js"),
+        plan: pair.plan.title,
+        subject: pair.subject.name,
+        contract: titleOf(pair.contract),
+        options,
+      }) as Result;
+    } catch (cause) {
+      const error = `${this.runtime.name} failed: ${cause}`;
+      const failure = { index: 0, counterexample: "not known", error, hung: true };
+      return { status: "fail", seed: options.seed ?? DEFAULT_SEED, cases: 0, failure };
+    }
+  }
+
+  /** Closes the locales that the agent keeps between contracts. */
+  async closeLocales(): Promise<void> {
+    if (this.#agent !== undefined) await this.#ask("close locales");
+  }
+
+  async #ask(order: Order): Promise<unknown> {
     const start = this.runtime.isBrowser ? startPage : startProcess;
     const silence = Promise.withResolvers<never>();
     let timer;
     try {
       const agent = await (this.#agent ??= start(this.runtime, this.#tree));
       timer = setTimeout(() => silence.reject(`no answer in ${SILENCE_MS} ms`), SILENCE_MS);
-      const result = agent.obey({
-        file: planPath(pair).replace(/ts$/, "js"),
-        plan: pair.plan.title,
-        subject: pair.subject.name,
-        contract: titleOf(pair.contract),
-        options,
-      });
-      return await Promise.race([result, silence.promise]);
+      return await Promise.race([agent.obey(order), silence.promise]);
     } catch (cause) {
       await this[Symbol.asyncDispose]();
-      const error = `${this.runtime.name} failed: ${cause}`;
-      const failure = { index: 0, counterexample: "not known", error, hung: true };
-      return { status: "fail", seed: options.seed ?? DEFAULT_SEED, cases: 0, failure };
+      throw cause;
     } finally {
       clearTimeout(timer);
     }

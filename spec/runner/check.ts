@@ -58,6 +58,11 @@ function keepsIdleLocalesFor(subject: Subject): boolean {
     kept.cluster.locales.every((locale) => locale.runningTasks() === 0);
 }
 
+export async function closeKeptLocales(): Promise<void> {
+  await kept?.cluster.close();
+  kept = undefined;
+}
+
 export async function serveCheck(
   request: CheckRequest,
   runParallel: RunParallel,
@@ -65,7 +70,7 @@ export async function serveCheck(
   const subject = await findSubject(request.subject);
   const contract = await findDefined<Contract>(request.contract);
   if (needsLocales(contract) && !keepsIdleLocalesFor(subject)) {
-    await kept?.cluster.close();
+    await closeKeptLocales();
     kept = { starter: subject.startLocales, cluster: await startFor(subject) };
   }
   return check(contract, subject, request.settings, runParallel);

@@ -79,6 +79,13 @@ class Pool {
       throw error;
     }
   }
+
+  /** Has the idle workers close their locales, which may be servers that another process needs. */
+  async closeLocales(): Promise<void> {
+    // A worker that fails is ended, which frees them too.
+    const idle = this.#idle.splice(0);
+    await Promise.allSettled(idle.map((remote) => this.finish(remote, { closeLocales: true })));
+  }
 }
 
 export const plainWorkers: Pool = new Pool();

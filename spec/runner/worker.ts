@@ -1,6 +1,6 @@
 // The entry point of the suite's workers. Each runs a whole property, or one thread of a case.
 
-import { type CheckRequest, serveCheck } from "./check.ts";
+import { type CheckRequest, closeKeptLocales, serveCheck } from "./check.ts";
 import { explain } from "./explain.ts";
 import { type ParallelCall, serveTask, type TaskRequest } from "./parallel.ts";
 import { joinParent } from "./platform.ts";
@@ -8,7 +8,7 @@ import { joinParent } from "./platform.ts";
 export const WORKER_URL = import.meta.url;
 export const WORKER_NAME = "cloister-spec";
 
-export type Request = CheckRequest | TaskRequest | { load: string[] };
+export type Request = CheckRequest | TaskRequest | { load: string[] } | { closeLocales: true };
 export type Reply = { value?: unknown } | { error: string };
 
 /** A property has the test's thread run its `parallel` calls. `id` pairs each with its answer. */
@@ -37,6 +37,7 @@ function fail(error: unknown): void {
 async function serve(request: Request): Promise<unknown> {
   if ("task" in request) return serveTask(request);
   if ("contract" in request) return serveCheck(request, askParent);
+  if ("closeLocales" in request) return closeKeptLocales();
   for (const module of request.load) await import(module);
 }
 
