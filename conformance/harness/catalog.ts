@@ -22,16 +22,17 @@ export interface Pair {
   readonly subject: Subject;
 }
 
-function planFiles(folder: URL): string[] {
+/** The URLs of the files under `conformance/` whose names match. */
+export function filesNamed(pattern: RegExp, folder = new URL("..", import.meta.url)): string[] {
   return [...Deno.readDirSync(folder)].flatMap(({ name, isDirectory }) => {
-    if (isDirectory) return planFiles(new URL(`${name}/`, folder));
-    return SUFFIX.test(name) ? [new URL(name, folder).href] : [];
+    if (isDirectory) return filesNamed(pattern, new URL(`${name}/`, folder));
+    return pattern.test(name) ? [new URL(name, folder).href] : [];
   });
 }
 
 export async function loadPlans(): Promise<CatalogPlan[]> {
   const found: CatalogPlan[] = [];
-  for (const file of planFiles(new URL("..", import.meta.url)).sort()) {
+  for (const file of filesNamed(SUFFIX).sort()) {
     const { plans }: { plans: Plan[] } = await import(file);
     found.push(
       ...plans.map((plan) => ({ ...plan, file, testFile: file.replace(SUFFIX, "_test.ts") })),
