@@ -209,6 +209,21 @@ export const machinesContracts = defineContracts<MachinesSubject>(import.meta.ur
     }),
 }, {
   id: "MCH-5",
+  statement: "A loop over a walk gets heavy results that come as a machine hands its nodes back.",
+  origin: "Cloister",
+  ...ACROSS,
+  cases: 1,
+  property: () =>
+    fc.asyncProperty(fc.integer({ min: 2, max: 3 }), async (last) => {
+      const nodes = parallel([0]).walk(async (n, last) => {
+        // Either order is right; this makes it likely that the nodes are recalled first.
+        if (n === 1) await new Promise((resolve) => setTimeout(resolve, 100));
+        return n < last ? [n + 1] : [];
+      }, last).map((n) => new Uint8Array(2 ** 20).fill(n));
+      assertSameBag(await Array.fromAsync(nodes, ([n]) => n), range(0, last).toArray());
+    }),
+}, {
+  id: "MCH-5",
   statement: "A task on a server may run a pipeline, which spans the machines too.",
   origin: "Locale",
   ...ACROSS,

@@ -124,9 +124,10 @@ export class Shift {
     if (this.#serving) return;
     this.#serving = true;
     try {
-      while (this.#serveAgain && !this.#dismissed) {
+      while (this.#serveAgain) {
         this.#serveAgain = false;
-        this.#serveOnce();
+        this.#resumePaused();
+        if (!this.#dismissed) this.#serveOnce();
       }
     } catch (error) {
       this.#work.fail(error);
@@ -134,13 +135,18 @@ export class Shift {
     this.#serving = false;
   }
 
+  /** Also after a dismissal: a lane finishes the chunk in hand first, and may need room for that. */
+  #resumePaused(): void {
+    this.#lanes.forEach((lane, index) => {
+      if (lane.pausedAt === undefined || !this.#work.hasRoom(lane.pausedAt)) return;
+      lane.pausedAt = undefined;
+      this.#tell(index, ["room"]);
+    });
+  }
+
   #serveOnce(): void {
     const work = this.#work, lanes = this.#lanes;
     lanes.forEach((lane, index) => {
-      if (lane.pausedAt !== undefined && work.hasRoom(lane.pausedAt)) {
-        lane.pausedAt = undefined;
-        this.#tell(index, ["room"]);
-      }
       if (lane.chunks === 0) this.#feed(index, false);
     });
     // In a walk, the chunk in hand may last to the end, and spare nodes keep the others busy.
