@@ -10,7 +10,10 @@ import { Walk } from "./walk.ts";
 
 const ACTION = "iterate over map";
 
-abstract class Cursor<K, V, R> extends Iterator<R, undefined> {
+type Yield = "keys" | "values" | "entries";
+
+/** `R` is what it `yields`: a key, a value or a pair. */
+export class Cursor<K, V, R> extends Iterator<R, undefined> {
   /** The entry that it last moved to. */
   #key = undefined as K;
   #value = undefined as V;
@@ -18,7 +21,7 @@ abstract class Cursor<K, V, R> extends Iterator<R, undefined> {
   /** The table again, if it is local: then a step runs no code of the user's and needs no guard. */
   readonly #local: LocalTable<K, V> | undefined;
   readonly #range: RangeOptions<K>;
-  readonly #wantsValues: boolean;
+  readonly #yields: Yield;
   readonly #walk: Walk;
   /**
    * The run of a local leaf that can be read unguarded, which makes a loop 2x to 3x as fast. The
@@ -31,53 +34,43 @@ abstract class Cursor<K, V, R> extends Iterator<R, undefined> {
   /** A shared map's last key, as a copy of our own: the caller may change the one it was given. */
   #ownKey = undefined as K;
 
-  constructor(table: Table<K, V>, range: RangeOptions<K>, wantsValues: boolean) {
+  constructor(table: Table<K, V>, yields: Yield, range: RangeOptions<K> = {}) {
     super();
     this.#table = table;
     this.#local = table instanceof LocalTable ? table : undefined;
     this.#range = range;
-    this.#wantsValues = wantsValues;
+    this.#yields = yields;
     this.#walk = new Walk(table.tree, range.reverse === true);
     reading(table, ACTION, () => this.#findPlace());
   }
 
-  protected get key(): K {
-    return this.#key;
+  /** One result object serves both outcomes. It then need not be allocated: a loop gains 1.4x. */
+  next(): IteratorResult<R, undefined> {
+    const done = !this.#advance();
+    return { value: done ? undefined : this.#current(), done } as IteratorResult<R, undefined>;
   }
 
-  protected get value(): V {
-    return this.#value;
+  /** Shows `visit` each remaining entry, without making pairs. */
+  visitAll<M>(visit: (value: V, key: K, map: M) => void, map: M): void {
+    while (this.#advance()) visit(this.#value, this.#key, map);
+  }
+
+  #current(): K | V | [K, V] {
+    if (this.#yields === "entries") return [this.#key, this.#value];
+    return this.#yields === "keys" ? this.#key : this.#value;
   }
 
   /** Moves to the next entry, or returns false from now on. */
-  protected advance(): boolean {
+  #advance(): boolean {
     const local = this.#local;
     const entry = this.#next;
     if (local === undefined || entry === this.#end || local.version !== this.#version) {
       return this.#advanceUnderGuard();
     }
     this.#key = local.keyAt(entry);
-    if (this.#wantsValues) this.#value = local.valueAt(entry);
+    if (this.#yields !== "keys") this.#value = local.valueAt(entry);
     this.#next = entry + this.#walk.step;
     return true;
-  }
-
-  /** Shows `visit` each remaining entry. A local run has its own loop, which is 1.5x as fast. */
-  visitAll<M>(visit: (value: V, key: K, map: M) => void, map: M): void {
-    const local = this.#local;
-    const { step } = this.#walk;
-    while (this.#advanceUnderGuard()) {
-      let key = this.#key;
-      visit(this.#value, key, map);
-      if (local === undefined) continue;
-      const end = this.#end;
-      const version = this.#version;
-      for (let entry = this.#next; entry !== end && local.version === version; entry += step) {
-        key = local.keyAt(entry);
-        visit(local.valueAt(entry), key, map);
-      }
-      this.#key = key;
-    }
   }
 
   #advanceUnderGuard(): boolean {
@@ -93,7 +86,7 @@ abstract class Cursor<K, V, R> extends Iterator<R, undefined> {
       }
       const entry = walk.entry;
       const key = table.keyAt(entry);
-      if (this.#wantsValues) this.#value = table.valueAt(entry);
+      if (this.#yields !== "keys") this.#value = table.valueAt(entry);
       this.#ownKey = typeof key === "object" ? table.keyAt(entry) : key;
       this.#key = key;
       this.#state = "moving";
@@ -118,29 +111,5 @@ abstract class Cursor<K, V, R> extends Iterator<R, undefined> {
     this.#walk.cover(start, end, table.path);
     this.#next = this.#end;
     this.#version = table.version;
-  }
-}
-
-// Each makes one result object for both outcomes. It then need not be allocated: a loop gains 1.4x.
-
-export class KeyIterator<K, V> extends Cursor<K, V, K> {
-  next(): IteratorResult<K, undefined> {
-    const done = !this.advance();
-    return { value: done ? undefined : this.key, done } as IteratorResult<K, undefined>;
-  }
-}
-
-export class ValueIterator<K, V> extends Cursor<K, V, V> {
-  next(): IteratorResult<V, undefined> {
-    const done = !this.advance();
-    return { value: done ? undefined : this.value, done } as IteratorResult<V, undefined>;
-  }
-}
-
-export class EntryIterator<K, V> extends Cursor<K, V, [K, V]> {
-  next(): IteratorResult<[K, V], undefined> {
-    const done = !this.advance();
-    const value = done ? undefined : [this.key, this.value];
-    return { value, done } as IteratorResult<[K, V], undefined>;
   }
 }

@@ -9,7 +9,7 @@ import { sameValueZero, valuesEqual } from "../codec/equality.ts";
 import { defineInspection, mapToString } from "../internal/printing.ts";
 import * as algebra from "./algebra.ts";
 import { BOUNDS, checkRange, ranksOf } from "./bounds.ts";
-import { EntryIterator, KeyIterator, ValueIterator } from "./cursor.ts";
+import { Cursor } from "./cursor.ts";
 import { Columns, type Entries } from "./entries.ts";
 import { ascending, load } from "./load.ts";
 import { LocalTable } from "./local_table.ts";
@@ -18,7 +18,6 @@ import { attachTo, type FullHandle, type Setup, setUp } from "./settings.ts";
 import { ABSENT, type Table } from "./table.ts";
 import type { KeyBounds, RangeOptions, SortedMapHandle, SortedMapOptions } from "./types.ts";
 
-const WHOLE = Object.freeze({});
 const RANGE_OPTIONS = [...BOUNDS, "reverse"];
 
 /**
@@ -320,12 +319,12 @@ export class SortedMap<
    */
   range(options: RangeOptions<K> = {}): MapIterator<[K, V]> {
     const range = checkRange("take range", options, RANGE_OPTIONS, this.#setup.options.comparator);
-    return new EntryIterator(this.#table, range, true);
+    return new Cursor(this.#table, "entries", range);
   }
 
   /** Iterates over the keys, in order. */
   keys(): MapIterator<K> {
-    return new KeyIterator(this.#table, WHOLE, false);
+    return new Cursor(this.#table, "keys");
   }
 
   /** The same as `keys`. */
@@ -335,12 +334,12 @@ export class SortedMap<
 
   /** Iterates over the values, in the order of their keys. */
   values(): MapIterator<V> {
-    return new ValueIterator(this.#table, WHOLE, true);
+    return new Cursor(this.#table, "values");
   }
 
   /** Iterates over the entries, in order. */
   entries(): MapIterator<[K, V]> {
-    return new EntryIterator(this.#table, WHOLE, true);
+    return new Cursor(this.#table, "entries");
   }
 
   /** The same as `entries`. */
@@ -357,7 +356,7 @@ export class SortedMap<
   forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     checkFunction("forEach", "the callback", callback);
     const visit = thisArg === undefined ? callback : callback.bind(thisArg);
-    new EntryIterator(this.#table, WHOLE, true).visitAll(visit, this);
+    new Cursor(this.#table, "entries").visitAll(visit, this);
   }
 
   /** A snapshot of the entries. */
