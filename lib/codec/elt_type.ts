@@ -38,10 +38,6 @@ export function checkEltType(
   checkChoice(action, name, eltType, ELT_TYPES);
 }
 
-export function takesAnyNumber(eltType: EltType): boolean {
-  return eltType === "value" || eltType === "float64";
-}
-
 /** For `"value"` this is always true: the value codec refuses what it cannot encode. */
 export function fits(eltType: EltType, value: unknown): boolean {
   switch (eltType) {

@@ -103,10 +103,7 @@ export class ValueWriter {
   /** Makes room for a header and `body` more bytes. */
   #reserve(body: number): void {
     const needed = this.length + HEADER_BYTES + body;
-    if (needed > this.bytes.length) this.#grow(needed);
-  }
-
-  #grow(needed: number): void {
+    if (needed <= this.bytes.length) return;
     if (needed > MAX_BYTES) throw new Refusal("takes the encoding past 1 GiB", RangeError);
     const bytes = new Uint8Array(2 ** Math.ceil(Math.log2(needed)));
     bytes.set(this.bytes.subarray(0, this.length));

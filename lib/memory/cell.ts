@@ -47,8 +47,6 @@ export const STATE = 2;
 
 /** Turns elements into cells and back. */
 export interface Codec<T> {
-  /** Whether every number fits its element type. */
-  readonly takesAnyNumber: boolean;
   /** Checks `value` and makes a cell, which the caller must keep or `release`. */
   store(action: string, value: T): number;
   /** The element in a cell for which `isBox` holds. */
@@ -58,11 +56,6 @@ export interface Codec<T> {
 
 export function load<T>(codec: Codec<T>, cell: number): T {
   return isBox(cell) ? codec.unbox(cell) : cell as T;
-}
-
-/** Whether `value` is a number that needs neither a check nor a box, and so is its own cell. */
-export function isOwnCell<T>(codec: Codec<T>, value: T): value is T & number {
-  return typeof value === "number" && codec.takesAnyNumber && !isBox(value);
 }
 
 /** Stores the first `count` values, or none. */

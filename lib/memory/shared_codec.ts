@@ -5,8 +5,8 @@
 // Strings keep their UTF-16 code units, in one byte each when all fit, so they come back exactly
 // and can be compared in place.
 
-import { box, type Codec, isBox, isOwnCell, load, payloadOf } from "./cell.ts";
-import { checkElement, type EltType, takesAnyNumber } from "../codec/elt_type.ts";
+import { box, type Codec, isBox, load, payloadOf } from "./cell.ts";
+import { checkElement, type EltType } from "../codec/elt_type.ts";
 import type { Heap } from "./heap.ts";
 import { readLatin1, readUtf16 } from "../codec/text.ts";
 import { decodeValue } from "../codec/decoder.ts";
@@ -33,12 +33,12 @@ const AS_IT_IS = -1;
  * time and memory in step with the length in the note, or with that of `text`.
  */
 export class SharedCodec<T> implements Codec<T> {
-  readonly takesAnyNumber: boolean;
+  readonly #takesAnyNumber: boolean;
   readonly #heap: Heap;
   readonly #eltType: EltType;
 
   constructor(heap: Heap, eltType: EltType) {
-    this.takesAnyNumber = takesAnyNumber(eltType);
+    this.#takesAnyNumber = eltType === "value" || eltType === "float64";
     this.#heap = heap;
     this.#eltType = eltType;
   }
@@ -49,7 +49,6 @@ export class SharedCodec<T> implements Codec<T> {
 
   /** The half of `store` that needs no lock. Nothing may be encoded before the other half. */
   prepare(action: string, value: T): number {
-    if (isOwnCell(this, value)) return AS_IT_IS;
     checkElement(action, this.#eltType, value);
     if (typeof value === "number" ? !isBox(value) : typeof value === "string") return AS_IT_IS;
     if (this.#eltType === "bytes") return AS_IT_IS;
@@ -75,12 +74,12 @@ export class SharedCodec<T> implements Codec<T> {
 
   /** A typed array of numbers that all fit, and need no box, is its own cells. Needs no lock. */
   asCells(values: ArrayLike<T>): Float64Array | undefined {
-    if (values instanceof Int32Array && (this.takesAnyNumber || this.#eltType === "int32")) {
+    if (values instanceof Int32Array && (this.#takesAnyNumber || this.#eltType === "int32")) {
       return new Float64Array(values);
     }
     // Another thread could turn a shared array's number into a box after we looked at it.
     if (
-      values instanceof Float64Array && this.takesAnyNumber && values.buffer instanceof ArrayBuffer
+      values instanceof Float64Array && this.#takesAnyNumber && values.buffer instanceof ArrayBuffer
     ) {
       // A plain view, since a subclass's `subarray` calls its own constructor.
       const cells = new Float64Array(values.buffer, values.byteOffset, values.length);

@@ -1,7 +1,6 @@
 // Whole trees at once: building from ascending entries in O(n), and freeing.
 
 import { type Codec, isBox } from "../memory/cell.ts";
-import { Columns, type Entries, isPair } from "./entries.ts";
 import { CAPACITY, CHILD, COUNT, entryOf, NODE_WORDS } from "./node.ts";
 import type { Tree } from "./tree.ts";
 
@@ -47,36 +46,6 @@ export class Builder<K, V> {
     this.size++;
   }
 
-  /**
-   * Appends entries from `start` on, while they are numbers that need no box, their keys ascend and
-   * the leaf has room, and returns how many. The codecs must take any number, and the last key must
-   * be such a number. On timestamps it loads 2x to 3x as fast as `append`.
-   */
-  appendNumbers(entries: Entries<K, V>, start: number): number {
-    const { cells, ints } = this.#tree.arena;
-    const filled = ints[2 * this.#leaf + COUNT];
-    const end = Math.min(start + CAPACITY - filled, entries.length);
-    let at = entryOf(this.#leaf, filled);
-    let i = start;
-    if (entries instanceof Columns) {
-      const { keys, values } = entries;
-      for (; i < end && putNumbers(cells, at, keys[i], values[i]); i++) at += 2;
-    } else {
-      for (; i < end; i++, at += 2) {
-        const pair = entries[i];
-        if (!isPair(pair) || !putNumbers(cells, at, pair[0], pair[1])) break;
-      }
-    }
-    ints[2 * this.#leaf + COUNT] += i - start;
-    this.size += i - start;
-    return i - start;
-  }
-
-  /** The cell of the last key appended. */
-  get lastKeyCell(): number {
-    return this.#tree.arena.cells[entryOf(this.#leaf, (this.size - 1) % CAPACITY)];
-  }
-
   /** Adds the inner levels, each spread evenly over as few nodes as hold it. */
   finish(): { root: number; height: number } {
     let level = this.#leaves;
@@ -112,15 +81,6 @@ export class Builder<K, V> {
     this.#tree.linkLeaves(this.#leaf, leaf);
     this.#leaves.push(this.#leaf = leaf);
   }
-}
-
-/** Writes the entry at `at`, if both are their own cells and the key is above the one before. */
-function putNumbers(cells: Float64Array, at: number, key: unknown, value: unknown): boolean {
-  if (typeof key !== "number" || typeof value !== "number") return false;
-  if (isBox(key) || isBox(value) || !(cells[at - 2] < key)) return false;
-  cells[at] = key;
-  cells[at + 1] = value;
-  return true;
 }
 
 /** Frees a subtree's nodes, and gives its cells back to their codecs. */

@@ -26,10 +26,6 @@ export class Columns<K, V> {
 export function entryAt<K, V>(action: string, entries: Entries<K, V>, i: number): readonly [K, V] {
   if (entries instanceof Columns) return [entries.keys[i], entries.values[i]];
   const entry = entries[i];
-  if (!isPair(entry)) throw argumentError(action, `entry ${i} must be a [key, value] pair`, entry);
-  return entry;
-}
-
-export function isPair(entry: unknown): boolean {
-  return Array.isArray(entry) && entry.length === 2;
+  if (Array.isArray(entry) && entry.length === 2) return entry;
+  throw argumentError(action, `entry ${i} must be a [key, value] pair`, entry);
 }

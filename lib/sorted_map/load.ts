@@ -2,7 +2,6 @@
 
 import { checkElement } from "../codec/elt_type.ts";
 import { type Compare, isBuiltIn } from "../comparator.ts";
-import { isOwnCell } from "../memory/cell.ts";
 import { type Entries, entryAt } from "./entries.ts";
 import { LocalTable } from "./local_table.ts";
 import type { Table } from "./table.ts";
@@ -35,23 +34,13 @@ function loadIfAscending<K, V>(
   entries: Entries<K, V>,
 ): boolean {
   return table.rebuild(action, entries.length, (builder) => {
-    const { hasDefaultOrder, keys, values } = table;
     let previous: K | undefined;
     for (let i = 0; i < entries.length; i++) {
-      const entry = entryAt(action, entries, i);
-      const key = entry[0];
-      const value = entry[1];
-      const isNumber = hasDefaultOrder && isOwnCell(keys, key);
-      if (!(isNumber && typeof previous === "number" && previous < key)) {
-        checkElement(action, table.keyType, key);
-        if (i === 0) table.checkKey(action, key);
-        else if (table.compare(previous!, key) >= 0) return false;
-      }
-      builder.append(previous = key, value);
-      if (isNumber && isOwnCell(values, value)) {
-        i += builder.appendNumbers(entries, i + 1);
-        previous = builder.lastKeyCell as K;
-      }
+      const entry = entryAt(action, entries, i), key = entry[0];
+      checkElement(action, table.keyType, key);
+      if (i === 0) table.checkKey(action, key);
+      else if (table.compare(previous!, key) >= 0) return false;
+      builder.append(previous = key, entry[1]);
     }
     return true;
   });

@@ -1,6 +1,6 @@
 // A local map's keys and values as cells.
 
-import { checkElement, type EltType, takesAnyNumber } from "../codec/elt_type.ts";
+import { checkElement, type EltType } from "../codec/elt_type.ts";
 import { box, type Codec, isBox, payloadOf } from "../memory/cell.ts";
 import type { LocalArena } from "./local_arena.ts";
 
@@ -38,7 +38,6 @@ export function cellsWithPrefixOf(text: string): [lowest: number, highest: numbe
  * string key the rest hold its prefix, which settles most comparisons without a look at the string.
  */
 export class LocalCodec<T> implements Codec<T> {
-  readonly takesAnyNumber: boolean;
   readonly #eltType: EltType;
   readonly #keepsPrefixes: boolean;
   /** A free slot holds the next free slot's index, or -1. */
@@ -46,7 +45,6 @@ export class LocalCodec<T> implements Codec<T> {
   #free = -1;
 
   constructor(eltType: EltType, role: "keys" | "values") {
-    this.takesAnyNumber = takesAnyNumber(eltType);
     this.#eltType = eltType;
     this.#keepsPrefixes = role === "keys";
   }

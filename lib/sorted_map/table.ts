@@ -31,7 +31,7 @@ export interface KeyCodec<K> extends Codec<K> {
 export abstract class Table<K, V> {
   readonly tree: Tree;
   readonly pins: Pins;
-  readonly hasDefaultOrder: boolean;
+  protected readonly hasDefaultOrder: boolean;
 
   constructor(
     readonly guard: Guard,
