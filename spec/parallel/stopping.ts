@@ -11,7 +11,7 @@ import {
   startLocales,
 } from "../../mod.ts";
 import { defineContracts } from "../runner/contract.ts";
-import { assert, assertRejects, assertStrictEquals, fc } from "../deps.ts";
+import { assert, assertRejects, assertStrictEquals, assertThrows, fc } from "../deps.ts";
 import { assertSame } from "../support/exact.ts";
 import {
   type LocaleSubject,
@@ -267,6 +267,26 @@ export const stoppingContracts = defineContracts<LocaleSubject>(import.meta.url,
         }
       },
     ),
+}, {
+  id: "PAR-18",
+  statement: "What a drained deque has no memory to take back is given in the error.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  cases: 2,
+  property: () =>
+    fc.asyncProperty(fc.integer({ min: 2, max: 4 }), async (count) => {
+      const all = upTo(count).map((n) => `${n}`.repeat(200));
+      const deque = new DistDeque<string>({ maxBytes: 8192 });
+      deque.addBulk(all);
+      const loop = parallel(deque.drain())[Symbol.asyncIterator]();
+      await loop.next();
+      await until(() => deque.size === 0);
+      assertThrows(() => {
+        while (true) deque.pushBack("a producer's");
+      }, RangeError);
+      const error = await assertRejects(() => loop.return!(), RangeError, "maxBytes");
+      assertSame(Reflect.get(error, "elements"), all.slice(1));
+    }),
 }, {
   id: "PAR-18",
   statement: "After a failure or an abort, a drained deque has each element that was not done.",

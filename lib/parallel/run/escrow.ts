@@ -2,6 +2,7 @@
 // here until the end has used its result, and goes back to the deque if the run stops before that.
 
 import { putBackOf } from "../../dist_deque/drain.ts";
+import { defineField } from "../../internal/objects.ts";
 import { ENDS } from "../compute/operations.ts";
 import type { EndKind, Piece } from "../compute/plan.ts";
 import type { LazySource } from "./reader.ts";
@@ -58,9 +59,15 @@ export class Escrow implements AsyncIterableIterator<unknown> {
 
   /** Returns the rest to the front of the deque, in their order. Call it after `return`. */
   refund(): void {
-    const elements = [...this.#held.values()].reverse();
+    const elements = [...this.#held.values()];
     this.#held.clear();
-    for (const element of elements) this.#putBack(element);
+    try {
+      for (; elements.length > 0; elements.pop()) this.#putBack(elements.at(-1));
+    } catch (error) {
+      // Others may have used up the deque's memory meanwhile.
+      if (error instanceof Error) defineField(error, "elements", elements);
+      throw error;
+    }
   }
 
   /** Counts `piece` among those of its chunk. */
