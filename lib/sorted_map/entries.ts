@@ -6,7 +6,7 @@ import { Zipped } from "../range.ts";
 
 export type Entries<K, V> = ArrayLike<readonly [K, V]> | Columns<K, V>;
 
-/** `zip(keys, values)` of two arrays, read in place: that loads 8x as fast as iterating over it. */
+/** `zip(keys, values)` of two arrays, read in place: that loads 6x as fast as iterating over it. */
 export class Columns<K, V> {
   readonly length: number;
 
