@@ -276,16 +276,24 @@ export const stoppingContracts = defineContracts<LocaleSubject>(import.meta.url,
   property: () =>
     fc.asyncProperty(fc.integer({ min: 2, max: 4 }), async (count) => {
       const all = upTo(count).map((n) => `${n}`.repeat(200));
-      const deque = new DistDeque<string>({ maxBytes: 8192 });
-      deque.addBulk(all);
-      const loop = parallel(deque.drain())[Symbol.asyncIterator]();
-      await loop.next();
-      await until(() => deque.size === 0);
-      assertThrows(() => {
-        while (true) deque.pushBack("a producer's");
-      }, RangeError);
-      const error = await assertRejects(() => loop.return!(), RangeError, "maxBytes");
-      assertSame(Reflect.get(error, "elements"), all.slice(1));
+      for (const aborts of [false, true]) {
+        const [deque, stop] = [new DistDeque<string>({ maxBytes: 8192 }), new AbortController()];
+        deque.addBulk(all);
+        const loop = parallel(deque.drain(), { signal: stop.signal })[Symbol.asyncIterator]();
+        await loop.next();
+        await until(() => deque.size === 0);
+        assertThrows(() => {
+          while (true) deque.pushBack("a producer's");
+        }, RangeError);
+        const logged: unknown[] = [], log = console.error;
+        console.error = (_, error) => logged.push(error);
+        if (aborts) stop.abort("stopped");
+        const ending = (aborts ? loop.next() : loop.return!()).finally(() => console.error = log);
+        const error = await assertRejects(() => ending, RangeError, "maxBytes");
+        assertSame(Reflect.get(error, "elements"), all.slice(1));
+        if (aborts) assertSame(error.cause, "stopped");
+        else assertStrictEquals(logged[0], error);
+      }
     }),
 }, {
   id: "PAR-18",

@@ -57,15 +57,18 @@ export class Escrow implements AsyncIterableIterator<unknown> {
     for (let position = start + 1; position < end; position++) this.#held.delete(position);
   }
 
-  /** Returns the rest to the front of the deque, in their order. Call it after `return`. */
-  refund(): void {
+  /**
+   * Returns the rest to the front of the deque, in their order. Call it after `return`. If others
+   * have used up the deque's memory it throws, with the run's `failure` as the cause.
+   */
+  refund(failure: { error: unknown } | undefined): void {
     const elements = [...this.#held.values()];
     this.#held.clear();
     try {
       for (; elements.length > 0; elements.pop()) this.#putBack(elements.at(-1));
     } catch (error) {
-      // Others may have used up the deque's memory meanwhile.
-      if (error instanceof Error) defineField(error, "elements", elements);
+      defineField(error as Error, "elements", elements);
+      if (failure !== undefined) defineField(error as Error, "cause", failure.error, false);
       throw error;
     }
   }

@@ -67,7 +67,7 @@ export class Run<R> implements Work, SinkOwner {
     } catch (error) {
       this.#failure ??= { error };
     }
-    this.#sink.runEnded();
+    this.#sink.runEnded(this.#failure);
     if (this.#failure !== undefined) throw this.#failure.error;
     onProgress?.({ done: this.#elementsDone, total: this.plan.total });
     return this.#sink.result();

@@ -38,8 +38,8 @@ export abstract class Sink<R> {
   }
 
   /** Is called once the run has settled, and its source is closed. */
-  runEnded(): void {
-    this.escrow?.refund();
+  runEnded(failure: { error: unknown } | undefined): void {
+    this.escrow?.refund(failure);
   }
 
   merged(_piece: Piece): void {}

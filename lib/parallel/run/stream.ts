@@ -49,7 +49,7 @@ export class Stream<T> extends Sink<void> {
   iterator(): AsyncIterableIterator<T, undefined> {
     return {
       next: () => this.#next(),
-      return: () => this.#leave(),
+      return: () => this.#leave().catch(reportToo),
       [Symbol.asyncIterator]() {
         return this;
       },
@@ -84,16 +84,16 @@ export class Stream<T> extends Sink<void> {
   }
 
   async #throw(error: unknown): Promise<never> {
-    await this.#leave();
+    await this.#leave({ error });
     throw error;
   }
 
-  async #leave(): Promise<typeof DONE> {
+  async #leave(failure?: { error: unknown }): Promise<typeof DONE> {
     [this.#left, this.settled, this.#pieces, this.#results] = [true, true, [], []];
     this.#wake();
     this.owner?.changed();
     await this.#running;
-    this.escrow?.refund();
+    this.escrow?.refund(failure);
     return DONE;
   }
 
@@ -101,4 +101,10 @@ export class Stream<T> extends Sink<void> {
     this.#arrival?.resolve();
     this.#arrival = undefined;
   }
+}
+
+/** A loop whose body has thrown ignores an error from `return`, which must not pass unseen. */
+function reportToo(error: unknown): never {
+  console.error("Cloister: a loop over a pipeline ended, and could not clean up:", error);
+  throw error;
 }
