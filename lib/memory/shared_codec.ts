@@ -33,12 +33,10 @@ const AS_IT_IS = -1;
  * time and memory in step with the length in the note, or with that of `text`.
  */
 export class SharedCodec<T> implements Codec<T> {
-  readonly #takesAnyNumber: boolean;
   readonly #heap: Heap;
   readonly #eltType: EltType;
 
   constructor(heap: Heap, eltType: EltType) {
-    this.#takesAnyNumber = eltType === "value" || eltType === "float64";
     this.#heap = heap;
     this.#eltType = eltType;
   }
@@ -74,13 +72,12 @@ export class SharedCodec<T> implements Codec<T> {
 
   /** A typed array of numbers that all fit, and need no box, is its own cells. Needs no lock. */
   asCells(values: ArrayLike<T>): Float64Array | undefined {
-    if (values instanceof Int32Array && (this.#takesAnyNumber || this.#eltType === "int32")) {
+    const takesAnyNumber = this.#eltType === "value" || this.#eltType === "float64";
+    if (values instanceof Int32Array && (takesAnyNumber || this.#eltType === "int32")) {
       return new Float64Array(values);
     }
     // Another thread could turn a shared array's number into a box after we looked at it.
-    if (
-      values instanceof Float64Array && this.#takesAnyNumber && values.buffer instanceof ArrayBuffer
-    ) {
+    if (values instanceof Float64Array && takesAnyNumber && values.buffer instanceof ArrayBuffer) {
       // A plain view, since a subclass's `subarray` calls its own constructor.
       const cells = new Float64Array(values.buffer, values.byteOffset, values.length);
       for (let i = 0; i < cells.length; i++) if (isBox(cells[i])) return undefined;
