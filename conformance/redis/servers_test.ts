@@ -2,6 +2,7 @@
 
 import "./chaos_cases.ts";
 import "./cluster_cases.ts";
+import "./drain_cases.ts";
 import "./failover_cases.ts";
 import "./faults_cases.ts";
 import "./format_cases.ts";

@@ -1,16 +1,19 @@
 import type { Maybe } from "../collection.ts";
 
+/** Returns an element to the front of its deque, even if that is closed or full. */
+export type PutBack<T> = (elt: T) => void | Promise<void>;
+
 const putBacks = new WeakMap<object, unknown>();
 
-/** If `source` is a drain, the function that returns an element to the front of its deque. */
-export function putBackOf(source: object): ((elt: unknown) => void) | undefined {
-  return putBacks.get(source) as ((elt: unknown) => void) | undefined;
+/** Undefined unless `source` is a drain. */
+export function putBackOf(source: object): PutBack<unknown> | undefined {
+  return putBacks.get(source) as PutBack<unknown> | undefined;
 }
 
 /** Yields what `take` gives, until it gives nothing. */
 export function drain<T>(
   take: (signal: AbortSignal) => Promise<Maybe<T>>,
-  putBack: (elt: T) => void,
+  putBack: PutBack<T>,
 ): AsyncIterableIterator<T> {
   const leaving = new AbortController();
   async function* elements(): AsyncGenerator<T> {

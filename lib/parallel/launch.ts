@@ -41,6 +41,8 @@ interface Launch<R> extends RunOptions {
   readonly stages: readonly Link<StageKind>[];
   readonly end: Link<EndKind>;
   readonly ordered: boolean;
+  /** Makes each chunk give its own piece, whatever the end. */
+  readonly piecewise?: boolean;
   readonly sink: Sink<R>;
 }
 
@@ -56,8 +58,7 @@ function planOf({ caller, feed: { total }, stages: links, end, ...rest }: Launch
   const { commutes, piecewise: neverMerges = false } = ENDS[end.operation.kind];
   const ordered = rest.ordered && !commutes && !walks({ stages });
   // A lazy source cannot be dealt out in long stretches, as keeping an ordered accumulator needs.
-  const piecewise = neverMerges || (ordered && total === undefined) ||
-    rest.sink.escrow !== undefined;
+  const piecewise = rest.piecewise || neverMerges || (ordered && total === undefined);
   const args = [...links, end].map(({ args }) => args);
   // Such a run may start lanes at any time, and they must see the arguments as they are now.
   const startsLate = total === undefined || end.operation.kind === "iterate";

@@ -11,7 +11,7 @@ import { schedulerOrAutomatic } from "../locale/automatic.ts";
 import { toSortedMap } from "./compute/ends/by_key.ts";
 import { resultOf } from "./compute/ends/fold.ts";
 import { ENDS } from "./compute/operations.ts";
-import type { EndKind, StageKind } from "./compute/plan.ts";
+import type { EndKind, Piece, StageKind } from "./compute/plan.ts";
 import { launch, type Link, link } from "./launch.ts";
 import { Escrow, usesOneByOne } from "./run/escrow.ts";
 import type { Feed } from "./run/feed.ts";
@@ -148,7 +148,9 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<unknown, undefined> {
-    return new Stream((sink) => this.#run("iterate", sink), this.#root.signal).iterator();
+    const { source, signal } = this.#root, escrow = Escrow.of(source);
+    const start = (sink: Sink<void>) => this.#launch(link("iterate"), sink, escrow);
+    return new Stream(start, signal, escrow).iterator();
   }
 
   /** Without it, awaiting a pipeline would seem to succeed, and run nothing. */
@@ -180,16 +182,29 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
   }
 
   async #run<R>(kind: EndKind, sink: Sink<R>, tasks?: unknown[], args?: unknown[]): Promise<R> {
+    const end = link(kind, tasks, args), escrow = Escrow.of(this.#root.source);
+    if (escrow === undefined) return await this.#launch(end, sink);
+    const release = (piece: Piece) => escrow.release(piece, piece.decisive);
+    return await escrow.settle(this.#launch(end, sink, escrow, release));
+  }
+
+  async #launch<R>(
+    end: Link<EndKind>,
+    sink: Sink<R>,
+    escrow?: Escrow,
+    onAccepted?: (piece: Piece) => void,
+  ): Promise<R> {
     checkSharedMemory(ACTION);
-    sink.escrow = Escrow.of(this.#root.source);
     return await launch({
       ...this.#root,
       caller: "parallel",
       scheduler: schedulerOrAutomatic(ACTION),
       stages: this.#stages,
-      end: link(kind, tasks, args),
-      feed: feedOf(this.#root, kind, sink.escrow),
+      end,
+      feed: feedOf(this.#root, end.operation.kind, escrow),
+      piecewise: escrow !== undefined,
       sink,
+      onAccepted,
     });
   }
 }

@@ -1,4 +1,5 @@
 import { checkBulkCount, type Maybe } from "../collection.ts";
+import { drain } from "../dist_deque/drain.ts";
 import { checkOrdering, Ordering } from "../dist_deque/ordering.ts";
 import { checkWaitOptions, type WaitOptions } from "../dist_deque/wait_options.ts";
 import { type EltType, type EltTypes, fits } from "../codec/elt_type.ts";
@@ -315,9 +316,15 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
     return clearFailed(this.#store);
   }
 
-  /** Takes elements from the front as they come, until the deque is closed with nothing left. */
-  async *drain(): AsyncIterableIterator<T> {
-    for (let next = await this.take(); next[0]; next = await this.take()) yield next[1];
+  /**
+   * Takes elements from the front as they come, until the deque is closed with nothing left. The
+   * iterator's `return` ends a wait, and a pipeline puts back what it has read and not used.
+   */
+  drain(): AsyncIterableIterator<T> {
+    return drain((signal) => this.take({ signal }), async (elt) => {
+      const action = "return an unused element";
+      await this.#store.run(action, scripts.putBack, [encodeElement(action, this.eltType, elt)]);
+    });
   }
 
   /** Refuses all further adds by any client, and wakes every waiter. What is left can be taken. */

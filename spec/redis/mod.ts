@@ -9,6 +9,7 @@ import { nth, series } from "../support/elements.ts";
 import { assertSame, assertSameBag } from "../support/exact.ts";
 import { jobContracts } from "./jobs.ts";
 import { type Lease, type LeasingDeque, leasingSteps, LONG, runSteps } from "./model.ts";
+import { pipelineContracts } from "./pipelines.ts";
 
 /** A deque that also has `lease`. */
 export type RedisSubject = DequeSubject;
@@ -196,4 +197,8 @@ const leaseContracts = defineContracts<RedisSubject>(import.meta.url, [{
     }),
 }]);
 
-export const redisContracts: Contract<RedisSubject>[] = [...leaseContracts, ...jobContracts];
+export const redisContracts: Contract<RedisSubject>[] = [
+  ...leaseContracts,
+  ...jobContracts,
+  ...pipelineContracts,
+];

@@ -1,7 +1,7 @@
 // Reading a deque's `drain()` takes its elements out, and a run reads ahead. So each element is held
 // here until the end has used its result, and goes back to the deque if the run stops before that.
 
-import { putBackOf } from "../../dist_deque/drain.ts";
+import { type PutBack, putBackOf } from "../../dist_deque/drain.ts";
 import { defineField } from "../../internal/objects.ts";
 import { ENDS } from "../compute/operations.ts";
 import type { EndKind, Piece } from "../compute/plan.ts";
@@ -10,7 +10,7 @@ import type { LazySource } from "./reader.ts";
 /** It is read in place of the drain. Its run must make a piece of each chunk. */
 export class Escrow implements AsyncIterableIterator<unknown> {
   readonly #drain: AsyncIterator<unknown>;
-  readonly #putBack: (element: unknown) => void;
+  readonly #putBack: PutBack<unknown>;
   /** By position in the source. */
   readonly #held = new Map<number, unknown>();
   /**
@@ -19,6 +19,8 @@ export class Escrow implements AsyncIterableIterator<unknown> {
    */
   readonly #awaited = new Map<number, Map<number, number>>();
   #taken = 0;
+  /** The last read. A server may answer it with an element after the drain has been closed. */
+  #reading: Promise<IteratorResult<unknown>> | undefined;
 
   /** Undefined unless `source` is a drain. */
   static of(source: LazySource): Escrow | undefined {
@@ -26,7 +28,7 @@ export class Escrow implements AsyncIterableIterator<unknown> {
     return putBack && new Escrow(source as AsyncIterableIterator<unknown>, putBack);
   }
 
-  private constructor(drain: AsyncIterator<unknown>, putBack: (element: unknown) => void) {
+  private constructor(drain: AsyncIterator<unknown>, putBack: PutBack<unknown>) {
     this.#drain = drain;
     this.#putBack = putBack;
   }
@@ -35,10 +37,11 @@ export class Escrow implements AsyncIterableIterator<unknown> {
     return this;
   }
 
-  async next(): Promise<IteratorResult<unknown>> {
-    const step = await this.#drain.next();
-    if (!step.done) this.#held.set(this.#taken++, step.value);
-    return step;
+  next(): Promise<IteratorResult<unknown>> {
+    return this.#reading = this.#drain.next().then((step) => {
+      if (!step.done) this.#held.set(this.#taken++, step.value);
+      return step;
+    });
   }
 
   return(): Promise<IteratorResult<unknown>> {
@@ -58,19 +61,23 @@ export class Escrow implements AsyncIterableIterator<unknown> {
   }
 
   /**
-   * Returns the rest to the front of the deque, in their order. Call it after `return`. If others
-   * have used up the deque's memory it throws, with the run's `failure` as the cause.
+   * Ends as `use` does, once all that it has left is back at the front of the deque, in order. If
+   * the deque cannot take that, it fails with the deque's error, which carries all else.
    */
-  refund(failure: { error: unknown } | undefined): void {
+  async settle<R>(use: Promise<R>): Promise<R> {
+    const [outcome] = await Promise.allSettled([use]);
+    await Promise.allSettled([this.#reading]);
     const elements = [...this.#held.values()];
     this.#held.clear();
     try {
-      for (; elements.length > 0; elements.pop()) this.#putBack(elements.at(-1));
+      for (; elements.length > 0; elements.pop()) await this.#putBack(elements.at(-1));
     } catch (error) {
       defineField(error as Error, "elements", elements);
-      if (failure !== undefined) defineField(error as Error, "cause", failure.error, false);
+      if ("reason" in outcome) defineField(error as Error, "cause", outcome.reason, false);
+      else if (outcome.value !== undefined) defineField(error as Error, "result", outcome.value);
       throw error;
     }
+    return await use;
   }
 
   /** Counts `piece` among those of its chunk. */

@@ -17,6 +17,8 @@ const EARLY_PIECES = 8;
 export interface RunOptions {
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
+  /** Hears of each piece that the sink has accepted without failing. */
+  readonly onAccepted?: (piece: Piece) => void;
   /** By default, writes to a copy of a typed array fail the run. */
   readonly onLostWrites?: () => void;
 }
@@ -67,7 +69,6 @@ export class Run<R> implements Work, SinkOwner {
     } catch (error) {
       this.#failure ??= { error };
     }
-    this.#sink.runEnded(this.#failure);
     if (this.#failure !== undefined) throw this.#failure.error;
     onProgress?.({ done: this.#elementsDone, total: this.plan.total });
     return this.#sink.result();
@@ -191,7 +192,7 @@ export class Run<R> implements Work, SinkOwner {
     for (const due of this.plan.ordered ? this.#sequencer.add(piece) : [piece]) {
       if (this.stopped) return;
       this.#sink.accept(due);
-      if (this.#failure === undefined) this.#sink.accepted(due);
+      if (this.#failure === undefined) this.#options.onAccepted?.(due);
     }
   }
 

@@ -4,7 +4,6 @@ import { unpack } from "../../locale/transport/parcel.ts";
 import type { Finding } from "../compute/ends/search.ts";
 import type { Merge, Piece } from "../compute/plan.ts";
 import { type Batch, unpackBatch } from "../data/batch.ts";
-import type { Escrow } from "./escrow.ts";
 
 /** The most that waits in any one place, before the source is held back. */
 export const WAITING_BYTES = 16 * 2 ** 20;
@@ -21,8 +20,6 @@ export abstract class Sink<R> {
   /** Whether it has its answer. */
   settled = false;
   owner!: SinkOwner;
-  /** For a source that takes back what the sink has not used. */
-  escrow: Escrow | undefined;
 
   /** Whether the source should be held back. */
   get full(): boolean {
@@ -31,16 +28,6 @@ export abstract class Sink<R> {
 
   /** Pieces come in the order of the source, if the plan is ordered. */
   abstract accept(piece: Piece): void;
-
-  /** Is called after `accept`, unless that failed the run. */
-  accepted(piece: Piece): void {
-    this.escrow?.release(piece, piece.decisive);
-  }
-
-  /** Is called once the run has settled, and its source is closed. */
-  runEnded(failure: { error: unknown } | undefined): void {
-    this.escrow?.refund(failure);
-  }
 
   merged(_piece: Piece): void {}
 

@@ -3,6 +3,7 @@
 
 import type { Piece } from "../compute/plan.ts";
 import { type Batch, unpackBatch } from "../data/batch.ts";
+import type { Escrow } from "./escrow.ts";
 import { Sink, WAITING_BYTES } from "./sinks.ts";
 
 const MAX_PIECES = 8;
@@ -11,6 +12,7 @@ const DONE = { done: true, value: undefined } as const;
 export class Stream<T> extends Sink<void> {
   readonly #signal: AbortSignal | undefined;
   readonly #start: (sink: Stream<T>) => Promise<void>;
+  readonly #escrow: Escrow | undefined;
   #pieces: Piece[] = [];
   #bytes = 0;
   /** The piece that is being handed out, in reverse. */
@@ -19,13 +21,15 @@ export class Stream<T> extends Sink<void> {
   #running: Promise<void> | undefined;
   #ended = false;
   #failure: { error: unknown } | undefined;
-  #left = false;
+  /** Is set when the loop is over, and settles when all is tidied up. */
+  #leaving: Promise<void> | undefined;
   #arrival: PromiseWithResolvers<void> | undefined;
 
-  constructor(start: (sink: Stream<T>) => Promise<void>, signal: AbortSignal | undefined) {
+  constructor(start: (sink: Stream<T>) => Promise<void>, signal?: AbortSignal, escrow?: Escrow) {
     super();
     this.#start = start;
     this.#signal = signal;
+    this.#escrow = escrow;
   }
 
   override get full(): boolean {
@@ -33,16 +37,11 @@ export class Stream<T> extends Sink<void> {
   }
 
   accept(piece: Piece): void {
-    if ((piece.partial as Batch).length === 0 && this.escrow === undefined) return;
+    if ((piece.partial as Batch).length === 0 && this.#escrow === undefined) return;
     this.#pieces.push(piece);
     this.#bytes += piece.bytes;
     this.#wake();
   }
-
-  /** A piece is used only when the reader comes to it, which may be after the run, or never. */
-  override accepted(): void {}
-
-  override runEnded(): void {}
 
   result(): void {}
 
@@ -57,16 +56,15 @@ export class Stream<T> extends Sink<void> {
   }
 
   async #next(): Promise<IteratorResult<T, undefined>> {
-    if (!this.#left) this.#running ??= this.#run();
-    while (!this.#left) {
-      if (this.#signal?.aborted) return this.#throw(this.#signal.reason);
+    while (this.#leaving === undefined) {
+      this.#running ??= this.#run();
+      if (this.#signal?.aborted) return this.#leave({ error: this.#signal.reason });
       if (this.#results.length > 0) return { done: false, value: this.#results.pop()! };
       if (this.#pieces.length > 0) this.#openPiece();
-      else if (!this.#ended) await (this.#arrival ??= Promise.withResolvers()).promise;
-      else if (this.#failure !== undefined) return this.#throw(this.#failure.error);
-      else this.#left = true;
+      else if (this.#ended) return this.#leave(this.#failure);
+      else await (this.#arrival ??= Promise.withResolvers()).promise;
     }
-    return DONE;
+    return this.#leave();
   }
 
   async #run(): Promise<void> {
@@ -79,22 +77,25 @@ export class Stream<T> extends Sink<void> {
     const piece = this.#pieces.shift()!;
     this.#bytes -= piece.bytes;
     this.#results = unpackBatch(piece.partial as Batch).reverse() as T[];
-    this.escrow?.release(piece, this.#results.length > 0);
+    this.#escrow?.release(piece, this.#results.length > 0);
     this.owner.changed();
   }
 
-  async #throw(error: unknown): Promise<never> {
-    await this.#leave({ error });
-    throw error;
+  /** Only the first call can fail. Later ones wait for it. */
+  async #leave(failure?: { error: unknown }): Promise<typeof DONE> {
+    if (this.#leaving === undefined) {
+      const stopping = this.#stop(failure);
+      await (this.#leaving = this.#escrow?.settle(stopping) ?? stopping);
+    } else await Promise.allSettled([this.#leaving]);
+    return DONE;
   }
 
-  async #leave(failure?: { error: unknown }): Promise<typeof DONE> {
-    [this.#left, this.settled, this.#pieces, this.#results] = [true, true, [], []];
+  async #stop(failure: { error: unknown } | undefined): Promise<void> {
+    [this.settled, this.#pieces, this.#results] = [true, [], []];
     this.#wake();
     this.owner?.changed();
     await this.#running;
-    this.escrow?.refund(failure);
-    return DONE;
+    if (failure !== undefined) throw failure.error;
   }
 
   #wake(): void {

@@ -74,6 +74,13 @@ return 1`,
   { grows: true },
 );
 
+/** (element) that was popped and not used. It goes to the front, even of a closed or full deque. */
+export const putBack = step(`
+check(attempts, 'list')
+if call('LPUSH', items, ARGV[2]) == 1 then call('UNLINK', attempts)
+else call('LPUSHX', attempts, '0') end
+changed()`);
+
 /**
  * Follows an RPUSH in a transaction, and takes back what should not have gone in: all of it, on any
  * error. It ends no lease, since that can add at the back. (how many were pushed) -> how many stay.
