@@ -90,6 +90,20 @@ for (const own of [false, true]) {
     ]]);
   });
 
+  redisTest(`no call overtakes a write that checks its connection, by ${through}`, async (t) => {
+    const { url } = await t.server();
+    const deques = await Promise.all([0, 1, 2, 3, 4, 5].map((n) => open(t, url, `d${n}`)));
+    await idle();
+    // The read is answered together with the check, and its caller goes on after any number of steps.
+    for (const [steps, deque] of deques.entries()) {
+      const read = deque.getSize(), first = deque.pushBack(1);
+      await read;
+      for (let step = 0; step < steps; step++) await undefined;
+      await Promise.all([first, deque.pushBack(2)]);
+      assertEquals(await deque.toArray(), [1, 2], `the elements after ${steps} steps`);
+    }
+  });
+
   redisTest(`waiters resume after a cut and after a restart, by ${through}`, async (t) => {
     const server = await t.server(DURABLE);
     const [empty, full] = [await open(t, server.url), await open(t, server.url, "full", 1)];

@@ -1,6 +1,7 @@
 // A connection to the master of one key, made again whenever it is lost or the master changes. A
 // command is sent a second time only if it is known not to have run, or if that does no harm.
 
+import { nextTurn } from "../../runtime/event_loop.ts";
 import { sleep } from "../../runtime/server_side.ts";
 import {
   disposedError,
@@ -219,8 +220,11 @@ export class Link {
   }
 
   /** A command that changes nothing, and that every user of a deque may send. Gives its failure. */
-  #probe(connection: Connection): Promise<Error | undefined> {
-    return connection.send(["EXISTS", this.#key]).then(() => undefined, (error) => error);
+  async #probe(connection: Connection): Promise<Error | undefined> {
+    const failure = await connection.send(["EXISTS", this.#key]).then(() => undefined, (e) => e);
+    // Other replies can come with this one, and their callers would overtake the calls that wait.
+    await new Promise<void>(nextTurn);
+    return failure;
   }
 
   #refused(request: Request, error: Error): Error {
