@@ -212,3 +212,19 @@ redisTest("an expiry covers the keys that are made after it", async (t) => {
   await store.expire(1);
   await until("the keys have ended", async () => (await client.keys("*")).length === 0);
 });
+
+redisTest("a store that is disconnected twice during a call tells both callers", async (t) => {
+  const { endpointOf } = await import("../../lib/redis/connection/endpoint_of.ts");
+  const { Store } = await import("../../lib/redis/storage/store.ts");
+  const store = new Store(
+    endpointOf((await t.server()).url, LONG.visibility),
+    "d",
+    LONG.visibility,
+  );
+  await store.open({});
+  const call = store.expire(LONG.visibility);
+  const [first, second] = [store.disconnect(), store.disconnect()];
+  await Promise.all([call, second]);
+  const pending = new Promise((resolve) => setImmediate(resolve, "pending"));
+  assertEquals([await Promise.race([first, pending]), await pending], [undefined, "pending"]);
+});

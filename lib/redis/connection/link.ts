@@ -50,8 +50,9 @@ export class Link {
   /** When the last call that succeeded had begun. */
   #lastAnswered = 0;
   #calls = 0;
-  #onIdle: (() => void) | undefined;
   #closed = false;
+  /** Resolved when the last call ends after `close`. */
+  readonly #drained = Promise.withResolvers<void>();
   /** How many connections it has made. */
   generation = 0;
 
@@ -106,7 +107,7 @@ export class Link {
       // Whatever stopped a later try, an earlier one may have run.
       throw unknown ?? error;
     } finally {
-      if (--this.#calls === 0) this.#onIdle?.();
+      if (--this.#calls === 0 && this.#closed) this.#drained.resolve();
     }
   }
 
@@ -124,7 +125,7 @@ export class Link {
     }
     await this.#connecting;
     if (abandon) this.#connection?.destroy();
-    if (this.#calls > 0) await new Promise<void>((resolve) => this.#onIdle = resolve);
+    if (this.#calls > 0) await this.#drained.promise;
     this.#connection?.destroy();
   }
 
