@@ -34,6 +34,8 @@ export interface ConnectionOptions {
 export class Connection {
   /** The user's client, if that is what it uses. */
   readonly borrowed: Client | undefined;
+  /** The hashes of the scripts that it has sent in full, and that the server should know. */
+  readonly scripts = new Set<string>();
   readonly #node: Node;
   readonly #options: ConnectionOptions;
   readonly #client: Client;

@@ -30,8 +30,7 @@ export interface Request {
   readonly signal?: AbortSignal;
   /** The arguments, to explain a failure by their size. */
   readonly payload?: readonly Argument[];
-  /** `forgotten` is set once the server has answered that it does not know a script. */
-  send(connection: Connection, forgotten: boolean): Promise<unknown>;
+  send(connection: Connection): Promise<unknown>;
 }
 
 export class Link {
@@ -80,14 +79,14 @@ export class Link {
     const mayBeStale = request.effect === "cumulative" && start - this.#lastAnswered > IDLE_MS;
     if (mayBeStale && this.isConnected) this.#connecting = this.#check(this.#connection!);
     let deadline = this.#blockMs > 0 ? start : start + this.#timeout;
-    let forgotten = false, unknown: Error | undefined;
+    let unknown: Error | undefined;
     this.#calls++;
     try {
       while (true) {
         if (!this.isConnected) await this.#ready(request, deadline);
         const connection = this.#connection!;
         try {
-          const reply = await request.send(connection, forgotten);
+          const reply = await request.send(connection);
           this.#lastAnswered = start;
           return reply;
         } catch (thrown) {
@@ -98,7 +97,7 @@ export class Link {
             if (request.effect === "cumulative") throw unknown;
           }
           // A script that the server has forgotten did not run, and is now sent in full.
-          if (!forgotten && error.message.startsWith("NOSCRIPT")) forgotten = true;
+          if (error.message.startsWith("NOSCRIPT")) connection.scripts.clear();
           else if (fate === "unfinished") deadline = performance.now() + this.#timeout;
           else await this.#beforeRetry(request, error, deadline);
         }

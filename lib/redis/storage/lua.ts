@@ -46,19 +46,16 @@ export interface Script {
   readonly sha: string;
   /** Unless it is cumulative, the script is sent again when its reply is lost. */
   readonly effect: Effect;
-  /** The command before it is wrong without it, so the server's script cache is not relied on. */
-  readonly mustRun: boolean;
 }
 
 interface Traits {
   effect?: Effect;
-  mustRun?: boolean;
   /** Only a script that grows the deque is refused by a full server, which can thus be drained. */
   grows?: boolean;
 }
 
 export function script(body: string, traits: Traits = {}): Script {
-  const { effect = "cumulative", mustRun = false, grows = false } = traits;
+  const { effect = "cumulative", grows = false } = traits;
   const source = `#!lua${grows ? "" : " flags=allow-oom"}
 local call, ${Object.keys(KEY_KINDS).join(", ")} = redis.call, unpack(KEYS)
 local function refuse(message) error({ err = message }) end
@@ -68,7 +65,7 @@ local function check(key, wanted)
   refuse('WRONGTYPE the key ' .. key .. ' holds a ' .. kind .. ' that is not part of a deque')
 end
 ${body}`;
-  return { source, sha: createHash("sha1").update(source).digest("hex"), effect, mustRun };
+  return { source, sha: createHash("sha1").update(source).digest("hex"), effect };
 }
 
 export const CHECK_ALL = Object.entries(KEY_KINDS)

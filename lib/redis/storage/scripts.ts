@@ -86,8 +86,7 @@ changed()`);
  * error. It ends no lease, since that can add at the back. (how many were pushed) -> how many stay.
  * With a second argument, none stays if all would, and the reply is -1.
  */
-export const keepPushed = script(
-  `
+export const keepPushed = script(`
 local pushed, length = tonumber(ARGV[2]), call('LLEN', items)
 local ok, kept = pcall(function()
   ${settings("pushed")}
@@ -101,9 +100,7 @@ local ok, kept = pcall(function()
 end)
 local excess = pushed - (ok and math.max(kept, 0) or 0)
 if excess > 0 then call('LTRIM', items, 0, -excess - 1) end
-return ok and kept or redis.error_reply(kept.err or kept)`,
-  { mustRun: true },
-);
+return ok and kept or redis.error_reply(kept.err or kept)`);
 
 /** (end) -> an element, 0 or FINISHED. */
 export const pop = step(`${NOTHING}

@@ -37,8 +37,6 @@ export class Store {
   readonly #link: Link;
   /** Blocking gets a connection of its own, made on first use, so that it holds up no other call. */
   readonly #blockingLink: Link;
-  /** The scripts that each connection has been sent in full. */
-  readonly #sent = new WeakMap<Connection, Set<Script>>();
   readonly #lifetime = new AbortController();
   /** What the scripts compare with the stored settings. */
   #signature = FORMAT_VERSION;
@@ -114,31 +112,29 @@ export class Store {
   ): Promise<Reply> {
     this.#sendDeferred();
     const keys = extraKey === undefined ? this.#keys : [...this.#keys, this.#stem + extraKey];
-    const send = (connection: Connection, forgotten: boolean) =>
-      connection.send(this.#evalCommand(connection, forgotten, script, keys, args));
-    const request = { action, effect, signal, payload: args, send };
-    return this.#link.call(request) as Promise<Reply>;
+    const send = (connection: Connection) => {
+      const known = connection.scripts.has(script.sha);
+      connection.scripts.add(script.sha);
+      const head = known ? ["EVALSHA", script.sha] : ["EVAL", script.source];
+      return connection.send(this.#command(head, keys, args));
+    };
+    return this.#link.call({ action, effect, signal, payload: args, send }) as Promise<Reply>;
   }
 
-  /** As `run`, with a `command` before the script in the same step. */
+  /**
+   * As `run`, with a `command` before the script in the same step. The command is wrong without the
+   * script, so the server's script cache is not relied on.
+   */
   async runAfter<Reply>(
     action: string,
     command: Argument[],
-    script: Script,
+    { source, effect }: Script,
     args: readonly Argument[],
   ): Promise<Reply> {
     this.#sendDeferred();
-    const send = (connection: Connection) =>
-      connection.transact([
-        command,
-        this.#evalCommand(connection, false, script, this.#keys, args),
-      ]);
-    const replies = await this.#link.call({
-      action,
-      effect: script.effect,
-      payload: command,
-      send,
-    });
+    const commands = [command, this.#command(["EVAL", source], this.#keys, args)];
+    const send = (connection: Connection) => connection.transact(commands);
+    const replies = await this.#link.call({ action, effect, payload: command, send });
     return (replies as Reply[])[1];
   }
 
@@ -184,18 +180,7 @@ export class Store {
     send?.();
   }
 
-  #evalCommand(
-    connection: Connection,
-    forgotten: boolean,
-    script: Script,
-    keys: readonly string[],
-    args: readonly Argument[],
-  ): Argument[] {
-    const sent = this.#sent.get(connection) ?? new Set();
-    if (forgotten) sent.clear();
-    const cached = sent.has(script) && !script.mustRun;
-    if (!cached) this.#sent.set(connection, sent.add(script));
-    const head: Argument[] = cached ? ["EVALSHA", script.sha] : ["EVAL", script.source];
+  #command(head: Argument[], keys: readonly string[], args: readonly Argument[]): Argument[] {
     return head.concat(String(keys.length), keys, this.#signature, args);
   }
 }
