@@ -93,7 +93,10 @@ export class Link {
           const error = thrown as Error, fate = fateOf(error);
           if (fate === "misdirected" || connection.fellSilent) this.#leave(connection);
           if (fate === "unknown" && request.effect !== "none") {
-            unknown = this.#unknown(request, error);
+            const what = this.#account(request, "did not reply", error);
+            unknown = new UnknownOutcomeError(
+              `The outcome of ${request.action} is unknown: ${what}`,
+            );
             if (request.effect === "cumulative") throw unknown;
           }
           // A script that the server has forgotten did not run, and is now sent in full.
@@ -152,9 +155,7 @@ export class Link {
   }
 
   async #beforeRetry(request: Request, error: Error, deadline: number): Promise<void> {
-    if (fateOf(error) === "refused") throw this.#refused(request, error);
-    if (this.#closed) throw disposedError(request.action);
-    if (performance.now() >= deadline) throw this.#unreachable(request, error);
+    this.#throwIfFinal(request, error, deadline);
     await sleep(RETRY_MS);
     request.signal?.throwIfAborted();
   }
@@ -166,11 +167,19 @@ export class Link {
       request.signal?.throwIfAborted();
       if (this.#isReady) return;
       if (failure === undefined) continue;
-      if (fateOf(failure) === "refused") throw this.#refused(request, failure);
       // A first connection that fails is more likely a wrong address than an outage.
       const hopeless = !(this.#endpoint.owner?.isOpen ?? this.#wasConnected);
-      if (hopeless || performance.now() >= deadline) throw this.#unreachable(request, failure);
+      this.#throwIfFinal(request, failure, hopeless ? 0 : deadline);
     }
+  }
+
+  /** Ends a call, unless it may be tried again after `error`. */
+  #throwIfFinal(request: Request, error: Error, deadline: number): void {
+    const cannot = (verb: string) =>
+      `Cannot ${request.action}: ${this.#account(request, verb, error)}`;
+    if (fateOf(error) === "refused") throw new RedisDequeError(cannot("answered"));
+    if (this.#closed) throw disposedError(request.action);
+    if (performance.now() >= deadline) throw new UnreachableError(cannot("is unreachable"));
   }
 
   /** One attempt. It gives its failure, after a pause. */
@@ -227,28 +236,9 @@ export class Link {
     return failure;
   }
 
-  #refused(request: Request, error: Error): Error {
-    const what = `${this.#server} answered: ${this.#explain(request, error)}`;
-    return new RedisDequeError(`Cannot ${request.action}: ${what}`);
-  }
-
-  #unreachable(request: Request, error: Error): Error {
-    const what = `${this.#server} is unreachable: ${this.#explain(request, error)}`;
-    return new UnreachableError(`Cannot ${request.action}: ${what}`);
-  }
-
-  #unknown(request: Request, error: Error): Error {
-    const what = `${this.#server} did not reply: ${this.#explain(request, error)}`;
-    return new UnknownOutcomeError(`The outcome of ${request.action} is unknown: ${what}`);
-  }
-
-  get #server(): string {
-    return `Redis at ${this.#endpoint.address}`;
-  }
-
-  /** The client's error is not kept as a cause, since it could show the password. */
-  #explain({ payload }: Request, error: Error): string {
-    const text = explain(error, payload), { password } = this.#endpoint;
-    return password ? text.replaceAll(password, "***") : text;
+  /** What the server did. The client's error is not kept as a cause: it could show the password. */
+  #account({ payload }: Request, verb: string, error: Error): string {
+    const text = explain(error, payload), { address, password } = this.#endpoint;
+    return `Redis at ${address} ${verb}: ${password ? text.replaceAll(password, "***") : text}`;
   }
 }
