@@ -24,29 +24,18 @@ export interface Terms {
 }
 
 /** What a step has come to, for each call by its index. */
-class Replies {
-  readonly #late: Set<number>;
-  readonly #elements: Buffer[];
-  readonly #attempts: number[];
-  readonly #nothing: number;
+interface Replies {
+  readonly lateAcks: Set<number>;
+  readonly grants: Grant[];
+  /** For the leases past the end of `grants`. */
+  readonly rest: Grant;
+}
 
-  constructor([late, page, attempts, nothing]: scripts.Exchanged) {
-    const [, more] = page;
-    this.#late = new Set(late);
-    this.#elements = entriesOf(page);
-    this.#attempts = attempts;
-    this.#nothing = more ? ASK_AGAIN : nothing;
-  }
-
-  ack(index: number): boolean {
-    return !this.#late.has(index);
-  }
-
-  lease(index: number): Grant {
-    if (index >= this.#elements.length) return this.#nothing;
-    const attempts = this.#attempts.at(index) ?? 1;
-    return attempts === 0 ? ASK_AGAIN : [attempts, this.#elements[index]];
-  }
+function repliesOf([late, page, attempts, nothing]: scripts.Exchanged): Replies {
+  const [, more] = page;
+  const grants = entriesOf(page)
+    .map((element, i): Grant => attempts[i] === 0 ? ASK_AGAIN : [attempts[i] ?? 1, element]);
+  return { lateAcks: new Set(late), grants, rest: more ? ASK_AGAIN : nothing };
 }
 
 class Batch {
@@ -62,7 +51,7 @@ class Batch {
 
   ack(token: string): Promise<boolean> {
     const index = this.#acks.push(token) - 1;
-    return this.#replies.promise.then((replies) => replies.ack(index));
+    return this.#replies.promise.then(({ lateAcks }) => !lateAcks.has(index));
   }
 
   lease(token: string, { visibility, attempts = Infinity }: Terms): Promise<Grant> {
@@ -70,7 +59,7 @@ class Batch {
     const run = this.#runs.at(-1);
     if (run?.visibility === visibility && run.most === most) run.end = end;
     else this.#runs.push({ end, visibility, most });
-    return this.#replies.promise.then((replies) => replies.lease(end - 1));
+    return this.#replies.promise.then(({ grants, rest }) => grants[end - 1] ?? rest);
   }
 
   send(store: Store, signal?: AbortSignal): void {
@@ -81,7 +70,7 @@ class Batch {
       args.push(`${end}`, `${visibility}`, `${most}`);
     }
     store.run<scripts.Exchanged>(action, scripts.exchange, args, { signal })
-      .then((reply) => new Replies(reply))
+      .then(repliesOf)
       .then(this.#replies.resolve, this.#replies.reject);
   }
 }

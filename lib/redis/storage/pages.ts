@@ -22,14 +22,12 @@ function scan(array: Buffer, visit: (header: number, start: number, end: number)
   }
 }
 
-function entriesIn(array: Buffer): Buffer[] {
-  const entries: Buffer[] = [];
-  scan(array, (_, start, end) => void entries.push(array.subarray(start, end)));
-  return entries;
-}
-
 export function entriesOf([, , arrays]: Page): Buffer[] {
-  return arrays.flatMap(entriesIn);
+  const entries: Buffer[] = [];
+  for (const array of arrays) {
+    scan(array, (_, start, end) => entries.push(array.subarray(start, end)));
+  }
+  return entries;
 }
 
 /** Appends the elements to `into`, as `decodeElements` does. */
