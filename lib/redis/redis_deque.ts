@@ -86,7 +86,6 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
   readonly #store: Store;
   readonly #waiters: Waiters;
   readonly #exchange: LeaseExchange;
-  #disposal: Promise<unknown> | undefined;
 
   static {
     storeOf = (deque) => deque.#store;
@@ -339,7 +338,7 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
 
   /** Disconnects, and leaves the deque as it is. Calls under way finish; waits are rejected. */
   async [Symbol.asyncDispose](): Promise<void> {
-    await (this.#disposal ??= Promise.all([this.#waiters.close(), this.#store.disconnect()]));
+    await Promise.all([this.#waiters.close(), this.#store.disconnect()]);
   }
 
   async #push(action: string, end: string, elt: T): Promise<boolean> {
