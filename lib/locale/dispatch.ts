@@ -72,7 +72,7 @@ export function startGroup(
   if (!settled) watchAbort(signal, abort);
   return {
     outcomes: promise,
-    tell: (job, message, transfer) => submission.tell(job, message, transfer),
+    tell: (job, message) => submission.tell(job, message),
     cancel: () => submission.cancel(),
   };
 }

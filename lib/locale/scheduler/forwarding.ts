@@ -30,7 +30,7 @@ export class Forwarder {
   /** Submits `job` as a group of its own. */
   forward(job: Job): void {
     const { locale, group: { atOnce, depth, submitter } } = job;
-    const [request, transfer] = job.request!;
+    const { request, transfer } = job.order!;
     const end = (outcome: Outcome) => {
       this.#loads[locale]--;
       job.end(outcome);
@@ -48,7 +48,7 @@ export class Forwarder {
       );
       job.started({
         isWaiting: false,
-        tell: (message, transfer) => away.tell(0, message, transfer),
+        tell: (message) => away.tell(0, message),
         cancel: () => away.cancel(),
       });
     } catch (error) {

@@ -9,7 +9,6 @@ import type {
   JobOrder,
   Message,
   Outcome,
-  Request,
   Submission,
   Submitter,
 } from "../transport/protocol.ts";
@@ -18,23 +17,14 @@ import type {
 export interface Runner {
   /** Whether it is waiting on a collection. */
   readonly isWaiting: boolean;
-  tell(message: Message, transfer?: Transferable[]): void;
+  tell(message: Message): void;
   cancel(): void;
-}
-
-/** A message, and the parts of it that are moved. */
-type Post<M extends Message> = [message: M, transfer: Transferable[] | undefined];
-
-/** A copy to keep, since a job must see what it is sent as it is now, however late it starts. */
-function snapshot<M extends Message>(post: Post<M>): Post<M> {
-  const [message, transfer] = post;
-  return message.some(isObject) || transfer ? cloneWhole(post, transfer) : post;
 }
 
 export class Job {
   locale: number;
   /** Unset once it can no longer be sent, or need not be. */
-  request: Post<Request> | undefined;
+  order: JobOrder | undefined;
   /** Where it waits for a thread, while it does. */
   queue: { delete(job: Job): void } | undefined;
   /** Its neighbours, while it waits in a `JobQueue`. */
@@ -46,11 +36,11 @@ export class Job {
   children: Set<JobGroup> | undefined;
   #runner: Runner | undefined;
   /** What it was told before it started. */
-  #mail: Post<Message>[] | undefined;
+  #mail: Message[] | undefined;
 
   constructor(readonly group: JobGroup, readonly index: number, order: JobOrder) {
     this.locale = order.locale;
-    this.request = [order.request, order.transfer];
+    this.order = order;
   }
 
   /** Whether it waits on a collection, or has started a task that does. */
@@ -59,28 +49,29 @@ export class Job {
     return [...this.children ?? []].some(({ jobs }) => jobs.some((job) => job.isWaiting));
   }
 
-  /** Throws if the request cannot be cloned. */
-  keepRequest(): void {
-    this.request = snapshot(this.request!);
+  /** A job must see its request as it is now, however late it starts. Throws if it cannot be cloned. */
+  keepOrder(): void {
+    const order = this.order!;
+    if (order.transfer || order.request.some(isObject)) {
+      this.order = cloneWhole(order, order.transfer);
+    }
   }
 
   started(runner: Runner): void {
     this.#runner = runner;
-    if (this.request?.[1] !== undefined) this.request = undefined;
-    for (const [message, transfer] of this.#mail?.splice(0) ?? []) this.tell(message, transfer);
+    if (this.order?.transfer !== undefined) this.order = undefined;
+    for (const message of this.#mail?.splice(0) ?? []) this.tell(message);
   }
 
   stopped(): void {
     this.#runner = undefined;
   }
 
-  tell(message: Message, transfer?: Transferable[]): void {
+  tell(message: Message): void {
     if (this.outcome !== undefined) return;
-    if (this.#runner === undefined) {
-      return void (this.#mail ??= []).push(snapshot([message, transfer]));
-    }
-    this.#runner.tell(message, transfer);
-    this.request = undefined; // Another thread would miss this message.
+    if (this.#runner === undefined) return void (this.#mail ??= []).push(cloneWhole(message));
+    this.#runner.tell(message);
+    this.order = undefined; // Another thread would miss this message.
   }
 
   /** Ends it if it has not started, and otherwise ends its waits and those of its descendants. */
@@ -107,7 +98,7 @@ export class Job {
 
   end(outcome: Outcome): void {
     this.leaveQueue();
-    this.#runner = this.#mail = this.request = undefined;
+    this.#runner = this.#mail = this.order = undefined;
     this.outcome = outcome;
     this.group.jobEnded(outcome);
   }
@@ -155,8 +146,8 @@ export class JobGroup implements Submission {
     } else if (status !== "returned") this.cancel();
   }
 
-  tell(job: number, message: Message, transfer?: Transferable[]): void {
-    this.jobs[job].tell(message, transfer);
+  tell(job: number, message: Message): void {
+    this.jobs[job].tell(message);
   }
 
   cancel(): void {

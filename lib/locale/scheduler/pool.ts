@@ -135,7 +135,7 @@ export class Pool implements Scheduler, ThreadOwner {
     if (!duringJob && (job.cancelled || job.group.isWithdrawn)) {
       return this.#end(job, ["cancelled"]);
     }
-    if (!duringJob && job.request !== undefined) return this.#begin(job);
+    if (!duringJob && job.order !== undefined) return this.#begin(job);
     job.cancelChildren();
     this.#end(job, ["threw", ...error]);
   }
@@ -169,13 +169,13 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   #place(job: Job): void {
-    if (job.locale === ANY_LOCALE) job.locale = this.#leastBusyLocale(job.request![0]);
+    if (job.locale === ANY_LOCALE) job.locale = this.#leastBusyLocale(job.order!.request);
     if (!this.#queues.has(job.locale)) return this.#forwarder!.forward(job);
     const queue = this.#queues.of(job);
     const isNext = job.group.atOnce || (queue.length === 0 && queue.hasRoom);
     if (isNext && this.#hasThread) return this.#begin(job);
     try {
-      job.keepRequest();
+      job.keepOrder();
     } catch (error) {
       return job.fail(error);
     }

@@ -83,13 +83,13 @@ export class Thread implements Runner, Receiver<ToHost> {
   }
 
   /** Throws if the request cannot be cloned. */
-  start({ group, request }: Job): void {
+  start({ group, order }: Job): void {
     this.flags.assign(group.number, group.parentNumber);
-    this.#link.send(["run", ...request![0]], request![1]);
+    this.#link.send(["run", ...order!.request], order!.transfer);
   }
 
-  tell(message: Message, transfer?: Transferable[]): void {
-    this.#send(["message", ...message], transfer);
+  tell(message: Message): void {
+    this.#send(["message", ...message]);
   }
 
   cancel(): void {
@@ -148,8 +148,8 @@ export class Thread implements Runner, Receiver<ToHost> {
     return this.#state === "booting" || this.#state === "serving";
   }
 
-  #send(message: ToWorker, transfer?: Transferable[]): void {
-    if (this.#isInService) this.#link.send(message, transfer);
+  #send(message: ToWorker): void {
+    if (this.#isInService) this.#link.send(message);
   }
 
   #submit(id: number, group: Group): void {

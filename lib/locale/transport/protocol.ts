@@ -56,7 +56,7 @@ export interface Submitter {
 /** A submitter's hold on its group. Its methods do nothing to a job that has ended. */
 export interface Submission {
   /** The job gets its messages in order, however late it starts. */
-  tell(job: number, message: Message, transfer?: Transferable[]): void;
+  tell(job: number, message: Message): void;
   /** Queued jobs never run, and the waits of running ones throw. The outcomes still come. */
   cancel(): void;
 }

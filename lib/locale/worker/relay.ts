@@ -33,7 +33,7 @@ export class Relay implements Scheduler {
     this.#submitters.set(id, submitter);
     this.#flags.countSubmitted(1);
     return {
-      tell: (job, message, transfer) => this.#link.send(["tell", id, job, ...message], transfer),
+      tell: (job, message) => this.#link.send(["tell", id, job, ...message]),
       cancel: () => {
         setCounter(withdrawn, 0, 1);
         this.#link.send(["withdraw", id]);
