@@ -14,12 +14,6 @@ import { carrierOf } from "./stand_in.ts";
 /** What is being sent. It names the root of the path in an error, and decides what is refused. */
 export type Cargo = "arguments" | "elements" | "result";
 
-/** Why a value cannot be sent, and the way to it. The path is built as the walk unwinds. */
-interface Refusal {
-  readonly reason: string;
-  readonly path: (string | number)[];
-}
-
 /** Looking again at this many primitives costs about as much as remembering their container. */
 const SMALL = 16;
 
@@ -31,16 +25,12 @@ export function isPrimitive(value: unknown): boolean {
 /** Throws a `TypeError` with the path to any of `values` that cannot travel. */
 export function survey(values: unknown[], cargo: Cargo): Surveyor {
   const surveyor = new Surveyor(cargo);
-  let refusal;
   try {
-    refusal = surveyor.visitArray(values, 0);
+    surveyor.visitArray(values, 0);
   } catch (error) {
-    throw surveyor.depth > DEEP ? tooDeep(cargo, error) : error;
+    throw surveyor.depth > DEEP && !(error instanceof TypeError) ? tooDeep(cargo, error) : error;
   }
-  if (refusal === undefined) return surveyor;
-  const steps = refusal.path.slice(cargo === "result" ? 1 : 0)
-    .map((key) => typeof key === "number" ? `[${key}]` : `.${key}`);
-  throw new TypeError(`Cannot send ${cargo}${steps.join("")}: it ${refusal.reason}`);
+  return surveyor;
 }
 
 /** Cloning is recursive. Every runtime manages this depth, and fails at some greater one. */
@@ -54,21 +44,12 @@ export function tooDeep(cargo: Cargo, cause: unknown): RangeError {
   );
 }
 
-function refuse(reason: string): Refusal {
-  return { reason, path: [] };
-}
-
-function within(key: string | number, refusal: Refusal): Refusal {
-  refusal.path.unshift(key);
-  return refusal;
-}
-
 class Surveyor {
   /** Whether there is an error, or an object that has a carrier. */
   needsStandIns = false;
-  /** How deeply objects are nested. */
-  depth = 0;
   readonly #cargo: Cargo;
+  /** Its first `depth` keys lead to the value that is being visited. It never shrinks. */
+  readonly #path: (string | number)[] = [];
   /** Small containers of primitives are on no cycle. Leaving them out sends records 1.3x as fast. */
   readonly #seen = new Set<object>();
 
@@ -76,51 +57,58 @@ class Surveyor {
     this.#cargo = cargo;
   }
 
-  visitArray(array: readonly unknown[], depth: number): Refusal | undefined {
+  /** How deeply objects are nested. */
+  get depth(): number {
+    return this.#path.length;
+  }
+
+  visitArray(array: readonly unknown[], depth: number): void {
     let noted = false;
     for (let index = 0; index < array.length; index++) {
       const child = array[index], primitive = isPrimitive(child);
       if (!noted && (!primitive || index === SMALL)) {
-        if (!(noted = this.#isNew(array))) return undefined;
+        if (!(noted = this.#isNew(array))) return;
       }
-      const refusal = primitive ? undefined : this.#visit(child, depth + 1);
-      if (refusal !== undefined) return within(index, refusal);
+      if (primitive) continue;
+      this.#path[depth] = index;
+      this.#visit(child, depth + 1);
     }
   }
 
-  #visitRecord(record: object, depth: number): Refusal | undefined {
+  #visitRecord(record: object, depth: number): void {
     if ("value" in record && Object.getOwnPropertyDescriptor(record, "value")?.set) {
-      return refuse(
+      this.#refuse(
+        depth,
         "is a Ref, and writes to a copy would be lost; pass the collection and the index or key",
       );
     }
-    if (this.#seen.has(record)) return undefined;
+    if (this.#seen.has(record)) return;
     let count = 0;
     for (const key in record) {
       const child = (record as Record<string, unknown>)[key];
       if (++count === SMALL) this.#seen.add(record);
       if (isPrimitive(child) || !Object.hasOwn(record, key)) continue;
       this.#seen.add(record);
-      const refusal = this.#visit(child, depth + 1);
-      if (refusal !== undefined) return within(key, refusal);
+      this.#path[depth] = key;
+      this.#visit(child, depth + 1);
     }
   }
 
-  #visit(value: unknown, depth: number): Refusal | undefined {
+  #visit(value: unknown, depth: number): void {
     if (!isObject(value)) {
-      return refuse(`is a ${typeof value}, which cannot be copied to another thread`);
+      this.#refuse(depth, `is a ${typeof value}, which cannot be copied to another thread`);
     }
-    if (depth > this.depth) this.depth = depth;
     const prototype = Object.getPrototypeOf(value);
     if (prototype === Object.prototype) return this.#visitRecord(value, depth);
     if (prototype === Array.prototype) return this.visitArray(value as unknown[], depth);
     return this.#visitInstance(value, depth);
   }
 
-  #visitInstance(value: object, depth: number): Refusal | undefined {
+  #visitInstance(value: object, depth: number): void {
     const isLocal = (value instanceof List || value instanceof SortedMap) && !value.parSafe;
     if (isLocal && this.#cargo !== "result") {
-      return refuse(
+      this.#refuse(
+        depth,
         `is a local ${value instanceof List ? "List" : "SortedMap"}, and writes to a copy ` +
           "would be lost; make it with parSafe: true, or pass its toArray()",
       );
@@ -128,24 +116,30 @@ class Surveyor {
     const carrier = carrierOf(value);
     if (carrier !== undefined || value instanceof Error) {
       this.needsStandIns = true;
-      if (carrier === undefined || !this.#isNew(value)) return undefined;
+      if (carrier === undefined || !this.#isNew(value)) return;
       const data = carrier.toData(value as never);
       return isPrimitive(data) ? undefined : this.#visit(data, depth);
     }
-    if (isData(value)) return undefined;
+    if (isData(value)) return;
     const reason = objection(value);
-    if (reason !== undefined) return refuse(reason);
+    if (reason !== undefined) this.#refuse(depth, reason);
     if (Array.isArray(value)) return this.visitArray(value, depth);
     if (value instanceof Map || value instanceof Set) {
       return this.#isNew(value) ? this.visitArray([...value], depth) : undefined;
     }
     if (isRecord(value)) return this.#visitRecord(value, depth);
-    if (!this.#isNew(value) || survivesCloning(value)) return undefined;
-    return refuse(`is a ${tagOf(value)}, which cannot be cloned`);
+    if (!this.#isNew(value) || survivesCloning(value)) return;
+    this.#refuse(depth, `is a ${tagOf(value)}, which cannot be cloned`);
   }
 
   #isNew(value: object): boolean {
     return this.#seen.size < this.#seen.add(value).size;
+  }
+
+  #refuse(depth: number, reason: string): never {
+    const steps = this.#path.slice(this.#cargo === "result" ? 1 : 0, depth)
+      .map((key) => typeof key === "number" ? `[${key}]` : `.${key}`);
+    throw new TypeError(`Cannot send ${this.#cargo}${steps.join("")}: it ${reason}`);
   }
 }
 
