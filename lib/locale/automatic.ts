@@ -12,17 +12,18 @@ const IDLE_CHECK_MS = 250;
 
 let pool: Pool | undefined;
 let idleCheck: ReturnType<typeof setInterval> | undefined;
-/** Whether a group has ended since the last check. */
+/** Whether there has been work since the last check. */
 let worked = false;
 /** Settles once every earlier pool has ended. */
 let closed: Promise<unknown> = Promise.resolve();
 
 function runningPool(action: string): Pool {
+  worked = true;
   if (pool !== undefined) return pool;
   pool = new Pool(action, { layout: defaultLayout() });
   idleCheck = setInterval(() => {
     if (!worked) closeAutomaticIfIdle();
-    worked = false;
+    worked = pool?.isIdle === false;
   }, IDLE_CHECK_MS);
   return pool;
 }
@@ -30,15 +31,7 @@ function runningPool(action: string): Pool {
 /** The scheduler of the started locales, or else one that starts threads when it is given work. */
 export function schedulerOrAutomatic(action: string): Scheduler {
   return startedScheduler() ?? {
-    submit: (group, submitter) =>
-      runningPool(action).submit(group, {
-        hear: (job, message) => submitter.hear(job, message),
-        reject: (error) => submitter.reject(error),
-        resolve(outcomes) {
-          worked = true;
-          submitter.resolve(outcomes);
-        },
-      }),
+    submit: (group, submitter) => runningPool(action).submit(group, submitter),
   };
 }
 

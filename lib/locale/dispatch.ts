@@ -46,20 +46,14 @@ export function startGroup(
 ): RunningGroup {
   signal?.throwIfAborted();
   const { promise, resolve, reject } = Promise.withResolvers<Outcome[]>();
-  let settled = false, deaf = false;
-  const settling = <T>(settle: (value: T) => void) => (value: T) => {
-    settled = true;
-    unwatchAbort(signal, abort);
-    settle(value);
-  };
+  let deaf = false;
   const giveUp = (reason: unknown) => {
-    settling(reject)(reason);
+    reject(reason);
     submission.cancel();
   };
-  const abort = () => giveUp(signal!.reason);
   const submission = scheduler.submit(group, {
-    resolve: settling(resolve),
-    reject: settling(reject),
+    resolve,
+    reject,
     hear(job, message) {
       try {
         if (!deaf) onMessage?.(job, message);
@@ -69,9 +63,10 @@ export function startGroup(
       }
     },
   });
-  if (!settled) watchAbort(signal, abort);
+  const abort = () => giveUp(signal!.reason);
+  watchAbort(signal, abort);
   return {
-    outcomes: promise,
+    outcomes: signal === undefined ? promise : promise.finally(() => unwatchAbort(signal, abort)),
     tell: (job, message) => submission.tell(job, message),
     cancel: () => submission.cancel(),
   };
