@@ -22,19 +22,20 @@ export interface ThreadOptions {
   /** The module to run in place of the library's own. */
   readonly workerUrl?: string | URL;
   /**
-   * The thread could not start, or has died. It is called at most once, never before `startThread`
-   * returns, and never after `terminate`. `stopped` says that its code is known to run no more.
+   * The thread could not start, or has failed or died, and is to be terminated. It is never called
+   * before `startThread` returns, but may be called again, and after `terminate`.
    */
-  onDeath(reason: string, stopped: boolean): void;
+  onDeath(reason: string): void;
+  /**
+   * Its code is known to run no more. Deno does not tell that after `terminate`, and Chromium lets
+   * running code go on for 2 s.
+   */
+  onStop(): void;
 }
 
 export interface ThreadHandle {
-  /**
-   * Resolves to true once the thread's code has really stopped, or at once to false where the
-   * runtime does not tell, as Deno does not. Chromium lets running code go on for 2 s.
-   */
-  terminate(): Promise<boolean>;
-  /** For a host too blocked to hear `onDeath`. It is never true early, and only Node can tell. */
+  terminate(): void;
+  /** For a host too blocked to hear `onStop`. It is never true early, and only Node can tell. */
   hasStopped(): boolean;
 }
 
@@ -46,25 +47,23 @@ export function checkThreads(action: string, workerUrl?: string | URL): void {
 
 export function startThread(options: ThreadOptions): ThreadHandle {
   let worker: ThreadHandle | undefined;
-  let over = false;
+  let wanted = true;
   let started = false;
-  const died = (reason: string, stopped: boolean) => {
-    if (over) return;
-    over = true;
+  const died = (reason: string) => {
     const cutBadly = runsExcerpt(options.workerUrl) && !started;
-    options.onDeath(cutBadly ? `${reason}; ${WORKER_URL_REMEDY}` : reason, stopped);
+    options.onDeath(cutBadly ? `${reason}; ${WORKER_URL_REMEDY}` : reason);
   };
-  const launch = (url: URL) => {
+  const launch = async () => {
     const start = RUNTIME === "node" || RUNTIME === "bun" ? startNodeWorker : startWebWorker;
-    if (!over) worker = start(url, options, { died, greeted: () => started = true });
+    const code = workerCode(options.workerUrl);
+    const url = code instanceof URL ? code : await code; // A host that is blocked cannot await.
+    if (wanted) worker = start(url, options, { died, greeted: () => started = true });
   };
-  const code = workerCode(options.workerUrl);
-  if (code instanceof URL) launch(code);
-  else code.then(launch).catch((error) => died(error.message, true));
+  launch().catch((error) => died(error.message));
   return {
-    async terminate() {
-      over = true;
-      return await worker?.terminate() ?? true;
+    terminate() {
+      wanted = false;
+      worker?.terminate();
     },
     hasStopped: () => worker?.hasStopped() ?? false,
   };
@@ -79,17 +78,14 @@ interface Events {
 function startWebWorker(url: URL, options: ThreadOptions, { died, greeted }: Events): ThreadHandle {
   const worker = new Worker(url, { type: "module", name: THREAD_NAME });
   const silence = RUNTIME === "browser" && options.workerUrl !== undefined
-    ? setTimeout(() => fail(`the workerUrl ${url} has not loaded the library`), GREETING_MS)
+    ? setTimeout(() => died(`the workerUrl ${url} has not loaded the library`), GREETING_MS)
     : undefined;
   let lifeLock: string | null = null;
-  const terminate = async () => {
+  const terminate = () => {
     clearTimeout(silence);
     worker.terminate();
-    return lifeLock !== null && await lifeEnded(lifeLock);
+    if (lifeLock !== null) lifeEnded(lifeLock).then(options.onStop);
   };
-  // Deno ends a worker at an uncaught error, and a browser lets it go on.
-  const fail = (reason: string) =>
-    terminate().then((stopped) => died(reason, stopped || RUNTIME === "deno"));
   worker.onmessage = ({ data }) => {
     worker.onmessage = null;
     lifeLock = data;
@@ -98,7 +94,9 @@ function startWebWorker(url: URL, options: ThreadOptions, { died, greeted }: Eve
   };
   worker.onerror = (event) => {
     event.preventDefault();
-    fail(event.message ?? refusedByBrowser(url));
+    // Deno ends a worker at an uncaught error, and a browser lets it go on.
+    if (RUNTIME === "deno") options.onStop();
+    died(event.message ?? refusedByBrowser(url));
   };
   worker.postMessage(options.setup, options.transfer);
   return { terminate, hasStopped: () => false };
@@ -124,8 +122,11 @@ function startNodeWorker(
   const worker = new Worker(url, { workerData, transferList: farEnd as never });
   let reason: string | undefined;
   worker.on("error", (error: Error) => reason ??= error?.message ?? String(error));
-  worker.on("exit", (code) => died(reason ?? `it exited with code ${code}`, true));
+  worker.on("exit", (code) => {
+    options.onStop();
+    died(reason ?? `it exited with code ${code}`);
+  });
   worker.once("message", greeted);
   worker.postMessage(options.setup, options.transfer as never);
-  return { terminate: () => worker.terminate().then(() => true), hasStopped: isCut };
+  return { terminate: () => worker.terminate(), hasStopped: isCut };
 }

@@ -16,7 +16,7 @@ import type {
   ToWorker,
 } from "../transport/protocol.ts";
 import type { Job, Runner } from "./job.ts";
-import { WorkerLife } from "./worker_life.ts";
+import { startWorker } from "./worker_life.ts";
 
 /** How long a stopped thread has to end by itself. */
 const STOP_GRACE_MS = 1000;
@@ -45,7 +45,8 @@ export class Thread implements Runner, Receiver<ToHost> {
   readonly #farEnd: LinkEnd;
   /** The unfinished groups that its tasks submitted, by the ids that it gave them. */
   readonly #submissions = new Map<number, Submission>();
-  #worker: WorkerLife | undefined;
+  /** Unset until its launch. */
+  #endWorker: (() => void) | undefined;
   #state: "booting" | "serving" | "stopping" | "ended" = "booting";
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -68,7 +69,7 @@ export class Thread implements Runner, Receiver<ToHost> {
   launch({ layout, workerUrl }: ThreadSettings): void {
     const { locale, flags } = this;
     const setup = { layout, locale, link: this.#farEnd, flags: flags.memory };
-    this.#worker = new WorkerLife(setup, workerUrl, (reason) => this.#died(reason));
+    this.#endWorker = startWorker(setup, workerUrl, (reason) => this.#died(reason));
   }
 
   get isWaiting(): boolean {
@@ -113,7 +114,7 @@ export class Thread implements Runner, Receiver<ToHost> {
       this.#state = "stopping";
       this.flags.stop();
       this.#link.send(["stop"]);
-      if (this.#worker === undefined) this.#end(true, []);
+      if (this.#endWorker === undefined) this.#end(true, []);
       else this.#timer = setTimeout(() => this.#end(true, []), STOP_GRACE_MS);
     }
     return this.#ended.promise;
@@ -188,7 +189,7 @@ export class Thread implements Runner, Receiver<ToHost> {
     this.flags.stop();
     this.#link.close();
     this.#farEnd.port.close(); // In case it never reached a worker.
-    this.#worker?.end();
+    this.#endWorker?.();
     this.#onEnd();
     this.#ended.resolve();
     if (was === "booting") this.#booted.reject(unpack(error)[0]);
