@@ -16,8 +16,9 @@ testOn(
     const flags = ["--bundle", "--format=esm", "--platform=node", "--target=node22"];
     await output([toolPath(".bin/esbuild"), source, ...flags, `--outfile=${bundle}`]);
     const printed = await output([NODE_22.path!, "--max-old-space-size=100", bundle]);
-    const [message, contents] = JSON.parse(printed);
+    const [message, contents, runs] = JSON.parse(printed);
     assertMatch(message, /^The thread died: .*memory/);
     assertEquals(contents, "{1: 1, 2: 2}");
+    assertEquals(runs, [1], "the runs of a call that was sent to a dying thread");
   },
 );

@@ -3,7 +3,7 @@
 import { coforall, DistDeque, here, locales, on, range, startLocales } from "../../mod.ts";
 import { workerCode } from "../../lib/runtime/worker_code.ts";
 import { assertEquals, assertMatch, assertRejects } from "../../spec/deps.ts";
-import { brokenWorker, meet, sharedCounters } from "../../spec/locale/cluster.ts";
+import { brokenWorker, meet, occupyLater, sharedCounters } from "../../spec/locale/cluster.ts";
 import { lacks } from "../install/commands.ts";
 
 /** Keeps count of the workers that are made while it lives. */
@@ -111,4 +111,16 @@ test("[LOC-29] A death that the runtime reports fails the call, and the queue go
   worker.dispatchEvent(new ErrorEvent("error", { message: "out of memory", cancelable: true }));
   await assertRejects(() => dying, Error, "The thread died: out of memory");
   assertEquals([await queued, here().runningTasks(), census.made], ["next", 0, 2]);
+});
+
+test("[LOC-29] A call that a killed thread had not begun runs once, on another.", async (census) => {
+  await using _cluster = await startLocales({ maxTaskPar: 1 });
+  const [gate, runs] = [await occupyLater(false), new DistDeque()];
+  const call = on(here(), (runs, n) => runs.add(n), runs, 7);
+  const [worker] = census.alive;
+  worker.dispatchEvent(new ErrorEvent("error", { message: "out of memory", cancelable: true }));
+  gate.open(); // It has not really died, so it may yet read the call.
+  await call;
+  await on(here(), () => {});
+  assertEquals([runs.toArray(), census.made], [[7], 2]);
 });

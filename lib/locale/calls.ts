@@ -8,8 +8,8 @@ import { here, localeId, ThreadGroup } from "./locale.ts";
 import { MAX_THREADS } from "./scheduler/crew.ts";
 import { explainTaskError, loadTask, type Task, taskCode } from "./task.ts";
 import { tagOf } from "./transport/object_graph.ts";
-import { loadCarriers, pack, unpack } from "./transport/parcel.ts";
-import { ANY_LOCALE, type Request, type TaskCode } from "./transport/protocol.ts";
+import { isConstant, loadCarriers, pack, unpack } from "./transport/parcel.ts";
+import { ANY_LOCALE, type JobOrder, type Request, type TaskCode } from "./transport/protocol.ts";
 import { planMove } from "./transport/transfer.ts";
 
 /** Options of {@linkcode on}. */
@@ -22,8 +22,14 @@ export interface OnOptions {
   transfer?: readonly ArrayBufferLike[];
 }
 
-function callRequest(code: TaskCode, args: unknown[]): Request {
-  return ["call", code[0], code[1], ...pack(args, "arguments")];
+function callOrder(
+  locale: number,
+  code: TaskCode,
+  args: unknown[],
+  transfer?: ArrayBuffer[],
+): JobOrder {
+  const request: Request = ["call", code[0], code[1], ...pack(args, "arguments")];
+  return { locale, request, transfer, isConstant: args.every(isConstant) };
 }
 
 defineJob("call", async (body) => {
@@ -71,11 +77,8 @@ export async function on<A extends unknown[], R>(
   const scheduler = schedulerFor(action);
   const { locale: target, signal, transfer } = readOptions(action, locale);
   const move = transfer === undefined ? undefined : planMove(action, transfer);
-  const job = {
-    locale: target === undefined ? ANY_LOCALE : localeId(action, target),
-    transfer: move?.transfer,
-    request: callRequest(taskCode(action, task), args),
-  };
+  const id = target === undefined ? ANY_LOCALE : localeId(action, target);
+  const job = callOrder(id, taskCode(action, task), args, move?.transfer);
   const { outcomes } = startGroup(scheduler, { jobs: [job], atOnce: false }, { signal });
   move?.finish();
   return resultOf((await outcomes)[0]) as Awaited<R>;
@@ -116,7 +119,7 @@ export async function coforall<T, A extends unknown[], R>(
       );
     }
     const locale = item instanceof ThreadGroup ? localeId(action, item) : here().id;
-    jobs.push({ locale, request: callRequest(code, [item, ...args]) });
+    jobs.push(callOrder(locale, code, [item, ...args]));
   }
   if (jobs.length === 0) return [];
   const { outcomes } = startGroup(scheduler, { jobs, atOnce: true });

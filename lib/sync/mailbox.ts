@@ -9,7 +9,7 @@
 //   Float64  numbers[MAX_VALUES]
 //   Uint16   text[MAX_TEXT]        the strings, end to end
 //
-// The two counts wrap, so they are only ever compared for equality.
+// The two counts wrap, so only their difference has a meaning.
 
 const FULL = 0;
 const SENT = 1;

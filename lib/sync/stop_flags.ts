@@ -5,6 +5,7 @@
 //   STOPPED   1 once the thread must end
 //   WAITS     how many waits on collections it is in
 //   GROUPS    how many groups it has submitted that have not ended
+//   BEGUN     1 from when it takes up a job until the scheduler has heard that job end
 //
 // It also has a row in its pool's table. There a job that fails cancels the others of its group,
 // and all that they started, with no help from the scheduler, whose thread may be busy.
@@ -18,7 +19,8 @@ import { newCounters } from "./counters.ts";
 const STOPPED = 0;
 const WAITS = 1;
 const GROUPS = 2;
-const OWN_WORDS = 3;
+const BEGUN = 3;
+const OWN_WORDS = 4;
 
 const ROWS = 0;
 const FIRST_ROW = 1;
@@ -129,6 +131,18 @@ export class StopFlags {
 
   countSubmitted(change: 1 | -1): void {
     Atomics.add(this.#own, GROUPS, change);
+  }
+
+  /**
+   * The thread sets it and then reads STOPPED, and the scheduler sets STOPPED and then reads it. So
+   * a job that has not begun after a `stop` never will, even if the thread still runs.
+   */
+  get hasBegun(): boolean {
+    return Atomics.load(this.#own, BEGUN) !== 0;
+  }
+
+  setBegun(begun: boolean): void {
+    Atomics.store(this.#own, BEGUN, Number(begun));
   }
 
   /** JOB is cleared first, so that a PARENT read between two equal JOBs belongs to them. */

@@ -1,6 +1,14 @@
 // What the Locale contracts share.
 
-import { type Locale, locales, startLocales, type StartOptions } from "../../mod.ts";
+import {
+  DistDeque,
+  here,
+  type Locale,
+  locales,
+  on,
+  startLocales,
+  type StartOptions,
+} from "../../mod.ts";
 import { fc } from "../deps.ts";
 import type { Subject } from "../runner/subject.ts";
 
@@ -59,6 +67,32 @@ export function meet(_item: unknown, arrivals: Int32Array, count: number): void 
   let seen = Atomics.add(arrivals, 0, 1) + 1;
   Atomics.notify(arrivals, 0);
   for (; seen < count; seen = Atomics.load(arrivals, 0)) Atomics.wait(arrivals, 0, seen);
+}
+
+/** Leaves work behind that keeps a thread from its next call until `open`, and then may throw. */
+export async function occupyLater(throws: boolean): Promise<{ open(): void }> {
+  const [go, began, gate] = [new DistDeque(), new DistDeque(), new DistDeque()];
+  await on(
+    here(),
+    (go, began, gate, throws) =>
+      void go.take().then(() => {
+        began.close();
+        gate.takeSync();
+        // A browser would report a rejection only after the next call has begun.
+        if (throws) {
+          queueMicrotask(() => {
+            throw new Error("left behind on purpose");
+          });
+        }
+      }),
+    go,
+    began,
+    gate,
+    throws,
+  );
+  go.close();
+  await began.take();
+  return { open: () => gate.close() };
 }
 
 /** An inline task that tells its thread from every other. */

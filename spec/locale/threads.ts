@@ -7,6 +7,7 @@ import { assertSame } from "../support/exact.ts";
 import {
   brokenWorker,
   type LocaleSubject,
+  occupyLater,
   ONE_MACHINE,
   OWN_CLUSTER,
   sharedCounters,
@@ -122,5 +123,27 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
       await assertRejects(() => startLocales({ workerUrl: 1 as never }), TypeError, "workerUrl");
       await using _cluster = await startLocales({ maxTaskPar });
       assertSame(await on(here(), nest, 0), 0);
+    }),
+}, {
+  id: "LOC-29",
+  statement:
+    "A call that a dying thread had not begun runs on another, or else not with changed data.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  ...OWN_CLUSTER,
+  property: () =>
+    fc.asyncProperty(fc.integer(), async (n) => {
+      await using _cluster = await startLocales({ maxTaskPar: 1 });
+      const [first, runs] = [await occupyLater(true), sharedCounters()];
+      const moved = on(here(), (runs, n) => [Atomics.add(runs, 0, 1), n], runs, n);
+      first.open();
+      assertSame(await moved, [0, n]);
+
+      const [second, numbers] = [await occupyLater(true), [n]];
+      const copied = on(here(), (numbers) => numbers, numbers).catch(() => "failed");
+      numbers.pop();
+      second.open();
+      const outcome = await copied;
+      if (outcome !== "failed") assertSame(outcome, [n]);
     }),
 }]);

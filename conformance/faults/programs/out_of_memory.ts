@@ -16,4 +16,21 @@ const dying = on(
 ).catch((error) => error.message);
 locked.takeSync();
 map.add(2, 2);
-console.log(JSON.stringify([await dying, await on(here(), (map) => String(map), map)]));
+const [message, contents] = [await dying, await on(here(), (map) => String(map), map)];
+
+// Work that a task left behind exhausts the heap too, and a call is sent to its thread meanwhile.
+const [go, runs] = [new DistDeque(), new DistDeque()];
+await on(
+  here(),
+  (go, began) =>
+    void go.take().then(() => {
+      began.add(true);
+      for (const hoard = [];;) hoard.push(new Array(100_000).fill(0.5));
+    }),
+  go,
+  locked,
+);
+go.add(true);
+locked.takeSync();
+await on(here(), (runs) => runs.add(1), runs);
+console.log(JSON.stringify([message, contents, runs.toArray()]));

@@ -1,6 +1,5 @@
 // The host's record of work that has been submitted and has not yet ended.
 
-import { isObject } from "../../internal/objects.ts";
 import { readCounter } from "../../sync/counters.ts";
 import { NO_GROUP } from "../../sync/stop_flags.ts";
 import { cloneWhole, packThrown } from "../transport/parcel.ts";
@@ -23,7 +22,7 @@ export interface Runner {
 
 export class Job {
   locale: number;
-  /** Unset once it can no longer be sent, or need not be. */
+  /** Unset once it can no longer be sent as it was, or need not be. */
   order: JobOrder | undefined;
   /** Where it waits for a thread, while it does. */
   queue: { delete(job: Job): void } | undefined;
@@ -52,14 +51,13 @@ export class Job {
   /** A job must see its request as it is now, however late it starts. Throws if it cannot be cloned. */
   keepOrder(): void {
     const order = this.order!;
-    if (order.transfer || order.request.some(isObject)) {
-      this.order = cloneWhole(order, order.transfer);
-    }
+    if (order.isConstant && !order.transfer) return;
+    this.order = cloneWhole({ ...order, isConstant: true }, order.transfer);
   }
 
   started(runner: Runner): void {
     this.#runner = runner;
-    if (this.order?.transfer !== undefined) this.order = undefined;
+    if (!this.order?.isConstant || this.order.transfer) this.order = undefined;
     for (const message of this.#mail?.splice(0) ?? []) this.tell(message);
   }
 

@@ -84,9 +84,12 @@ export class Thread implements Runner, Receiver<ToHost> {
   }
 
   /** Throws if the request cannot be cloned. */
-  start({ group, order }: Job): void {
-    this.flags.assign(group.number, group.parentNumber);
-    this.#link.send(["run", ...order!.request], order!.transfer);
+  start(job: Job): void {
+    if (this.#link.hasUnread) job.keepOrder(); // That may be the news of its end.
+    this.flags.assign(job.group.number, job.group.parentNumber);
+    this.#link.send(["run", ...job.order!.request], job.order!.transfer);
+    // A new thread is a job's last chance, since it may be the request itself that kills threads.
+    if (this.#state === "booting") this.flags.setBegun(true);
   }
 
   tell(message: Message): void {
@@ -114,14 +117,14 @@ export class Thread implements Runner, Receiver<ToHost> {
       this.#state = "stopping";
       this.flags.stop();
       this.#link.send(["stop"]);
-      if (this.#endWorker === undefined) this.#end(true, []);
-      else this.#timer = setTimeout(() => this.#end(true, []), STOP_GRACE_MS);
+      if (this.#endWorker === undefined) this.#end([]);
+      else this.#timer = setTimeout(() => this.#end([]), STOP_GRACE_MS);
     }
     return this.#ended.promise;
   }
 
   receive(message: ToHost): void {
-    if (message[0] === "ended") return this.#end(message[1], message.slice(2));
+    if (message[0] === "ended") return this.#end(message.slice(1));
     if (this.#state === "stopping") return;
     switch (message[0]) {
       case "ready":
@@ -130,6 +133,7 @@ export class Thread implements Runner, Receiver<ToHost> {
       case "message":
         return this.#owner.jobSent(this, message.slice(1));
       case "done":
+        this.flags.setBegun(false);
         return this.#owner.jobDone(this, message.slice(1) as Outcome);
       case "submit":
         return this.#submit(message[1], message[2]);
@@ -142,7 +146,7 @@ export class Thread implements Runner, Receiver<ToHost> {
 
   /** There is no telling what it said, so the thread is of no more use. */
   unreadable(error: Error): void {
-    this.#end(true, packThrown(error));
+    this.#end(packThrown(error));
   }
 
   get #isInService(): boolean {
@@ -178,10 +182,10 @@ export class Thread implements Runner, Receiver<ToHost> {
   #died(reason: string): void {
     this.#link.poll(); // The news of its end can overtake its last messages, which say more.
     const what = this.#state === "booting" ? "Cannot start a thread" : "The thread died";
-    this.#end(true, packThrown(new Error(`${what}: ${reason}`)));
+    this.#end(packThrown(new Error(`${what}: ${reason}`)));
   }
 
-  #end(duringJob: boolean, error: Parcel): void {
+  #end(error: Parcel): void {
     const was = this.#state;
     if (was === "ended") return;
     this.#state = "ended";
@@ -194,6 +198,7 @@ export class Thread implements Runner, Receiver<ToHost> {
     this.#ended.resolve();
     if (was === "booting") this.#booted.reject(unpack(error)[0]);
     else this.#booted.resolve();
-    if (was !== "stopping") this.#owner.threadDied(this, duringJob, error);
+    if (was === "stopping") return;
+    this.#owner.threadDied(this, was === "booting" || this.flags.hasBegun, error);
   }
 }

@@ -58,8 +58,9 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
     this.#watchInbox();
   }
 
+  /** A message is counted after it is sent, so for a moment more may have been received. */
   get hasUnread(): boolean {
-    return this.#inbox.sent !== this.#inbox.received;
+    return (this.#inbox.sent - this.#inbox.received | 0) > 0;
   }
 
   /** Throws, having sent nothing, if the message cannot be cloned. */

@@ -3,10 +3,11 @@
 
 import { describe } from "../../internal/arguments.ts";
 import { defineField, isObject } from "../../internal/objects.ts";
+import { isSharedBuffer } from "../../runtime/platform.ts";
 import { loadedModule, loadModule } from "../modules.ts";
 import { type ErrorRecord, recordError, reviveError } from "./error_record.ts";
 import { copyGraph } from "./object_graph.ts";
-import { carrierNamed, carrierOf } from "./stand_in.ts";
+import { carrierNamed, carrierOf, isLive } from "./stand_in.ts";
 import { type Cargo, DEEP, isPrimitive, survey, tooDeep } from "./survey.ts";
 
 /** The values themselves if all are primitives, so that they fit a mailbox; otherwise one `Box`. */
@@ -38,6 +39,12 @@ export function pack(values: unknown[], cargo: Cargo): Parcel {
   } catch (error) {
     throw depth > DEEP ? tooDeep(cargo, error) : error;
   }
+}
+
+/** Whether `value` is sure to arrive the same, however much later its parcel is sent. */
+export function isConstant(value: unknown): boolean {
+  if (!isObject(value)) return true;
+  return isSharedBuffer(ArrayBuffer.isView(value) ? value.buffer : value) || isLive(value);
 }
 
 /** `structuredClone`, but for Chromium's habit of giving null for what is too deep to rebuild. */

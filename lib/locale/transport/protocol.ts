@@ -27,6 +27,8 @@ export interface JobOrder {
   readonly request: Request;
   /** What the request holds that is to be moved, not copied. */
   readonly transfer?: Transferable[];
+  /** Whether nothing in the request can change, so that it is the same if it is sent again. */
+  readonly isConstant?: boolean;
 }
 
 /** Jobs that fail together. There is at least one. */
@@ -89,7 +91,7 @@ export type ToHost =
   | ["ready"]
   | ["message", ...Message]
   | ["done", ...Outcome]
-  | ["ended", duringJob: boolean, ...error: Parcel]
+  | ["ended", ...error: Parcel]
   // About a group of the worker's own:
   | ["submit", groupId: number, group: Group]
   | ["tell", groupId: number, job: number, ...Message]

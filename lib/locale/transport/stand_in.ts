@@ -49,7 +49,15 @@ export function carrierNamed(name: string): Carrier {
   );
 }
 
-for (const [name, Class] of Object.entries({ DistDeque, List, SortedMap })) {
+const SHAREABLE = { DistDeque, List, SortedMap };
+
+/** Whether it arrives as the same locale or collection, and not as a copy. */
+export function isLive(value: object): boolean {
+  return value instanceof ThreadGroup ||
+    Object.values(SHAREABLE).some((Class) => value instanceof Class && value.parSafe);
+}
+
+for (const [name, Class] of Object.entries(SHAREABLE)) {
   defineCarrier(
     `shared ${name}`,
     (value): value is InstanceType<typeof Class> => value instanceof Class && value.parSafe,

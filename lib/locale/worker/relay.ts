@@ -29,7 +29,8 @@ export class Relay implements Scheduler {
   submit(group: Group, submitter: Submitter): Submission {
     const id = this.#nextGroupId++, withdrawn = newCounters(1);
     const moved = group.jobs.flatMap(({ transfer = [] }) => transfer);
-    this.#link.send(["submit", id, { ...group, withdrawn }], moved);
+    const jobs = group.jobs.map((job) => ({ ...job, isConstant: true })); // The host gets copies.
+    this.#link.send(["submit", id, { ...group, jobs, withdrawn }], moved);
     this.#submitters.set(id, submitter);
     this.#flags.countSubmitted(1);
     return {

@@ -50,9 +50,10 @@ class Server implements Receiver<ToWorker> {
   }
 
   receive(message: ToWorker): void {
+    if (message[0] === "run") this.#flags.setBegun(true);
     if (message[0] === "stop" || this.#flags.isStopped) {
       // No code is running, so the host can terminate the thread, which is cheaper than closing it.
-      return this.#link.send(["ended", this.#job !== undefined]);
+      return this.#link.send(["ended"]);
     }
     switch (message[0]) {
       case "run":
@@ -68,6 +69,7 @@ class Server implements Receiver<ToWorker> {
 
   /** There is no telling who waits for it, so it fails the job that was sent here, begun or not. */
   unreadable(error: Error): void {
+    this.#flags.setBegun(true);
     this.#job ??= new Exchange(this.#link);
     this.#end(error);
   }
@@ -114,7 +116,7 @@ class Server implements Receiver<ToWorker> {
     releaseHeldLocks();
     if (this.#job !== undefined) this.#flags.failGroup();
     this.#job?.lastWords?.();
-    this.#link.send(["ended", this.#job !== undefined, ...packThrown(error)]);
+    this.#link.send(["ended", ...packThrown(error)]);
     closeThread();
   }
 }
