@@ -8,8 +8,6 @@ import { IS_BUNDLED } from "./bundles/packaging.ts";
 import { canGenerateCode } from "./platform.ts";
 import { type Aliases, aliasesFor, libraryExport, mentioned, scopeWith } from "./scope.ts";
 
-export { libraryExport };
-
 const MAX_CACHED = 1024;
 const ALIASES = /^\/\*(\{.*?\})\*\//;
 

@@ -1,7 +1,7 @@
 // Errors as plain data. Structured cloning would drop their class and their fields.
 
-import { libraryExport } from "../../runtime/inline_function.ts";
 import { runtimeErrorClasses } from "../../runtime/platform.ts";
+import { libraryExport } from "../../runtime/scope.ts";
 import { defineField } from "../../internal/objects.ts";
 
 type ErrorClass = new () => Error;
