@@ -32,7 +32,7 @@ export class Builder<K, V> {
   /** Adds an entry whose key is above all before it. */
   append(key: K, value: V): void {
     const index = this.size % CAPACITY;
-    if (index === 0) this.#addLeaf();
+    if (index === 0) this.#leaves.push(this.#leaf = this.#tree.allocateNode(this.#action));
     const arena = this.#tree.arena;
     const entry = entryOf(this.#leaf, index);
     const keyCell = this.#keys.store(this.#action, key);
@@ -74,12 +74,6 @@ export class Builder<K, V> {
       dismantle(this.#tree, { root, height: 0 }, this.#keys, this.#values);
     }
     for (const node of this.#innerNodes) this.#tree.arena.free(node);
-  }
-
-  #addLeaf(): void {
-    const leaf = this.#tree.allocateNode(this.#action);
-    this.#tree.linkLeaves(this.#leaf, leaf);
-    this.#leaves.push(this.#leaf = leaf);
   }
 }
 

@@ -108,7 +108,7 @@ export class Cursor<K, V, R> extends Iterator<R, undefined> {
       if (this.#range.reverse) end = table.rankOf(ACTION, lastKey, false);
       else start = table.rankOf(ACTION, lastKey, true);
     }
-    this.#walk.cover(start, end, table.path);
+    this.#walk.cover(start, end);
     this.#next = this.#end;
     this.#version = table.version;
   }

@@ -1,6 +1,6 @@
 // The layout of a B+ tree's node.
 //
-//   node          [ count | - ] [ previous | next ] then 64 entries; only leaves are linked
+//   node          [ count | - ] then 64 entries
 //   leaf entry    [ key ] [ value ]
 //   inner entry   [ the least key below ] [ child | entries below ]
 //
@@ -8,19 +8,17 @@
 // which is neither below nor equal to any number, so a numeric search need not know the count.
 
 export const CAPACITY = 64;
-export const NODE_WORDS = 2 + 2 * CAPACITY;
+export const NODE_WORDS = 1 + 2 * CAPACITY;
 
 /** Inner nodes hold 16 entries or more, so no tree that fits an arena comes near this height. */
 export const MAX_HEIGHT = 15;
 
 // Offsets in `ints`, from twice the address of a node or of an entry.
 export const COUNT = 0;
-export const PREVIOUS = 2;
-export const NEXT = 3;
 export const CHILD = 2;
 export const WEIGHT = 3;
 
 /** The address of an entry's key. Its value is the next word. `| 0` keeps garbage an integer. */
 export function entryOf(node: number, index: number): number {
-  return (node + 2 + (index << 1)) | 0;
+  return (node + 1 + (index << 1)) | 0;
 }

@@ -213,7 +213,7 @@ export abstract class Table<K, V> {
   }
 
   walk(): Walk {
-    return new Walk(this.tree, false).cover(0, this.size, this.path);
+    return new Walk(this.tree, false).cover(0, this.size);
   }
 
   /** What `read` makes of each entry, in order. */

@@ -6,17 +6,7 @@
 // Callers hold the guard.
 
 import type { Arena } from "../memory/cell.ts";
-import {
-  CAPACITY,
-  CHILD,
-  COUNT,
-  entryOf,
-  MAX_HEIGHT,
-  NEXT,
-  NODE_WORDS,
-  PREVIOUS,
-  WEIGHT,
-} from "./node.ts";
+import { CAPACITY, CHILD, COUNT, entryOf, MAX_HEIGHT, NODE_WORDS, WEIGHT } from "./node.ts";
 
 const MIN_ENTRIES = CAPACITY / 4;
 /** Two nodes merge only into this many, so that the next insertion does not split them again. */
@@ -131,11 +121,9 @@ export class Tree {
     }
   }
 
-  /** A node with no entries and no neighbours. */
+  /** A node with no entries. */
   allocateNode(action: string): number {
     const node = this.arena.allocate(action, NODE_WORDS);
-    const ints = this.arena.ints;
-    ints[2 * node + COUNT] = ints[2 * node + PREVIOUS] = ints[2 * node + NEXT] = 0;
     this.#truncate(node, 0, CAPACITY);
     return node;
   }
@@ -147,12 +135,6 @@ export class Tree {
     cells[entry] = cells[entryOf(child, 0)];
     ints[2 * entry + CHILD] = child;
     ints[2 * entry + WEIGHT] = this.weigh(child, level, this.#count(child));
-  }
-
-  /** Makes `right` follow `left`. Either may be 0. */
-  linkLeaves(left: number, right: number): void {
-    if (left !== 0) this.arena.ints[2 * left + NEXT] = right;
-    if (right !== 0) this.arena.ints[2 * right + PREVIOUS] = left;
   }
 
   #count(node: number): number {
@@ -195,14 +177,9 @@ export class Tree {
       this.arena.free(right);
       throw error;
     }
-    const next = this.arena.ints[2 * left + NEXT];
-    const appending = level === 0 && next === 0 && path.indices[0] === CAPACITY;
+    const appending = level === 0 && this.rankOf(path) === this.size;
     const kept = appending ? CAPACITY - 1 : CAPACITY / 2;
     this.#shiftRight(left, right, CAPACITY - kept);
-    if (level === 0) {
-      this.linkLeaves(left, right);
-      this.linkLeaves(right, next);
-    }
     const parent = path.nodes[level + 1];
     const slot = path.indices[level + 1];
     this.#openGap(parent, slot + 1, 1);
@@ -241,7 +218,6 @@ export class Tree {
       return;
     }
     this.#shiftLeft(left, right, this.#count(right));
-    if (level === 0) this.linkLeaves(left, ints[2 * right + NEXT]);
     this.#closeGap(parent, slot + 1, 1);
     this.describeChild(parent, slot, left, level);
     this.arena.free(right);

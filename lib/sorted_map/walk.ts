@@ -1,7 +1,7 @@
-import { COUNT, entryOf, NEXT, PREVIOUS } from "./node.ts";
-import type { Path, Tree } from "./tree.ts";
+import { CHILD, COUNT, entryOf } from "./node.ts";
+import { Path, type Tree } from "./tree.ts";
 
-/** Steps along the leaves of a tree that does not change meanwhile. */
+/** Steps along the entries of a tree that does not change meanwhile. */
 export class Walk {
   /** The address of the current entry. */
   entry = 0;
@@ -10,7 +10,8 @@ export class Walk {
   /** From one entry's address to the next one's. */
   readonly step: number;
   readonly #tree: Tree;
-  #leaf = 0;
+  /** The way to the current leaf. */
+  readonly #path = new Path();
   /** The address one step beyond the leaf's entries. */
   #edge = 0;
 
@@ -20,12 +21,11 @@ export class Walk {
   }
 
   /** Sets out over the entries with ranks from `start` up to, but not including, `end`. */
-  cover(start: number, end: number, scratch: Path): this {
+  cover(start: number, end: number): this {
     this.remaining = Math.max(end - start, 0);
     if (end > start) {
-      this.#tree.seekRank(this.step > 0 ? start : end - 1, scratch);
-      this.#enter(scratch.nodes[0]);
-      this.entry = scratch.entry;
+      this.#tree.seekRank(this.step > 0 ? start : end - 1, this.#path);
+      this.#enterLeaf();
     }
     return this;
   }
@@ -40,13 +40,23 @@ export class Walk {
     this.entry += count * this.step;
     this.remaining -= count;
     if (this.entry !== this.#edge || this.remaining === 0) return;
-    this.#enter(this.#tree.arena.ints[2 * this.#leaf + (this.step > 0 ? NEXT : PREVIOUS)]);
+    this.#toNeighbour(0);
+    this.#enterLeaf();
   }
 
-  #enter(leaf: number): void {
-    const count = this.#tree.arena.ints[2 * leaf + COUNT];
-    this.#leaf = leaf;
-    this.entry = entryOf(leaf, this.step > 0 ? 0 : count - 1);
-    this.#edge = this.entry + count * this.step;
+  /** Moves the path to the near end of the next node at `level`. */
+  #toNeighbour(level: number): void {
+    const { nodes, indices } = this.#path;
+    const ints = this.#tree.arena.ints;
+    const index = indices[level + 1] += this.step >> 1;
+    if (index < 0 || index === ints[2 * nodes[level + 1] + COUNT]) this.#toNeighbour(level + 1);
+    nodes[level] = ints[2 * entryOf(nodes[level + 1], indices[level + 1]) + CHILD];
+    indices[level] = this.step > 0 ? 0 : ints[2 * nodes[level] + COUNT] - 1;
+  }
+
+  #enterLeaf(): void {
+    const leaf = this.#path.nodes[0];
+    this.entry = this.#path.entry;
+    this.#edge = entryOf(leaf, this.step > 0 ? this.#tree.arena.ints[2 * leaf + COUNT] : -1);
   }
 }

@@ -109,6 +109,9 @@ export function deepCommands(
 /** The entries are right, and so are the routes and counts that lead to them. */
 export function assertCounted(subject: SortedMapSubject, map: AnyMap, model: MapModel): void {
   assertHolds(map, model);
+  if (subject.features.includes("ranges")) {
+    assertSame([...map.range({ reverse: true })].reverse(), model.entries, "the entries backwards");
+  }
   for (let index = 0; index < model.size; index += 29) {
     const entry = model.at(index)!;
     assertSame(map.get(entry[0]), entry[1]);
