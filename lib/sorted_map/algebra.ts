@@ -1,6 +1,7 @@
 // Set operations. Every comparison is made before any write.
 
 import { releaseAll, storeAll } from "../memory/cell.ts";
+import type { Entries } from "./entries.ts";
 import type { Table } from "./table.ts";
 
 /** Which keys a set operation keeps, and whose value a key in both maps gets. */
@@ -46,24 +47,23 @@ export function combine<K, V>(
     for (; kept && rest.remaining > 0; rest.advance()) {
       builder.append(table.keyAt(rest.entry), table.valueAt(rest.entry));
     }
-    return true;
   });
 }
 
 /** Where each of some ascending keys falls in a table: its rank if it is there, and else `~rank`. */
-function placesIn<K, V>(action: string, table: Table<K, V>, keys: K[]): number[] {
+function placesIn<K, V>(action: string, table: Table<K, V>, keys: ArrayLike<K>): number[] {
   // A few descents cost less than a pass over a large table.
   if (keys.length * Math.log2(table.size + 1) <= table.size) {
-    return keys.map((key) => {
-      const found = table.seek(action, key);
+    return Array.from({ length: keys.length }, (_, j) => {
+      const found = table.seek(action, keys[j]);
       const rank = table.tree.rankOf(table.path);
       return found ? rank : ~rank;
     });
   }
   const walk = table.walk();
-  return keys.map((key) => {
+  return Array.from({ length: keys.length }, (_, j) => {
     for (; walk.remaining > 0; walk.advance()) {
-      const order = table.compare(table.keyAt(walk.entry), key);
+      const order = table.compare(table.keyAt(walk.entry), keys[j]);
       const rank = table.size - walk.remaining;
       if (order >= 0) return order === 0 ? rank : ~rank;
     }
@@ -78,33 +78,41 @@ function placesIn<K, V>(action: string, table: Table<K, V>, keys: K[]): number[]
 export function combineInto<K, V>(
   action: string,
   table: Table<K, V>,
-  right: readonly (readonly [K, V])[],
+  { keys, values }: Entries<K, V>,
   rule: Rule,
 ): void {
-  const places = placesIn(action, table, right.map(([key]) => key));
-  const added: (readonly [K, V])[] = [];
+  // Indices into the entries, and the ranks that they have once the new ones are in.
+  const added: number[] = [];
   const addedRanks: number[] = [];
+  const shared: number[] = [];
   const sharedRanks: number[] = [];
-  const replacements: V[] = [];
-  // These ranks are the ones that hold once the new entries are in.
-  places.forEach((place, j) => {
+  placesIn(action, table, keys).forEach((place, j) => {
     if (place >= 0) {
-      sharedRanks.push(place + addedRanks.length);
-      if (rule.both === "right") replacements.push(right[j][1]);
+      sharedRanks.push(place + added.length);
+      shared.push(j);
     } else if (rule.rightOnly) {
-      addedRanks.push(~place + addedRanks.length);
-      added.push(right[j]);
+      addedRanks.push(~place + added.length);
+      added.push(j);
     }
   });
 
-  const replacementCells = storeAll(action, table.values, replacements);
+  const taken = rule.both === "right" ? added.concat(shared) : added;
+  const keyCells = storeAll(action, table.keys, added.map((j) => keys[j]));
+  let valueCells: Float64Array = new Float64Array();
+  let done = 0;
   try {
-    insertAtRanks(action, table, added, addedRanks);
+    valueCells = storeAll(action, table.values, taken.map((j) => values[j]));
+    for (; done < added.length; done++) {
+      table.seekRank(addedRanks[done]);
+      table.insertCells(action, keyCells[done], valueCells[done]);
+    }
   } catch (error) {
-    releaseAll(table.values, replacementCells);
+    releaseAll(table.keys, keyCells.subarray(done));
+    releaseAll(table.values, valueCells.subarray(done));
+    while (done-- > 0) table.removeAtRank(addedRanks[done]);
     throw error;
   }
-  replacementCells.forEach((cell, i) => {
+  valueCells.subarray(done).forEach((cell, i) => {
     table.seekRank(sharedRanks[i]);
     table.replaceCell(cell);
   });
@@ -115,28 +123,5 @@ export function combineInto<K, V>(
       if (rank === sharedRanks.at(-1)) sharedRanks.pop();
       else table.removeAtRank(rank);
     }
-  }
-}
-
-function insertAtRanks<K, V>(
-  action: string,
-  table: Table<K, V>,
-  entries: (readonly [K, V])[],
-  ranks: number[],
-): void {
-  const keyCells = storeAll(action, table.keys, entries.map(([key]) => key));
-  let valueCells: Float64Array = new Float64Array();
-  let done = 0;
-  try {
-    valueCells = storeAll(action, table.values, entries.map(([, value]) => value));
-    for (; done < ranks.length; done++) {
-      table.seekRank(ranks[done]);
-      table.insertCells(action, keyCells[done], valueCells[done]);
-    }
-  } catch (error) {
-    releaseAll(table.keys, keyCells.subarray(done));
-    releaseAll(table.values, valueCells.subarray(done));
-    while (done-- > 0) table.removeAtRank(ranks[done]);
-    throw error;
   }
 }

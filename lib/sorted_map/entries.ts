@@ -1,31 +1,77 @@
-// The forms in which entries reach a map in bulk.
+// Bulk input to a map.
 
+import { checkElement } from "../codec/elt_type.ts";
+import type { Compare } from "../comparator.ts";
 import { argumentError } from "../internal/arguments.ts";
-import { isIndexed } from "../internal/bulk.ts";
+import { gather, isIndexed } from "../internal/bulk.ts";
 import { Zipped } from "../range.ts";
+import type { Table } from "./table.ts";
 
-export type Entries<K, V> = ArrayLike<readonly [K, V]> | Columns<K, V>;
-
-/** `zip(keys, values)` of two arrays, read in place: that loads 6x as fast as iterating over it. */
-export class Columns<K, V> {
-  readonly length: number;
-
-  constructor(readonly keys: ArrayLike<K>, readonly values: ArrayLike<V>) {
-    this.length = keys.length;
-  }
-
-  /** The columns of `source`, if it is such a zip. */
-  static of<K, V>(source: Iterable<readonly [K, V]>): Columns<K, V> | undefined {
-    if (!(source instanceof Zipped) || source.sources.length !== 2) return undefined;
-    const [keys, values] = source.sources as [Iterable<K>, Iterable<V>];
-    const suits = isIndexed(keys) && isIndexed(values) && keys.length === values.length;
-    return suits ? new Columns(keys, values) : undefined;
-  }
+/** Entries as two columns of one length. They may be the caller's arrays, so they are only read. */
+export interface Entries<K, V> {
+  readonly keys: ArrayLike<K>;
+  readonly values: ArrayLike<V>;
 }
 
-export function entryAt<K, V>(action: string, entries: Entries<K, V>, i: number): readonly [K, V] {
-  if (entries instanceof Columns) return [entries.keys[i], entries.values[i]];
-  const entry = entries[i];
-  if (Array.isArray(entry) && entry.length === 2) return entry;
-  throw argumentError(action, `entry ${i} must be a [key, value] pair`, entry);
+export function entriesOf<K, V>(action: string, source: Iterable<readonly [K, V]>): Entries<K, V> {
+  // A zip of two arrays is read in place, which loads 6x as fast as iterating over it.
+  if (source instanceof Zipped && source.sources.length === 2) {
+    const [keys, values] = source.sources as [Iterable<K>, Iterable<V>];
+    if (isIndexed(keys) && isIndexed(values) && keys.length === values.length) {
+      return { keys, values };
+    }
+  }
+  const pairs = gather(action, source);
+  const [keys, values] = [new Array<K>(pairs.length), new Array<V>(pairs.length)];
+  for (let i = 0; i < keys.length; i++) {
+    const pair = pairs[i];
+    if (!Array.isArray(pair) || pair.length !== 2) {
+      throw argumentError(action, `entry ${i} must be a [key, value] pair`, pair);
+    }
+    keys[i] = pair[0];
+    values[i] = pair[1];
+  }
+  return { keys, values };
+}
+
+/** Replaces a table's contents, in O(n) if the keys ascend. Callers hold the guard. */
+export function load<K, V>(action: string, table: Table<K, V>, entries: Entries<K, V>): void {
+  if (entries.keys.length === 0) return table.clear();
+  const { keys, values } = ascending(action, table, entries);
+  if (keys !== entries.keys && !ascends(keys, table.compare)) {
+    throw new TypeError(`Cannot ${action}: the comparator does not give a consistent order`);
+  }
+  table.rebuild(action, keys.length, (builder) => {
+    for (let i = 0; i < keys.length; i++) builder.append(keys[i], values[i]);
+  });
+}
+
+/** Checks the keys, and gives `entries` if they ascend, or else a sorted copy with no key twice. */
+export function ascending<K, V>(
+  action: string,
+  table: Table<K, V>,
+  entries: Entries<K, V>,
+): Entries<K, V> {
+  const { keys } = entries;
+  if (keys.length > 0) table.checkKey(action, keys[0]);
+  for (let i = 1; i < keys.length; i++) checkElement(action, table.keyType, keys[i]);
+  return ascends(keys, table.compare) ? entries : sorted(entries, table.compare);
+}
+
+function ascends<K>(keys: ArrayLike<K>, compare: Compare<K>): boolean {
+  for (let i = 1; i < keys.length; i++) if (compare(keys[i - 1], keys[i]) >= 0) return false;
+  return true;
+}
+
+/** Of equal keys the first stays, with the last value. */
+function sorted<K, V>({ keys, values }: Entries<K, V>, compare: Compare<K>): Entries<K, V> {
+  const order = Array.from({ length: keys.length }, (_, i) => i);
+  order.sort((i, j) => compare(keys[i], keys[j]));
+  const result = { keys: [] as K[], values: [] as V[] };
+  for (const i of order) {
+    const isNew = result.keys.length === 0 || compare(result.keys.at(-1)!, keys[i]) !== 0;
+    if (isNew) result.keys.push(keys[i]);
+    result.values[result.keys.length - 1] = values[i];
+  }
+  return result;
 }

@@ -1,5 +1,4 @@
 import { argumentError, checkFunction, checkInteger } from "../internal/arguments.ts";
-import { gather } from "../internal/bulk.ts";
 import type { Ref } from "../collection.ts";
 import type { Comparator } from "../comparator.ts";
 import { checkElement, type EltType, type EltTypes } from "../codec/elt_type.ts";
@@ -10,8 +9,7 @@ import { defineInspection, mapToString } from "../internal/printing.ts";
 import * as algebra from "./algebra.ts";
 import { BOUNDS, checkRange, ranksOf } from "./bounds.ts";
 import { Cursor } from "./cursor.ts";
-import { Columns, type Entries } from "./entries.ts";
-import { ascending, load } from "./load.ts";
+import { ascending, type Entries, entriesOf, load } from "./entries.ts";
 import { LocalTable } from "./local_table.ts";
 import { keyNotFound, referenceTo } from "./reference.ts";
 import { attachTo, type FullHandle, type Setup, setUp } from "./settings.ts";
@@ -73,7 +71,8 @@ export class SortedMap<
     this.#table = this.#setup.table;
     if (attached) return;
     const gathered = gatherEntries(action, entries);
-    if (gathered.length > 0) writing(this.#table, action, (table) => load(action, table, gathered));
+    if (gathered.keys.length === 0) return;
+    writing(this.#table, action, (table) => load(action, table, gathered));
   }
 
   /** The shared map that a {@link SortedMap.handle} from any thread leads to. */
@@ -383,7 +382,8 @@ export class SortedMap<
   assign(other: Iterable<readonly [K, V]>): void {
     const entries = this.#isSameAs(other) ? undefined : gatherEntries("assign", other);
     writing(this.#table, "assign", (table) => {
-      load("assign", table, entries ?? table.collect((at) => table.entryAt(at)));
+      const own = () => entriesOf("assign", table.collect((at) => table.entryAt(at)));
+      load("assign", table, entries ?? own());
     });
   }
 
@@ -506,8 +506,7 @@ export class SortedMap<
 }
 
 function gatherEntries<K, V>(action: string, source: Iterable<readonly [K, V]>): Entries<K, V> {
-  if (source instanceof SortedMap) return source.toArray();
-  return Columns.of(source) ?? gather(action, source);
+  return entriesOf(action, source instanceof SortedMap ? source.toArray() : source);
 }
 
 function takeAtRank<K, V>(table: Table<K, V>, rank: number): [K, V] | undefined {

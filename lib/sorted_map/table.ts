@@ -190,26 +190,23 @@ export abstract class Table<K, V> {
     this.arena.reset();
   }
 
-  /**
-   * Replaces the contents with the at most `size` entries that `fill` appends, unless it returns
-   * false. Old and new must fit side by side.
-   */
-  rebuild(action: string, size: number, fill: (builder: Builder<K, V>) => boolean): boolean {
+  /** Replaces the contents with at most `size` entries. Old and new must fit side by side. */
+  rebuild(action: string, size: number, fill: (builder: Builder<K, V>) => void): void {
     if (this.size === 0) this.arena.reserve?.(wordsFor(size));
     const builder = new Builder(action, this.tree, this.keys, this.values);
     let built;
     try {
-      if (fill(builder)) built = builder.finish();
-    } finally {
-      if (built === undefined) builder.abandon();
+      fill(builder);
+      built = builder.finish();
+    } catch (error) {
+      builder.abandon();
+      throw error;
     }
-    if (built === undefined) return false;
     this.#beginReshaping();
     this.pins.clear();
     dismantle(this.tree, this.tree, this.keys, this.values);
     this.tree.adopt(built.root, built.height, builder.size);
     this.arena.ints[BOXED_KEYS] = builder.boxedKeys;
-    return true;
   }
 
   walk(): Walk {
