@@ -30,7 +30,6 @@ export type Compare<T> = (a: T, b: T) => number;
 export function defaultComparator(a: unknown, b: unknown): number {
   if (typeof a === "number" && typeof b === "number") return compareNumbers(a, b);
   if (typeof a === "string" && typeof b === "string") return a < b ? -1 : a === b ? 0 : 1;
-  if (Array.isArray(a) && Array.isArray(b)) return compareArrays(a, b, 0, refuse);
   return kindOf(a) === undefined ? refuse(a, b) : compareByKind(a, b, 0, refuse);
 }
 

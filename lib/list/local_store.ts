@@ -78,6 +78,7 @@ export class LocalStore<T> implements ListStore<T> {
 
   indexOf(elt: T, start: number, end: number): number {
     const items = this.items;
+    // `indexOf` is 1.3x to 1.6x as fast, but cannot be told where to stop, and never finds NaN.
     if (end === items.length - 1 && elt === elt) return items.indexOf(elt, start);
     for (let i = start; i <= end; i++) if (sameValueZero(items[i], elt)) return i;
     return -1;

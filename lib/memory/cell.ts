@@ -35,7 +35,7 @@ export interface Arena {
   markWrite(): void;
   /** `action` completes "Cannot ..." if there is no room. */
   allocate(action: string, words: number): number;
-  /** Makes room for `words` more in one step, where growth has to copy. */
+  /** Makes room for `words` more at once: doubling would copy, and leave up to half unused. */
   reserve?(words: number): void;
   free(address: number): void;
   /** Frees everything at once. The owner's state is kept. */
