@@ -1,5 +1,5 @@
 import { decodeValue } from "../../lib/codec/decoder.ts";
-import { encodedBytes, encodeValue } from "../../lib/codec/encoder.ts";
+import { encodeValue } from "../../lib/codec/encoder.ts";
 import { valuesEqual } from "../../lib/codec/equality.ts";
 import { codecContracts, type CodecSubject } from "../../spec/codec/mod.ts";
 import { plan } from "../harness/plan.ts";
@@ -8,11 +8,8 @@ export const subjects: CodecSubject[] = [{
   name: "value codec",
   module: import.meta.url,
   features: [],
-  encode(value) {
-    const length = encodeValue("encode", value);
-    return encodedBytes().slice(0, length);
-  },
-  decode: (bytes) => decodeValue(bytes, 0, bytes.length),
+  encode: (value) => encodeValue("encode", value).slice(),
+  decode: (bytes) => decodeValue(bytes),
   equal: valuesEqual,
 }];
 

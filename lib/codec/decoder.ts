@@ -224,7 +224,7 @@ function withSparseIndices<T extends object>(object: T): T {
 }
 
 /** The value encoded in `bytes` from `start` up to `end`. Damaged bytes are a `TypeError`. */
-export function decodeValue(bytes: Uint8Array, start: number, end: number): unknown {
+export function decodeValue(bytes: Uint8Array, start = 0, end = bytes.length): unknown {
   if (!(start >= 0 && start <= end && end <= bytes.length)) {
     throw new TypeError(`Cannot decode damaged data: ${start}..${end} is outside the buffer`);
   }

@@ -117,42 +117,17 @@ class Encoder {
 
 /** The encoder that finished last. It is taken while in use, so a getter that re-enters is safe. */
 let idle: Encoder | undefined;
-let releaseQueued = false;
 
-/**
- * Encodes `value` at the start of {@link encodedBytes} and returns the length in bytes.
- * `action` completes "Cannot ...".
- */
-export function encodeValue(action: string, value: unknown): number {
-  const encoder = idle === undefined || isHuge(idle) ? new Encoder() : idle;
+/** The bytes of `value`, which the next call may overwrite. `action` completes "Cannot ...". */
+export function encodeValue(action: string, value: unknown): Uint8Array {
+  const encoder = idle ?? new Encoder(), { out } = encoder;
   idle = undefined;
-  encoder.out.length = 0;
+  out.length = 0;
   try {
     encoder.value(value);
   } catch (thrown) {
     throw thrown instanceof Refusal ? thrown.toError(action) : thrown;
   }
-  idle = encoder;
-  if (isHuge(encoder) && !releaseQueued) {
-    releaseQueued = true;
-    queueMicrotask(releaseIfHuge);
-  }
-  return encoder.out.length;
-}
-
-/**
- * The buffer that the last {@link encodeValue} wrote, valid until the next one or the next `await`.
- * Its `byteOffset` is 0 and its length a multiple of 8; what follows the encoding is arbitrary.
- */
-export function encodedBytes(): Uint8Array {
-  return (idle ??= new Encoder()).out.bytes;
-}
-
-function isHuge(encoder: Encoder): boolean {
-  return encoder.out.bytes.length > MAX_KEPT_BYTES;
-}
-
-function releaseIfHuge(): void {
-  releaseQueued = false;
-  if (idle !== undefined && isHuge(idle)) idle = undefined;
+  if (out.bytes.length <= MAX_KEPT_BYTES) idle = encoder;
+  return out.bytes.subarray(0, out.length);
 }

@@ -1,14 +1,12 @@
 import { fromHex } from "../internal/hex.ts";
 import * as format from "./format.ts";
 import { Refusal } from "./refusal.ts";
+import { tryWriteLatin1, writeUtf16 } from "./text.ts";
 
 const FIRST_BYTES = 4096;
 const MAX_BYTES = 2 ** 30;
 /** Room for a tag, one more byte and a count, or for a tag and a float. */
 const HEADER_BYTES = 9;
-const ENCODER_FROM = 64;
-
-const utf8 = new TextEncoder();
 
 /** A growing buffer, and the encoding of the values that hold no other values. */
 export class ValueWriter {
@@ -58,39 +56,24 @@ export class ValueWriter {
   }
 
   string(text: string): void {
-    const start = this.length;
-    if (this.#tryLatin1(text)) return;
-    this.length = start;
-    this.#reserve(2 * text.length);
-    this.tag(format.UTF16);
-    this.count(text.length);
-    const view = this.#view, at = this.length;
-    for (let i = 0; i < text.length; i++) view.setUint16(at + 2 * i, text.charCodeAt(i), true);
-    this.length = at + 2 * text.length;
-  }
-
-  #tryLatin1(text: string): boolean {
-    const units = text.length;
+    const start = this.length, units = text.length;
     this.#reserve(units);
-    const bytes = this.bytes;
     if (units < format.SHORT_LATIN1_LIMIT) {
-      bytes[this.length++] = format.SHORT_LATIN1 + units;
+      this.bytes[this.length++] = format.SHORT_LATIN1 + units;
     } else {
-      bytes[this.length++] = format.LATIN1;
+      this.bytes[this.length++] = format.LATIN1;
       this.count(units);
     }
-    const at = this.length;
-    this.length = at + units;
-    // Only ASCII fits in as many bytes of UTF-8 as it has code units.
-    if (units >= ENCODER_FROM) {
-      if (utf8.encodeInto(text, bytes.subarray(at, at + units)).read === units) return true;
+    if (tryWriteLatin1(this.bytes, this.length, text)) {
+      this.length += units;
+      return;
     }
-    for (let i = 0; i < units; i++) {
-      const code = text.charCodeAt(i);
-      if (code > 0xff) return false;
-      bytes[at + i] = code;
-    }
-    return true;
+    this.length = start;
+    this.#reserve(2 * units);
+    this.tag(format.UTF16);
+    this.count(units);
+    writeUtf16(this.bytes, this.length, text);
+    this.length += 2 * units;
   }
 
   #run(run: Uint8Array): void {

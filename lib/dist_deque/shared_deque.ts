@@ -9,7 +9,7 @@
 import type { Maybe } from "../collection.ts";
 import { checkIterable } from "../internal/arguments.ts";
 import { checkBulkSize, isIndexed } from "../internal/bulk.ts";
-import { isBox, load, releaseAll, storeAll } from "../memory/cell.ts";
+import { isBox, releaseAll, storeAll } from "../memory/cell.ts";
 import { Condition } from "../sync/condition.ts";
 import type { EltType } from "../codec/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
@@ -89,7 +89,7 @@ export class SharedDeque<T> {
     try {
       if (this.#blocks.size === 0) return this.#isOpen() ? undefined : [false, undefined];
       const cell = atFront ? this.#blocks.front() : this.#blocks.back();
-      const elt = load(this.#codec, cell);
+      const elt = this.#codec.load(cell);
       this.notFull.signal();
       if (atFront) this.#blocks.dropFront(1);
       else this.#blocks.dropBack();
@@ -103,7 +103,7 @@ export class SharedDeque<T> {
   peek(action: string, atFront: boolean): Maybe<T> {
     return this.locked(action, (size) => {
       if (size === 0) return [false, undefined];
-      return [true, load(this.#codec, atFront ? this.#blocks.front() : this.#blocks.back())];
+      return [true, this.#codec.load(atFront ? this.#blocks.front() : this.#blocks.back())];
     });
   }
 
@@ -251,7 +251,7 @@ export class SharedDeque<T> {
     const elts = new Array<T>(count);
     let next = 0;
     for (const [start, end] of runs) {
-      for (let at = start; at < end; at++) elts[next++] = load(this.#codec, cells[at]);
+      for (let at = start; at < end; at++) elts[next++] = this.#codec.load(cells[at]);
     }
     return elts;
   }

@@ -3,7 +3,7 @@
 //   state   the vector of elements, the vector of the shift log, and the log's floor
 
 import { type Compare, defaultComparator } from "../comparator.ts";
-import { isBox, load, releaseAll, STATE, storeAll } from "../memory/cell.ts";
+import { isBox, releaseAll, STATE, storeAll } from "../memory/cell.ts";
 import type { EltType } from "../codec/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { Lock } from "../sync/lock.ts";
@@ -41,7 +41,7 @@ export class SharedStore<T> implements ListStore<T> {
   }
 
   get(index: number): T {
-    return load(this.#codec, this.#cells.get(index));
+    return this.#codec.load(this.#cells.get(index));
   }
 
   set(action: string, index: number, elt: T): void {
@@ -118,7 +118,7 @@ export class SharedStore<T> implements ListStore<T> {
   toArray(): T[] {
     const cells = this.#cells.view();
     const elts = new Array<T>(cells.length);
-    for (let i = 0; i < cells.length; i++) elts[i] = load(this.#codec, cells[i]);
+    for (let i = 0; i < cells.length; i++) elts[i] = this.#codec.load(cells[i]);
     return elts;
   }
 }

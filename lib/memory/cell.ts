@@ -45,17 +45,11 @@ export interface Arena {
 /** Where an arena's owner keeps its own state: this index in `ints`, and the 13 after it. */
 export const STATE = 2;
 
-/** Turns elements into cells and back. */
+/** Turns elements into cells. */
 export interface Codec<T> {
   /** Checks `value` and makes a cell, which the caller must keep or `release`. */
   store(action: string, value: T): number;
-  /** The element in a cell for which `isBox` holds. */
-  unbox(cell: number): T;
   release(cell: number): void;
-}
-
-export function load<T>(codec: Codec<T>, cell: number): T {
-  return isBox(cell) ? codec.unbox(cell) : cell as T;
 }
 
 /** Stores the first `count` values, or none. */

@@ -10,7 +10,7 @@ import {
 } from "../comparator.ts";
 import { explainCapture, functionSource, reviveFunction } from "../runtime/inline_function.ts";
 import { decodeValue } from "../codec/decoder.ts";
-import { encodedBytes, encodeValue } from "../codec/encoder.ts";
+import { encodeValue } from "../codec/encoder.ts";
 import { fromHex, toHex } from "../internal/hex.ts";
 
 const ROLE = "comparator";
@@ -35,8 +35,7 @@ export function pack<K>(action: string, given: Comparator<K>): PackedComparator 
   const form = methodOf(action, comparator);
   const method = (comparator as Record<string, unknown>)[form] as Compare<K>;
   const data = Object.entries(comparator).filter(([, value]) => typeof value !== "function");
-  const length = encodeValue(`${action} with this comparator`, Object.fromEntries(data));
-  const fields = toHex(encodedBytes().subarray(0, length));
+  const fields = toHex(encodeValue(`${action} with this comparator`, Object.fromEntries(data)));
   return { form, source: sourceOf(action, method), fields };
 }
 
@@ -70,8 +69,7 @@ export function unpack<K>(packed: PackedComparator): Comparator<K> {
     case "function":
       return reviveFunction<Compare<K>>(packed.source, ROLE);
     default: {
-      const bytes = fromHex(packed.fields);
-      const fields = decodeValue(bytes, 0, bytes.length) as object;
+      const fields = decodeValue(fromHex(packed.fields)) as object;
       return { ...fields, [packed.form]: reviveFunction(packed.source, ROLE) } as Comparator<K>;
     }
   }

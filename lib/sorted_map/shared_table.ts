@@ -1,5 +1,5 @@
 import type { Compare } from "../comparator.ts";
-import { isBox, load } from "../memory/cell.ts";
+import { isBox } from "../memory/cell.ts";
 import { checkElement, type EltType } from "../codec/elt_type.ts";
 import { Heap } from "../memory/heap.ts";
 import { StampedLock } from "../sync/stamped_lock.ts";
@@ -18,6 +18,7 @@ const ADDRESSES: KeyReader<number> = { keyAt: (entry) => entry };
 export class SharedTable<K, V> extends Table<K, V> {
   declare readonly guard: StampedLock;
   declare readonly arena: Heap;
+  declare readonly keys: SharedCodec<K>;
   declare readonly values: SharedCodec<V>;
   /** One will do, since no operation on a shared map can run inside another. */
   readonly path = new Path();
@@ -36,11 +37,11 @@ export class SharedTable<K, V> extends Table<K, V> {
   }
 
   keyAt(entry: number): K {
-    return load(this.keys, this.arena.cells[entry]);
+    return this.keys.load(this.arena.cells[entry]);
   }
 
   valueAt(entry: number): V {
-    return load(this.values, this.arena.cells[entry + 1]);
+    return this.values.load(this.arena.cells[entry + 1]);
   }
 
   /** A `Buffer` comes back as a plain `Uint8Array`, so the comparator must take one of those. */

@@ -1,7 +1,7 @@
 // The results of one chunk that have gone to a reader before its commit. If the chunk has to run
 // again, as many are left out, provided that they are the same ones.
 
-import { encodedBytes, encodeValue } from "../../codec/encoder.ts";
+import { encodeValue } from "../../codec/encoder.ts";
 import type { Piece, Plan } from "../compute/plan.ts";
 import { type Batch, packBatch, unpackBatch } from "../data/batch.ts";
 
@@ -19,8 +19,8 @@ class Trail {
     if (Number.isNaN(this.#low)) return;
     let low = this.#low, high = this.#high;
     try {
-      const length = encodeValue("digest a result", result), bytes = encodedBytes();
-      for (let i = 0; i < length; i++) {
+      const bytes = encodeValue("digest a result", result);
+      for (let i = 0; i < bytes.length; i++) {
         low = Math.imul(low ^ (low >>> 15) ^ bytes[i], 0x85ebca6b) + 1 | 0;
         high = Math.imul(high ^ (high >>> 13) ^ low, 0xc2b2ae35);
       }

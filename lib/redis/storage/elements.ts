@@ -4,7 +4,7 @@ import { Buffer } from "../../runtime/server_side.ts";
 import { checkElement, type EltType, fits } from "../../codec/elt_type.ts";
 import { readLatin1 } from "../../codec/text.ts";
 import { decodeValue } from "../../codec/decoder.ts";
-import { encodedBytes, encodeValue } from "../../codec/encoder.ts";
+import { encodeValue } from "../../codec/encoder.ts";
 import type { Argument } from "../connection/client.ts";
 import { DamagedElementError } from "../errors.ts";
 import { fromWtf8, toWtf8 } from "./wtf8.ts";
@@ -20,10 +20,8 @@ export function encodeElement(action: string, eltType: EltType, elt: unknown): A
       return toWtf8(elt as string);
     case "bytes":
       return Buffer.from(elt as Uint8Array);
-    case "value": {
-      const length = encodeValue(action, elt);
-      return Buffer.from(encodedBytes().subarray(0, length));
-    }
+    case "value":
+      return Buffer.from(encodeValue(action, elt));
     default:
       return Object.is(elt, -0) ? "-0" : String(elt);
   }

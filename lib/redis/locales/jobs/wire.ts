@@ -3,7 +3,7 @@
 // keeps cycles and shared references, at any depth.
 
 import { decodeValue } from "../../../codec/decoder.ts";
-import { encodedBytes, encodeValue } from "../../../codec/encoder.ts";
+import { encodeValue } from "../../../codec/encoder.ts";
 import { isDense, TYPED_ARRAYS } from "../../../codec/format.ts";
 import { defineField, isObject } from "../../../internal/objects.ts";
 import { tagOf } from "../../../locale/transport/object_graph.ts";
@@ -55,8 +55,7 @@ export class Wire {
 
   /** Throws as `check` does. */
   encode(action: string, message: unknown[]): Uint8Array {
-    const length = encodeValue(action, this.#rowsOf(action, message));
-    return encodedBytes().slice(0, length);
+    return encodeValue(action, this.#rowsOf(action, message)).slice();
   }
 
   decode(bytes: Uint8Array): unknown[] {
