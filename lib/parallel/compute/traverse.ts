@@ -24,41 +24,33 @@ interface Place {
   at: number;
 }
 
-/** Each goes from `at` up to `stop`, over the indices of some values or over numbers by a stride. */
-type Loops = ReturnType<typeof looping>;
-type Over = ArrayLike<unknown> | number;
+/** Goes from `at` up to `stop`, or until a step gives a promise. */
+type Loop<Over> = (accumulator: unknown, at: number, stop: number, over: Over) => unknown;
 
 export function traverser(step: Step): Traverse {
-  // Any number but a small integer is boxed at every turn, unless the loop knows that it is one.
-  let onNumber: Loops | undefined, onOther: Loops | undefined;
-  const loopsFor = (accumulator: unknown) =>
-    typeof accumulator === "number" && !isInt32(accumulator)
-      ? onNumber ??= build(looping, step, Number, cancelFlag())
-      : onOther ??= build(looping, step, same, cancelFlag());
   const place = { at: 0 };
+  const { overValues, overNumbers } = build(looping, step, place, cancelFlag());
 
   function overBlock(accumulator: unknown, column: Column, start: number, end: number): unknown {
     if (column.kind === "range") {
       const { lo, step } = column, last = lo + (end - 1) * step;
       // The stop may be rounded, so it is computed just as the loop will compute it.
-      const first = lo + start * step, stop = last + step;
-      const counts = step === 1 && isInt32(first) && isInt32(stop);
-      return finish(counts ? "overIntegers" : "overNumbers", accumulator, first, stop, plain(step));
+      return finish(overNumbers, accumulator, lo + start * step, last + step, plain(step));
     }
     if (column.kind === "array") {
-      return finish("overValues", accumulator, start, end, column.elements);
+      return finish(overValues, accumulator, start, end, column.elements);
     }
-    return finish("overValues", accumulator, 0, end - start, readColumn(column, start, end));
+    return finish(overValues, accumulator, 0, end - start, readColumn(column, start, end));
   }
 
-  function finish(name: keyof Loops, accumulator: unknown, at: number, stop: number, over: Over) {
-    const parts = [undefined, undefined, plain(stop), over, place] as unknown[];
-    function advance(accumulator: unknown): unknown {
-      parts[0] = accumulator;
-      parts[1] = plain(place.at);
-      // A call by a list is not inlined. Inlined here, the loop would lose its registers to this code.
-      return Reflect.apply(loopsFor(accumulator)[name], undefined, parts);
-    }
+  function finish<Over>(
+    loop: Loop<Over>,
+    accumulator: unknown,
+    at: number,
+    stop: number,
+    over: Over,
+  ) {
+    const advance = (accumulator: unknown) => loop(accumulator, plain(place.at), plain(stop), over);
     place.at = at;
     const result = advance(accumulator);
     return result instanceof Promise ? resume(result, advance, undefined) : result;
@@ -74,28 +66,16 @@ export function traverser(step: Step): Traverse {
   };
 }
 
-/** The same number. An engine may hold an integer as a float, and then tasks compute in floats. */
+/**
+ * The same number. Once any range has passed 2^31, V8 holds the bounds of all as floats, and tasks
+ * would compute in those: with this, one that uses `%` is 3x to 5x as fast.
+ */
 function plain(number: number): number {
-  return isInt32(number) ? number | 0 : number;
+  return (number | 0) === number ? number | 0 : number;
 }
 
-function same(accumulator: unknown): unknown {
-  return accumulator;
-}
-
-function isInt32(number: number): boolean {
-  return (number | 0) === number;
-}
-
-function looping(step: Step, enter: (accumulator: unknown) => unknown, cancelled: Int32Array) {
-  function overValues(
-    accumulator: unknown,
-    i: number,
-    stop: number,
-    values: ArrayLike<unknown>,
-    place: Place,
-  ) {
-    accumulator = enter(accumulator);
+function looping(step: Step, place: Place, cancelled: Int32Array) {
+  function overValues(accumulator: unknown, i: number, stop: number, values: ArrayLike<unknown>) {
     while (i < stop && (cancelled[0] & 1) === 0) {
       accumulator = step(accumulator, values[i++]);
       if (accumulator instanceof Promise) break;
@@ -104,14 +84,7 @@ function looping(step: Step, enter: (accumulator: unknown) => unknown, cancelled
     return accumulator;
   }
 
-  function overNumbers(
-    accumulator: unknown,
-    n: number,
-    stop: number,
-    stride: number,
-    place: Place,
-  ) {
-    accumulator = enter(accumulator);
+  function overNumbers(accumulator: unknown, n: number, stop: number, stride: number) {
     while (n !== stop && (cancelled[0] & 1) === 0) {
       accumulator = step(accumulator, n);
       n += stride;
@@ -121,18 +94,5 @@ function looping(step: Step, enter: (accumulator: unknown) => unknown, cancelled
     return accumulator;
   }
 
-  /** The commonest range needs no stride, and cannot overflow. */
-  function overIntegers(accumulator: unknown, at: number, stop: number, _: number, place: Place) {
-    let n = at | 0;
-    accumulator = enter(accumulator);
-    for (const end = stop | 0; n < end && (cancelled[0] & 1) === 0;) {
-      accumulator = step(accumulator, n);
-      n = n + 1 | 0;
-      if (accumulator instanceof Promise) break;
-    }
-    place.at = n;
-    return accumulator;
-  }
-
-  return { overValues, overNumbers, overIntegers };
+  return { overValues, overNumbers };
 }

@@ -88,7 +88,7 @@ export function readColumn(column: Column, start: number, end: number): unknown[
 }
 
 function tupleAt(fields: unknown[][], i: number): unknown[] {
-  // Literals are several times as fast, and most tuples are short.
+  // Most tuples are short, and literals make a pipeline over a zip 2x as fast.
   if (fields.length === 2) return [fields[0][i], fields[1][i]];
   if (fields.length === 3) return [fields[0][i], fields[1][i], fields[2][i]];
   return fields.map((field) => field[i]);

@@ -132,11 +132,7 @@ function shapeOf(value: unknown): Shape {
 }
 
 function allHaveShape(values: unknown[], shape: Shape): boolean {
-  let count = 0;
-  if (shape === "string") {
-    while (count < values.length && typeof values[count] === "string") count++;
-  } else while (count < values.length && hasShape(values[count], shape)) count++;
-  return count === values.length;
+  return values.findIndex((value) => !hasShape(value, shape)) < 0; // `every` would skip holes.
 }
 
 function hasShape(value: unknown, shape: Shape): boolean {

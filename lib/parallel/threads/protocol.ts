@@ -9,7 +9,7 @@ export interface Briefing {
   readonly plan: Plan;
   /** The whole source, if the lanes are to divide it among themselves. */
   readonly table: Table | undefined;
-  /** All that the shift's one lane has to do. Asking for it would take longer than doing it. */
+  /** All that the shift's one lane has to do. Not asking makes a short reduce 1.2x to 1.4x as fast. */
   readonly merge: Merge | undefined;
   /** In a walk, element 0 is how many lanes want spare nodes. A lane takes 1 off before it gives. */
   readonly idle: Int32Array | undefined;

@@ -59,15 +59,11 @@ function walking(
 
   /** Visits as many nodes as may pass between two ticks. */
   function burst(accumulator: unknown): unknown {
-    const { idle } = current.host;
     for (let left = 256; left > 0 && frontier.size > 0 && (cancelled[0] & 1) === 0; left--) {
       const node = frontier.take();
       const found = children(node);
-      if (Array.isArray(found) && idle[0] <= 0) {
-        frontier.add(found);
-        accumulator = next(accumulator, node);
-      } else if (found instanceof Promise) return later(found, visit, accumulator, node);
-      else accumulator = visit(accumulator, found, node);
+      if (found instanceof Promise) return later(found, visit, accumulator, node);
+      accumulator = visit(accumulator, found, node);
       if (accumulator instanceof Promise) break;
     }
     return accumulator;
