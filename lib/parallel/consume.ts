@@ -3,7 +3,6 @@ import { defineField, isObject } from "../internal/objects.ts";
 import { newCounters } from "../sync/counters.ts";
 import { checkCancel } from "../sync/supervision.ts";
 import { DistDeque, storageOf } from "../dist_deque/dist_deque.ts";
-import { putBack } from "../dist_deque/idle.ts";
 import { resultsOf, schedulerFor, startGroup } from "../locale/dispatch.ts";
 import { defineJob, type JobContext } from "../locale/jobs.ts";
 import { Cancellation, explainTaskError, loadTask, type Task, taskCode } from "../locale/task.ts";
@@ -72,7 +71,9 @@ export async function consume<T, A extends unknown[]>(
   const failed: unknown[] = [];
   let aborted = false;
   // The reason for an abort cannot name the elements that failed, so they go back.
-  const returnFailed = () => failed.splice(0).forEach((element) => putBack(work, element));
+  const returnFailed = () => {
+    for (const element of failed.splice(0)) storageOf(work).putBack("consume", element as T);
+  };
   const outcomes = await startGroup(scheduler, { jobs, atOnce: false }, {
     signal,
     onMessage(_, element) {
@@ -130,7 +131,7 @@ async function consumeInJob(body: unknown[], job: JobContext): Promise<boolean> 
   } catch (error) {
     if (inHand === undefined) throw error;
     const [element] = inHand;
-    if (error instanceof Cancellation) putBack(deque, element);
+    if (error instanceof Cancellation) storage.putBack("consume", element);
     else job.send(packThrown(element));
     done();
     throw explainTaskError(error, code[1]);

@@ -1,8 +1,7 @@
 // One thread's part in `consume`. It takes one element at a time, so that after a failure each
 // element is done, or in the deque, or in the hands of one task.
 
-import type { DistDeque } from "../dist_deque/dist_deque.ts";
-import { parkWhileEmpty, wakeParked } from "../dist_deque/idle.ts";
+import { type DistDeque, storageOf } from "../dist_deque/dist_deque.ts";
 import { addToCounter, readCounter } from "../sync/counters.ts";
 import { checkCancel } from "../sync/supervision.ts";
 
@@ -32,10 +31,13 @@ export async function consumeOn(
   // A thread goes idle only on finding the deque empty, which is after its own last push. So when
   // the last goes idle, every element that a task pushed has been taken, and its task has ended.
   const allIdle = () => readCounter(active, 0) === 0;
+  const storage = storageOf(deque);
+  const wakeOthers = () => storage.locked("consume", () => storage.notEmpty.signal());
+  const mayGoOn = () => storage.locked("consume", (size) => size > 0 || allIdle() || undefined);
   do {
     addToCounter(active, 0, 1);
     await runAll(() => deque.popFront());
-    if (addToCounter(active, 0, -1) === 1) return wakeParked(deque);
-    parkWhileEmpty(deque, allIdle);
+    if (addToCounter(active, 0, -1) === 1) return wakeOthers();
+    storage.notEmpty.waitSync(mayGoOn, Infinity);
   } while (!allIdle());
 }

@@ -6,7 +6,7 @@ import { taskCode } from "../locale/task.ts";
 import { pack } from "../locale/transport/parcel.ts";
 import type { Scheduler } from "../locale/transport/protocol.ts";
 import { survey } from "../locale/transport/survey.ts";
-import { ENDS, mayYield, walks } from "./compute/operations.ts";
+import { ENDS, mayYield, streams, walks } from "./compute/operations.ts";
 import type { EndKind, Operation, Plan, StageKind } from "./compute/plan.ts";
 import { acrossMachines } from "./machines/transport.ts";
 import type { Feed } from "./run/feed.ts";
@@ -61,7 +61,7 @@ function planOf({ caller, feed: { total }, stages: links, end, ...rest }: Launch
   const piecewise = rest.piecewise || neverMerges || (ordered && total === undefined);
   const args = [...links, end].map(({ args }) => args);
   // Such a run may start lanes at any time, and they must see the arguments as they are now.
-  const startsLate = total === undefined || end.operation.kind === "iterate";
+  const startsLate = streams({ total, end: end.operation });
   const parcel = pack(args, "arguments");
   return {
     caller,

@@ -1,7 +1,6 @@
 // `forall` and `reduce`: pipelines of one step, over a snapshot, on locales that have been started.
 
 import { checkIterable, checkOptions } from "../internal/arguments.ts";
-import { DistDeque } from "../dist_deque/dist_deque.ts";
 import { checkOrdering, Ordering } from "../dist_deque/ordering.ts";
 import { schedulerFor } from "../locale/dispatch.ts";
 import type { Task } from "../locale/task.ts";
@@ -101,8 +100,5 @@ function inOrder<T>(action: string, source: Iterable<T>, options: ReduceOptions)
   checkOptions(action, options, ["order"]);
   const { order = Ordering.NONE } = options;
   checkOrdering(action, order);
-  if (source instanceof DistDeque) {
-    return source.toArray(order === Ordering.LIFO ? order : Ordering.FIFO);
-  }
   return order === Ordering.LIFO ? snapshot(source).reverse() : source;
 }

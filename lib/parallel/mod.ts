@@ -1,8 +1,7 @@
 export { consume, type ConsumeOptions } from "./consume.ts";
 export { forall, reduce, type ReduceOptions } from "./loops.ts";
 export { parallel } from "./pipeline.ts";
-export type { Progress } from "./run/progress.ts";
 export { sharedArray } from "./shared_array.ts";
 export { sort } from "./sort/sort.ts";
-export type { Parallel, ParallelOptions } from "./types.ts";
+export type { Parallel, ParallelOptions, Progress } from "./types.ts";
 export type { LendingDeque } from "./machines/consume.ts";

@@ -1,7 +1,14 @@
 import type { Task } from "../locale/task.ts";
 import type { Range } from "../range.ts";
 import type { SortedMap } from "../sorted_map/sorted_map.ts";
-import type { Progress } from "./run/progress.ts";
+
+/** How far a pipeline has come, in elements of its source. */
+export interface Progress {
+  /** How many have passed through every stage. */
+  readonly done: number;
+  /** How many there are, or undefined for a lazy source. */
+  readonly total: number | undefined;
+}
 
 /** Options of {@linkcode parallel}. */
 export interface ParallelOptions {

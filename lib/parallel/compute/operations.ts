@@ -40,6 +40,11 @@ export function walks({ stages }: Pick<Plan, "stages">): boolean {
   return stages.some(({ kind }) => kind === "walk");
 }
 
+/** Whether its source or its reader sets the pace, so that its threads may have to wait. */
+export function streams({ total, end }: Pick<Plan, "total" | "end">): boolean {
+  return total === undefined || end.kind === "iterate";
+}
+
 /** Whether a thread can keep its accumulator only while its chunks are consecutive. */
 export function keepsRuns({ ordered, piecewise }: Plan): boolean {
   return ordered && !piecewise;

@@ -3,16 +3,18 @@
 
 import { unwatchAbort, watchAbort } from "../../internal/abort.ts";
 import { LOST_WRITES } from "../compute/copy_guard.ts";
-import { ENDS, keepsRuns, walks } from "../compute/operations.ts";
+import { ENDS, keepsRuns, streams, walks } from "../compute/operations.ts";
 import type { Chunk, Elements, Merge, Piece, Plan, Report, Spare } from "../compute/plan.ts";
+import type { Progress } from "../types.ts";
 import type { Feed } from "./feed.ts";
-import { type Progress, ProgressReporter } from "./progress.ts";
 import { Sequencer } from "./sequencer.ts";
 import { type Sink, type SinkOwner, WAITING_BYTES } from "./sinks.ts";
 import type { Transport, Work } from "./work.ts";
 
 /** How many pieces for each worker may wait for an earlier one, before the source is held back. */
 const EARLY_PIECES = 8;
+/** So that progress is reported no more than 20 times a second. */
+const PROGRESS_MS = 51;
 
 export interface RunOptions {
   readonly signal?: AbortSignal;
@@ -38,8 +40,7 @@ export class Run<R> implements Work, SinkOwner {
   /** A piece has come that makes the rest of the source irrelevant. */
   #decided = false;
   #failure: { error: unknown } | undefined;
-  #progress: ProgressReporter | undefined;
-  #wake: (() => void) | undefined;
+  #progressTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(
     readonly plan: Plan,
@@ -58,12 +59,11 @@ export class Run<R> implements Work, SinkOwner {
     const { signal, onProgress } = this.#options;
     const aborted = Promise.withResolvers<void>();
     const abort = () => (this.fail(signal!.reason), aborted.resolve());
-    if (onProgress) this.#progress = new ProgressReporter(() => this.#reportProgress());
     watchAbort(signal, abort);
     if (signal?.aborted) abort();
     await Promise.race([this.#work().catch((error) => this.fail(error)), aborted.promise]);
     unwatchAbort(signal, abort);
-    this.#progress?.stop();
+    clearTimeout(this.#progressTimer);
     try {
       await this.#feed.close(signal?.aborted ?? false);
     } catch (error) {
@@ -114,11 +114,13 @@ export class Run<R> implements Work, SinkOwner {
     if (lostWrites) this.#loseWrites();
     if (this.stopped) return;
     this.#elementsDone += elements;
+    if (elements > 0 && this.#options.onProgress) {
+      this.#progressTimer ??= setTimeout(() => this.#reportProgress(), PROGRESS_MS);
+    }
     this.#errandsOut -= errands;
     this.#errands.push(...spares);
     if (merged !== undefined) this.#sink.merged(merged);
     for (const piece of pieces) this.#accept(piece);
-    if (elements > 0) this.#progress?.advanced();
     this.changed();
   }
 
@@ -142,7 +144,6 @@ export class Run<R> implements Work, SinkOwner {
     const { failure } = this.#feed;
     if (failure && !ENDS[this.plan.end.kind].stopsEarly) this.fail(failure.error);
     this.onChange?.();
-    this.#wake?.();
   }
 
   async #work(): Promise<void> {
@@ -157,18 +158,16 @@ export class Run<R> implements Work, SinkOwner {
       if (this.drained) this.#sink.finish();
       if (this.stopped) break;
       const hasChunk = this.#errands.length > 0 || (this.#wantsElements && this.#feed.ready);
-      await (hasChunk
-        ? this.#transport.shift(this)
-        : new Promise<void>((wake) => this.#wake = wake));
-      this.onChange = this.#wake = undefined;
+      if (hasChunk) await this.#transport.shift(this);
+      else await new Promise<void>((wake) => this.onChange = wake);
+      this.onChange = undefined;
     }
   }
 
   get #wantsElements(): boolean {
     if (this.#decided || this.#sink.full) return false;
     // What waits from a finite source is in step with it, unless it is to be used as it comes.
-    const bounded = this.plan.total === undefined || this.plan.end.kind === "iterate";
-    return !(bounded && this.#manyAreEarly);
+    return !(streams(this.plan) && this.#manyAreEarly);
   }
 
   get #manyAreEarly(): boolean {
@@ -204,6 +203,7 @@ export class Run<R> implements Work, SinkOwner {
   }
 
   #reportProgress(): void {
+    this.#progressTimer = undefined;
     try {
       this.#options.onProgress!({ done: this.#elementsDone, total: this.plan.total });
     } catch (error) {

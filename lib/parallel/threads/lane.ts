@@ -99,10 +99,9 @@ class Lane implements Outlet {
     while (true) {
       const message = this.#backlog.shift() ?? await this.#receive();
       if (message[0] !== "chunk") return;
-      const chunk = message[1], began = performance.now();
-      await this.#program.run(chunk);
-      const count = chunk.kind === "elements" ? chunk.end - chunk.start : 0;
-      this.#say(["computed", this.#program.takeReport(), count, performance.now() - began]);
+      const began = performance.now();
+      await this.#program.run(message[1]);
+      this.#say(["computed", this.#program.takeReport(), performance.now() - began]);
     }
   }
 

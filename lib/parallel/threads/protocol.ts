@@ -35,8 +35,8 @@ export type FromLane =
   | ["report", report: Report]
   /** It takes chunks from now on. */
   | ["ready"]
-  /** It has computed a chunk that it was sent, which had `count` elements of the source. */
-  | ["computed", report: Report, count: number, ms: number]
+  /** It has computed a chunk that it was sent. */
+  | ["computed", report: Report, ms: number]
   | ["paused", position: number]
   /** Its job is about to fail, and not because it was cancelled. */
   | ["failing"];

@@ -7,7 +7,7 @@ import { claim, newCursor, newSpans } from "../../sync/claims.ts";
 import { addToCounter, newCounters, setCounter } from "../../sync/counters.ts";
 import { resultsOf, type RunningGroup, startGroup } from "../../locale/dispatch.ts";
 import type { Outcome, Request, Scheduler } from "../../locale/transport/protocol.ts";
-import { keepsRuns, walks } from "../compute/operations.ts";
+import { keepsRuns, streams, walks } from "../compute/operations.ts";
 import type { Report } from "../compute/plan.ts";
 import { RECALL } from "../compute/step.ts";
 import { Pace } from "../run/pace.ts";
@@ -92,10 +92,12 @@ export class Shift {
     switch (message[0]) {
       case "report":
         return this.#deliver(message[1], index);
-      case "computed":
+      case "computed": {
+        const [, report, ms] = message;
         lane.chunks!--;
-        if (message[2] > 0) lane.pace.record(message[2], message[3], this.#streamed(message[1]));
-        return this.#deliver(message[1], index);
+        if (report.elements > 0) lane.pace.record(report.elements, ms, this.#streamed(report));
+        return this.#deliver(report, index);
+      }
       case "ready":
         lane.chunks = 0;
         return this.#serve();
@@ -184,8 +186,7 @@ export class Shift {
 
   /** Whether the lanes wait for the source or for the reader of the results. */
   get #isStarved(): boolean {
-    const { total, end } = this.#work.plan;
-    return (total === undefined || end.kind === "iterate") &&
+    return streams(this.#work.plan) &&
       this.#lanes.some(({ chunks }) => chunks === 0) && this.#lanes.every(({ chunks }) => !chunks);
   }
 
