@@ -28,7 +28,7 @@ for (const own of [false, true]) {
       true,
       5,
     ]]);
-    assertEquals((await idle.toArray()).sort(), [1, 2, 3, 4]);
+    assertEquals(await idle.toArray(), [1, 2, 3, 4]);
   });
 }
 

@@ -9,6 +9,7 @@ import "./format_cases.ts";
 import "./limits_cases.ts";
 import "./minified_cases.ts";
 import "./opening_cases.ts";
+import "./order_cases.ts";
 import "./processes_cases.ts";
 import "./scripts_cases.ts";
 import "./work_cases.ts";

@@ -6,8 +6,9 @@ import type { Argument } from "./client.ts";
 /**
  * Only an `unknown` command may have run. One that is `unfinished` has done a part of its chores
  * and must be sent again; one that is `misdirected` has reached a server that is not the master.
+ * A script that the server has `forgotten` must be sent in full.
  */
-export type Fate = "refused" | "not run" | "misdirected" | "unfinished" | "unknown";
+export type Fate = "refused" | "not run" | "misdirected" | "unfinished" | "forgotten" | "unknown";
 
 const REPLY = /^[A-Z]{3,}( |$)/;
 const MISDIRECTED = /^(READONLY|UNBLOCKED|MOVED|MASTERDOWN) /;
@@ -25,8 +26,14 @@ export function fateOf(error: Error): Fate {
   const { message } = error;
   if (!isReply(error)) return UNSENT.test(message) ? "not run" : "unknown";
   if (message.startsWith("AGAIN ")) return "unfinished";
+  if (message.startsWith("NOSCRIPT")) return "forgotten";
   if (MISDIRECTED.test(message)) return "misdirected";
   return TRANSIENT.test(message) ? "not run" : "refused";
+}
+
+/** Whether a healthy server said it, which takes the command if it is sent again at once. */
+export function isRoutine(error: Error): boolean {
+  return ["unfinished", "forgotten"].includes(fateOf(error));
 }
 
 const CAUSES: [reply: RegExp, cause: string][] = [

@@ -1,7 +1,9 @@
 // A connection to the master of one key, made again whenever it is lost or the master changes. A
 // command is sent a second time only if it is known not to have run, or if that does no harm.
+//
+// Calls go out in the order in which they were made. Once one cannot go out, or comes back to be
+// sent again, all later ones are held behind it, and `#recover` alone sends until none is left.
 
-import { nextTurn } from "../../runtime/event_loop.ts";
 import { sleep } from "../../runtime/server_side.ts";
 import {
   disposedError,
@@ -12,7 +14,7 @@ import {
 import type { Argument, Client } from "./client.ts";
 import { Connection, type Node } from "./connection.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { explain, fateOf, isReply } from "./fate.ts";
+import { explain, fateOf, isReply, isRoutine } from "./fate.ts";
 import { silenceError, Watchdog } from "./watchdog.ts";
 
 export const RETRY_MS = 100;
@@ -33,6 +35,16 @@ export interface Request {
   send(connection: Connection): Promise<unknown>;
 }
 
+interface Call extends PromiseWithResolvers<unknown> {
+  readonly request: Request;
+  /** Its place in the order. */
+  readonly number: number;
+  readonly start: number;
+  deadline: number;
+  /** Set once a try may have run, and then reported whatever stops a later one. */
+  unknown?: Error;
+}
+
 export class Link {
   readonly #endpoint: Endpoint;
   readonly #key: string;
@@ -41,17 +53,23 @@ export class Link {
   /** Times the search for the master. */
   readonly #watchdog: Watchdog;
   #connection: Connection | undefined;
-  /** Shared by all calls that wait for the connection, so that they go on in their order. */
-  #connecting: Promise<Error | undefined> | undefined;
   /** A client of the user's that is stuck with a server that no longer serves. */
   #shunned: Client | undefined;
   #wasConnected = false;
   /** When the last call that succeeded had begun. */
   #lastAnswered = 0;
-  #calls = 0;
+  #callsMade = 0;
+  /** The highest number of a call that has succeeded. */
+  #latestRun = 0;
+  #inFlight = 0;
+  /** Resolved when no call is in flight any more. */
+  #landing: PromiseWithResolvers<void> | undefined;
+  /** The calls that have come back to be sent again, in any order. All precede those held. */
+  readonly #returned: { call: Call; error: Error }[] = [];
+  /** The calls that wait to be sent, in their order. */
+  #held: Call[] = [];
+  #recovery: Promise<void> | undefined;
   #closed = false;
-  /** Resolved when the last call ends after `close`. */
-  readonly #drained = Promise.withResolvers<void>();
   /** How many connections it has made. */
   generation = 0;
 
@@ -70,47 +88,21 @@ export class Link {
   }
 
   get isConnected(): boolean {
-    return this.#connecting === undefined && this.#isReady;
+    return this.#recovery === undefined && this.#isReady;
   }
 
-  async call(request: Request): Promise<unknown> {
-    if (this.#closed) throw disposedError(request.action);
-    const start = performance.now();
+  call(request: Request): Promise<unknown> {
+    if (this.#closed) return Promise.reject(disposedError(request.action));
+    const start = performance.now(), deadline = this.#blockMs > 0 ? start : start + this.#timeout;
+    const { promise, resolve, reject } = Promise.withResolvers();
+    const call = { request, number: ++this.#callsMade, start, deadline, promise, resolve, reject };
     const mayBeStale = request.effect === "cumulative" && start - this.#lastAnswered > IDLE_MS;
-    if (mayBeStale && this.isConnected) this.#connecting = this.#check(this.#connection!);
-    let deadline = this.#blockMs > 0 ? start : start + this.#timeout;
-    let unknown: Error | undefined;
-    this.#calls++;
-    try {
-      while (true) {
-        if (!this.isConnected) await this.#ready(request, deadline);
-        const connection = this.#connection!;
-        try {
-          const reply = await request.send(connection);
-          this.#lastAnswered = start;
-          return reply;
-        } catch (thrown) {
-          const error = thrown as Error, fate = fateOf(error);
-          if (fate === "misdirected" || connection.fellSilent) this.#leave(connection);
-          if (fate === "unknown" && request.effect !== "none") {
-            const what = this.#account(request, "did not reply", error);
-            unknown = new UnknownOutcomeError(
-              `The outcome of ${request.action} is unknown: ${what}`,
-            );
-            if (request.effect === "cumulative") throw unknown;
-          }
-          // A script that the server has forgotten did not run, and is now sent in full.
-          if (error.message.startsWith("NOSCRIPT")) connection.scripts.clear();
-          else if (fate === "unfinished") deadline = performance.now() + this.#timeout;
-          else await this.#beforeRetry(request, error, deadline);
-        }
-      }
-    } catch (error) {
-      // Whatever stopped a later try, an earlier one may have run.
-      throw unknown ?? error;
-    } finally {
-      if (--this.#calls === 0 && this.#closed) this.#drained.resolve();
+    if (this.isConnected && !mayBeStale) this.#send(call);
+    else {
+      this.#held.push(call);
+      this.#recovery ??= this.#recover({ check: this.#isReady });
     }
+    return promise;
   }
 
   /** Makes the next call connect anew. */
@@ -124,15 +116,102 @@ export class Link {
     if (abandon) {
       this.#watchdog.stop();
       this.#connection?.destroy();
+      await this.#recovery;
+      this.#connection?.destroy();
     }
-    await this.#connecting;
-    if (abandon) this.#connection?.destroy();
-    if (this.#calls > 0) await this.#drained.promise;
+    while (this.#recovery || this.#inFlight > 0) await (this.#recovery ?? this.#landed());
     this.#connection?.destroy();
   }
 
   get #isReady(): boolean {
     return this.#connection?.isReady === true && this.#endpoint.owner?.isOpen !== false;
+  }
+
+  #landed(): Promise<void> {
+    return (this.#landing ??= Promise.withResolvers()).promise;
+  }
+
+  async #send(call: Call): Promise<void> {
+    const connection = this.#connection!;
+    this.#inFlight++;
+    try {
+      call.resolve(await call.request.send(connection));
+      this.#lastAnswered = call.start;
+      this.#latestRun = Math.max(this.#latestRun, call.number);
+    } catch (error) {
+      this.#onFailure(call, connection, error as Error);
+    }
+    if (--this.#inFlight > 0) return;
+    this.#landing?.resolve();
+    this.#landing = undefined;
+  }
+
+  #onFailure(call: Call, connection: Connection, error: Error): void {
+    const { request } = call, fate = fateOf(error);
+    if (fate === "misdirected" || connection.fellSilent) this.#leave(connection);
+    // The server has forgotten a script, or may have turned one away without learning it.
+    connection.scripts.clear();
+    if (fate === "refused") return fail(call, this.#finalError(request, error, 0));
+    if (fate === "unknown" && request.effect !== "none") {
+      const what = this.#account(request, "did not reply", error);
+      call.unknown = new UnknownOutcomeError(
+        `The outcome of ${request.action} is unknown: ${what}`,
+      );
+      if (request.effect === "cumulative") return call.reject(call.unknown);
+    }
+    if (fate === "unfinished") call.deadline = performance.now() + this.#timeout;
+    this.#returned.push({ call, error });
+    this.#recovery ??= this.#recover();
+  }
+
+  /** Sends or fails every call that waits. It always awaits something, so it ends after it is set. */
+  async #recover({ check = false } = {}): Promise<void> {
+    if (check) this.#sift(await this.#check(this.#connection!));
+    let setback: Error | undefined;
+    do {
+      // A call in flight may yet come back, and must then go first.
+      if (this.#inFlight > 0) await this.#landed();
+      setback = this.#holdReturned();
+      if (setback && !isRoutine(setback)) {
+        this.#sift(setback);
+        if (this.#held.length > 0) await sleep(RETRY_MS);
+      }
+      while (this.#held.length > 0 && !this.#isReady) {
+        const failure = await this.#connect();
+        // A first connection that fails is more likely a wrong address than an outage.
+        this.#sift(failure, { hopeless: !(this.#endpoint.owner?.isOpen ?? this.#wasConnected) });
+      }
+      this.#sift();
+      // After a setback the first goes alone, since the server could refuse it and take the next.
+      for (const call of this.#held.splice(0, setback ? 1 : Infinity)) this.#send(call);
+    } while (setback);
+    this.#recovery = undefined;
+  }
+
+  /** Puts the calls that have come back in front of those held, and gives the reason. */
+  #holdReturned(): Error | undefined {
+    const returned = this.#returned.splice(0).sort((a, b) => a.call.number - b.call.number);
+    const trouble = returned.find(({ error }) => !isRoutine(error))?.error;
+    const again: Call[] = [];
+    for (const { call } of returned) {
+      // A later call that was already on its way has run, so it is too late for this one.
+      const isOvertaken = trouble && call.number < this.#latestRun;
+      if (isOvertaken) fail(call, this.#finalError(call.request, trouble, 0));
+      else again.push(call);
+    }
+    this.#held = again.concat(this.#held);
+    return trouble ?? returned[0]?.error;
+  }
+
+  /** Fails the held calls that are aborted, or may not be tried again after `error`. */
+  #sift(error?: Error, { hopeless = false } = {}): void {
+    this.#held = this.#held.filter((call) => {
+      const { request, deadline } = call;
+      const final = error && this.#finalError(request, error, hopeless ? 0 : deadline);
+      if (request.signal?.aborted) fail(call, request.signal.reason);
+      else if (final) fail(call, final);
+      else return true;
+    });
   }
 
   /**
@@ -142,7 +221,6 @@ export class Link {
    */
   async #check(connection: Connection): Promise<Error | undefined> {
     const failure = await this.#probe(connection);
-    this.#connecting = undefined;
     if (failure === undefined || isReply(failure)) return undefined;
     if (connection.fellSilent) this.#leave(connection);
     else connection.retire();
@@ -154,32 +232,13 @@ export class Link {
     connection.retire();
   }
 
-  async #beforeRetry(request: Request, error: Error, deadline: number): Promise<void> {
-    this.#throwIfFinal(request, error, deadline);
-    await sleep(RETRY_MS);
-    request.signal?.throwIfAborted();
-  }
-
-  async #ready(request: Request, deadline: number): Promise<void> {
-    while (true) {
-      if (this.#closed) throw disposedError(request.action);
-      const failure = await (this.#connecting ??= this.#connect());
-      request.signal?.throwIfAborted();
-      if (this.#isReady) return;
-      if (failure === undefined) continue;
-      // A first connection that fails is more likely a wrong address than an outage.
-      const hopeless = !(this.#endpoint.owner?.isOpen ?? this.#wasConnected);
-      this.#throwIfFinal(request, failure, hopeless ? 0 : deadline);
-    }
-  }
-
-  /** Ends a call, unless it may be tried again after `error`. */
-  #throwIfFinal(request: Request, error: Error, deadline: number): void {
+  /** What ends a call, unless it may be tried again after `error`. */
+  #finalError(request: Request, error: Error, deadline: number): Error | undefined {
     const cannot = (verb: string) =>
       `Cannot ${request.action}: ${this.#account(request, verb, error)}`;
-    if (fateOf(error) === "refused") throw new RedisDequeError(cannot("answered"));
-    if (this.#closed) throw disposedError(request.action);
-    if (performance.now() >= deadline) throw new UnreachableError(cannot("is unreachable"));
+    if (fateOf(error) === "refused") return new RedisDequeError(cannot("answered"));
+    if (this.#closed) return disposedError(request.action);
+    if (performance.now() >= deadline) return new UnreachableError(cannot("is unreachable"));
   }
 
   /** One attempt. It gives its failure, after a pause. */
@@ -197,8 +256,6 @@ export class Link {
       this.reset();
       if (!this.#closed) await sleep(RETRY_MS);
       return error as Error;
-    } finally {
-      this.#connecting = undefined;
     }
   }
 
@@ -229,11 +286,8 @@ export class Link {
   }
 
   /** A command that changes nothing, and that every user of a deque may send. Gives its failure. */
-  async #probe(connection: Connection): Promise<Error | undefined> {
-    const failure = await connection.send(["EXISTS", this.#key]).then(() => undefined, (e) => e);
-    // Other replies can come with this one, and their callers would overtake the calls that wait.
-    await new Promise<void>(nextTurn);
-    return failure;
+  #probe(connection: Connection): Promise<Error | undefined> {
+    return connection.send(["EXISTS", this.#key]).then(() => undefined, (error) => error);
   }
 
   /** What the server did. The client's error is not kept as a cause: it could show the password. */
@@ -241,4 +295,8 @@ export class Link {
     const text = explain(error, payload), { address, password } = this.#endpoint;
     return `Redis at ${address} ${verb}: ${password ? text.replaceAll(password, "***") : text}`;
   }
+}
+
+function fail(call: Call, reason: unknown): void {
+  call.reject(call.unknown ?? reason);
 }

@@ -1,0 +1,58 @@
+// Calls that are not awaited keep their order, whatever makes one of them go out again.
+
+import { assertEquals, assertInstanceOf, assertRejects } from "../../spec/deps.ts";
+import { type Harness, redisTest } from "./harness.ts";
+import { Proxy } from "./proxy.ts";
+
+/** More than the buffers of two sockets take, so that what follows it stays in the client. */
+const CLOG_BYTES = 16 << 20;
+
+for (const own of [false, true]) {
+  const through = own ? "the user's client" : "a URL";
+  redisTest(`no call overtakes those that a cut has left unsent, by ${through}`, async (t) => {
+    const proxy = t.stack.use(await Proxy.start(await t.server()));
+    const deque = await t.open(own ? await t.client(proxy.url) : proxy.url);
+    proxy.cutNextRequest = true;
+    const cut = deque.pushBack(new Uint8Array(CLOG_BYTES));
+    const unsent = [deque.addBulk([1, 2]), deque.pushBack(3), deque.getSize()];
+    await assertRejects(() => cut, t.redis.UnknownOutcomeError);
+    assertEquals(await Promise.all([...unsent, deque.pushBack(4)]), [2, true, 3, true]);
+    assertEquals(await deque.toArray(), [1, 2, 3, 4]);
+  });
+}
+
+/** The deque shares the client's connection, so the server gets the commands of both in order. */
+async function sharingClient(t: Harness) {
+  const client = await t.client((await t.server()).url);
+  const deque = await t.open(client, "d", { eltType: "int32" });
+  const needReplicas = (count: number) => client.configSet("min-replicas-to-write", `${count}`);
+  return { client, deque, needReplicas };
+}
+
+redisTest("no call overtakes those that the server has turned away", async (t) => {
+  const { deque, needReplicas } = await sharingClient(t);
+  await needReplicas(1);
+  const early = [deque.addBulk([1, 2]), deque.pushBack(3)];
+  await needReplicas(0);
+  const late = [deque.pushBack(4), deque.popBack(), deque.toArray()];
+  assertEquals(await Promise.all([...early, ...late]), [2, true, true, [true, 4], [1, 2, 3]]);
+});
+
+redisTest("a call that is turned away fails if a later one has already run", async (t) => {
+  const { deque, needReplicas } = await sharingClient(t);
+  await needReplicas(1);
+  const first = deque.pushBack(1).catch((error) => error);
+  const [outcome] = await Promise.all([first, needReplicas(0), deque.pushBack(2)]);
+  // After a pause of the machine, both wait for a check of the connection, and neither is refused.
+  if (outcome !== true) assertInstanceOf(outcome, t.redis.UnreachableError);
+  assertEquals(await deque.toArray(), outcome === true ? [1, 2] : [2]);
+});
+
+redisTest("a flushed script cache fails no call, not even one that is overtaken", async (t) => {
+  const { client, deque } = await sharingClient(t);
+  await deque.pushBack(0);
+  await client.scriptFlush();
+  const adds = [deque.pushBack(1), deque.pushBack(2), deque.addBulk([-1])];
+  assertEquals(await Promise.all(adds), [true, true, 1]);
+  assertEquals((await deque.toArray()).filter((n) => n !== -1), [0, 1, 2]);
+});
