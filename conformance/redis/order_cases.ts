@@ -1,7 +1,7 @@
 // Calls that are not awaited keep their order, whatever makes one of them go out again.
 
 import { assertEquals, assertInstanceOf, assertRejects } from "../../spec/deps.ts";
-import { type Harness, redisTest } from "./harness.ts";
+import { cli, type Harness, LONG, redisTest } from "./harness.ts";
 import { Proxy } from "./proxy.ts";
 
 /** More than the buffers of two sockets take, so that what follows it stays in the client. */
@@ -55,4 +55,38 @@ redisTest("a flushed script cache fails no call, not even one that is overtaken"
   const adds = [deque.pushBack(1), deque.pushBack(2), deque.addBulk([-1])];
   assertEquals(await Promise.all(adds), [true, true, 1]);
   assertEquals((await deque.toArray()).filter((n) => n !== -1), [0, 1, 2]);
+});
+
+redisTest("calls keep their order when more leases end than one script brings back", async (t) => {
+  const { client, deque } = await sharingClient(t);
+  const other = await t.attach(deque);
+  const ended = Array.from({ length: 501 }, (_, i) => i);
+  for (const round of [1, 2]) {
+    await client.multi()
+      .zAdd("cloister:{d}:leases", ended.map((n) => ({ value: `t${n}`, score: n })))
+      .hSet("cloister:{d}:held", ended.flatMap((n) => [`t${n}`, `1:${n}`]))
+      .hSet("cloister:{d}:meta", "due", 0).exec();
+    await Promise.all([deque.pushBack(-1), deque.addBulk([-2, -3]), deque.pushBack(-4)]);
+    assertEquals(await other.removeBulk(Infinity), [...ended, -1, -2, -3, -4], `round ${round}`);
+  }
+});
+
+redisTest("a deque that has once halted costs a new client no more round trips", async (t) => {
+  const server = await t.server(), proxy = t.stack.use(await Proxy.start(server));
+  await t.open(server.url);
+  await cli(server, "HSET", "cloister:{d}:meta", "halted", 1);
+  const deque = await t.open(proxy.url);
+  proxy.roundTrips = 0;
+  assertEquals([await deque.pushBack(1), proxy.roundTrips], [true, 1]);
+  await cli(server, "HSET", "cloister:{d}:meta", "halted", "no time");
+  assertEquals(await deque.popBack(), [true, 1], "the element, once the field is damaged");
+});
+
+redisTest("no call overtakes a release to the back of a long deque", async (t) => {
+  const { deque } = await sharingClient(t);
+  await deque.pushBack(1);
+  await deque.addBulk(new Int32Array(50_001));
+  const lease = (await deque.lease(LONG))!;
+  await Promise.all([lease.release({ end: "back" }), deque.pushBack(2)]);
+  assertEquals([await deque.popBack(), await deque.popBack()], [[true, 2], [true, 1]]);
 });

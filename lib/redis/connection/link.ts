@@ -72,6 +72,8 @@ export class Link {
   #closed = false;
   /** How many connections it has made. */
   generation = 0;
+  /** What the last AGAIN said. It changes only while calls are held, so none can slip by with it. */
+  halted = "0";
 
   /**
    * Every command is for the slot of `key`. A link whose commands block, for `blockMs` at most,
@@ -159,7 +161,10 @@ export class Link {
       );
       if (request.effect === "cumulative") return call.reject(call.unknown);
     }
-    if (fate === "unfinished") call.deadline = performance.now() + this.#timeout;
+    if (fate === "unfinished") {
+      this.halted = error.message.split(" ")[1];
+      call.deadline = performance.now() + this.#timeout;
+    }
     this.#returned.push({ call, error });
     this.#recovery ??= this.#recover();
   }

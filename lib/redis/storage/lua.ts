@@ -15,6 +15,8 @@
 // Some chores come before a script's own step: mending `meta`, ending the leases that are due, and
 // padding `attempts`. Each is complete in itself and changes nothing that a caller can see. If more
 // is left than one script should do, it ends with the error AGAIN, and the link sends it again.
+// The scripts that were sent behind it must not run first. So it records the time of this halt in
+// `meta`, and every script is turned away, with that time, unless its sender has already heard of it.
 
 import { createHash } from "../../runtime/server_side.ts";
 import type { Effect } from "../connection/link.ts";
@@ -80,12 +82,14 @@ export const RECALL_CLOSED = `
 if redis.pcall('XINFO', 'GROUPS', signal)[1] then call('HSET', meta, 'closed', '1') end`;
 
 /**
- * Reads `meta`, and checks that the deque is the one that was opened (ARGV[1]). If `meta` alone is
- * lost, it is written again. `pushed` counts the elements that are no sign of a deque.
+ * Reads `meta`, and checks by ARGV[1] that the deque is the one that was opened, and that the sender
+ * knows of its last halt. If `meta` alone is lost, it is written again. `pushed` counts the elements
+ * that are no sign of a deque.
  */
 export const settings = (pushed = "0") => `
-local version, eltType, cap, closed, watched, due, expires =
-  unpack(call('HMGET', meta, 'version', 'eltType', 'cap', 'closed', 'watched', 'due', 'expires'))
+local version, eltType, cap, closed, watched, due, expires, halted = unpack(
+  call('HMGET', meta, 'version', 'eltType', 'cap', 'closed', 'watched', 'due', 'expires', 'halted'))
+halted = halted and string.match(halted, '^%d+$') or '0'
 if not (version and eltType and cap) then
   if call('EXISTS', leases, held) == 0 and call('LLEN', items) <= ${pushed} then
     refuse('GONE the deque was destroyed, or the server lost its data')
@@ -96,7 +100,10 @@ if not (version and eltType and cap) then
   call('HSET', meta, 'version', version, 'eltType', eltType, 'cap', cap, 'due', due)
   ${RECALL_CLOSED}
   closed = call('HGET', meta, 'closed')
-elseif version .. ' ' .. eltType .. ' ' .. cap ~= ARGV[1] then
+elseif version .. ' ' .. eltType .. ' ' .. cap .. ' ' .. halted ~= ARGV[1] then
+  if version .. ' ' .. eltType .. ' ' .. cap == string.match(ARGV[1], '(.*) ') then
+    refuse('AGAIN ' .. halted)
+  end
   refuse('GONE the deque was replaced by one with other options')
 end
 cap, due = tonumber(cap), due and (tonumber(due) or 0)
@@ -132,6 +139,12 @@ end
 
 /** Taking elements out of `held`. `pad` must come before an element is given to the back. */
 export const LOANS = `
+local function halt()
+  halted = string.format('%.0f', now())
+  call('HSET', meta, 'halted', halted)
+  refuse('AGAIN ' .. halted)
+end
+
 local function loan(token)
   local entry = call('HGET', held, token)
   if not entry then return end
@@ -153,7 +166,7 @@ local function pad()
   for done = 0, math.min(gap, ${PADDING}) - 1, 1000 do
     call('RPUSH', attempts, unpack(zeros, 1, math.min(gap - done, 1000)))
   end
-  if gap > ${PADDING} then refuse('AGAIN counts of attempts are being written') end
+  if gap > ${PADDING} then halt() end
 end
 
 local function giveBack(push, element, count)
@@ -193,7 +206,7 @@ if due and due <= now() then
   due = due and math.max(0, math.min(due, 2 ^ 53))
   if due then call('HSET', meta, 'due', due) else call('HDEL', meta, 'due') end
   ${KEEP_EXPIRY}
-  if unfinished then refuse('AGAIN ended leases are being brought back') end
+  if unfinished then halt() end
 end
 `;
 

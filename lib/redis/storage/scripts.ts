@@ -5,6 +5,7 @@
 // Leased elements count against the cap, so there is always room for them to come back. Waiters
 // block on `signal`, never on `items`: a wait that is abandoned has therefore removed nothing.
 
+import { FORMAT_VERSION } from "./keys.ts";
 import {
   CHECK_ALL,
   COMMANDS,
@@ -25,8 +26,8 @@ import {
 const SNAPSHOT_MS = 60_000;
 
 /**
- * (eltType, cap, whether the caller chose that eltType) for a new deque, after the version alone ->
- * the version, eltType and cap, as stored.
+ * (eltType, cap, whether the caller chose that eltType) for a new deque -> the version, eltType, cap
+ * and last halt, as stored.
  */
 export const open = script(
   `
@@ -36,7 +37,7 @@ for command, count in pairs({ ${COMMANDS} }) do
   end
 end
 local version = check(meta, 'hash') and call('HGET', meta, 'version')
-if version and version ~= ARGV[1] then return { version } end
+if version and version ~= '${FORMAT_VERSION}' then return { version } end
 ${CHECK_ALL}
 if not version then
   local remains = call('EXISTS', items, leases, held) > 0
@@ -44,11 +45,11 @@ if not version then
     refuse('WRONGTYPE the key ' .. meta .. ' is missing, so the elements beside it are not part ' ..
       'of a deque; open it with their eltType to take them over')
   end
-  call('HSET', meta, 'version', ARGV[1], 'eltType', ARGV[2], 'cap', ARGV[3])
+  call('HSET', meta, 'version', '${FORMAT_VERSION}', 'eltType', ARGV[2], 'cap', ARGV[3])
   if remains then call('HSET', meta, 'due', 0) else call('UNLINK', attempts, delayed, signal) end
   ${RECALL_CLOSED}
 end
-return call('HMGET', meta, 'version', 'eltType', 'cap')`,
+return call('HMGET', meta, 'version', 'eltType', 'cap', 'halted')`,
   { effect: "none" },
 );
 

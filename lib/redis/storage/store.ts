@@ -38,8 +38,8 @@ export class Store {
   /** Blocking gets a connection of its own, made on first use, so that it holds up no other call. */
   readonly #blockingLink: Link;
   readonly #lifetime = new AbortController();
-  /** What the scripts compare with the stored settings. */
-  #signature = FORMAT_VERSION;
+  /** What the scripts compare with the stored settings, once the deque is open. */
+  #signature = "";
   #deferred: (() => void) | undefined;
   #watchedGeneration = 0;
 
@@ -78,7 +78,7 @@ export class Store {
     const action = `open deque ${describe(this.#name)}`;
     const initial = [wanted.eltType ?? "value", `${wanted.cap ?? -1}`, `${!!wanted.eltType}`];
     const reply = await this.run<unknown[]>(action, scripts.open, initial);
-    const [version, eltType, cap] = reply.map(String);
+    const [version, eltType, cap, halted] = reply.map(String);
     const stored = { eltType: eltType as EltType, cap: Number(cap) };
     if (version !== FORMAT_VERSION) {
       const readable = `this release reads version ${FORMAT_VERSION}`;
@@ -95,6 +95,7 @@ export class Store {
       );
     }
     this.#signature = `${version} ${eltType} ${cap}`;
+    if (/^\d+$/.test(halted)) this.#link.halted = halted;
     return stored;
   }
 
@@ -132,8 +133,8 @@ export class Store {
     args: readonly Argument[],
   ): Promise<Reply> {
     this.#sendDeferred();
-    const commands = [command, this.#command(["EVAL", source], this.#keys, args)];
-    const send = (connection: Connection) => connection.transact(commands);
+    const send = (connection: Connection) =>
+      connection.transact([command, this.#command(["EVAL", source], this.#keys, args)]);
     const replies = await this.#link.call({ action, effect, payload: command, send });
     return (replies as Reply[])[1];
   }
@@ -181,6 +182,6 @@ export class Store {
   }
 
   #command(head: Argument[], keys: readonly string[], args: readonly Argument[]): Argument[] {
-    return head.concat(String(keys.length), keys, this.#signature, args);
+    return head.concat(String(keys.length), keys, `${this.#signature} ${this.#link.halted}`, args);
   }
 }
