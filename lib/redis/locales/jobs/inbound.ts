@@ -32,7 +32,9 @@ export class Inbound {
     if (mail[0] === "tell") return jobs.get(mail[1])?.tell(0, mail[2]);
     if (mail[0] === "cancel") return jobs.get(mail[1])?.cancel();
     const [, request, atOnce, depth, job] = mail;
-    const group: Group = { jobs: [{ locale: this.#peers.id, request }], atOnce, depth };
+    // The request was decoded for this job alone, so nothing else can change it.
+    const order = { locale: this.#peers.id, request, isConstant: true };
+    const group: Group = { jobs: [order], atOnce, depth };
     jobs.set(job, undefined); // It may end before it has been submitted.
     const submission = this.#submit(group, this.#submitterFor(from, job));
     if (jobs.has(job)) jobs.set(job, submission);
