@@ -81,6 +81,24 @@ function slowly(n: number): number {
   return n;
 }
 
+/**
+ * An inline task. The other locales wait until locale 1 has an element. Their four lanes hold at
+ * most eight meanwhile, so it is sure to get one of twelve.
+ */
+function afterLocale1(n: number, begun: Int32Array): number {
+  if (here().id === 1) {
+    Atomics.store(begun, 0, 1);
+    Atomics.notify(begun, 0);
+  } else Atomics.wait(begun, 0, 0);
+  return n;
+}
+
+/** Twelve numbers from 0, of which locale 1 gets some. */
+function dozen(ordered: boolean): Parallel<number> {
+  const begun = new Int32Array(new SharedArrayBuffer(4));
+  return parallel(range(0, 11), { ordered }).map(afterLocale1, begun);
+}
+
 const sorted = (numbers: number[]) => numbers.sort((a, b) => a - b);
 const SIZE = 1500, ALL = range(1, SIZE).toArray();
 
@@ -164,7 +182,7 @@ Deno.test("machines: a stream goes on where it was, though every other lane wait
       const losses = life.losses, counts: number[] = [];
       // Locale 1 is lost when the reader is in one of its chunks.
       const owners = new Int32Array(new SharedArrayBuffer(4 * 12));
-      const parts = parallel(range(0, 11), { ordered })
+      const parts = dozen(ordered)
         .map((n, owners) => (Atomics.store(owners, n, here().id), n), owners)
         .flatMap(bulky, PARTS, BULKY);
       for await (const [n, part] of parts) {
@@ -185,7 +203,7 @@ Deno.test("machines: a stream fails if a chunk that was read in part gives other
 }, () =>
   withMortalLocale(async (life) => {
     life.messages = Infinity;
-    const unordered = parallel(range(1, 6), { ordered: false }).flatMap(function* (_, bytes) {
+    const unordered = dozen(false).flatMap(function* (_, bytes) {
       const { id } = here();
       for (let part = 0; id === 1 || part < 100; part++) yield [id, new Uint8Array(bytes)] as const;
     }, BULKY);
