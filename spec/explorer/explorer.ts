@@ -139,7 +139,7 @@ export class Explorer {
       const cold = { ...job, scenario: { url: replayUrl } };
       const repeated = await this.#repeat(cold, suspects, "new workers");
       // Threads that were unwound may have left their modules in a state that no program could.
-      this.close();
+      if (repeated?.culprit !== "check") this.close();
       const run = repeated ?? traced ?? findings.failure;
       return { ...report(job, findings, run), replays: repeated !== undefined };
     } finally {
