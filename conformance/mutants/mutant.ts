@@ -14,9 +14,6 @@ export interface Mutant extends Subject, Expectation {
   readonly contracts: readonly ContractInfo[];
 }
 
-/** Enough programs that some are sure to call the faulty member. The search ends at the first. */
-const RACY_EFFORT = 12;
-
 /** Given a correct instance, the members to put in place of its own. */
 export type Fault<T> = (real: T) => Partial<T>;
 
@@ -71,7 +68,6 @@ export function mutator<T extends object>(
     /** Replaces members of each attached instance. The explorer has to find the race. */
     racy: (name: string, expected: Expectation, fault: Fault<T>) =>
       mutant(name, expected, {
-        effort: RACY_EFFORT,
         attach(handle: unknown) {
           const real = base.attach!(handle);
           return withFault(real, fault(real));

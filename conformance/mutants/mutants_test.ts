@@ -2,7 +2,7 @@
 
 import { type Contract, isConcurrent, titleOf } from "../../spec/runner/contract.ts";
 import { assertEquals, assertStringIncludes } from "../../spec/deps.ts";
-import { runContract, runsInWorker } from "../../spec/runner/run.ts";
+import { type Result, runContract, runsInWorker } from "../../spec/runner/run.ts";
 import { dequeMutants } from "./deques.ts";
 import { listMutants } from "./lists.ts";
 import { mapMutants } from "./maps.ts";
@@ -11,6 +11,8 @@ import { searchMutants } from "./searches.ts";
 
 /** A mutant that hangs does so for ever, so there is no need to wait long. */
 const HANG_MS = 500;
+/** A seed gives few programs to explore, and they need not call the faulty member. */
+const EXPLORED_SEEDS = 12;
 
 function hunterOf({ name, contracts, caughtBy: [id, part = ""] }: Mutant): Contract {
   const found = contracts.filter((each) => each.id === id && each.statement.includes(part));
@@ -18,18 +20,25 @@ function hunterOf({ name, contracts, caughtBy: [id, part = ""] }: Mutant): Contr
   return found[0] as Contract;
 }
 
+async function hunt(contract: Contract, mutant: Mutant, seeds: number): Promise<Result> {
+  const options = { shrinkMs: 0, hangMs: mutant.symptom === "Hang" ? HANG_MS : undefined };
+  for (let seed = 1;; seed++) {
+    const result = await runContract(contract, mutant, { ...options, seed });
+    if (result.status !== "pass" || seed === seeds) return result;
+  }
+}
+
 for (const mutant of [...dequeMutants, ...listMutants, ...mapMutants, ...searchMutants]) {
   const contract = hunterOf(mutant);
-  const hangs = mutant.symptom === "Hang";
+  const hangs = mutant.symptom === "Hang", explores = contract.id.startsWith("SCH");
   Deno.test({
     name: `[${contract.id}] catches ${mutant.name}`,
     ignore: (hangs || isConcurrent(contract)) && !runsInWorker(mutant),
     async fn() {
-      const options = { shrinkMs: 0, hangMs: hangs ? HANG_MS : undefined };
-      const { status, failure } = await runContract(contract, mutant, options);
+      const { status, failure } = await hunt(contract, mutant, explores ? EXPLORED_SEEDS : 1);
       assertEquals(status, "fail", `It got past ${titleOf(contract)}`);
       assertStringIncludes(failure!.error, mutant.symptom);
-      if (contract.id.startsWith("SCH")) assertStringIncludes(failure!.error, "This run again");
+      if (explores) assertStringIncludes(failure!.error, "This run again");
     },
   });
 }
