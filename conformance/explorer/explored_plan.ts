@@ -6,16 +6,14 @@ import { type Plan, plan } from "../harness/plan.ts";
 import { subjects as lists } from "../list/list_plan.ts";
 import { subjects as maps } from "../sorted_map/sorted_map_plan.ts";
 
-/** What the subjects of a plan share among them, since they run the same code. */
-const EFFORT = 2.5;
-
 function explored<S extends Subject>(
   name: string,
   contracts: readonly Contract<S>[],
   all: readonly S[],
 ): Plan {
   const shared = all.filter(({ features }) => features.includes("shared"));
-  const effort = EFFORT / shared.length;
+  // They run the same code, so they divide each contract's cases among them.
+  const effort = 1 / shared.length;
   const subjects = shared.map((subject) => ({ ...subject, effort }));
   // In the soak each gets a whole share, which takes it on to the cases that are searched deeply.
   return plan({ title: `${name}, explored`, contracts, subjects, soakEffort: 1 / effort });

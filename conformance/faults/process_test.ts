@@ -62,7 +62,7 @@ test("[FLT-11] Too many locales or coforall tasks are refused before any starts.
 test("[FLT-12] Bulk calls take a million elements.", () => run("bulk"));
 
 test("[FLT-13] Short-lived shared collections, passed to tasks too, are freed.", () =>
-  run("short_lived"));
+  run("short_lived", { flags: ["-R", "--v8-flags=--expose-gc"] }));
 
 test("[FLT-13] The results of queued calls are freed while an earlier one still runs.", () =>
   run("level_memory", { flags: ["-R", "--v8-flags=--expose-gc"] }));
