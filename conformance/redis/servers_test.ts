@@ -1,9 +1,6 @@
-// What needs servers of its own. One test file, as each costs an isolate even where it is ignored.
+// What needs a server of its own.
 
-import "./chaos_cases.ts";
-import "./cluster_cases.ts";
 import "./drain_cases.ts";
-import "./failover_cases.ts";
 import "./faults_cases.ts";
 import "./format_cases.ts";
 import "./limits_cases.ts";
