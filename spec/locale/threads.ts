@@ -146,4 +146,28 @@ export const threadContracts = defineContracts<LocaleSubject>(import.meta.url, [
       const outcome = await copied;
       if (outcome !== "failed") assertSame(outcome, [n]);
     }),
+}, {
+  id: "LOC-29",
+  statement: "A call or a loop outlives the failure of work left behind, with its data as it was.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  ...OWN_CLUSTER,
+  when: (_, runtime) => runtime !== "browser",
+  property: () =>
+    fc.asyncProperty(fc.integer(), async (n) => {
+      await using _cluster = await startLocales({ maxTaskPar: 1 });
+      const runs = new DistDeque<number[]>();
+      const record = (_: number, runs: DistDeque<number[]>, data: number[]) => runs.add(data);
+      const call = (data: number[]) => on(here(), record, 0, runs, data);
+      const loop = (data: number[]) => forall([0], record, runs, data);
+      for (const [start, failsFirst] of [[call, false], [loop, false], [call, true]] as const) {
+        const [gate, data] = [await occupyLater(true), [n]];
+        if (failsFirst) gate.open();
+        const running = start(data);
+        data.pop();
+        gate.open();
+        await running;
+        assertSame(runs.removeBulk(2), [[n]]);
+      }
+    }),
 }]);

@@ -8,6 +8,7 @@ import type {
   JobOrder,
   Message,
   Outcome,
+  Request,
   Submission,
   Submitter,
 } from "../transport/protocol.ts";
@@ -36,6 +37,8 @@ export class Job {
   #runner: Runner | undefined;
   /** What it was told before it started. */
   #mail: Message[] | undefined;
+  /** Whether its runner has been given a message, which another would miss. */
+  #wasTold = false;
 
   constructor(readonly group: JobGroup, readonly index: number, order: JobOrder) {
     this.locale = order.locale;
@@ -55,6 +58,11 @@ export class Job {
     this.order = cloneWhole({ ...order, isConstant: true }, order.transfer);
   }
 
+  /** `request` is a copy that nobody else holds. */
+  restoreOrder(request: Request): void {
+    if (!this.#wasTold) this.order = { locale: this.locale, request, isConstant: true };
+  }
+
   started(runner: Runner): void {
     this.#runner = runner;
     if (!this.order?.isConstant || this.order.transfer) this.order = undefined;
@@ -69,7 +77,8 @@ export class Job {
     if (this.outcome !== undefined) return;
     if (this.#runner === undefined) return void (this.#mail ??= []).push(cloneWhole(message));
     this.#runner.tell(message);
-    this.order = undefined; // Another thread would miss this message.
+    this.#wasTold = true;
+    this.order = undefined;
   }
 
   /** Ends it if it has not started, and otherwise ends its waits and those of its descendants. */

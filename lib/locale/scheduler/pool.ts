@@ -122,6 +122,10 @@ export class Pool implements Scheduler, ThreadOwner {
     job.group.submitter.hear(job.index, message);
   }
 
+  jobDeclined(thread: Thread, request: Request): void {
+    this.#running.get(thread)?.restoreOrder(request);
+  }
+
   jobDone(thread: Thread, outcome: Outcome): void {
     const job = this.#takeJob(thread);
     this.#release(thread);

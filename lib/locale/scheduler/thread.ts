@@ -10,6 +10,7 @@ import type {
   Group,
   Message,
   Outcome,
+  Request,
   Submission,
   Submitter,
   ToHost,
@@ -28,6 +29,8 @@ export interface ThreadSettings {
 
 export interface ThreadOwner {
   jobSent(thread: Thread, message: Message): void;
+  /** The thread is about to die, and gives back the request of a job that it has not begun. */
+  jobDeclined(thread: Thread, request: Request): void;
   jobDone(thread: Thread, outcome: Outcome): void;
   groupSubmitted(thread: Thread, group: Group, submitter: Submitter): Submission;
   /** Not called after `stop`. A job that was sent has not begun if `duringJob` is false. */
@@ -85,9 +88,10 @@ export class Thread implements Runner, Receiver<ToHost> {
 
   /** Throws if the request cannot be cloned. */
   start(job: Job): void {
-    if (this.#link.hasUnread) job.keepOrder(); // That may be the news of its end.
     this.flags.assign(job.group.number, job.group.parentNumber);
-    this.#link.send(["run", ...job.order!.request], job.order!.transfer);
+    const { request, transfer } = job.order!;
+    this.#link.send(["run", ...request], transfer);
+    if (this.flags.isStopped && !transfer) job.keepOrder(); // It may be too late to decline it.
     // A new thread is a job's last chance, since it may be the request itself that kills threads.
     if (this.#state === "booting") this.flags.setBegun(true);
   }
@@ -132,6 +136,8 @@ export class Thread implements Runner, Receiver<ToHost> {
         return this.#booted.resolve();
       case "message":
         return this.#owner.jobSent(this, message.slice(1));
+      case "declined":
+        return this.#owner.jobDeclined(this, message.slice(1) as Request);
       case "done":
         this.flags.setBegun(false);
         return this.#owner.jobDone(this, message.slice(1) as Outcome);

@@ -91,6 +91,7 @@ export type ToHost =
   | ["ready"]
   | ["message", ...Message]
   | ["done", ...Outcome]
+  | ["declined", ...Request]
   | ["ended", ...error: Parcel]
   // About a group of the worker's own:
   | ["submit", groupId: number, group: Group]

@@ -14,7 +14,7 @@ import { joinLocale } from "../locale.ts";
 import { Cancellation } from "../task.ts";
 import { Link, type Receiver } from "../transport/link.ts";
 import { pack, packThrown } from "../transport/parcel.ts";
-import type { Outcome, Setup, ToHost, ToWorker } from "../transport/protocol.ts";
+import type { Outcome, Request, Setup, ToHost, ToWorker } from "../transport/protocol.ts";
 import { Exchange } from "./exchange.ts";
 import { Relay } from "./relay.ts";
 
@@ -31,6 +31,7 @@ class Server implements Receiver<ToWorker> {
   readonly #flags: StopFlags;
   readonly #relay: Relay;
   #job: Exchange | undefined;
+  #isDeclining = false;
 
   constructor({ layout, locale, link, flags }: Setup) {
     this.#flags = new StopFlags(flags);
@@ -50,6 +51,10 @@ class Server implements Receiver<ToWorker> {
   }
 
   receive(message: ToWorker): void {
+    if (this.#isDeclining) {
+      if (message[0] === "run") this.#link.send(["declined", ...message.slice(1) as Request]);
+      return;
+    }
     if (message[0] === "run") this.#flags.setBegun(true);
     if (message[0] === "stop" || this.#flags.isStopped) {
       // No code is running, so the host can terminate the thread, which is cheaper than closing it.
@@ -116,8 +121,24 @@ class Server implements Receiver<ToWorker> {
     releaseHeldLocks();
     if (this.#job !== undefined) this.#flags.failGroup();
     this.#job?.lastWords?.();
-    this.#link.send(["ended", ...packThrown(error)]);
+    const parcel = packThrown(error);
+    if (this.#job === undefined && !this.#flags.isStopped) this.#declineUnread();
+    this.#link.send(["ended", ...parcel]);
     closeThread();
+  }
+
+  /**
+   * A request that waits here may be the only copy of its arguments as they were. The host sends
+   * and then reads the flag, so either this finds the request or the host keeps a copy itself.
+   */
+  #declineUnread(): void {
+    this.#isDeclining = true;
+    this.#flags.stop();
+    try {
+      this.#link.poll();
+    } catch {
+      // It could be read but not cloned again, so its job fails with this thread.
+    }
   }
 }
 
