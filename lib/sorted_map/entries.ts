@@ -5,6 +5,7 @@ import type { Compare } from "../comparator.ts";
 import { argumentError } from "../internal/arguments.ts";
 import { gather, isIndexed } from "../internal/bulk.ts";
 import { Zipped } from "../range.ts";
+import { isSharedBuffer } from "../runtime/platform.ts";
 import type { Table } from "./table.ts";
 
 /** Entries as two columns of one length. They may be the caller's arrays, so they are only read. */
@@ -18,7 +19,7 @@ export function entriesOf<K, V>(action: string, source: Iterable<readonly [K, V]
   if (source instanceof Zipped && source.sources.length === 2) {
     const [keys, values] = source.sources as [Iterable<K>, Iterable<V>];
     if (isIndexed(keys) && isIndexed(values) && keys.length === values.length) {
-      return { keys, values };
+      return { keys: steady(keys), values };
     }
   }
   const pairs = gather(action, source);
@@ -32,6 +33,13 @@ export function entriesOf<K, V>(action: string, source: Iterable<readonly [K, V]
     values[i] = pair[1];
   }
   return { keys, values };
+}
+
+/** Keys are checked in one pass and stored in another, so those in shared memory are copied. */
+function steady<K>(keys: ArrayLike<K>): ArrayLike<K> {
+  const isShared = ArrayBuffer.isView(keys) && isSharedBuffer(keys.buffer);
+  // Not its own `slice`, since a `Buffer`'s gives a view.
+  return isShared ? Uint8Array.prototype.slice.call(keys) as unknown as K[] : keys;
 }
 
 /** Replaces a table's contents, in O(n) if the keys ascend. Callers hold the guard. */

@@ -1,6 +1,6 @@
 // Order: iteration, neighbours, ranks and ranges, and what the comparator decides.
 
-import { zip } from "../../mod.ts";
+import { sharedArray, zip } from "../../mod.ts";
 import { assert, fc } from "../deps.ts";
 import { nth, series, sizes, volumes } from "../support/elements.ts";
 import { assertSame, same } from "../support/exact.ts";
@@ -134,6 +134,24 @@ export const orderContracts = defineMapContracts(import.meta.url, [{
       }
     });
   },
+}, {
+  id: "MAP-2",
+  statement: "A load keeps the keys that it has checked, though their shared array changes.",
+  origin: "Cloister",
+  needs: ["comparators"],
+  unless: ["shared"],
+  when: ({ keyType = "value" }) => keyType === "value" || keyType === "float64",
+  cases: 1,
+  property: ({ subject, make }) =>
+    fc.property(value(subject), (value) => {
+      const keys = sharedArray(Float64Array, [1, 2, 3]);
+      const comparator = (a: unknown, b: unknown) => {
+        if (a === 3 || b === 3) keys[0] = 9; // As another thread may, at any time.
+        return Number(a) - Number(b);
+      };
+      const map = make(zip(keys, [value, value, value]), { comparator });
+      assertSame([...map.keys()], [1, 2, 3]);
+    }),
 }, {
   id: "MAP-15",
   statement:
