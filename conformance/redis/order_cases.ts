@@ -1,7 +1,7 @@
 // Calls that are not awaited keep their order, whatever makes one of them go out again.
 
-import { assertEquals, assertInstanceOf, assertRejects } from "../../spec/deps.ts";
-import { cli, type Harness, LONG, redisTest } from "./harness.ts";
+import { assert, assertEquals, assertInstanceOf, assertRejects } from "../../spec/deps.ts";
+import { ask, cli, type Harness, LONG, redisTest } from "./harness.ts";
 import { Proxy } from "./proxy.ts";
 
 /** More than the buffers of two sockets take, so that what follows it stays in the client. */
@@ -71,15 +71,38 @@ redisTest("calls keep their order when more leases end than one script brings ba
   }
 });
 
-redisTest("a deque that has once halted costs a new client no more round trips", async (t) => {
-  const server = await t.server(), proxy = t.stack.use(await Proxy.start(server));
+redisTest("a deque that has once halted turns no call of a new client away", async (t) => {
+  const server = await t.server();
   await t.open(server.url);
   await cli(server, "HSET", "cloister:{d}:meta", "halted", 1);
-  const deque = await t.open(proxy.url);
-  proxy.roundTrips = 0;
-  assertEquals([await deque.pushBack(1), proxy.roundTrips], [true, 1]);
+  const deque = await t.open(server.url);
+  assertEquals(await Promise.all([deque.pushBack(1), deque.pushBack(2)]), [true, true]);
+  assertEquals((await ask(server, "INFO", "errorstats")).includes("AGAIN"), false);
   await cli(server, "HSET", "cloister:{d}:meta", "halted", "no time");
-  assertEquals(await deque.popBack(), [true, 1], "the element, once the field is damaged");
+  const popped = await Promise.all([deque.popBack(), deque.popBack()]);
+  assertEquals(popped, [[true, 2], [true, 1]], "the elements, once the field is damaged");
+});
+
+redisTest("calls get through while other clients halt faster than a round trip", async (t) => {
+  const server = await t.server(), proxy = t.stack.use(await Proxy.start(server));
+  const deque = await t.open(proxy.url, "d", { eltType: "int32" }), ENOUGH = 20;
+  await cli(server, "HSET", "cloister:{d}:meta", "halted", 2);
+  let refusals = 0;
+  // The halt that a reply tells of is never the last.
+  proxy.rewrite = (reply) =>
+    String(reply).replaceAll("AGAIN 2", (text) => ++refusals < ENOUGH ? "AGAIN 1" : text);
+  await Promise.all([1, 2, 3, 4].map((n) => deque.pushBack(n)));
+  assert(refusals < ENOUGH, "the calls were turned away for as long as the halts went on");
+  const stored = await (await t.client(server.url)).lRange("cloister:{d}:items", 0, -1);
+  assertEquals(stored, ["1", "2", "3", "4"]);
+});
+
+redisTest("destroy overtakes no call that a halt has turned away", async (t) => {
+  const { client, deque } = await sharingClient(t);
+  await deque.addBulk([1, 2]);
+  await client.hSet("cloister:{d}:meta", "halted", 1);
+  const outcomes = await Promise.all([deque.popBack(), deque.popBack(), deque.destroy()]);
+  assertEquals([outcomes, await client.keys("*")], [[[true, 2], [true, 1], undefined], []]);
 });
 
 redisTest("no call overtakes a release to the back of a long deque", async (t) => {

@@ -32,7 +32,11 @@ export interface Request {
   readonly signal?: AbortSignal;
   /** The arguments, to explain a failure by their size. */
   readonly payload?: readonly Argument[];
-  send(connection: Connection): Promise<unknown>;
+  /**
+   * `halted` is the last halt that the link has heard of, or "" if no earlier call is in flight.
+   * Such a call can overtake none, so it is never turned away, however often other clients halt.
+   */
+  send(connection: Connection, halted: string): Promise<unknown>;
 }
 
 interface Call extends PromiseWithResolvers<unknown> {
@@ -134,10 +138,10 @@ export class Link {
   }
 
   async #send(call: Call): Promise<void> {
-    const connection = this.#connection!;
+    const connection = this.#connection!, halted = this.#inFlight > 0 ? this.halted : "";
     this.#inFlight++;
     try {
-      call.resolve(await call.request.send(connection));
+      call.resolve(await call.request.send(connection, halted));
       this.#lastAnswered = call.start;
       this.#latestRun = Math.max(this.#latestRun, call.number);
     } catch (error) {

@@ -16,7 +16,8 @@
 // padding `attempts`. Each is complete in itself and changes nothing that a caller can see. If more
 // is left than one script should do, it ends with the error AGAIN, and the link sends it again.
 // The scripts that were sent behind it must not run first. So it records the time of this halt in
-// `meta`, and every script is turned away, with that time, unless its sender has already heard of it.
+// `meta`, and a script that was sent behind another is turned away, with that time, unless its
+// sender has already heard of it.
 
 import { createHash } from "../../runtime/server_side.ts";
 import type { Effect } from "../connection/link.ts";
@@ -81,6 +82,14 @@ export const MARK_CLOSED = `redis.pcall('XGROUP', 'CREATE', signal, 'closed', '$
 export const RECALL_CLOSED = `
 if redis.pcall('XINFO', 'GROUPS', signal)[1] then call('HSET', meta, 'closed', '1') end`;
 
+/** Follows a read of `halted`. ARGV[1] is the deque's signature, `@`, and the halt that was heard of. */
+export const CHECK_HALT = `
+local signature, heard = string.match(ARGV[1], '(.*)@(.*)')
+if heard ~= '' then
+  halted = type(halted) == 'string' and string.match(halted, '^%d+$') or '0'
+  if heard ~= halted then refuse('AGAIN ' .. halted) end
+end`;
+
 /**
  * Reads `meta`, and checks by ARGV[1] that the deque is the one that was opened, and that the sender
  * knows of its last halt. If `meta` alone is lost, it is written again. `pushed` counts the elements
@@ -89,21 +98,18 @@ if redis.pcall('XINFO', 'GROUPS', signal)[1] then call('HSET', meta, 'closed', '
 export const settings = (pushed = "0") => `
 local version, eltType, cap, closed, watched, due, expires, halted = unpack(
   call('HMGET', meta, 'version', 'eltType', 'cap', 'closed', 'watched', 'due', 'expires', 'halted'))
-halted = halted and string.match(halted, '^%d+$') or '0'
+${CHECK_HALT}
 if not (version and eltType and cap) then
   if call('EXISTS', leases, held) == 0 and call('LLEN', items) <= ${pushed} then
     refuse('GONE the deque was destroyed, or the server lost its data')
   end
   ${CHECK_ALL}
-  version, eltType, cap = string.match(ARGV[1], '(%S+) (%S+) (%S+)')
+  version, eltType, cap = string.match(signature, '(%S+) (%S+) (%S+)')
   due, watched = 0, true
   call('HSET', meta, 'version', version, 'eltType', eltType, 'cap', cap, 'due', due)
   ${RECALL_CLOSED}
   closed = call('HGET', meta, 'closed')
-elseif version .. ' ' .. eltType .. ' ' .. cap .. ' ' .. halted ~= ARGV[1] then
-  if version .. ' ' .. eltType .. ' ' .. cap == string.match(ARGV[1], '(.*) ') then
-    refuse('AGAIN ' .. halted)
-  end
+elseif version .. ' ' .. eltType .. ' ' .. cap ~= signature then
   refuse('GONE the deque was replaced by one with other options')
 end
 cap, due = tonumber(cap), due and (tonumber(due) or 0)

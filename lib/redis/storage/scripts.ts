@@ -8,6 +8,7 @@
 import { FORMAT_VERSION } from "./keys.ts";
 import {
   CHECK_ALL,
+  CHECK_HALT,
   COMMANDS,
   FINISHED,
   KEEP_EXPIRY,
@@ -53,7 +54,11 @@ return call('HMGET', meta, 'version', 'eltType', 'cap', 'halted')`,
   { effect: "none" },
 );
 
-export const destroy = script(`return call('UNLINK', unpack(KEYS))`);
+/** It works whatever has become of the keys. */
+export const destroy = script(`
+local halted = redis.pcall('HGET', meta, 'halted')
+${CHECK_HALT}
+return call('UNLINK', unpack(KEYS))`);
 
 /** (milliseconds) after which every key ends. */
 export const expire = step(

@@ -113,11 +113,11 @@ export class Store {
   ): Promise<Reply> {
     this.#sendDeferred();
     const keys = extraKey === undefined ? this.#keys : [...this.#keys, this.#stem + extraKey];
-    const send = (connection: Connection) => {
+    const send = (connection: Connection, halted: string) => {
       const known = connection.scripts.has(script.sha);
       connection.scripts.add(script.sha);
       const head = known ? ["EVALSHA", script.sha] : ["EVAL", script.source];
-      return connection.send(this.#command(head, keys, args));
+      return connection.send(this.#command(head, keys, halted, args));
     };
     return this.#link.call({ action, effect, signal, payload: args, send }) as Promise<Reply>;
   }
@@ -133,8 +133,8 @@ export class Store {
     args: readonly Argument[],
   ): Promise<Reply> {
     this.#sendDeferred();
-    const send = (connection: Connection) =>
-      connection.transact([command, this.#command(["EVAL", source], this.#keys, args)]);
+    const send = (connection: Connection, halted: string) =>
+      connection.transact([command, this.#command(["EVAL", source], this.#keys, halted, args)]);
     const replies = await this.#link.call({ action, effect, payload: command, send });
     return (replies as Reply[])[1];
   }
@@ -181,7 +181,12 @@ export class Store {
     send?.();
   }
 
-  #command(head: Argument[], keys: readonly string[], args: readonly Argument[]): Argument[] {
-    return head.concat(String(keys.length), keys, `${this.#signature} ${this.#link.halted}`, args);
+  #command(
+    head: Argument[],
+    keys: string[],
+    halted: string,
+    args: readonly Argument[],
+  ): Argument[] {
+    return head.concat(String(keys.length), keys, `${this.#signature}@${halted}`, args);
   }
 }
