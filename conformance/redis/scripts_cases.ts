@@ -1,7 +1,7 @@
 // Redis never rolls a script back. So every call is made on a deque whose keys are all in use, after
 // each kind of harm: whatever it reports, no element may be lost or made up.
 
-import { putBackOf } from "../../lib/dist_deque/drain.ts";
+import { undoOf } from "../../lib/dist_deque/drain.ts";
 import type { Lease, RedisDeque } from "../../lib/redis/mod.ts";
 import { assert, assertEquals, assertRejects } from "../../spec/deps.ts";
 import { cli, type Harness, LONG, redisTest } from "./harness.ts";
@@ -24,7 +24,7 @@ const CALLS: Call[] = [
   (d) => d.pushBack("new").then(adding("new")),
   (d) => d.pushFront("new").then(adding("new")),
   (d) => d.addBulk(["new", "newer"]).then(adding("new", "newer")),
-  async (d) => (await putBackOf(d.drain())!("new"), { added: ["new"] }),
+  async (d) => (await undoOf(d.drain())!.putBack("new"), { added: ["new"] }),
   (d) => d.popFront().then(removing),
   (d) => d.popBack().then(removing),
   (d) => d.removeBulk(9).then((gone) => ({ gone })),

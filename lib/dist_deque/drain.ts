@@ -1,19 +1,25 @@
 import type { Maybe } from "../collection.ts";
 
-/** Returns an element to the front of its deque, even if that is closed or full. */
-export type PutBack<T> = (elt: T) => void | Promise<void>;
+/** How the reads of a drain are undone. */
+export interface Undo<T> {
+  /** Returns an element to the front of its deque, even if that is closed or full. */
+  putBack(elt: T): void | Promise<void>;
+  /** Returns what a read took before it failed with `error`. It throws that if any may be lost. */
+  afterFailure?(error: unknown): Promise<void>;
+}
 
-const putBacks = new WeakMap<object, unknown>();
+const undos = new WeakMap<object, Undo<unknown>>();
 
 /** Undefined unless `source` is a drain. */
-export function putBackOf(source: object): PutBack<unknown> | undefined {
-  return putBacks.get(source) as PutBack<unknown> | undefined;
+export function undoOf(source: object): Undo<unknown> | undefined {
+  return undos.get(source);
 }
 
 /** Yields what `take` gives, until it gives nothing. */
 export function drain<T>(
   take: (signal: AbortSignal) => Promise<Maybe<T>>,
-  putBack: PutBack<T>,
+  putBack: Undo<T>["putBack"],
+  afterFailure?: Undo<T>["afterFailure"],
 ): AsyncIterableIterator<T> {
   const leaving = new AbortController();
   async function* elements(): AsyncGenerator<T> {
@@ -36,6 +42,6 @@ export function drain<T>(
     leaving.abort();
     return finish(value);
   };
-  putBacks.set(generator, putBack);
+  undos.set(generator, { putBack, afterFailure });
   return generator;
 }

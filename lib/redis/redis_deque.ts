@@ -4,10 +4,12 @@ import { checkOrdering, Ordering } from "../dist_deque/ordering.ts";
 import { checkWaitOptions, type WaitOptions } from "../dist_deque/wait_options.ts";
 import { type EltType, type EltTypes, fits } from "../codec/elt_type.ts";
 import { valuesEqual } from "../codec/equality.ts";
-import type { Buffer } from "../runtime/server_side.ts";
+import { Buffer } from "../runtime/server_side.ts";
 import { addInBatches, readInBatches, removeInBatches } from "./storage/batches.ts";
 import { decodeElements, encodeElement } from "./storage/elements.ts";
+import type { Argument } from "./connection/client.ts";
 import { endpointFrom, endpointOf, type RedisClientLike } from "./connection/endpoint_of.ts";
+import { DamagedElementError, UnknownOutcomeError } from "./errors.ts";
 import {
   clearFailed,
   countJobs,
@@ -320,10 +322,17 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
    * iterator's `return` ends a wait, and a pipeline puts back what it has read and not used.
    */
   drain(): AsyncIterableIterator<T> {
-    return drain((signal) => this.take({ signal }), async (elt) => {
-      const action = "return an unused element";
-      await this.#store.run(action, scripts.putBack, [encodeElement(action, this.eltType, elt)]);
-    });
+    const action = "return an unused element";
+    const putBack = (stored: Argument) => this.#store.run<void>(action, scripts.putBack, [stored]);
+    return drain(
+      (signal) => this.take({ signal }),
+      (elt) => putBack(encodeElement(action, this.eltType, elt)),
+      async (error) => {
+        if (error instanceof UnknownOutcomeError) throw error;
+        if (!(error instanceof DamagedElementError)) return;
+        await putBack(Buffer.from(error.stored[0])).catch(() => Promise.reject(error));
+      },
+    );
   }
 
   /** Refuses all further adds by any client, and wakes every waiter. What is left can be taken. */

@@ -1,7 +1,7 @@
 // Reading a deque's `drain()` takes its elements out, and a run reads ahead. So each element is held
 // here until the end has used its result, and goes back to the deque if the run stops before that.
 
-import { type PutBack, putBackOf } from "../../dist_deque/drain.ts";
+import { type Undo, undoOf } from "../../dist_deque/drain.ts";
 import { defineField } from "../../internal/objects.ts";
 import { ENDS } from "../compute/operations.ts";
 import type { EndKind, Piece } from "../compute/plan.ts";
@@ -10,7 +10,7 @@ import type { LazySource } from "./reader.ts";
 /** It is read in place of the drain. Its run must make a piece of each chunk. */
 export class Escrow implements AsyncIterableIterator<unknown> {
   readonly #drain: AsyncIterator<unknown>;
-  readonly #putBack: PutBack<unknown>;
+  readonly #undo: Undo<unknown>;
   /** By position in the source. */
   readonly #held = new Map<number, unknown>();
   /**
@@ -24,13 +24,13 @@ export class Escrow implements AsyncIterableIterator<unknown> {
 
   /** Undefined unless `source` is a drain. */
   static of(source: LazySource): Escrow | undefined {
-    const putBack = putBackOf(source);
-    return putBack && new Escrow(source as AsyncIterableIterator<unknown>, putBack);
+    const undo = undoOf(source);
+    return undo && new Escrow(source as AsyncIterableIterator<unknown>, undo);
   }
 
-  private constructor(drain: AsyncIterator<unknown>, putBack: PutBack<unknown>) {
+  private constructor(drain: AsyncIterator<unknown>, undo: Undo<unknown>) {
     this.#drain = drain;
-    this.#putBack = putBack;
+    this.#undo = undo;
   }
 
   [Symbol.asyncIterator](): this {
@@ -66,18 +66,24 @@ export class Escrow implements AsyncIterableIterator<unknown> {
    */
   async settle<R>(use: Promise<R>): Promise<R> {
     const [outcome] = await Promise.allSettled([use]);
-    await Promise.allSettled([this.#reading]);
-    const elements = [...this.#held.values()];
+    const [read] = await Promise.allSettled([this.#reading]);
+    const elements = [...this.#held.values()], errors: Error[] = [];
     this.#held.clear();
-    try {
-      for (; elements.length > 0; elements.pop()) await this.#putBack(elements.at(-1));
-    } catch (error) {
-      defineField(error as Error, "elements", elements);
-      if ("reason" in outcome) defineField(error as Error, "cause", outcome.reason, false);
-      else if (outcome.value !== undefined) defineField(error as Error, "result", outcome.value);
-      throw error;
+    // A read can fail after it has taken something, and a run that stops early never gets that far.
+    if ("reason" in read && !("reason" in outcome && outcome.reason === read.reason)) {
+      await this.#undo.afterFailure?.(read.reason).catch((error) => errors.push(error));
     }
-    return await use;
+    try {
+      for (; elements.length > 0; elements.pop()) await this.#undo.putBack(elements.at(-1));
+    } catch (error) {
+      errors.push(error as Error);
+    }
+    if (errors.length === 0) return await use;
+    const [error] = errors;
+    defineField(error, "elements", elements);
+    if ("reason" in outcome) defineField(error, "cause", outcome.reason, false);
+    else if (outcome.value !== undefined) defineField(error, "result", outcome.value);
+    throw error;
   }
 
   /** Counts `piece` among those of its chunk. */
