@@ -269,10 +269,9 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
    * `return` ends a wait at once, and takes nothing.
    */
   drain(): AsyncIterableIterator<T> {
-    return drain(
-      (signal) => this.take({ signal }),
-      (elt) => this.#storage.putBack("return an unused element", elt),
-    );
+    return drain((signal) => this.take({ signal }), {
+      putBack: (elt) => this.#storage.putBack("return an unused element", elt),
+    });
   }
 
   #waitToTake(atFront: boolean, timeout: number): Maybe<T> {

@@ -18,8 +18,7 @@ export function undoOf(source: object): Undo<unknown> | undefined {
 /** Yields what `take` gives, until it gives nothing. */
 export function drain<T>(
   take: (signal: AbortSignal) => Promise<Maybe<T>>,
-  putBack: Undo<T>["putBack"],
-  afterFailure?: Undo<T>["afterFailure"],
+  undo: Undo<T>,
 ): AsyncIterableIterator<T> {
   const leaving = new AbortController();
   async function* elements(): AsyncGenerator<T> {
@@ -42,6 +41,6 @@ export function drain<T>(
     leaving.abort();
     return finish(value);
   };
-  undos.set(generator, { putBack, afterFailure });
+  undos.set(generator, undo);
   return generator;
 }

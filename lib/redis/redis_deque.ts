@@ -324,15 +324,14 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
   drain(): AsyncIterableIterator<T> {
     const action = "return an unused element";
     const putBack = (stored: Argument) => this.#store.run<void>(action, scripts.putBack, [stored]);
-    return drain(
-      (signal) => this.take({ signal }),
-      (elt) => putBack(encodeElement(action, this.eltType, elt)),
-      async (error) => {
+    return drain((signal) => this.take({ signal }), {
+      putBack: (elt) => putBack(encodeElement(action, this.eltType, elt)),
+      async afterFailure(error) {
         if (error instanceof UnknownOutcomeError) throw error;
         if (!(error instanceof DamagedElementError)) return;
         await putBack(Buffer.from(error.stored[0])).catch(() => Promise.reject(error));
       },
-    );
+    });
   }
 
   /** Refuses all further adds by any client, and wakes every waiter. What is left can be taken. */
