@@ -50,7 +50,7 @@ export function decodeElements<T>(
 function decode(eltType: EltType, stored: Buffer): unknown {
   if (eltType === "string") return fromWtf8(stored);
   if (eltType === "bytes") return new Uint8Array(stored);
-  if (eltType === "value") return decodeValue(stored, 0, stored.length);
+  if (eltType === "value") return decodeValue(stored);
   const text = readLatin1(stored, 0, stored.length);
   if ((eltType === "float64" ? FLOAT : INTEGER).test(text)) {
     const number = eltType === "bigint64" ? BigInt(text) : Number(text);

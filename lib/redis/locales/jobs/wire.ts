@@ -59,7 +59,7 @@ export class Wire {
   }
 
   decode(bytes: Uint8Array): unknown[] {
-    const rows = decodeValue(bytes, 0, bytes.length) as Row[];
+    const rows = decodeValue(bytes) as Row[];
     const objects: object[] = new Array(rows.length);
     const valueOf = (cell: unknown): unknown =>
       Array.isArray(cell) ? objects[cell[0]] ??= this.#blank(rows[cell[0]], valueOf) : cell;
