@@ -28,7 +28,7 @@ export const builtin: typeof process.getBuiltinModule = (id: string) =>
 export const MAY_BLOCK: boolean = RUNTIME !== "browser" ||
   "DedicatedWorkerGlobalScope" in globalThis || "SharedWorkerGlobalScope" in globalThis;
 
-/** Browsers refuse a view of shared memory in `TextDecoder.decode` and `TextEncoder.encodeInto`. */
+/** Browsers refuse a view of shared memory in `TextDecoder.decode`. */
 export const TEXT_CODECS_TAKE_SHARED_MEMORY: boolean = RUNTIME !== "browser";
 
 /** False on a page without cross-origin isolation, where even naming the class throws. */
