@@ -2,8 +2,8 @@
 // The spread between histories matters more than the mean, so this is not a `Deno.bench`.
 
 import { fc } from "../spec/deps.ts";
-import { checkLinearizable } from "../spec/checker/mod.ts";
-import { longHistories, MACHINES, spoilt } from "../spec/linearizability/simulation.ts";
+import { checkLinearizable } from "../spec/tools/checker/mod.ts";
+import { longHistories, MACHINES, spoilt } from "../spec/checker_tool/simulation.ts";
 
 const HISTORIES = 20;
 const TIMEOUT_MS = 1000;

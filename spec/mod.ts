@@ -22,18 +22,18 @@ import { baseClassContracts } from "./collection/base_class.ts";
 import { codecContracts } from "./codec/mod.ts";
 import { collectionContracts } from "./collection/mod.ts";
 import type { CollectionSubject, DequeSubject } from "./collection/subject.ts";
-import { type ContractInfo, titleOf } from "./runner/contract.ts";
+import { type ContractInfo, titleOf } from "./tools/runner/contract.ts";
 import { dequeContracts } from "./deque/mod.ts";
-import { explorationContracts } from "./exploration/mod.ts";
-import * as explored from "./explored/mod.ts";
-import { linearizabilityContracts } from "./linearizability/mod.ts";
+import { explorerContracts } from "./explorer_tool/mod.ts";
+import * as explored from "./interleavings/mod.ts";
+import { checkerContracts } from "./checker_tool/mod.ts";
 import { listContracts, type ListSubject } from "./list/mod.ts";
 import { localeContracts } from "./locale/mod.ts";
 import { machinesContracts } from "./machines/mod.ts";
 import { parallelContracts } from "./parallel/mod.ts";
 import { redisContracts } from "./redis/mod.ts";
-import { checkSubject } from "./runner/check_subject.ts";
-import { testContracts } from "./runner/register.ts";
+import { checkSubject } from "./tools/runner/check_subject.ts";
+import { testContracts } from "./tools/runner/register.ts";
 import { searchContracts, type SearchSubject } from "./search/mod.ts";
 import { sortedMapContracts, type SortedMapSubject } from "./sorted_map/mod.ts";
 
@@ -47,13 +47,13 @@ export type {
   MakeOptions,
   Taken,
 } from "./collection/subject.ts";
-export type { ContractInfo } from "./runner/contract.ts";
-export * from "./checker/mod.ts";
-export { type Exploration, explore, type ExploreOptions } from "./explorer/mod.ts";
+export type { ContractInfo } from "./tools/runner/contract.ts";
+export * from "./tools/checker/mod.ts";
+export { type Exploration, explore, type ExploreOptions } from "./tools/explorer/mod.ts";
 export type { ListFeature, ListLike, ListSubject } from "./list/mod.ts";
 export type { SearchFeature, SearchFunction, SearchSettings, SearchSubject } from "./search/mod.ts";
 export type { MapLike, MapOptions, SortedMapFeature, SortedMapSubject } from "./sorted_map/mod.ts";
-export type { Awaitable, Maker, Subject } from "./runner/subject.ts";
+export type { Awaitable, Maker, Subject } from "./tools/runner/subject.ts";
 
 const all: ContractInfo[] = [
   ...dequeContracts,
@@ -66,8 +66,8 @@ const all: ContractInfo[] = [
   ...codecContracts,
   ...redisContracts,
   ...machinesContracts,
-  ...linearizabilityContracts,
-  ...explorationContracts,
+  ...checkerContracts,
+  ...explorerContracts,
   ...explored.dequeContracts,
   ...explored.listContracts,
   ...explored.sortedMapContracts,

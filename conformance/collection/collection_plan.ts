@@ -2,7 +2,7 @@ import { Bag, baseClassContracts } from "../../spec/collection/base_class.ts";
 import { collectionContracts } from "../../spec/collection/mod.ts";
 import { capacityOf } from "../../spec/collection/tools.ts";
 import type { CollectionSubject } from "../../spec/collection/subject.ts";
-import type { Subject } from "../../spec/runner/subject.ts";
+import type { Subject } from "../../spec/tools/runner/subject.ts";
 import { plan } from "../harness/plan.ts";
 
 export const library: Subject = { name: "Cloister", module: import.meta.url, features: [] };

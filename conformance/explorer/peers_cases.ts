@@ -1,7 +1,7 @@
 // The explorer on code that knows nothing of it. docs/explore.md reports these findings.
 
 import { assertEquals, assertMatch } from "../../spec/deps.ts";
-import { RULES, withExplorer } from "../../spec/explored/session.ts";
+import { RULES, withExplorer } from "../../spec/tools/programs/session.ts";
 import { lacks } from "../install/commands.ts";
 
 const options = { ignore: lacks("read") };

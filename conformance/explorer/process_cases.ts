@@ -12,7 +12,7 @@ function project(thread: string) {
       export const setup = () => new Int32Array(new SharedArrayBuffer(4));
       export const threads = [(n) => n[0] = 1, ${thread}];`,
     "main.js": `
-      import { explore } from "${pathToFileURL(ROOT)}spec/explorer/mod.ts";
+      import { explore } from "${pathToFileURL(ROOT)}spec/tools/explorer/mod.ts";
       const { verdict, trace } = await explore(import.meta.resolve("./race.js"));
       console.log(verdict, trace);`,
   });

@@ -1,8 +1,8 @@
 // The library's own protocols, under chosen schedules. The collections' contracts do not reach them.
 
 import { fc } from "../../spec/deps.ts";
-import { explored, EXPLORES } from "../../spec/explored/session.ts";
-import { defineContracts } from "../../spec/runner/contract.ts";
+import { explored, EXPLORES } from "../../spec/tools/programs/session.ts";
+import { defineContracts } from "../../spec/tools/runner/contract.ts";
 import * as claims from "./scenarios/claims.ts";
 import * as consume from "./scenarios/consume.ts";
 import * as nested from "./scenarios/nested.ts";

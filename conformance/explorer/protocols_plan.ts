@@ -1,4 +1,4 @@
-import type { Subject } from "../../spec/runner/subject.ts";
+import type { Subject } from "../../spec/tools/runner/subject.ts";
 import { plan } from "../harness/plan.ts";
 import { protocolContracts } from "./protocols.ts";
 

@@ -1,8 +1,8 @@
 // A subject may be shared by other means than memory, and then there is nothing to explore.
 
 import { assertEquals, assertStringIncludes } from "../../spec/deps.ts";
-import { dequeContracts } from "../../spec/explored/mod.ts";
-import { runContract } from "../../spec/runner/run.ts";
+import { dequeContracts } from "../../spec/interleavings/mod.ts";
+import { runContract } from "../../spec/tools/runner/run.ts";
 import { subjects } from "../deque/deque_plan.ts";
 import { lacks } from "../install/commands.ts";
 

@@ -1,9 +1,9 @@
 // A task that dies takes nothing with it.
 
 import { here, locales, on, range, startLocales } from "../../mod.ts";
-import { defineContracts } from "../../spec/runner/contract.ts";
+import { defineContracts } from "../../spec/tools/runner/contract.ts";
 import { assertRejects, fc } from "../../spec/deps.ts";
-import { assertSame } from "../../spec/support/exact.ts";
+import { assertSame } from "../../spec/tools/support/exact.ts";
 import { sharedCounters } from "../../spec/locale/cluster.ts";
 import type { FaultSubject } from "./subjects.ts";
 import {

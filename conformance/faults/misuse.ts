@@ -1,9 +1,9 @@
 // Misuse of a shared collection gets an error, and changes nothing.
 
 import { coforall, ConcurrentModificationError, range, SortedMap } from "../../mod.ts";
-import { defineContracts } from "../../spec/runner/contract.ts";
+import { defineContracts } from "../../spec/tools/runner/contract.ts";
 import { assert, assertThrows, fc } from "../../spec/deps.ts";
-import { assertSame } from "../../spec/support/exact.ts";
+import { assertSame } from "../../spec/tools/support/exact.ts";
 import { type FaultSubject, type Shared, subjects } from "./subjects.ts";
 
 function holding(subject: FaultSubject, size: number): [Shared, number[]] {

@@ -2,7 +2,7 @@
 // Each program in programs/ makes its own assertions.
 
 import { assert, assertEquals, assertStringIncludes } from "../../spec/deps.ts";
-import { optionsFromArguments } from "../../spec/runner/register.ts";
+import { optionsFromArguments } from "../../spec/tools/runner/register.ts";
 
 /** Programs that repeat their work take it as an argument, and multiply their volume by it. */
 const EFFORT = optionsFromArguments().effort ?? 1;

@@ -1,7 +1,7 @@
 // The three shared collections behind one face, as bags of numbers.
 
 import { DistDeque, List, SortedMap } from "../../mod.ts";
-import type { Subject } from "../../spec/runner/subject.ts";
+import type { Subject } from "../../spec/tools/runner/subject.ts";
 
 export type Shared = DistDeque<number> | List<number> | SortedMap<number, number>;
 type Options = { maxBytes?: number; eltType?: "value" | "float64" | "string" };

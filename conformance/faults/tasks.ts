@@ -1,7 +1,7 @@
 // Tasks that go wrong, and tasks that work beside them.
 
 import { moduleTask } from "../../mod.ts";
-import { RUNTIME } from "../../spec/runner/platform.ts";
+import { RUNTIME } from "../../spec/tools/runner/platform.ts";
 import { type Shared, subjectNamed } from "./subjects.ts";
 
 function overflow(): never {

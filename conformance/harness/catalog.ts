@@ -1,9 +1,9 @@
 // Every pair of a contract and an implementation, for the report, the soak and the coverage test.
 
-import type { Contract } from "../../spec/runner/contract.ts";
-import { describeFailure, testName } from "../../spec/runner/register.ts";
-import type { Result } from "../../spec/runner/run.ts";
-import type { Subject } from "../../spec/runner/subject.ts";
+import type { Contract } from "../../spec/tools/runner/contract.ts";
+import { describeFailure, testName } from "../../spec/tools/runner/register.ts";
+import type { Result } from "../../spec/tools/runner/run.ts";
+import type { Subject } from "../../spec/tools/runner/subject.ts";
 import type { Runtime } from "../runtimes/tools.ts";
 import type { Plan } from "./plan.ts";
 

@@ -1,9 +1,9 @@
 // A plan pairs contracts with implementations. Each `NAME_plan.ts` under this folder exports
 // `plans`, which `NAME_test.ts` registers as tests, and which the report and the soak run.
 
-import type { Contract } from "../../spec/runner/contract.ts";
-import { testContracts } from "../../spec/runner/register.ts";
-import type { Subject } from "../../spec/runner/subject.ts";
+import type { Contract } from "../../spec/tools/runner/contract.ts";
+import { testContracts } from "../../spec/tools/runner/register.ts";
+import type { Subject } from "../../spec/tools/runner/subject.ts";
 
 export interface Plan<S extends Subject = Subject> {
   /** The heading of its table in the report. */

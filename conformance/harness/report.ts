@@ -2,8 +2,8 @@
 // runtime, and prints a table of the results.
 
 import { parseArgs } from "node:util";
-import { DEFAULT_SEED } from "../../spec/runner/run.ts";
-import { applies } from "../../spec/runner/contract.ts";
+import { DEFAULT_SEED } from "../../spec/tools/runner/run.ts";
+import { applies } from "../../spec/tools/runner/contract.ts";
 import type { Runtime } from "../runtimes/tools.ts";
 import { failureOf, loadPairs, type Pair, runScript } from "./catalog.ts";
 import { HOME, type Row, toMarkdown, toText } from "./report_tables.ts";

@@ -1,7 +1,7 @@
 // The report as text and as Markdown: a table a suite, and a line an id. There is a column for each
 // implementation on Deno, and then one for each runtime.
 
-import type { Result } from "../../spec/runner/run.ts";
+import type { Result } from "../../spec/tools/runner/run.ts";
 
 type Status = Result["status"];
 

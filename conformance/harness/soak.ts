@@ -2,7 +2,7 @@
 // time is up.
 
 import { parseArgs } from "node:util";
-import { applies } from "../../spec/runner/contract.ts";
+import { applies } from "../../spec/tools/runner/contract.ts";
 import type { Runtime } from "../runtimes/tools.ts";
 import { failureOf, loadPairs, nameOf, type Pair, runScript } from "./catalog.ts";
 import { chooseRuntimes, sampleFor, Trials } from "./trials.ts";

@@ -1,8 +1,8 @@
 // Runs pairs on Deno and on the other runtimes, for the tests, the report and the soak.
 
-import { applies, titleOf } from "../../spec/runner/contract.ts";
-import { workersWithLocales } from "../../spec/runner/remote.ts";
-import { type Result, runContract, type RunOptions } from "../../spec/runner/run.ts";
+import { applies, titleOf } from "../../spec/tools/runner/contract.ts";
+import { workersWithLocales } from "../../spec/tools/runner/remote.ts";
+import { type Result, runContract, type RunOptions } from "../../spec/tools/runner/run.ts";
 import { Session, treeFor } from "../runtimes/session.ts";
 import { INSTALL_HINT, type Runtime, RUNTIMES, runtimesNamed } from "../runtimes/tools.ts";
 import { type Pair, setUp } from "./catalog.ts";

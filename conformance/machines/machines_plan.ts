@@ -1,7 +1,7 @@
 import { localeContracts, type LocaleSubject } from "../../spec/locale/mod.ts";
 import { machinesContracts, type MachinesSubject } from "../../spec/machines/mod.ts";
 import { parallelContracts } from "../../spec/parallel/mod.ts";
-import type { Contract } from "../../spec/runner/contract.ts";
+import type { Contract } from "../../spec/tools/runner/contract.ts";
 import { plan } from "../harness/plan.ts";
 import { ignore, loadRedis } from "../redis/availability.ts";
 import { PATIENCE } from "../redis/server.ts";

@@ -5,7 +5,7 @@ import { STATE } from "../../lib/memory/cell.ts";
 import { CAPACITY, NODE_WORDS } from "../../lib/sorted_map/node.ts";
 import { defaultComparator, List, reverseComparator, type SortedMap } from "../../mod.ts";
 import { assert, assertEquals, fc } from "../../spec/deps.ts";
-import { defineContracts } from "../../spec/runner/contract.ts";
+import { defineContracts } from "../../spec/tools/runner/contract.ts";
 import { makeCall, settings, type Shared, type Workload } from "./workloads.ts";
 
 /** Walks the heap's tags: see heap.ts. */

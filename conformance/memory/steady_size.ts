@@ -2,10 +2,10 @@
 
 import { DistDeque, List, SortedMap } from "../../mod.ts";
 import { fc } from "../../spec/deps.ts";
-import { defineContracts } from "../../spec/runner/contract.ts";
-import type { Subject } from "../../spec/runner/subject.ts";
-import { volume } from "../../spec/support/elements.ts";
-import { assertSame } from "../../spec/support/exact.ts";
+import { defineContracts } from "../../spec/tools/runner/contract.ts";
+import type { Subject } from "../../spec/tools/runner/subject.ts";
+import { volume } from "../../spec/tools/support/elements.ts";
+import { assertSame } from "../../spec/tools/support/exact.ts";
 import type { Shared } from "./workloads.ts";
 
 const SIZE = 1000;

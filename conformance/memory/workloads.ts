@@ -2,7 +2,7 @@
 // another's calls on a model, knowing only how many it made.
 
 import { DistDeque, List, SortedMap } from "../../mod.ts";
-import type { Subject } from "../../spec/runner/subject.ts";
+import type { Subject } from "../../spec/tools/runner/subject.ts";
 
 export interface Contents {
   readonly size: number;

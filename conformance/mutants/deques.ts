@@ -2,7 +2,7 @@
 
 import { DistDeque, type Maybe, reduce } from "../../mod.ts";
 import { dequeContracts } from "../../spec/deque/mod.ts";
-import * as explored from "../../spec/explored/mod.ts";
+import * as explored from "../../spec/interleavings/mod.ts";
 import { subjects } from "../deque/deque_plan.ts";
 import { deadlock, mutator, sleep } from "./mutant.ts";
 

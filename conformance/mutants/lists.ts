@@ -1,7 +1,7 @@
 // Wrong lists.
 
 import type { List } from "../../mod.ts";
-import * as explored from "../../spec/explored/mod.ts";
+import * as explored from "../../spec/interleavings/mod.ts";
 import { listContracts } from "../../spec/list/mod.ts";
 import { listSubject } from "../list/list_plan.ts";
 import { mutator } from "./mutant.ts";

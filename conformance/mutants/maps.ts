@@ -1,7 +1,7 @@
 // Wrong sorted maps.
 
 import type { SortedMap } from "../../mod.ts";
-import * as explored from "../../spec/explored/mod.ts";
+import * as explored from "../../spec/interleavings/mod.ts";
 import { sortedMapContracts } from "../../spec/sorted_map/mod.ts";
 import { mapSubject } from "../sorted_map/sorted_map_plan.ts";
 import { mutator } from "./mutant.ts";

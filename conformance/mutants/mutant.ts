@@ -1,7 +1,7 @@
 // A mutant is a correct subject with one fault, and the name of the contract that must find it.
 
-import type { ContractInfo } from "../../spec/runner/contract.ts";
-import type { Maker, Subject } from "../../spec/runner/subject.ts";
+import type { ContractInfo } from "../../spec/tools/runner/contract.ts";
+import type { Maker, Subject } from "../../spec/tools/runner/subject.ts";
 
 export interface Expectation {
   /** The id of the contract, and a part of its statement if the id has several. */

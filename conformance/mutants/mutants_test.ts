@@ -1,8 +1,8 @@
 // Each mutant must fail the contract that is meant to catch it, and for the intended reason.
 
-import { type Contract, isConcurrent, titleOf } from "../../spec/runner/contract.ts";
+import { type Contract, isConcurrent, titleOf } from "../../spec/tools/runner/contract.ts";
 import { assertEquals, assertStringIncludes } from "../../spec/deps.ts";
-import { type Result, runContract, runsInWorker } from "../../spec/runner/run.ts";
+import { type Result, runContract, runsInWorker } from "../../spec/tools/runner/run.ts";
 import { dequeMutants } from "./deques.ts";
 import { listMutants } from "./lists.ts";
 import { mapMutants } from "./maps.ts";

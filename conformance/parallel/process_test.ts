@@ -1,6 +1,6 @@
 // What shows only in a whole process. Each program in programs/ makes its own assertions.
 
-import { optionsFromArguments } from "../../spec/runner/register.ts";
+import { optionsFromArguments } from "../../spec/tools/runner/register.ts";
 import { lacks, output } from "../install/commands.ts";
 
 /** A program multiplies its volume by it. */

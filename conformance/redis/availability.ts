@@ -1,4 +1,4 @@
-import { RUNTIME } from "../../spec/runner/platform.ts";
+import { RUNTIME } from "../../spec/tools/runner/platform.ts";
 import { obstacle } from "./server.ts";
 
 function isRequired(): boolean {

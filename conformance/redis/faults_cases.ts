@@ -2,7 +2,7 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { assert, assertEquals, assertRejects, assertStrictEquals } from "../../spec/deps.ts";
-import { series } from "../../spec/support/elements.ts";
+import { series } from "../../spec/tools/support/elements.ts";
 import { cli, type Harness, LONG, redisTest, untilBlocked } from "./harness.ts";
 import { Proxy } from "./proxy.ts";
 import { type Config, DURABLE } from "./server.ts";

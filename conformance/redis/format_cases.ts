@@ -2,7 +2,7 @@
 
 import type { EltType } from "../../lib/redis/mod.ts";
 import { assert, assertEquals, assertRejects } from "../../spec/deps.ts";
-import { assertSame } from "../../spec/support/exact.ts";
+import { assertSame } from "../../spec/tools/support/exact.ts";
 import { CAP, ELEMENTS, HELD, READY } from "./fixtures/contents.ts";
 import FORMAT_1 from "./fixtures/format_1.json" with { type: "json" };
 import { cli, LONG, redisTest } from "./harness.ts";

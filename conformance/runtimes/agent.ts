@@ -1,9 +1,9 @@
 // Runs on another runtime, and runs the contracts that it is asked to.
 
-import { titleOf } from "../../spec/runner/contract.ts";
-import { RUNTIME } from "../../spec/runner/platform.ts";
-import { workersWithLocales } from "../../spec/runner/remote.ts";
-import { type Result, runContract, type RunOptions } from "../../spec/runner/run.ts";
+import { titleOf } from "../../spec/tools/runner/contract.ts";
+import { RUNTIME } from "../../spec/tools/runner/platform.ts";
+import { workersWithLocales } from "../../spec/tools/runner/remote.ts";
+import { type Result, runContract, type RunOptions } from "../../spec/tools/runner/run.ts";
 import type { Plan } from "../harness/plan.ts";
 
 export type Order = Trial | "close locales";

@@ -1,8 +1,8 @@
 // Every contract on every other runtime: with one subject, and a tenth of its cases.
 
 import { assertEquals } from "../../spec/deps.ts";
-import { optionsFromArguments } from "../../spec/runner/register.ts";
-import { DEFAULT_SEED } from "../../spec/runner/run.ts";
+import { optionsFromArguments } from "../../spec/tools/runner/register.ts";
+import { DEFAULT_SEED } from "../../spec/tools/runner/run.ts";
 import { failureOf, loadPairs, nameOf } from "../harness/catalog.ts";
 import { LOW_EFFORT, sampleFor, Trials, warnOfMissing } from "../harness/trials.ts";
 import { INSTALL_HINT, required, TESTED } from "./tools.ts";

@@ -3,7 +3,7 @@
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { delimiter, join } from "node:path";
-import type { Place } from "../../spec/runner/platform.ts";
+import type { Place } from "../../spec/tools/runner/platform.ts";
 import { lacks, ROOT } from "../install/commands.ts";
 
 export interface Runtime extends Place {

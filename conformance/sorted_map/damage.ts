@@ -5,9 +5,9 @@ import { HEAP_START } from "../../lib/memory/region.ts";
 import { seekBy, seekNumber } from "../../lib/sorted_map/descent.ts";
 import { Path, Tree } from "../../lib/sorted_map/tree.ts";
 import { assert, fc } from "../../spec/deps.ts";
-import { heapUsed } from "../../spec/runner/platform.ts";
+import { heapUsed } from "../../spec/tools/runner/platform.ts";
 import { defineMapContracts, isGeneral, makeLike } from "../../spec/sorted_map/contracts.ts";
-import { nth } from "../../spec/support/elements.ts";
+import { nth } from "../../spec/tools/support/elements.ts";
 
 /** A descent of the highest tree there can be reads fewer words than this. */
 const MOST_READS = 400;

@@ -1,7 +1,7 @@
 // The suite as a whole: nothing in the specification goes unrun, and its commands work.
 
 import { join } from "node:path";
-import { applies, titleOf } from "../../spec/runner/contract.ts";
+import { applies, titleOf } from "../../spec/tools/runner/contract.ts";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "../../spec/deps.ts";
 import { contracts } from "../../spec/mod.ts";
 import { loadPairs } from "../harness/catalog.ts";

@@ -9,7 +9,7 @@ import {
 } from "../../spec/deps.ts";
 import { dequeContracts } from "../../spec/deque/mod.ts";
 import { testDeque } from "../../spec/mod.ts";
-import { runContract, runsInWorker } from "../../spec/runner/run.ts";
+import { runContract, runsInWorker } from "../../spec/tools/runner/run.ts";
 import { denque } from "../adapters/deques.ts";
 import { crashing, exiting, hanging, losing } from "./fixtures/faulty_deques.ts";
 import { assertReplays, SHRINK_FULLY } from "./fixtures/replay.ts";

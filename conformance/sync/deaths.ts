@@ -2,8 +2,8 @@
 
 import { BrokenCollectionError, type DistDeque, Lifeline } from "../../mod.ts";
 import { assert, assertRejects, assertThrows, fc } from "../../spec/deps.ts";
-import { type Context, defineContracts } from "../../spec/runner/contract.ts";
-import { assertSame, same } from "../../spec/support/exact.ts";
+import { type Context, defineContracts } from "../../spec/tools/runner/contract.ts";
+import { assertSame, same } from "../../spec/tools/support/exact.ts";
 import { assertEmptiesCleanly } from "../memory/heap_use.ts";
 import { makeCall, type Shared, type Workload } from "../memory/workloads.ts";
 import { DONE, Mortal, STOP } from "./mortal.ts";

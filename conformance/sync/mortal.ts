@@ -1,7 +1,7 @@
 // A worker of the user's own, with a lifeline, and the host's end of it.
 
 import { type DistDeque, Lifeline, type LifelineHandle } from "../../mod.ts";
-import { joinParent, RUNTIME, startWorker } from "../../spec/runner/platform.ts";
+import { joinParent, RUNTIME, startWorker } from "../../spec/tools/runner/platform.ts";
 import { makeCall, type Shared, type Workload, workloadNamed } from "../memory/workloads.ts";
 
 const NAME = "mortal";

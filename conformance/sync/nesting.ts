@@ -2,8 +2,8 @@
 
 import { ConcurrentModificationError } from "../../mod.ts";
 import { fc } from "../../spec/deps.ts";
-import { defineContracts, defineTask } from "../../spec/runner/contract.ts";
-import { assertSame } from "../../spec/support/exact.ts";
+import { defineContracts, defineTask } from "../../spec/tools/runner/contract.ts";
+import { assertSame } from "../../spec/tools/support/exact.ts";
 import type { Workload } from "../memory/workloads.ts";
 
 /**

@@ -1,7 +1,7 @@
 // Values at the edge of the "value" type, values beyond it, and damaged encodings.
 
 import { fc } from "../deps.ts";
-import { elements } from "../support/elements.ts";
+import { elements } from "../tools/support/elements.ts";
 import { fromHex, GOLDEN } from "./golden.ts";
 
 const index = fc.oneof(fc.nat(20), fc.nat(2 ** 31 - 1));

@@ -2,13 +2,13 @@
 
 import { damage, noise, storable, unstorable, wrapper } from "./arbitraries.ts";
 import { toHex } from "../../lib/internal/hex.ts";
-import { heapUsed } from "../runner/platform.ts";
+import { heapUsed } from "../tools/runner/platform.ts";
 import { fromHex, GOLDEN } from "./golden.ts";
-import { defineContracts, defineTask } from "../runner/contract.ts";
+import { defineContracts, defineTask } from "../tools/runner/contract.ts";
 import { assert, assertInstanceOf, assertStringIncludes, assertThrows, fc } from "../deps.ts";
-import { elements } from "../support/elements.ts";
-import { assertSame, same } from "../support/exact.ts";
-import type { Subject } from "../runner/subject.ts";
+import { elements } from "../tools/support/elements.ts";
+import { assertSame, same } from "../tools/support/exact.ts";
+import type { Subject } from "../tools/runner/subject.ts";
 
 /** A codec for the "value" element type. */
 export interface CodecSubject extends Subject<never> {

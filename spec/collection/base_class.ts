@@ -4,12 +4,12 @@
 import { CollectionImpl, DistDeque, List, SortedMap } from "../../mod.ts";
 import type { Collection, Maybe, ReadonlyList } from "../../mod.ts";
 import { assertActsAsBag, bagCommands } from "./commands.ts";
-import { type Contract, defineContracts } from "../runner/contract.ts";
+import { type Contract, defineContracts } from "../tools/runner/contract.ts";
 import { assertInstanceOf, fc } from "../deps.ts";
-import { sizes } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
+import { sizes } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import { Monkey } from "./ownership.ts";
-import type { Subject } from "../runner/subject.ts";
+import type { Subject } from "../tools/runner/subject.ts";
 
 /** A subclass that writes no more than it must. It removes the element that `pick` chooses. */
 export class Bag<T> extends CollectionImpl<T> {

@@ -1,10 +1,10 @@
 // A collection takes elements, gives them up in any order, and can be iterated.
 
 import type { CollectionSubject } from "./subject.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, fc } from "../deps.ts";
-import { elements, nth, series, sizes } from "../support/elements.ts";
-import { assertSame, assertSameBag, show } from "../support/exact.ts";
+import { elements, nth, series, sizes } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag, show } from "../tools/support/exact.ts";
 import { assertActsAsBag, bagCommands, takeOut } from "./commands.ts";
 import {
   anyOptions,

@@ -2,10 +2,10 @@
 // pattern that it warns against.
 
 import type { CollectionSubject, Taken } from "./subject.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertRejects, fc } from "../deps.ts";
-import { nth, series, sizes } from "../support/elements.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { nth, series, sizes } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { assertHolds, contents, filled, type SyncCollection } from "./tools.ts";
 
 /** Ways to leave a loop at its element number `stop`. */

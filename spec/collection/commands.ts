@@ -3,8 +3,8 @@
 import type { CollectionLike } from "./subject.ts";
 import type { EltType } from "../../mod.ts";
 import { fc } from "../deps.ts";
-import { elements, nth, series, sizes } from "../support/elements.ts";
-import { assertSame, removeSame, same, show } from "../support/exact.ts";
+import { elements, nth, series, sizes } from "../tools/support/elements.ts";
+import { assertSame, removeSame, same, show } from "../tools/support/exact.ts";
 import { assertHolds, command, NOTHING } from "./tools.ts";
 
 interface Bag {

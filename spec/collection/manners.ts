@@ -1,11 +1,11 @@
 // How a collection answers bad input, and how it presents itself.
 
 import type { CollectionSubject } from "./subject.ts";
-import { defineContracts } from "../runner/contract.ts";
-import { consoleForm } from "../runner/platform.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
+import { consoleForm } from "../tools/runner/platform.ts";
 import { assert, assertInstanceOf, assertStringIncludes, fc } from "../deps.ts";
-import { series, sizes } from "../support/elements.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { series, sizes } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { assertHolds, assertRefuses, contents, filled, type SyncCollection } from "./tools.ts";
 
 const origin = "Cloister";

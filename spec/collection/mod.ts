@@ -5,7 +5,7 @@ import { chapelBugs } from "./chapel_bugs.ts";
 import { manners } from "./manners.ts";
 import { parallel } from "./parallel.ts";
 import type { CollectionSubject } from "./subject.ts";
-import type { Contract } from "../runner/contract.ts";
+import type { Contract } from "../tools/runner/contract.ts";
 import { ownershipContracts } from "./ownership.ts";
 
 export const collectionContracts: readonly Contract<CollectionSubject>[] = [

@@ -2,10 +2,10 @@
 
 import type { CollectionSubject } from "./subject.ts";
 import { assertHolds, assertRefuses, contents, filled } from "./tools.ts";
-import { type Contract, defineContracts } from "../runner/contract.ts";
+import { type Contract, defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertStrictEquals, fc } from "../deps.ts";
-import { elements, misfits, series } from "../support/elements.ts";
-import { assertSame, assertSameBag, show } from "../support/exact.ts";
+import { elements, misfits, series } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag, show } from "../tools/support/exact.ts";
 
 const origin = "Chapel's ownership rules";
 

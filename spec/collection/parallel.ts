@@ -3,10 +3,10 @@
 import { coforall, DistDeque, forall, locales } from "../../mod.ts";
 import type { Collection } from "../../mod.ts";
 import type { CollectionLike, CollectionSubject } from "./subject.ts";
-import { defineContracts, defineTask } from "../runner/contract.ts";
+import { defineContracts, defineTask } from "../tools/runner/contract.ts";
 import { fc } from "../deps.ts";
-import { series, sizes } from "../support/elements.ts";
-import { assertSameBag } from "../support/exact.ts";
+import { series, sizes } from "../tools/support/elements.ts";
+import { assertSameBag } from "../tools/support/exact.ts";
 import { anyOptions, assertHolds, filled, unbounded } from "./tools.ts";
 
 export const threadCounts = fc.integer({ min: 2, max: 3 });

@@ -3,7 +3,7 @@
 
 import type { Locale } from "../../lib/internal/locale_directory.ts";
 import type { EltType } from "../../lib/codec/elt_type.ts";
-import type { Awaitable, Maker } from "../runner/subject.ts";
+import type { Awaitable, Maker } from "../tools/runner/subject.ts";
 
 /** An element, or the news that there is none. */
 export type Taken = readonly [true, unknown] | readonly [false, undefined];

@@ -2,8 +2,8 @@
 
 import type { CollectionLike, CollectionSubject, MakeOptions } from "./subject.ts";
 import { assertRejects, fc } from "../deps.ts";
-import { elements, series, sizes } from "../support/elements.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { elements, series, sizes } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 
 export const NOTHING = [false, undefined] as const;
 

@@ -4,8 +4,8 @@ import type { EltType } from "../../mod.ts";
 import { command, NOTHING } from "../collection/tools.ts";
 import type { DequeLike } from "../collection/subject.ts";
 import { fc } from "../deps.ts";
-import { elements, series, sizes } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
+import { elements, series, sizes } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import { assertInOrder, eitherEnd, type End, popAt, pushAt } from "./tools.ts";
 
 interface Line {

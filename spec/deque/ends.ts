@@ -10,10 +10,10 @@ import {
   unbounded,
 } from "../collection/tools.ts";
 import type { DequeLike, DequeSubject } from "../collection/subject.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { fc } from "../deps.ts";
-import { nth, series, sizes } from "../support/elements.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { nth, series, sizes } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { assertActsAsDeque, dequeCommands } from "./commands.ts";
 import { assertInOrder, eitherEnd, popAt, pushAt } from "./tools.ts";
 

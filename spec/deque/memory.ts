@@ -3,10 +3,10 @@
 import type { DistDeque } from "../../mod.ts";
 import { assertRefuses, contents, filled } from "../collection/tools.ts";
 import type { DequeLike, DequeSubject } from "../collection/subject.ts";
-import { defineContracts, defineTask } from "../runner/contract.ts";
+import { defineContracts, defineTask } from "../tools/runner/contract.ts";
 import { assert, assertInstanceOf, assertStringIncludes, fc } from "../deps.ts";
-import { nth, series, sizes } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
+import { nth, series, sizes } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import { assertActsAsDeque, dequeCommands } from "./commands.ts";
 import { assertInOrder, eitherEnd, popAt, pushAt } from "./tools.ts";
 

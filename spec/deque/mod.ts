@@ -2,7 +2,7 @@
 
 import { collectionContracts } from "../collection/mod.ts";
 import type { DequeSubject } from "../collection/subject.ts";
-import type { Contract } from "../runner/contract.ts";
+import type { Contract } from "../tools/runner/contract.ts";
 import { ends } from "./ends.ts";
 import { memory } from "./memory.ts";
 import { parallel } from "./parallel.ts";

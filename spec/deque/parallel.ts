@@ -4,11 +4,11 @@ import { consume, DistDeque, forall, here, locales, reduce } from "../../mod.ts"
 import { asCollection, threadCounts } from "../collection/parallel.ts";
 import { anyOptions, filled } from "../collection/tools.ts";
 import type { DequeLike, DequeSubject } from "../collection/subject.ts";
-import { defineContracts, defineTask } from "../runner/contract.ts";
+import { defineContracts, defineTask } from "../tools/runner/contract.ts";
 import { assert, fc } from "../deps.ts";
-import { nth, numberOf, series, sizes } from "../support/elements.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
-import { assertLinearizable, type DequeCall, dequeModel, Recorder } from "../checker/mod.ts";
+import { nth, numberOf, series, sizes } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
+import { assertLinearizable, type DequeCall, dequeModel, Recorder } from "../tools/checker/mod.ts";
 import { pushAt } from "./tools.ts";
 
 const origin = "DistributedDeque";

@@ -2,8 +2,8 @@
 
 import type { DequeLike, Taken } from "../collection/subject.ts";
 import { fc } from "../deps.ts";
-import { assertSame } from "../support/exact.ts";
-import type { Awaitable } from "../runner/subject.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import type { Awaitable } from "../tools/runner/subject.ts";
 
 export type End = "front" | "back";
 

@@ -2,10 +2,10 @@
 
 import { assertRefuses, contents, filled, NOTHING } from "../collection/tools.ts";
 import type { DequeSubject } from "../collection/subject.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertStrictEquals, fc } from "../deps.ts";
-import { misfits, nth, series } from "../support/elements.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { misfits, nth, series } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { assertInOrder, asWaiting, eitherEnd, type WaitOptions } from "./tools.ts";
 
 const origin = "Cloister";

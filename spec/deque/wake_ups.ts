@@ -3,10 +3,10 @@
 import { threadCounts } from "../collection/parallel.ts";
 import { NOTHING } from "../collection/tools.ts";
 import type { DequeSubject } from "../collection/subject.ts";
-import { defineContracts, defineTask, type Thread } from "../runner/contract.ts";
+import { defineContracts, defineTask, type Thread } from "../tools/runner/contract.ts";
 import { fc } from "../deps.ts";
-import { nth, series } from "../support/elements.ts";
-import { assertSame, assertSameBag, same } from "../support/exact.ts";
+import { nth, series } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag, same } from "../tools/support/exact.ts";
 import { assertInOrder, asWaiting, type WaitingDeque } from "./tools.ts";
 
 /** For each thread, whether it blocks or awaits. */

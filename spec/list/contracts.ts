@@ -1,11 +1,15 @@
 // What the files of List contracts share.
 
 import type { List } from "../../mod.ts";
-import { type Contract, type ContractDefinition, defineContracts } from "../runner/contract.ts";
+import {
+  type Contract,
+  type ContractDefinition,
+  defineContracts,
+} from "../tools/runner/contract.ts";
 import { fc } from "../deps.ts";
-import { elements } from "../support/elements.ts";
-import { assertSame, same } from "../support/exact.ts";
-import { COMMON } from "../support/order.ts";
+import { elements } from "../tools/support/elements.ts";
+import { assertSame, same } from "../tools/support/exact.ts";
+import { COMMON } from "../tools/support/order.ts";
 import type { ListLike, ListSubject } from "./subject.ts";
 
 /** A list with every feature. A contract uses only those that it `needs`. */

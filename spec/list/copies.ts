@@ -2,10 +2,10 @@
 
 import { List, type ReadonlyList, type Ref } from "../../mod.ts";
 import { assert, assertStrictEquals, assertStringIncludes, fc } from "../deps.ts";
-import { consoleForm } from "../runner/platform.ts";
-import { elements, nth, series } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
-import { assertHasHelpers, type SameType } from "../support/shared_checks.ts";
+import { consoleForm } from "../tools/runner/platform.ts";
+import { elements, nth, series } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { assertHasHelpers, type SameType } from "../tools/support/shared_checks.ts";
 import { assertHolds, common, defineListContracts, element, items, matches } from "./contracts.ts";
 
 export const copyContracts = defineListContracts(import.meta.url, [{

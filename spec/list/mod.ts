@@ -2,10 +2,10 @@
 // The files in list/ add sorting, references and loops, copies and printing, refusals, and threads.
 
 import { range } from "../../mod.ts";
-import type { Contract } from "../runner/contract.ts";
+import type { Contract } from "../tools/runner/contract.ts";
 import { assertThrows, fc } from "../deps.ts";
-import { series, sizes } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
+import { series, sizes } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import {
   assertHolds,
   common,

@@ -1,8 +1,8 @@
 // A list as a plain array, and the commands that hold an implementation to it.
 
 import { fc } from "../deps.ts";
-import { series, sizes } from "../support/elements.ts";
-import { calls, type Command, Relative } from "../support/mirror.ts";
+import { series, sizes } from "../tools/support/elements.ts";
+import { calls, type Command, Relative } from "../tools/support/mirror.ts";
 import { common, element, items, matches } from "./contracts.ts";
 import type { ListSubject } from "./subject.ts";
 

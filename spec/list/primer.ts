@@ -2,10 +2,10 @@
 // number of values does.
 
 import { zip } from "../../mod.ts";
-import { defineTask } from "../runner/contract.ts";
+import { defineTask } from "../tools/runner/contract.ts";
 import { assert, fc } from "../deps.ts";
-import { nth, series } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
+import { nth, series } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import { type AnyList, assertHolds, defineListContracts } from "./contracts.ts";
 import type { ListSubject } from "./subject.ts";
 

@@ -2,8 +2,8 @@
 
 import { ConcurrentModificationError, type Ref, reverseComparator, zip } from "../../mod.ts";
 import { assertThrows, fc } from "../deps.ts";
-import { nth, series, sizes } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
+import { nth, series, sizes } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import {
   type AnyList,
   assertHolds,

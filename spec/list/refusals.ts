@@ -2,9 +2,9 @@
 
 import { ConcurrentModificationError, type List } from "../../mod.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { misfits, nth, series, volumes } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
-import { failingAfter, fillUp, plant, Planted } from "../support/shared_checks.ts";
+import { misfits, nth, series, volumes } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { failingAfter, fillUp, plant, Planted } from "../tools/support/shared_checks.ts";
 import { type AnyList, assertHolds, defineListContracts, items } from "./contracts.ts";
 
 const CALLBACKS: Record<string, (list: AnyList, callback: () => unknown) => unknown> = {

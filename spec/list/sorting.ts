@@ -1,9 +1,9 @@
 import { reverseComparator } from "../../mod.ts";
 import { assertThrows, fc } from "../deps.ts";
-import { series, sizes } from "../support/elements.ts";
-import { show } from "../support/exact.ts";
-import { comparable, orderOf, shuffled } from "../support/order.ts";
-import { plant, Planted } from "../support/shared_checks.ts";
+import { series, sizes } from "../tools/support/elements.ts";
+import { show } from "../tools/support/exact.ts";
+import { comparable, orderOf, shuffled } from "../tools/support/order.ts";
+import { plant, Planted } from "../tools/support/shared_checks.ts";
 import { assertHolds, defineListContracts, items } from "./contracts.ts";
 
 /** Sorts all that the default order cannot, and has many ties. */

@@ -1,5 +1,5 @@
 import type { EltType, List } from "../../mod.ts";
-import type { Maker } from "../runner/subject.ts";
+import type { Maker } from "../tools/runner/subject.ts";
 
 /** What a list can declare. Each feature promises members that behave as those of `List`. */
 export type ListFeature =

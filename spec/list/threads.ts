@@ -1,12 +1,12 @@
 // Lists under several threads.
 
 import { forall, List, range, zip } from "../../mod.ts";
-import { defineTask } from "../runner/contract.ts";
+import { defineTask } from "../tools/runner/contract.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { nth, numberOf, series, sizes, volumes } from "../support/elements.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
-import { assertLinearizable, type ListCall, listModel } from "../checker/mod.ts";
-import { disturbOrRepeat, recordScript } from "../support/shared_checks.ts";
+import { nth, numberOf, series, sizes, volumes } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
+import { assertLinearizable, type ListCall, listModel } from "../tools/checker/mod.ts";
+import { disturbOrRepeat, recordScript } from "../tools/support/shared_checks.ts";
 import { type AnyList, assertHolds, defineListContracts, element, items } from "./contracts.ts";
 import type { ListSubject } from "./subject.ts";
 

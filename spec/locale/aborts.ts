@@ -1,9 +1,9 @@
 // Aborts that meet something else: a busy scheduler, the limit on threads, or other calls.
 
 import { coforall, DistDeque, here, locales, on, range, startLocales } from "../../mod.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assertRejects, fc } from "../deps.ts";
-import { assertSame } from "../support/exact.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import {
   type LocaleSubject,
   meet,

@@ -10,7 +10,7 @@ import {
   type StartOptions,
 } from "../../mod.ts";
 import { fc } from "../deps.ts";
-import type { Subject } from "../runner/subject.ts";
+import type { Subject } from "../tools/runner/subject.ts";
 
 /**
  * Cloister's own locales. A contract that needs `"locales"` runs in a cluster of 3 with 1 thread

@@ -11,9 +11,9 @@ import {
   on,
   range,
 } from "../../mod.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertRejects, fc } from "../deps.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import {
   localeAt,
   type LocaleSubject,

@@ -13,9 +13,9 @@ import {
   range,
   startLocales,
 } from "../../mod.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertRejects, assertThrows, fc } from "../deps.ts";
-import { assertSame } from "../support/exact.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import {
   inAnyCluster,
   localeAt,

@@ -12,7 +12,7 @@ import {
   range,
   reduce,
 } from "../../mod.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import {
   assert,
   assertInstanceOf,
@@ -21,8 +21,8 @@ import {
   assertThrows,
   fc,
 } from "../deps.ts";
-import { RUNTIME } from "../runner/platform.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { RUNTIME } from "../tools/runner/platform.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import {
   inAnyCluster,
   localeAt,

@@ -1,9 +1,9 @@
 // When threads are added, and what happens at their limit.
 
 import { coforall, DistDeque, forall, here, locales, on, range, startLocales } from "../../mod.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertRejects, fc } from "../deps.ts";
-import { assertSame } from "../support/exact.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import {
   brokenWorker,
   type LocaleSubject,

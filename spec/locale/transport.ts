@@ -13,10 +13,10 @@ import {
   SortedMap,
   zip,
 } from "../../mod.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertInstanceOf, assertRejects, assertStringIncludes, fc } from "../deps.ts";
-import { RUNTIME } from "../runner/platform.ts";
-import { assertSame } from "../support/exact.ts";
+import { RUNTIME } from "../tools/runner/platform.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import { localeAt, type LocaleSubject, ONE_MACHINE, SHARED_CLUSTER } from "./cluster.ts";
 
 const primitives = fc.oneof(

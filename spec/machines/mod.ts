@@ -20,8 +20,8 @@ import {
 } from "../../mod.ts";
 import { assert, assertRejects, assertStringIncludes, fc } from "../deps.ts";
 import { type LocaleSubject, SHARED_CLUSTER } from "../locale/cluster.ts";
-import { type Context, defineContracts } from "../runner/contract.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { type Context, defineContracts } from "../tools/runner/contract.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { meetAll, spin } from "./tasks.ts";
 
 export interface MachinesSubject extends LocaleSubject {

@@ -1,10 +1,10 @@
 // Any chain of stages and any end, over any source, beside the same `Array` methods.
 
 import { type Parallel, parallel, startLocales } from "../../mod.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { fc } from "../deps.ts";
-import { sizes } from "../support/elements.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { sizes } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { type LocaleSubject, OWN_CLUSTER, SHARED_CLUSTER } from "../locale/cluster.ts";
 import { LAZY, LAZY_KINDS, type LazyKind, newReading, SOURCES, upTo } from "./tools.ts";
 

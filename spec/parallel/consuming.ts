@@ -11,10 +11,10 @@ import {
   SortedMap,
   startLocales,
 } from "../../mod.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertRejects, assertStrictEquals, fc } from "../deps.ts";
-import { sizes } from "../support/elements.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { sizes } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { type LocaleSubject, OWN_CLUSTER, sharedCounters } from "../locale/cluster.ts";
 import { dequeOf, noTaskRuns, ONE_MACHINE, until, upTo } from "./tools.ts";
 

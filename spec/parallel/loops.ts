@@ -1,10 +1,10 @@
 // Ranges, zips, and the parallel loops over them.
 
 import { DistDeque, forall, here, List, locales, Ordering, range, reduce, zip } from "../../mod.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertRejects, assertThrows, fc } from "../deps.ts";
-import { sizes } from "../support/elements.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { sizes } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { type LocaleSubject, SHARED_CLUSTER, sharedCounters } from "../locale/cluster.ts";
 import { dequeOf, ONE_MACHINE, SOURCES } from "./tools.ts";
 

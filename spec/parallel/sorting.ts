@@ -1,7 +1,7 @@
 import { sharedArray, sort } from "../../mod.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assertRejects, assertStrictEquals, fc } from "../deps.ts";
-import { assertSame } from "../support/exact.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import { type LocaleSubject, SHARED_CLUSTER } from "../locale/cluster.ts";
 
 const CLASSES =

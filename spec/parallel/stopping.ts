@@ -10,9 +10,9 @@ import {
   range,
   startLocales,
 } from "../../mod.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertRejects, assertStrictEquals, assertThrows, fc } from "../deps.ts";
-import { assertSame } from "../support/exact.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import {
   type LocaleSubject,
   OWN_CLUSTER,

@@ -12,9 +12,9 @@ import {
   type SortedMap,
   zip,
 } from "../../mod.ts";
-import { defineContracts } from "../runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertRejects, assertThrows, fc } from "../deps.ts";
-import { assertSame } from "../support/exact.ts";
+import { assertSame } from "../tools/support/exact.ts";
 import { type LocaleSubject, SHARED_CLUSTER } from "../locale/cluster.ts";
 import { ONE_MACHINE, upTo } from "./tools.ts";
 

@@ -4,9 +4,9 @@ import type { DequeSubject } from "../collection/subject.ts";
 import { assertRefuses, filled } from "../collection/tools.ts";
 import { assert, assertRejects, assertStrictEquals, fc } from "../deps.ts";
 import { assertInOrder, type WaitingDeque } from "../deque/tools.ts";
-import { defineContracts } from "../runner/contract.ts";
-import { nth, series } from "../support/elements.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
+import { nth, series } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { type LeasingDeque, LONG } from "./model.ts";
 
 interface Job {

@@ -2,11 +2,11 @@
 
 import { assertRefuses, contents, filled, NOTHING } from "../collection/tools.ts";
 import type { DequeSubject } from "../collection/subject.ts";
-import { type Contract, defineContracts, defineTask } from "../runner/contract.ts";
+import { type Contract, defineContracts, defineTask } from "../tools/runner/contract.ts";
 import { assert, assertStrictEquals, fc } from "../deps.ts";
 import { assertInOrder, type WaitingDeque } from "../deque/tools.ts";
-import { nth, series } from "../support/elements.ts";
-import { assertSame, assertSameBag } from "../support/exact.ts";
+import { nth, series } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { jobContracts } from "./jobs.ts";
 import { type Lease, type LeasingDeque, leasingSteps, LONG, runSteps } from "./model.ts";
 import { pipelineContracts } from "./pipelines.ts";

@@ -5,8 +5,8 @@ import { NOTHING } from "../collection/tools.ts";
 import type { DequeLike } from "../collection/subject.ts";
 import { fc } from "../deps.ts";
 import { assertInOrder } from "../deque/tools.ts";
-import { nth } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
+import { nth } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
 
 /** A visibility that no test outlasts. */
 export const LONG = 3_600_000;

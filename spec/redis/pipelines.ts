@@ -6,8 +6,8 @@ import { filled } from "../collection/tools.ts";
 import { assertRejects, fc } from "../deps.ts";
 import { assertInOrder, type WaitingDeque } from "../deque/tools.ts";
 import { OWN_CLUSTER } from "../locale/cluster.ts";
-import { defineContracts } from "../runner/contract.ts";
-import { assertSame } from "../support/exact.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
+import { assertSame } from "../tools/support/exact.ts";
 
 /** Each way to stop that uses the elements up to `last`, and none after it. */
 function stopsAfter(last: number, abort: (reason: Error) => void) {

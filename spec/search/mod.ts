@@ -2,14 +2,14 @@
 // `[found, index]`, and bounds are inclusive.
 
 import { reverseComparator } from "../../mod.ts";
-import { type Contract, defineContracts } from "../runner/contract.ts";
+import { type Contract, defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { nth, series, sizes } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
-import { orderOf } from "../support/order.ts";
+import { nth, series, sizes } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { orderOf } from "../tools/support/order.ts";
 import { assertSearches, hold, samples } from "./model.ts";
 import type { SearchSubject } from "./subject.ts";
-import { plant, Planted } from "../support/shared_checks.ts";
+import { plant, Planted } from "../tools/support/shared_checks.ts";
 
 export type { SearchFeature, SearchFunction, SearchSettings, SearchSubject } from "./subject.ts";
 

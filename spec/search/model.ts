@@ -1,8 +1,8 @@
 // What each search must give, worked out by looking at every element.
 
 import { fc } from "../deps.ts";
-import { assertSame } from "../support/exact.ts";
-import { comparable, orderOf } from "../support/order.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { comparable, orderOf } from "../tools/support/order.ts";
 import type { SearchSettings, SearchSubject } from "./subject.ts";
 
 type Method = "search" | "linearSearch" | "binarySearch";

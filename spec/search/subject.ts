@@ -1,5 +1,5 @@
 import type { Comparator, EltType } from "../../mod.ts";
-import type { Subject } from "../runner/subject.ts";
+import type { Subject } from "../tools/runner/subject.ts";
 
 /** What a set of search functions can declare. */
 export type SearchFeature =

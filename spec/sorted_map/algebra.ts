@@ -1,9 +1,9 @@
 // Operations on two maps.
 
 import { assert, fc } from "../deps.ts";
-import { nth, volume } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
-import { type Order, orderOf, shuffled } from "../support/order.ts";
+import { nth, volume } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { type Order, orderOf, shuffled } from "../tools/support/order.ts";
 import {
   assertHolds,
   comparingBy,

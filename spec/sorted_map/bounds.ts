@@ -2,10 +2,10 @@
 
 import { reverseComparator } from "../../mod.ts";
 import { assertThrows, fc } from "../deps.ts";
-import { nth, sizes } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
-import { mirror } from "../support/mirror.ts";
-import { orderOf } from "../support/order.ts";
+import { nth, sizes } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { mirror } from "../tools/support/mirror.ts";
+import { orderOf } from "../tools/support/order.ts";
 import {
   assertHolds,
   defineMapContracts,

@@ -1,10 +1,10 @@
 // The commands that hold a map to its model.
 
 import { fc } from "../deps.ts";
-import { nth } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
-import { calls, type Command, command, mirror, Relative } from "../support/mirror.ts";
-import { shuffled } from "../support/order.ts";
+import { nth } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { calls, type Command, command, mirror, Relative } from "../tools/support/mirror.ts";
+import { shuffled } from "../tools/support/order.ts";
 import { type AnyMap, assertHolds, modelOf, sortedEntries, value } from "./contracts.ts";
 import { type Entry, IN_PLACE, type MapModel, SET_OPERATIONS } from "./model.ts";
 import type { SortedMapFeature, SortedMapSubject } from "./subject.ts";

@@ -1,11 +1,15 @@
 // What the files of SortedMap contracts share.
 
 import type { SortedMap } from "../../mod.ts";
-import { type Contract, type ContractDefinition, defineContracts } from "../runner/contract.ts";
+import {
+  type Contract,
+  type ContractDefinition,
+  defineContracts,
+} from "../tools/runner/contract.ts";
 import { fc } from "../deps.ts";
-import { elements, nth, series } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
-import { COMMON, comparable, type Order, orderOf } from "../support/order.ts";
+import { elements, nth, series } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { COMMON, comparable, type Order, orderOf } from "../tools/support/order.ts";
 import { type Entry, MapModel } from "./model.ts";
 import type { MapLike, MapOptions, SortedMapSubject } from "./subject.ts";
 

@@ -3,10 +3,10 @@
 import { inspect } from "../../lib/runtime/inspect.ts";
 import { defaultComparator, type Ref, SortedMap } from "../../mod.ts";
 import { assert, assertStrictEquals, assertStringIncludes, fc } from "../deps.ts";
-import { consoleForm } from "../runner/platform.ts";
-import { elements, nth } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
-import { assertHasHelpers, type SameType } from "../support/shared_checks.ts";
+import { consoleForm } from "../tools/runner/platform.ts";
+import { elements, nth } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { assertHasHelpers, type SameType } from "../tools/support/shared_checks.ts";
 import { assertHolds, defineMapContracts, modelOf, samples, sortedEntries } from "./contracts.ts";
 
 export const copyContracts = defineMapContracts(import.meta.url, [{

@@ -2,9 +2,9 @@
 
 import { defaultComparator, SortedMap } from "../../mod.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { assertSame } from "../support/exact.ts";
-import { mirror } from "../support/mirror.ts";
-import { orderOf, shuffled } from "../support/order.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { mirror } from "../tools/support/mirror.ts";
+import { orderOf, shuffled } from "../tools/support/order.ts";
 import {
   type AnyMap,
   assertHolds,

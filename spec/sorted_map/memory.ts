@@ -1,9 +1,9 @@
 // The end of a shared map's memory, and the reuse of what it frees.
 
 import { assert, assertEquals, assertThrows, fc } from "../deps.ts";
-import { nth, volume, volumes } from "../support/elements.ts";
-import { shuffled } from "../support/order.ts";
-import { fillUp } from "../support/shared_checks.ts";
+import { nth, volume, volumes } from "../tools/support/elements.ts";
+import { shuffled } from "../tools/support/order.ts";
+import { fillUp } from "../tools/support/shared_checks.ts";
 import {
   assertHolds,
   defineMapContracts,

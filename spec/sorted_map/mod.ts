@@ -3,11 +3,11 @@
 // references, refusals, memory and threads.
 
 import { KeyNotFoundError } from "../../mod.ts";
-import type { Contract } from "../runner/contract.ts";
+import type { Contract } from "../tools/runner/contract.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { volume } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
-import { comparable } from "../support/order.ts";
+import { volume } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { comparable } from "../tools/support/order.ts";
 import { algebraContracts } from "./algebra.ts";
 import { boundContracts } from "./bounds.ts";
 import { arranged, assertCounted, DEEP, deepCommands, mapCommands } from "./commands.ts";

@@ -1,6 +1,6 @@
 // A sorted map as a sorted array of entries.
 
-import { type Order, orderOf } from "../support/order.ts";
+import { type Order, orderOf } from "../tools/support/order.ts";
 
 export type Entry = [key: unknown, value: unknown];
 

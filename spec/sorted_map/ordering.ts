@@ -2,10 +2,10 @@
 
 import { sharedArray, zip } from "../../mod.ts";
 import { assert, fc } from "../deps.ts";
-import { nth, series, sizes, volumes } from "../support/elements.ts";
-import { assertSame, same } from "../support/exact.ts";
-import { mirror } from "../support/mirror.ts";
-import { COMMON, orderOf } from "../support/order.ts";
+import { nth, series, sizes, volumes } from "../tools/support/elements.ts";
+import { assertSame, same } from "../tools/support/exact.ts";
+import { mirror } from "../tools/support/mirror.ts";
+import { COMMON, orderOf } from "../tools/support/order.ts";
 import { arranged } from "./commands.ts";
 import {
   assertHolds,

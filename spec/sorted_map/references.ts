@@ -1,9 +1,9 @@
 // References to values, and loops over a map that changes.
 
 import { assertThrows, fc } from "../deps.ts";
-import { nth, sizes } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
-import { shuffled } from "../support/order.ts";
+import { nth, sizes } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { shuffled } from "../tools/support/order.ts";
 import {
   type AnyMap,
   assertHolds,

@@ -2,10 +2,10 @@
 
 import { ConcurrentModificationError, type SortedMap } from "../../mod.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { misfits, sizes } from "../support/elements.ts";
-import { assertSame } from "../support/exact.ts";
-import { orderOf, shuffled } from "../support/order.ts";
-import { failingAfter, plant, Planted } from "../support/shared_checks.ts";
+import { misfits, sizes } from "../tools/support/elements.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import { orderOf, shuffled } from "../tools/support/order.ts";
+import { failingAfter, plant, Planted } from "../tools/support/shared_checks.ts";
 import {
   type AnyMap,
   assertHolds,

@@ -1,6 +1,6 @@
 // Lookups take no lock, so the node or text that one is reading may be freed and reused under it.
 
-import { defineTask } from "../runner/contract.ts";
+import { defineTask } from "../tools/runner/contract.ts";
 import { assert, fc } from "../deps.ts";
 import { type AnyMap, defineMapContracts } from "./contracts.ts";
 

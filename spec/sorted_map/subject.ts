@@ -1,5 +1,5 @@
 import type { Comparator, EltType } from "../../mod.ts";
-import type { Maker } from "../runner/subject.ts";
+import type { Maker } from "../tools/runner/subject.ts";
 
 /** What a sorted map can declare. Each feature promises members that behave as `SortedMap`'s. */
 export type SortedMapFeature =

@@ -1,13 +1,13 @@
 // Maps under several threads.
 
 import { forall, List, SortedMap } from "../../mod.ts";
-import { defineTask } from "../runner/contract.ts";
+import { defineTask } from "../tools/runner/contract.ts";
 import { assert, assertThrows, fc } from "../deps.ts";
-import { nth, numberOf, series, sizes, volumes } from "../support/elements.ts";
-import { assertSame, assertSameBag, same } from "../support/exact.ts";
-import { assertLinearizable, type MapCall, mapModel } from "../checker/mod.ts";
-import { shuffled } from "../support/order.ts";
-import { disturbOrRepeat, recordScript } from "../support/shared_checks.ts";
+import { nth, numberOf, series, sizes, volumes } from "../tools/support/elements.ts";
+import { assertSame, assertSameBag, same } from "../tools/support/exact.ts";
+import { assertLinearizable, type MapCall, mapModel } from "../tools/checker/mod.ts";
+import { shuffled } from "../tools/support/order.ts";
+import { disturbOrRepeat, recordScript } from "../tools/support/shared_checks.ts";
 import {
   type AnyMap,
   assertHolds,

@@ -3,7 +3,7 @@
 
 import { Buffer } from "node:buffer";
 import { deserialize, serialize } from "node:v8";
-import { unwatched } from "../../../spec/explorer/worker/transport.ts";
+import { unwatched } from "../../../spec/tools/explorer/worker/transport.ts";
 
 const CAPACITY = 2 ** 16;
 const LENGTH_BYTES = 2;

@@ -4,7 +4,7 @@ import { heldBy, LOCK_WORD } from "../../../lib/sync/header.ts";
 import { thisThread } from "../../../lib/sync/threads.ts";
 import { List, type ListHandle } from "../../../mod.ts";
 import { assertEquals } from "../../../spec/deps.ts";
-import { joinParent, startWorker } from "../../../spec/runner/platform.ts";
+import { joinParent, startWorker } from "../../../spec/tools/runner/platform.ts";
 
 const NAME = "seeded";
 const parent = joinParent<ListHandle<number>, never>(NAME, { message() {}, error() {} });

@@ -1,0 +1,4 @@
+import { plans } from "./checker_tool_plan.ts";
+import { testPlans } from "../harness/plan.ts";
+
+testPlans(plans);

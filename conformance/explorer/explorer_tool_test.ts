@@ -1,0 +1,4 @@
+import { testPlans } from "../harness/plan.ts";
+import { plans } from "./explorer_tool_plan.ts";
+
+testPlans(plans);
