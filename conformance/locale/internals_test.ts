@@ -1,3 +1,3 @@
-import "./link_cases.ts";
+import "./channel_cases.ts";
 import "./scheduler_cases.ts";
 import "./stalls_cases.ts";

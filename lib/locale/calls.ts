@@ -5,10 +5,10 @@ import { checkCancel } from "../sync/supervision.ts";
 import { resultOf, resultsOf, schedulerFor, startGroup } from "./dispatch.ts";
 import { defineJob } from "./jobs.ts";
 import { here, localeId, ThreadGroup } from "./locale.ts";
-import { MAX_THREADS } from "./scheduler/crew.ts";
+import { MAX_THREADS } from "./scheduler/thread_set.ts";
 import { explainTaskError, loadTask, type Task, taskCode } from "./task.ts";
 import { tagOf } from "./transport/object_graph.ts";
-import { isConstant, loadCarriers, pack, unpack } from "./transport/parcel.ts";
+import { isConstant, loadSerializers, pack, unpack } from "./transport/parcel.ts";
 import { ANY_LOCALE, type JobOrder, type Request, type TaskCode } from "./transport/protocol.ts";
 import { planMove } from "./transport/transfer.ts";
 
@@ -36,7 +36,7 @@ defineJob("call", async (body) => {
   const [sourceOrUrl, exportName] = body as TaskCode;
   try {
     const task = await loadTask(sourceOrUrl, exportName);
-    const parcel = body.slice(2), loading = loadCarriers(parcel);
+    const parcel = body.slice(2), loading = loadSerializers(parcel);
     if (loading !== undefined) await loading;
     checkCancel();
     return await task(...unpack(parcel));

@@ -5,7 +5,7 @@ import { closeAutomaticIfIdle } from "./automatic.ts";
 import { startedScheduler, useScheduler } from "./dispatch.ts";
 import { makeLayout } from "./layout.ts";
 import { joinLocale, leaveLocale, locales } from "./locale.ts";
-import { MAX_THREADS } from "./scheduler/crew.ts";
+import { MAX_THREADS } from "./scheduler/thread_set.ts";
 import { Pool, type PoolSettings } from "./scheduler/pool.ts";
 
 /** Half of the threads are left for nested tasks. */

@@ -9,7 +9,7 @@ import { Cancellation } from "./task.ts";
 
 let current: Scheduler | undefined;
 
-/** The pool on the host, and the link to the host on a pool thread. */
+/** The pool on the scheduler, and the channel to the scheduler on a pool thread. */
 export function useScheduler(scheduler: Scheduler | undefined): void {
   current = scheduler;
 }

@@ -8,7 +8,7 @@ export interface JobContext {
   /** The next message. It rejects once the job is cancelled. */
   receive(): Promise<Message>;
   /** Is called if the thread ends in the middle of the job, while it can still `send`. */
-  lastWords: (() => void) | undefined;
+  onThreadEnd: (() => void) | undefined;
 }
 
 /** Is given the request after its kind. What it returns or throws is packed as a task's result. */

@@ -1,4 +1,4 @@
-// Modules that a thread loads while it runs: those of module tasks, and of carriers.
+// Modules that a thread loads while it runs: those of module tasks, and of serializers.
 
 type Exports = Record<string, unknown>;
 

@@ -6,9 +6,9 @@ import { DistDeque, storageOf } from "../dist_deque/dist_deque.ts";
 import { resultsOf, schedulerFor, startGroup } from "../locale/dispatch.ts";
 import { defineJob, type JobContext } from "../locale/jobs.ts";
 import { Cancellation, explainTaskError, loadTask, type Task, taskCode } from "../locale/task.ts";
-import { loadCarriers, pack, packThrown, unpack } from "../locale/transport/parcel.ts";
+import { loadSerializers, pack, packThrown, unpack } from "../locale/transport/parcel.ts";
 import type { Request, TaskCode } from "../locale/transport/protocol.ts";
-import { survey } from "../locale/transport/survey.ts";
+import { checkSendable } from "../locale/transport/sendable.ts";
 import { calling } from "./compute/call.ts";
 import { watchCopies } from "./compute/copy_guard.ts";
 import { warnOfLostWrites } from "./lost_writes.ts";
@@ -59,7 +59,7 @@ export async function consume<T, A extends unknown[]>(
   const { deque: work, signal, until = "empty" } = optionsOf<T>(action, deque);
   const scheduler = schedulerFor(action);
   const code = taskCode(action, task);
-  survey(args, "arguments");
+  checkSendable(args, "arguments");
   if (!(work instanceof DistDeque)) {
     const call = { code, args, until, signal };
     return await new Borrower(work).run(scheduler, seatsFor(action, work), call);
@@ -110,7 +110,7 @@ function optionsOf<T>(action: string, given: unknown): ConsumeOptions<T> {
 /** Gives whether a task has written to a copy of a typed array. */
 async function consumeInJob(body: unknown[], job: JobContext): Promise<boolean> {
   const code = body.slice(0, 2) as TaskCode;
-  await loadCarriers(body.slice(2));
+  await loadSerializers(body.slice(2));
   const [deque, active, until, ...args] = unpack(body.slice(2)) as Briefing;
   const task = calling(await loadTask(...code), 1, args);
   const copiesChanged = watchCopies(args);
@@ -119,7 +119,7 @@ async function consumeInJob(body: unknown[], job: JobContext): Promise<boolean> 
   /** The element whose task is running, as it was in the deque: the task may change its own. */
   let inHand: [unknown] | undefined;
   const done = () => inHand = undefined;
-  job.lastWords = () => inHand && job.send(packThrown(inHand[0]));
+  job.onThreadEnd = () => inHand && job.send(packThrown(inHand[0]));
 
   try {
     await consumeOn(deque, active, until, (element) => {

@@ -5,7 +5,7 @@ import { isElsewhere } from "../locale/locale.ts";
 import { taskCode } from "../locale/task.ts";
 import { pack } from "../locale/transport/parcel.ts";
 import type { Scheduler } from "../locale/transport/protocol.ts";
-import { survey } from "../locale/transport/survey.ts";
+import { checkSendable } from "../locale/transport/sendable.ts";
 import { ENDS, mayYield, streams, walks } from "./compute/operations.ts";
 import type { EndKind, Operation, Plan, StageKind } from "./compute/plan.ts";
 import { acrossMachines } from "./machines/transport.ts";
@@ -28,7 +28,7 @@ export function link<Kind extends StageKind | EndKind>(
   action = `run ${kind}`,
 ): Link<Kind> {
   const codes = tasks.map((task) => taskCode(action, task, mayYield(kind)));
-  survey(args, "arguments");
+  checkSendable(args, "arguments");
   return { operation: { kind, tasks: codes }, args };
 }
 

@@ -1,12 +1,12 @@
 // Values as text: for messages, and for `console.log`.
 
 import { builtin, RUNTIME } from "./platform.ts";
-import { sketch } from "./sketch.ts";
+import { formatValue } from "./format_value.ts";
 
 /** `value` on one line. A `brief` form leaves out what is deep or long. */
 export function inspect(value: unknown, { brief = false } = {}): string {
   const [depth, items, characters] = brief ? [1, 5, 60] : [4, 100, 10_000];
-  if (RUNTIME !== "deno") return sketch(value, { depth, items, characters });
+  if (RUNTIME !== "deno") return formatValue(value, { depth, items, characters });
   if (!brief) return Deno.inspect(value, { breakLength: Infinity, compact: true });
   return Deno.inspect(value, { depth, iterableLimit: items, strAbbreviateSize: characters })
     .replace(/\s*\n\s*/g, " ");

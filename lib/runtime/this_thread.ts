@@ -18,7 +18,7 @@ export function isOurThread(): boolean {
   return name === THREAD_NAME;
 }
 
-/** Greets the host, and calls `serve` with the `setup` that the thread was started with. */
+/** Greets the parent, and calls `serve` with the `setup` that the thread was started with. */
 export function awaitSetup<Setup>(serve: (setup: Setup) => void): void {
   if (ON_NODE) {
     printAtOnce();
@@ -32,7 +32,7 @@ export function awaitSetup<Setup>(serve: (setup: Setup) => void): void {
 }
 
 /**
- * Node and Bun send a thread's output to its host, but hold each write back until the host has asked
+ * Node and Bun send a thread's output to its parent, but hold each write back until the parent has asked
  * for more. What is held when the thread is terminated would be lost.
  */
 function printAtOnce(): void {
@@ -77,7 +77,7 @@ export function interceptDeaths({ exit, uncaught }: Deaths): void {
   addEventListener("unhandledrejection", (event) => handle(event, event.reason));
 }
 
-/** Ends this thread, after `interceptDeaths`. Its host must then terminate it too. */
+/** Ends this thread, after `interceptDeaths`. Its parent must then terminate it too. */
 export function closeThread(): never {
   close!();
   while (true); // The engine stops a closed thread at its next check, which a loop makes.

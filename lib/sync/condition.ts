@@ -6,7 +6,7 @@
 // thread, so one that times out, aborts or dies cannot swallow another's wake-up.
 
 import { unwatchAbort, watchAbort } from "../internal/abort.ts";
-import { doChores } from "./chores.ts";
+import { runPolls } from "./while_blocked.ts";
 import { deathListeners, timeToNews } from "./deaths.ts";
 import { type Lock, STUCK } from "./lock.ts";
 import { pause, sleep } from "./pause.ts";
@@ -76,7 +76,7 @@ export class Condition {
         const result = attempt();
         const remaining = deadline - performance.now();
         if (result !== undefined || remaining <= 0) return result;
-        const ms = Math.min(parkingTime(remaining), doChores());
+        const ms = Math.min(parkingTime(remaining), runPolls());
         sleep(this.#header, this.#index, ticket, timeToNews(ms));
       }
     } finally {

@@ -8,7 +8,7 @@
 // A dead thread wakes no one, and whoever reports it cannot know which collections it used. So a
 // member that waits on a collection looks up now and then.
 
-import { SEES_THREADS_STOP } from "../runtime/tripwire.ts";
+import { SEES_THREADS_STOP } from "../runtime/exit_probe.ts";
 import { newCounters } from "./counters.ts";
 import { idOf, isMortal, serialOf } from "./ids.ts";
 

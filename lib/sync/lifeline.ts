@@ -1,6 +1,6 @@
 import { describe } from "../internal/arguments.ts";
 import { checkSharedMemory, isSharedBuffer } from "../runtime/platform.ts";
-import { newTripwire } from "../runtime/tripwire.ts";
+import { newExitProbe } from "../runtime/exit_probe.ts";
 import { newCounters } from "./counters.ts";
 import {
   adoptThreadRecord,
@@ -50,10 +50,10 @@ export class Lifeline {
   constructor() {
     checkSharedMemory("create lifeline");
     const taken = newCounters(1);
-    const { farEnd: ports, isCut } = newTripwire();
+    const { farEnd: ports, hasExited } = newExitProbe();
     const record = newThreadRecord(false, true);
     this.#handle = Object.freeze({ kind: "Lifeline", taken, ports, ...record });
-    this.#endWatch = ports.length > 0 ? watchForDeath(this.#handle, isCut) : () => {};
+    this.#endWatch = ports.length > 0 ? watchForDeath(this.#handle, hasExited) : () => {};
   }
 
   /** Call it in the worker, before that uses a shared collection or starts threads of its own. */

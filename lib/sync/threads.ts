@@ -6,7 +6,7 @@
 // its last. Its owner sets CLOSED. Each does so by a read-modify-write of the one word, so exactly
 // one of them comes first: either the owner sees INSIDE, or the thread sees CLOSED and stays out.
 
-import { SEES_THREADS_STOP } from "../runtime/tripwire.ts";
+import { SEES_THREADS_STOP } from "../runtime/exit_probe.ts";
 import { newCounters } from "./counters.ts";
 import { announceBirth, announceDeath, deathChecks, joinFamily, ownFamily } from "./deaths.ts";
 import { isMortal, randomId } from "./ids.ts";

@@ -1,4 +1,4 @@
-// The host's record of work that has been submitted and has not yet ended.
+// The scheduler's record of work that has been submitted and has not yet ended.
 
 import { readCounter } from "../../sync/counters.ts";
 import { NO_GROUP } from "../../sync/stop_flags.ts";

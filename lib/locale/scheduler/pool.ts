@@ -5,8 +5,8 @@
 // taken for that, for `coforall`, and for a queue that has stalled, as far as `maxThreads` allows.
 
 import { processIsIdle } from "../../runtime/idleness.ts";
-import { checkThreads } from "../../runtime/thread_host.ts";
-import { whileBlocked } from "../../sync/chores.ts";
+import { checkThreads } from "../../runtime/start_thread.ts";
+import { whileBlocked } from "../../sync/while_blocked.ts";
 import type { Layout } from "../layout.ts";
 import { type Parcel, unpack } from "../transport/parcel.ts";
 import {
@@ -20,8 +20,8 @@ import {
   type Submission,
   type Submitter,
 } from "../transport/protocol.ts";
-import { scheduleByPolling } from "./blocked_host.ts";
-import { Crew, type CrewSettings } from "./crew.ts";
+import { scheduleByPolling } from "./polling.ts";
+import { ThreadSet, type ThreadSetSettings } from "./thread_set.ts";
 import { type Elsewhere, Forwarder } from "./forwarding.ts";
 import { type Job, JobGroup } from "./job.ts";
 import type { JobQueue } from "./job_queue.ts";
@@ -29,7 +29,7 @@ import { QueueTable } from "./queue_table.ts";
 import { CHECK_MS, needsExtraThread, Starvation } from "./stalls.ts";
 import type { Thread, ThreadOwner } from "./thread.ts";
 
-export interface PoolSettings extends CrewSettings {
+export interface PoolSettings extends ThreadSetSettings {
   /** The ids of the locales that the pool runs itself. By default, all. */
   readonly hosted?: readonly number[];
   /** Is given each job for any other locale, as a group of one. */
@@ -40,7 +40,7 @@ const REFUSED: Submission = { tell() {}, cancel() {} };
 
 export class Pool implements Scheduler, ThreadOwner {
   readonly #layout: Layout;
-  readonly #crew: Crew;
+  readonly #threads: ThreadSet;
   readonly #forwarder: Forwarder | undefined;
   readonly #queues: QueueTable;
   readonly #running = new Map<Thread, Job>();
@@ -60,7 +60,7 @@ export class Pool implements Scheduler, ThreadOwner {
     checkThreads(action, settings.workerUrl);
     const { layout, hosted = [...layout.keys()], elsewhere } = settings;
     this.#layout = layout;
-    this.#crew = new Crew(settings, this);
+    this.#threads = new ThreadSet(settings, this);
     this.#forwarder = elsewhere && new Forwarder(elsewhere);
     this.#queues = new QueueTable(layout, hosted);
     this.#stopPolling = whileBlocked(scheduleByPolling(this));
@@ -68,7 +68,7 @@ export class Pool implements Scheduler, ThreadOwner {
 
   /** Without this, threads are started as jobs need them. */
   start(): Promise<void> {
-    return this.#crew.start(this.#queues.locales);
+    return this.#threads.start(this.#queues.locales);
   }
 
   submit(group: Group, submitter: Submitter): Submission {
@@ -91,7 +91,7 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   poll(): boolean {
-    const threads = [...this.#running.keys(), ...this.#crew.stopping];
+    const threads = [...this.#running.keys(), ...this.#threads.stopping];
     const news = threads.filter((thread) => thread.poll());
     const due = performance.now() - this.#lastCheck >= CHECK_MS;
     if (due && this.#checker !== undefined) this.#check();
@@ -104,7 +104,7 @@ export class Pool implements Scheduler, ThreadOwner {
     clearInterval(this.#checker);
     const groups = [...this.#groups];
     this.#groups.clear();
-    await this.#crew.close();
+    await this.#threads.close();
     this.#queues.clear();
     // Only now, so that a caller who awaits `close` first is still in time to handle the rejection.
     for (const { submitter } of groups) submitter.reject(closedError());
@@ -150,7 +150,7 @@ export class Pool implements Scheduler, ThreadOwner {
       submitter.reject(refusal);
       return REFUSED;
     }
-    const number = this.#crew.flags.newGroup();
+    const number = this.#threads.flags.newGroup();
     const record = new JobGroup(group, submitter, number, parent, this.#groups);
     for (const job of record.jobs) if (!job.cancelled) this.#place(job);
     return record;
@@ -165,7 +165,7 @@ export class Pool implements Scheduler, ThreadOwner {
     if (!atOnce) return undefined;
     const staying = [...this.#running.values(), ...this.#promised].filter((job) => !job.cancelled);
     const count = staying.length + jobs.filter(({ locale }) => this.#queues.has(locale)).length;
-    return count > this.#crew.maxThreads ? this.#tooManyTasks(count) : undefined;
+    return count > this.#threads.maxThreads ? this.#tooManyTasks(count) : undefined;
   }
 
   #refusalElsewhere(job: JobOrder): Error | undefined {
@@ -200,12 +200,12 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   get #hasThread(): boolean {
-    return this.#running.size + this.#promised.size < this.#crew.maxThreads;
+    return this.#running.size + this.#promised.size < this.#threads.maxThreads;
   }
 
   #begin(job: Job): void {
     if (job.group.isWithdrawn) return job.cancel();
-    const queue = this.#queues.of(job), thread = this.#crew.take(job.locale);
+    const queue = this.#queues.of(job), thread = this.#threads.take(job.locale);
     job.leaveQueue();
     queue.addRunning(job); // First, so that the task counts itself.
     this.#running.set(thread, job);
@@ -228,18 +228,18 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   #release(thread: Thread): void {
-    this.#crew.release(thread);
-    if (this.#checker === undefined && this.#crew.hasSpares) this.#keepChecking();
+    this.#threads.release(thread);
+    if (this.#checker === undefined && this.#threads.hasSpares) this.#keepChecking();
   }
 
   /** Ends a job that has left its thread, and starts those that were waiting for that. */
   #end(job: Job, outcome: Outcome): void {
-    const wasAtLimit = this.#running.size + this.#promised.size + 1 >= this.#crew.maxThreads;
+    const wasAtLimit = this.#running.size + this.#promised.size + 1 >= this.#threads.maxThreads;
     this.#starvation.reset();
     job.end(outcome);
     if (!wasAtLimit) return this.#advance(this.#queues.of(job));
     for (const next of this.#promised) {
-      if (this.#running.size < this.#crew.maxThreads) this.#begin(next);
+      if (this.#running.size < this.#threads.maxThreads) this.#begin(next);
     }
     for (const queue of this.#queues.backlog()) this.#advance(queue);
   }
@@ -262,8 +262,8 @@ export class Pool implements Scheduler, ThreadOwner {
       if (isDue && this.#hasThread && queue.first) this.#begin(queue.first);
     }
     this.#refuseIfStarved(backlog[0]);
-    this.#crew.retireSpares();
-    if (backlog.length > 0 || this.#crew.hasSpares) return;
+    this.#threads.retireSpares();
+    if (backlog.length > 0 || this.#threads.hasSpares) return;
     clearInterval(this.#checker);
     this.#checker = undefined;
   }
@@ -279,7 +279,7 @@ export class Pool implements Scheduler, ThreadOwner {
   #tooManyTasks(count: number): RangeError {
     return new RangeError(
       `Cannot run ${count} tasks at once: each takes a thread, and maxThreads is ` +
-        `${this.#crew.maxThreads}. A task keeps its thread while it awaits nested calls; ` +
+        `${this.#threads.maxThreads}. A task keeps its thread while it awaits nested calls; ` +
         "forall and consume run any number on a few threads",
     );
   }

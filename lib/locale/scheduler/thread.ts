@@ -1,10 +1,10 @@
-// The host's end of one pool thread.
+// The scheduler's end of one pool thread.
 
 import { RECEIVES_WHILE_BLOCKED } from "../../runtime/event_loop.ts";
-import { STARTS_WHILE_BLOCKED } from "../../runtime/thread_host.ts";
+import { STARTS_WHILE_BLOCKED } from "../../runtime/start_thread.ts";
 import type { StopFlags } from "../../sync/stop_flags.ts";
 import type { Layout } from "../layout.ts";
-import { Link, type LinkEnd, makeLinkEnds, type Receiver } from "../transport/link.ts";
+import { Channel, type ChannelEnd, makeChannelEnds, type Receiver } from "../transport/channel.ts";
 import { packThrown, type Parcel, unpack } from "../transport/parcel.ts";
 import type {
   Group,
@@ -13,7 +13,7 @@ import type {
   Request,
   Submission,
   Submitter,
-  ToHost,
+  ToScheduler,
   ToWorker,
 } from "../transport/protocol.ts";
 import type { Job, Runner } from "./job.ts";
@@ -37,15 +37,15 @@ export interface ThreadOwner {
   threadDied(thread: Thread, duringJob: boolean, error: Parcel): void;
 }
 
-export class Thread implements Runner, Receiver<ToHost> {
+export class Thread implements Runner, Receiver<ToScheduler> {
   /** Resolves once it can run jobs, or is no longer wanted. Jobs may be sent before its launch. */
   readonly ready: Promise<void>;
   readonly #booted = Promise.withResolvers<void>();
   readonly #ended = Promise.withResolvers<void>();
   readonly #owner: ThreadOwner;
   readonly #onEnd: () => void;
-  readonly #link: Link<ToWorker, ToHost>;
-  readonly #farEnd: LinkEnd;
+  readonly #channel: Channel<ToWorker, ToScheduler>;
+  readonly #farEnd: ChannelEnd;
   /** The unfinished groups that its tasks submitted, by the ids that it gave them. */
   readonly #submissions = new Map<number, Submission>();
   /** Unset until its launch. */
@@ -63,15 +63,15 @@ export class Thread implements Runner, Receiver<ToHost> {
     this.#onEnd = onEnd;
     this.ready = this.#booted.promise;
     this.ready.catch(() => {}); // The owner also hears of it through `threadDied`.
-    const [near, far] = makeLinkEnds();
-    this.#link = new Link(near, this);
+    const [near, far] = makeChannelEnds();
+    this.#channel = new Channel(near, this);
     this.#farEnd = far;
   }
 
   /** A failure is reported later, as a death. */
   launch({ layout, workerUrl }: ThreadSettings): void {
     const { locale, flags } = this;
-    const setup = { layout, locale, link: this.#farEnd, flags: flags.memory };
+    const setup = { layout, locale, channel: this.#farEnd, flags: flags.memory };
     this.#endWorker = startWorker(setup, workerUrl, (reason) => this.#died(reason));
   }
 
@@ -83,14 +83,14 @@ export class Thread implements Runner, Receiver<ToHost> {
   needsEventLoop(jobsAreQueued: boolean): boolean {
     if (this.#state === "booting") return !STARTS_WHILE_BLOCKED;
     const isAwaited = jobsAreQueued || this.flags.hasSubmitted;
-    return !RECEIVES_WHILE_BLOCKED && isAwaited && this.#link.hasUnread;
+    return !RECEIVES_WHILE_BLOCKED && isAwaited && this.#channel.hasUnread;
   }
 
   /** Throws if the request cannot be cloned. */
   start(job: Job): void {
     this.flags.assign(job.group.number, job.group.parentNumber);
     const { request, transfer } = job.order!;
-    this.#link.send(["run", ...request], transfer);
+    this.#channel.send(["run", ...request], transfer);
     if (this.flags.isStopped && !transfer) job.keepOrder(); // It may be too late to decline it.
     // A new thread is a job's last chance, since it may be the request itself that kills threads.
     if (this.#state === "booting") this.flags.setBegun(true);
@@ -103,16 +103,16 @@ export class Thread implements Runner, Receiver<ToHost> {
   cancel(): void {
     if (!this.#isInService) return;
     this.flags.cancel();
-    this.#link.send(["cancel"]);
+    this.#channel.send(["cancel"]);
   }
 
   /** Stays awake for a moment, in case the job is short. */
   linger(): void {
-    if (this.#state === "serving") this.#link.linger();
+    if (this.#state === "serving") this.#channel.linger();
   }
 
   poll(): boolean {
-    return this.#link.poll();
+    return this.#channel.poll();
   }
 
   /** The thread says when it may be ended, so that it is never cut off in the middle of a write. */
@@ -120,14 +120,14 @@ export class Thread implements Runner, Receiver<ToHost> {
     if (this.#isInService) {
       this.#state = "stopping";
       this.flags.stop();
-      this.#link.send(["stop"]);
+      this.#channel.send(["stop"]);
       if (this.#endWorker === undefined) this.#end([]);
       else this.#timer = setTimeout(() => this.#end([]), STOP_GRACE_MS);
     }
     return this.#ended.promise;
   }
 
-  receive(message: ToHost): void {
+  receive(message: ToScheduler): void {
     if (message[0] === "ended") return this.#end(message.slice(1));
     if (this.#state === "stopping") return;
     switch (message[0]) {
@@ -160,7 +160,7 @@ export class Thread implements Runner, Receiver<ToHost> {
   }
 
   #send(message: ToWorker): void {
-    if (this.#isInService) this.#link.send(message);
+    if (this.#isInService) this.#channel.send(message);
   }
 
   #submit(id: number, group: Group): void {
@@ -186,7 +186,7 @@ export class Thread implements Runner, Receiver<ToHost> {
   }
 
   #died(reason: string): void {
-    this.#link.poll(); // The news of its end can overtake its last messages, which say more.
+    this.#channel.poll(); // The news of its end can overtake its last messages, which say more.
     const what = this.#state === "booting" ? "Cannot start a thread" : "The thread died";
     this.#end(packThrown(new Error(`${what}: ${reason}`)));
   }
@@ -197,7 +197,7 @@ export class Thread implements Runner, Receiver<ToHost> {
     this.#state = "ended";
     clearTimeout(this.#timer);
     this.flags.stop();
-    this.#link.close();
+    this.#channel.close();
     this.#farEnd.port.close(); // In case it never reached a worker.
     this.#endWorker?.();
     this.#onEnd();

@@ -1,7 +1,7 @@
 // The worker under a pool thread, from its start to its end. We never cut a write short; after any
 // other end, the lock protocol is told, and decides what becomes of the locks that it held.
 
-import { startThread, TERMINATE_STOPS_CODE } from "../../runtime/thread_host.ts";
+import { startThread, TERMINATE_STOPS_CODE } from "../../runtime/start_thread.ts";
 import { forbidLocks, newThreadRecord, reportDeath, watchForDeath } from "../../sync/threads.ts";
 import type { Setup } from "../transport/protocol.ts";
 
@@ -20,7 +20,7 @@ export function startWorker(
   let dead = false;
   const worker = startThread({
     setup: { ...setup, record } satisfies Setup,
-    transfer: [setup.link.port],
+    transfer: [setup.channel.port],
     workerUrl,
     onDeath,
     onStop() {
@@ -28,7 +28,7 @@ export function startWorker(
       reportDeath(record);
     },
   });
-  // A host that is blocked hears no event, so while it waits it asks.
+  // A scheduler that is blocked hears no event, so while it waits it asks.
   const unwatch = watchForDeath(record, worker.hasStopped);
   return function end(): void {
     if (!dead && TERMINATE_STOPS_CODE && !forbidLocks(record)) {

@@ -1,10 +1,10 @@
-// What threads say to each other. The thread that started the locales, the host, schedules every
-// job; a task that starts tasks asks the host to. Messages are flat, so that they fit a mailbox.
+// What threads say to each other. The thread that started the locales, the scheduler, schedules every
+// job; a task that starts tasks asks the scheduler to. Messages are flat, so that they fit a mailbox.
 
 import type { FlagMemory } from "../../sync/stop_flags.ts";
 import type { ThreadRecord } from "../../sync/threads.ts";
 import type { Layout } from "../layout.ts";
-import type { LinkEnd } from "./link.ts";
+import type { ChannelEnd } from "./channel.ts";
 import type { Parcel } from "./parcel.ts";
 
 /** Source text, or a module's URL and the name of its export. */
@@ -43,7 +43,7 @@ export interface Group {
 }
 
 /**
- * Where a group's news goes; `job` is an index into its jobs. It is called at once, since the host
+ * Where a group's news goes; `job` is an index into its jobs. It is called at once, since the scheduler
  * may run no microtasks, and must not throw.
  */
 export interface Submitter {
@@ -68,11 +68,11 @@ export interface Scheduler {
   submit(group: Group, submitter: Submitter): Submission;
 }
 
-/** The first message to a worker, and the only one that does not go over its link. */
+/** The first message to a worker, and the only one that does not go over its channel. */
 export interface Setup {
   readonly layout: Layout;
   readonly locale: number;
-  readonly link: LinkEnd;
+  readonly channel: ChannelEnd;
   readonly flags: FlagMemory;
   readonly record: ThreadRecord;
 }
@@ -87,7 +87,7 @@ export type ToWorker =
   | ["settled", groupId: number, outcomes: Outcome[]]
   | ["refused", groupId: number, ...error: Parcel];
 
-export type ToHost =
+export type ToScheduler =
   | ["ready"]
   | ["message", ...Message]
   | ["done", ...Outcome]

@@ -3,22 +3,22 @@
 import { beginWait, checkCancel, endWait } from "../../sync/supervision.ts";
 import type { JobContext } from "../jobs.ts";
 import { Cancellation } from "../task.ts";
-import type { Link } from "../transport/link.ts";
-import type { Message, ToHost, ToWorker } from "../transport/protocol.ts";
+import type { Channel } from "../transport/channel.ts";
+import type { Message, ToScheduler, ToWorker } from "../transport/protocol.ts";
 
 export class Exchange implements JobContext {
-  lastWords: (() => void) | undefined;
+  onThreadEnd: (() => void) | undefined;
   /** Unset once the job has ended, so that nothing is sent in the name of the thread's next job. */
-  #link: Link<ToHost, ToWorker> | undefined;
+  #channel: Channel<ToScheduler, ToWorker> | undefined;
   readonly #unread: Message[] = [];
   readonly #readers: PromiseWithResolvers<Message>[] = [];
 
-  constructor(link: Link<ToHost, ToWorker>) {
-    this.#link = link;
+  constructor(channel: Channel<ToScheduler, ToWorker>) {
+    this.#channel = channel;
   }
 
   send(message: Message, transfer?: Transferable[]): void {
-    this.#link?.send(["message", ...message], transfer);
+    this.#channel?.send(["message", ...message], transfer);
   }
 
   async receive(): Promise<Message> {
@@ -44,7 +44,7 @@ export class Exchange implements JobContext {
   }
 
   close(): void {
-    this.#link = undefined;
+    this.#channel = undefined;
     this.cancel();
   }
 }

@@ -1,43 +1,43 @@
-// The scheduler of a pool thread: it hands its tasks' groups to the host.
+// The scheduler of a pool thread: it hands its tasks' groups to the scheduler.
 
 import { newCounters, setCounter } from "../../sync/counters.ts";
 import type { StopFlags } from "../../sync/stop_flags.ts";
-import type { Link } from "../transport/link.ts";
+import type { Channel } from "../transport/channel.ts";
 import { unpack } from "../transport/parcel.ts";
 import type {
   Group,
   Scheduler,
   Submission,
   Submitter,
-  ToHost,
+  ToScheduler,
   ToWorker,
 } from "../transport/protocol.ts";
 
 type News = Extract<ToWorker, ["heard" | "settled" | "refused", ...unknown[]]>;
 
 export class Relay implements Scheduler {
-  readonly #link: Link<ToHost, ToWorker>;
+  readonly #channel: Channel<ToScheduler, ToWorker>;
   readonly #flags: StopFlags;
   readonly #submitters = new Map<number, Submitter>();
   #nextGroupId = 0;
 
-  constructor(link: Link<ToHost, ToWorker>, flags: StopFlags) {
+  constructor(channel: Channel<ToScheduler, ToWorker>, flags: StopFlags) {
     this.#flags = flags;
-    this.#link = link;
+    this.#channel = channel;
   }
 
   submit(group: Group, submitter: Submitter): Submission {
     const id = this.#nextGroupId++, withdrawn = newCounters(1);
     const moved = group.jobs.flatMap(({ transfer = [] }) => transfer);
-    const jobs = group.jobs.map((job) => ({ ...job, isConstant: true })); // The host gets copies.
-    this.#link.send(["submit", id, { ...group, jobs, withdrawn }], moved);
+    const jobs = group.jobs.map((job) => ({ ...job, isConstant: true })); // The scheduler gets copies.
+    this.#channel.send(["submit", id, { ...group, jobs, withdrawn }], moved);
     this.#submitters.set(id, submitter);
     this.#flags.countSubmitted(1);
     return {
-      tell: (job, message) => this.#link.send(["tell", id, job, ...message]),
+      tell: (job, message) => this.#channel.send(["tell", id, job, ...message]),
       cancel: () => {
         setCounter(withdrawn, 0, 1);
-        this.#link.send(["withdraw", id]);
+        this.#channel.send(["withdraw", id]);
       },
     };
   }

@@ -1,4 +1,4 @@
-// A pool thread: it runs one job at a time, and tells the host before it ends, however it ends.
+// A pool thread: it runs one job at a time, and tells the scheduler before it ends, however it ends.
 
 import { nextTurn } from "../../runtime/event_loop.ts";
 import { explainCapture } from "../../runtime/inline_function.ts";
@@ -12,9 +12,9 @@ import { jobHandler } from "../jobs.ts";
 import { settleStackSize } from "../layout.ts";
 import { joinLocale } from "../locale.ts";
 import { Cancellation } from "../task.ts";
-import { Link, type Receiver } from "../transport/link.ts";
+import { Channel, type Receiver } from "../transport/channel.ts";
 import { pack, packThrown } from "../transport/parcel.ts";
-import type { Outcome, Request, Setup, ToHost, ToWorker } from "../transport/protocol.ts";
+import type { Outcome, Request, Setup, ToScheduler, ToWorker } from "../transport/protocol.ts";
 import { Exchange } from "./exchange.ts";
 import { Relay } from "./relay.ts";
 
@@ -27,16 +27,16 @@ export function serve(setup: Setup): void {
 }
 
 class Server implements Receiver<ToWorker> {
-  readonly #link: Link<ToHost, ToWorker>;
+  readonly #channel: Channel<ToScheduler, ToWorker>;
   readonly #flags: StopFlags;
   readonly #relay: Relay;
   #job: Exchange | undefined;
   #isDeclining = false;
 
-  constructor({ layout, locale, link, flags }: Setup) {
+  constructor({ layout, locale, channel, flags }: Setup) {
     this.#flags = new StopFlags(flags);
-    this.#link = new Link(link, this);
-    this.#relay = new Relay(this.#link, this.#flags);
+    this.#channel = new Channel(channel, this);
+    this.#relay = new Relay(this.#channel, this.#flags);
     joinLocale(layout, locale);
     settleStackSize(layout[locale]);
     useScheduler(this.#relay);
@@ -47,18 +47,18 @@ class Server implements Receiver<ToWorker> {
         if (!(error instanceof Cancellation)) this.#end(explainCapture(error, "task"));
       },
     });
-    this.#link.send(["ready"]);
+    this.#channel.send(["ready"]);
   }
 
   receive(message: ToWorker): void {
     if (this.#isDeclining) {
-      if (message[0] === "run") this.#link.send(["declined", ...message.slice(1) as Request]);
+      if (message[0] === "run") this.#channel.send(["declined", ...message.slice(1) as Request]);
       return;
     }
     if (message[0] === "run") this.#flags.setBegun(true);
     if (message[0] === "stop" || this.#flags.isStopped) {
-      // No code is running, so the host can terminate the thread, which is cheaper than closing it.
-      return this.#link.send(["ended"]);
+      // No code is running, so the scheduler can terminate the thread, which is cheaper than closing it.
+      return this.#channel.send(["ended"]);
     }
     switch (message[0]) {
       case "run":
@@ -75,12 +75,12 @@ class Server implements Receiver<ToWorker> {
   /** There is no telling who waits for it, so it fails the job that was sent here, begun or not. */
   unreadable(error: Error): void {
     this.#flags.setBegun(true);
-    this.#job ??= new Exchange(this.#link);
+    this.#job ??= new Exchange(this.#channel);
     this.#end(error);
   }
 
   async #runJob(kind: string, body: unknown[]): Promise<void> {
-    const job = this.#job = new Exchange(this.#link);
+    const job = this.#job = new Exchange(this.#channel);
     let outcome: Outcome;
     try {
       this.#flags.joinGroup();
@@ -102,13 +102,13 @@ class Server implements Receiver<ToWorker> {
       return void setTimeout(() => this.#finish(outcome), LEFT_WAIT_CHECK_MS);
     }
     try {
-      this.#link.send(["done", ...outcome]);
+      this.#channel.send(["done", ...outcome]);
     } catch (cloneError) {
       this.#flags.failGroup();
-      this.#link.send(["done", ...failure(cloneError)]);
+      this.#channel.send(["done", ...failure(cloneError)]);
     }
     this.#job = undefined;
-    this.#link.linger();
+    this.#channel.linger();
   }
 
   /** A stop ends the thread rather than throw, since a task could catch the error and go on. */
@@ -120,22 +120,22 @@ class Server implements Receiver<ToWorker> {
   #end(error: unknown): never {
     releaseHeldLocks();
     if (this.#job !== undefined) this.#flags.failGroup();
-    this.#job?.lastWords?.();
+    this.#job?.onThreadEnd?.();
     const parcel = packThrown(error);
     if (this.#job === undefined && !this.#flags.isStopped) this.#declineUnread();
-    this.#link.send(["ended", ...parcel]);
+    this.#channel.send(["ended", ...parcel]);
     closeThread();
   }
 
   /**
-   * A request that waits here may be the only copy of its arguments as they were. The host sends
-   * and then reads the flag, so either this finds the request or the host keeps a copy itself.
+   * A request that waits here may be the only copy of its arguments as they were. The scheduler sends
+   * and then reads the flag, so either this finds the request or the scheduler keeps a copy itself.
    */
   #declineUnread(): void {
     this.#isDeclining = true;
     this.#flags.stop();
     try {
-      this.#link.poll();
+      this.#channel.poll();
     } catch {
       // It could be read but not cloned again, so its job fails with this thread.
     }

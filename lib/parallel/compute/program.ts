@@ -3,7 +3,7 @@
 
 import { checkCancel, isCancelled } from "../../sync/supervision.ts";
 import { explainTaskError } from "../../locale/task.ts";
-import { loadCarriers, unpack } from "../../locale/transport/parcel.ts";
+import { loadSerializers, unpack } from "../../locale/transport/parcel.ts";
 import { packBatch, unpackBatch } from "../data/batch.ts";
 import { weigh } from "../data/weigh.ts";
 import { Chain } from "./chain.ts";
@@ -45,7 +45,7 @@ export class Program implements Host {
 
   /** Call `release` when it is no longer needed. */
   static async load(plan: Plan, outlet: Outlet): Promise<Program> {
-    await loadCarriers(plan.args);
+    await loadSerializers(plan.args);
     const args = unpack(plan.args) as unknown[][];
     const program = new Program(plan, outlet, args);
     program.#chain = await Chain.borrow(program, args);

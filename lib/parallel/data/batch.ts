@@ -1,6 +1,6 @@
 // A column with its length, for values that are read all at once.
 
-import type { Cargo } from "../../locale/transport/survey.ts";
+import type { Payload } from "../../locale/transport/sendable.ts";
 import { type Column, readColumn } from "./column.ts";
 import { packColumn } from "./pack_column.ts";
 
@@ -9,8 +9,8 @@ export interface Batch {
   readonly length: number;
 }
 
-export function packBatch(values: unknown[], cargo: Cargo): Batch {
-  return { column: packColumn(values, cargo), length: values.length };
+export function packBatch(values: unknown[], payload: Payload): Batch {
+  return { column: packColumn(values, payload), length: values.length };
 }
 
 export function unpackBatch({ column, length }: Batch): unknown[] {

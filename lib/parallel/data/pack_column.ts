@@ -3,7 +3,7 @@
 
 import { isObject } from "../../internal/objects.ts";
 import { pack } from "../../locale/transport/parcel.ts";
-import type { Cargo } from "../../locale/transport/survey.ts";
+import type { Payload } from "../../locale/transport/sendable.ts";
 import type { Column } from "./column.ts";
 import { packNumbers } from "./numbers.ts";
 import { allocate, isWindow } from "./typed_array.ts";
@@ -24,13 +24,13 @@ const IRREGULAR = Symbol("irregular");
 type Shape = "number" | "string" | "primitive" | "list" | string[];
 
 /** With `shared`, the bulk of the column is in shared memory, so that posting it copies little. */
-export function packColumn(values: unknown[], cargo: Cargo, shared = false): Column {
+export function packColumn(values: unknown[], payload: Payload, shared = false): Column {
   try {
     if (values.length >= MIN_VALUES) return new Packer(shared).column(values, 0);
   } catch (error) {
     if (error !== IRREGULAR) throw error;
   }
-  return { kind: "cloned", parcel: pack(shared ? values : values.map(trimmed), cargo) };
+  return { kind: "cloned", parcel: pack(shared ? values : values.map(trimmed), payload) };
 }
 
 function trimmed(value: unknown): unknown {

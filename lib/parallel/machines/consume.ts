@@ -6,7 +6,7 @@ import { defineField, isObject } from "../../internal/objects.ts";
 import { resultsOf, type RunningGroup, startGroup } from "../../locale/dispatch.ts";
 import { defineJob } from "../../locale/jobs.ts";
 import { Cancellation, explainTaskError, loadTask } from "../../locale/task.ts";
-import { loadCarriers, pack, packThrown, unpack } from "../../locale/transport/parcel.ts";
+import { loadSerializers, pack, packThrown, unpack } from "../../locale/transport/parcel.ts";
 import type { Message, Request, Scheduler, TaskCode } from "../../locale/transport/protocol.ts";
 import type { Until } from "../consumer.ts";
 import { isLoss, MAX_LOSSES } from "./lost.ts";
@@ -41,7 +41,7 @@ export function lends(deque: unknown): deque is LendingDeque<unknown> {
 // It says "ready" whenever it has no element, and runs until it is cancelled.
 defineJob(BORROW_JOB, async (body, job) => {
   const code = body.slice(0, 2) as TaskCode, parcel = body.slice(2);
-  await loadCarriers(parcel);
+  await loadSerializers(parcel);
   const task = await loadTask(...code), args = unpack(parcel);
   while (true) {
     job.send(["ready"]);

@@ -3,7 +3,7 @@
 import { gather } from "../../internal/bulk.ts";
 import { DistDeque } from "../../dist_deque/dist_deque.ts";
 import { List } from "../../list/list.ts";
-import { survey } from "../../locale/transport/survey.ts";
+import { checkSendable } from "../../locale/transport/sendable.ts";
 import { commonSize, IntegerRange, Zipped } from "../../range.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
 import type { Column } from "../data/column.ts";
@@ -96,7 +96,7 @@ function ofArray(array: unknown[]): Indexed {
     try {
       return packColumn(array.slice(start, end), "elements");
     } catch (error) {
-      survey(array, "elements"); // Its refusal has the index in the source, rather than the chunk.
+      checkSendable(array, "elements"); // Its refusal has the index in the source, rather than the chunk.
       throw error;
     }
   }

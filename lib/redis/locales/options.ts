@@ -1,5 +1,5 @@
 import { checkInteger, checkOptions, describe } from "../../internal/arguments.ts";
-import { MAX_THREADS } from "../../locale/scheduler/crew.ts";
+import { MAX_THREADS } from "../../locale/scheduler/thread_set.ts";
 import { hardwareThreads } from "../../runtime/machine.ts";
 
 /** Options of `serveLocale`. */

@@ -6,7 +6,7 @@ import { startedScheduler } from "../../locale/dispatch.ts";
 import { readMachine } from "../../runtime/machine.ts";
 import type { Buffer } from "../../runtime/server_side.ts";
 import { isGone, isOutage } from "../errors.ts";
-import { homeOf } from "./carrier.ts";
+import { homeOf } from "./serializer.ts";
 import type { Mail, Profile } from "./jobs/messages.ts";
 import { Peers } from "./jobs/peers.ts";
 import { Wire } from "./jobs/wire.ts";

@@ -1,6 +1,6 @@
 // A machine that serves one program after another.
 
-import { checkThreads } from "../../runtime/thread_host.ts";
+import { checkThreads } from "../../runtime/start_thread.ts";
 import { sleep } from "../../runtime/server_side.ts";
 import { endpointOf, type RedisClientLike } from "../connection/endpoint_of.ts";
 import { RETRY_MS } from "../connection/link.ts";

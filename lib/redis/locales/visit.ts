@@ -4,7 +4,7 @@
 import { Pool } from "../../locale/scheduler/pool.ts";
 import { readMachine } from "../../runtime/machine.ts";
 import { isGone } from "../errors.ts";
-import { homeOf } from "./carrier.ts";
+import { homeOf } from "./serializer.ts";
 import type { Mail, Profile } from "./jobs/messages.ts";
 import { Peers } from "./jobs/peers.ts";
 import { Wire } from "./jobs/wire.ts";

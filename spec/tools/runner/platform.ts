@@ -2,7 +2,7 @@
 
 import { inspect } from "../../../lib/runtime/inspect.ts";
 import { builtin, RUNTIME } from "../../../lib/runtime/platform.ts";
-import { sketch } from "../../../lib/runtime/sketch.ts";
+import { formatValue } from "../../../lib/runtime/format_value.ts";
 
 export { MAY_BLOCK, RUNTIME } from "../../../lib/runtime/platform.ts";
 
@@ -26,7 +26,7 @@ export function consoleForm(value: unknown): string {
 export function show(value: unknown): string {
   return RUNTIME === "deno"
     ? Deno.inspect(value, { depth: 6, iterableLimit: 40, strAbbreviateSize: 200 })
-    : sketch(value, { depth: 6, items: 40, characters: 200 });
+    : formatValue(value, { depth: 6, items: 40, characters: 200 });
 }
 
 /** The bytes in use on this thread's heap. Browsers do not tell, and give 0. */

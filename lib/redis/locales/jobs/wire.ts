@@ -8,7 +8,7 @@ import { isDense, TYPED_ARRAYS } from "../../../codec/format.ts";
 import { defineField, isObject } from "../../../internal/objects.ts";
 import { tagOf } from "../../../locale/transport/object_graph.ts";
 import { isSharedBuffer } from "../../../runtime/platform.ts";
-import { CARRIER_URL, type Home, isGroupHome } from "../carrier.ts";
+import { type Home, isGroupHome, SERIALIZER_URL } from "../serializer.ts";
 
 /** A kind, and then cells. A cell is a primitive, the bytes of a buffer, or `[index]` of a row. */
 type Row = [kind: Kind, ...cells: unknown[]];
@@ -28,7 +28,7 @@ const enum Kind {
   /** The Redis of the group, which each machine reaches in its own way. */
   GroupHome,
   /** The modules that a parcel needs, which each machine has in its own place. */
-  Carriers,
+  Serializers,
 }
 
 const VIEWS = [...TYPED_ARRAYS, DataView] as (
@@ -85,7 +85,9 @@ export class Wire {
       return row;
     };
     if (Array.isArray(object)) {
-      if (object.length === 1 && object[0] === CARRIER_URL && CARRIER_URL) return [Kind.Carriers];
+      if (object.length === 1 && object[0] === SERIALIZER_URL && SERIALIZER_URL) {
+        return [Kind.Serializers];
+      }
       if (isDense(object)) return withCells([Kind.Array], object);
       return withCells([Kind.KeyedArray, object.length], Object.entries(object).flat());
     }
@@ -141,8 +143,8 @@ export class Wire {
         return new VIEWS[first]!(valueOf(second) as ArrayBuffer, third, fourth);
       case Kind.GroupHome:
         return this.#home();
-      case Kind.Carriers:
-        return [CARRIER_URL];
+      case Kind.Serializers:
+        return [SERIALIZER_URL];
     }
   }
 }

@@ -10,14 +10,14 @@ export const MAX_THREADS = 512;
 
 const SPARE_THREAD_MS = 2000;
 
-export interface CrewSettings extends ThreadSettings {
+export interface ThreadSetSettings extends ThreadSettings {
   readonly maxThreads?: number;
 }
 
-export class Crew {
+export class ThreadSet {
   readonly maxThreads: number;
   readonly flags: FlagTable;
-  readonly #settings: CrewSettings;
+  readonly #settings: ThreadSetSettings;
   readonly #owner: ThreadOwner;
   /** By locale. The most recently used is last. */
   readonly #idle: { thread: Thread; since: number }[][];
@@ -26,7 +26,7 @@ export class Crew {
   readonly #alive = new Set<Thread>();
   readonly #stopping = new Set<Thread>();
 
-  constructor(settings: CrewSettings, owner: ThreadOwner) {
+  constructor(settings: ThreadSetSettings, owner: ThreadOwner) {
     this.maxThreads = settings.maxThreads ?? MAX_THREADS;
     this.flags = new FlagTable(2 * this.maxThreads); // The living, and as many unlaunched.
     this.#settings = settings;
@@ -34,7 +34,7 @@ export class Crew {
     this.#idle = settings.layout.map(() => []);
   }
 
-  /** Those that are ending, which a blocked host must listen to as well. */
+  /** Those that are ending, which a blocked scheduler must listen to as well. */
   get stopping(): Iterable<Thread> {
     return this.#stopping;
   }

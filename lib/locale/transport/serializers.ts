@@ -9,8 +9,8 @@ import { SortedMap } from "../../sorted_map/sorted_map.ts";
 import { locales, ThreadGroup } from "../locale.ts";
 import { mayBePool } from "./transfer.ts";
 
-/** How the instances of one class travel. The data may itself hold objects that need carriers. */
-export interface Carrier {
+/** How the instances of one class travel. The data may itself hold objects that need serializers. */
+export interface Serializer {
   readonly name: string;
   readonly moduleUrl: string | undefined;
   matches(value: object): boolean;
@@ -18,30 +18,30 @@ export interface Carrier {
   fromData(data: never): object;
 }
 
-const carriers: Carrier[] = [];
+const serializers: Serializer[] = [];
 
 /**
  * Call it at the top level of a module. If threads do not all load that, give its `moduleUrl`, for
- * `loadCarriers`. The first carrier that matches is used.
+ * `loadSerializers`. The first serializer that matches is used.
  */
-export function defineCarrier<T extends object, Data>(
+export function defineSerializer<T extends object, Data>(
   name: string,
   matches: (value: object) => value is T,
   toData: (value: T) => Data,
   fromData: (data: Data) => object,
   moduleUrl?: string,
 ): void {
-  carriers.push({ name, moduleUrl, matches, toData, fromData });
+  serializers.push({ name, moduleUrl, matches, toData, fromData });
 }
 
-export function carrierOf(value: object): Carrier | undefined {
+export function serializerOf(value: object): Serializer | undefined {
   const prototype = Object.getPrototypeOf(value);
   if (prototype === Object.prototype || prototype === Array.prototype) return undefined;
-  return carriers.find((carrier) => carrier.matches(value));
+  return serializers.find((serializer) => serializer.matches(value));
 }
 
-export function carrierNamed(name: string): Carrier {
-  const found = carriers.find((carrier) => carrier.name === name);
+export function serializerNamed(name: string): Serializer {
+  const found = serializers.find((serializer) => serializer.name === name);
   if (found !== undefined) return found;
   throw new TypeError(
     `Cannot receive a ${name}: this thread has not loaded its module; in a bundled program, ` +
@@ -58,20 +58,20 @@ export function isLive(value: object): boolean {
 }
 
 for (const [name, Class] of Object.entries(SHAREABLE)) {
-  defineCarrier(
+  defineSerializer(
     `shared ${name}`,
     (value): value is InstanceType<typeof Class> => value instanceof Class && value.parSafe,
     (collection) => collection.handle,
     (handle) => (Class.attach as (handle: unknown) => object)(handle),
   );
 }
-defineCarrier(
+defineSerializer(
   "List",
   (value) => value instanceof List,
   (list) => ({ items: list.toArray(), eltType: list.eltType }),
   ({ items, eltType }) => new List<unknown>(items, { eltType }),
 );
-defineCarrier("SortedMap", (value) => value instanceof SortedMap, (map) => ({
+defineSerializer("SortedMap", (value) => value instanceof SortedMap, (map) => ({
   entries: map.toArray(),
   types: { keyType: map.keyType, valType: map.valType },
   comparator: comparators.pack("send a map", map.comparator),
@@ -80,26 +80,31 @@ defineCarrier("SortedMap", (value) => value instanceof SortedMap, (map) => ({
     ...types,
     comparator: comparators.unpack(comparator),
   }));
-defineCarrier(
+defineSerializer(
   "Locale",
   (value) => value instanceof ThreadGroup,
   ({ id }) => id,
   (id) => locales()[id],
 );
-defineCarrier(
+defineSerializer(
   "Range",
   (value) => value instanceof IntegerRange,
   ({ lo, hi, step }) => [lo, hi, step],
   ([lo, hi, step]) => new IntegerRange(lo, hi, step),
 );
-defineCarrier(
+defineSerializer(
   "Zip",
   (value) => value instanceof Zipped,
   (zip) => zip.sources,
   (all) => new Zipped(all),
 );
-defineCarrier("URL", (value) => value instanceof URL, (url) => url.href, (href) => new URL(href));
-defineCarrier(
+defineSerializer(
+  "URL",
+  (value) => value instanceof URL,
+  (url) => url.href,
+  (href) => new URL(href),
+);
+defineSerializer(
   "Buffer",
   (value): value is Uint8Array => value instanceof Uint8Array && !!nodeBuffer()?.isBuffer(value),
   ({ buffer, byteOffset, length }) => {

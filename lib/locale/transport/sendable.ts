@@ -9,10 +9,10 @@ import { isSharedBuffer } from "../../runtime/platform.ts";
 import { isOfSecondCopy } from "../../runtime/second_copy.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
 import { isRecord, tagOf } from "./object_graph.ts";
-import { carrierOf } from "./stand_in.ts";
+import { serializerOf } from "./serializers.ts";
 
 /** What is being sent. It names the root of the path in an error, and decides what is refused. */
-export type Cargo = "arguments" | "elements" | "result";
+export type Payload = "arguments" | "elements" | "result";
 
 /** Looking again at this many primitives costs about as much as remembering their container. */
 const SMALL = 16;
@@ -23,38 +23,38 @@ export function isPrimitive(value: unknown): boolean {
 }
 
 /** Throws a `TypeError` with the path to any of `values` that cannot travel. */
-export function survey(values: unknown[], cargo: Cargo): Surveyor {
-  const surveyor = new Surveyor(cargo);
+export function checkSendable(values: unknown[], payload: Payload): SendableCheck {
+  const check = new SendableCheck(payload);
   try {
-    surveyor.visitArray(values, 0);
+    check.visitArray(values, 0);
   } catch (error) {
-    throw surveyor.depth > DEEP && !(error instanceof TypeError) ? tooDeep(cargo, error) : error;
+    throw check.depth > DEEP && !(error instanceof TypeError) ? tooDeep(payload, error) : error;
   }
-  return surveyor;
+  return check;
 }
 
 /** Cloning is recursive. Every runtime manages this depth, and fails at some greater one. */
 export const DEEP = 256;
 
-export function tooDeep(cargo: Cargo, cause: unknown): RangeError {
+export function tooDeep(payload: Payload, cause: unknown): RangeError {
   return new RangeError(
-    `Cannot send ${cargo}: objects are nested too deeply to be cloned; send a flat form, such ` +
+    `Cannot send ${payload}: objects are nested too deeply to be cloned; send a flat form, such ` +
       "as an array in place of a linked list",
     { cause },
   );
 }
 
-class Surveyor {
-  /** Whether there is an error, or an object that has a carrier. */
-  needsStandIns = false;
-  readonly #cargo: Cargo;
+class SendableCheck {
+  /** Whether there is an error, or an object that has a serializer. */
+  needsPlaceholders = false;
+  readonly #payload: Payload;
   /** Its first `depth` keys lead to the value that is being visited. It never shrinks. */
   readonly #path: (string | number)[] = [];
   /** Small containers of primitives are on no cycle. Leaving them out sends records 1.3x as fast. */
   readonly #seen = new Set<object>();
 
-  constructor(cargo: Cargo) {
-    this.#cargo = cargo;
+  constructor(payload: Payload) {
+    this.#payload = payload;
   }
 
   /** How deeply objects are nested. */
@@ -106,18 +106,18 @@ class Surveyor {
 
   #visitInstance(value: object, depth: number): void {
     const isLocal = (value instanceof List || value instanceof SortedMap) && !value.parSafe;
-    if (isLocal && this.#cargo !== "result") {
+    if (isLocal && this.#payload !== "result") {
       this.#refuse(
         depth,
         `is a local ${value instanceof List ? "List" : "SortedMap"}, and writes to a copy ` +
           "would be lost; make it with parSafe: true, or pass its toArray()",
       );
     }
-    const carrier = carrierOf(value);
-    if (carrier !== undefined || value instanceof Error) {
-      this.needsStandIns = true;
-      if (carrier === undefined || !this.#isNew(value)) return;
-      const data = carrier.toData(value as never);
+    const serializer = serializerOf(value);
+    if (serializer !== undefined || value instanceof Error) {
+      this.needsPlaceholders = true;
+      if (serializer === undefined || !this.#isNew(value)) return;
+      const data = serializer.toData(value as never);
       return isPrimitive(data) ? undefined : this.#visit(data, depth);
     }
     if (isData(value)) return;
@@ -137,9 +137,9 @@ class Surveyor {
   }
 
   #refuse(depth: number, reason: string): never {
-    const steps = this.#path.slice(this.#cargo === "result" ? 1 : 0, depth)
+    const steps = this.#path.slice(this.#payload === "result" ? 1 : 0, depth)
       .map((key) => typeof key === "number" ? `[${key}]` : `.${key}`);
-    throw new TypeError(`Cannot send ${this.#cargo}${steps.join("")}: it ${reason}`);
+    throw new TypeError(`Cannot send ${this.#payload}${steps.join("")}: it ${reason}`);
   }
 }
 

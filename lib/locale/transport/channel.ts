@@ -14,14 +14,14 @@ const LINGER_MS = hardwareThreads() > 1 ? 0.05 : 0;
 /** How long messages may be taken by lingering before the event loop gets a turn. */
 const TURN_MS = 1;
 
-/** One end of a link. It survives `postMessage` if its port is transferred. */
-export interface LinkEnd {
+/** One end of a channel. It survives `postMessage` if its port is transferred. */
+export interface ChannelEnd {
   readonly port: MessagePort;
   readonly inbox: SharedArrayBuffer;
   readonly outbox: SharedArrayBuffer;
 }
 
-export function makeLinkEnds(): [LinkEnd, LinkEnd] {
+export function makeChannelEnds(): [ChannelEnd, ChannelEnd] {
   const { port1, port2 } = new MessageChannel();
   const there = newMailboxMemory(), back = newMailboxMemory();
   return [{ port: port1, outbox: there, inbox: back }, { port: port2, outbox: back, inbox: there }];
@@ -35,7 +35,7 @@ export interface Receiver<In> {
 
 type Envelope = [number: number, message: unknown];
 
-export class Link<Out extends readonly unknown[], In extends readonly unknown[]> {
+export class Channel<Out extends readonly unknown[], In extends readonly unknown[]> {
   readonly #port: MessagePort;
   readonly #inbox: Mailbox;
   readonly #outbox: Mailbox;
@@ -46,7 +46,7 @@ export class Link<Out extends readonly unknown[], In extends readonly unknown[]>
   /** When a message last came by way of the event loop. */
   #lastTurn = 0;
 
-  constructor(end: LinkEnd, receiver: Receiver<In>) {
+  constructor(end: ChannelEnd, receiver: Receiver<In>) {
     this.#port = end.port;
     this.#inbox = new Mailbox(end.inbox);
     this.#outbox = new Mailbox(end.outbox);

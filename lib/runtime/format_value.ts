@@ -9,7 +9,7 @@ interface Limits {
 
 const CUSTOM = Symbol.for("Deno.customInspect");
 
-export function sketch(value: unknown, limits: Limits): string {
+export function formatValue(value: unknown, limits: Limits): string {
   switch (typeof value) {
     case "string":
       return JSON.stringify(
@@ -21,7 +21,7 @@ export function sketch(value: unknown, limits: Limits): string {
       return value.name ? `[Function: ${value.name}]` : "[Function (anonymous)]";
     case "object":
       try {
-        return value === null ? "null" : sketchObject(value, limits);
+        return value === null ? "null" : formatObject(value, limits);
       } catch {
         return "[Object]"; // A revoked proxy, or an object that only inherits from its class.
       }
@@ -30,15 +30,15 @@ export function sketch(value: unknown, limits: Limits): string {
   }
 }
 
-function sketchObject(object: object, limits: Limits): string {
+function formatObject(object: object, limits: Limits): string {
   const custom = Reflect.get(object, CUSTOM);
-  if (typeof custom === "function") return custom.call(object, sketch, limits);
+  if (typeof custom === "function") return custom.call(object, formatValue, limits);
   if (object instanceof Date) return object.toJSON() ?? "Invalid Date";
   if (object instanceof RegExp || object instanceof Error) return String(object);
   const name: string = Object.getPrototypeOf(object)?.constructor?.name || "Object";
   if (limits.depth < 0) return `[${name}]`;
 
-  const show = (part: unknown) => sketch(part, { ...limits, depth: limits.depth - 1 });
+  const show = (part: unknown) => formatValue(part, { ...limits, depth: limits.depth - 1 });
   const list = <T>(parts: Iterable<T>, size: number, print: (part: T) => string) => {
     const shown = Iterator.from(parts).take(limits.items).map(print).toArray();
     const more = size - shown.length;

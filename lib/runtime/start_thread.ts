@@ -3,7 +3,7 @@
 import { lifeEnded } from "./life_lock.ts";
 import { builtin, checkSharedMemory, RUNTIME } from "./platform.ts";
 import { THREAD_NAME } from "./this_thread.ts";
-import { newTripwire } from "./tripwire.ts";
+import { newExitProbe } from "./exit_probe.ts";
 import { checkWorkerCode, runsExcerpt, WORKER_URL_REMEDY, workerCode } from "./worker_code.ts";
 
 /** Whether `terminate` can cut a write short. On Deno, running code goes on until it yields. */
@@ -35,7 +35,7 @@ export interface ThreadOptions {
 
 export interface ThreadHandle {
   terminate(): void;
-  /** For a host too blocked to hear `onStop`. It is never true early, and only Node can tell. */
+  /** For a parent too blocked to hear `onStop`. It is never true early, and only Node can tell. */
   hasStopped(): boolean;
 }
 
@@ -56,7 +56,7 @@ export function startThread(options: ThreadOptions): ThreadHandle {
   const launch = async () => {
     const start = RUNTIME === "node" || RUNTIME === "bun" ? startNodeWorker : startWebWorker;
     const code = workerCode(options.workerUrl);
-    const url = code instanceof URL ? code : await code; // A host that is blocked cannot await.
+    const url = code instanceof URL ? code : await code; // A parent that is blocked cannot await.
     if (wanted) worker = start(url, options, { died, greeted: () => started = true });
   };
   launch().catch((error) => died(error.message));
@@ -117,7 +117,7 @@ function startNodeWorker(
   { died, greeted }: Events,
 ): ThreadHandle {
   const { Worker } = builtin("node:worker_threads");
-  const { farEnd, isCut } = newTripwire();
+  const { farEnd, hasExited } = newExitProbe();
   const workerData = { name: THREAD_NAME, farEnd };
   const worker = new Worker(url, { workerData, transferList: farEnd as never });
   let reason: string | undefined;
@@ -128,5 +128,5 @@ function startNodeWorker(
   });
   worker.once("message", greeted);
   worker.postMessage(options.setup, options.transfer as never);
-  return { terminate: () => worker.terminate(), hasStopped: isCut };
+  return { terminate: () => worker.terminate(), hasStopped: hasExited };
 }

@@ -1,12 +1,12 @@
-// The host may block in `takeSync` for an element that only a queued or nested task will add. It
+// The scheduler may block in `takeSync` for an element that only a queued or nested task will add. It
 // can park on just one address, so it wakes now and then to schedule: soon after news, and ever
 // less often when there is none.
 
-import type { Chore } from "../../sync/chores.ts";
+import type { Poll } from "../../sync/while_blocked.ts";
 
 const SHORTEST_PAUSE_MS = 0.1;
 const LONGEST_PAUSE_MS = 50;
-/** How long tasks may be held up by a blocked host before its wait is ended. */
+/** How long tasks may be held up by a blocked scheduler before its wait is ended. */
 const HOLD_UP_MS = 1000;
 
 interface Polled {
@@ -18,7 +18,7 @@ interface Polled {
 }
 
 /** The result polls `pool` if that is due, and gives the time until it is due again. */
-export function scheduleByPolling(pool: Polled): Chore {
+export function scheduleByPolling(pool: Polled): Poll {
   let pause = SHORTEST_PAUSE_MS;
   let due = 0;
   let heldUpMs = 0;

@@ -1,6 +1,6 @@
-// For the explorer: two ends of a link take turns through their mailboxes, lingering or not.
+// For the explorer: two ends of a channel take turns through their mailboxes, lingering or not.
 
-import { Link } from "../../lib/locale/transport/link.ts";
+import { Channel } from "../../lib/locale/transport/channel.ts";
 import { newMailboxMemory } from "../../lib/sync/mailbox.ts";
 
 const LAST = 4;
@@ -19,17 +19,17 @@ function play(side: 0 | 1, memory: SharedArrayBuffer[]): Promise<number[]> {
     outbox: memory[1 - side],
   };
   const heard: number[] = [];
-  const link: Link<[number], [number]> = new Link(end, {
+  const channel: Channel<[number], [number]> = new Channel(end, {
     unreadable: reject,
     receive([n]) {
       heard.push(n);
-      if (n < LAST) link.send([n + 1]);
-      if (n < LAST - 1) return queueMicrotask(() => link.linger());
-      link.close();
+      if (n < LAST) channel.send([n + 1]);
+      if (n < LAST - 1) return queueMicrotask(() => channel.linger());
+      channel.close();
       resolve(heard);
     },
   });
-  if (side === 0) link.send([1]);
+  if (side === 0) channel.send([1]);
   return promise;
 }
 

@@ -1,13 +1,13 @@
 // How a RedisDeque reaches another thread or machine, where it opens connections of its own.
 
-import { defineCarrier } from "../../locale/transport/stand_in.ts";
+import { defineSerializer } from "../../locale/transport/serializers.ts";
 import { IS_BUNDLED } from "../../runtime/bundles/packaging.ts";
 import type { Endpoint } from "../connection/endpoint.ts";
 import type { Recipe } from "../connection/recipe.ts";
 import { attachDeque, handleOf, RedisDeque } from "../redis_deque.ts";
 
 /** In a bundle it would be the whole program, so there a thread must have loaded this itself. */
-export const CARRIER_URL: string | undefined = IS_BUNDLED ? undefined : import.meta.url;
+export const SERIALIZER_URL: string | undefined = IS_BUNDLED ? undefined : import.meta.url;
 
 const MARK = "cloister:redis";
 
@@ -36,7 +36,7 @@ export function isGroupHome(action: string, object: object, group: () => Home): 
 /** One for each deque, so that a thread does not connect again for every task. */
 const attached = new Map<string, RedisDeque>();
 
-defineCarrier("RedisDeque", (value) => value instanceof RedisDeque, (deque) => {
+defineSerializer("RedisDeque", (value) => value instanceof RedisDeque, (deque) => {
   const { recipe, place, ...settings } = handleOf(deque);
   return { settings, home: { [MARK]: recipe, place } };
 }, ({ settings, home: { [MARK]: recipe, place } }) => {
@@ -47,4 +47,4 @@ defineCarrier("RedisDeque", (value) => value instanceof RedisDeque, (deque) => {
   Object.defineProperty(deque, Symbol.asyncDispose, { value: () => Promise.resolve() });
   attached.set(key, deque);
   return deque;
-}, CARRIER_URL);
+}, SERIALIZER_URL);

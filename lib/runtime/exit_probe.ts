@@ -7,18 +7,18 @@ import { RUNTIME } from "./platform.ts";
 /** Whether a blocked thread can tell that its worker has stopped. If so, that one's have too. */
 export const SEES_THREADS_STOP: boolean = RUNTIME === "node";
 
-export interface Tripwire {
+export interface ExitProbe {
   /** To transfer to the thread, which need not touch it. It is empty where it would not work. */
   readonly farEnd: MessagePort[];
   /** Whether the thread has stopped. It is never true early. */
-  isCut(): boolean;
+  hasExited(): boolean;
 }
 
-export function newTripwire(): Tripwire {
-  if (!SEES_THREADS_STOP) return { farEnd: [], isCut: () => false };
+export function newExitProbe(): ExitProbe {
+  if (!SEES_THREADS_STOP) return { farEnd: [], hasExited: () => false };
   const channel = new MessageChannel();
   let near = channel.port1;
-  const isCut = () => {
+  const hasExited = () => {
     try {
       receiveNow(near); // Takes the notice that it has closed, after which it cannot be transferred.
       near = structuredClone(near, { transfer: [near] });
@@ -27,5 +27,5 @@ export function newTripwire(): Tripwire {
       return (error as Error).name === "DataCloneError";
     }
   };
-  return { farEnd: [channel.port2], isCut };
+  return { farEnd: [channel.port2], hasExited };
 }
