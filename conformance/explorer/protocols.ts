@@ -14,7 +14,7 @@ const threadCount = fc.integer({ min: 2, max: 3 });
 const parents = fc.array(fc.nat(), { minLength: 1, maxLength: 4 })
   .map((draws) => draws.map((draw, element) => draw % (element + 1) - 1));
 
-/** The trees are bushy, since a lane gives nodes away only while it holds two. */
+/** The trees are bushy, since a worker gives nodes away only while it holds two. */
 const bushes = fc.tuple(fc.integer({ min: 4, max: 16 }), fc.constantFrom(2, 4, 6))
   .map(([length, width]) => Array.from({ length }, (_, index) => Math.floor(index / width)));
 
@@ -24,12 +24,12 @@ export const forests: fc.Arbitrary<walk.Forest> = fc.record({
   source: fc.constantFrom("claimed", "sent", "lazy"),
   slow: fc.constantFrom(true, true, false),
   lags: fc.boolean(),
-  lanes: fc.constantFrom(2, 3, 3),
+  workers: fc.constantFrom(2, 3, 3),
 });
 
 /** `url` is that of the scenario, or of a copy. */
 export function everyWalk(url: string, cases = forests): fc.IRawProperty<unknown> {
-  return explored(cases, (argument) => ({ url, argument, threads: argument.lanes + 1 }));
+  return explored(cases, (argument) => ({ url, argument, threads: argument.workers + 1 }));
 }
 
 export const protocolContracts = defineContracts(import.meta.url, [{

@@ -36,15 +36,15 @@ const RACES = [{
 const WALK_FAULTS = [{
   name: "a walk that ends with its roots, though nodes have been given away",
   file: "lib/parallel/run/run.ts",
-  fix: "this.#errands.length + this.#errandsOut === 0",
+  fix: "this.#extras.length + this.#extrasOut === 0",
   without: "true",
   symptom: /The nodes that were visited are/,
 }, {
   name: "a walk that asks again for a gift of nodes that is on its way",
-  file: "lib/parallel/threads/shift.ts",
+  file: "lib/parallel/threads/dispatcher.ts",
   fix: "addToCounter(counter, 0, idle - this.#giftsAsked);",
   without: "setCounter(counter, 0, idle);",
-  symptom: /has found no idle lane/,
+  symptom: /has found no idle worker/,
 }];
 
 const SCENARIOS = "conformance/explorer/scenarios";
@@ -96,7 +96,7 @@ for (const fault of WALK_FAULTS) {
     const { href } = pathToFileURL(join(copy.path, SCENARIOS, "walk.ts"));
     const contract = protocolContracts.find(({ id }) => id === "SCH-12")!;
     // These forests have the most gifts, which saves trying the others first.
-    const busy = forests.filter(({ slow, lags, lanes }) => slow && lags && lanes === 3);
+    const busy = forests.filter(({ slow, lags, workers }) => slow && lags && workers === 3);
     const property = () => everyWalk(href, busy);
     await assertFinds({ ...contract, property }, library, fault.symptom);
   });

@@ -1,4 +1,4 @@
-// The dealer against foremen that are lost at a random message. No Redis is needed for that, so it
+// The coordinator against agents that are lost at a random message. No Redis is needed for that, so it
 // can try every end, and many moments.
 
 import { launch } from "../../lib/locale/cluster.ts";
@@ -8,7 +8,7 @@ import { packThrown } from "../../lib/locale/transport/parcel.ts";
 import type { Scheduler } from "../../lib/locale/transport/protocol.ts";
 import { walks } from "../../lib/parallel/compute/operations.ts";
 import type { Plan } from "../../lib/parallel/compute/plan.ts";
-import { Foreman } from "../../lib/parallel/machines/foreman.ts";
+import { Agent } from "../../lib/parallel/machines/agent.ts";
 import { lostError } from "../../lib/parallel/machines/lost.ts";
 import { here, locales, type Parallel, parallel, range } from "../../mod.ts";
 import { assert, assertEquals, assertRejects, fc } from "../../spec/deps.ts";
@@ -30,38 +30,38 @@ async function withMortalLocale(
   const pool = new Pool("test", { layout, hosted: [1, 2] }),
     life: Life = { messages: 0, losses: 0 };
   const elsewhere: Scheduler = {
-    submit({ jobs: [{ locale: id, request }] }, dealer) {
+    submit({ jobs: [{ locale: id, request }] }, coordinator) {
       const locale = locales()[id];
       const plan = structuredClone(request[1] as Plan);
       let employed = false, spared = false, lost = false;
       const later = (step: () => void) => setImmediate(() => lost || step());
-      const foreman = new Foreman(
+      const agent = new Agent(
         { scheduler: pool, locale },
         plan,
         {
-          resolve: (outcomes) => later(() => dealer.resolve(outcomes)),
-          reject: (error) => later(() => dealer.reject(error)),
+          resolve: (outcomes) => later(() => coordinator.resolve(outcomes)),
+          reject: (error) => later(() => coordinator.reject(error)),
           hear: (_, message) =>
             later(() => {
               if (id === 1 && employed && !spared && life.messages-- <= 0) return lose();
               // A slow walk shows results before it commits them, and a loss must then fail it.
               spared ||= walks(plan) && message[0] === "early";
-              dealer.hear(0, message);
+              coordinator.hear(0, message);
             }),
         },
       );
       function lose() {
         lost = true;
         life.losses++;
-        foreman.cancel();
-        dealer.resolve([["threw", ...packThrown(lostError(locale, "a test"))]]);
+        agent.cancel();
+        coordinator.resolve([["threw", ...packThrown(lostError(locale, "a test"))]]);
       }
       if (id === 1) life.end = lose;
       return {
-        cancel: () => later(() => foreman.cancel()),
+        cancel: () => later(() => agent.cancel()),
         tell(_, message) {
           employed ||= message[0] === "chunk";
-          later(() => foreman.tell(0, message));
+          later(() => agent.tell(0, message));
         },
       };
     },

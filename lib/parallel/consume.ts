@@ -14,7 +14,7 @@ import { watchCopies } from "./compute/copy_guard.ts";
 import { warnOfLostWrites } from "./lost_writes.ts";
 import { consumeOn, type Until } from "./consumer.ts";
 import { Borrower, type LendingDeque, lends } from "./machines/consume.ts";
-import { seatsFor } from "./threads/transport.ts";
+import { workerLocales } from "./threads/transport.ts";
 
 /** What {@linkcode consume} works on, and for how long. */
 export interface ConsumeOptions<T> {
@@ -62,10 +62,10 @@ export async function consume<T, A extends unknown[]>(
   checkSendable(args, "arguments");
   if (!(work instanceof DistDeque)) {
     const call = { code, args, until, signal };
-    return await new Borrower(work).run(scheduler, seatsFor(action, work), call);
+    return await new Borrower(work).run(scheduler, workerLocales(action, work), call);
   }
   const parcel = pack([work, newCounters(1), until, ...args], "arguments");
-  const jobs = seatsFor(action, work).map(({ id }) => {
+  const jobs = workerLocales(action, work).map(({ id }) => {
     return { locale: id, request: [CONSUME_JOB, ...code, ...parcel] satisfies Request };
   });
   const failed: unknown[] = [];

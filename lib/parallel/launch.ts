@@ -12,21 +12,21 @@ import { acrossMachines } from "./machines/transport.ts";
 import type { Feed } from "./run/feed.ts";
 import { Run, type RunOptions } from "./run/run.ts";
 import type { Sink } from "./run/sinks.ts";
-import { onThreads, seatsFor } from "./threads/transport.ts";
+import { onThreads, workerLocales } from "./threads/transport.ts";
 
 /** A stage or an end, with its arguments. */
-export interface Link<Kind> {
+export interface BoundOperation<Kind> {
   readonly operation: Operation<Kind>;
   readonly args: unknown[];
 }
 
 /** Checks that the tasks and the arguments can travel. */
-export function link<Kind extends StageKind | EndKind>(
+export function bind<Kind extends StageKind | EndKind>(
   kind: Kind,
   tasks: unknown[] = [],
   args: unknown[] = [],
   action = `run ${kind}`,
-): Link<Kind> {
+): BoundOperation<Kind> {
   const codes = tasks.map((task) => taskCode(action, task, mayYield(kind)));
   checkSendable(args, "arguments");
   return { operation: { kind, tasks: codes }, args };
@@ -38,8 +38,8 @@ interface Launch<R> extends RunOptions {
   /** What the user gave. A deque says where to run. */
   readonly source: unknown;
   readonly feed: Feed;
-  readonly stages: readonly Link<StageKind>[];
-  readonly end: Link<EndKind>;
+  readonly stages: readonly BoundOperation<StageKind>[];
+  readonly end: BoundOperation<EndKind>;
   readonly ordered: boolean;
   /** Makes each chunk give its own piece, whatever the end. */
   readonly piecewise?: boolean;
@@ -48,19 +48,19 @@ interface Launch<R> extends RunOptions {
 
 export function launch<R>(what: Launch<R>): Promise<R> {
   const { caller, scheduler, source, feed, sink } = what;
-  const seats = seatsFor(`run ${caller}`, source);
-  const transport = (seats.some(isElsewhere) ? acrossMachines : onThreads)(scheduler, seats);
+  const locales = workerLocales(`run ${caller}`, source);
+  const transport = (locales.some(isElsewhere) ? acrossMachines : onThreads)(scheduler, locales);
   return new Run(planOf(what), { feed, sink, transport }, what).execute();
 }
 
-function planOf({ caller, feed: { total }, stages: links, end, ...rest }: Launch<unknown>): Plan {
-  const stages = links.map(({ operation }) => operation);
+function planOf({ caller, feed: { total }, stages: bound, end, ...rest }: Launch<unknown>): Plan {
+  const stages = bound.map(({ operation }) => operation);
   const { commutes, piecewise: neverMerges = false } = ENDS[end.operation.kind];
   const ordered = rest.ordered && !commutes && !walks({ stages });
   // A lazy source cannot be dealt out in long stretches, as keeping an ordered accumulator needs.
   const piecewise = rest.piecewise || neverMerges || (ordered && total === undefined);
-  const args = [...links, end].map(({ args }) => args);
-  // Such a run may start lanes at any time, and they must see the arguments as they are now.
+  const args = [...bound, end].map(({ args }) => args);
+  // Such a run may start workers at any time, and they must see the arguments as they are now.
   const startsLate = streams({ total, end: end.operation });
   const parcel = pack(args, "arguments");
   return {

@@ -6,7 +6,7 @@ import { schedulerFor } from "../locale/dispatch.ts";
 import type { Task } from "../locale/task.ts";
 import { resultOf } from "./compute/ends/fold.ts";
 import { ENDS } from "./compute/operations.ts";
-import { launch, link } from "./launch.ts";
+import { bind, launch } from "./launch.ts";
 import { warnOfLostWrites } from "./lost_writes.ts";
 import { indexed, snapshot } from "./run/indexed.ts";
 import { IndexedFeed } from "./run/indexed_feed.ts";
@@ -41,7 +41,7 @@ export async function forall<T, A extends unknown[]>(
   const action = "run forall";
   const scheduler = schedulerFor(action);
   checkIterable(action, "the source", source);
-  const end = link("forEach", [task], args, action);
+  const end = bind("forEach", [task], args, action);
   await launch({
     caller: "forall",
     scheduler,
@@ -81,7 +81,7 @@ export async function reduce<T>(
   const action = "run reduce";
   const scheduler = schedulerFor(action);
   checkIterable(action, "the source", source);
-  const end = link("reduce", [combine], [identity], action);
+  const end = bind("reduce", [combine], [identity], action);
   const elements = indexed(inOrder(action, source, options));
   if (elements.size === 0) return identity;
   return await launch({

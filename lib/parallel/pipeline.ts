@@ -11,9 +11,9 @@ import { schedulerOrAutomatic } from "../locale/automatic.ts";
 import { toSortedMap } from "./compute/ends/by_key.ts";
 import { resultOf } from "./compute/ends/fold.ts";
 import { ENDS } from "./compute/operations.ts";
-import type { EndKind, Piece, StageKind } from "./compute/plan.ts";
-import { launch, type Link, link } from "./launch.ts";
-import { Escrow, usesOneByOne } from "./run/escrow.ts";
+import type { EndKind, PartialResult, StageKind } from "./compute/plan.ts";
+import { bind, type BoundOperation, launch } from "./launch.ts";
+import { UnsettledElements, usesOneByOne } from "./run/unsettled.ts";
 import type { Feed } from "./run/feed.ts";
 import { indexed, isSized, isSparse } from "./run/indexed.ts";
 import { IndexedFeed } from "./run/indexed_feed.ts";
@@ -71,9 +71,9 @@ interface Root extends ParallelOptions {
 /** See `Parallel`, which has the types. */
 class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
   readonly #root: Root;
-  readonly #stages: readonly Link<StageKind>[];
+  readonly #stages: readonly BoundOperation<StageKind>[];
 
-  constructor(root: Root, stages: readonly Link<StageKind>[]) {
+  constructor(root: Root, stages: readonly BoundOperation<StageKind>[]) {
     this.#root = root;
     this.#stages = stages;
   }
@@ -148,9 +148,9 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<unknown, undefined> {
-    const { source, signal } = this.#root, escrow = Escrow.of(source);
-    const start = (sink: Sink<void>) => this.#launch(link("iterate"), sink, escrow);
-    return new Stream(start, signal, escrow).iterator();
+    const { source, signal } = this.#root, unsettled = UnsettledElements.of(source);
+    const start = (sink: Sink<void>) => this.#launch(bind("iterate"), sink, unsettled);
+    return new Stream(start, signal, unsettled).iterator();
   }
 
   /** Without it, awaiting a pipeline would seem to succeed, and run nothing. */
@@ -164,7 +164,7 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
   }
 
   #with(kind: StageKind, task: unknown, args: unknown[]): Pipeline {
-    return new Pipeline(this.#root, [...this.#stages, link(kind, [task], args)]);
+    return new Pipeline(this.#root, [...this.#stages, bind(kind, [task], args)]);
   }
 
   async #withoutTask<P, R>(
@@ -182,17 +182,17 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
   }
 
   async #run<R>(kind: EndKind, sink: Sink<R>, tasks?: unknown[], args?: unknown[]): Promise<R> {
-    const end = link(kind, tasks, args), escrow = Escrow.of(this.#root.source);
-    if (escrow === undefined) return await this.#launch(end, sink);
-    const release = (piece: Piece) => escrow.release(piece, piece.decisive);
-    return await escrow.settle(this.#launch(end, sink, escrow, release));
+    const end = bind(kind, tasks, args), unsettled = UnsettledElements.of(this.#root.source);
+    if (unsettled === undefined) return await this.#launch(end, sink);
+    const release = (piece: PartialResult) => unsettled.release(piece, piece.decisive);
+    return await unsettled.settle(this.#launch(end, sink, unsettled, release));
   }
 
   async #launch<R>(
-    end: Link<EndKind>,
+    end: BoundOperation<EndKind>,
     sink: Sink<R>,
-    escrow?: Escrow,
-    onAccepted?: (piece: Piece) => void,
+    unsettled?: UnsettledElements,
+    onAccepted?: (piece: PartialResult) => void,
   ): Promise<R> {
     checkSharedMemory(ACTION);
     return await launch({
@@ -201,15 +201,15 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
       scheduler: schedulerOrAutomatic(ACTION),
       stages: this.#stages,
       end,
-      feed: feedOf(this.#root, end.operation.kind, escrow),
-      piecewise: escrow !== undefined,
+      feed: feedOf(this.#root, end.operation.kind, unsettled),
+      piecewise: unsettled !== undefined,
       sink,
       onAccepted,
     });
   }
 }
 
-function feedOf(root: Root, end: EndKind, escrow: Escrow | undefined): Feed {
+function feedOf(root: Root, end: EndKind, unsettled: UnsettledElements | undefined): Feed {
   const { source } = root;
   if (isSparse(source)) {
     throw new TypeError(
@@ -226,6 +226,6 @@ function feedOf(root: Root, end: EndKind, escrow: Escrow | undefined): Feed {
     );
   }
   root.used = true;
-  if (escrow === undefined) return new LazyFeed(source);
-  return new LazyFeed(escrow, usesOneByOne(end) ? 1 : undefined);
+  if (unsettled === undefined) return new LazyFeed(source);
+  return new LazyFeed(unsettled, usesOneByOne(end) ? 1 : undefined);
 }

@@ -1,5 +1,5 @@
-// The end of `walk`: every node is visited once, none waits for a lane, and the call returns. Thread
-// 0 is the caller and the others are its lanes, all with the library's own code. Only the pool
+// The end of `walk`: every node is visited once, none waits for a worker, and the call returns. Thread
+// 0 is the caller and the others are its workers, all with the library's own code. Only the pool
 // between them is ours.
 
 import type { Locale } from "../../../lib/internal/locale_directory.ts";
@@ -7,14 +7,14 @@ import { jobHandler } from "../../../lib/locale/jobs.ts";
 import { pack } from "../../../lib/locale/transport/parcel.ts";
 import type * as Pool from "../../../lib/locale/transport/protocol.ts";
 import type { Plan } from "../../../lib/parallel/compute/plan.ts";
-import { link } from "../../../lib/parallel/launch.ts";
+import { bind } from "../../../lib/parallel/launch.ts";
 import { indexed } from "../../../lib/parallel/run/indexed.ts";
 import { IndexedFeed } from "../../../lib/parallel/run/indexed_feed.ts";
 import { LazyFeed } from "../../../lib/parallel/run/lazy_feed.ts";
 import { Run } from "../../../lib/parallel/run/run.ts";
 import { Collector } from "../../../lib/parallel/run/sinks.ts";
-import type { Work } from "../../../lib/parallel/run/work.ts";
-import { type Briefing, LANE_JOB } from "../../../lib/parallel/threads/protocol.ts";
+import type { Workload } from "../../../lib/parallel/run/workload.ts";
+import { WORKER_JOB, type WorkerRequest } from "../../../lib/parallel/threads/protocol.ts";
 import { onThreads } from "../../../lib/parallel/threads/transport.ts";
 import { range } from "../../../lib/range.ts";
 import { type Inbox, newInbox, post, reader } from "./inbox.ts";
@@ -26,31 +26,31 @@ export interface Forest {
   roots: number;
   /** The parent of each later node. */
   parents: number[];
-  /** Whether the lanes claim the roots themselves, or are sent them from a range or an iterator. */
+  /** Whether the workers claim the roots themselves, or are sent them from a range or an iterator. */
   source: "claimed" | "sent" | "lazy";
-  /** Whether a visit takes time, as it must for a lane to give nodes away more than once. */
+  /** Whether a visit takes time, as it must for a worker to give nodes away more than once. */
   slow: boolean;
-  /** Whether the caller is late to hear each message, so that lanes act on old news. */
+  /** Whether the caller is late to hear each message, so that workers act on old news. */
   lags: boolean;
-  lanes: number;
+  workers: number;
 }
 
 interface State extends Forest {
-  /** The caller's, and then each lane's. */
+  /** The caller's, and then each worker's. */
   inboxes: Inbox[];
-  /** The memory of a briefing, which cannot travel in an inbox. */
+  /** The memory of a request, which cannot travel in an inbox. */
   idle: Int32Array;
   cursor: BigInt64Array;
 }
 
-type ToLane = ["run", Briefing] | ["message", Pool.Message] | ["stop"];
-/** Without a message, the lane's job has returned. */
-type ToCaller = [lane: number, message?: Pool.Message];
+type ToChunkWorker = ["run", WorkerRequest] | ["message", Pool.Message] | ["stop"];
+/** Without a message, the worker's job has returned. */
+type ToCaller = [worker: number, message?: Pool.Message];
 
 export function setup(forest: Forest): State {
   return {
     ...forest,
-    inboxes: Array.from({ length: forest.lanes + 1 }, newInbox),
+    inboxes: Array.from({ length: forest.workers + 1 }, newInbox),
     idle: new Int32Array(new SharedArrayBuffer(4)),
     cursor: new BigInt64Array(new SharedArrayBuffer(8)),
   };
@@ -61,13 +61,13 @@ function childrenOf(node: number, { roots, parents, slow }: Forest): unknown {
   return slow ? new Promise((resolve) => setTimeout(resolve, 1, children)) : children;
 }
 
-function withMemory({ plan, table }: Briefing, memory: Partial<State>): Briefing {
+function withMemory({ plan, shared }: WorkerRequest, memory: Partial<State>): WorkerRequest {
   const words = memory.cursor!;
   return {
     merge: undefined,
     plan,
     idle: memory.idle,
-    table: table && { ...table, claims: { ...table.claims, words } },
+    shared: shared && { ...shared, claims: { ...shared.claims, words } },
   };
 }
 
@@ -89,17 +89,17 @@ function lendingMemory<R>({ idle, cursor }: State, start: () => R): R {
   }
 }
 
-/** `afterNews` is called each time that the caller has heard a lane. */
+/** `afterNews` is called each time that the caller has heard a worker. */
 function poolOf({ inboxes, lags }: State, afterNews: () => void): Pool.Scheduler {
   const next = reader<ToCaller>(inboxes[0]);
-  const tell = (lane: number, message: ToLane) => post(inboxes[lane + 1], message);
+  const tell = (worker: number, message: ToChunkWorker) => post(inboxes[worker + 1], message);
 
   async function listen(jobs: number, submitter: Pool.Submitter): Promise<void> {
     for (let running = jobs; running > 0;) {
-      const [lane, message] = await next();
+      const [worker, message] = await next();
       if (lags) await new Promise((resolve) => setTimeout(resolve, 2));
       if (message === undefined) running--;
-      else submitter.hear(lane, message);
+      else submitter.hear(worker, message);
       afterNews();
     }
     submitter.resolve(Array(jobs).fill(["returned", undefined]));
@@ -107,12 +107,12 @@ function poolOf({ inboxes, lags }: State, afterNews: () => void): Pool.Scheduler
 
   return {
     submit({ jobs }, submitter) {
-      jobs.forEach(({ request }, lane) =>
-        tell(lane, ["run", withMemory(request[2] as Briefing, {})])
+      jobs.forEach(({ request }, worker) =>
+        tell(worker, ["run", withMemory(request[2] as WorkerRequest, {})])
       );
       listen(jobs.length, submitter);
       return {
-        tell: (lane, message) => tell(lane, ["message", message]),
+        tell: (worker, message) => tell(worker, ["message", message]),
         cancel: () => submitter.reject(new Error("The walk was cancelled")),
       };
     },
@@ -121,54 +121,60 @@ function poolOf({ inboxes, lags }: State, afterNews: () => void): Pool.Scheduler
 
 interface Outcome {
   visited: number[];
-  /** Were the tree endless, no lane would ever have come free for it. */
+  /** Were the tree endless, no worker would ever have come free for it. */
   giftWaited: boolean;
 }
 
 async function caller(state: State): Promise<Outcome> {
-  const { roots, parents, slow, source, lanes, inboxes } = state;
+  const { roots, parents, slow, source, workers, inboxes } = state;
   const nodes = range(0, roots - 1);
   const feed = source === "lazy"
     ? new LazyFeed([...nodes].values())
     : new IndexedFeed(indexed(nodes), source === "claimed" ? "all" : "chunks");
   const plan: Plan = {
     caller: "parallel",
-    stages: [link("walk", [childrenOf]).operation],
-    end: link("toArray").operation,
+    stages: [bind("walk", [childrenOf]).operation],
+    end: bind("toArray").operation,
     args: pack([[{ roots, parents, slow }], []], "arguments"),
     ordered: false,
     piecewise: true,
     total: feed.total,
   };
-  const seats = Array<Locale>(lanes).fill({ id: 0, queuedTasks: () => 0 } as Locale);
+  const locales = Array<Locale>(workers).fill({ id: 0, queuedTasks: () => 0 } as Locale);
   let giftWaited = false;
   const pool = poolOf(state, () => giftWaited ||= feed.exhausted && run.breadth > 0);
-  const { width, shift } = onThreads(pool, seats);
-  const transport = { width, shift: (work: Work) => lendingMemory(state, () => shift(work)) };
+  const { width, dispatch } = onThreads(pool, locales);
+  const transport = {
+    width,
+    dispatch: (work: Workload) => lendingMemory(state, () => dispatch(work)),
+  };
   const run: Run<number[]> = new Run(plan, { feed, sink: new Collector<number>(), transport });
   const visited = await run.execute();
-  for (const inbox of inboxes.slice(1)) post(inbox, ["stop"] satisfies ToLane);
+  for (const inbox of inboxes.slice(1)) post(inbox, ["stop"] satisfies ToChunkWorker);
   return { visited, giftWaited };
 }
 
-async function lane(index: number, state: State): Promise<void> {
-  const next = reader<ToLane>(state.inboxes[index + 1]);
+async function worker(index: number, state: State): Promise<void> {
+  const next = reader<ToChunkWorker>(state.inboxes[index + 1]);
   const send = (message?: Pool.Message) => post(state.inboxes[0], [index, message]);
   const receive = async () => (await next())[1] as Pool.Message;
-  const job = { send, receive, lastWords: undefined };
+  const job = { send, receive, onThreadEnd: undefined };
   for (let order; (order = await next())[0] !== "stop";) {
     if (order[0] !== "run") continue;
-    await jobHandler(LANE_JOB)([index, withMemory(order[1], state)], job);
+    await jobHandler(WORKER_JOB)([index, withMemory(order[1], state)], job);
     send();
   }
 }
 
-export const threads = [caller, ...[0, 1, 2].map((index) => (state: State) => lane(index, state))];
+export const threads = [
+  caller,
+  ...[0, 1, 2].map((index) => (state: State) => worker(index, state)),
+];
 
 export function check({ roots, parents }: State, [{ visited, giftWaited }]: Outcome[]): void {
   const found = visited.toSorted((a, b) => a - b).join();
   if (found !== [...range(0, roots + parents.length - 1)].join()) {
     throw new Error(`The nodes that were visited are ${found}`);
   }
-  if (giftWaited) throw new Error("A gift of nodes has found no idle lane");
+  if (giftWaited) throw new Error("A gift of nodes has found no idle worker");
 }

@@ -8,7 +8,7 @@ import { loadTask, type TaskFunction } from "../../locale/task.ts";
 import { calling } from "./call.ts";
 import { ENDS, mayYield, STAGES } from "./operations.ts";
 import type { Plan } from "./plan.ts";
-import type { Accumulator, Host, Setting, Step } from "./step.ts";
+import type { Accumulator, RunContext, Setting, Step } from "./step.ts";
 import { type Traverse, traverser } from "./traverse.ts";
 
 /** Bounds the memory held. */
@@ -23,26 +23,31 @@ export class Chain {
   /** The step for spare nodes, by stage. */
   readonly walks: Step[] = [];
   readonly #key: string;
-  readonly #current: { host: Host };
+  readonly #current: { context: RunContext };
   readonly #args: unknown[][];
   readonly #forgetters: (() => void)[] = [];
 
-  /** A chain that serves `host` until it is released. `args` has an array for each operation. */
-  static async borrow(host: Host, args: unknown[][]): Promise<Chain> {
-    const { caller, stages, end } = host.plan;
+  /** A chain that serves `context` until it is released. `args` has an array for each operation. */
+  static async borrow(context: RunContext, args: unknown[][]): Promise<Chain> {
+    const { caller, stages, end } = context.plan;
     const types = args.map((own) => own.map((arg) => typeof arg));
     const key = JSON.stringify([caller, stages, end, types]);
-    const chain = kept.get(key) ?? new Chain(key, host, await loadTasks(host.plan), args);
+    const chain = kept.get(key) ?? new Chain(key, context, await loadTasks(context.plan), args);
     kept.delete(key);
-    chain.#current.host = host;
+    chain.#current.context = context;
     chain.#args.forEach((held, index) => Object.assign(held, args[index]));
     return chain;
   }
 
-  private constructor(key: string, host: Host, tasks: TaskFunction[][], args: unknown[][]) {
-    const { stages, end } = host.plan;
+  private constructor(
+    key: string,
+    context: RunContext,
+    tasks: TaskFunction[][],
+    args: unknown[][],
+  ) {
+    const { stages, end } = context.plan;
     this.#key = key;
-    this.#current = { host };
+    this.#current = { context };
     // With null, unlike undefined, an array never turns the integers in it into floats.
     this.#args = args.map((each) => each.map(() => null));
     const { open, stopsEarly = false } = ENDS[end.kind];
@@ -68,7 +73,7 @@ export class Chain {
   release(): void {
     for (const forget of this.#forgetters) forget();
     for (const held of this.#args) held.fill(null);
-    this.#current.host = undefined!;
+    this.#current.context = undefined!;
     kept.set(this.#key, this);
     if (kept.size > MAX_KEPT) kept.delete(kept.keys().next().value!);
   }
@@ -80,7 +85,7 @@ export class Chain {
       args: this.#args[index],
       onRelease: (forget) => this.#forgetters.push(forget),
       call: (which, inputs, args = []) => {
-        checkParameters(this.#current.host.plan, index, tasks[which], inputs + args.length);
+        checkParameters(this.#current.context.plan, index, tasks[which], inputs + args.length);
         return build(calling, tasks[which], inputs, args);
       },
     };

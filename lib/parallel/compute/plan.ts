@@ -75,7 +75,7 @@ export interface Merge {
 export type Chunk = Elements | Spare | Merge;
 
 /** What the end has made of the source from `start` up to `end`. If those are equal, more follows. */
-export interface Piece {
+export interface PartialResult {
   readonly start: number;
   readonly end: number;
   /** In a form of the end's own. */
@@ -92,11 +92,11 @@ export interface Report {
   /** How many elements of the source it completes. */
   elements: number;
   /** How many chunks of the other kinds it completes. */
-  errands: number;
-  readonly pieces: Piece[];
+  extras: number;
+  readonly pieces: PartialResult[];
   readonly spares: Spare[];
   /** The result of a `Merge`. */
-  merged?: Piece;
+  merged?: PartialResult;
   /** The message of a `TypeError`: the pipeline is at fault, rather than one call of a task. */
   misuse?: string;
   /** A task has written to its copy of a typed array. */
@@ -104,5 +104,5 @@ export interface Report {
 }
 
 export function newReport(): Report {
-  return { elements: 0, errands: 0, pieces: [], spares: [] };
+  return { elements: 0, extras: 0, pieces: [], spares: [] };
 }

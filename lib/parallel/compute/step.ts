@@ -26,7 +26,7 @@ export interface Surplus {
 }
 
 /** The run that a chain is serving. */
-export interface Host {
+export interface RunContext {
   readonly plan: Plan;
   /** Element 0 is above 0 while a thread may be idle. */
   readonly idle: Int32Array;
@@ -43,7 +43,7 @@ export interface Setting {
   /** Its place in the chain. */
   readonly index: number;
   /** Changes from run to run. */
-  readonly current: { readonly host: Host };
+  readonly current: { readonly context: RunContext };
   /** The same array is refilled for each run. */
   readonly args: readonly unknown[];
   /** Its task number `index`, which is given `inputs` values and then, if they are named, `args`. */

@@ -1,33 +1,33 @@
-// What the caller of a pipeline, the dealer, says to the foreman that runs it on each machine.
+// What the caller of a pipeline, the coordinator, says to the agent that runs it on each machine.
 //
 // A chunk is on loan to a machine until that commits it. A commit is one message, with the chunks
 // and all that came of them, so each chunk of a lost machine has either counted or left no trace.
 
 import type { Chunk, Report } from "../compute/plan.ts";
 
-/** The request is `[FOREMAN_JOB, plan, chunkMs]`. It runs beside a pool, and not on its threads. */
-export const FOREMAN_JOB = "foreman";
+/** The request is `[AGENT_JOB, plan, chunkMs]`. It runs beside a pool, and not on its threads. */
+export const AGENT_JOB = "agent";
 
-/** How many elements a lane wants, and whether it still has work meanwhile. */
+/** How many elements a worker wants, and whether it still has work meanwhile. */
 export type Want = readonly [count: number, ahead: boolean];
 
-export type ToForeman =
-  | ["chunk", loan: number, lane: number, chunk: Chunk]
+export type ToAgent =
+  | ["chunk", assignment: number, worker: number, chunk: Chunk]
   /** Answers "paused". */
   | ["room", position: number]
-  /** Commit soon. Each lane of a walk stops, and deals the nodes that it has left into `parts`. */
+  /** Commit soon. Each worker of a walk stops, and deals the nodes that it has left into `parts`. */
   | ["settle", parts: number]
   /** The wants so far are forgotten. */
   | ["ask again"];
 
-export type FromForeman =
-  | ["want", lane: number, want: Want]
+export type FromAgent =
+  | ["want", worker: number, want: Want]
   /** The chunk's results are held for a later commit. */
-  | ["computed", loan: number]
-  /** Every lane of a walk has run out of nodes, and this was the last chunk to come. */
-  | ["idle", loan: number]
-  | ["commit", loans: number[], report: Report]
-  /** What cannot wait for a commit. It is from `loans`, and must not repeat if they run again. */
-  | ["early", loans: number[], report: Report]
+  | ["computed", assignment: number]
+  /** Every worker of a walk has run out of nodes, and this was the last chunk to come. */
+  | ["idle", assignment: number]
+  | ["commit", assignments: number[], report: Report]
+  /** What cannot wait for a commit. It is from `assignments`, and must not repeat if they run again. */
+  | ["early", assignments: number[], report: Report]
   | ["paused", position: number]
   | ["failed", ...error: unknown[]];

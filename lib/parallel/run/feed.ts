@@ -3,7 +3,7 @@ import type { Elements } from "../compute/plan.ts";
 /** A chunk holds no more than this, and one element. */
 export const CHUNK_BYTES = 2 ** 20;
 
-/** A source, cut into chunks on demand. See `Work` for `take` and `takeAll`. */
+/** A source, cut into chunks on demand. See `Workload` for `take` and `takeAll`. */
 export interface Feed {
   /** How many elements it has, unless it is lazy. */
   readonly total: number | undefined;

@@ -1,8 +1,8 @@
 // Merges partial results: once at the end, or as they pile up from a long source. An earlier merge's
 // result joins a later one only when that is as heavy, so each byte is merged a few times at most.
 
-import type { Piece } from "../compute/plan.ts";
-import { pieceOf } from "../compute/program.ts";
+import type { PartialResult } from "../compute/plan.ts";
+import { pieceOf } from "../compute/executor.ts";
 import type { End } from "../compute/step.ts";
 import { Sink, WAITING_BYTES } from "./sinks.ts";
 
@@ -12,9 +12,9 @@ export class Merger<P, R> extends Sink<R> {
   readonly #end: End;
   readonly #toResult: (partial: P) => R;
   /** In order: the results of earlier merges, then the merge under way, then fresh pieces. */
-  readonly #earlier: Piece[] = [];
+  readonly #earlier: PartialResult[] = [];
   #merging = false;
-  #fresh: Piece[] = [];
+  #fresh: PartialResult[] = [];
   #freshBytes = 0;
 
   constructor(end: End, toResult: (partial: P) => R) {
@@ -27,13 +27,13 @@ export class Merger<P, R> extends Sink<R> {
     return this.#fresh.length >= MAX_FRESH || this.#freshBytes >= WAITING_BYTES;
   }
 
-  accept(piece: Piece): void {
+  accept(piece: PartialResult): void {
     this.#fresh.push(piece);
     this.#freshBytes += piece.bytes;
     this.#mergeIfFull();
   }
 
-  override merged(piece: Piece): void {
+  override merged(piece: PartialResult): void {
     this.#earlier.push(piece);
     this.#merging = false;
     this.#mergeIfFull();

@@ -4,12 +4,20 @@
 import { unwatchAbort, watchAbort } from "../../internal/abort.ts";
 import { LOST_WRITES } from "../compute/copy_guard.ts";
 import { ENDS, keepsRuns, streams, walks } from "../compute/operations.ts";
-import type { Chunk, Elements, Merge, Piece, Plan, Report, Spare } from "../compute/plan.ts";
+import type {
+  Chunk,
+  Elements,
+  Merge,
+  PartialResult,
+  Plan,
+  Report,
+  Spare,
+} from "../compute/plan.ts";
 import type { Progress } from "../types.ts";
 import type { Feed } from "./feed.ts";
 import { Sequencer } from "./sequencer.ts";
 import { type Sink, type SinkOwner, WAITING_BYTES } from "./sinks.ts";
-import type { Transport, Work } from "./work.ts";
+import type { Transport, Workload } from "./workload.ts";
 
 /** How many pieces for each worker may wait for an earlier one, before the source is held back. */
 const EARLY_PIECES = 8;
@@ -20,12 +28,12 @@ export interface RunOptions {
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
   /** Hears of each piece that the sink has accepted without failing. */
-  readonly onAccepted?: (piece: Piece) => void;
+  readonly onAccepted?: (piece: PartialResult) => void;
   /** By default, writes to a copy of a typed array fail the run. */
   readonly onLostWrites?: () => void;
 }
 
-export class Run<R> implements Work, SinkOwner {
+export class Run<R> implements Workload, SinkOwner {
   onChange: (() => void) | undefined;
   readonly #feed: Feed;
   readonly #sink: Sink<R>;
@@ -33,8 +41,8 @@ export class Run<R> implements Work, SinkOwner {
   readonly #options: RunOptions;
   readonly #sequencer = new Sequencer();
   /** Chunks that do not come from the source, and have not been claimed. */
-  readonly #errands: (Spare | Merge)[] = [];
-  #errandsOut = 0;
+  readonly #extras: (Spare | Merge)[] = [];
+  #extrasOut = 0;
   #elementsClaimed = 0;
   #elementsDone = 0;
   /** A piece has come that makes the rest of the source irrelevant. */
@@ -54,7 +62,7 @@ export class Run<R> implements Work, SinkOwner {
     parts.sink.owner = this;
   }
 
-  /** The first shift starts before this returns. Only an abort settles it before the tasks end. */
+  /** The first dispatch starts before this returns. Only an abort settles it before the tasks end. */
   async execute(): Promise<R> {
     const { signal, onProgress } = this.#options;
     const aborted = Promise.withResolvers<void>();
@@ -75,13 +83,13 @@ export class Run<R> implements Work, SinkOwner {
   }
 
   get breadth(): number {
-    if (this.#feed.exhausted) return this.#errands.length;
+    if (this.#feed.exhausted) return this.#extras.length;
     return walks(this.plan) ? Infinity : this.plan.total ?? Infinity;
   }
 
   get drained(): boolean {
     return this.#feed.exhausted && this.#elementsDone === this.#elementsClaimed &&
-      this.#errands.length + this.#errandsOut === 0;
+      this.#extras.length + this.#extrasOut === 0;
   }
 
   get stopped(): boolean {
@@ -90,9 +98,9 @@ export class Run<R> implements Work, SinkOwner {
 
   claim(worker: number, count: number, ahead: boolean): Chunk | undefined {
     if (this.stopped) return undefined;
-    if (this.#errands.length > 0 && !ahead) {
-      this.#errandsOut++;
-      return this.#errands.shift();
+    if (this.#extras.length > 0 && !ahead) {
+      this.#extrasOut++;
+      return this.#extras.shift();
     }
     if (!this.#wantsElements) return undefined;
     return this.#claimFromFeed(() => this.#feed.take(worker, count, ahead));
@@ -103,13 +111,13 @@ export class Run<R> implements Work, SinkOwner {
   }
 
   claimLast(): Merge | undefined {
-    const isLast = this.#feed.exhausted && this.#errands.length === 1;
-    return isLast && this.#errands[0].kind === "merge"
+    const isLast = this.#feed.exhausted && this.#extras.length === 1;
+    return isLast && this.#extras[0].kind === "merge"
       ? this.claim(0, 1, false) as Merge
       : undefined;
   }
 
-  deliver({ elements, errands, pieces, spares, merged, misuse, lostWrites }: Report): void {
+  deliver({ elements, extras, pieces, spares, merged, misuse, lostWrites }: Report): void {
     if (misuse !== undefined) this.fail(new TypeError(misuse));
     if (lostWrites) this.#loseWrites();
     if (this.stopped) return;
@@ -117,8 +125,8 @@ export class Run<R> implements Work, SinkOwner {
     if (elements > 0 && this.#options.onProgress) {
       this.#progressTimer ??= setTimeout(() => this.#reportProgress(), PROGRESS_MS);
     }
-    this.#errandsOut -= errands;
-    this.#errands.push(...spares);
+    this.#extrasOut -= extras;
+    this.#extras.push(...spares);
     if (merged !== undefined) this.#sink.merged(merged);
     for (const piece of pieces) this.#accept(piece);
     this.changed();
@@ -136,7 +144,7 @@ export class Run<R> implements Work, SinkOwner {
   }
 
   request(merge: Merge): void {
-    this.#errands.push(merge);
+    this.#extras.push(merge);
   }
 
   changed(): void {
@@ -157,8 +165,8 @@ export class Run<R> implements Work, SinkOwner {
       if (this.drained && this.#feed.failure) throw this.#feed.failure.error;
       if (this.drained) this.#sink.finish();
       if (this.stopped) break;
-      const hasChunk = this.#errands.length > 0 || (this.#wantsElements && this.#feed.ready);
-      if (hasChunk) await this.#transport.shift(this);
+      const hasChunk = this.#extras.length > 0 || (this.#wantsElements && this.#feed.ready);
+      if (hasChunk) await this.#transport.dispatch(this);
       else await new Promise<void>((wake) => this.onChange = wake);
       this.onChange = undefined;
     }
@@ -186,7 +194,7 @@ export class Run<R> implements Work, SinkOwner {
     }
   }
 
-  #accept(piece: Piece): void {
+  #accept(piece: PartialResult): void {
     this.#decided ||= piece.decisive;
     for (const due of this.plan.ordered ? this.#sequencer.add(piece) : [piece]) {
       if (this.stopped) return;

@@ -1,4 +1,4 @@
-import type { Piece } from "../compute/plan.ts";
+import type { PartialResult } from "../compute/plan.ts";
 
 /** Puts pieces into the order of the source. */
 export class Sequencer {
@@ -7,14 +7,14 @@ export class Sequencer {
   /** Of the pieces that wait for an earlier one. */
   count = 0;
   bytes = 0;
-  readonly #early = new Map<number, Piece[]>();
+  readonly #early = new Map<number, PartialResult[]>();
 
   /** Gives the pieces that are due now. */
-  add(piece: Piece): Piece[] {
+  add(piece: PartialResult): PartialResult[] {
     if (!this.#early.get(piece.start)?.push(piece)) this.#early.set(piece.start, [piece]);
     this.count++;
     this.bytes += piece.bytes;
-    const due: Piece[] = [];
+    const due: PartialResult[] = [];
     for (let pieces; (pieces = this.#early.get(this.position));) {
       this.#early.delete(this.position);
       for (const piece of pieces) {

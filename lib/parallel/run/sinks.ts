@@ -2,7 +2,7 @@
 
 import { unpack } from "../../locale/transport/parcel.ts";
 import type { Finding } from "../compute/ends/search.ts";
-import type { Merge, Piece } from "../compute/plan.ts";
+import type { Merge, PartialResult } from "../compute/plan.ts";
 import { type Batch, unpackBatch } from "../data/batch.ts";
 
 /** The most that waits in any one place, before the source is held back. */
@@ -27,9 +27,9 @@ export abstract class Sink<R> {
   }
 
   /** Pieces come in the order of the source, if the plan is ordered. */
-  abstract accept(piece: Piece): void;
+  abstract accept(piece: PartialResult): void;
 
-  merged(_piece: Piece): void {}
+  merged(_piece: PartialResult): void {}
 
   /** Is called, perhaps more than once, when there are no more pieces. It settles now or later. */
   finish(): void {
@@ -42,7 +42,7 @@ export abstract class Sink<R> {
 export class Collector<T> extends Sink<T[]> {
   readonly #results: T[] = [];
 
-  accept({ partial }: Piece): void {
+  accept({ partial }: PartialResult): void {
     for (const result of unpackBatch(partial as Batch)) this.#results.push(result as T);
   }
 
@@ -60,7 +60,7 @@ export class First<T> extends Sink<T> {
     this.#result = otherwise;
   }
 
-  accept({ partial }: Piece): void {
+  accept({ partial }: PartialResult): void {
     const finding = partial as Finding;
     if (finding === undefined) return;
     const [value] = unpack(finding.value);

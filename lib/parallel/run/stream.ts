@@ -1,9 +1,9 @@
 // A run's results as an async iterator. It is no generator, since `return` must stop the work even
 // while a `next` is waiting.
 
-import type { Piece } from "../compute/plan.ts";
+import type { PartialResult } from "../compute/plan.ts";
 import { type Batch, unpackBatch } from "../data/batch.ts";
-import type { Escrow } from "./escrow.ts";
+import type { UnsettledElements } from "./unsettled.ts";
 import { Sink, WAITING_BYTES } from "./sinks.ts";
 
 const MAX_PIECES = 8;
@@ -12,8 +12,8 @@ const DONE = { done: true, value: undefined } as const;
 export class Stream<T> extends Sink<void> {
   readonly #signal: AbortSignal | undefined;
   readonly #start: (sink: Stream<T>) => Promise<void>;
-  readonly #escrow: Escrow | undefined;
-  #pieces: Piece[] = [];
+  readonly #unsettled: UnsettledElements | undefined;
+  #pieces: PartialResult[] = [];
   #bytes = 0;
   /** The piece that is being handed out, in reverse. */
   #results: T[] = [];
@@ -25,19 +25,23 @@ export class Stream<T> extends Sink<void> {
   #leaving: Promise<void> | undefined;
   #arrival: PromiseWithResolvers<void> | undefined;
 
-  constructor(start: (sink: Stream<T>) => Promise<void>, signal?: AbortSignal, escrow?: Escrow) {
+  constructor(
+    start: (sink: Stream<T>) => Promise<void>,
+    signal?: AbortSignal,
+    unsettled?: UnsettledElements,
+  ) {
     super();
     this.#start = start;
     this.#signal = signal;
-    this.#escrow = escrow;
+    this.#unsettled = unsettled;
   }
 
   override get full(): boolean {
     return this.#pieces.length >= MAX_PIECES || this.#bytes >= WAITING_BYTES;
   }
 
-  accept(piece: Piece): void {
-    if ((piece.partial as Batch).length === 0 && this.#escrow === undefined) return;
+  accept(piece: PartialResult): void {
+    if ((piece.partial as Batch).length === 0 && this.#unsettled === undefined) return;
     this.#pieces.push(piece);
     this.#bytes += piece.bytes;
     this.#wake();
@@ -77,7 +81,7 @@ export class Stream<T> extends Sink<void> {
     const piece = this.#pieces.shift()!;
     this.#bytes -= piece.bytes;
     this.#results = unpackBatch(piece.partial as Batch).reverse() as T[];
-    this.#escrow?.release(piece, this.#results.length > 0);
+    this.#unsettled?.release(piece, this.#results.length > 0);
     this.owner.changed();
   }
 
@@ -85,7 +89,7 @@ export class Stream<T> extends Sink<void> {
   async #leave(failure?: { error: unknown }): Promise<typeof DONE> {
     if (this.#leaving === undefined) {
       const stopping = this.#stop(failure);
-      await (this.#leaving = this.#escrow?.settle(stopping) ?? stopping);
+      await (this.#leaving = this.#unsettled?.settle(stopping) ?? stopping);
     } else await Promise.allSettled([this.#leaving]);
     return DONE;
   }

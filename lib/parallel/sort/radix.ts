@@ -130,5 +130,5 @@ function scatter({ layout, from, to, start, end, digit: { word, shift, mask }, o
   }
 }
 
-export const JOBS = { encode, count, scatter, decode };
-export type Job = keyof typeof JOBS;
+export const PHASES = { encode, count, scatter, decode };
+export type Phase = keyof typeof PHASES;

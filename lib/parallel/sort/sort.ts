@@ -6,14 +6,14 @@ import { defineJob } from "../../locale/jobs.ts";
 import { isElsewhere } from "../../locale/locale.ts";
 import type { Request } from "../../locale/transport/protocol.ts";
 import { allocate, builtInClassOf, isTypedArray, type TypedArray } from "../data/typed_array.ts";
-import { seatsFor } from "../threads/transport.ts";
-import { type Block, digitsOf, type Job, JOBS, layoutOf, toOffsets, wordsOf } from "./radix.ts";
+import { workerLocales } from "../threads/transport.ts";
+import { type Block, digitsOf, layoutOf, type Phase, PHASES, toOffsets, wordsOf } from "./radix.ts";
 
 const SORT_JOB = "sort";
 /** A thread's share is at least this long. An array that is not worth two is sorted where it is. */
 const MIN_BLOCK = 2 ** 15;
 
-defineJob(SORT_JOB, ([job, block]) => JOBS[job as Job](block as Block));
+defineJob(SORT_JOB, ([phase, block]) => PHASES[phase as Phase](block as Block));
 
 /**
  * Sorts a typed array in place, on all threads of this machine, into the order of its own `sort`: ascending, with
@@ -49,17 +49,17 @@ async function radixSorted(array: TypedArray): Promise<TypedArray> {
   checkSharedMemory(action);
   const scheduler = schedulerOrAutomatic(action);
   const { length } = array, Class = builtInClassOf(array), layout = layoutOf(array);
-  const seats = seatsFor(action, array).filter((locale) => !isElsewhere(locale))
+  const locales = workerLocales(action, array).filter((locale) => !isElsewhere(locale))
     .slice(0, Math.floor(length / MIN_BLOCK));
-  const edge = (block: number) => Math.floor(length * block / seats.length);
+  const edge = (block: number) => Math.floor(length * block / locales.length);
   let [from, to] = [0, 1].map(() => allocate<TypedArray>(Class, length, true));
   from.set(array);
 
-  async function onBlocks(job: Job, partsOf?: (block: number) => Partial<Block>) {
+  async function onBlocks(phase: Phase, partsOf?: (block: number) => Partial<Block>) {
     const arrays = { layout, from: wordsOf(from), to: wordsOf(to) };
-    const jobs = seats.map(({ id }, i) => {
+    const jobs = locales.map(({ id }, i) => {
       const block = { ...arrays, start: edge(i), end: edge(i + 1), ...partsOf?.(i) };
-      return { locale: id, request: [SORT_JOB, job, block] satisfies Request };
+      return { locale: id, request: [SORT_JOB, phase, block] satisfies Request };
     });
     return resultsOf(action, await startGroup(scheduler, { jobs, atOnce: false }).outcomes);
   }

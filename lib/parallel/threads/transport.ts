@@ -3,29 +3,30 @@ import { DistDeque } from "../../dist_deque/dist_deque.ts";
 import { localeId, locales } from "../../locale/locale.ts";
 import type { Scheduler } from "../../locale/transport/protocol.ts";
 import { Zipped } from "../../range.ts";
-import type { Transport } from "../run/work.ts";
-import { defineLanes } from "./lane.ts";
-import { Shift } from "./shift.ts";
+import type { Transport } from "../run/workload.ts";
+import { defineWorkerJob } from "./worker.ts";
+import { Dispatcher } from "./dispatcher.ts";
 
 /** Long enough that the two messages of a chunk cost little. */
 const CHUNK_MS = 8;
 
-defineLanes();
+defineWorkerJob();
 
-/** Computes chunks on threads of this process, one for each of `seats`. */
+/** Computes chunks on threads of this process, one for each of `locales`. */
 export function onThreads(
   scheduler: Scheduler,
-  seats: readonly Locale[],
+  locales: readonly Locale[],
   chunkMs = CHUNK_MS,
 ): Transport {
   return {
-    width: seats.length,
-    shift: (work) => new Shift(work, seats.slice(0, work.breadth), chunkMs).run(scheduler),
+    width: locales.length,
+    dispatch: (work) =>
+      new Dispatcher(work, locales.slice(0, work.breadth), chunkMs).run(scheduler),
   };
 }
 
 /** The locale of each thread that works on `source`. They alternate, so that a few are spread too. */
-export function seatsFor(action: string, source: unknown): Locale[] {
+export function workerLocales(action: string, source: unknown): Locale[] {
   const ids = new Set(targetsOf(source).map((locale) => localeId(action, locale)));
   const targets = [...ids].map((id) => locales()[id]);
   const rounds = Math.max(...targets.map(({ maxTaskPar }) => maxTaskPar));

@@ -37,7 +37,7 @@ export const iterate: End<undefined, Batch> = {
 
     function tick(): void {
       if (held.length === 0 || performance.now() - heldSince < MAX_HELD_MS) return;
-      current.host.spill(close());
+      current.context.spill(close());
       bytes += BATCH_BYTES;
     }
 
@@ -51,8 +51,8 @@ export const iterate: End<undefined, Batch> = {
           if (count < RESULTS_PER_CLOCK || count % RESULTS_PER_CLOCK === 0) tick();
           return;
         }
-        current.host.spill(close());
-        return current.host.room() as Promise<undefined>;
+        current.context.spill(close());
+        return current.context.room() as Promise<undefined>;
       },
       close,
       tick,

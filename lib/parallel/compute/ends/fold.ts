@@ -23,7 +23,9 @@ export function folding(
   step: Call,
   merge: Call,
 ): Accumulator<unknown, Folded> {
-  const mayDrop = current.host.plan.stages.some(({ kind }) => ["filter", "flatMap"].includes(kind));
+  const mayDrop = current.context.plan.stages.some(({ kind }) =>
+    ["filter", "flatMap"].includes(kind)
+  );
   const state = { empty: false };
   return {
     start: () => (state.empty = mayDrop, init()),

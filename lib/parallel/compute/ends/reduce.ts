@@ -21,7 +21,7 @@ export const reduce: End<unknown, Folded> = {
       ...folder,
       async close(accumulator) {
         const partial = await folder.close(accumulator);
-        const { caller, total } = current.host.plan;
+        const { caller, total } = current.context.plan;
         if (partial.empty || (caller === "reduce" && total === 1)) return partial; // Never merged.
         const again = await combine(start(), copyOf(partial.value));
         if (!alike(again, accumulator)) {

@@ -53,7 +53,7 @@ function walking(
   // The children come first, so that a later stage which changes the node cannot change the walk.
   function visit(accumulator: unknown, found: unknown, node: unknown): unknown {
     frontier.add(Array.isArray(found) ? found : toList(found));
-    if (current.host.idle[0] > 0) current.host.offer(index, frontier);
+    if (current.context.idle[0] > 0) current.context.offer(index, frontier);
     return next(accumulator, node);
   }
 

@@ -10,8 +10,8 @@ import type {
   Submitter,
 } from "../../../locale/transport/protocol.ts";
 import type { Plan } from "../../../parallel/compute/plan.ts";
-import { Foreman } from "../../../parallel/machines/foreman.ts";
-import { FOREMAN_JOB } from "../../../parallel/machines/protocol.ts";
+import { Agent } from "../../../parallel/machines/agent.ts";
+import { AGENT_JOB } from "../../../parallel/machines/protocol.ts";
 import type { JobMail } from "./messages.ts";
 import type { Peers } from "./peers.ts";
 
@@ -46,12 +46,12 @@ export class Inbound {
 
   #submit(group: Group, submitter: Submitter): Submission {
     const [{ locale: id, request: [kind, plan, chunkMs] }] = group.jobs;
-    if (kind !== FOREMAN_JOB) return this.#pool.submit(group, submitter);
+    if (kind !== AGENT_JOB) return this.#pool.submit(group, submitter);
     const scheduler: Scheduler = {
       submit: (lanes, submitter) => this.#pool.submit({ ...lanes, depth: group.depth }, submitter),
     };
     const locale = new ThreadGroup(id, this.#peers.layout[id]);
-    return new Foreman({ scheduler, locale, chunkMs: chunkMs as number }, plan as Plan, submitter);
+    return new Agent({ scheduler, locale, chunkMs: chunkMs as number }, plan as Plan, submitter);
   }
 
   #submitterFor(from: number, job: number): Submitter {

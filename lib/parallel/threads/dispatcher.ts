@@ -1,5 +1,5 @@
-// One group of lanes, from the calling thread's side. The lanes divide a source in shared memory
-// among themselves, and are sent the chunks of any other. A lane that is still queued is sent none,
+// One group of workers, from the calling thread's side. The workers divide a source in shared memory
+// among themselves, and are sent the chunks of any other. A worker that is still queued is sent none,
 // so no result waits for it.
 
 import type { Locale } from "../../internal/locale_directory.ts";
@@ -10,29 +10,35 @@ import type { Outcome, Request, Scheduler } from "../../locale/transport/protoco
 import { keepsRuns, streams, walks } from "../compute/operations.ts";
 import type { Report } from "../compute/plan.ts";
 import { RECALL } from "../compute/step.ts";
-import { Pace } from "../run/pace.ts";
-import type { Work } from "../run/work.ts";
-import { type Briefing, type FromLane, LANE_JOB, type Table, type ToLane } from "./protocol.ts";
+import { ChunkSizer } from "../run/chunk_sizer.ts";
+import type { Workload } from "../run/workload.ts";
+import {
+  type FromChunkWorker,
+  type SharedSource,
+  type ToChunkWorker,
+  WORKER_JOB,
+  type WorkerRequest,
+} from "./protocol.ts";
 
-/** A lane gets its next chunk early unless they take this many times too long: it would sit on it. */
+/** A worker gets its next chunk early unless they take this many times too long: it would sit on it. */
 const AHEAD_LIMIT = 3;
-/** A lane claims at least so many chunks, in case the costly elements are all in one place. */
+/** A worker claims at least so many chunks, in case the costly elements are all in one place. */
 const MIN_CHUNKS = 64;
-/** Lanes with nothing to do give up their threads: at once for queued tasks, or else after this. */
+/** Workers with nothing to do give up their threads: at once for queued tasks, or else after this. */
 const PATIENCE_MS = 200;
 
-interface LaneState {
-  readonly pace: Pace;
+interface WorkerState {
+  readonly sizer: ChunkSizer;
   /** How many chunks it has been sent and has not computed. Undefined until it is ready. */
   chunks: number | undefined;
   /** Where it waits for room. */
   pausedAt: number | undefined;
 }
 
-export class Shift {
-  readonly #work: Work;
-  readonly #seats: readonly Locale[];
-  readonly #lanes: LaneState[];
+export class Dispatcher {
+  readonly #work: Workload;
+  readonly #locales: readonly Locale[];
+  readonly #workers: WorkerState[];
   readonly #aheadMs: number;
   readonly #idle: Int32Array | undefined;
   /** How many gifts of nodes have been asked for and have not come. */
@@ -45,13 +51,13 @@ export class Shift {
   #serving = false;
   #serveAgain = false;
 
-  /** There is a lane for each of `seats`, on that locale. A chunk should take `chunkMs`. */
-  constructor(work: Work, seats: readonly Locale[], chunkMs: number) {
+  /** There is a worker for each of `locales`, on that locale. A chunk should take `chunkMs`. */
+  constructor(work: Workload, locales: readonly Locale[], chunkMs: number) {
     this.#work = work;
-    this.#seats = seats;
+    this.#locales = locales;
     this.#aheadMs = AHEAD_LIMIT * chunkMs;
-    this.#lanes = seats.map(() => ({
-      pace: new Pace(chunkMs),
+    this.#workers = locales.map(() => ({
+      sizer: new ChunkSizer(chunkMs),
       chunks: undefined,
       pausedAt: undefined,
     }));
@@ -60,14 +66,14 @@ export class Shift {
 
   async run(scheduler: Scheduler): Promise<void> {
     const work = this.#work;
-    const table = this.#layTable(), merge = work.claimLast?.();
-    const briefing: Briefing = { plan: work.plan, table, merge, idle: this.#idle };
+    const shared = this.#shareSource(), merge = work.claimLast?.();
+    const request: WorkerRequest = { plan: work.plan, shared, merge, idle: this.#idle };
     if (work.stopped) return;
-    const jobs = this.#seats.map(({ id }, lane) => {
-      return { locale: id, request: [LANE_JOB, lane, briefing] satisfies Request };
+    const jobs = this.#locales.map(({ id }, worker) => {
+      return { locale: id, request: [WORKER_JOB, worker, request] satisfies Request };
     });
     this.#group = startGroup(scheduler, { jobs, atOnce: false }, {
-      onMessage: (lane, message) => this.#hear(lane, message as FromLane),
+      onMessage: (worker, message) => this.#hear(worker, message as FromChunkWorker),
     });
     work.onChange = () => this.#serve();
     try {
@@ -78,31 +84,31 @@ export class Shift {
     }
   }
 
-  #layTable(): Table | undefined {
-    const all = this.#work.claimAll(), lanes = this.#lanes.length;
+  #shareSource(): SharedSource | undefined {
+    const all = this.#work.claimAll(), workers = this.#workers.length;
     if (all === undefined) return undefined;
-    const claims = keepsRuns(this.#work.plan) ? newSpans(all.end, lanes) : newCursor(all.end);
-    const dealt = this.#work.plan.caller === "forall" && lanes <= all.end;
-    if (dealt) claim(claims, 0, lanes);
-    return { all, claims, maxCount: Math.ceil(all.end / (lanes * MIN_CHUNKS)), dealt };
+    const claims = keepsRuns(this.#work.plan) ? newSpans(all.end, workers) : newCursor(all.end);
+    const dealt = this.#work.plan.caller === "forall" && workers <= all.end;
+    if (dealt) claim(claims, 0, workers);
+    return { all, claims, maxCount: Math.ceil(all.end / (workers * MIN_CHUNKS)), dealt };
   }
 
-  #hear(index: number, message: FromLane): void {
-    const lane = this.#lanes[index];
+  #hear(index: number, message: FromChunkWorker): void {
+    const worker = this.#workers[index];
     switch (message[0]) {
       case "report":
         return this.#deliver(message[1], index);
       case "computed": {
         const [, report, ms] = message;
-        lane.chunks!--;
-        if (report.elements > 0) lane.pace.record(report.elements, ms, this.#streamed(report));
+        worker.chunks!--;
+        if (report.elements > 0) worker.sizer.record(report.elements, ms, this.#streamed(report));
         return this.#deliver(report, index);
       }
       case "ready":
-        lane.chunks = 0;
+        worker.chunks = 0;
         return this.#serve();
       case "paused":
-        lane.pausedAt = message[1];
+        worker.pausedAt = message[1];
         return this.#serve();
       case "failing":
         this.#firstToFail ??= index;
@@ -110,9 +116,9 @@ export class Shift {
     }
   }
 
-  #deliver(report: Report, lane: number): void {
+  #deliver(report: Report, worker: number): void {
     this.#giftsAsked -= report.spares.length;
-    this.#work.deliver(report, lane);
+    this.#work.deliver(report, worker);
   }
 
   /** The bytes in `report` that wait for a reader. An accumulator's do not grow with its chunk. */
@@ -137,63 +143,64 @@ export class Shift {
     this.#serving = false;
   }
 
-  /** Also after a dismissal: a lane finishes the chunk in hand first, and may need room for that. */
+  /** Also after a dismissal: a worker finishes the chunk in hand first, and may need room for that. */
   #resumePaused(): void {
-    this.#lanes.forEach((lane, index) => {
-      if (lane.pausedAt === undefined || !this.#work.hasRoom(lane.pausedAt)) return;
-      lane.pausedAt = undefined;
+    this.#workers.forEach((worker, index) => {
+      if (worker.pausedAt === undefined || !this.#work.hasRoom(worker.pausedAt)) return;
+      worker.pausedAt = undefined;
       this.#tell(index, ["room"]);
     });
   }
 
   #serveOnce(): void {
-    const work = this.#work, lanes = this.#lanes;
-    lanes.forEach((lane, index) => {
-      if (lane.chunks === 0) this.#feed(index, false);
+    const work = this.#work, workers = this.#workers;
+    workers.forEach((worker, index) => {
+      if (worker.chunks === 0) this.#feed(index, false);
     });
     // In a walk, the chunk in hand may last to the end, and spare nodes keep the others busy.
     if (this.#idle) this.#askForGifts(this.#idle);
     else {
-      lanes.forEach(({ chunks, pace }, index) => {
-        if (chunks === 1 && pace.lastMs < this.#aheadMs) this.#feed(index, true);
+      workers.forEach(({ chunks, sizer }, index) => {
+        if (chunks === 1 && sizer.lastMs < this.#aheadMs) this.#feed(index, true);
       });
     }
-    if (work.drained && lanes.some(({ chunks }) => chunks !== undefined)) this.#dismiss();
+    if (work.drained && workers.some(({ chunks }) => chunks !== undefined)) this.#dismiss();
     else if (this.#isStarved) this.#starvation ??= this.#waitForWork(1);
   }
 
   /**
-   * One for each idle lane, those on their way included. One more would wait for a lane to come
+   * One for each idle worker, those on their way included. One more would wait for a worker to come
    * free, which in an endless walk none does.
    */
   #askForGifts(counter: Int32Array): void {
     const { recall } = this.#work;
     if (recall) return setCounter(counter, 0, RECALL + recall);
-    const idle = this.#lanes.filter(({ chunks }) => chunks === 0).length;
+    const idle = this.#workers.filter(({ chunks }) => chunks === 0).length;
     addToCounter(counter, 0, idle - this.#giftsAsked);
     this.#giftsAsked = idle;
   }
 
   #feed(index: number, ahead: boolean): void {
-    const lane = this.#lanes[index];
-    const chunk = this.#work.claim(index, lane.pace.count, ahead);
+    const worker = this.#workers[index];
+    const chunk = this.#work.claim(index, worker.sizer.count, ahead);
     if (chunk === undefined) return;
-    lane.chunks!++;
+    worker.chunks!++;
     clearTimeout(this.#starvation);
     this.#starvation = undefined;
     this.#tell(index, ["chunk", chunk]);
   }
 
-  /** Whether the lanes wait for the source or for the reader of the results. */
+  /** Whether the workers wait for the source or for the reader of the results. */
   get #isStarved(): boolean {
     return streams(this.#work.plan) &&
-      this.#lanes.some(({ chunks }) => chunks === 0) && this.#lanes.every(({ chunks }) => !chunks);
+      this.#workers.some(({ chunks }) => chunks === 0) &&
+      this.#workers.every(({ chunks }) => !chunks);
   }
 
-  /** The source or the reader may itself be waiting for a task that these lanes keep queued. */
+  /** The source or the reader may itself be waiting for a task that these workers keep queued. */
   #waitForWork(ms: number): ReturnType<typeof setTimeout> {
     return setTimeout(() => {
-      const inTheWay = this.#seats.some((locale) => locale.queuedTasks() > 0);
+      const inTheWay = this.#locales.some((locale) => locale.queuedTasks() > 0);
       if (inTheWay || 2 * ms > PATIENCE_MS) this.#dismiss();
       else this.#starvation = this.#waitForWork(2 * ms);
     }, ms);
@@ -201,10 +208,10 @@ export class Shift {
 
   #dismiss(): void {
     this.#dismissed = true;
-    this.#lanes.forEach((_, index) => this.#tell(index, ["finish"]));
+    this.#workers.forEach((_, index) => this.#tell(index, ["finish"]));
   }
 
-  #tell(index: number, message: ToLane): void {
+  #tell(index: number, message: ToChunkWorker): void {
     this.#group.tell(index, message);
   }
 

@@ -5,7 +5,7 @@ const GROWTH = 8;
 const RESULT_BYTES = 2 ** 19;
 
 /** Sizes chunks from the time that the last one took, and from the weight of its results. */
-export class Pace {
+export class ChunkSizer {
   /** How many elements the next chunk should have. */
   count = 1;
   /** How long the last chunk took. */

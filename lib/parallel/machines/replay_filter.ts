@@ -2,16 +2,16 @@
 // again, as many are left out, provided that they are the same ones.
 
 import { encodeValue } from "../../codec/encoder.ts";
-import type { Piece, Plan } from "../compute/plan.ts";
+import type { PartialResult, Plan } from "../compute/plan.ts";
 import { type Batch, packBatch, unpackBatch } from "../data/batch.ts";
 
 /** Some results in a row. The two halves of their digest are NaN if one has no encoding. */
-class Trail {
+class Digest {
   count = 0;
   #low = 0;
   #high = 0;
 
-  matches(other: Trail): boolean {
+  matches(other: Digest): boolean {
     return this.#low === other.#low && this.#high === other.#high;
   }
 
@@ -32,11 +32,11 @@ class Trail {
   }
 }
 
-export class Transcript {
+export class ReplayFilter {
   /** With one result for each element, a count tells which are done, whatever tasks give. */
   readonly #countsOnly: boolean;
   /** What the reader has been given, and what this run of the chunk has given. They may be one. */
-  #read = new Trail();
+  #read = new Digest();
   #made = this.#read;
 
   constructor({ stages }: Plan) {
@@ -49,15 +49,15 @@ export class Transcript {
   }
 
   rewind(): void {
-    if (this.#read.count > 0) this.#made = new Trail();
+    if (this.#read.count > 0) this.#made = new Digest();
   }
 
   /**
    * What is new in `pieces`, or undefined if they are not what was read before. `mayRewind` says
    * whether the new results must be recorded.
    */
-  sift(pieces: readonly Piece[], mayRewind: boolean): Piece[] | undefined {
-    const news: Piece[] = [];
+  sift(pieces: readonly PartialResult[], mayRewind: boolean): PartialResult[] | undefined {
+    const news: PartialResult[] = [];
     for (let piece of pieces) {
       if (this.isBehind) {
         const results = unpackBatch(piece.partial as Batch);

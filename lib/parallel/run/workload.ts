@@ -3,7 +3,7 @@
 import type { Chunk, Elements, Merge, Plan, Report } from "../compute/plan.ts";
 
 /** A run, as its transport sees it. The methods may be called in any turn, and never block. */
-export interface Work {
+export interface Workload {
   readonly plan: Plan;
   /** The most workers that it could keep busy now. */
   readonly breadth: number;
@@ -42,5 +42,5 @@ export interface Transport {
    * Computes chunks until the work is drained or stopped, or until it prefers to pause. When it
    * resolves, no worker runs a task or holds a result. It is called again whenever there is a chunk.
    */
-  shift(work: Work): Promise<void>;
+  dispatch(work: Workload): Promise<void>;
 }

@@ -4,11 +4,11 @@
 import { type Undo, undoOf } from "../../dist_deque/drain.ts";
 import { defineField } from "../../internal/objects.ts";
 import { ENDS } from "../compute/operations.ts";
-import type { EndKind, Piece } from "../compute/plan.ts";
+import type { EndKind, PartialResult } from "../compute/plan.ts";
 import type { LazySource } from "./reader.ts";
 
 /** It is read in place of the drain. Its run must make a piece of each chunk. */
-export class Escrow implements AsyncIterableIterator<unknown> {
+export class UnsettledElements implements AsyncIterableIterator<unknown> {
   readonly #drain: AsyncIterator<unknown>;
   readonly #undo: Undo<unknown>;
   /** By position in the source. */
@@ -23,9 +23,9 @@ export class Escrow implements AsyncIterableIterator<unknown> {
   #reading: Promise<IteratorResult<unknown>> | undefined;
 
   /** Undefined unless `source` is a drain. */
-  static of(source: LazySource): Escrow | undefined {
+  static of(source: LazySource): UnsettledElements | undefined {
     const undo = undoOf(source);
-    return undo && new Escrow(source as AsyncIterableIterator<unknown>, undo);
+    return undo && new UnsettledElements(source as AsyncIterableIterator<unknown>, undo);
   }
 
   private constructor(drain: AsyncIterator<unknown>, undo: Undo<unknown>) {
@@ -52,7 +52,7 @@ export class Escrow implements AsyncIterableIterator<unknown> {
    * The end has used `piece`. Its elements are done with if the user has `seen` a result of theirs,
    * or if no piece of theirs is to come. One from mid-chunk counts for the chunk's first element.
    */
-  release(piece: Piece, seen: boolean): void {
+  release(piece: PartialResult, seen: boolean): void {
     const { start, end } = piece;
     if (!this.#held.has(start) || !(seen || this.#isLast(piece))) return;
     this.#awaited.delete(start);
@@ -87,7 +87,7 @@ export class Escrow implements AsyncIterableIterator<unknown> {
   }
 
   /** Counts `piece` among those of its chunk. */
-  #isLast({ start, share }: Piece): boolean {
+  #isLast({ start, share }: PartialResult): boolean {
     if (share === undefined) return true;
     const awaited = this.#awaited.get(start) ?? new Map([[0, 1]]);
     this.#awaited.set(start, awaited);

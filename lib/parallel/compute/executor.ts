@@ -9,14 +9,14 @@ import { weigh } from "../data/weigh.ts";
 import { Chain } from "./chain.ts";
 import { watchCopies } from "./copy_guard.ts";
 import { ENDS, walks } from "./operations.ts";
-import type { Chunk, Elements, Piece, Plan, Report, Spare } from "./plan.ts";
+import type { Chunk, Elements, PartialResult, Plan, Report, Spare } from "./plan.ts";
 import { newReport } from "./plan.ts";
-import { Decision, type Host, Misuse, RECALL, type Surplus } from "./step.ts";
+import { Decision, Misuse, RECALL, type RunContext, type Surplus } from "./step.ts";
 
 /** An accumulator may hold on to slices of its input, so it is closed after this much. */
 const MAX_INPUT_BYTES = 64 * 2 ** 20;
 
-/** What a program needs, in the middle of a chunk, from whoever runs it. */
+/** What a executor needs, in the middle of a chunk, from whoever runs it. */
 export interface Outlet {
   /** Element 0 is above 0 while a thread may be idle. */
   readonly idle: Int32Array;
@@ -28,7 +28,7 @@ export interface Outlet {
   room(position: number): Promise<void>;
 }
 
-export class Program implements Host {
+export class Executor implements RunContext {
   readonly plan: Plan;
   readonly idle: Int32Array;
   /** Chunks from here on cannot matter. An earlier one may still come, from a lost machine. */
@@ -44,12 +44,12 @@ export class Program implements Host {
   #chunksRun = 0;
 
   /** Call `release` when it is no longer needed. */
-  static async load(plan: Plan, outlet: Outlet): Promise<Program> {
+  static async load(plan: Plan, outlet: Outlet): Promise<Executor> {
     await loadSerializers(plan.args);
     const args = unpack(plan.args) as unknown[][];
-    const program = new Program(plan, outlet, args);
-    program.#chain = await Chain.borrow(program, args);
-    return program;
+    const executor = new Executor(plan, outlet, args);
+    executor.#chain = await Chain.borrow(executor, args);
+    return executor;
   }
 
   private constructor(plan: Plan, outlet: Outlet, args: unknown[][]) {
@@ -91,7 +91,7 @@ export class Program implements Host {
       }
     });
     if (chunk.kind === "elements") this.#report.elements += chunk.end - chunk.start;
-    else this.#report.errands++;
+    else this.#report.extras++;
     // Ever more rarely, since it reads every byte, but soon enough for an endless source.
     if (++this.#chunksRun === 1 || Math.log2(this.#chunksRun) % 8 === 0) this.checkCopies();
   }
@@ -192,6 +192,6 @@ export class Program implements Host {
   }
 }
 
-export function pieceOf(partial: unknown, start: number, end: number): Piece {
+export function pieceOf(partial: unknown, start: number, end: number): PartialResult {
   return { start, end, partial, bytes: weigh(partial), decisive: false };
 }

@@ -1,0 +1,178 @@
+// One machine's part in a pipeline. The agent gets the plan once, asks the coordinator for chunks as
+// its workers want them, and merges what they accumulate before it commits that.
+
+import type { Locale } from "../../internal/locale_directory.ts";
+import { packThrown } from "../../locale/transport/parcel.ts";
+import type { Message, Scheduler, Submission, Submitter } from "../../locale/transport/protocol.ts";
+import type { PartialResult, Plan } from "../compute/plan.ts";
+import type { Transport } from "../run/workload.ts";
+import { onThreads } from "../threads/transport.ts";
+import type { FromAgent, ToAgent, Want } from "./protocol.ts";
+import { type BatchOwner, CommitBatch, type Order, type Uncommitted } from "./commit_batch.ts";
+
+export interface Site {
+  /** Runs the workers. */
+  readonly scheduler: Scheduler;
+  readonly locale: Locale;
+  /** How long a chunk should take, if the coordinator is on another machine. */
+  readonly chunkMs?: number;
+}
+
+/** It is a job to its submitter, the coordinator, and runs until that cancels it. */
+export class Agent implements Submission, BatchOwner {
+  stopped = false;
+  readonly #plan: Plan;
+  readonly #coordinator: Submitter;
+  readonly #threads: Transport;
+  /** The coordinator's chunks that no worker has taken, each with the worker that wanted it. */
+  readonly #chunks: (Order & { worker: number })[] = [];
+  readonly #merges: Order[] = [];
+  /** What the coordinator has been asked for, by worker. */
+  readonly #wants = new Map<number, Want>();
+  /** The positions for which room has been asked, and whether it has been given. */
+  readonly #rooms = new Map<number, boolean>();
+  readonly #batches = new Set<CommitBatch>();
+  /** The batch that takes orders. There is none while the workers have given up waiting for work. */
+  #open: CommitBatch | undefined;
+  #lastAssignment = -1;
+  #dryAfter = -1;
+
+  constructor({ scheduler, locale, chunkMs }: Site, plan: Plan, coordinator: Submitter) {
+    const locales = Array.from({ length: locale.maxTaskPar }, () => locale);
+    this.#threads = onThreads(scheduler, locales, chunkMs);
+    this.#plan = plan;
+    this.#coordinator = coordinator;
+    this.#openBatch();
+  }
+
+  tell(_job: number, message: Message): void {
+    const order = message as ToAgent;
+    switch (order[0]) {
+      case "chunk":
+        this.#wants.delete(order[2]);
+        this.#chunks.push({
+          assignment: this.#lastAssignment = order[1],
+          worker: order[2],
+          chunk: order[3],
+        });
+        return this.#offerOrders();
+      case "room":
+        this.#rooms.set(order[1], true);
+        return this.#wakeBatches();
+      case "settle":
+        return this.#open?.settle(order[1]);
+      case "ask again":
+        return [...this.#wants].forEach(([worker, want]) => this.#ask(worker, want));
+    }
+  }
+
+  cancel(): void {
+    if (this.stopped) return;
+    this.stopped = true;
+    if (this.#batches.size === 0) this.#coordinator.resolve([["cancelled"]]);
+    this.#wakeBatches();
+  }
+
+  take(worker: number, want: Want): Order | undefined {
+    const [, ahead] = want;
+    if (this.#merges.length > 0 && !ahead) return this.#merges.shift();
+    if (this.#merges.length > 0) return undefined;
+    // Its own come first, since they may continue its last.
+    const own = this.#chunks.findIndex((order) => order.worker === worker);
+    if (own >= 0) return this.#chunks.splice(own, 1)[0];
+    const asked = this.#wants.get(worker);
+    const another = ahead ? undefined : this.#chunks.shift();
+    if (another === undefined) {
+      if (asked === undefined || (asked[1] && !ahead)) this.#ask(worker, want);
+    } else if (asked?.[1] === false) {
+      this.#ask(worker, [asked[0], true]); // A lost machine's chunk must not wait behind this one.
+    }
+    return another;
+  }
+
+  hasRoom(position: number): boolean {
+    if (this.#rooms.get(position)) return this.#rooms.delete(position);
+    if (!this.#rooms.has(position)) {
+      this.#rooms.set(position, false);
+      this.say(["paused", position]);
+    }
+    return false;
+  }
+
+  say(message: FromAgent): void {
+    this.#coordinator.hear(0, message);
+  }
+
+  fail(error: unknown): void {
+    if (!this.stopped) this.say(["failed", ...packThrown(error)]);
+    this.cancel();
+  }
+
+  batchClosed(batch: CommitBatch): void {
+    if (batch === this.#open) this.#openBatch();
+  }
+
+  ranDry(): void {
+    if (this.#dryAfter !== this.#lastAssignment) {
+      this.say(["idle", this.#dryAfter = this.#lastAssignment]);
+    }
+  }
+
+  #ask(worker: number, want: Want): void {
+    this.#wants.set(worker, want);
+    this.say(["want", worker, want]);
+  }
+
+  #offerOrders(): void {
+    if (this.#open === undefined) this.#openBatch();
+    else this.#open.onChange?.();
+  }
+
+  #wakeBatches(): void {
+    for (const batch of [...this.#batches]) batch.onChange?.();
+  }
+
+  async #openBatch(): Promise<void> {
+    if (this.stopped) return;
+    const batch = this.#open = new CommitBatch(this.#plan, this, this.#threads.width);
+    this.#batches.add(batch);
+    await this.#threads.dispatch(batch).catch((error) => this.fail(error));
+    batch.stopTimers();
+    this.#batches.delete(batch);
+    if (this.#open === batch) this.#open = undefined;
+    if (this.stopped) {
+      if (this.#batches.size === 0) this.#coordinator.resolve([["cancelled"]]);
+      return;
+    }
+    if (this.#chunks.length + this.#merges.length > 0) this.#offerOrders();
+    await this.#commit(batch.uncommitted);
+  }
+
+  async #commit({ assignments, report }: Uncommitted): Promise<void> {
+    if (assignments.length === 0) return;
+    const pieces = this.#plan.piecewise
+      ? report.pieces
+      : await Promise.all(this.#mergeable(report.pieces).map((run) => this.#merge(run)));
+    if (!this.stopped) this.say(["commit", assignments, { ...report, pieces }]);
+  }
+
+  /** Where order matters, only pieces that are neighbours in the source can be merged. */
+  #mergeable(pieces: PartialResult[]): PartialResult[][] {
+    const runs: PartialResult[][] = [];
+    for (const piece of pieces.sort((a, b) => a.start - b.start)) {
+      const run = runs.at(-1);
+      if (run && (!this.#plan.ordered || run.at(-1)!.end === piece.start)) run.push(piece);
+      else runs.push([piece]);
+    }
+    return runs;
+  }
+
+  async #merge(run: PartialResult[]): Promise<PartialResult> {
+    if (run.length === 1) return run[0];
+    const { promise, resolve: onMerged } = Promise.withResolvers<PartialResult>();
+    const partials = run.map(({ partial }) => partial);
+    this.#merges.push({ chunk: { kind: "merge", partials }, onMerged });
+    this.#offerOrders();
+    return { ...await promise, start: run[0].start, end: run.at(-1)!.end };
+  }
+}
