@@ -41,7 +41,7 @@ defineJob("call", async (body) => {
     checkCancel();
     return await task(...unpack(parcel));
   } catch (error) {
-    throw explainTaskError(error, exportName);
+    throw explainTaskError(error, [sourceOrUrl, exportName]);
   }
 });
 

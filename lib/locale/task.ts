@@ -117,9 +117,14 @@ export async function loadTask(
   );
 }
 
-/** What to report for an error that a task threw. Only an inline one can have captured a variable. */
-export function explainTaskError(error: unknown, exportName: string | undefined): unknown {
-  return exportName === undefined ? explainCapture(error, "task") : error;
+/** What to report for an error that a task threw. `where` is such as "in stage 2 (map)". */
+export function explainTaskError(error: unknown, code: TaskCode, where?: string): unknown {
+  // Only an inline task can have captured a variable.
+  const explained = code[1] === undefined ? explainCapture(error, "task") : error;
+  if (where !== undefined && explained instanceof Error) {
+    Reflect.set(explained, "stack", `${explained.stack}\n    ${where}`);
+  }
+  return explained;
 }
 
 /** What a task's wait throws once its call is aborted, or another task of its group has failed. */

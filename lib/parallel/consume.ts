@@ -134,7 +134,7 @@ async function consumeInJob(body: unknown[], job: JobContext): Promise<boolean> 
     if (error instanceof Cancellation) storage.putBack("consume", element);
     else job.send(packThrown(element));
     done();
-    throw explainTaskError(error, code[1]);
+    throw explainTaskError(error, code);
   }
   return copiesChanged();
 }

@@ -187,8 +187,8 @@ export class Executor implements RunContext {
 
   #explain(error: unknown): unknown {
     const codes = [...this.plan.stages, this.plan.end].flatMap(({ tasks }) => tasks);
-    const anyInline = codes.some(([, exportName]) => exportName === undefined);
-    return anyInline ? explainTaskError(error, undefined) : error;
+    const inline = codes.find(([, exportName]) => exportName === undefined);
+    return inline ? explainTaskError(error, inline) : error;
   }
 }
 

@@ -50,7 +50,7 @@ defineJob(BORROW_JOB, async (body, job) => {
       await task(element, ...args);
     } catch (error) {
       if (error instanceof Cancellation) throw error;
-      return job.send(["failed", ...packThrown(explainTaskError(error, code[1]))]);
+      return job.send(["failed", ...packThrown(explainTaskError(error, code))]);
     }
   }
 });
