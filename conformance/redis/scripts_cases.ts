@@ -183,7 +183,7 @@ redisTest("open checks the ACL for every command that a script calls", async () 
   const { COMMANDS } = await import("../../lib/redis/storage/lua.ts");
   const scripts = Object.values({
     ...await import("../../lib/redis/storage/scripts.ts"),
-    ...await import("../../lib/redis/jobs/scripts.ts"),
+    ...await import("../../lib/redis/leases/scripts.ts"),
   }).filter((each) => typeof each === "object");
   const sources = scripts.map(({ source }) => source).join("");
   const called = [...sources.matchAll(/call\((?:\w+ and )?'([A-Z]+)'(?: or '([A-Z]+)')?/g)];

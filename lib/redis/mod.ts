@@ -19,9 +19,9 @@ export {
   UnknownOutcomeError,
   UnreachableError,
 } from "./errors.ts";
-export type { FailedJob, JobCounts } from "./jobs/failed.ts";
-export type { Lease, LeaseOptions, ReleaseOptions } from "./jobs/lease.ts";
-export type { JobContext, JobHandler, WorkOptions } from "./jobs/work_options.ts";
+export type { FailedJob, JobCounts } from "./leases/failed.ts";
+export type { Lease, LeaseOptions, ReleaseOptions } from "./leases/lease.ts";
+export type { JobContext, JobHandler, WorkOptions } from "./leases/work_options.ts";
 export { joinLocales } from "./locales/join.ts";
 export type { JoinOptions, ServeOptions } from "./locales/options.ts";
 export { type LocaleServer, serveLocale } from "./locales/server.ts";

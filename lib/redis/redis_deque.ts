@@ -17,21 +17,21 @@ import {
   type JobCounts,
   readFailed,
   retryFailed,
-} from "./jobs/failed.ts";
-import type { Recipe } from "./connection/recipe.ts";
-import { checkLeaseOptions, type Lease, type LeaseOptions, tryLease } from "./jobs/lease.ts";
-import { LeaseExchange } from "./jobs/lease_exchange.ts";
-import { Work } from "./jobs/work.ts";
-import { type JobHandler, type WorkOptions, workSettings } from "./jobs/work_options.ts";
+} from "./leases/failed.ts";
+import type { ConnectionSettings } from "./connection/settings.ts";
+import { checkLeaseOptions, type Lease, type LeaseOptions, tryLease } from "./leases/lease.ts";
+import { LeaseBatcher } from "./leases/lease_batcher.ts";
+import { WorkLoop } from "./leases/work.ts";
+import { type JobHandler, type WorkOptions, workSettings } from "./leases/work_options.ts";
 import { checkOpenArguments, DEFAULT_SERVER_TIMEOUT, type RedisDequeOptions } from "./options.ts";
 import * as scripts from "./storage/scripts.ts";
-import { type Settings, Store } from "./storage/store.ts";
+import { type DequeSettings, Store } from "./storage/store.ts";
 import { Waiters } from "./storage/waiters.ts";
 
-/** What another thread needs to use a deque. Its recipe can hold a password. */
-export interface DequeHandle extends Settings {
-  readonly recipe: Recipe;
-  readonly place: string;
+/** What another thread needs to use a deque. Its connection settings can hold a password. */
+export interface DequeHandle extends DequeSettings {
+  readonly connection: ConnectionSettings;
+  readonly identity: string;
   readonly name: string;
   readonly serverTimeout: number;
 }
@@ -41,13 +41,20 @@ let construct: (store: Store, handle: DequeHandle) => RedisDeque;
 
 export function handleOf(deque: RedisDeque): DequeHandle {
   const { endpoint, serverTimeout } = storeOf(deque), { name, eltType, cap } = deque;
-  return { recipe: endpoint.recipe(), place: endpoint.place, name, eltType, cap, serverTimeout };
+  return {
+    connection: endpoint.settings(),
+    identity: endpoint.identity,
+    name,
+    eltType,
+    cap,
+    serverTimeout,
+  };
 }
 
 /** It connects at its first call, and keeps the thread alive only while a call is in flight. */
 export function attachDeque(handle: DequeHandle): RedisDeque {
-  const { recipe, name, serverTimeout } = handle;
-  const store = new Store(endpointFrom(recipe, serverTimeout), name, serverTimeout);
+  const { connection, name, serverTimeout } = handle;
+  const store = new Store(endpointFrom(connection, serverTimeout), name, serverTimeout);
   store.assume(handle);
   return construct(store, handle);
 }
@@ -87,21 +94,21 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
   readonly cap: number;
   readonly #store: Store;
   readonly #waiters: Waiters;
-  readonly #exchange: LeaseExchange;
+  readonly #batcher: LeaseBatcher;
 
   static {
     storeOf = (deque) => deque.#store;
     construct = (store, handle) => new RedisDeque(store, handle.name, handle);
   }
 
-  private constructor(store: Store, name: string, { eltType, cap }: Settings) {
+  private constructor(store: Store, name: string, { eltType, cap }: DequeSettings) {
     if (!(store instanceof Store)) throw new TypeError("Cannot construct: use RedisDeque.open");
     this.name = name;
     this.eltType = eltType;
     this.cap = cap;
     this.#store = store;
     this.#waiters = new Waiters(store);
-    this.#exchange = new LeaseExchange(store);
+    this.#batcher = new LeaseBatcher(store);
   }
 
   /**
@@ -268,13 +275,13 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
   }
 
   /**
-   * Waits for the first element and borrows it: unless it is acknowledged in time, it comes back to
+   * Waits for the first element and leases it: unless it is acknowledged in time, it comes back to
    * the front. The result is undefined on a time-out, or once closed with nothing left or leased.
    */
   async lease(options: LeaseOptions): Promise<Lease<T> | undefined> {
     checkLeaseOptions(options);
     const { visibility, timeout, signal } = options;
-    const attempt = () => tryLease<T>(this.#exchange, this.eltType, { visibility, signal });
+    const attempt = () => tryLease<T>(this.#batcher, this.eltType, { visibility, signal });
     const wait = { action: "lease", needs: "element", timeout, signal, attempt } as const;
     return await this.#waiters.wait(wait) ?? undefined;
   }
@@ -290,8 +297,8 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
    * the deque is disposed of, or `backoff` or `onError` throws.
    */
   async work(handler: JobHandler<T>, options: WorkOptions<T> = {}): Promise<void> {
-    const source = { eltType: this.eltType, exchange: this.#exchange, waiters: this.#waiters };
-    await Work.run(source, handler, workSettings(handler, options));
+    const source = { eltType: this.eltType, batcher: this.#batcher, waiters: this.#waiters };
+    await WorkLoop.run(source, handler, workSettings(handler, options));
   }
 
   /** How many elements are ready, leased, delayed and failed. */

@@ -33,31 +33,31 @@ export interface Client {
 
 const DEFAULT_PORT = 6379;
 
-export interface Place {
+export interface HostPort {
   readonly host: string;
   readonly port: number;
 }
 
 /** Where to reach a node that a cluster or a Sentinel names by another address. */
-export type AddressMap = Record<string, Place> | ((address: string) => Place | undefined);
+export type AddressMap = Record<string, HostPort> | ((address: string) => HostPort | undefined);
 
-export function addressOf({ host, port }: Place): string {
+export function addressOf({ host, port }: HostPort): string {
   return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
-export function placeOf({ url, socket }: ClientOptions): Place {
+export function hostPortOf({ url, socket }: ClientOptions): HostPort {
   if (!url) return { host: socket?.host ?? "localhost", port: socket?.port ?? DEFAULT_PORT };
   const { hostname, port } = new URL(url);
   return { host: hostname.replace(/^\[|\]$/g, ""), port: Number(port || DEFAULT_PORT) };
 }
 
-export function mapped(place: Place, map: AddressMap | undefined): Place {
-  const address = `${place.host}:${place.port}`;
-  return (typeof map === "function" ? map(address) : map?.[address]) ?? place;
+export function mapped(target: HostPort, map: AddressMap | undefined): HostPort {
+  const address = `${target.host}:${target.port}`;
+  return (typeof map === "function" ? map(address) : map?.[address]) ?? target;
 }
 
 /**
- * A client of ours never reconnects, caches, times out or refuses by itself: the link decides all
+ * A client of ours never reconnects, caches, times out or refuses by itself: `MasterConnection` decides all
  * that. `signal` ends its socket, which `destroy` does not while that is still connecting.
  */
 function ownOptions({ socket }: ClientOptions, signal: AbortSignal) {
@@ -74,8 +74,8 @@ export function newClient(options: ClientOptions, signal: AbortSignal): Client {
 
 export function copyOf(client: Client, signal: AbortSignal, database?: number): Client {
   // The client has parsed its URL into the other options, which the URL would override again.
-  const place = { url: undefined, database: database ?? client.options.database };
-  return client.duplicate({ ...ownOptions(client.options, signal), ...place });
+  const target = { url: undefined, database: database ?? client.options.database };
+  return client.duplicate({ ...ownOptions(client.options, signal), ...target });
 }
 
 /** A client that limits its queue could refuse the end of a transaction, and be left inside it. */
@@ -88,8 +88,8 @@ export function canShare(client: Client): boolean {
  * either send them much later, or fail them just as those that it had written. They are aborted
  * first, which tells the two apart.
  */
-export class Outbox {
-  static readonly #all = new WeakMap<Client, Outbox>();
+export class UnsentCommands {
+  static readonly #all = new WeakMap<Client, UnsentCommands>();
   readonly #unsent = new Set<() => void>();
   /** The options for each command. Strings in its reply are `Buffer`s. */
   readonly options = {
@@ -104,13 +104,13 @@ export class Outbox {
     }),
   };
 
-  static of(client: Client): Outbox {
+  static of(client: Client): UnsentCommands {
     const known = this.#all.get(client);
     if (known) return known;
-    const outbox = new Outbox();
-    client.on(errorMonitor, () => client.isReady || outbox.withdraw());
-    this.#all.set(client, outbox);
-    return outbox;
+    const unsent = new UnsentCommands();
+    client.on(errorMonitor, () => client.isReady || unsent.withdraw());
+    this.#all.set(client, unsent);
+    return unsent;
   }
 
   withdraw(): void {

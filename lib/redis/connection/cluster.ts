@@ -7,20 +7,25 @@ import {
   canShare,
   type Client,
   type ClientOptions,
+  type HostPort,
+  hostPortOf,
   mapped,
   newClient,
-  type Place,
-  placeOf,
 } from "./client.ts";
 import type { Node } from "./connection.ts";
 import type { Endpoint, Owner } from "./endpoint.ts";
-import { cloneable, type ClusterOptions, essentialsOf, type Recipe } from "./recipe.ts";
-import { survey } from "./survey.ts";
+import {
+  cloneable,
+  type ClusterOptions,
+  type ConnectionSettings,
+  portableOptions,
+} from "./settings.ts";
+import { hedgedRequest } from "./hedged_request.ts";
 
 const SLOTS = 16_384;
 
 export interface Cluster extends Owner {
-  readonly masters?: Place[];
+  readonly masters?: HostPort[];
   readonly nodeByAddress?: Map<string, { client?: Client }>;
 }
 
@@ -32,7 +37,7 @@ export class ClusterEndpoint implements Endpoint {
   readonly #options: ClusterOptions;
   readonly #timeout: number;
   /** Every master and replica, as of the last answer. */
-  #members: Place[];
+  #known: HostPort[];
   address: string;
 
   constructor(owner: Cluster, options: ClusterOptions, keyPrefix: string, timeout: number) {
@@ -40,7 +45,7 @@ export class ClusterEndpoint implements Endpoint {
     this.owner = owner;
     this.#options = options;
     this.#timeout = timeout;
-    this.#members = [...owner.masters ?? []];
+    this.#known = [...owner.masters ?? []];
     this.address = this.#roots.join(", ");
   }
 
@@ -48,15 +53,15 @@ export class ClusterEndpoint implements Endpoint {
     return this.#options.defaults?.password;
   }
 
-  get place(): string {
+  get identity(): string {
     return `${this.#roots}/0/${this.keyPrefix}`;
   }
 
-  recipe(): Recipe {
+  settings(): ConnectionSettings {
     const { rootNodes, defaults, RESP, nodeAddressMap } = this.#options;
     const options = {
-      rootNodes: rootNodes.map(essentialsOf),
-      defaults: essentialsOf(defaults),
+      rootNodes: rootNodes.map(portableOptions),
+      defaults: portableOptions(defaults),
       RESP,
       nodeAddressMap: cloneable("nodeAddressMap", nodeAddressMap),
     };
@@ -68,18 +73,18 @@ export class ClusterEndpoint implements Endpoint {
     const address = this.address = addressOf(master);
     return {
       ...this.#node(master),
-      askIfDeposed: async (signal) =>
+      askIfReplaced: async (signal) =>
         addressOf(await this.#masterOf(slot, signal, address)) !== address,
     };
   }
 
   get #roots(): string[] {
-    return this.#options.rootNodes.map((root) => addressOf(placeOf(root))).sort();
+    return this.#options.rootNodes.map((root) => addressOf(hostPortOf(root))).sort();
   }
 
-  #node(place: Place): Node {
-    const { host, port } = mapped(place, this.#options.nodeAddressMap);
-    const client = this.owner.nodeByAddress?.get(`${place.host}:${place.port}`)?.client;
+  #node(at: HostPort): Node {
+    const { host, port } = mapped(at, this.#options.nodeAddressMap);
+    const client = this.owner.nodeByAddress?.get(`${at.host}:${at.port}`)?.client;
     const shared = client?.isReady && canShare(client) ? client : undefined;
     return { shared, create: (signal) => this.#create({ socket: { host, port } }, signal) };
   }
@@ -91,33 +96,33 @@ export class ClusterEndpoint implements Endpoint {
   }
 
   /** It asks any node but the `suspect`: first those that the user's client is connected to. */
-  #masterOf(slot: number, signal: AbortSignal, suspect?: string): Promise<Place> {
-    const start = Math.floor(Math.random() * this.#members.length);
-    const members = [...this.#members.slice(start), ...this.#members.slice(0, start)]
-      .map((place) => ({ place, node: this.#node(place) }))
+  #masterOf(slot: number, signal: AbortSignal, suspect?: string): Promise<HostPort> {
+    const start = Math.floor(Math.random() * this.#known.length);
+    const known = [...this.#known.slice(start), ...this.#known.slice(0, start)]
+      .map((at) => ({ at, node: this.#node(at) }))
       .sort((a, b) => Number(!a.node.shared) - Number(!b.node.shared));
     const roots = this.#options.rootNodes.map((root) => ({
-      place: placeOf(root),
+      at: hostPortOf(root),
       node: { create: (signal: AbortSignal) => this.#create(root, signal) },
     }));
-    const sources = [...members, ...roots]
-      .filter(({ place }) => addressOf(place) !== suspect)
-      .map(({ place, node }) => ({
+    const sources = [...known, ...roots]
+      .filter(({ at }) => addressOf(at) !== suspect)
+      .map(({ at, node }) => ({
         node,
-        read: (reply: unknown) => this.#read(reply as SlotRange[], slot, place.host),
+        read: (reply: unknown) => this.#read(reply as SlotRange[], slot, at.host),
       }));
-    return survey(sources, ["CLUSTER", "SLOTS"], { timeout: this.#timeout, signal });
+    return hedgedRequest(sources, ["CLUSTER", "SLOTS"], { timeout: this.#timeout, signal });
   }
 
   /** A node that gives no host for another means its `own`. */
-  #read(ranges: SlotRange[], slot: number, own: string): Place {
-    const placesOf = ([, , ...nodes]: SlotRange) =>
+  #read(ranges: SlotRange[], slot: number, own: string): HostPort {
+    const hostPortsOf = ([, , ...nodes]: SlotRange) =>
       nodes.map(([host, port]) => ({ host: String(host ?? "") || own, port }));
     const range = ranges.find(([first, last]) => first <= slot && slot <= last);
     if (!range) throw new Error(`no node serves slot ${slot}`);
-    const members = ranges.flatMap(placesOf).map((place) => [addressOf(place), place] as const);
-    this.#members = [...new Map(members).values()];
-    return placesOf(range)[0];
+    const known = ranges.flatMap(hostPortsOf).map((at) => [addressOf(at), at] as const);
+    this.#known = [...new Map(known).values()];
+    return hostPortsOf(range)[0];
   }
 }
 

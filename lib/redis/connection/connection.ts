@@ -1,8 +1,8 @@
 // One connection to one server, for as long as it serves. It sends nothing twice.
 
 import { nextTurn } from "../../runtime/event_loop.ts";
-import { type Argument, type Client, Outbox } from "./client.ts";
-import { isReply } from "./fate.ts";
+import { type Argument, type Client, UnsentCommands } from "./client.ts";
+import { isReply } from "./failure.ts";
 import { silenceError, Watchdog } from "./watchdog.ts";
 
 /** After this much silence, others are asked whether the server is still the master. */
@@ -15,9 +15,9 @@ export interface Node {
   /** A new client, not yet connected. Its socket ends with `signal`. */
   create(signal: AbortSignal): Client;
   /** Whether it is known, without asking, that another server has taken its place. */
-  isDeposed?(): boolean;
+  isReplaced?(): boolean;
   /** Asks the same of others. */
-  askIfDeposed?(signal: AbortSignal): Promise<boolean>;
+  askIfReplaced?(signal: AbortSignal): Promise<boolean>;
 }
 
 export interface ConnectionOptions {
@@ -26,24 +26,24 @@ export interface ConnectionOptions {
   /** How long a command may block, which is no silence. */
   readonly blockMs?: number;
   /** Uses the node's shared client. */
-  readonly borrow?: boolean;
+  readonly useShared?: boolean;
   /** Keeps the process alive only while a call is in flight. */
-  readonly unobtrusive?: boolean;
+  readonly unrefWhenIdle?: boolean;
 }
 
 export class Connection {
   /** The user's client, if that is what it uses. */
-  readonly borrowed: Client | undefined;
+  readonly shared: Client | undefined;
   /** The hashes of the scripts that it has sent in full, and that the server should know. */
   readonly scripts = new Set<string>();
   readonly #node: Node;
   readonly #options: ConnectionOptions;
   readonly #client: Client;
-  readonly #outbox: Outbox;
+  readonly #unsent: UnsentCommands;
   readonly #watchdog: Watchdog;
   readonly #unrefs: boolean;
   readonly #lifetime = new AbortController();
-  #inquiry: AbortController | undefined;
+  #masterCheck: AbortController | undefined;
   #state: "serving" | "retired" | "destroyed" = "serving";
   /** Whether it was given up for its silence. */
   fellSilent = false;
@@ -51,11 +51,11 @@ export class Connection {
   constructor(node: Node, options: ConnectionOptions) {
     this.#node = node;
     this.#options = options;
-    this.borrowed = options.borrow ? node.shared : undefined;
+    this.shared = options.useShared ? node.shared : undefined;
     // The errors of a client also reach the commands that they concern.
-    this.#client = this.borrowed ?? node.create(this.#lifetime.signal).on("error", () => {});
-    this.#outbox = Outbox.of(this.#client);
-    this.#unrefs = !this.borrowed && options.unobtrusive === true;
+    this.#client = this.shared ?? node.create(this.#lifetime.signal).on("error", () => {});
+    this.#unsent = UnsentCommands.of(this.#client);
+    this.#unrefs = !this.shared && options.unrefWhenIdle === true;
     this.#watchdog = new Watchdog(options.timeout, {
       onSilence: (milliseconds) => this.#onSilence(milliseconds - (options.blockMs ?? 0)),
       onIdle: () => this.#onIdle(),
@@ -63,16 +63,16 @@ export class Connection {
   }
 
   get isReady(): boolean {
-    return this.#state === "serving" && this.#client.isReady && !this.#node.isDeposed?.();
+    return this.#state === "serving" && this.#client.isReady && !this.#node.isReplaced?.();
   }
 
   async connect(): Promise<void> {
-    if (!this.borrowed) await this.#guard(this.#client.connect());
+    if (!this.shared) await this.#guard(this.#client.connect());
     if (!this.isReady) throw new Error("the client is not connected");
   }
 
   send(command: Argument[]): Promise<unknown> {
-    return this.#guard(this.#client.sendCommand(command, this.#outbox.options));
+    return this.#guard(this.#client.sendCommand(command, this.#unsent.options));
   }
 
   /**
@@ -80,7 +80,7 @@ export class Connection {
    * turns bytes into text in versions before 6.4.
    */
   async transact(commands: Argument[][]): Promise<unknown[]> {
-    const options = { ...this.#outbox.options, chainId: Symbol() };
+    const options = { ...this.#unsent.options, chainId: Symbol() };
     const sent = [["MULTI"], ...commands, ["EXEC"]]
       .map((command) => this.#guard(this.#client.sendCommand(command, options)));
     const outcomes = await Promise.allSettled(sent);
@@ -107,11 +107,11 @@ export class Connection {
 
   destroy(error?: Error): void {
     this.#watchdog.stop(error);
-    this.#inquiry?.abort();
+    this.#masterCheck?.abort();
     if (this.#state === "destroyed") return;
     this.#state = "destroyed";
     try {
-      if (!this.borrowed) this.#client.destroy();
+      if (!this.shared) this.#client.destroy();
     } catch {
       // Some versions refuse to destroy a client that has lost its connection.
     }
@@ -131,23 +131,23 @@ export class Connection {
   #onSilence(milliseconds: number): void {
     const { timeout } = this.#options;
     if (milliseconds >= timeout) this.#giveUp(silenceError(timeout));
-    else if (milliseconds >= SUSPICION_MS && !this.#inquiry) this.#inquire();
+    else if (milliseconds >= SUSPICION_MS && !this.#masterCheck) this.#checkMaster();
   }
 
-  async #inquire(): Promise<void> {
-    const { signal } = this.#inquiry = new AbortController();
-    const deposed = this.#node.isDeposed?.() ||
-      await this.#node.askIfDeposed?.(signal).catch(() => false);
-    this.#inquiry = undefined;
-    if (deposed && !signal.aborted) this.#giveUp(new Error("another server has taken its place"));
+  async #checkMaster(): Promise<void> {
+    const { signal } = this.#masterCheck = new AbortController();
+    const replaced = this.#node.isReplaced?.() ||
+      await this.#node.askIfReplaced?.(signal).catch(() => false);
+    this.#masterCheck = undefined;
+    if (replaced && !signal.aborted) this.#giveUp(new Error("another server has taken its place"));
   }
 
   #giveUp(error: Error): void {
     this.fellSilent = true;
     // The user's connection lives on, so a transaction that it has begun must be sent to its end.
-    if (this.borrowed) return this.destroy(error);
+    if (this.shared) return this.destroy(error);
     this.retire();
-    this.#outbox.withdraw();
+    this.#unsent.withdraw();
     nextTurn(() => this.destroy(error));
   }
 }

@@ -1,5 +1,5 @@
 import type { Node } from "./connection.ts";
-import type { Recipe } from "./recipe.ts";
+import type { ConnectionSettings } from "./settings.ts";
 
 /** What keeps the process alive in place of our connections. Once it is closed, no call is made. */
 export interface Owner {
@@ -11,7 +11,7 @@ export interface Endpoint {
   /** Where the server is, for errors. It never holds a password. */
   readonly address: string;
   /** Equal for the same configured address, database and key prefix. It never holds a password. */
-  readonly place: string;
+  readonly identity: string;
   readonly keyPrefix: string;
   /** The user's client, if one was given. */
   readonly owner?: Owner;
@@ -19,6 +19,6 @@ export interface Endpoint {
   readonly password?: string;
   /** `signal` is aborted when the answer is no longer wanted. */
   locate(key: string, signal: AbortSignal): Node | Promise<Node>;
-  /** A client's `select` shows in this, and in `place`, once a call has been made. */
-  recipe(): Recipe;
+  /** A client's `select` shows in this, and in `identity`, once a call has been made. */
+  settings(): ConnectionSettings;
 }

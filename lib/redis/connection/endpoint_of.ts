@@ -1,7 +1,7 @@
 import type { Client } from "./client.ts";
 import { type Cluster, ClusterEndpoint } from "./cluster.ts";
 import type { Endpoint, Owner } from "./endpoint.ts";
-import { type ClusterOptions, type Recipe, withBuffers } from "./recipe.ts";
+import { type ClusterOptions, type ConnectionSettings, withBuffers } from "./settings.ts";
 import { optionsOf, type Sentinel, SentinelEndpoint } from "./sentinel.ts";
 import { clientEndpoint, optionsEndpoint, urlEndpoint } from "./single.ts";
 
@@ -40,10 +40,10 @@ export function endpointOf(server: unknown, timeout: number, action = "open dequ
 }
 
 /** Its connections keep the thread alive only while a call is in flight. */
-export function endpointFrom(recipe: Recipe, timeout: number): Endpoint {
+export function endpointFrom(settings: ConnectionSettings, timeout: number): Endpoint {
   const owner: Owner = { isOpen: true };
-  if (typeof recipe === "string") return { ...urlEndpoint("open deque", recipe), owner };
-  const { kind, options, keyPrefix } = withBuffers(recipe);
+  if (typeof settings === "string") return { ...urlEndpoint("open deque", settings), owner };
+  const { kind, options, keyPrefix } = withBuffers(settings);
   if (kind === "cluster") return new ClusterEndpoint(owner, options, keyPrefix, timeout);
   if (kind === "sentinel") return new SentinelEndpoint(owner, options, keyPrefix, timeout);
   return { ...optionsEndpoint(options, keyPrefix), owner };

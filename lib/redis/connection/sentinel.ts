@@ -1,14 +1,19 @@
 // A Sentinel client sends a command again when its connection is lost, which would repeat a push
 // or lose a popped element. So only its options are used, and the Sentinels are asked from here.
 
-import { addressOf, type ClientOptions, mapped, newClient, type Place } from "./client.ts";
+import { addressOf, type ClientOptions, type HostPort, mapped, newClient } from "./client.ts";
 import type { Node } from "./connection.ts";
 import type { Endpoint, Owner } from "./endpoint.ts";
-import { cloneable, essentialsOf, type Recipe, type SentinelOptions } from "./recipe.ts";
-import { survey } from "./survey.ts";
+import {
+  cloneable,
+  type ConnectionSettings,
+  portableOptions,
+  type SentinelOptions,
+} from "./settings.ts";
+import { hedgedRequest } from "./hedged_request.ts";
 
 export interface Sentinel extends Owner {
-  getMasterNode?(): Place | undefined;
+  getMasterNode?(): HostPort | undefined;
 }
 
 /** A Sentinel client shows its options only to the constructor that its `duplicate` calls. */
@@ -16,8 +21,8 @@ export function optionsOf(sentinel: { duplicate(overrides: object): unknown }): 
   const constructor = function (options: SentinelOptions) {
     return options;
   };
-  const heir = Object.create(Object.create(sentinel, { constructor: { value: constructor } }));
-  return heir.duplicate({});
+  const probe = Object.create(Object.create(sentinel, { constructor: { value: constructor } }));
+  return probe.duplicate({});
 }
 
 export class SentinelEndpoint implements Endpoint {
@@ -39,20 +44,20 @@ export class SentinelEndpoint implements Endpoint {
     return this.#options.nodeClientOptions?.password;
   }
 
-  get place(): string {
+  get identity(): string {
     const { name, sentinelRootNodes, nodeClientOptions } = this.#options;
     const roots = sentinelRootNodes.map(addressOf).sort();
     return `${name}@${roots}/${nodeClientOptions?.database ?? 0}/${this.keyPrefix}`;
   }
 
-  recipe(): Recipe {
+  settings(): ConnectionSettings {
     const { name, sentinelRootNodes, RESP, ...rest } = this.#options;
     const options = {
       name,
       sentinelRootNodes,
       RESP,
-      nodeClientOptions: essentialsOf(rest.nodeClientOptions),
-      sentinelClientOptions: essentialsOf(rest.sentinelClientOptions),
+      nodeClientOptions: portableOptions(rest.nodeClientOptions),
+      sentinelClientOptions: portableOptions(rest.sentinelClientOptions),
       nodeAddressMap: cloneable("nodeAddressMap", rest.nodeAddressMap),
     };
     return { kind: "sentinel", keyPrefix: this.keyPrefix, options };
@@ -64,8 +69,8 @@ export class SentinelEndpoint implements Endpoint {
     return {
       ...this.#node(master, this.#options.nodeClientOptions),
       // An old master takes writes for seconds after the user's client has heard of the new one.
-      isDeposed: () => ![undefined, believed, address].includes(this.#believed()),
-      askIfDeposed: async (signal) => addressOf(await this.#master(signal)) !== address,
+      isReplaced: () => ![undefined, believed, address].includes(this.#believed()),
+      askIfReplaced: async (signal) => addressOf(await this.#master(signal)) !== address,
     };
   }
 
@@ -74,7 +79,7 @@ export class SentinelEndpoint implements Endpoint {
     return master && addressOf(master);
   }
 
-  #master(signal: AbortSignal): Promise<Place> {
+  #master(signal: AbortSignal): Promise<HostPort> {
     const { name, sentinelRootNodes, sentinelClientOptions, nodeAddressMap } = this.#options;
     const read = (reply: unknown) => {
       if (!Array.isArray(reply)) throw new Error(`the Sentinels know no master called ${name}`);
@@ -85,11 +90,11 @@ export class SentinelEndpoint implements Endpoint {
         node: this.#node(mapped(root, nodeAddressMap), sentinelClientOptions),
         read,
       }));
-    const question = ["SENTINEL", "GET-MASTER-ADDR-BY-NAME", name];
-    return survey(sources, question, { timeout: this.#timeout, signal });
+    const command = ["SENTINEL", "GET-MASTER-ADDR-BY-NAME", name];
+    return hedgedRequest(sources, command, { timeout: this.#timeout, signal });
   }
 
-  #node({ host, port }: Place, options: ClientOptions = {}): Node {
+  #node({ host, port }: HostPort, options: ClientOptions = {}): Node {
     const socket = { ...options.socket, host, port }, { RESP } = this.#options;
     return { create: (signal) => newClient({ RESP, ...options, socket }, signal) };
   }

@@ -7,22 +7,22 @@ import {
   type Client,
   type ClientOptions,
   copyOf,
+  hostPortOf,
   newClient,
-  placeOf,
 } from "./client.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { isReply } from "./fate.ts";
-import { essentialsOf } from "./recipe.ts";
+import { isReply } from "./failure.ts";
+import { portableOptions } from "./settings.ts";
 
 export function optionsEndpoint(options: ClientOptions, keyPrefix: string): Endpoint {
-  const address = options.socket?.path ?? addressOf(placeOf(options));
+  const address = options.socket?.path ?? addressOf(hostPortOf(options));
   return {
     address,
-    place: `${address}/${options.database ?? 0}/${keyPrefix}`,
+    identity: `${address}/${options.database ?? 0}/${keyPrefix}`,
     keyPrefix,
     password: options.password,
     locate: () => ({ create: (signal) => newClient(options, signal) }),
-    recipe: () => ({ kind: "client", keyPrefix, options: essentialsOf(options) }),
+    settings: () => ({ kind: "client", keyPrefix, options: portableOptions(options) }),
   };
 }
 
@@ -30,7 +30,7 @@ export function urlEndpoint(action: string, text: string): Endpoint {
   const { host, port, tls, ...login } = parseUrl(action, text);
   const socket = { host, port, ...tls && { tls, servername: isIP(host) ? undefined : host } };
   const options = { ...login, socket, RESP: 2, disableClientInfo: true };
-  return { ...optionsEndpoint(options, ""), recipe: () => text };
+  return { ...optionsEndpoint(options, ""), settings: () => text };
 }
 
 export function clientEndpoint(client: Client, keyPrefix: string): Endpoint {
@@ -42,10 +42,10 @@ export function clientEndpoint(client: Client, keyPrefix: string): Endpoint {
   return {
     ...plain(),
     owner: client,
-    get place() {
-      return plain().place;
+    get identity() {
+      return plain().identity;
     },
-    recipe: () => plain().recipe(),
+    settings: () => plain().settings(),
     async locate() {
       selected ??= await selectedDatabase(client);
       const create = (signal: AbortSignal) => copyOf(client, signal, selected);
@@ -71,7 +71,7 @@ function parseUrl(action: string, text: string) {
       /^(\/\d*)?$/.test(url.pathname + url.search + url.hash);
     if (valid) {
       return {
-        ...placeOf({ url: text }),
+        ...hostPortOf({ url: text }),
         tls: url.protocol === "rediss:",
         username: decodeURIComponent(url.username) || undefined,
         password: decodeURIComponent(url.password) || undefined,

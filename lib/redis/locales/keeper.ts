@@ -8,13 +8,17 @@ import { pack } from "../../locale/transport/parcel.ts";
 import type { Request } from "../../locale/transport/protocol.ts";
 import { IS_BUNDLED } from "../../runtime/bundles/packaging.ts";
 import { endpointFrom } from "../connection/endpoint_of.ts";
-import type { Recipe } from "../connection/recipe.ts";
+import type { ConnectionSettings } from "../connection/settings.ts";
 import { Inbox, inboxName } from "./post/inbox.ts";
 import type { Venue } from "./post/post.ts";
 import { SERVER_TIMEOUT_MS, TICK_MS } from "./post/timing.ts";
 
 /** The thread's task. Its timer outlives it. */
-export async function keep(recipe: Recipe, name: string, leaseMs: number): Promise<void> {
+export async function keep(
+  recipe: ConnectionSettings,
+  name: string,
+  leaseMs: number,
+): Promise<void> {
   const inbox = new Inbox(endpointFrom(recipe, SERVER_TIMEOUT_MS), name, leaseMs);
   await inbox.renew();
   // The program's own thread finds out if the lease is lost.
@@ -32,7 +36,7 @@ export class Keeper {
     if (IS_BUNDLED) return;
     try {
       const args = pack(
-        [endpoint.recipe(), inboxName(keyring.group, address), leaseMs],
+        [endpoint.settings(), inboxName(keyring.group, address), leaseMs],
         "arguments",
       );
       const request: Request = ["call", import.meta.url, keep.name, ...args];

@@ -3,7 +3,7 @@
 import { defineSerializer } from "../../locale/transport/serializers.ts";
 import { IS_BUNDLED } from "../../runtime/bundles/packaging.ts";
 import type { Endpoint } from "../connection/endpoint.ts";
-import type { Recipe } from "../connection/recipe.ts";
+import type { ConnectionSettings } from "../connection/settings.ts";
 import { attachDeque, handleOf, RedisDeque } from "../redis_deque.ts";
 
 /** In a bundle it would be the whole program, so there a thread must have loaded this itself. */
@@ -13,12 +13,12 @@ const MARK = "cloister:redis";
 
 /** The way to a Redis. The recipe may hold a password, and so must never be put in a message. */
 export interface Home {
-  readonly [MARK]: Recipe;
+  readonly [MARK]: ConnectionSettings;
   readonly place: string;
 }
 
 export function homeOf(endpoint: Endpoint): Home {
-  return { [MARK]: endpoint.recipe(), place: endpoint.place };
+  return { [MARK]: endpoint.settings(), place: endpoint.identity };
 }
 
 /** Whether `object` is the way to the group's own Redis. It throws for one that may not be sent. */
@@ -37,12 +37,12 @@ export function isGroupHome(action: string, object: object, group: () => Home): 
 const attached = new Map<string, RedisDeque>();
 
 defineSerializer("RedisDeque", (value) => value instanceof RedisDeque, (deque) => {
-  const { recipe, place, ...settings } = handleOf(deque);
+  const { connection: recipe, identity: place, ...settings } = handleOf(deque);
   return { settings, home: { [MARK]: recipe, place } };
 }, ({ settings, home: { [MARK]: recipe, place } }) => {
   const key = JSON.stringify([settings, recipe]), known = attached.get(key);
   if (known !== undefined) return known;
-  const deque = attachDeque({ ...settings, recipe, place });
+  const deque = attachDeque({ ...settings, connection: recipe, identity: place });
   // Later tasks share it, and it keeps no thread alive, so a task's `await using` leaves it open.
   Object.defineProperty(deque, Symbol.asyncDispose, { value: () => Promise.resolve() });
   attached.set(key, deque);

@@ -3,7 +3,7 @@
 import { checkThreads } from "../../runtime/start_thread.ts";
 import { sleep } from "../../runtime/server_side.ts";
 import { endpointOf, type RedisClientLike } from "../connection/endpoint_of.ts";
-import { RETRY_MS } from "../connection/link.ts";
+import { RETRY_MS } from "../connection/master_connection.ts";
 import { type Invitation, lobbyOf, readNote } from "./lobby.ts";
 import { readGroupOptions, type ServeOptions } from "./options.ts";
 import type { Inbox } from "./post/inbox.ts";

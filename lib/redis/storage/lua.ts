@@ -12,18 +12,18 @@
 //   unpack            It gives at most 8,000 values, and no batch here comes near that.
 //   an ACL            `open` checks each of COMMANDS.
 //
-// Some chores come before a script's own step: mending `meta`, ending the leases that are due, and
-// padding `attempts`. Each is complete in itself and changes nothing that a caller can see. If more
-// is left than one script should do, it ends with the error AGAIN, and the link sends it again.
+// Some upkeep comes before a script's own step: mending `meta`, ending the leases that are due, and
+// padding `attempts`. Each part is complete in itself and changes nothing that a caller can see. If more
+// is left than one script should do, it ends with the error AGAIN, and `MasterConnection` sends it again.
 // The scripts that were sent behind it must not run first. So it records the time of this halt in
 // `meta`, and a script that was sent behind another is turned away, with that time, unless its
 // sender has already heard of it.
 
 import { createHash } from "../../runtime/server_side.ts";
-import type { Effect } from "../connection/link.ts";
+import type { Effect } from "../connection/master_connection.ts";
 import { KEY_KINDS } from "./keys.ts";
 
-/** The reply of `push` when the deque is closed, and of `pop` and `exchange` when it has run dry. */
+/** The reply of `push` when the deque is closed, and of `pop` and `ackAndLease` when it has run dry. */
 export const FINISHED = -1;
 
 /**
@@ -144,21 +144,21 @@ end
 `;
 
 /** Taking elements out of `held`. `pad` must come before an element is given to the back. */
-export const LOANS = `
+export const HELD = `
 local function halt()
   halted = string.format('%.0f', now())
   call('HSET', meta, 'halted', halted)
   refuse('AGAIN ' .. halted)
 end
 
-local function loan(token)
+local function readHeld(token)
   local entry = call('HGET', held, token)
   if not entry then return end
   local count, from = string.match(entry, '^(%d+):()')
   return string.sub(entry, from or 1), math.min(tonumber(count or 0), 1e15)
 end
 
-local function endLoan(token)
+local function endLease(token)
   call('HDEL', held, token)
   call('ZREM', leases, token)
   changed()
@@ -185,7 +185,7 @@ end
 const RESTORE = `
 if due and due <= now() then
   ${CHECK_ALL}
-  ${LOANS}
+  ${HELD}
   local orphans = call('HLEN', held) > call('ZCARD', leases)
   for _, token in ipairs(orphans and call('HRANDFIELD', held, ${RESTORED_LEASES}) or {}) do
     call('ZADD', leases, 'NX', 0, token)
@@ -197,10 +197,10 @@ if due and due <= now() then
   end
   local bytes, forBack = 0, {}
   for _, token in ipairs(tokens) do
-    local element, count = loan(token)
+    local element, count = readHeld(token)
     if element and isForBack(token) then forBack[#forBack + 1] = { element, count }
     elseif element then giveBack('LPUSH', element, count) end
-    endLoan(token)
+    endLease(token)
     call('ZREM', delayed, token)
     bytes = bytes + #(element or '')
     if bytes > ${RESTORED_BYTES} then break end

@@ -6,14 +6,14 @@ import type { Connection } from "../connection/connection.ts";
 import type { Endpoint } from "../connection/endpoint.ts";
 import { RedisDequeError } from "../errors.ts";
 import { FORMAT_VERSION, KEY_KINDS, stemOf } from "./keys.ts";
-import { type Effect, Link } from "../connection/link.ts";
+import { type Effect, MasterConnection } from "../connection/master_connection.ts";
 import type { Script } from "./lua.ts";
 import * as scripts from "./scripts.ts";
 
 /** How long a wait blocks before it looks again, for elements that other programs have pushed. */
 const BLOCK_MS = 1000;
 
-export interface Settings {
+export interface DequeSettings {
   eltType: EltType;
   cap: number;
 }
@@ -34,9 +34,9 @@ export class Store {
   readonly #name: string;
   readonly #stem: string;
   readonly #keys: string[];
-  readonly #link: Link;
+  readonly #connection: MasterConnection;
   /** Blocking gets a connection of its own, made on first use, so that it holds up no other call. */
-  readonly #blockingLink: Link;
+  readonly #blockingConnection: MasterConnection;
   readonly #lifetime = new AbortController();
   /** What the scripts compare with the stored settings, once the deque is open. */
   #signature = "";
@@ -49,8 +49,13 @@ export class Store {
     this.#name = name;
     this.#stem = stemOf(endpoint.keyPrefix, name);
     this.#keys = Object.keys(KEY_KINDS).map((key) => this.#stem + key);
-    this.#link = new Link(endpoint, this.#keys[0], serverTimeout);
-    this.#blockingLink = new Link(endpoint, this.#keys[0], serverTimeout, BLOCK_MS);
+    this.#connection = new MasterConnection(endpoint, this.#keys[0], serverTimeout);
+    this.#blockingConnection = new MasterConnection(
+      endpoint,
+      this.#keys[0],
+      serverTimeout,
+      BLOCK_MS,
+    );
   }
 
   get itemsKey(): string {
@@ -63,7 +68,7 @@ export class Store {
   }
 
   get isConnected(): boolean {
-    return this.#link.isConnected;
+    return this.#connection.isConnected;
   }
 
   /** Runs `send` in a microtask, or before any other call if that comes first. */
@@ -74,7 +79,7 @@ export class Store {
   }
 
   /** Creates the deque if need be. A setting that is not `wanted` is taken as it is stored. */
-  async open(wanted: Partial<Settings>): Promise<Settings> {
+  async open(wanted: Partial<DequeSettings>): Promise<DequeSettings> {
     const action = `open deque ${describe(this.#name)}`;
     const initial = [wanted.eltType ?? "value", `${wanted.cap ?? -1}`, `${!!wanted.eltType}`];
     const reply = await this.run<unknown[]>(action, scripts.open, initial);
@@ -95,12 +100,12 @@ export class Store {
       );
     }
     this.#signature = `${version} ${eltType} ${cap}`;
-    if (/^\d+$/.test(halted)) this.#link.halted = halted;
+    if (/^\d+$/.test(halted)) this.#connection.halted = halted;
     return stored;
   }
 
   /** In place of `open`, for a deque that is known to exist. It makes no call. */
-  assume({ eltType, cap }: Settings): void {
+  assume({ eltType, cap }: DequeSettings): void {
     this.#signature = `${FORMAT_VERSION} ${eltType} ${cap}`;
   }
 
@@ -119,7 +124,7 @@ export class Store {
       const head = known ? ["EVALSHA", script.sha] : ["EVAL", script.source];
       return connection.send(this.#command(head, keys, halted, args));
     };
-    return this.#link.call({ action, effect, signal, payload: args, send }) as Promise<Reply>;
+    return this.#connection.call({ action, effect, signal, payload: args, send }) as Promise<Reply>;
   }
 
   /**
@@ -135,7 +140,7 @@ export class Store {
     this.#sendDeferred();
     const send = (connection: Connection, halted: string) =>
       connection.transact([command, this.#command(["EVAL", source], this.#keys, halted, args)]);
-    const replies = await this.#link.call({ action, effect, payload: command, send });
+    const replies = await this.#connection.call({ action, effect, payload: command, send });
     return (replies as Reply[])[1];
   }
 
@@ -162,17 +167,17 @@ export class Store {
 
   async disconnect(): Promise<void> {
     this.#sendDeferred();
-    const closing = [this.#link.close(), this.#blockingLink.close({ abandon: true })];
+    const closing = [this.#connection.close(), this.#blockingConnection.close({ abandon: true })];
     this.#lifetime.abort();
     await Promise.all(closing);
   }
 
   #block(command: Argument[]): Promise<unknown> {
     // The blocking connection may be left with a server that is no longer the master.
-    if (this.#watchedGeneration !== this.#link.generation) this.#blockingLink.reset();
-    this.#watchedGeneration = this.#link.generation;
+    if (this.#watchedGeneration !== this.#connection.generation) this.#blockingConnection.reset();
+    this.#watchedGeneration = this.#connection.generation;
     const send = (connection: Connection) => connection.send(command);
-    return this.#blockingLink.call({ action: "wait", effect: "none", send });
+    return this.#blockingConnection.call({ action: "wait", effect: "none", send });
   }
 
   #sendDeferred(): void {

@@ -5,7 +5,7 @@
 import { sleep } from "../../runtime/server_side.ts";
 import type { Argument } from "../connection/client.ts";
 import { disposedError, isOutage, UnreachableError } from "../errors.ts";
-import { RETRY_MS } from "../connection/link.ts";
+import { RETRY_MS } from "../connection/master_connection.ts";
 import * as scripts from "./scripts.ts";
 import type { Store } from "./store.ts";
 

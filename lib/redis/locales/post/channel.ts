@@ -3,7 +3,7 @@
 // failover is sent again, and messages arrive once and in order, or else the peer is lost.
 
 import { Buffer, sleep } from "../../../runtime/server_side.ts";
-import { RETRY_MS } from "../../connection/link.ts";
+import { RETRY_MS } from "../../connection/master_connection.ts";
 import { isGone } from "../../errors.ts";
 import { type Envelope, ENVELOPE_BYTES, type Frame, framesOf, writeEnvelope } from "./envelope.ts";
 import type { Inbox } from "./inbox.ts";

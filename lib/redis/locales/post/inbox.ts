@@ -5,10 +5,10 @@ import type { Buffer } from "../../../runtime/server_side.ts";
 import type { Endpoint } from "../../connection/endpoint.ts";
 import { isGone } from "../../errors.ts";
 import * as scripts from "../../storage/scripts.ts";
-import { type Settings, Store } from "../../storage/store.ts";
+import { type DequeSettings, Store } from "../../storage/store.ts";
 import { SERVER_TIMEOUT_MS } from "./timing.ts";
 
-const SETTINGS: Settings = { eltType: "bytes", cap: -1 };
+const SETTINGS: DequeSettings = { eltType: "bytes", cap: -1 };
 
 export function inboxName(group: string, address: string): string {
   return `locales:${group}:${address}`;

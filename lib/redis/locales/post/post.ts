@@ -2,7 +2,7 @@
 
 import { type Buffer, sleep } from "../../../runtime/server_side.ts";
 import type { Endpoint } from "../../connection/endpoint.ts";
-import { RETRY_MS } from "../../connection/link.ts";
+import { RETRY_MS } from "../../connection/master_connection.ts";
 import { isGone } from "../../errors.ts";
 import { Channel } from "./channel.ts";
 import { readEnvelope } from "./envelope.ts";

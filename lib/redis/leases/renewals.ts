@@ -1,5 +1,5 @@
 import { MAX_TIMER_MS } from "../storage/waiters.ts";
-import { Loan } from "./loan.ts";
+import { HeldLease } from "./held_lease.ts";
 
 /** A lease outlasts the loss of all but one of these. */
 const RENEWALS_PER_LEASE = 3;
@@ -10,8 +10,8 @@ const FRESH_SHARE = 5 / 6;
 export class Renewals {
   readonly #visibility: number;
   readonly #onError: (error: unknown) => void;
-  /** Each loan, with what to call if it is lost. */
-  readonly #loans = new Map<Loan, () => void>();
+  /** Each lease, with what to call if it is lost. */
+  readonly #leases = new Map<HeldLease, () => void>();
   readonly #timer: ReturnType<typeof setInterval>;
   #renewing: Promise<void> | undefined;
   #added = 0;
@@ -23,30 +23,30 @@ export class Renewals {
     this.#timer = setInterval(() => this.#tick(), period);
   }
 
-  isFresh(loan: Loan): boolean {
-    return loan.timeLeft >= FRESH_SHARE * this.#visibility;
+  isFresh(lease: HeldLease): boolean {
+    return lease.timeLeft >= FRESH_SHARE * this.#visibility;
   }
 
   /**
    * Handlers that block their thread run one after another, with no turn for the timer or for an
-   * ack. So a loan that has aged behind them is renewed before its own starts, and again if others
+   * ack. So a lease that has aged behind them is renewed before its own starts, and again if others
    * started meanwhile. `start` is called at once after that, and told whether the lease still holds.
    */
-  async whenFresh<R>(loan: Loan, start: (holds: boolean) => Promise<R>): Promise<R> {
+  async whenFresh<R>(lease: HeldLease, start: (holds: boolean) => Promise<R>): Promise<R> {
     while (true) {
-      const added = this.#added, holds = (await this.#extend([loan])).length === 0;
-      if (!holds || added === this.#added || this.isFresh(loan)) return start(holds);
+      const added = this.#added, holds = (await this.#extend([lease])).length === 0;
+      if (!holds || added === this.#added || this.isFresh(lease)) return start(holds);
     }
   }
 
-  /** It is called just before the loan's handler starts. */
-  add(loan: Loan, onLost: () => void): void {
+  /** It is called just before the lease's handler starts. */
+  add(lease: HeldLease, onLost: () => void): void {
     this.#added++;
-    this.#loans.set(loan, onLost);
+    this.#leases.set(lease, onLost);
   }
 
-  delete(loan: Loan): void {
-    this.#loans.delete(loan);
+  delete(lease: HeldLease): void {
+    this.#leases.delete(lease);
   }
 
   async stop(): Promise<void> {
@@ -55,27 +55,27 @@ export class Renewals {
   }
 
   #tick(): void {
-    if (this.#loans.size === 0) return;
-    const loans = [...this.#loans.keys()];
+    if (this.#leases.size === 0) return;
+    const leases = [...this.#leases.keys()];
     // A silent server can hold up a renewal for longer than the leases last.
-    if (this.#renewing) return this.#giveUp(loans.filter((loan) => loan.mayHaveRunOut));
-    this.#renewing = this.#extend(loans)
+    if (this.#renewing) return this.#giveUp(leases.filter((lease) => lease.mayHaveRunOut));
+    this.#renewing = this.#extend(leases)
       .then((lost) => this.#giveUp(lost))
       .finally(() => this.#renewing = undefined);
   }
 
-  /** Gives the loans that are lost, or may be. */
-  #extend(loans: Loan[]): Promise<Loan[]> {
-    return Loan.extend(loans, this.#visibility).catch((error) => {
+  /** Gives the leases that are lost, or may be. */
+  #extend(leases: HeldLease[]): Promise<HeldLease[]> {
+    return HeldLease.extend(leases, this.#visibility).catch((error) => {
       this.#onError(error);
-      return loans.filter((loan) => loan.mayHaveRunOut);
+      return leases.filter((lease) => lease.mayHaveRunOut);
     });
   }
 
-  #giveUp(lost: Loan[]): void {
-    for (const loan of lost) {
-      const onLost = this.#loans.get(loan);
-      this.#loans.delete(loan);
+  #giveUp(lost: HeldLease[]): void {
+    for (const lease of lost) {
+      const onLost = this.#leases.get(lease);
+      this.#leases.delete(lease);
       onLost?.();
     }
   }

@@ -1,4 +1,4 @@
-// One question for several servers, of which any may be down or frozen.
+// One request for several servers, of which any may be down or frozen.
 
 import type { Argument } from "./client.ts";
 import { Connection, type Node } from "./connection.ts";
@@ -13,18 +13,18 @@ export interface Source<R> {
 }
 
 /** The first answer. It rejects with the first source's error if there is none. */
-export async function survey<R extends object>(
+export async function hedgedRequest<R extends object>(
   sources: readonly Source<R>[],
-  question: Argument[],
+  command: Argument[],
   { timeout, signal }: { timeout: number; signal: AbortSignal },
 ): Promise<R> {
   const connections: Connection[] = [], answers: Promise<R>[] = [];
   let timer: ReturnType<typeof setTimeout> | undefined;
   async function ask({ node, read }: Source<R>): Promise<R> {
-    const connection = new Connection(node, { timeout, borrow: true });
+    const connection = new Connection(node, { timeout, useShared: true });
     connections.push(connection);
     await connection.connect();
-    return read(await connection.send(question));
+    return read(await connection.send(command));
   }
   function stop(): void {
     clearTimeout(timer);

@@ -1,9 +1,9 @@
 // The scripts of leases and of the failed list, in the manner of ../storage/scripts.ts.
 
-import { AFTER, LOANS, NOTHING, PAGE, query, ROOM, step } from "../storage/lua.ts";
+import { AFTER, HELD, NOTHING, PAGE, query, ROOM, step } from "../storage/lua.ts";
 import type { Page } from "../storage/pages.ts";
 
-export type Exchanged = [
+export type AckAndLeaseReply = [
   /** The indices of the acks whose leases had ended. */
   late: number[],
   /** An element for each of the first leases. */
@@ -17,8 +17,8 @@ export type Exchanged = [
 const ABANDONED = "The lease ran out: the worker died, lost the server, or blocked its thread";
 const RETRIED_AT_ONCE = 1000;
 
-const SET_ASIDE = `
-local function setAside(element, count, reason)
+const MOVE_TO_FAILED = `
+local function moveToFailed(element, count, reason)
   call('RPUSH', failed, string.format('%d:%d:', count, #reason) .. reason .. element)
 end
 `;
@@ -26,12 +26,12 @@ end
 /**
  * Acknowledges some leases, and then makes others. (how many acks, how many leases, ...the tokens of
  * both, ...for each run of leases on equal terms: where it ends, milliseconds, and the most attempts
- * or 0) -> an `Exchanged`. An element with no attempt left is set aside.
+ * or 0) -> an `AckAndLeaseReply`. An element with no attempt left is set aside.
  *
  * A call from Lua, an argument and a value in the reply each cost about as much as the rest of a
  * job, so all that the jobs can share is said once.
  */
-export const exchange = step(`${NOTHING}${AFTER}${PAGE}${SET_ASIDE}
+export const ackAndLease = step(`${NOTHING}${AFTER}${PAGE}${MOVE_TO_FAILED}
 local acks, wanted = tonumber(ARGV[2]), tonumber(ARGV[3])
 local read, chunks = page(items, 0, wanted)
 local elements = flatten(chunks)
@@ -58,7 +58,7 @@ for i, element in ipairs(elements) do
   end
   local count = counts[i] and math.min(tonumber(string.match(counts[i], '^%d+$') or 0), 1e15)
   if count and most > 0 and count >= most then
-    setAside(element, count, '${ABANDONED}')
+    moveToFailed(element, count, '${ABANDONED}')
     counts[i], elements[i] = 0, ''
   else
     local token = ARGV[acks + 3 + i]
@@ -80,10 +80,10 @@ if acks + #elements > 0 then changed() end
 if n < 2 * #elements then read[3] = { cmsgpack.pack(elements) } end
 return { late, read, counts, #elements < wanted and read[2] == 0 and nothing() or 0 }`);
 
-/** Reads the loan of the token in ARGV[2]. The reply is 0 if it has ended. */
-const IF_STILL_LEASED = `${LOANS}
+/** Reads the element of the token in ARGV[2]. The reply is 0 if it has ended. */
+const IF_STILL_LEASED = `${HELD}
 local token = ARGV[2]
-local element, count = loan(token)
+local element, count = readHeld(token)
 if not element then return 0 end
 check(leases, 'zset')
 `;
@@ -107,13 +107,13 @@ else
   if ARGV[3] == 'back' then pad() end
   giveBack(ARGV[3] == 'back' and 'RPUSH' or 'LPUSH', element, count)
 end
-endLoan(token)
+endLease(token)
 return 1`);
 
 /** (token, reason) -> 1 or 0. */
-export const fail = step(`${SET_ASIDE}${IF_STILL_LEASED}
-setAside(element, count, ARGV[3])
-endLoan(token)
+export const fail = step(`${MOVE_TO_FAILED}${IF_STILL_LEASED}
+moveToFailed(element, count, ARGV[3])
+endLease(token)
 return 1`);
 
 /** (milliseconds, ...tokens) -> for each 1, or 0 if the lease had ended. */

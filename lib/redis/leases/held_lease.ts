@@ -3,7 +3,7 @@
 import type { Buffer } from "../../runtime/server_side.ts";
 import { UnknownOutcomeError } from "../errors.ts";
 import { FINISHED } from "../storage/lua.ts";
-import { ASK_AGAIN, type LeaseExchange, MAX_CALLS, type Terms } from "./lease_exchange.ts";
+import { ASK_AGAIN, type LeaseBatcher, type LeaseTerms, MAX_CALLS } from "./lease_batcher.ts";
 import * as scripts from "./scripts.ts";
 
 const ACK_TRIES = 3;
@@ -15,8 +15,8 @@ export interface Return {
   readonly unused?: boolean;
 }
 
-export class Loan {
-  readonly #exchange: LeaseExchange;
+export class HeldLease {
+  readonly #batcher: LeaseBatcher;
   readonly #token = crypto.randomUUID();
   /** By `performance.now`, a time before which the lease cannot run out. */
   #safeUntil = 0;
@@ -27,8 +27,8 @@ export class Loan {
   attempts = 0;
   stored!: Buffer;
 
-  constructor(exchange: LeaseExchange) {
-    this.#exchange = exchange;
+  constructor(batcher: LeaseBatcher) {
+    this.#batcher = batcher;
   }
 
   /** Milliseconds for which the lease is sure to last. */
@@ -41,10 +41,10 @@ export class Loan {
   }
 
   /** Gives undefined if the deque is empty for now, and false if it is so for good. */
-  async request(terms: Terms): Promise<boolean | undefined> {
+  async request(terms: LeaseTerms): Promise<boolean | undefined> {
     while (true) {
       this.#safeUntil = performance.now() + terms.visibility;
-      const grant = await this.#exchange.lease(this.#token, terms);
+      const grant = await this.#batcher.lease(this.#token, terms);
       if (grant === ASK_AGAIN) continue;
       if (typeof grant === "number") return grant === FINISHED ? false : undefined;
       [this.attempts, this.stored] = grant;
@@ -56,7 +56,7 @@ export class Loan {
   async ack(): Promise<boolean> {
     for (let tries = 1;; tries++) {
       try {
-        if (await this.#exchange.ack(this.#token)) return this.#ended = true;
+        if (await this.#batcher.ack(this.#token)) return this.#ended = true;
         break;
       } catch (error) {
         const unknown = error instanceof UnknownOutcomeError;
@@ -73,27 +73,27 @@ export class Loan {
   async release({ end = "front", delay = 0, unused = false }: Return = {}): Promise<boolean> {
     this.#ended = true;
     const args = [this.#token, end, String(Math.ceil(delay)), unused ? "1" : "0"];
-    return await this.#exchange.store.run("release", scripts.release, args) === 1;
+    return await this.#batcher.store.run("release", scripts.release, args) === 1;
   }
 
   /** Moves the element to the failed list. */
   async fail(reason: string): Promise<boolean> {
     this.#ended = true;
     const args = [this.#token, reason];
-    return await this.#exchange.store.run("set aside", scripts.fail, args) === 1;
+    return await this.#batcher.store.run("set aside", scripts.fail, args) === 1;
   }
 
-  /** Makes loans of one deque end `ms` from now, and gives those that had already ended. */
-  static async extend(loans: readonly Loan[], ms: number): Promise<Loan[]> {
-    const ended: Loan[] = [];
-    for (let from = 0; from < loans.length; from += MAX_CALLS) {
-      const batch = loans.slice(from, from + MAX_CALLS), until = performance.now() + ms;
-      for (const loan of batch) loan.#safeUntil = Math.min(loan.#safeUntil, until);
-      const args = [String(ms), ...batch.map((loan) => loan.#token)];
-      const replies = await batch[0].#exchange.store.run<number[]>("extend", scripts.extend, args);
-      for (const [i, loan] of batch.entries()) {
-        if (replies[i] === 1) loan.#safeUntil = until;
-        else ended.push(loan);
+  /** Makes leases of one deque end `ms` from now, and gives those that had already ended. */
+  static async extend(leases: readonly HeldLease[], ms: number): Promise<HeldLease[]> {
+    const ended: HeldLease[] = [];
+    for (let from = 0; from < leases.length; from += MAX_CALLS) {
+      const batch = leases.slice(from, from + MAX_CALLS), until = performance.now() + ms;
+      for (const lease of batch) lease.#safeUntil = Math.min(lease.#safeUntil, until);
+      const args = [String(ms), ...batch.map((lease) => lease.#token)];
+      const replies = await batch[0].#batcher.store.run<number[]>("extend", scripts.extend, args);
+      for (const [i, lease] of batch.entries()) {
+        if (replies[i] === 1) lease.#safeUntil = until;
+        else ended.push(lease);
       }
     }
     return ended;

@@ -4,11 +4,17 @@
 import type { Argument } from "./client.ts";
 
 /**
- * Only an `unknown` command may have run. One that is `unfinished` has done a part of its chores
+ * Only an `unknown` command may have run. One that is `unfinished` has done a part of its upkeep
  * and must be sent again; one that is `misdirected` has reached a server that is not the master.
  * A script that the server has `forgotten` must be sent in full.
  */
-export type Fate = "refused" | "not run" | "misdirected" | "unfinished" | "forgotten" | "unknown";
+export type FailureKind =
+  | "refused"
+  | "not run"
+  | "misdirected"
+  | "unfinished"
+  | "forgotten"
+  | "unknown";
 
 const REPLY = /^[A-Z]{3,}( |$)/;
 const MISDIRECTED = /^(READONLY|UNBLOCKED|MOVED|MASTERDOWN) /;
@@ -22,7 +28,7 @@ export function isReply(error: Error): boolean {
   return REPLY.test(error.message) && !("code" in error);
 }
 
-export function fateOf(error: Error): Fate {
+export function classifyFailure(error: Error): FailureKind {
   const { message } = error;
   if (!isReply(error)) return UNSENT.test(message) ? "not run" : "unknown";
   if (message.startsWith("AGAIN ")) return "unfinished";
@@ -33,7 +39,7 @@ export function fateOf(error: Error): Fate {
 
 /** Whether a healthy server said it, which takes the command if it is sent again at once. */
 export function isRoutine(error: Error): boolean {
-  return ["unfinished", "forgotten"].includes(fateOf(error));
+  return ["unfinished", "forgotten"].includes(classifyFailure(error));
 }
 
 const CAUSES: [reply: RegExp, cause: string][] = [

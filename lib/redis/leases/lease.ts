@@ -8,8 +8,8 @@ import {
   numberError,
 } from "../../internal/arguments.ts";
 import { decodeElements } from "../storage/elements.ts";
-import type { LeaseExchange, Terms } from "./lease_exchange.ts";
-import { Loan } from "./loan.ts";
+import type { LeaseBatcher, LeaseTerms } from "./lease_batcher.ts";
+import { HeldLease } from "./held_lease.ts";
 
 /** Options of `lease`. */
 export interface LeaseOptions {
@@ -29,7 +29,7 @@ export interface ReleaseOptions {
   end?: "front" | "back";
 }
 
-/** An element on loan. Each method gives false, and does nothing, once the lease has ended. */
+/** A leased element. Each method gives false, and does nothing, once the lease has ended. */
 export interface Lease<T> {
   /** The element. */
   readonly value: T;
@@ -62,37 +62,37 @@ export function checkDelay(action: string, name: string, delay: unknown): void {
 
 /** Gives undefined if the deque is empty for now, and null if it is so for good. */
 export async function tryLease<T>(
-  exchange: LeaseExchange,
+  batcher: LeaseBatcher,
   eltType: EltType,
-  terms: Terms,
+  terms: LeaseTerms,
 ): Promise<Lease<T> | null | undefined> {
-  const loan = new Loan(exchange);
-  const granted = await loan.request(terms);
+  const held = new HeldLease(batcher);
+  const granted = await held.request(terms);
   if (!granted) return granted === false ? null : undefined;
   try {
-    return leaseOf(loan, decodeElements<T>("lease", eltType, [loan.stored])[0]);
+    return leaseOf(held, decodeElements<T>("lease", eltType, [held.stored])[0]);
   } catch (damage) {
     // The error carries the bytes. Left leased, they would come back to fail every consumer.
-    await loan.ack();
+    await held.ack();
     throw damage;
   }
 }
 
-function leaseOf<T>(loan: Loan, value: T): Lease<T> {
+function leaseOf<T>(held: HeldLease, value: T): Lease<T> {
   return {
     value,
-    attempts: loan.attempts,
-    ack: () => loan.ack(),
+    attempts: held.attempts,
+    ack: () => held.ack(),
     async release(options: ReleaseOptions = {}) {
       checkOptions("release", options, ["delay", "end"]);
       const { delay = 0, end = "front" } = options;
       checkDelay("release", "delay", delay);
       checkChoice("release", "end", end, ["front", "back"]);
-      return await loan.release({ delay, end });
+      return await held.release({ delay, end });
     },
     async extend(ms) {
       checkInteger("extend", "ms", ms, 1, MAX_VISIBILITY);
-      return (await Loan.extend([loan], ms)).length === 0;
+      return (await HeldLease.extend([held], ms)).length === 0;
     },
   };
 }

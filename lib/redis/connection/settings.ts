@@ -1,7 +1,7 @@
 // What another thread needs to reach the same server: plain data, passwords included.
 
 import { Buffer } from "../../runtime/server_side.ts";
-import type { AddressMap, ClientOptions, Place } from "./client.ts";
+import type { AddressMap, ClientOptions, HostPort } from "./client.ts";
 
 export interface ClusterOptions {
   rootNodes: ClientOptions[];
@@ -12,7 +12,7 @@ export interface ClusterOptions {
 
 export interface SentinelOptions {
   name: string;
-  sentinelRootNodes: Place[];
+  sentinelRootNodes: HostPort[];
   nodeClientOptions?: ClientOptions;
   sentinelClientOptions?: ClientOptions;
   RESP?: number;
@@ -20,14 +20,14 @@ export interface SentinelOptions {
 }
 
 /** A URL, or the options of a client. */
-export type Recipe =
+export type ConnectionSettings =
   | string
   | { kind: "client"; keyPrefix: string; options: ClientOptions }
   | { kind: "cluster"; keyPrefix: string; options: ClusterOptions }
   | { kind: "sentinel"; keyPrefix: string; options: SentinelOptions };
 
 /** Those of a client's options that say where to connect, and as whom. */
-export function essentialsOf(options: ClientOptions = {}): ClientOptions {
+export function portableOptions(options: ClientOptions = {}): ClientOptions {
   const { url, username, password, database, RESP } = options;
   // A client makes a provider of its own from a name and a password.
   if (options.credentialsProvider && !username && !password) throw refusal("credentialsProvider");

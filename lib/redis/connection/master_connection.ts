@@ -14,7 +14,7 @@ import {
 import type { Argument, Client } from "./client.ts";
 import { Connection, type Node } from "./connection.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { explain, fateOf, isReply, isRoutine } from "./fate.ts";
+import { classifyFailure, explain, isReply, isRoutine } from "./failure.ts";
 import { silenceError, Watchdog } from "./watchdog.ts";
 
 export const RETRY_MS = 100;
@@ -33,7 +33,7 @@ export interface Request {
   /** The arguments, to explain a failure by their size. */
   readonly payload?: readonly Argument[];
   /**
-   * `halted` is the last halt that the link has heard of, or "" if no earlier call is in flight.
+   * `halted` is the last halt that this has heard of, or "" if no earlier call is in flight.
    * Such a call can overtake none, so it is never turned away, however often other clients halt.
    */
   send(connection: Connection, halted: string): Promise<unknown>;
@@ -49,7 +49,7 @@ interface Call extends PromiseWithResolvers<unknown> {
   unknown?: Error;
 }
 
-export class Link {
+export class MasterConnection {
   readonly #endpoint: Endpoint;
   readonly #key: string;
   readonly #timeout: number;
@@ -58,7 +58,7 @@ export class Link {
   readonly #watchdog: Watchdog;
   #connection: Connection | undefined;
   /** A client of the user's that is stuck with a server that no longer serves. */
-  #shunned: Client | undefined;
+  #avoided: Client | undefined;
   #wasConnected = false;
   /** When the last call that succeeded had begun. */
   #lastAnswered = 0;
@@ -67,7 +67,7 @@ export class Link {
   #latestRun = 0;
   #inFlight = 0;
   /** Resolved when no call is in flight any more. */
-  #landing: PromiseWithResolvers<void> | undefined;
+  #drained: PromiseWithResolvers<void> | undefined;
   /** The calls that have come back to be sent again, in any order. All precede those held. */
   readonly #returned: { call: Call; error: Error }[] = [];
   /** The calls that wait to be sent, in their order. */
@@ -80,7 +80,7 @@ export class Link {
   halted = "0";
 
   /**
-   * Every command is for the slot of `key`. A link whose commands block, for `blockMs` at most,
+   * Every command is for the slot of `key`. One whose commands block, for `blockMs` at most,
    * never uses the user's connection, and tries each call only once.
    */
   constructor(endpoint: Endpoint, key: string, timeout: number, blockMs = 0) {
@@ -125,7 +125,7 @@ export class Link {
       await this.#recovery;
       this.#connection?.destroy();
     }
-    while (this.#recovery || this.#inFlight > 0) await (this.#recovery ?? this.#landed());
+    while (this.#recovery || this.#inFlight > 0) await (this.#recovery ?? this.#untilDrained());
     this.#connection?.destroy();
   }
 
@@ -133,8 +133,8 @@ export class Link {
     return this.#connection?.isReady === true && this.#endpoint.owner?.isOpen !== false;
   }
 
-  #landed(): Promise<void> {
-    return (this.#landing ??= Promise.withResolvers()).promise;
+  #untilDrained(): Promise<void> {
+    return (this.#drained ??= Promise.withResolvers()).promise;
   }
 
   async #send(call: Call): Promise<void> {
@@ -148,24 +148,24 @@ export class Link {
       this.#onFailure(call, connection, error as Error);
     }
     if (--this.#inFlight > 0) return;
-    this.#landing?.resolve();
-    this.#landing = undefined;
+    this.#drained?.resolve();
+    this.#drained = undefined;
   }
 
   #onFailure(call: Call, connection: Connection, error: Error): void {
-    const { request } = call, fate = fateOf(error);
-    if (fate === "misdirected" || connection.fellSilent) this.#leave(connection);
+    const { request } = call, kind = classifyFailure(error);
+    if (kind === "misdirected" || connection.fellSilent) this.#leave(connection);
     // The server has forgotten a script, or may have turned one away without learning it.
     connection.scripts.clear();
-    if (fate === "refused") return fail(call, this.#finalError(request, error, 0));
-    if (fate === "unknown" && request.effect !== "none") {
-      const what = this.#account(request, "did not reply", error);
+    if (kind === "refused") return fail(call, this.#finalError(request, error, 0));
+    if (kind === "unknown" && request.effect !== "none") {
+      const what = this.#describeFailure(request, "did not reply", error);
       call.unknown = new UnknownOutcomeError(
         `The outcome of ${request.action} is unknown: ${what}`,
       );
       if (request.effect === "cumulative") return call.reject(call.unknown);
     }
-    if (fate === "unfinished") {
+    if (kind === "unfinished") {
       this.halted = error.message.split(" ")[1];
       call.deadline = performance.now() + this.#timeout;
     }
@@ -175,48 +175,48 @@ export class Link {
 
   /** Sends or fails every call that waits. It always awaits something, so it ends after it is set. */
   async #recover({ check = false } = {}): Promise<void> {
-    if (check) this.#sift(await this.#check(this.#connection!));
-    let setback: Error | undefined;
+    if (check) this.#failHeld(await this.#check(this.#connection!));
+    let failure: Error | undefined;
     do {
       // A call in flight may yet come back, and must then go first.
-      if (this.#inFlight > 0) await this.#landed();
-      setback = this.#holdReturned();
-      if (setback && !isRoutine(setback)) {
-        this.#sift(setback);
+      if (this.#inFlight > 0) await this.#untilDrained();
+      failure = this.#holdReturned();
+      if (failure && !isRoutine(failure)) {
+        this.#failHeld(failure);
         if (this.#held.length > 0) await sleep(RETRY_MS);
       }
       while (this.#held.length > 0 && !this.#isReady) {
-        const failure = await this.#connect();
+        const error = await this.#connect();
         // A first connection that fails is more likely a wrong address than an outage.
-        this.#sift(failure, { hopeless: !(this.#endpoint.owner?.isOpen ?? this.#wasConnected) });
+        this.#failHeld(error, { isFinal: !(this.#endpoint.owner?.isOpen ?? this.#wasConnected) });
       }
-      this.#sift();
-      // After a setback the first goes alone, since the server could refuse it and take the next.
-      for (const call of this.#held.splice(0, setback ? 1 : Infinity)) this.#send(call);
-    } while (setback);
+      this.#failHeld();
+      // After a failure the first goes alone, since the server could refuse it and take the next.
+      for (const call of this.#held.splice(0, failure ? 1 : Infinity)) this.#send(call);
+    } while (failure);
     this.#recovery = undefined;
   }
 
   /** Puts the calls that have come back in front of those held, and gives the reason. */
   #holdReturned(): Error | undefined {
     const returned = this.#returned.splice(0).sort((a, b) => a.call.number - b.call.number);
-    const trouble = returned.find(({ error }) => !isRoutine(error))?.error;
+    const fault = returned.find(({ error }) => !isRoutine(error))?.error;
     const again: Call[] = [];
     for (const { call } of returned) {
       // A later call that was already on its way has run, so it is too late for this one.
-      const isOvertaken = trouble && call.number < this.#latestRun;
-      if (isOvertaken) fail(call, this.#finalError(call.request, trouble, 0));
+      const isOvertaken = fault && call.number < this.#latestRun;
+      if (isOvertaken) fail(call, this.#finalError(call.request, fault, 0));
       else again.push(call);
     }
     this.#held = again.concat(this.#held);
-    return trouble ?? returned[0]?.error;
+    return fault ?? returned[0]?.error;
   }
 
   /** Fails the held calls that are aborted, or may not be tried again after `error`. */
-  #sift(error?: Error, { hopeless = false } = {}): void {
+  #failHeld(error?: Error, { isFinal = false } = {}): void {
     this.#held = this.#held.filter((call) => {
       const { request, deadline } = call;
-      const final = error && this.#finalError(request, error, hopeless ? 0 : deadline);
+      const final = error && this.#finalError(request, error, isFinal ? 0 : deadline);
       if (request.signal?.aborted) fail(call, request.signal.reason);
       else if (final) fail(call, final);
       else return true;
@@ -237,15 +237,15 @@ export class Link {
   }
 
   #leave(connection: Connection): void {
-    this.#shunned = connection.borrowed ?? this.#shunned;
+    this.#avoided = connection.shared ?? this.#avoided;
     connection.retire();
   }
 
   /** What ends a call, unless it may be tried again after `error`. */
   #finalError(request: Request, error: Error, deadline: number): Error | undefined {
     const cannot = (verb: string) =>
-      `Cannot ${request.action}: ${this.#account(request, verb, error)}`;
-    if (fateOf(error) === "refused") return new RedisDequeError(cannot("answered"));
+      `Cannot ${request.action}: ${this.#describeFailure(request, verb, error)}`;
+    if (classifyFailure(error) === "refused") return new RedisDequeError(cannot("answered"));
     if (this.#closed) return disposedError(request.action);
     if (performance.now() >= deadline) return new UnreachableError(cannot("is unreachable"));
   }
@@ -261,7 +261,7 @@ export class Link {
     } catch (error) {
       // The user's client and one of ours get their tries in turn, until either works.
       if (this.#connection?.fellSilent) this.#leave(this.#connection);
-      if (!this.#connection?.borrowed) this.#shunned = undefined;
+      if (!this.#connection?.shared) this.#avoided = undefined;
       this.reset();
       if (!this.#closed) await sleep(RETRY_MS);
       return error as Error;
@@ -284,8 +284,8 @@ export class Link {
     const connection = this.#connection = new Connection(node, {
       timeout: this.#timeout,
       blockMs: this.#blockMs,
-      borrow: this.#blockMs === 0 && node.shared !== this.#shunned,
-      unobtrusive: this.#endpoint.owner !== undefined,
+      useShared: this.#blockMs === 0 && node.shared !== this.#avoided,
+      unrefWhenIdle: this.#endpoint.owner !== undefined,
     });
     await connection.connect();
     // A server accepts connections while it loads its data, has too many, or lacks the slot.
@@ -300,7 +300,7 @@ export class Link {
   }
 
   /** What the server did. The client's error is not kept as a cause: it could show the password. */
-  #account({ payload }: Request, verb: string, error: Error): string {
+  #describeFailure({ payload }: Request, verb: string, error: Error): string {
     const text = explain(error, payload), { address, password } = this.#endpoint;
     return `Redis at ${address} ${verb}: ${password ? text.replaceAll(password, "***") : text}`;
   }

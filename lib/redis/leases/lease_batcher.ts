@@ -15,7 +15,7 @@ export const ASK_AGAIN = -2;
 /** An element with its attempts, or else 0, FINISHED or ASK_AGAIN. */
 export type Grant = [attempts: number, element: Buffer] | number;
 
-export interface Terms {
+export interface LeaseTerms {
   readonly visibility: number;
   /** An element that has been leased this often goes to the failed list instead. */
   readonly attempts?: number;
@@ -31,7 +31,7 @@ interface Replies {
   readonly rest: Grant;
 }
 
-function repliesOf([late, page, attempts, nothing]: scripts.Exchanged): Replies {
+function repliesOf([late, page, attempts, nothing]: scripts.AckAndLeaseReply): Replies {
   const [, more] = page;
   const grants = entriesOf(page)
     .map((element, i): Grant => attempts[i] === 0 ? ASK_AGAIN : [attempts[i] ?? 1, element]);
@@ -54,7 +54,7 @@ class Batch {
     return this.#replies.promise.then(({ lateAcks }) => !lateAcks.has(index));
   }
 
-  lease(token: string, { visibility, attempts = Infinity }: Terms): Promise<Grant> {
+  lease(token: string, { visibility, attempts = Infinity }: LeaseTerms): Promise<Grant> {
     const end = this.#leases.push(token), most = attempts === Infinity ? 0 : attempts;
     const run = this.#runs.at(-1);
     if (run?.visibility === visibility && run.most === most) run.end = end;
@@ -69,13 +69,13 @@ class Batch {
     for (const { end, visibility, most } of this.#runs) {
       args.push(`${end}`, `${visibility}`, `${most}`);
     }
-    store.run<scripts.Exchanged>(action, scripts.exchange, args, { signal })
+    store.run<scripts.AckAndLeaseReply>(action, scripts.ackAndLease, args, { signal })
       .then(repliesOf)
       .then(this.#replies.resolve, this.#replies.reject);
   }
 }
 
-export class LeaseExchange {
+export class LeaseBatcher {
   readonly store: Store;
   /** The batch that has not been sent yet. */
   #open: Batch | undefined;
@@ -84,7 +84,7 @@ export class LeaseExchange {
     this.store = store;
   }
 
-  lease(token: string, terms: Terms): Promise<Grant> {
+  lease(token: string, terms: LeaseTerms): Promise<Grant> {
     if (this.store.isConnected || !terms.signal) return this.#batch().lease(token, terms);
     // It goes alone, so that its signal can withdraw it while the connection is awaited.
     const alone = new Batch();

@@ -1,17 +1,17 @@
-// The loop behind `work`. Each place for a job is a lane, which leases, runs the handler, and sends
-// the outcome together with its next lease. Lanes double while there are jobs, and all but one end
+// The loop behind `work`. Each unit of `concurrency` is a runner, which leases, runs the handler, and sends
+// the outcome together with its next lease. Runners double while there are jobs, and all but one end
 // when there are none, so an idle worker costs the same whatever its concurrency.
 
 import type { EltType } from "../../codec/elt_type.ts";
 import { describe } from "../../internal/arguments.ts";
 import { sleep } from "../../runtime/server_side.ts";
-import { RETRY_MS } from "../connection/link.ts";
+import { RETRY_MS } from "../connection/master_connection.ts";
 import { disposedError, isOutage, RedisDequeError, UnknownOutcomeError } from "../errors.ts";
 import { decodeElements } from "../storage/elements.ts";
 import type { Waiters } from "../storage/waiters.ts";
 import { checkDelay } from "./lease.ts";
-import type { LeaseExchange, Terms } from "./lease_exchange.ts";
-import { Loan } from "./loan.ts";
+import type { LeaseBatcher, LeaseTerms } from "./lease_batcher.ts";
+import { HeldLease } from "./held_lease.ts";
 import { Renewals } from "./renewals.ts";
 import type { JobContext, JobHandler, WorkSettings } from "./work_options.ts";
 
@@ -20,9 +20,9 @@ const REPORT_MS = 5000;
 const LONGEST_REASON = 4096;
 
 /** The parts of one open deque that work needs. */
-export interface JobSource {
+export interface WorkSource {
   readonly eltType: EltType;
-  readonly exchange: LeaseExchange;
+  readonly batcher: LeaseBatcher;
   readonly waiters: Waiters;
 }
 
@@ -32,7 +32,7 @@ interface Started {
 }
 
 /** Most handlers never look at their signal, and making one costs as much as the rest of a job. */
-class Job {
+class Attempt {
   readonly context: JobContext;
   #controller: AbortController | undefined;
 
@@ -51,25 +51,25 @@ class Job {
   }
 }
 
-export class Work<T> {
-  readonly #source: JobSource;
+export class WorkLoop<T> {
+  readonly #source: WorkSource;
   readonly #handler: JobHandler<T>;
   readonly #settings: WorkSettings<T>;
   readonly #stopping = new AbortController();
-  readonly #terms: Terms;
+  readonly #terms: LeaseTerms;
   readonly #renewals: Renewals;
-  readonly #running = new Set<Job>();
+  readonly #running = new Set<Attempt>();
   readonly #idle = Promise.withResolvers<void>();
-  #lanes = 0;
-  /** Lanes, and outcomes that are on their way to the server. */
+  #runners = 0;
+  /** Runners, and outcomes that are on their way to the server. */
   #tasks = 0;
-  #hasWaitingLane = false;
+  #hasWaitingRunner = false;
   /** Whether the last request for a lease went unanswered. */
   #lostReply = false;
   #lastReport = -Infinity;
   #failure: { error: unknown } | undefined;
 
-  private constructor(source: JobSource, handler: JobHandler<T>, settings: WorkSettings<T>) {
+  private constructor(source: WorkSource, handler: JobHandler<T>, settings: WorkSettings<T>) {
     const { visibility, attempts } = settings;
     this.#source = source;
     this.#handler = handler;
@@ -78,15 +78,15 @@ export class Work<T> {
     this.#renewals = new Renewals(visibility, (error) => this.#onServerError(error));
   }
 
-  static async run<T>(source: JobSource, handler: JobHandler<T>, settings: WorkSettings<T>) {
-    const { signal } = settings, { lifetime } = source.exchange.store;
+  static async run<T>(source: WorkSource, handler: JobHandler<T>, settings: WorkSettings<T>) {
+    const { signal } = settings, { lifetime } = source.batcher.store;
     if (signal?.aborted) return;
-    const work = new Work(source, handler, settings);
+    const work = new WorkLoop(source, handler, settings);
     const onAbort = () => work.#stop(signal!.reason);
     const onDisposal = () => work.#fail(disposedError("work"));
     signal?.addEventListener("abort", onAbort);
     lifetime.addEventListener("abort", onDisposal);
-    work.#addLanes(1);
+    work.#addRunners(1);
     await work.#idle.promise;
     signal?.removeEventListener("abort", onAbort);
     lifetime.removeEventListener("abort", onDisposal);
@@ -98,10 +98,10 @@ export class Work<T> {
     return this.#stopping.signal.aborted;
   }
 
-  #addLanes(most: number): void {
-    for (let added = 0; added < most && this.#lanes < this.#settings.concurrency; added++) {
-      this.#lanes++;
-      this.#track(this.#lane());
+  #addRunners(most: number): void {
+    for (let added = 0; added < most && this.#runners < this.#settings.concurrency; added++) {
+      this.#runners++;
+      this.#track(this.#runner());
     }
   }
 
@@ -114,31 +114,31 @@ export class Work<T> {
     });
   }
 
-  async #lane(): Promise<void> {
+  async #runner(): Promise<void> {
     try {
       while (!this.#isStopping) {
         const started = await this.#tryStart() ?? await this.#awaitStart();
         if (!started) return;
-        if (!this.#hasWaitingLane) this.#addLanes(2);
+        if (!this.#hasWaitingRunner) this.#addRunners(2);
         const sendOutcome = await started.ended;
         // No await may come between this outcome and the next lease, or they would be two steps.
         sendOutcome();
       }
     } finally {
-      this.#lanes--;
+      this.#runners--;
     }
   }
 
   /**
    * Gives undefined if there is no job for now, and false if there never will be. The handler starts
-   * here, as its lease arrives, so that jobs start in order whether or not their lanes had waited.
+   * here, as its lease arrives, so that jobs start in order whether or not their runners had waited.
    */
   async #tryStart(): Promise<Started | false | undefined> {
-    const loan = new Loan(this.#source.exchange), lostBefore = this.#lostReply;
+    const lease = new HeldLease(this.#source.batcher), lostBefore = this.#lostReply;
     try {
-      const granted = await loan.request(this.#terms);
+      const granted = await lease.request(this.#terms);
       this.#lostReply = false;
-      return granted && { ended: this.#start(loan) };
+      return granted && { ended: this.#start(lease) };
     } catch (error) {
       if (!isOutage(error)) throw error;
       this.#onServerError(error);
@@ -146,14 +146,14 @@ export class Work<T> {
       this.#lostReply = true;
       // What it may have leased is given back untried. Not twice in a row: the element itself may
       // be what breaks the connection, and must then use up its attempts.
-      if (!lostBefore) this.#giveBackUntried(loan);
+      if (!lostBefore) this.#giveBackUntried(lease);
       return undefined;
     }
   }
 
   async #awaitStart(): Promise<Started | false | undefined> {
-    if (this.#hasWaitingLane) return false;
-    this.#hasWaitingLane = true;
+    if (this.#hasWaitingRunner) return false;
+    this.#hasWaitingRunner = true;
     try {
       return await this.#source.waiters.join({
         action: "work",
@@ -163,63 +163,63 @@ export class Work<T> {
         onOutage: (error) => this.#onServerError(error),
       });
     } finally {
-      this.#hasWaitingLane = false;
+      this.#hasWaitingRunner = false;
     }
   }
 
-  #start(loan: Loan): Started["ended"] {
-    if (this.#renewals.isFresh(loan)) return this.#do(loan, true);
-    return this.#renewals.whenFresh(loan, (holds) => this.#do(loan, holds));
+  #start(lease: HeldLease): Started["ended"] {
+    if (this.#renewals.isFresh(lease)) return this.#do(lease, true);
+    return this.#renewals.whenFresh(lease, (holds) => this.#do(lease, holds));
   }
 
-  async #do(loan: Loan, holds: boolean): Promise<() => void> {
+  async #do(lease: HeldLease, holds: boolean): Promise<() => void> {
     if (!holds) this.#report(lostLeaseError("before its handler began"));
-    if (!holds || this.#isStopping) return () => this.#giveBackUntried(loan);
+    if (!holds || this.#isStopping) return () => this.#giveBackUntried(lease);
     let value: T;
     try {
-      [value] = decodeElements<T>("work", this.#source.eltType, [loan.stored]);
+      [value] = decodeElements<T>("work", this.#source.eltType, [lease.stored]);
     } catch (damage) {
       this.#report(damage);
-      return () => this.#track(this.#settle(loan, () => loan.fail(reasonOf(damage))));
+      return () => this.#track(this.#settle(lease, () => lease.fail(reasonOf(damage))));
     }
-    const job = new Job(loan.attempts), handler = this.#handler;
-    this.#running.add(job);
-    this.#renewals.add(loan, () => job.abort(lostLeaseError()));
+    const attempt = new Attempt(lease.attempts), handler = this.#handler;
+    this.#running.add(attempt);
+    this.#renewals.add(lease, () => attempt.abort(lostLeaseError()));
     try {
-      await handler(value, job.context);
-      return () => this.#onReturn(loan, value);
+      await handler(value, attempt.context);
+      return () => this.#onReturn(lease, value);
     } catch (error) {
-      return () => this.#onThrow(loan, value, error);
+      return () => this.#onThrow(lease, value, error);
     } finally {
-      this.#running.delete(job);
-      this.#renewals.delete(loan);
+      this.#running.delete(attempt);
+      this.#renewals.delete(lease);
     }
   }
 
-  #onReturn(loan: Loan, value: T): void {
-    this.#track(this.#settle(loan, async () => {
-      if (!await loan.ack()) this.#report(lostLeaseError(), { value, attempts: loan.attempts });
+  #onReturn(lease: HeldLease, value: T): void {
+    this.#track(this.#settle(lease, async () => {
+      if (!await lease.ack()) this.#report(lostLeaseError(), { value, attempts: lease.attempts });
     }));
   }
 
-  #onThrow(loan: Loan, value: T, error: unknown): void {
+  #onThrow(lease: HeldLease, value: T, error: unknown): void {
     // A handler that was told to stop has not failed.
     if (this.#isStopping && isCausedBy(error, this.#stopping.signal.reason)) {
-      return this.#giveBackUntried(loan);
+      return this.#giveBackUntried(lease);
     }
-    const { attempts } = loan;
+    const { attempts } = lease;
     if (attempts >= this.#settings.attempts) {
-      this.#track(this.#settle(loan, () => loan.fail(reasonOf(error))));
+      this.#track(this.#settle(lease, () => lease.fail(reasonOf(error))));
     } else {
       // With no delay, the front would keep every other job waiting.
       const delay = this.#backoff(attempts), end = delay === 0 ? "back" : "front";
-      this.#track(this.#settle(loan, () => loan.release({ delay, end })));
+      this.#track(this.#settle(lease, () => lease.release({ delay, end })));
     }
     this.#report(error, { value, attempts });
   }
 
-  #giveBackUntried(loan: Loan): void {
-    this.#track(this.#settle(loan, () => loan.release({ unused: true })));
+  #giveBackUntried(lease: HeldLease): void {
+    this.#track(this.#settle(lease, () => lease.release({ unused: true })));
   }
 
   #backoff(attempts: number): number {
@@ -234,13 +234,13 @@ export class Work<T> {
   }
 
   /** Ending a lease twice does no harm, so it is tried for as long as the lease may last. */
-  async #settle(loan: Loan, end: () => Promise<unknown>): Promise<void> {
+  async #settle(lease: HeldLease, end: () => Promise<unknown>): Promise<void> {
     while (true) {
       try {
         return void await end();
       } catch (error) {
         this.#onServerError(error);
-        if (!isOutage(error) || this.#isStopping || loan.mayHaveRunOut) return;
+        if (!isOutage(error) || this.#isStopping || lease.mayHaveRunOut) return;
         await sleep(RETRY_MS);
       }
     }
@@ -260,14 +260,14 @@ export class Work<T> {
 
   #fail(error: unknown): void {
     // After an abort, a caller need not await the work before it disposes of the deque.
-    if (this.#settings.signal?.aborted && this.#source.exchange.store.lifetime.aborted) return;
+    if (this.#settings.signal?.aborted && this.#source.batcher.store.lifetime.aborted) return;
     this.#failure ??= { error };
     this.#stop(error);
   }
 
   #stop(reason: unknown): void {
     this.#stopping.abort(reason);
-    for (const job of this.#running) job.abort(reason);
+    for (const attempt of this.#running) attempt.abort(reason);
   }
 }
 

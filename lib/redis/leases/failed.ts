@@ -12,7 +12,7 @@ import * as scripts from "./scripts.ts";
 export interface JobCounts {
   /** In the deque, as `getSize` counts them. */
   ready: number;
-  /** On loan to a consumer. */
+  /** Leased to a consumer. */
   leased: number;
   /** Waiting for a delay to pass. */
   delayed: number;
