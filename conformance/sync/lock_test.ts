@@ -2,7 +2,7 @@
 
 import { createHandle } from "../../lib/memory/handle.ts";
 import { Region } from "../../lib/memory/region.ts";
-import { heldBy, LAST_COUNT, LOCK_WORD, ringBell } from "../../lib/sync/header.ts";
+import { heldBy, LAST_COUNT, LOCK_WORD, wakeWaiters } from "../../lib/sync/header.ts";
 import { idOf, serialOf } from "../../lib/sync/ids.ts";
 import { StampedLock } from "../../lib/sync/stamped_lock.ts";
 import { forbidLocks, newThreadRecord, reportDeath, thisThread } from "../../lib/sync/threads.ts";
@@ -65,16 +65,16 @@ function sleepThrough(body: () => void, afterSleep: (slept: number) => void = ()
 }
 
 Deno.test("lock: a waiter that may never hear of the holder's death gives up, until it does", () => {
-  const ward = newThreadRecord(false, true);
-  const stranger = idOf(serialOf(ward.ints[0]) + 1000, true);
-  for (const holder of [stranger, ward.ints[0]]) {
+  const child = newThreadRecord(false, true);
+  const stranger = idOf(serialOf(child.ints[0]) + 1000, true);
+  for (const holder of [stranger, child.ints[0]]) {
     const region = newRegion();
     const lock = new StampedLock(region);
     region.ints[LOCK_WORD] = heldBy(holder);
     const refused = () => assertThrows(() => lock.beginWrite("test"), Error, "may have died");
     assertEquals([sleepThrough(refused), sleepThrough(refused)], [10_000, 0]);
     if (holder === stranger) continue;
-    reportDeath(ward);
+    reportDeath(child);
     lock.beginWrite("test");
     lock.end();
   }
@@ -86,7 +86,7 @@ Deno.test("lock: a waiter outwaits a holder that cannot die, and any number of s
     const lock = new StampedLock(region);
     region.ints[LOCK_WORD] = heldBy(newThreadRecord(false, mortal).ints[0]);
     const slept = sleepThrough(() => lock.beginWrite("test"), (ms) => {
-      if (mortal && ms % 9000 === 0) ringBell(region.ints);
+      if (mortal && ms % 9000 === 0) wakeWaiters(region.ints);
       if (ms === 60_000) region.ints[LOCK_WORD] = 0;
     });
     lock.end();

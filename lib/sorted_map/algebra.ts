@@ -2,7 +2,7 @@
 
 import { releaseAll, storeAll } from "../memory/cell.ts";
 import type { Entries } from "./entries.ts";
-import type { Table } from "./table.ts";
+import type { MapStore } from "./store.ts";
 
 /** Which keys a set operation keeps, and whose value a key in both maps gets. */
 export interface Rule {
@@ -17,18 +17,18 @@ export const INTERSECTION: Rule = { leftOnly: false, both: "left", rightOnly: fa
 export const DIFFERENCE: Rule = { leftOnly: true, both: "neither", rightOnly: false };
 export const SYMMETRIC_DIFFERENCE: Rule = { leftOnly: true, both: "neither", rightOnly: true };
 
-/** Fills `result` by a linear merge of two tables that are in its order. */
+/** Fills `result` by a linear merge of two stores that are in its order. */
 export function combine<K, V>(
   action: string,
-  result: Table<K, V>,
-  [left, right]: [Table<K, V>, Table<K, V>],
+  result: MapStore<K, V>,
+  [left, right]: [MapStore<K, V>, MapStore<K, V>],
   { leftOnly, both, rightOnly }: Rule,
 ): void {
   const most = leftOnly
     ? left.size + (rightOnly ? right.size : 0)
     : Math.min(left.size, right.size);
   result.rebuild(action, most, (builder) => {
-    const [l, r] = [left.walk(), right.walk()];
+    const [l, r] = [left.scan(), right.scan()];
     while (l.remaining > 0 && r.remaining > 0) {
       const leftKey = left.keyAt(l.entry);
       const rightKey = right.keyAt(r.entry);
@@ -43,31 +43,31 @@ export function combine<K, V>(
       if (order <= 0) l.advance();
       if (order >= 0) r.advance();
     }
-    const [table, rest, kept] = l.remaining > 0 ? [left, l, leftOnly] : [right, r, rightOnly];
+    const [store, rest, kept] = l.remaining > 0 ? [left, l, leftOnly] : [right, r, rightOnly];
     for (; kept && rest.remaining > 0; rest.advance()) {
-      builder.append(table.keyAt(rest.entry), table.valueAt(rest.entry));
+      builder.append(store.keyAt(rest.entry), store.valueAt(rest.entry));
     }
   });
 }
 
-/** Where each of some ascending keys falls in a table: its rank if it is there, and else `~rank`. */
-function placesIn<K, V>(action: string, table: Table<K, V>, keys: ArrayLike<K>): number[] {
-  // A few descents cost less than a pass over a large table.
-  if (keys.length * Math.log2(table.size + 1) <= table.size) {
+/** Where each of some ascending keys falls in a store: its rank if it is there, and else `~rank`. */
+function ranksIn<K, V>(action: string, store: MapStore<K, V>, keys: ArrayLike<K>): number[] {
+  // A few descents cost less than a pass over a large store.
+  if (keys.length * Math.log2(store.size + 1) <= store.size) {
     return Array.from({ length: keys.length }, (_, j) => {
-      const found = table.seek(action, keys[j]);
-      const rank = table.tree.rankOf(table.path);
+      const found = store.seek(action, keys[j]);
+      const rank = store.tree.rankOf(store.path);
       return found ? rank : ~rank;
     });
   }
-  const walk = table.walk();
+  const scan = store.scan();
   return Array.from({ length: keys.length }, (_, j) => {
-    for (; walk.remaining > 0; walk.advance()) {
-      const order = table.compare(table.keyAt(walk.entry), keys[j]);
-      const rank = table.size - walk.remaining;
+    for (; scan.remaining > 0; scan.advance()) {
+      const order = store.compare(store.keyAt(scan.entry), keys[j]);
+      const rank = store.size - scan.remaining;
       if (order >= 0) return order === 0 ? rank : ~rank;
     }
-    return ~table.size;
+    return ~store.size;
   });
 }
 
@@ -77,7 +77,7 @@ function placesIn<K, V>(action: string, table: Table<K, V>, keys: ArrayLike<K>):
  */
 export function combineInto<K, V>(
   action: string,
-  table: Table<K, V>,
+  store: MapStore<K, V>,
   { keys, values }: Entries<K, V>,
   rule: Rule,
 ): void {
@@ -86,7 +86,7 @@ export function combineInto<K, V>(
   const addedRanks: number[] = [];
   const shared: number[] = [];
   const sharedRanks: number[] = [];
-  placesIn(action, table, keys).forEach((place, j) => {
+  ranksIn(action, store, keys).forEach((place, j) => {
     if (place >= 0) {
       sharedRanks.push(place + added.length);
       shared.push(j);
@@ -97,31 +97,31 @@ export function combineInto<K, V>(
   });
 
   const taken = rule.both === "right" ? added.concat(shared) : added;
-  const keyCells = storeAll(action, table.keys, added.map((j) => keys[j]));
+  const keyCells = storeAll(action, store.keys, added.map((j) => keys[j]));
   let valueCells: Float64Array = new Float64Array();
   let done = 0;
   try {
-    valueCells = storeAll(action, table.values, taken.map((j) => values[j]));
+    valueCells = storeAll(action, store.values, taken.map((j) => values[j]));
     for (; done < added.length; done++) {
-      table.seekRank(addedRanks[done]);
-      table.insertCells(action, keyCells[done], valueCells[done]);
+      store.seekRank(addedRanks[done]);
+      store.insertCells(action, keyCells[done], valueCells[done]);
     }
   } catch (error) {
-    releaseAll(table.keys, keyCells.subarray(done));
-    releaseAll(table.values, valueCells.subarray(done));
-    while (done-- > 0) table.removeAtRank(addedRanks[done]);
+    releaseAll(store.keys, keyCells.subarray(done));
+    releaseAll(store.values, valueCells.subarray(done));
+    while (done-- > 0) store.removeAtRank(addedRanks[done]);
     throw error;
   }
   valueCells.subarray(done).forEach((cell, i) => {
-    table.seekRank(sharedRanks[i]);
-    table.replaceCell(cell);
+    store.seekRank(sharedRanks[i]);
+    store.replaceCell(cell);
   });
   if (rule.both === "neither") {
-    for (const rank of sharedRanks.reverse()) table.removeAtRank(rank);
+    for (const rank of sharedRanks.reverse()) store.removeAtRank(rank);
   } else if (!rule.leftOnly) {
-    for (let rank = table.size - 1; rank >= 0; rank--) {
+    for (let rank = store.size - 1; rank >= 0; rank--) {
       if (rank === sharedRanks.at(-1)) sharedRanks.pop();
-      else table.removeAtRank(rank);
+      else store.removeAtRank(rank);
     }
   }
 }

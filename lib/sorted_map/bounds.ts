@@ -3,7 +3,7 @@
 import { type Comparator, isBuiltIn, unwrapped } from "../comparator.ts";
 import { argumentError, checkBoolean, checkOptions } from "../internal/arguments.ts";
 import { seekBy } from "./descent.ts";
-import type { Table } from "./table.ts";
+import type { MapStore } from "./store.ts";
 import type { KeyBounds, RangeOptions } from "./types.ts";
 
 type Sequence = NonNullable<KeyBounds<unknown>["prefix"]>;
@@ -38,15 +38,15 @@ export function checkRange<K>(
 /** The ranks of the first key within the bounds, and of the first beyond them. */
 export function ranksOf<K, V>(
   action: string,
-  table: Table<K, V>,
+  store: MapStore<K, V>,
   { lo, hi, excludeLo = false, excludeHi = false, prefix }: KeyBounds<K>,
 ): [start: number, end: number] {
-  let start = lo === undefined ? 0 : table.rankOf(action, lo, excludeLo);
-  let end = hi === undefined ? table.size : table.rankOf(action, hi, !excludeHi);
+  let start = lo === undefined ? 0 : store.rankOf(action, lo, excludeLo);
+  let end = hi === undefined ? store.size : store.rankOf(action, hi, !excludeHi);
   if (prefix !== undefined) {
-    table.checkKey(action, prefix as K);
-    start = Math.max(start, edgeOf(table, prefix, "start"));
-    end = Math.min(end, edgeOf(table, prefix, "end"));
+    store.checkKey(action, prefix as K);
+    start = Math.max(start, edgeOf(store, prefix, "start"));
+    end = Math.min(end, edgeOf(store, prefix, "end"));
   }
   return [start, Math.max(start, end)];
 }
@@ -55,14 +55,14 @@ export function ranksOf<K, V>(
  * The rank at which the keys with a prefix start or end. Cutting keys to its length keeps them in
  * order, so a descent finds either edge, with no need for a key that follows them all.
  */
-function edgeOf<K, V>(table: Table<K, V>, prefix: Sequence, edge: "start" | "end"): number {
-  if (table.size === 0) return 0;
+function edgeOf<K, V>(store: MapStore<K, V>, prefix: Sequence, edge: "start" | "end"): number {
+  if (store.size === 0) return 0;
   const compare = (stored: K, key: K) => {
     const start = isSequence(stored) ? head(stored, prefix.length) as K : stored;
-    return table.compare(start, key) || (edge === "start" ? 1 : -1);
+    return store.compare(start, key) || (edge === "start" ? 1 : -1);
   };
-  seekBy(table.tree, table, compare, prefix as K, table.path);
-  return table.tree.rankOf(table.path);
+  seekBy(store.tree, store, compare, prefix as K, store.path);
+  return store.tree.rankOf(store.path);
 }
 
 /** A copy of at most `length` elements. A `Buffer`'s own `slice` would not make one. */

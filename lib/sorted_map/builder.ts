@@ -71,14 +71,14 @@ export class Builder<K, V> {
   /** Frees all that has been built. */
   abandon(): void {
     for (const root of this.#leaves) {
-      dismantle(this.#tree, { root, height: 0 }, this.#keys, this.#values);
+      freeSubtree(this.#tree, { root, height: 0 }, this.#keys, this.#values);
     }
     for (const node of this.#innerNodes) this.#tree.arena.free(node);
   }
 }
 
 /** Frees a subtree's nodes, and gives its cells back to their codecs. */
-export function dismantle<K, V>(
+export function freeSubtree<K, V>(
   tree: Tree,
   { root, height }: { root: number; height: number },
   keys?: Codec<K>,
@@ -89,7 +89,7 @@ export function dismantle<K, V>(
   for (let index = 0; index < ints[2 * root + COUNT]; index++) {
     const entry = entryOf(root, index);
     if (height > 0) {
-      dismantle(tree, { root: ints[2 * entry + CHILD], height: height - 1 }, keys, values);
+      freeSubtree(tree, { root: ints[2 * entry + CHILD], height: height - 1 }, keys, values);
     } else {
       keys?.release(cells[entry]);
       values?.release(cells[entry + 1]);

@@ -1,12 +1,12 @@
 // Iteration over a map. A cursor holds nothing between steps. While the map's version stands, it
-// walks the leaves; after a change, it finds its place again from the last key that it gave.
+// scans the leaves; after a change, it finds its place again from the last key that it gave.
 
 import { reading } from "../sync/guard.ts";
 import { ranksOf } from "./bounds.ts";
-import { LocalTable } from "./local_table.ts";
-import type { Table } from "./table.ts";
+import { LocalStore } from "./local_store.ts";
+import type { MapStore } from "./store.ts";
 import type { RangeOptions } from "./types.ts";
-import { Walk } from "./walk.ts";
+import { Scan } from "./scan.ts";
 
 const ACTION = "iterate over map";
 
@@ -17,15 +17,15 @@ export class Cursor<K, V, R> extends Iterator<R, undefined> {
   /** The entry that it last moved to. */
   #key = undefined as K;
   #value = undefined as V;
-  readonly #table: Table<K, V>;
-  /** The table again, if it is local: then a step runs no code of the user's and needs no guard. */
-  readonly #local: LocalTable<K, V> | undefined;
+  readonly #store: MapStore<K, V>;
+  /** The store again, if it is local: then a step runs no code of the user's and needs no guard. */
+  readonly #local: LocalStore<K, V> | undefined;
   readonly #range: RangeOptions<K>;
   readonly #yields: Yield;
-  readonly #walk: Walk;
+  readonly #scan: Scan;
   /**
    * The run of a local leaf that can be read unguarded, which makes a loop 2x to 3x as fast. The
-   * walk is already beyond it.
+   * scan is already beyond it.
    */
   #next = 0;
   #end = 0;
@@ -34,14 +34,14 @@ export class Cursor<K, V, R> extends Iterator<R, undefined> {
   /** A shared map's last key, as a copy of our own: the caller may change the one it was given. */
   #ownKey = undefined as K;
 
-  constructor(table: Table<K, V>, yields: Yield, range: RangeOptions<K> = {}) {
+  constructor(store: MapStore<K, V>, yields: Yield, range: RangeOptions<K> = {}) {
     super();
-    this.#table = table;
-    this.#local = table instanceof LocalTable ? table : undefined;
+    this.#store = store;
+    this.#local = store instanceof LocalStore ? store : undefined;
     this.#range = range;
     this.#yields = yields;
-    this.#walk = new Walk(table.tree, range.reverse === true);
-    reading(table, ACTION, () => this.#findPlace());
+    this.#scan = new Scan(store.tree, range.reverse === true);
+    reading(store, ACTION, () => this.#seek());
   }
 
   /** One result object serves both outcomes. It then need not be allocated: a loop gains 1.4x. */
@@ -69,47 +69,47 @@ export class Cursor<K, V, R> extends Iterator<R, undefined> {
     }
     this.#key = local.keyAt(entry);
     if (this.#yields !== "keys") this.#value = local.valueAt(entry);
-    this.#next = entry + this.#walk.step;
+    this.#next = entry + this.#scan.step;
     return true;
   }
 
   #advanceUnderGuard(): boolean {
     if (this.#state === "done") return false;
-    const table = this.#table;
-    const walk = this.#walk;
-    table.guard.beginRead(ACTION);
+    const store = this.#store;
+    const scan = this.#scan;
+    store.guard.beginRead(ACTION);
     try {
-      if (table.version !== this.#version) this.#findPlace();
-      if (walk.remaining === 0) {
+      if (store.version !== this.#version) this.#seek();
+      if (scan.remaining === 0) {
         this.#state = "done";
         return false;
       }
-      const entry = walk.entry;
-      const key = table.keyAt(entry);
-      if (this.#yields !== "keys") this.#value = table.valueAt(entry);
-      this.#ownKey = typeof key === "object" ? table.keyAt(entry) : key;
+      const entry = scan.entry;
+      const key = store.keyAt(entry);
+      if (this.#yields !== "keys") this.#value = store.valueAt(entry);
+      this.#ownKey = typeof key === "object" ? store.keyAt(entry) : key;
       this.#key = key;
       this.#state = "moving";
-      const run = this.#local === undefined ? 1 : walk.run;
-      this.#next = entry + walk.step;
-      this.#end = entry + run * walk.step;
-      walk.advance(run);
+      const run = this.#local === undefined ? 1 : scan.run;
+      this.#next = entry + scan.step;
+      this.#end = entry + run * scan.step;
+      scan.advance(run);
       return true;
     } finally {
-      table.guard.end();
+      store.guard.end();
     }
   }
 
-  #findPlace(): void {
-    const table = this.#table;
-    let [start, end] = ranksOf(ACTION, table, this.#range);
+  #seek(): void {
+    const store = this.#store;
+    let [start, end] = ranksOf(ACTION, store, this.#range);
     if (this.#state === "moving") {
       const lastKey = this.#local === undefined ? this.#ownKey : this.#key;
-      if (this.#range.reverse) end = table.rankOf(ACTION, lastKey, false);
-      else start = table.rankOf(ACTION, lastKey, true);
+      if (this.#range.reverse) end = store.rankOf(ACTION, lastKey, false);
+      else start = store.rankOf(ACTION, lastKey, true);
     }
-    this.#walk.cover(start, end);
+    this.#scan.start(start, end);
     this.#next = this.#end;
-    this.#version = table.version;
+    this.#version = store.version;
   }
 }

@@ -6,7 +6,7 @@ import { argumentError } from "../internal/arguments.ts";
 import { gather, isIndexed } from "../internal/bulk.ts";
 import { Zipped } from "../range.ts";
 import { isSharedBuffer } from "../runtime/platform.ts";
-import type { Table } from "./table.ts";
+import type { MapStore } from "./store.ts";
 
 /** Entries as two columns of one length. They may be the caller's arrays, so they are only read. */
 export interface Entries<K, V> {
@@ -19,7 +19,7 @@ export function entriesOf<K, V>(action: string, source: Iterable<readonly [K, V]
   if (source instanceof Zipped && source.sources.length === 2) {
     const [keys, values] = source.sources as [Iterable<K>, Iterable<V>];
     if (isIndexed(keys) && isIndexed(values) && keys.length === values.length) {
-      return { keys: steady(keys), values };
+      return { keys: unshared(keys), values };
     }
   }
   const pairs = gather(action, source);
@@ -36,20 +36,20 @@ export function entriesOf<K, V>(action: string, source: Iterable<readonly [K, V]
 }
 
 /** Keys are checked in one pass and stored in another, so those in shared memory are copied. */
-function steady<K>(keys: ArrayLike<K>): ArrayLike<K> {
+function unshared<K>(keys: ArrayLike<K>): ArrayLike<K> {
   const isShared = ArrayBuffer.isView(keys) && isSharedBuffer(keys.buffer);
   // Not its own `slice`, since a `Buffer`'s gives a view.
   return isShared ? Uint8Array.prototype.slice.call(keys) as unknown as K[] : keys;
 }
 
-/** Replaces a table's contents, in O(n) if the keys ascend. Callers hold the guard. */
-export function load<K, V>(action: string, table: Table<K, V>, entries: Entries<K, V>): void {
-  if (entries.keys.length === 0) return table.clear();
-  const { keys, values } = ascending(action, table, entries);
-  if (keys !== entries.keys && !ascends(keys, table.compare)) {
+/** Replaces a store's contents, in O(n) if the keys ascend. Callers hold the guard. */
+export function load<K, V>(action: string, store: MapStore<K, V>, entries: Entries<K, V>): void {
+  if (entries.keys.length === 0) return store.clear();
+  const { keys, values } = ascending(action, store, entries);
+  if (keys !== entries.keys && !ascends(keys, store.compare)) {
     throw new TypeError(`Cannot ${action}: the comparator does not give a consistent order`);
   }
-  table.rebuild(action, keys.length, (builder) => {
+  store.rebuild(action, keys.length, (builder) => {
     for (let i = 0; i < keys.length; i++) builder.append(keys[i], values[i]);
   });
 }
@@ -57,13 +57,13 @@ export function load<K, V>(action: string, table: Table<K, V>, entries: Entries<
 /** Checks the keys, and gives `entries` if they ascend, or else a sorted copy with no key twice. */
 export function ascending<K, V>(
   action: string,
-  table: Table<K, V>,
+  store: MapStore<K, V>,
   entries: Entries<K, V>,
 ): Entries<K, V> {
   const { keys } = entries;
-  if (keys.length > 0) table.checkKey(action, keys[0]);
-  for (let i = 1; i < keys.length; i++) checkElement(action, table.keyType, keys[i]);
-  return ascends(keys, table.compare) ? entries : sorted(entries, table.compare);
+  if (keys.length > 0) store.checkKey(action, keys[0]);
+  for (let i = 1; i < keys.length; i++) checkElement(action, store.keyType, keys[i]);
+  return ascends(keys, store.compare) ? entries : sorted(entries, store.compare);
 }
 
 function ascends<K>(keys: ArrayLike<K>, compare: Compare<K>): boolean {

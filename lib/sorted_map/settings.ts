@@ -1,14 +1,14 @@
-// From a map's options, or from its handle, to its table.
+// From a map's options, or from its handle, to its store.
 
 import { checkBoolean, checkOptions } from "../internal/arguments.ts";
 import { defaultComparator, toCompare } from "../comparator.ts";
 import { checkEltType, type EltType } from "../codec/elt_type.ts";
 import { checkMaxBytes, createHandle } from "../memory/handle.ts";
 import { DEFAULT_MAX_BYTES } from "../runtime/platform.ts";
-import { LocalTable } from "./local_table.ts";
+import { LocalStore } from "./local_store.ts";
 import { pack, type PackedComparator, unpack, withExplanation } from "./packed_comparator.ts";
-import { SharedTable } from "./shared_table.ts";
-import type { Table } from "./table.ts";
+import { SharedStore } from "./shared_store.ts";
+import type { MapStore } from "./store.ts";
 import type { SortedMapHandle, SortedMapOptions } from "./types.ts";
 
 export interface FullHandle<K, V> extends SortedMapHandle<K, V> {
@@ -20,7 +20,7 @@ export interface FullHandle<K, V> extends SortedMapHandle<K, V> {
 export interface Setup<K, V> {
   readonly options: Required<SortedMapOptions<K>>;
   readonly handle: FullHandle<K, V> | undefined;
-  readonly table: Table<K, V>;
+  readonly store: MapStore<K, V>;
 }
 
 const OPTIONS = ["comparator", "parSafe", "keyType", "valType", "maxBytes"];
@@ -45,8 +45,8 @@ export function setUp<K, V>(
   const options = { comparator, parSafe, keyType, valType, maxBytes };
   if (!parSafe) {
     const compare = toCompare(action, comparator, keyType);
-    const table = new LocalTable<K, V>(keyType, valType, compare);
-    return { options, handle: undefined, table };
+    const store = new LocalStore<K, V>(keyType, valType, compare);
+    return { options, handle: undefined, store };
   }
   const settings = {
     kind: "SortedMap",
@@ -65,6 +65,6 @@ export function attachTo<K, V>(handle: FullHandle<K, V>): Setup<K, V> {
   return {
     options: { comparator, parSafe: true, keyType, valType, maxBytes: buffer.maxByteLength },
     handle,
-    table: new SharedTable(buffer, keyType, valType, withExplanation(handle.comparator, compare)),
+    store: new SharedStore(buffer, keyType, valType, withExplanation(handle.comparator, compare)),
   };
 }

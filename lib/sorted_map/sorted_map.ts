@@ -10,10 +10,10 @@ import * as algebra from "./algebra.ts";
 import { BOUNDS, checkRange, ranksOf } from "./bounds.ts";
 import { Cursor } from "./cursor.ts";
 import { ascending, type Entries, entriesOf, load } from "./entries.ts";
-import { LocalTable } from "./local_table.ts";
+import { LocalStore } from "./local_store.ts";
 import { keyNotFound, referenceTo } from "./reference.ts";
 import { attachTo, type FullHandle, type Setup, setUp } from "./settings.ts";
-import { ABSENT, type Table } from "./table.ts";
+import { ABSENT, type MapStore } from "./store.ts";
 import type { KeyBounds, RangeOptions, SortedMapHandle, SortedMapOptions } from "./types.ts";
 
 const RANGE_OPTIONS = [...BOUNDS, "reverse"];
@@ -53,7 +53,7 @@ export class SortedMap<
   VE extends EltType = EltType,
 > implements ReadonlyMap<K, V> {
   readonly #setup: Setup<K, V>;
-  readonly #table: Table<K, V>;
+  readonly #store: MapStore<K, V>;
 
   /** Makes an empty map. */
   constructor(entries: readonly [], options?: SortedMapOptions<K, KE, VE>);
@@ -68,11 +68,11 @@ export class SortedMap<
     this.#setup = attached
       ? attachTo(entries.handle as FullHandle<K, V>)
       : setUp(action, options, entries instanceof SortedMap ? entries.#setup.options : {});
-    this.#table = this.#setup.table;
+    this.#store = this.#setup.store;
     if (attached) return;
     const gathered = gatherEntries(action, entries);
     if (gathered.keys.length === 0) return;
-    writing(this.#table, action, (table) => load(action, table, gathered));
+    writing(this.#store, action, (store) => load(action, store, gathered));
   }
 
   /** The shared map that a {@link SortedMap.handle} from any thread leads to. */
@@ -108,7 +108,7 @@ export class SortedMap<
 
   /** The number of entries. */
   get size(): number {
-    return reading(this.#table, "read size of map", (table) => table.size);
+    return reading(this.#store, "read size of map", (store) => store.size);
   }
 
   /** Whether there are no entries. */
@@ -118,7 +118,7 @@ export class SortedMap<
 
   /** Whether the key is present. */
   contains(key: K): boolean {
-    return this.#table.lookUp("look up key", key, false) !== ABSENT;
+    return this.#store.lookUp("look up key", key, false) !== ABSENT;
   }
 
   /** The same as `contains`. */
@@ -128,7 +128,7 @@ export class SortedMap<
 
   /** The key's value, or undefined. */
   get(key: K): V | undefined {
-    const value = this.#table.lookUp("get", key, true);
+    const value = this.#store.lookUp("get", key, true);
     return value === ABSENT ? undefined : value;
   }
 
@@ -143,7 +143,7 @@ export class SortedMap<
   }
 
   #getPresent(action: string, key: K): V {
-    const value = this.#table.lookUp(action, key, true);
+    const value = this.#store.lookUp(action, key, true);
     if (value === ABSENT) throw keyNotFound(action, key);
     return value as V;
   }
@@ -153,7 +153,7 @@ export class SortedMap<
    * Throws a `KeyNotFoundError` if the key is absent.
    */
   getReference(key: K): Ref<V> {
-    return referenceTo(this.#table, key);
+    return referenceTo(this.#store, key);
   }
 
   /** Adds an entry, unless the key is present. Returns whether it did. */
@@ -173,10 +173,10 @@ export class SortedMap<
 
   /** Returns whether the key was present. */
   #put(action: string, key: K, value: V, inserts: boolean, replaces: boolean): boolean {
-    return writing(this.#table, action, (table) => {
-      const found = table.seek(action, key);
-      if (!found && inserts) table.insert(action, key, value);
-      else if (found && replaces) table.replace(action, value);
+    return writing(this.#store, action, (store) => {
+      const found = store.seek(action, key);
+      if (!found && inserts) store.insert(action, key, value);
+      else if (found && replaces) store.replace(action, value);
       else checkElement(action, this.#setup.options.valType, value);
       return found;
     });
@@ -185,10 +185,10 @@ export class SortedMap<
   /** The key's value, after adding the key with `value` if it is absent. */
   getOrInsert(key: K, value: V): V {
     const action = "getOrInsert";
-    return writing(this.#table, action, (table) => {
+    return writing(this.#store, action, (store) => {
       checkElement(action, this.#setup.options.valType, value);
-      if (table.seek(action, key)) return table.valueHere;
-      table.insert(action, key, value);
+      if (store.seek(action, key)) return store.valueHere;
+      store.insert(action, key, value);
       return value;
     });
   }
@@ -197,20 +197,20 @@ export class SortedMap<
   compute(key: K, next: (old: V | undefined) => V): V {
     const action = "compute";
     checkFunction(action, "the callback", next);
-    return writing(this.#table, action, (table) => {
-      const found = table.seek(action, key);
-      const value = next(found ? table.valueHere : undefined);
-      if (found) table.replace(action, value);
-      else table.insert(action, key, value);
+    return writing(this.#store, action, (store) => {
+      const found = store.seek(action, key);
+      const value = next(found ? store.valueHere : undefined);
+      if (found) store.replace(action, value);
+      else store.insert(action, key, value);
       return value;
     });
   }
 
   /** Removes a key, and returns whether it was present. */
   remove(key: K): boolean {
-    return writing(this.#table, "remove", (table) => {
-      const found = table.seek("remove", key);
-      if (found) table.remove();
+    return writing(this.#store, "remove", (store) => {
+      const found = store.seek("remove", key);
+      if (found) store.remove();
       return found;
     });
   }
@@ -218,10 +218,10 @@ export class SortedMap<
   /** Removes a key and returns its value. Throws a `KeyNotFoundError` if it is absent. */
   getAndRemove(key: K): V {
     const action = "getAndRemove";
-    return writing(this.#table, action, (table) => {
-      if (!table.seek(action, key)) throw keyNotFound(action, key);
-      const value = table.valueHere;
-      table.remove();
+    return writing(this.#store, action, (store) => {
+      if (!store.seek(action, key)) throw keyNotFound(action, key);
+      const value = store.valueHere;
+      store.remove();
       return value;
     });
   }
@@ -230,17 +230,17 @@ export class SortedMap<
   removeRange(bounds: KeyBounds<K> = {}): number {
     const action = "removeRange";
     const range = checkRange(action, bounds, BOUNDS, this.#setup.options.comparator);
-    return writing(this.#table, action, (table) => {
-      const [start, end] = ranksOf(action, table, range);
-      if (end - start === table.size) table.clear();
-      else for (let rank = end - 1; rank >= start; rank--) table.removeAtRank(rank);
+    return writing(this.#store, action, (store) => {
+      const [start, end] = ranksOf(action, store, range);
+      if (end - start === store.size) store.clear();
+      else for (let rank = end - 1; rank >= start; rank--) store.removeAtRank(rank);
       return end - start;
     });
   }
 
   /** Removes every entry. */
   clear(): void {
-    writing(this.#table, "clear map", (table) => table.clear());
+    writing(this.#store, "clear map", (store) => store.clear());
   }
 
   /** The entry with the least key. */
@@ -257,19 +257,19 @@ export class SortedMap<
   at(index: number): [K, V] | undefined {
     const action = "read map at an index";
     checkInteger(action, "index", index);
-    return reading(this.#table, action, (table) => {
-      return table.entryAtRank(index < 0 ? index + table.size : index);
+    return reading(this.#store, action, (store) => {
+      return store.entryAtRank(index < 0 ? index + store.size : index);
     });
   }
 
   /** Removes the entry with the least key, and returns it. */
   popFirst(): [K, V] | undefined {
-    return writing(this.#table, "popFirst", (table) => takeAtRank(table, 0));
+    return writing(this.#store, "popFirst", (store) => takeAtRank(store, 0));
   }
 
   /** Removes the entry with the greatest key, and returns it. */
   popLast(): [K, V] | undefined {
-    return writing(this.#table, "popLast", (table) => takeAtRank(table, table.size - 1));
+    return writing(this.#store, "popLast", (store) => takeAtRank(store, store.size - 1));
   }
 
   /** The last entry whose key is at most `key`. */
@@ -293,14 +293,14 @@ export class SortedMap<
   }
 
   #neighbour(action: string, key: K, pastEqual: boolean, offset: number): [K, V] | undefined {
-    return reading(this.#table, action, (table) => {
-      return table.entryAtRank(table.rankOf(action, key, pastEqual) + offset);
+    return reading(this.#store, action, (store) => {
+      return store.entryAtRank(store.rankOf(action, key, pastEqual) + offset);
     });
   }
 
   /** How many keys are below `key`. */
   rank(key: K): number {
-    return reading(this.#table, "find rank", (table) => table.rankOf("find rank", key, false));
+    return reading(this.#store, "find rank", (store) => store.rankOf("find rank", key, false));
   }
 
   /**
@@ -318,12 +318,12 @@ export class SortedMap<
    */
   range(options: RangeOptions<K> = {}): MapIterator<[K, V]> {
     const range = checkRange("take range", options, RANGE_OPTIONS, this.#setup.options.comparator);
-    return new Cursor(this.#table, "entries", range);
+    return new Cursor(this.#store, "entries", range);
   }
 
   /** Iterates over the keys, in order. */
   keys(): MapIterator<K> {
-    return new Cursor(this.#table, "keys");
+    return new Cursor(this.#store, "keys");
   }
 
   /** The same as `keys`. */
@@ -333,12 +333,12 @@ export class SortedMap<
 
   /** Iterates over the values, in the order of their keys. */
   values(): MapIterator<V> {
-    return new Cursor(this.#table, "values");
+    return new Cursor(this.#store, "values");
   }
 
   /** Iterates over the entries, in order. */
   entries(): MapIterator<[K, V]> {
-    return new Cursor(this.#table, "entries");
+    return new Cursor(this.#store, "entries");
   }
 
   /** The same as `entries`. */
@@ -355,22 +355,22 @@ export class SortedMap<
   forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     checkFunction("forEach", "the callback", callback);
     const visit = thisArg === undefined ? callback : callback.bind(thisArg);
-    new Cursor(this.#table, "entries").visitAll(visit, this);
+    new Cursor(this.#store, "entries").visitAll(visit, this);
   }
 
   /** A snapshot of the entries. */
   toArray(): [K, V][] {
-    return reading(this.#table, "copy map", (table) => table.collect((at) => table.entryAt(at)));
+    return reading(this.#store, "copy map", (store) => store.collect((at) => store.entryAt(at)));
   }
 
   /** A snapshot of the keys. */
   keysToArray(): K[] {
-    return reading(this.#table, "copy map", (table) => table.collect((at) => table.keyAt(at)));
+    return reading(this.#store, "copy map", (store) => store.collect((at) => store.keyAt(at)));
   }
 
   /** A snapshot of the values, in the order of their keys. */
   valuesToArray(): V[] {
-    return reading(this.#table, "copy map", (table) => table.collect((at) => table.valueAt(at)));
+    return reading(this.#store, "copy map", (store) => store.collect((at) => store.valueAt(at)));
   }
 
   /** An independent map with the same entries and options. */
@@ -381,9 +381,9 @@ export class SortedMap<
   /** Replaces the contents with those of `other`. This map keeps its options. */
   assign(other: Iterable<readonly [K, V]>): void {
     const entries = this.#isSameAs(other) ? undefined : gatherEntries("assign", other);
-    writing(this.#table, "assign", (table) => {
-      const own = () => entriesOf("assign", table.collect((at) => table.entryAt(at)));
-      load("assign", table, entries ?? own());
+    writing(this.#store, "assign", (store) => {
+      const own = () => entriesOf("assign", store.collect((at) => store.entryAt(at)));
+      load("assign", store, entries ?? own());
     });
   }
 
@@ -441,7 +441,7 @@ export class SortedMap<
     const ours = this.toArray();
     const given = other.toArray();
     if (ours.length !== given.length) return false;
-    const { compare } = this.#table;
+    const { compare } = this.#store;
     const theirs = given.sort(([a], [b]) => compare(a, b));
     const equal = this.parSafe || other.parSafe ? valuesEqual : sameValueZero;
     return ours.every(([key, value], i) => {
@@ -463,23 +463,23 @@ export class SortedMap<
   // This map itself, by any attachment, is read under the lock, so that the call stays one step.
 
   #isSameAs(other: Iterable<readonly [K, V]>): boolean {
-    if (!(other instanceof SortedMap && #table in other)) return false;
+    if (!(other instanceof SortedMap && #store in other)) return false;
     return other === this || leadToSame(this.#setup.handle, other.#setup.handle);
   }
 
   #combine(action: string, other: Iterable<readonly [K, V]>, rule: algebra.Rule): SortedMap<K, V> {
     const result = new SortedMap<K, V>([], this.#setup.options);
-    const mergeWith = (right: Table<K, V>) => {
-      reading(this.#table, action, (left) => {
-        algebra.combine(action, result.#table, [left, right], rule);
+    const mergeWith = (right: MapStore<K, V>) => {
+      reading(this.#store, action, (left) => {
+        algebra.combine(action, result.#store, [left, right], rule);
       });
     };
     if (this.#isSameAs(other)) {
-      mergeWith(this.#table);
+      mergeWith(this.#store);
     } else if (other instanceof SortedMap && this.#canReadInPlace(other)) {
-      reading(other.#table, action, mergeWith);
+      reading(other.#store, action, mergeWith);
     } else {
-      const copy = new LocalTable<K, V>(this.keyType, "value", this.#table.compare);
+      const copy = new LocalStore<K, V>(this.keyType, "value", this.#store.compare);
       load(action, copy, gatherEntries(action, other));
       mergeWith(copy);
     }
@@ -493,10 +493,10 @@ export class SortedMap<
   #combineInto(action: string, other: Iterable<readonly [K, V]>, rule: algebra.Rule): void {
     const right = this.#isSameAs(other)
       ? undefined
-      : ascending(action, this.#table, gatherEntries(action, other));
-    writing(this.#table, action, (table) => {
-      if (right !== undefined) algebra.combineInto(action, table, right, rule);
-      else if (rule.both === "neither") table.clear();
+      : ascending(action, this.#store, gatherEntries(action, other));
+    writing(this.#store, action, (store) => {
+      if (right !== undefined) algebra.combineInto(action, store, right, rule);
+      else if (rule.both === "neither") store.clear();
     });
   }
 
@@ -509,8 +509,8 @@ function gatherEntries<K, V>(action: string, source: Iterable<readonly [K, V]>):
   return entriesOf(action, source instanceof SortedMap ? source.toArray() : source);
 }
 
-function takeAtRank<K, V>(table: Table<K, V>, rank: number): [K, V] | undefined {
-  const entry = table.entryAtRank(rank);
-  if (entry !== undefined) table.removeAtRank(rank);
+function takeAtRank<K, V>(store: MapStore<K, V>, rank: number): [K, V] | undefined {
+  const entry = store.entryAtRank(rank);
+  if (entry !== undefined) store.removeAtRank(rank);
   return entry;
 }

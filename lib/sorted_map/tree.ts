@@ -95,7 +95,7 @@ export class Tree {
 
   /** Puts an entry at `path`. If there is no room it throws, and the entries are as they were. */
   insert(action: string, path: Path, key: number, value: number): void {
-    if (this.root === 0) this.#plant(action, path);
+    if (this.root === 0) this.#createRoot(action, path);
     else if (this.#count(path.nodes[0]) === CAPACITY) this.#split(action, path, 0);
     const index = path.indices[0];
     const entry = this.#openGap(path.nodes[0], index, 1);
@@ -141,7 +141,7 @@ export class Tree {
     return this.arena.ints[2 * node + COUNT];
   }
 
-  #plant(action: string, path: Path): void {
+  #createRoot(action: string, path: Path): void {
     this.adopt(this.allocateNode(action), 0, 0);
     this.seekRank(0, path);
   }
@@ -210,9 +210,9 @@ export class Tree {
     const left = ints[2 * entryOf(parent, slot) + CHILD];
     const right = ints[2 * entryOf(parent, slot + 1) + CHILD];
     if (this.#count(left) + this.#count(right) > MAX_MERGED) {
-      const surplus = (this.#count(left) - this.#count(right)) >> 1;
-      if (surplus > 0) this.#shiftRight(left, right, surplus);
-      else this.#shiftLeft(left, right, -surplus);
+      const excess = (this.#count(left) - this.#count(right)) >> 1;
+      if (excess > 0) this.#shiftRight(left, right, excess);
+      else this.#shiftLeft(left, right, -excess);
       this.describeChild(parent, slot, left, level);
       this.describeChild(parent, slot + 1, right, level);
       return;

@@ -7,7 +7,7 @@
 
 import { unwatchAbort, watchAbort } from "../internal/abort.ts";
 import { runPolls } from "./while_blocked.ts";
-import { deathListeners, timeToNews } from "./deaths.ts";
+import { deathListeners, timeToDeathCheck } from "./deaths.ts";
 import { type Lock, STUCK } from "./lock.ts";
 import { pause, sleep } from "./pause.ts";
 import { beginWait, checkCancel, endWait, parkingTime } from "./supervision.ts";
@@ -77,7 +77,7 @@ export class Condition {
         const remaining = deadline - performance.now();
         if (result !== undefined || remaining <= 0) return result;
         const ms = Math.min(parkingTime(remaining), runPolls());
-        sleep(this.#header, this.#index, ticket, timeToNews(ms));
+        sleep(this.#header, this.#index, ticket, timeToDeathCheck(ms));
       }
     } finally {
       endWait();
@@ -120,8 +120,8 @@ export class Condition {
       watchAbort(signal, abort);
       if (this.#waiters.add(waiter).size === 1) {
         beginWait();
-        deathListeners.add(this.#lookAgain);
-        this.#lookAgain();
+        deathListeners.add(this.#poll);
+        this.#poll();
       } else this.#serve();
     });
   }
@@ -130,15 +130,15 @@ export class Condition {
     return Atomics.or(this.#header, this.#index, ARMED) | ARMED;
   }
 
-  readonly #lookAgain = (): void => {
+  readonly #poll = (): void => {
     if (this.#waiters.size === 0) return;
-    this.#lookAgainIn(timeToNews(parkingTime(LONGEST_TIMER_MS)));
+    this.#pollIn(timeToDeathCheck(parkingTime(LONGEST_TIMER_MS)));
     this.#serve();
   };
 
-  #lookAgainIn(ms: number): void {
+  #pollIn(ms: number): void {
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(this.#lookAgain, ms);
+    this.#timer = setTimeout(this.#poll, ms);
   }
 
   /** Settles waiters until one has to wait, and then listens for the next signal. */
@@ -146,7 +146,7 @@ export class Condition {
     for (const waiter of this.#waiters) {
       try {
         const result = this.#attemptOrListen(waiter);
-        if (result === STUCK) return this.#lookAgainIn(0);
+        if (result === STUCK) return this.#pollIn(0);
         if (result === undefined) return this.#overdue.forEach((late) => late.resolve(undefined));
         waiter.resolve(result);
       } catch (error) {
@@ -177,7 +177,7 @@ export class Condition {
     this.#overdue.delete(waiter);
     if (!this.#waiters.delete(waiter) || this.#waiters.size > 0) return;
     clearTimeout(this.#timer);
-    deathListeners.delete(this.#lookAgain);
+    deathListeners.delete(this.#poll);
     endWait();
     // A pending `waitAsync` cannot be cancelled, and would keep the collection's memory alive.
     if (this.#listening) Atomics.notify(this.#header, this.#index);

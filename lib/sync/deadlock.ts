@@ -9,7 +9,7 @@
 // move while the maker waits. So a maker that meets its own label is in a cycle. And in any cycle
 // the highest label was made by a member, and travels all the way round: just one thread is told.
 
-import { LABEL, ringBell } from "./header.ts";
+import { LABEL, wakeWaiters } from "./header.ts";
 import { thisThread } from "./threads.ts";
 
 /** A label is a count, followed by its maker's id in this many bits. */
@@ -61,7 +61,7 @@ export class NestedWait {
     shown = label;
     for (const header of this.#held) {
       Atomics.store(labelCell(header), 0, label);
-      ringBell(header);
+      wakeWaiters(header);
     }
   }
 }

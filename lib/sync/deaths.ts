@@ -1,4 +1,4 @@
-// The news of dead threads. A family is a thread and all that it starts with a record, at any
+// The record of dead threads. A family is a thread and all that it starts with a record, at any
 // depth. Its members share two rings, which forget their oldest entries:
 //
 //   ints   0 the last serial given out   1 deaths claimed   2 deaths written
@@ -6,7 +6,7 @@
 //          BIRTHS..   pairs of a member's id and its owner's, placed by the member's serial
 //
 // A dead thread wakes no one, and whoever reports it cannot know which collections it used. So a
-// member that waits on a collection looks up now and then.
+// member that waits on a collection checks it now and then.
 
 import { SEES_THREADS_STOP } from "../runtime/exit_probe.ts";
 import { newCounters } from "./counters.ts";
@@ -19,7 +19,7 @@ const WRITTEN = 2;
 const DEATHS = 3;
 const BIRTHS = DEATHS + RING_SIZE;
 const NO_ONE = 0;
-export const LOOK_UP_MS = 100;
+export const DEATH_CHECK_MS = 100;
 
 let family: Int32Array | undefined;
 /** The ring of deaths as it was when WRITTEN was `heard`. */
@@ -76,18 +76,18 @@ export function isDead(threadId: number): boolean {
 }
 
 /** Whether this thread might never hear of that one's death: its owner may be blocked, or gone. */
-export function mayDieUnheard(threadId: number): boolean {
+export function mayDieUnreported(threadId: number): boolean {
   return isMortal(threadId) && !(SEES_THREADS_STOP && ownerOf(threadId) !== NO_ONE);
 }
 
-/** How long this thread may go without the news, when it wants to wait for `ms`. */
-export function timeToNews(ms: number): number {
+/** How long this thread may go without checking for deaths, when it wants to wait for `ms`. */
+export function timeToDeathCheck(ms: number): number {
   if (family === undefined) return ms;
-  if (deathChecks.size > 0 && performance.now() - lastChecked >= LOOK_UP_MS) {
+  if (deathChecks.size > 0 && performance.now() - lastChecked >= DEATH_CHECK_MS) {
     for (const check of deathChecks) check();
     lastChecked = performance.now();
   }
-  return Math.min(ms, LOOK_UP_MS);
+  return Math.min(ms, DEATH_CHECK_MS);
 }
 
 function birthOf(threadId: number): number {

@@ -11,7 +11,7 @@ export const WRITING = 1;
 /** How often the count of releases has started again from 0. */
 export const EPOCH = 20;
 /** What waiters for the lock sleep on. It counts the events that they must look at. */
-export const BELL = 21;
+export const WAKE_UPS = 21;
 /** 1 if a waiter has lost the race for a while: the next release lets it in. */
 export const STARVING = 22;
 /** How many threads have been given a reader's slot. */
@@ -38,9 +38,9 @@ export function holderOf(word: number): number {
 }
 
 /** Makes every thread that sleeps for this lock, or is about to, look again. */
-export function ringBell(header: Int32Array): void {
-  Atomics.add(header, BELL, 1);
-  Atomics.notify(header, BELL);
+export function wakeWaiters(header: Int32Array): void {
+  Atomics.add(header, WAKE_UPS, 1);
+  Atomics.notify(header, WAKE_UPS);
 }
 
 /** The memory that a lock guards. */

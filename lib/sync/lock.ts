@@ -3,8 +3,9 @@
 // Exclusion. A thread takes the lock by a compare-and-exchange that reads the last holder's
 // releasing exchange, so all that one holder did happens before all that the next one does.
 //
-// Wake-ups. A waiter reads BELL, then sets PARKED or finds it set, and sleeps only while BELL is
-// what it read. The exchange that removes that PARKED comes later, and its thread then rings BELL.
+// Wake-ups. A waiter reads WAKE_UPS, then sets PARKED or finds it set, and sleeps only while
+// WAKE_UPS is what it read. The exchange that removes that PARKED comes later, and its thread then
+// adds to WAKE_UPS.
 //
 // Deaths. A thread that is ended has run some prefix of its code, and the report of its death comes
 // after all of that. So WRITING tells whoever takes over its lock whether the collection is whole.
@@ -13,10 +14,9 @@
 import { BrokenCollectionError, ConcurrentModificationError } from "../errors.ts";
 import { reserveStack } from "../runtime/stack.ts";
 import { NestedWait, readLabel, removeLabel } from "./deadlock.ts";
-import { isDead, LOOK_UP_MS, mayDieUnheard, timeToNews } from "./deaths.ts";
+import { DEATH_CHECK_MS, isDead, mayDieUnreported, timeToDeathCheck } from "./deaths.ts";
 import type { Guard } from "./guard.ts";
 import {
-  BELL,
   BROKEN,
   EPOCH,
   heldBy,
@@ -25,8 +25,9 @@ import {
   LOCK_WORD,
   type Lockable,
   PARKED,
-  ringBell,
   STARVING,
+  WAKE_UPS,
+  wakeWaiters,
   WRITING,
 } from "./header.ts";
 import { pause, sleep } from "./pause.ts";
@@ -39,8 +40,8 @@ const LAST_BACKOFF = 1024;
 const WATCH_SPINS = 100;
 const STARVATION_MS = 4;
 const HANDOVER_MS = 1;
-const PATIENCE_MS = 100;
-const SILENCE_MS = 10_000;
+const STUCK_MS = 100;
+const GIVE_UP_MS = 10_000;
 
 /** What `unlessStuck` gives in place of a result. */
 export const STUCK: unique symbol = Symbol("stuck");
@@ -59,9 +60,9 @@ export class Lock implements Guard {
   /** For the holder: the count of releases that its id has replaced in the lock word. */
   protected count = 0;
   #outer: Lock | undefined = undefined;
-  #patienceMs = Infinity;
-  /** How long this thread has slept behind a holder that may be dead, with BELL at `ticket`. */
-  #silence = { ticket: 0, ms: 0 };
+  #timeoutMs = Infinity;
+  /** How long this thread has slept behind a holder that may be dead, with WAKE_UPS at `ticket`. */
+  #unreleased = { ticket: 0, ms: 0 };
   readonly #afterDeath: (() => void) | undefined;
 
   /** `afterDeath` runs under a lock that was taken over, to wake those whom its holder may owe. */
@@ -108,17 +109,17 @@ export class Lock implements Guard {
 
   /**
    * Runs `operation`, but gives it up if it has to wait long for this lock. The holder may be dead,
-   * and the news of that may need this thread's event loop.
+   * and the report of that may need this thread's event loop.
    */
   unlessStuck<R>(operation: () => R): R | typeof STUCK {
-    this.#patienceMs = PATIENCE_MS;
+    this.#timeoutMs = STUCK_MS;
     try {
       return operation();
     } catch (error) {
       if (error === STUCK) return STUCK;
       throw error;
     } finally {
-      this.#patienceMs = Infinity;
+      this.#timeoutMs = Infinity;
     }
   }
 
@@ -134,7 +135,7 @@ export class Lock implements Guard {
   }
 
   #release(word: number): void {
-    if ((Atomics.exchange(this.header, LOCK_WORD, word) & PARKED) !== 0) this.#wakeSleepers();
+    if ((Atomics.exchange(this.header, LOCK_WORD, word) & PARKED) !== 0) this.#wakeAndYield();
   }
 
   /** Returns the count to start it with. */
@@ -143,8 +144,8 @@ export class Lock implements Guard {
     return 0;
   }
 
-  #wakeSleepers(): void {
-    ringBell(this.header);
+  #wakeAndYield(): void {
+    wakeWaiters(this.header);
     // A running thread always beats a waking one, so stand back for one that is starving.
     if (!sleep(this.header, STARVING, 1, HANDOVER_MS)) Atomics.store(this.header, STARVING, 0);
   }
@@ -176,7 +177,7 @@ export class Lock implements Guard {
     let starving = false;
     try {
       while (true) {
-        const ticket = Atomics.load(header, BELL);
+        const ticket = Atomics.load(header, WAKE_UPS);
         const word = Atomics.load(header, LOCK_WORD);
         if (word === BROKEN) throw broken(action);
         if (this.#tryLock(word)) return;
@@ -191,12 +192,12 @@ export class Lock implements Guard {
           throw deadlock(action);
         }
         const waited = performance.now() - start;
-        if (waited >= this.#patienceMs) throw STUCK;
+        if (waited >= this.#timeoutMs) throw STUCK;
         starving = waited > STARVATION_MS;
         if (starving) Atomics.store(header, STARVING, 1);
-        const ms = timeToNews(parkingTime(this.#patienceMs - waited));
-        if (mayDieUnheard(holderOf(word))) this.#sleepInDoubt(action, ticket, ms);
-        else sleep(header, BELL, ticket, ms);
+        const ms = timeToDeathCheck(parkingTime(this.#timeoutMs - waited));
+        if (mayDieUnreported(holderOf(word))) this.#sleepOrGiveUp(action, ticket, ms);
+        else sleep(header, WAKE_UPS, ticket, ms);
       }
     } finally {
       nested?.end();
@@ -208,11 +209,11 @@ export class Lock implements Guard {
   }
 
   /** It adds up sleeps rather than read the clock, which runs on while a process is suspended. */
-  #sleepInDoubt(action: string, ticket: number, longest: number): void {
-    if (this.#silence.ticket !== ticket) this.#silence = { ticket, ms: 0 };
-    if (this.#silence.ms >= SILENCE_MS) throw silent(action);
-    const ms = Math.min(longest, LOOK_UP_MS);
-    if (!sleep(this.header, BELL, ticket, ms)) this.#silence.ms += ms;
+  #sleepOrGiveUp(action: string, ticket: number, longest: number): void {
+    if (this.#unreleased.ticket !== ticket) this.#unreleased = { ticket, ms: 0 };
+    if (this.#unreleased.ms >= GIVE_UP_MS) throw heldTooLong(action);
+    const ms = Math.min(longest, DEATH_CHECK_MS);
+    if (!sleep(this.header, WAKE_UPS, ticket, ms)) this.#unreleased.ms += ms;
   }
 
   #isInCycle(nested: NestedWait, word: number, ticket: number): boolean {
@@ -220,7 +221,7 @@ export class Lock implements Guard {
     const label = readLabel(header);
     // After a release the label may be another holder's. That release also cuts our sleep short.
     const isCurrent = Atomics.load(header, LOCK_WORD) === word &&
-      Atomics.load(header, BELL) === ticket;
+      Atomics.load(header, WAKE_UPS) === ticket;
     return isCurrent && nested.closesCycle(holderOf(word), label);
   }
 
@@ -254,9 +255,9 @@ function deadlock(action: string): Error {
   );
 }
 
-function silent(action: string): Error {
+function heldTooLong(action: string): Error {
   return new Error(
-    `Cannot ${action}: another thread has held this collection for ${SILENCE_MS / 1000} s, and ` +
+    `Cannot ${action}: another thread has held this collection for ${GIVE_UP_MS / 1000} s, and ` +
       "may have died; give this thread a Lifeline from that one's owner, and let the owner " +
       "return to its event loop to report deaths",
   );

@@ -2,7 +2,7 @@ import { CHILD, COUNT, entryOf } from "./node.ts";
 import { Path, type Tree } from "./tree.ts";
 
 /** Steps along the entries of a tree that does not change meanwhile. */
-export class Walk {
+export class Scan {
   /** The address of the current entry. */
   entry = 0;
   /** How many entries are left, the current one included. */
@@ -21,7 +21,7 @@ export class Walk {
   }
 
   /** Sets out over the entries with ranks from `start` up to, but not including, `end`. */
-  cover(start: number, end: number): this {
+  start(start: number, end: number): this {
     this.remaining = Math.max(end - start, 0);
     if (end > start) {
       this.#tree.seekRank(this.step > 0 ? start : end - 1, this.#path);

@@ -4,11 +4,11 @@ import { LocalGuard } from "../sync/guard.ts";
 import { LocalArena } from "./local_arena.ts";
 import { LocalCodec } from "./local_codec.ts";
 import { seekLocalString } from "./descent.ts";
-import { Table } from "./table.ts";
+import { MapStore } from "./store.ts";
 import { Path } from "./tree.ts";
 
 /** The entries of a local map. */
-export class LocalTable<K, V> extends Table<K, V> {
+export class LocalStore<K, V> extends MapStore<K, V> {
   declare readonly guard: LocalGuard;
   declare readonly arena: LocalArena;
   declare readonly keys: LocalCodec<K>;

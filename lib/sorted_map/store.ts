@@ -1,6 +1,6 @@
 // A map's entries: a tree of cells, with the codecs and the order that give them meaning.
 //
-//   state   the tree, the tree of pins, VERSION, BOXED_KEYS, and the last pin's stamp
+//   state   the tree, the tree of entry ids, VERSION, BOXED_KEYS, and the last entry id
 //
 // Callers hold the guard. A method that throws has changed nothing.
 
@@ -8,19 +8,19 @@ import { checkElement, type EltType } from "../codec/elt_type.ts";
 import { checkOrdered, type Compare, defaultComparator, isBuiltIn } from "../comparator.ts";
 import { type Arena, type Codec, isBox, STATE } from "../memory/cell.ts";
 import { type Guard, reading } from "../sync/guard.ts";
-import { Builder, dismantle, wordsFor } from "./builder.ts";
+import { Builder, freeSubtree, wordsFor } from "./builder.ts";
 import { seekBy, seekNumber } from "./descent.ts";
 import { entryOf } from "./node.ts";
-import { Pins } from "./pins.ts";
+import { EntryIds } from "./entry_ids.ts";
 import { type Path, Tree, TREE_INTS } from "./tree.ts";
-import { Walk } from "./walk.ts";
+import { Scan } from "./scan.ts";
 
-const PINS = STATE + TREE_INTS;
+const ENTRY_IDS = STATE + TREE_INTS;
 /** Changes whenever entries may have moved, which tells a cursor to find its place again. */
 const VERSION = STATE + 2 * TREE_INTS;
 /** How many keys are boxes. With none, keys compare as plain numbers. */
 const BOXED_KEYS = VERSION + 1;
-const LAST_STAMP_WORD = (BOXED_KEYS + 1) / 2;
+const LAST_ID_WORD = (BOXED_KEYS + 1) / 2;
 
 export const ABSENT: unique symbol = Symbol("absent");
 
@@ -28,9 +28,9 @@ export interface KeyCodec<K> extends Codec<K> {
   isString(cell: number): boolean;
 }
 
-export abstract class Table<K, V> {
+export abstract class MapStore<K, V> {
   readonly tree: Tree;
-  readonly pins: Pins;
+  readonly entryIds: EntryIds;
   protected readonly hasDefaultOrder: boolean;
 
   constructor(
@@ -42,7 +42,7 @@ export abstract class Table<K, V> {
     readonly compare: Compare<K>,
   ) {
     this.tree = new Tree(arena, STATE);
-    this.pins = new Pins(arena, PINS, LAST_STAMP_WORD);
+    this.entryIds = new EntryIds(arena, ENTRY_IDS, LAST_ID_WORD);
     this.hasDefaultOrder = compare === defaultComparator;
   }
 
@@ -171,7 +171,7 @@ export abstract class Table<K, V> {
     const valueCell = cells[path.entry + 1];
     this.#beginReshaping();
     this.tree.remove(path);
-    this.pins.unpin(keyCell);
+    this.entryIds.forget(keyCell);
     if (isBox(keyCell)) ints[BOXED_KEYS]--;
     this.values.release(valueCell);
     this.keys.release(keyCell);
@@ -184,7 +184,7 @@ export abstract class Table<K, V> {
 
   clear(): void {
     this.#beginReshaping();
-    this.pins.clear();
+    this.entryIds.clear();
     this.tree.adopt(0, 0, 0);
     this.arena.ints[BOXED_KEYS] = 0;
     this.arena.reset();
@@ -203,21 +203,21 @@ export abstract class Table<K, V> {
       throw error;
     }
     this.#beginReshaping();
-    this.pins.clear();
-    dismantle(this.tree, this.tree, this.keys, this.values);
+    this.entryIds.clear();
+    freeSubtree(this.tree, this.tree, this.keys, this.values);
     this.tree.adopt(built.root, built.height, builder.size);
     this.arena.ints[BOXED_KEYS] = builder.boxedKeys;
   }
 
-  walk(): Walk {
-    return new Walk(this.tree, false).cover(0, this.size);
+  scan(): Scan {
+    return new Scan(this.tree, false).start(0, this.size);
   }
 
   /** What `read` makes of each entry, in order. */
   collect<R>(read: (entry: number) => R): R[] {
     const results = new Array<R>(this.size);
-    for (let walk = this.walk(), i = 0; walk.remaining > 0; walk.advance()) {
-      results[i++] = read(walk.entry);
+    for (let scan = this.scan(), i = 0; scan.remaining > 0; scan.advance()) {
+      results[i++] = read(scan.entry);
     }
     return results;
   }

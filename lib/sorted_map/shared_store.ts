@@ -5,7 +5,7 @@ import { Heap } from "../memory/heap.ts";
 import { StampedLock } from "../sync/stamped_lock.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import { type KeyReader, seekBy } from "./descent.ts";
-import { ABSENT, Table } from "./table.ts";
+import { ABSENT, MapStore } from "./store.ts";
 import { Path } from "./tree.ts";
 
 /** After this many reads have met a writer, a reader queues for the lock. */
@@ -15,7 +15,7 @@ const OPTIMISTIC_TRIES = 4;
 const ADDRESSES: KeyReader<number> = { keyAt: (entry) => entry };
 
 /** The entries of a shared map. */
-export class SharedTable<K, V> extends Table<K, V> {
+export class SharedStore<K, V> extends MapStore<K, V> {
   declare readonly guard: StampedLock;
   declare readonly arena: Heap;
   declare readonly keys: SharedCodec<K>;
