@@ -1,7 +1,7 @@
 // Who may make a server run code. Every message here is tampered with in the test's own Redis.
 
 import { Buffer } from "node:buffer";
-import { Keyring, type Purpose } from "../../lib/redis/locales/post/seal.ts";
+import { Keyring, type Purpose } from "../../lib/redis/locales/messaging/signing.ts";
 import { here, locales, on } from "../../mod.ts";
 import { assert, assertEquals, assertMatch, assertRejects } from "../../spec/deps.ts";
 import type { Proxy } from "../redis/proxy.ts";
@@ -27,29 +27,32 @@ function intercept(proxy: Proxy, change: (message: Buffer) => boolean | void): v
   };
 }
 
-/** Puts each of `messages` in every inbox of the group, the lobby too. */
+/** Puts each of `messages` in every inbox of the group, the discovery queue too. */
 async function broadcast(rig: Rig, messages: Buffer[]): Promise<void> {
   const client = await rig.client(), inboxes = await client.keys("*locales:*:meta");
   assert(inboxes.length >= 2 && messages.length > 0);
   for (const meta of inboxes) await client.rPush(meta.replace(/meta$/, "items"), messages);
 }
 
-scenario("a seal opens only for its own secret, group, purpose, run and recipient", async () => {
-  type Terms = [secret: string, group: string, purpose: Purpose, run: string, recipient: string];
-  const sealOf = async ([secret, group, ...rest]: Terms) =>
-    (await Keyring.derive(group, secret)).seal(...rest);
-  const terms: Terms = ["secret", "group", "mail", "run", "recipient"],
-    content = Buffer.from("hello");
-  const seal = await sealOf(terms), sealed = seal.close(content);
-  assertEquals((await sealOf(terms)).open(sealed), content);
-  for (const [i, other] of ["secret2", "group2", "offer", "run2", "run"].entries()) {
-    assertEquals((await sealOf(terms.with(i, other) as Terms)).open(sealed), undefined);
-  }
-  for (const i of sealed.keys()) {
-    assertEquals(seal.open(sealed.subarray(0, i)), undefined);
-    assertEquals(seal.open(sealed.with(i, sealed[i] ^ 1)), undefined);
-  }
-});
+scenario(
+  "a signature holds only for its own secret, group, purpose, run and recipient",
+  async () => {
+    type Terms = [secret: string, group: string, purpose: Purpose, run: string, recipient: string];
+    const signerOf = async ([secret, group, ...rest]: Terms) =>
+      (await Keyring.derive(group, secret)).signer(...rest);
+    const terms: Terms = ["secret", "group", "mail", "run", "recipient"],
+      content = Buffer.from("hello");
+    const signer = await signerOf(terms), signed = signer.sign(content);
+    assertEquals((await signerOf(terms)).verify(signed), content);
+    for (const [i, other] of ["secret2", "group2", "offer", "run2", "run"].entries()) {
+      assertEquals((await signerOf(terms.with(i, other) as Terms)).verify(signed), undefined);
+    }
+    for (const i of signed.keys()) {
+      assertEquals(signer.verify(signed.subarray(0, i)), undefined);
+      assertEquals(signer.verify(signed.with(i, signed[i] ^ 1)), undefined);
+    }
+  },
+);
 
 scenario(
   "forged, replayed and misdirected messages are dropped, also after a restart",
@@ -63,10 +66,10 @@ scenario(
     assert(recorded.every((message) => !message.includes(SECRET)));
 
     const genuine = recorded.splice(0),
-      stranger = (await Keyring.derive(GROUP, "a guess")).seal("mail");
-    const resealed = genuine.map((each) => stranger.close(each.subarray(32)));
+      stranger = (await Keyring.derive(GROUP, "a guess")).signer("mail");
+    const resigned = genuine.map((each) => stranger.sign(each.subarray(32)));
     const junk = [Buffer.alloc(0), Buffer.from("{}"), Buffer.alloc(100), Buffer.alloc(100, 255)];
-    await broadcast(rig, [...genuine, ...resealed, ...junk]);
+    await broadcast(rig, [...genuine, ...resigned, ...junk]);
     assertEquals(await on(locales()[1], countRuns), 4);
 
     await first[Symbol.asyncDispose]();
@@ -85,24 +88,24 @@ scenario(
     const proxy = await rig.proxy();
     await rig.fleet.serve(1, { url: proxy.url });
     await rig.join(2, { url: proxy.url });
-    const harms = {
+    const faults = {
       alter: (message: Buffer, at: number) => void (message[at] ^= 1),
       remove: () => false,
     };
     let runs = 0;
-    for (const harm of Object.values(harms)) {
+    for (const fault of Object.values(faults)) {
       for (const target of ["the argument", "THE ARGUMENT"]) {
-        let harmed = 0;
+        let altered = 0;
         intercept(proxy, (message) => {
           const at = message.indexOf(target);
-          return at >= 0 && harmed++ === 0 ? harm(message, at) : true;
+          return at >= 0 && altered++ === 0 ? fault(message, at) : true;
         });
         const shout = (text: string) => {
           Reflect.set(globalThis, "runs", (Reflect.get(globalThis, "runs") ?? 0) + 1);
           return [text.toUpperCase(), Reflect.get(globalThis, "runs")];
         };
         assertEquals(await on(locales()[1], shout, "the argument"), ["THE ARGUMENT", ++runs]);
-        assert(harmed > 1, "the message was sent again");
+        assert(altered > 1, "the message was sent again");
       }
     }
     intercept(proxy, (message) => !message.includes("never delivered"));

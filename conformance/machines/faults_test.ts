@@ -1,7 +1,7 @@
 // Machines, connections and Redis itself fail while a program runs.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { LEASE_MS } from "../../lib/redis/locales/post/timing.ts";
+import { LEASE_MS } from "../../lib/redis/locales/messaging/timing.ts";
 import type { RedisDeque } from "../../lib/redis/mod.ts";
 import { coforall, consume, DistDeque, here, locales, on, parallel, range } from "../../mod.ts";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "../../spec/deps.ts";
@@ -188,12 +188,12 @@ scenario(
   async (rig) => {
     const [server] = await rig.fleet.serve(1), client = await rig.client();
     const args = [rig.fleet.redis.url, GROUP, `${LONG_LEASE_MS}`];
-    const program = rig.fleet.run(import.meta.resolve("./programs/doomed.ts"), args);
+    const program = rig.fleet.run(import.meta.resolve("./programs/endless_work.ts"), args);
     await Promise.all([server.said("still working"), server.said("never yielding")]);
     await program[Symbol.asyncDispose]();
     await rig.endUnrenewedLease();
     await server.said("Left the program");
-    for (const lobby of await client.keys("*:lobby-*:meta")) await rig.expire(lobby);
+    for (const queue of await client.keys("*:lobby-*:meta")) await rig.expire(queue);
     await until("Redis is empty", async () => await client.dbSize() === 0);
     await rig.join(2);
     assertEquals(await on(locales()[1], () => here().id), 1);
@@ -207,17 +207,17 @@ scenario(
     const proxy = await rig.proxy();
     await rig.fleet.serve(1, { url: proxy.url });
     await rig.join(2, { url: proxy.url });
-    const harms = [
+    const faults = [
       () => proxy.cutAll(),
       () => proxy.loseNextReply = true,
       () => proxy.cutNextRequest = true,
     ];
-    for (const [i, harm] of [...harms, ...harms].entries()) {
+    for (const [i, fault] of [...faults, ...faults].entries()) {
       const call = on(locales()[1], countRuns);
-      if (i >= harms.length) {
+      if (i >= faults.length) {
         await sleep(0);
       }
-      harm();
+      fault();
       assertEquals(await call, i + 1);
     }
     const source = new DistDeque<number>({ targetLocales: [locales()[1]] });
@@ -279,7 +279,7 @@ scenario("a run resumes after a failover to a replica that is behind", async (ri
   await until("the replica holds a message", async () => {
     calls.push(on(locales()[1], countRuns));
     const inboxes = await follower.keys("*:items");
-    return inboxes.some((key) => !key.includes("lobby"));
+    return inboxes.some((key) => !key.includes("queue"));
   });
   await follower.sendCommand(["REPLICAOF", "NO", "ONE"]);
   server.signal("SIGCONT");

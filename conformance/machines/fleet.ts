@@ -5,7 +5,7 @@ import { PATIENCE, Server } from "../redis/server.ts";
 
 export const SECRET = "a secret for tests only, 7f3a";
 export const SERVE = import.meta.resolve("../../lib/redis/locales/serve.ts");
-const TETHER = import.meta.resolve("./programs/tethered.ts");
+const EXIT_WITH_PARENT = import.meta.resolve("./programs/exit_with_parent.ts");
 /** Those of `deno task serve`. */
 const PERMISSIONS = ["--allow-net", "--allow-env", "--allow-read", "--allow-sys=hostname"];
 
@@ -14,7 +14,7 @@ export interface ProcessOptions {
   readonly permissions?: readonly string[];
   readonly cwd?: string;
   /** Its log is not read. That suits one which outlives a test, since a read counts as a leak. */
-  readonly unheard?: boolean;
+  readonly discardOutput?: boolean;
 }
 
 export class Process implements AsyncDisposable {
@@ -26,13 +26,13 @@ export class Process implements AsyncDisposable {
   #running = true;
 
   constructor(module: string, args: string[], options: ProcessOptions = {}) {
-    const { permissions = PERMISSIONS, env, cwd, unheard } = options;
+    const { permissions = PERMISSIONS, env, cwd, discardOutput } = options;
     this.#child = new Deno.Command(Deno.execPath(), {
       args: [
         "run",
         "--quiet",
         "--no-prompt",
-        `--preload=${TETHER}`,
+        `--preload=${EXIT_WITH_PARENT}`,
         ...permissions,
         fileURLToPath(module),
         ...args,
@@ -40,11 +40,13 @@ export class Process implements AsyncDisposable {
       env: { CLOISTER_SECRET: SECRET, NO_COLOR: "1", ...env },
       cwd,
       stdin: "null",
-      stdout: unheard ? "null" : "piped",
-      stderr: unheard ? "inherit" : "piped",
+      stdout: discardOutput ? "null" : "piped",
+      stderr: discardOutput ? "inherit" : "piped",
     }).spawn();
     const ended = this.#child.status.finally(() => this.#running = false);
-    const reads = unheard ? [] : [this.#read(this.#child.stdout), this.#read(this.#child.stderr)];
+    const reads = discardOutput
+      ? []
+      : [this.#read(this.#child.stdout), this.#read(this.#child.stderr)];
     this.exited = Promise.all(reads).then(() => ended);
   }
 
@@ -122,7 +124,7 @@ export class Fleet implements AsyncDisposable {
     const { group = GROUP, threads = 1, url = this.redis.url, module = SERVE } = options;
     return Promise.all(Array.from({ length: count }, async () => {
       const server = this.run(module, [url, "--group", group, "--threads", `${threads}`], options);
-      if (!options.unheard) await server.said("Serving");
+      if (!options.discardOutput) await server.said("Serving");
       return server;
     }));
   }

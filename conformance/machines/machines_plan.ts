@@ -45,7 +45,7 @@ async function setUp(): Promise<AsyncDisposable> {
       threads,
       group: groupOf(threads),
       permissions: ["--allow-all"],
-      unheard: true,
+      discardOutput: true,
     });
   }));
   return fleet;

@@ -128,8 +128,11 @@ scenario(
     await server[Symbol.asyncDispose]();
 
     const { version } = JSON.parse(Deno.readTextFileSync(`${ROOT}/deno.json`));
-    const lobby = `${copy}/lib/redis/locales/lobby.ts`;
-    Deno.writeTextFileSync(lobby, Deno.readTextFileSync(lobby).replace(`"${version}"`, '"99.0.0"'));
+    const discovery = `${copy}/lib/redis/locales/discovery.ts`;
+    Deno.writeTextFileSync(
+      discovery,
+      Deno.readTextFileSync(discovery).replace(`"${version}"`, '"99.0.0"'),
+    );
     await rig.fleet.serve(1, away);
     const { message } = await assertRejects(
       () => rig.join(2),

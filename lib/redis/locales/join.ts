@@ -4,9 +4,9 @@ import type { Cluster } from "../../locale/cluster.ts";
 import { startedScheduler } from "../../locale/dispatch.ts";
 import { endpointOf, type RedisClientLike } from "../connection/endpoint_of.ts";
 import { type JoinOptions, readGroupOptions } from "./options.ts";
-import { Keyring } from "./post/seal.ts";
-import { LEASE_MS, SERVER_TIMEOUT_MS } from "./post/timing.ts";
-import { ACTION, Program } from "./program.ts";
+import { Keyring } from "./messaging/signing.ts";
+import { LEASE_MS, SERVER_TIMEOUT_MS } from "./messaging/timing.ts";
+import { ACTION, ProgramSession } from "./program_session.ts";
 
 const MAX_MACHINES = 1024;
 const DEFAULT_TIMEOUT = 30_000;
@@ -51,6 +51,6 @@ export async function joinWithLease(
   if (startedScheduler() !== undefined) {
     throw new Error(`Cannot ${ACTION}: they are already started; close that cluster first`);
   }
-  const venue = { endpoint, keyring: await Keyring.derive(group, secret) };
-  return await new Program(venue, { numLocales, maxTaskPar, timeout, leaseMs }).join();
+  const access = { endpoint, keyring: await Keyring.derive(group, secret) };
+  return await new ProgramSession(access, { numLocales, maxTaskPar, timeout, leaseMs }).join();
 }

@@ -1,11 +1,11 @@
-// A machine that is a locale of a run, the program's or a server's. It passes mail between its post
-// and its pool, and keeps the others told of how busy it is.
+// A machine that is a locale of a run, the program's or a server's. It passes messages between its
+// messenger and its pool, and keeps the others told of how busy it is.
 
 import type { Scheduler } from "../../locale/transport/protocol.ts";
-import { Inbound } from "./jobs/inbound.ts";
-import type { Load, Mail } from "./jobs/messages.ts";
-import { Outbound } from "./jobs/outbound.ts";
-import type { Peers } from "./jobs/peers.ts";
+import { Inbound } from "./remote/inbound.ts";
+import type { Load, PeerMessage } from "./remote/messages.ts";
+import { Outbound } from "./remote/outbound.ts";
+import type { Peers } from "./remote/peers.ts";
 
 export const PROGRAM = 0;
 const LOAD_MS = 100;
@@ -35,21 +35,21 @@ export class Member {
     this.#tellLoads();
   }
 
-  receive(from: number, mail: Mail): void {
-    switch (mail[0]) {
+  receive(from: number, message: PeerMessage): void {
+    switch (message[0]) {
       case "run":
       case "tell":
       case "cancel":
-        return this.#inbound?.receive(from, mail);
+        return this.#inbound?.receive(from, message);
       case "done":
-        this.peers.setLoad(from, mail[3]);
-        return this.#outbound.receive(mail);
+        this.peers.setLoad(from, message[3]);
+        return this.#outbound.receive(message);
       case "heard":
-        return this.#outbound.receive(mail);
+        return this.#outbound.receive(message);
       case "loads":
-        return mail[1].forEach(([locale, load]) => this.peers.setLoad(locale, load));
+        return message[1].forEach(([locale, load]) => this.peers.setLoad(locale, load));
       case "lost":
-        return this.lose(mail[1], mail[2]);
+        return this.lose(message[1], message[2]);
       case "leaving":
         return this.lose(from, "it has shut down");
     }
@@ -69,8 +69,8 @@ export class Member {
     else this.peers.send(PROGRAM, ["leaving"]);
   }
 
-  #tellOthers(mail: Mail): void {
-    for (const locale of this.peers.others) this.peers.send(locale, mail);
+  #tellOthers(message: PeerMessage): void {
+    for (const locale of this.peers.others) this.peers.send(locale, message);
   }
 
   #tellLoads(): void {

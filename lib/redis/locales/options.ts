@@ -26,7 +26,8 @@ export function readGroupOptions(
   options: ServeOptions,
   more: readonly string[] = [],
 ): Required<ServeOptions> {
-  // What was received in place of the options or the secret is not shown, since it may be the secret.
+  // What was received in place of the options or the secret is not shown, since it may be the
+  // secret.
   checkOptions(action, typeof options === "string" ? undefined : options, [
     "group",
     "secret",

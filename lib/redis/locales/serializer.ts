@@ -11,22 +11,22 @@ export const SERIALIZER_URL: string | undefined = IS_BUNDLED ? undefined : impor
 
 const MARK = "cloister:redis";
 
-/** The way to a Redis. The recipe may hold a password, and so must never be put in a message. */
-export interface Home {
+/** The way to a Redis. The settings may hold a password, and so must never be put in a message. */
+export interface RedisLocation {
   readonly [MARK]: ConnectionSettings;
-  readonly place: string;
+  readonly identity: string;
 }
 
-export function homeOf(endpoint: Endpoint): Home {
-  return { [MARK]: endpoint.settings(), place: endpoint.identity };
+export function locationOf(endpoint: Endpoint): RedisLocation {
+  return { [MARK]: endpoint.settings(), identity: endpoint.identity };
 }
 
 /** Whether `object` is the way to the group's own Redis. It throws for one that may not be sent. */
-export function isGroupHome(action: string, object: object, group: () => Home): boolean {
+export function isGroupRedis(action: string, object: object, group: () => RedisLocation): boolean {
   if (!Object.hasOwn(object, MARK)) return false;
-  const { [MARK]: recipe, place } = object as Home;
-  if (place === group().place) return true;
-  if (typeof recipe === "string" && new URL(recipe).password === "") return false;
+  const { [MARK]: connection, identity } = object as RedisLocation;
+  if (identity === group().identity) return true;
+  if (typeof connection === "string" && new URL(connection).password === "") return false;
   throw new TypeError(
     `Cannot ${action}: it holds a RedisDeque on another server than the group's, whose login ` +
       "would be readable in Redis; open it as the locales were joined, or inside the task",
@@ -37,12 +37,12 @@ export function isGroupHome(action: string, object: object, group: () => Home): 
 const attached = new Map<string, RedisDeque>();
 
 defineSerializer("RedisDeque", (value) => value instanceof RedisDeque, (deque) => {
-  const { connection: recipe, identity: place, ...settings } = handleOf(deque);
-  return { settings, home: { [MARK]: recipe, place } };
-}, ({ settings, home: { [MARK]: recipe, place } }) => {
-  const key = JSON.stringify([settings, recipe]), known = attached.get(key);
+  const { connection, identity, ...settings } = handleOf(deque);
+  return { settings, location: { [MARK]: connection, identity } };
+}, ({ settings, location: { [MARK]: connection, identity } }) => {
+  const key = JSON.stringify([settings, connection]), known = attached.get(key);
   if (known !== undefined) return known;
-  const deque = attachDeque({ ...settings, connection: recipe, identity: place });
+  const deque = attachDeque({ ...settings, connection, identity });
   // Later tasks share it, and it keeps no thread alive, so a task's `await using` leaves it open.
   Object.defineProperty(deque, Symbol.asyncDispose, { value: () => Promise.resolve() });
   attached.set(key, deque);

@@ -4,12 +4,12 @@ import { checkThreads } from "../../runtime/start_thread.ts";
 import { sleep } from "../../runtime/server_side.ts";
 import { endpointOf, type RedisClientLike } from "../connection/endpoint_of.ts";
 import { RETRY_MS } from "../connection/master_connection.ts";
-import { type Invitation, lobbyOf, readNote } from "./lobby.ts";
+import { discoveryQueueOf, type Invitation, readDiscovery } from "./discovery.ts";
 import { readGroupOptions, type ServeOptions } from "./options.ts";
-import type { Inbox } from "./post/inbox.ts";
-import { Keyring } from "./post/seal.ts";
-import { LEASE_MS, SERVER_TIMEOUT_MS } from "./post/timing.ts";
-import { ACTION, type Host, Visit } from "./visit.ts";
+import type { Inbox } from "./messaging/inbox.ts";
+import { Keyring } from "./messaging/signing.ts";
+import { LEASE_MS, SERVER_TIMEOUT_MS } from "./messaging/timing.ts";
+import { ACTION, type ServerContext, ServerSession } from "./server_session.ts";
 
 /** A running server. It keeps the process alive until it is closed. */
 export interface LocaleServer extends AsyncDisposable {
@@ -47,57 +47,58 @@ export async function startServer(
   const { group, secret, maxTaskPar } = readGroupOptions(ACTION, options);
   const endpoint = endpointOf(redis, SERVER_TIMEOUT_MS, ACTION);
   checkThreads(ACTION);
-  const venue = { endpoint, keyring: await Keyring.derive(group, secret) };
-  const lobby = lobbyOf(venue, LEASE_MS);
+  const access = { endpoint, keyring: await Keyring.derive(group, secret) };
+  const discoveryQueue = discoveryQueueOf(access, LEASE_MS);
   try {
-    await lobby.create();
+    await discoveryQueue.create();
   } catch (error) {
-    await lobby.disconnect();
+    await discoveryQueue.disconnect();
     throw error;
   }
-  const server = new Server({ venue, maxTaskPar, log }, lobby), close = () => server.close();
+  const server = new Server({ access, maxTaskPar, log }, discoveryQueue),
+    close = () => server.close();
   return { close, [Symbol.asyncDispose]: close };
 }
 
 class Server {
-  readonly #host: Host;
-  readonly #lobby: Inbox;
+  readonly #context: ServerContext;
+  readonly #discoveryQueue: Inbox;
   readonly #serving: Promise<void>;
-  #visit: Visit | undefined;
+  #session: ServerSession | undefined;
   #closed = false;
   #hasRedis = true;
 
-  constructor(host: Host, lobby: Inbox) {
-    this.#host = host;
-    this.#lobby = lobby;
+  constructor(context: ServerContext, discoveryQueue: Inbox) {
+    this.#context = context;
+    this.#discoveryQueue = discoveryQueue;
     this.#serving = this.#serve();
   }
 
   async close(): Promise<void> {
     this.#closed = true;
-    this.#visit?.end("this server is shutting down");
-    await Promise.all([this.#lobby.disconnect(), this.#serving]);
+    this.#session?.end("this server is shutting down");
+    await Promise.all([this.#discoveryQueue.disconnect(), this.#serving]);
   }
 
   async #serve(): Promise<void> {
-    const seal = this.#host.venue.keyring.seal("invitation");
+    const signer = this.#context.access.keyring.signer("invitation");
     while (!this.#closed) {
-      const sealed = await this.#take(), content = sealed && seal.open(sealed);
+      const signed = await this.#take(), content = signed && signer.verify(signed);
       if (content === undefined || this.#closed) continue;
-      this.#visit = new Visit(this.#host, readNote<Invitation>(content));
-      await this.#visit.run();
+      this.#session = new ServerSession(this.#context, readDiscovery<Invitation>(content));
+      await this.#session.run();
     }
   }
 
   async #take(): Promise<Uint8Array | undefined> {
     try {
-      const [sealed] = await this.#lobby.take(1);
-      if (!this.#hasRedis) this.#host.log("Redis is back");
+      const [signed] = await this.#discoveryQueue.take(1);
+      if (!this.#hasRedis) this.#context.log("Redis is back");
       this.#hasRedis = true;
-      return sealed;
+      return signed;
     } catch (error) {
       if (this.#closed) return undefined;
-      if (this.#hasRedis) this.#host.log(`Waiting for Redis. ${(error as Error).message}`);
+      if (this.#hasRedis) this.#context.log(`Waiting for Redis. ${(error as Error).message}`);
       this.#hasRedis = false;
       await sleep(RETRY_MS);
     }

@@ -13,7 +13,7 @@ export interface Profile {
 /** The values of a locale's gauges. */
 export type Load = number[];
 
-export type JobMail =
+export type JobMessage =
   // From the submitter:
   | ["run", request: Request, atOnce: boolean, depth: number, job: number]
   | ["tell", job: number, message: Message]
@@ -22,8 +22,8 @@ export type JobMail =
   | ["heard", job: number, message: Message]
   | ["done", job: number, outcome: Outcome, load: Load];
 
-export type Mail =
-  | JobMail
+export type PeerMessage =
+  | JobMessage
   /** From the program: the members, in the order of their ids. */
   | ["welcome", profiles: Profile[]]
   /** From a server, of itself, first when its threads have started; from the program, of all. */

@@ -3,25 +3,25 @@
 import { type Layout, localeFacts } from "../../../locale/layout.ts";
 import { lostError } from "../../../parallel/machines/lost.ts";
 import { readCounter, setCounter } from "../../../sync/counters.ts";
-import type { Post } from "../post/post.ts";
-import type { Load, Mail, Profile } from "./messages.ts";
+import type { Messenger } from "../messaging/messenger.ts";
+import type { Load, PeerMessage, Profile } from "./messages.ts";
 import type { Wire } from "./wire.ts";
 
 export class Peers {
   /** This machine's locale. */
   readonly id: number;
   readonly layout: Layout;
-  readonly #post: Post;
+  readonly #messenger: Messenger;
   readonly #wire: Wire;
   readonly #addresses: string[];
   /** Why each lost one is. */
   readonly #lost = new Map<number, string>();
 
-  constructor(post: Post, wire: Wire, profiles: readonly Profile[]) {
-    this.#post = post;
+  constructor(messenger: Messenger, wire: Wire, profiles: readonly Profile[]) {
+    this.#messenger = messenger;
     this.#wire = wire;
     this.#addresses = profiles.map(({ address }) => address);
-    this.id = this.idOf(post.address);
+    this.id = this.idOf(messenger.address);
     this.layout = profiles.map(({ machine, maxTaskPar }, id) => ({
       ...localeFacts(`${machine.hostname}-${id}`, machine, maxTaskPar),
       elsewhere: id !== this.id,
@@ -38,11 +38,11 @@ export class Peers {
     return this.#addresses.indexOf(address);
   }
 
-  /** Throws, and sends nothing, if `mail` cannot travel. */
-  send(locale: number, mail: Mail): void {
+  /** Throws, and sends nothing, if `message` cannot travel. */
+  send(locale: number, message: PeerMessage): void {
     if (this.#lost.has(locale)) return;
-    const bytes = this.#wire.encode(this.#sending(locale), mail);
-    this.#post.channelTo(this.#addresses[locale]).send(bytes);
+    const bytes = this.#wire.encode(this.#sending(locale), message);
+    this.#messenger.streamTo(this.#addresses[locale]).send(bytes);
   }
 
   checkTravel(locale: number, values: unknown[]): void {
@@ -55,7 +55,7 @@ export class Peers {
     this.#lost.set(locale, reason);
     this.setLoad(locale, [0, 0]);
     const address = this.#addresses[locale];
-    if (this.#post.knows(address)) this.#post.channelTo(address).lose(reason);
+    if (this.#messenger.knows(address)) this.#messenger.streamTo(address).lose(reason);
     return true;
   }
 

@@ -8,7 +8,7 @@ import { isDense, TYPED_ARRAYS } from "../../../codec/format.ts";
 import { defineField, isObject } from "../../../internal/objects.ts";
 import { tagOf } from "../../../locale/transport/object_graph.ts";
 import { isSharedBuffer } from "../../../runtime/platform.ts";
-import { type Home, isGroupHome, SERIALIZER_URL } from "../serializer.ts";
+import { isGroupRedis, type RedisLocation, SERIALIZER_URL } from "../serializer.ts";
 
 /** A kind, and then cells. A cell is a primitive, the bytes of a buffer, or `[index]` of a row. */
 type Row = [kind: Kind, ...cells: unknown[]];
@@ -26,7 +26,7 @@ const enum Kind {
   Buffer,
   View,
   /** The Redis of the group, which each machine reaches in its own way. */
-  GroupHome,
+  GroupRedis,
   /** The modules that a parcel needs, which each machine has in its own place. */
   Serializers,
 }
@@ -37,15 +37,15 @@ const VIEWS = [...TYPED_ARRAYS, DataView] as (
 )[];
 
 const SHARED_MEMORY = "shared memory (a DistDeque, a parSafe List or SortedMap, or a " +
-  "sharedArray), which cannot leave its machine; use a RedisDeque, gather results with reduce, " +
+  "sharedArray), which cannot leave its machine; use a RedisDeque, findServers results with reduce, " +
   "fold or tally, or send a copy, such as toArray() or slice() gives";
 
 export class Wire {
-  readonly #home: () => Home;
+  readonly #location: () => RedisLocation;
 
-  /** `home` is this machine's way to the group's Redis. */
-  constructor(home: () => Home) {
-    this.#home = home;
+  /** `location` is this machine's way to the group's Redis. */
+  constructor(location: () => RedisLocation) {
+    this.#location = location;
   }
 
   /** Throws a `TypeError` if `values` hold what cannot travel. `action` completes "Cannot ...". */
@@ -91,7 +91,7 @@ export class Wire {
       if (isDense(object)) return withCells([Kind.Array], object);
       return withCells([Kind.KeyedArray, object.length], Object.entries(object).flat());
     }
-    if (isGroupHome(action, object, this.#home)) return [Kind.GroupHome];
+    if (isGroupRedis(action, object, this.#location)) return [Kind.GroupRedis];
     if (ArrayBuffer.isView(object)) {
       const { buffer, byteOffset, byteLength, length = byteLength } = object as Uint8Array;
       const index = VIEWS.findIndex((Class) => Class !== undefined && object instanceof Class);
@@ -141,8 +141,8 @@ export class Wire {
         return bufferOf(first, second);
       case Kind.View:
         return new VIEWS[first]!(valueOf(second) as ArrayBuffer, third, fourth);
-      case Kind.GroupHome:
-        return this.#home();
+      case Kind.GroupRedis:
+        return this.#location();
       case Kind.Serializers:
         return [SERIALIZER_URL];
     }

@@ -1,37 +1,37 @@
-// The messages between this machine and one other. Envelopes are numbered, and the numbers are kept
+// The messages between this machine and one other. Packets are numbered, and the numbers are kept
 // in memory at both ends. So one that is replayed is dropped, one that is removed or lost in a
 // failover is sent again, and messages arrive once and in order, or else the peer is lost.
 
 import { Buffer, sleep } from "../../../runtime/server_side.ts";
 import { RETRY_MS } from "../../connection/master_connection.ts";
 import { isGone } from "../../errors.ts";
-import { type Envelope, ENVELOPE_BYTES, type Frame, framesOf, writeEnvelope } from "./envelope.ts";
+import { type Frame, framesOf, type Packet, PACKET_BYTES, writePacket } from "./packet.ts";
 import type { Inbox } from "./inbox.ts";
-import type { Seal } from "./seal.ts";
+import type { Signer } from "./signing.ts";
 import { SILENT_TICKS } from "./timing.ts";
 
-export interface ChannelEnds {
+export interface PeerStreamOptions {
   /** This machine's address. */
   readonly sender: string;
   /** The peer's. */
   readonly inbox: Inbox;
-  readonly seal: Seal;
+  readonly signer: Signer;
   /** Whether the peer may be silent for as long as it keeps its lease. */
   readonly mayBeBusy: boolean;
   onMessage(message: Uint8Array): void;
-  /** The peer's inbox is gone, so nothing more is sent. Its last words may still be unread. */
+  /** The peer's inbox is gone, so nothing more is sent. Its last messages may still be unread. */
   onGone(): void;
   onLoss(reason: string): void;
 }
 
-export class Channel {
-  readonly #ends: ChannelEnds;
+export class PeerStream {
+  readonly #options: PeerStreamOptions;
   #state: "open" | "closing" | "closed" = "open";
   #sending: Promise<unknown> | undefined;
   #unsent: Frame[] = [];
-  /** Whether an envelope should go, even an empty one. */
+  /** Whether a packet should go, even an empty one. */
   #isDue = false;
-  /** The envelopes that the peer is not known to have. The first has the number `#confirmed`. */
+  /** The packets that the peer is not known to have. The first has the number `#confirmed`. */
   readonly #unconfirmed: Buffer[] = [];
   #confirmed = 0;
   #toResend: Buffer[] = [];
@@ -44,8 +44,8 @@ export class Channel {
   #lastProgress = { confirmed: 0, received: 0, ticksAgo: 0 };
   #lastError: Error | undefined;
 
-  constructor(ends: ChannelEnds) {
-    this.#ends = ends;
+  constructor(options: PeerStreamOptions) {
+    this.#options = options;
   }
 
   get hasHeard(): boolean {
@@ -58,13 +58,13 @@ export class Channel {
     this.#startSending();
   }
 
-  /** Sends an envelope, which tells the peer of any gap, and finds whether its inbox is gone. */
+  /** Sends a packet, which tells the peer of any gap, and finds whether its inbox is gone. */
   tick(): void {
     if (this.#state !== "open") return;
     const confirmed = this.#confirmed, received = this.#received, last = this.#lastProgress;
     if (confirmed > last.confirmed && received > last.received) {
       this.#lastProgress = { confirmed, received, ticksAgo: 0 };
-    } else if (++last.ticksAgo > SILENT_TICKS && !this.#ends.mayBeBusy) {
+    } else if (++last.ticksAgo > SILENT_TICKS && !this.#options.mayBeBusy) {
       const cause = this.#lastError ? ` (${this.#lastError.message})` : "";
       return this.lose(`no messages pass between it and this machine${cause}`);
     }
@@ -73,7 +73,7 @@ export class Channel {
     this.#startSending();
   }
 
-  accept({ number, received, missing, frames }: Envelope): void {
+  accept({ number, received, missing, frames }: Packet): void {
     if (this.#state !== "open" || number < this.#received || this.#early.has(number)) return;
     this.#confirm(received, missing);
     this.#early.set(number, frames);
@@ -92,18 +92,18 @@ export class Channel {
     this.#state = "closed";
     this.#unsent = this.#toResend = [];
     this.#unconfirmed.length = 0;
-    this.#sending = Promise.all([this.#sending, this.#ends.inbox.disconnect()]);
-    this.#ends.onLoss(reason);
+    this.#sending = Promise.all([this.#sending, this.#options.inbox.disconnect()]);
+    this.#options.onLoss(reason);
   }
 
   /** Tries once to send what is waiting, for `ms` at most. */
   async close(ms: number): Promise<void> {
     if (this.#state === "open") this.#state = "closing";
-    const timer = setTimeout(() => this.#ends.inbox.disconnect(), ms);
+    const timer = setTimeout(() => this.#options.inbox.disconnect(), ms);
     await this.#sending;
     clearTimeout(timer);
     this.#state = "closed";
-    await this.#ends.inbox.disconnect();
+    await this.#options.inbox.disconnect();
   }
 
   #assemble({ bytes, continues }: Frame): void {
@@ -112,7 +112,7 @@ export class Channel {
     if (continues || this.#state !== "open") return;
     this.#parts = [];
     try {
-      this.#ends.onMessage(parts.length === 1 ? bytes : Buffer.concat(parts));
+      this.#options.onMessage(parts.length === 1 ? bytes : Buffer.concat(parts));
     } catch (error) {
       // Those after it would be wrong without it.
       this.lose(`a message from it could not be used here (${error})`);
@@ -133,43 +133,43 @@ export class Channel {
     this.#sending ??= this.#sendAll();
   }
 
-  /** One envelope is on its way at a time, and the next takes all that is sent meanwhile. */
+  /** One packet is on its way at a time, and the next takes all that is sent meanwhile. */
   async #sendAll(): Promise<void> {
     await undefined;
     while (this.#state !== "closed") {
       if (this.#toResend.length + this.#unsent.length === 0 && !this.#isDue) {
         return this.#sending = undefined;
       }
-      const sealed = this.#toResend.shift() ?? this.#sealNext();
+      const signed = this.#toResend.shift() ?? this.#signNext();
       try {
-        await this.#ends.inbox.push(sealed);
+        await this.#options.inbox.push(signed);
         this.#lastError = undefined;
       } catch (error) {
         if (this.#state !== "open") return;
-        if (isGone(error)) return this.#ends.onGone();
+        if (isGone(error)) return this.#options.onGone();
         this.#lastError = error as Error;
-        this.#toResend.unshift(sealed);
+        this.#toResend.unshift(signed);
         await sleep(RETRY_MS);
       }
     }
   }
 
-  #sealNext(): Buffer {
+  #signNext(): Buffer {
     let count = 0;
-    for (let bytes = 0; bytes < ENVELOPE_BYTES && count < this.#unsent.length; count++) {
+    for (let bytes = 0; bytes < PACKET_BYTES && count < this.#unsent.length; count++) {
       bytes += this.#unsent[count].bytes.length;
     }
     this.#isDue = false;
     const received = this.#received;
     const nextHeld = this.#early.keys().reduce((a, b) => Math.min(a, b), Infinity);
-    const sealed = this.#ends.seal.close(writeEnvelope({
-      sender: this.#ends.sender,
+    const signed = this.#options.signer.sign(writePacket({
+      sender: this.#options.sender,
       number: this.#confirmed + this.#unconfirmed.length,
       received,
       missing: this.#early.size > 0 ? nextHeld - received : 0,
       frames: this.#unsent.splice(0, count),
     }));
-    this.#unconfirmed.push(sealed);
-    return sealed;
+    this.#unconfirmed.push(signed);
+    return signed;
   }
 }

@@ -1,5 +1,6 @@
-// A deque of bytes that expires unless it is renewed. A machine is a member of its run for as long as
-// its inbox exists, by Redis's own clock; a group's lobby, where invitations wait, is one too.
+// A deque of bytes that expires unless it is renewed. A machine is a member of its run for as long
+// as its inbox exists, by Redis's own clock; a group's discovery queue, where invitations wait, is
+// one too.
 
 import type { Buffer } from "../../../runtime/server_side.ts";
 import type { Endpoint } from "../../connection/endpoint.ts";
@@ -38,7 +39,7 @@ export class Inbox {
     } finally {
       await store.disconnect();
     }
-    // A lobby that was there already has expired between the two steps.
+    // A discovery queue that was there already has expired between the two steps.
     await this.create();
   }
 
@@ -47,9 +48,9 @@ export class Inbox {
   }
 
   /** It may arrive twice, which does no message any harm. */
-  async push(sealed: Buffer): Promise<void> {
+  async push(signed: Buffer): Promise<void> {
     const options = { effect: "idempotent" } as const;
-    await this.#store.run("send a message", scripts.push, ["back", sealed], options);
+    await this.#store.run("send a message", scripts.push, ["back", signed], options);
   }
 
   /** Waits a second at most. What it removes is lost if the reply is. */

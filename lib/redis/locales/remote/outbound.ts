@@ -3,7 +3,7 @@
 
 import { packThrown } from "../../../locale/transport/parcel.ts";
 import type { Group, Request, Submission, Submitter } from "../../../locale/transport/protocol.ts";
-import type { JobMail } from "./messages.ts";
+import type { JobMessage } from "./messages.ts";
 import type { Peers } from "./peers.ts";
 
 export class Outbound {
@@ -32,12 +32,12 @@ export class Outbound {
     this.#peers.send(locale, ["run", request, atOnce, depth, job]);
     this.#jobs.set(job, { locale, submitter });
     if (transfer !== undefined) structuredClone(undefined, { transfer }); // Leaves them empty.
-    const send = (mail: JobMail) => this.#jobs.has(job) && this.#peers.send(locale, mail);
+    const send = (message: JobMessage) => this.#jobs.has(job) && this.#peers.send(locale, message);
     return {
       cancel: () => send(["cancel", job]),
-      tell: (_, message) => {
+      tell: (_, content) => {
         try {
-          send(["tell", job, message]);
+          send(["tell", job, content]);
         } catch (error) {
           send(["cancel", job]);
           this.#fail(job, error);
@@ -46,11 +46,11 @@ export class Outbound {
     };
   }
 
-  receive(mail: Extract<JobMail, ["heard" | "done", ...unknown[]]>): void {
-    const submitter = this.#jobs.get(mail[1])?.submitter;
-    if (mail[0] === "heard") return submitter?.hear(0, mail[2]);
-    this.#jobs.delete(mail[1]);
-    submitter?.resolve([mail[2]]);
+  receive(message: Extract<JobMessage, ["heard" | "done", ...unknown[]]>): void {
+    const submitter = this.#jobs.get(message[1])?.submitter;
+    if (message[0] === "heard") return submitter?.hear(0, message[2]);
+    this.#jobs.delete(message[1]);
+    submitter?.resolve([message[2]]);
   }
 
   lose(lost: number, loss: Error): void {

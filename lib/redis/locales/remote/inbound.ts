@@ -12,7 +12,7 @@ import type {
 import type { Plan } from "../../../parallel/compute/plan.ts";
 import { Agent } from "../../../parallel/machines/agent.ts";
 import { AGENT_JOB } from "../../../parallel/machines/protocol.ts";
-import type { JobMail } from "./messages.ts";
+import type { JobMessage } from "./messages.ts";
 import type { Peers } from "./peers.ts";
 
 export class Inbound {
@@ -27,11 +27,14 @@ export class Inbound {
     this.#jobs = peers.layout.map(() => new Map());
   }
 
-  receive(from: number, mail: Extract<JobMail, ["run" | "tell" | "cancel", ...unknown[]]>): void {
+  receive(
+    from: number,
+    message: Extract<JobMessage, ["run" | "tell" | "cancel", ...unknown[]]>,
+  ): void {
     const jobs = this.#jobs[from];
-    if (mail[0] === "tell") return jobs.get(mail[1])?.tell(0, mail[2]);
-    if (mail[0] === "cancel") return jobs.get(mail[1])?.cancel();
-    const [, request, atOnce, depth, job] = mail;
+    if (message[0] === "tell") return jobs.get(message[1])?.tell(0, message[2]);
+    if (message[0] === "cancel") return jobs.get(message[1])?.cancel();
+    const [, request, atOnce, depth, job] = message;
     // The request was decoded for this job alone, so nothing else can change it.
     const order = { locale: this.#peers.id, request, isConstant: true };
     const group: Group = { jobs: [order], atOnce, depth };
@@ -48,7 +51,8 @@ export class Inbound {
     const [{ locale: id, request: [kind, plan, chunkMs] }] = group.jobs;
     if (kind !== AGENT_JOB) return this.#pool.submit(group, submitter);
     const scheduler: Scheduler = {
-      submit: (lanes, submitter) => this.#pool.submit({ ...lanes, depth: group.depth }, submitter),
+      submit: (workers, submitter) =>
+        this.#pool.submit({ ...workers, depth: group.depth }, submitter),
     };
     const locale = new ThreadGroup(id, this.#peers.layout[id]);
     return new Agent({ scheduler, locale, chunkMs: chunkMs as number }, plan as Plan, submitter);

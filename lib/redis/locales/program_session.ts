@@ -1,4 +1,4 @@
-// The machine that runs the program. It gathers servers, and then is locale 0 among them.
+// The program's side of a run. It finds servers, and then is locale 0 among them.
 
 import { describe } from "../../internal/arguments.ts";
 import { type Cluster, launch } from "../../locale/cluster.ts";
@@ -6,16 +6,23 @@ import { startedScheduler } from "../../locale/dispatch.ts";
 import { readMachine } from "../../runtime/machine.ts";
 import type { Buffer } from "../../runtime/server_side.ts";
 import { isGone, isOutage } from "../errors.ts";
-import { homeOf } from "./serializer.ts";
-import type { Mail, Profile } from "./jobs/messages.ts";
-import { Peers } from "./jobs/peers.ts";
-import { Wire } from "./jobs/wire.ts";
-import { Keeper } from "./keeper.ts";
-import { LIBRARY_URL, lobbyOf, type Offer, readNote, sealNote, VERSION } from "./lobby.ts";
+import { locationOf } from "./serializer.ts";
+import type { PeerMessage, Profile } from "./remote/messages.ts";
+import { Peers } from "./remote/peers.ts";
+import { Wire } from "./remote/wire.ts";
+import { HeartbeatThread } from "./heartbeat.ts";
+import {
+  discoveryQueueOf,
+  LIBRARY_URL,
+  type Offer,
+  readDiscovery,
+  signDiscovery,
+  VERSION,
+} from "./discovery.ts";
 import { Member } from "./member.ts";
-import type { Inbox } from "./post/inbox.ts";
-import { type Listener, Post, type Venue } from "./post/post.ts";
-import { TICK_MS } from "./post/timing.ts";
+import type { Inbox } from "./messaging/inbox.ts";
+import { type GroupAccess, type Listener, Messenger } from "./messaging/messenger.ts";
+import { TICK_MS } from "./messaging/timing.ts";
 
 export const ACTION = "join locales";
 
@@ -26,13 +33,13 @@ export interface ProgramSettings {
   readonly leaseMs: number;
 }
 
-export class Program implements Listener {
-  readonly #venue: Venue;
+export class ProgramSession implements Listener {
+  readonly #access: GroupAccess;
   readonly #settings: ProgramSettings;
-  readonly #post: Post;
+  readonly #messenger: Messenger;
   readonly #wire: Wire;
-  readonly #lobby: Inbox;
-  readonly #keeper = new Keeper();
+  readonly #discoveryQueue: Inbox;
+  readonly #heartbeat = new HeartbeatThread();
   readonly #profile: Profile;
   /** The servers that have offered themselves, by address. */
   readonly #servers = new Map<string, Profile>();
@@ -46,25 +53,29 @@ export class Program implements Listener {
   #failure: Error | undefined;
   #wake: (() => void) | undefined;
 
-  constructor(venue: Venue, settings: ProgramSettings) {
-    this.#venue = venue;
+  constructor(access: GroupAccess, settings: ProgramSettings) {
+    this.#access = access;
     this.#settings = settings;
-    this.#post = new Post(venue, settings.leaseMs);
-    this.#post.listener = this;
-    this.#wire = new Wire(() => homeOf(venue.endpoint));
-    this.#lobby = lobbyOf(venue, settings.leaseMs);
+    this.#messenger = new Messenger(access, settings.leaseMs);
+    this.#messenger.listener = this;
+    this.#wire = new Wire(() => locationOf(access.endpoint));
+    this.#discoveryQueue = discoveryQueueOf(access, settings.leaseMs);
     const { maxTaskPar } = settings;
-    this.#profile = { address: this.#post.address, machine: readMachine(), maxTaskPar };
+    this.#profile = { address: this.#messenger.address, machine: readMachine(), maxTaskPar };
   }
 
   async join(): Promise<Cluster> {
     const close = () => this.#closing ??= this.#close();
     try {
-      await this.#post.open();
-      const kept = this.#keeper.start(this.#venue, this.#post.address, this.#settings.leaseMs);
-      await this.#gather();
-      await this.#lobby.disconnect();
-      await this.#start(kept);
+      await this.#messenger.open();
+      const heartbeatStarted = this.#heartbeat.start(
+        this.#access,
+        this.#messenger.address,
+        this.#settings.leaseMs,
+      );
+      await this.#findServers();
+      await this.#discoveryQueue.disconnect();
+      await this.#start(heartbeatStarted);
     } catch (error) {
       await close();
       throw error;
@@ -72,20 +83,20 @@ export class Program implements Listener {
     return { locales: this.#cluster!.locales, close, [Symbol.asyncDispose]: close };
   }
 
-  admits(): boolean {
+  accepts(): boolean {
     return false;
   }
 
   onOffer(content: Buffer): void {
-    const { address, machine, maxTaskPar, version, library } = readNote<Offer>(content);
-    if (this.#post.knows(address)) return;
-    const channel = this.#post.channelTo(address);
+    const { address, machine, maxTaskPar, version, library } = readDiscovery<Offer>(content);
+    if (this.#messenger.knows(address)) return;
+    const stream = this.#messenger.streamTo(address);
     if (this.#missing === 0 || this.#member !== undefined || version !== VERSION) {
-      channel.send(this.#wire.encode(ACTION, ["leaving"]));
-      channel.close(TICK_MS);
+      stream.send(this.#wire.encode(ACTION, ["leaving"]));
+      stream.close(TICK_MS);
     } else {
       this.#servers.set(address, { address, machine, maxTaskPar });
-      channel.tick();
+      stream.tick();
     }
     if (version === VERSION) return this.#wake?.();
     this.#fail(
@@ -94,11 +105,11 @@ export class Program implements Listener {
     );
   }
 
-  onMessage(sender: string, message: Uint8Array): void {
-    const mail = this.#wire.decode(message) as Mail;
+  onMessage(sender: string, bytes: Uint8Array): void {
+    const message = this.#wire.decode(bytes) as PeerMessage;
     if (this.#member === undefined) return this.onLoss(sender, "it has shut down");
-    this.#member.receive(this.#member.peers.idOf(sender), mail);
-    if (mail[0] !== "loads") return;
+    this.#member.receive(this.#member.peers.idOf(sender), message);
+    if (message[0] !== "loads") return;
     this.#ready.add(sender);
     this.#wake?.();
   }
@@ -111,7 +122,7 @@ export class Program implements Listener {
     this.#fail(`the server ${peers.layout[id].name} was lost: ${reason}`);
   }
 
-  onExpulsion(reason: string): void {
+  onMembershipEnd(reason: string): void {
     this.#fail(reason);
   }
 
@@ -119,22 +130,22 @@ export class Program implements Listener {
     return this.#settings.numLocales - 1 - this.#servers.size;
   }
 
-  async #gather(): Promise<void> {
+  async #findServers(): Promise<void> {
     const { timeout, numLocales } = this.#settings;
     const deadline = performance.now() + timeout;
     for (let invited = -Infinity; this.#missing > 0;) {
       if (performance.now() - invited >= TICK_MS) {
-        // The lobby is shared, and may expire between any two steps.
+        // The discovery queue is shared, and may expire between any two steps.
         await this.#invite().catch((error) => {
           if (!isOutage(error) && !isGone(error)) throw error;
         });
         invited = performance.now();
       }
-      if (this.#missing > 0) await this.#news(Math.min(TICK_MS, deadline - performance.now()));
+      if (this.#missing > 0) await this.#nextEvent(Math.min(TICK_MS, deadline - performance.now()));
       if (this.#missing === 0 || performance.now() < deadline) continue;
       throw new Error(
         `Cannot ${ACTION}: ${this.#servers.size} of ${numLocales - 1} servers of the group ` +
-          `${describe(this.#venue.keyring.group)} came within ${timeout} ms (the timeout). Each ` +
+          `${describe(this.#access.keyring.group)} came within ${timeout} ms (the timeout). Each ` +
           "needs the same Redis, group and secret, and serves one program at a time",
       );
     }
@@ -144,26 +155,28 @@ export class Program implements Listener {
   async #invite(): Promise<void> {
     const { address: run, machine: { hostname } } = this.#profile;
     const invitation = { run, hostname, leaseMs: this.#settings.leaseMs };
-    const sealed = sealNote(this.#venue.keyring.seal("invitation"), invitation);
-    await this.#lobby.create();
-    if (this.#hasInvited && await this.#lobby.size() > 0) return;
+    const signed = signDiscovery(this.#access.keyring.signer("invitation"), invitation);
+    await this.#discoveryQueue.create();
+    if (this.#hasInvited && await this.#discoveryQueue.size() > 0) return;
     this.#hasInvited = true;
-    await Promise.all(Array.from({ length: this.#missing }, () => this.#lobby.push(sealed)));
+    await Promise.all(
+      Array.from({ length: this.#missing }, () => this.#discoveryQueue.push(signed)),
+    );
   }
 
-  async #start(kept: Promise<void>): Promise<void> {
+  async #start(heartbeatStarted: Promise<void>): Promise<void> {
     const profiles = [this.#profile, ...this.#servers.values()];
-    const member = this.#member = new Member(new Peers(this.#post, this.#wire, profiles));
+    const member = this.#member = new Member(new Peers(this.#messenger, this.#wire, profiles));
     for (const id of member.peers.others) member.peers.send(id, ["welcome", profiles]);
     const launching = launch(ACTION, member.poolSettings), pool = startedScheduler()!;
     this.#cluster = await launching;
-    await kept;
-    while (this.#ready.size < this.#servers.size) await this.#news(TICK_MS);
+    await heartbeatStarted;
+    while (this.#ready.size < this.#servers.size) await this.#nextEvent(TICK_MS);
     member.serve(pool);
   }
 
   /** Waits for something to change, for `ms` at most, and throws if the join has failed. */
-  async #news(ms: number): Promise<void> {
+  async #nextEvent(ms: number): Promise<void> {
     if (this.#failure === undefined) {
       let timer: ReturnType<typeof setTimeout> | undefined;
       await new Promise<void>((wake) => timer = setTimeout(this.#wake = wake, Math.max(ms, 0)));
@@ -181,9 +194,13 @@ export class Program implements Listener {
     this.#member?.leave();
     if (this.#member === undefined) {
       const leaving = this.#wire.encode(ACTION, ["leaving"]);
-      for (const address of this.#servers.keys()) this.#post.channelTo(address).send(leaving);
+      for (const address of this.#servers.keys()) this.#messenger.streamTo(address).send(leaving);
     }
-    await Promise.all([this.#post.close(), this.#keeper.stop(), this.#lobby.disconnect()]);
+    await Promise.all([
+      this.#messenger.close(),
+      this.#heartbeat.stop(),
+      this.#discoveryQueue.disconnect(),
+    ]);
     // Last, so that a caller who awaits this is still in time to handle the calls that it rejects.
     await this.#cluster?.close();
   }

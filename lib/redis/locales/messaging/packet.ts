@@ -1,25 +1,25 @@
-// One element of an inbox, inside its seal. It is a header and then frames, each of which is a
+// One element of an inbox, after its signature. It is a header and then frames, each of which is a
 // message or a part of one. Numbers are little-endian.
 //
 //   header   the sender's address; then `number`, `received` and `missing`, in 6 bytes each
 //   frame    its length in 4 bytes, 1 if the message goes on in the next frame or else 0, the bytes
 
 import { Buffer } from "../../../runtime/server_side.ts";
-import { ADDRESS_BYTES } from "./seal.ts";
+import { ADDRESS_BYTES } from "./signing.ts";
 
 const COUNT_BYTES = 6;
 const HEADER_BYTES = ADDRESS_BYTES + 3 * COUNT_BYTES;
 const FRAME_HEAD_BYTES = 5;
 
 /** No one command keeps Redis from its other clients for long. */
-export const ENVELOPE_BYTES = 2 ** 19;
+export const PACKET_BYTES = 2 ** 19;
 
 export interface Frame {
   readonly bytes: Uint8Array;
   readonly continues: boolean;
 }
 
-export interface Envelope {
+export interface Packet {
   readonly sender: string;
   /** How many the sender had sent to this recipient before. */
   readonly number: number;
@@ -31,13 +31,13 @@ export interface Envelope {
 }
 
 export function framesOf(message: Uint8Array): Frame[] {
-  return Array.from({ length: Math.ceil(message.length / ENVELOPE_BYTES) }, (_, i) => ({
-    bytes: message.subarray(i * ENVELOPE_BYTES, (i + 1) * ENVELOPE_BYTES),
-    continues: (i + 1) * ENVELOPE_BYTES < message.length,
+  return Array.from({ length: Math.ceil(message.length / PACKET_BYTES) }, (_, i) => ({
+    bytes: message.subarray(i * PACKET_BYTES, (i + 1) * PACKET_BYTES),
+    continues: (i + 1) * PACKET_BYTES < message.length,
   }));
 }
 
-export function writeEnvelope({ sender, number, received, missing, frames }: Envelope): Buffer {
+export function writePacket({ sender, number, received, missing, frames }: Packet): Buffer {
   const length = frames.reduce((sum, { bytes }) => sum + FRAME_HEAD_BYTES + bytes.length, 0);
   const out = Buffer.alloc(HEADER_BYTES + length);
   let at = out.write(sender, "hex");
@@ -50,8 +50,8 @@ export function writeEnvelope({ sender, number, received, missing, frames }: Env
   return out;
 }
 
-/** Only for content whose seal has been checked. */
-export function readEnvelope(content: Buffer): Envelope {
+/** Only for content whose signature has been checked. */
+export function readPacket(content: Buffer): Packet {
   const [number, received, missing] = [0, 1, 2]
     .map((i) => content.readUIntLE(ADDRESS_BYTES + i * COUNT_BYTES, COUNT_BYTES));
   const frames: Frame[] = [];

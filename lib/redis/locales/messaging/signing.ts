@@ -1,4 +1,4 @@
-// Authentication. Whatever is put in Redis is sealed with an HMAC, under a key that is derived from
+// Authentication. Whatever is put in Redis is signed with an HMAC, under a key that is derived from
 // the secret for one group, run, recipient and purpose, and is good for nothing else.
 
 import { toHex } from "../../../internal/hex.ts";
@@ -6,14 +6,14 @@ import { Buffer, createHmac, timingSafeEqual } from "../../../runtime/server_sid
 
 const TAG_BYTES = 32;
 const FINGERPRINT_BYTES = 8;
-/** Anyone who reads Redis can try secrets against a seal, so each try is made slow. */
+/** Anyone who reads Redis can try secrets against a signature, so each try is made slow. */
 const STRETCHING = 100_000;
 export const ADDRESS_BYTES = 16;
 
 /** An "invitation" calls servers to a run, and an "offer" answers it. All after that is "mail". */
 export type Purpose = "invitation" | "offer" | "mail";
 
-/** Names one machine in one run. It is random, so nothing that was sealed before it is for it. */
+/** Names one machine in one run. It is random, so nothing that was signed before it is for it. */
 export function newAddress(): string {
   return toHex(crypto.getRandomValues(new Uint8Array(ADDRESS_BYTES)));
 }
@@ -27,21 +27,21 @@ function hmac(key: Uint8Array, content: Uint8Array): Buffer {
 }
 
 /** It is synchronous, since WebCrypto would take a trip to another thread for each message. */
-export class Seal {
+export class Signer {
   readonly #key: Uint8Array;
 
   constructor(key: Uint8Array) {
     this.#key = key;
   }
 
-  close(content: Uint8Array): Buffer {
+  sign(content: Uint8Array): Buffer {
     return Buffer.concat([hmac(this.#key, content), content]);
   }
 
-  /** The content, or undefined if `sealed` is anything but what `close` gave under this key. */
-  open(sealed: Uint8Array): Buffer | undefined {
-    if (sealed.length < TAG_BYTES) return undefined;
-    const bytes = Buffer.from(sealed.buffer, sealed.byteOffset, sealed.length);
+  /** The content, or undefined if `signed` is anything but what `sign` gave under this key. */
+  verify(signed: Uint8Array): Buffer | undefined {
+    if (signed.length < TAG_BYTES) return undefined;
+    const bytes = Buffer.from(signed.buffer, signed.byteOffset, signed.length);
     const tag = bytes.subarray(0, TAG_BYTES), content = bytes.subarray(TAG_BYTES);
     return timingSafeEqual(tag, hmac(this.#key, content)) ? content : undefined;
   }
@@ -66,7 +66,7 @@ export class Keyring {
   }
 
   /** An invitation is for no run or recipient in particular. */
-  seal(purpose: Purpose, run = "", recipient = ""): Seal {
-    return new Seal(hmac(this.#root, labelOf(this.group, purpose, run, recipient)));
+  signer(purpose: Purpose, run = "", recipient = ""): Signer {
+    return new Signer(hmac(this.#root, labelOf(this.group, purpose, run, recipient)));
   }
 }

@@ -1,0 +1,122 @@
+// A server's session with one program: from its offer, until either of them leaves or is lost. Each
+// program gets threads of its own, so nothing that one has loaded or left running meets the next.
+
+import { Pool } from "../../locale/scheduler/pool.ts";
+import { readMachine } from "../../runtime/machine.ts";
+import { isGone } from "../errors.ts";
+import { locationOf } from "./serializer.ts";
+import type { PeerMessage, Profile } from "./remote/messages.ts";
+import { Peers } from "./remote/peers.ts";
+import { Wire } from "./remote/wire.ts";
+import { type Invitation, LIBRARY_URL, signDiscovery, VERSION } from "./discovery.ts";
+import { Member } from "./member.ts";
+import { type GroupAccess, type Listener, Messenger } from "./messaging/messenger.ts";
+import { OFFER_TICKS, TICK_MS } from "./messaging/timing.ts";
+
+export const ACTION = "serve a locale";
+
+export interface ServerContext {
+  readonly access: GroupAccess;
+  readonly maxTaskPar: number;
+  log(line: string): void;
+}
+
+export class ServerSession implements Listener {
+  readonly #context: ServerContext;
+  readonly #messenger: Messenger;
+  readonly #wire: Wire;
+  readonly #programName: string;
+  readonly #ended = Promise.withResolvers<string>();
+  #isOver = false;
+  #member: Member | undefined;
+  #pool: Pool | undefined;
+
+  constructor(context: ServerContext, { run, hostname, leaseMs }: Invitation) {
+    this.#context = context;
+    this.#messenger = new Messenger(context.access, leaseMs, run);
+    this.#messenger.listener = this;
+    this.#wire = new Wire(() => locationOf(context.access.endpoint));
+    this.#programName = `the program ${run.slice(0, 8)} on ${hostname}`;
+  }
+
+  /** Resolves when the server is free again. */
+  async run(): Promise<void> {
+    const offering = this.#offer().catch((error) => {
+      if (!isGone(error)) this.#context.log(`Cannot answer ${this.#programName}: ${error.message}`);
+      this.end("its invitation could not be answered");
+    });
+    const reason = await this.#ended.promise;
+    this.#member?.leave();
+    const closing = this.#messenger.close();
+    await Promise.all([closing, this.#pool?.close(), offering]);
+    if (this.#member !== undefined) this.#context.log(`Left ${this.#programName}: ${reason}`);
+  }
+
+  end(reason: string): void {
+    this.#isOver = true;
+    this.#ended.resolve(reason);
+  }
+
+  accepts(address: string): boolean {
+    if (address === this.#messenger.run) return true;
+    const id = this.#member?.peers.idOf(address) ?? -1;
+    return id >= 0 && this.#member!.peers.lossOf(id) === undefined;
+  }
+
+  onMessage(sender: string, bytes: Uint8Array): void {
+    if (this.#isOver) return;
+    const message = this.#wire.decode(bytes) as PeerMessage;
+    if (message[0] === "welcome") this.#start(message[1]).catch((error) => this.end(error.message));
+    else if (message[0] === "leaving" && sender === this.#messenger.run) {
+      this.end("it has finished");
+    } else this.#member?.receive(this.#member.peers.idOf(sender), message);
+  }
+
+  onLoss(address: string, reason: string): void {
+    if (address === this.#messenger.run) this.end(`it was lost: ${reason}`);
+    else if (!this.#isOver) this.#member!.lose(this.#member!.peers.idOf(address), reason);
+  }
+
+  onMembershipEnd(reason: string): void {
+    this.end(reason);
+  }
+
+  /** It is made again until the program answers, which any packet of its does. */
+  async #offer(): Promise<void> {
+    const { access, maxTaskPar } = this.#context,
+      messenger = this.#messenger,
+      { address, run } = messenger;
+    const program = messenger.inboxOf(run);
+    try {
+      await program.size(); // The invitation may have outlived it.
+      await messenger.open();
+      const offer = { address, machine: readMachine(), maxTaskPar };
+      const signer = access.keyring.signer("offer", run, run);
+      const signed = signDiscovery(signer, { ...offer, version: VERSION, library: LIBRARY_URL });
+      for (let tries = 0; !this.#isOver && !messenger.knows(run); tries++) {
+        if (tries === OFFER_TICKS) return this.end("it has not answered");
+        await program.push(signed);
+        await this.#pause(TICK_MS);
+      }
+    } finally {
+      await program.disconnect();
+    }
+  }
+
+  async #pause(ms: number): Promise<void> {
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    await Promise.race([this.#ended.promise, new Promise((end) => timer = setTimeout(end, ms))]);
+    clearTimeout(timer);
+  }
+
+  async #start(profiles: Profile[]): Promise<void> {
+    const member = this.#member = new Member(new Peers(this.#messenger, this.#wire, profiles));
+    const pool = this.#pool = new Pool(ACTION, member.poolSettings);
+    this.#context.log(
+      `Joined ${this.#programName}, as locale ${member.peers.id} of ${profiles.length}`,
+    );
+    // A thread that is stopped as it starts never says that it is ready.
+    await Promise.race([pool.start(), this.#ended.promise]);
+    if (!this.#isOver) member.serve(pool);
+  }
+}
