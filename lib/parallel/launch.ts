@@ -7,7 +7,7 @@ import { pack } from "../locale/transport/parcel.ts";
 import type { Scheduler } from "../locale/transport/protocol.ts";
 import { checkSendable } from "../locale/transport/sendable.ts";
 import { ENDS, mayYield, streams, walks } from "./compute/operations.ts";
-import type { EndKind, Operation, Plan, StageKind } from "./compute/plan.ts";
+import type { EndKind, Operation, Plan, Policy, StageKind } from "./compute/plan.ts";
 import { acrossMachines } from "./machines/transport.ts";
 import type { Feed } from "./run/feed.ts";
 import { Run, type RunOptions } from "./run/run.ts";
@@ -33,7 +33,7 @@ export function bind<Kind extends StageKind | EndKind>(
 }
 
 interface Launch<R> extends RunOptions {
-  readonly caller: Plan["caller"];
+  readonly policy: Policy;
   readonly scheduler: Scheduler;
   /** What the user gave. A deque says where to run. */
   readonly source: unknown;
@@ -47,13 +47,13 @@ interface Launch<R> extends RunOptions {
 }
 
 export function launch<R>(what: Launch<R>): Promise<R> {
-  const { caller, scheduler, source, feed, sink } = what;
-  const locales = workerLocales(`run ${caller}`, source);
+  const { policy, scheduler, source, feed, sink } = what;
+  const locales = workerLocales(`run ${policy.name}`, source);
   const transport = (locales.some(isElsewhere) ? acrossMachines : onThreads)(scheduler, locales);
   return new Run(planOf(what), { feed, sink, transport }, what).execute();
 }
 
-function planOf({ caller, feed: { total }, stages: bound, end, ...rest }: Launch<unknown>): Plan {
+function planOf({ policy, feed: { total }, stages: bound, end, ...rest }: Launch<unknown>): Plan {
   const stages = bound.map(({ operation }) => operation);
   const { commutes, piecewise: neverMerges = false } = ENDS[end.operation.kind];
   const ordered = rest.ordered && !commutes && !walks({ stages });
@@ -64,7 +64,7 @@ function planOf({ caller, feed: { total }, stages: bound, end, ...rest }: Launch
   const startsLate = streams({ total, end: end.operation });
   const parcel = pack(args, "arguments");
   return {
-    caller,
+    policy,
     stages,
     end: end.operation,
     args: startsLate && args.flat().some(isObject) ? structuredClone(parcel) : parcel,

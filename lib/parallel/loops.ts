@@ -6,11 +6,15 @@ import { schedulerFor } from "../locale/dispatch.ts";
 import type { Task } from "../locale/task.ts";
 import { resultOf } from "./compute/ends/fold.ts";
 import { ENDS } from "./compute/operations.ts";
+import type { Policy } from "./compute/plan.ts";
 import { bind, launch } from "./launch.ts";
 import { warnOfLostWrites } from "./lost_writes.ts";
 import { indexed, snapshot } from "./run/indexed.ts";
 import { IndexedFeed } from "./run/indexed_feed.ts";
 import { Merger } from "./run/merger.ts";
+
+const FORALL: Policy = { name: "forall", aggregatesErrors: true, spreadsFirstElements: true };
+const REDUCE: Policy = { name: "reduce", aggregatesErrors: true, trustsLoneIdentity: true };
 
 /** Options of {@linkcode reduce}. */
 export interface ReduceOptions {
@@ -43,7 +47,7 @@ export async function forall<T, A extends unknown[]>(
   checkIterable(action, "the source", source);
   const end = bind("forEach", [task], args, action);
   await launch({
-    caller: "forall",
+    policy: FORALL,
     scheduler,
     source,
     feed: new IndexedFeed(indexed(source), "all"),
@@ -85,7 +89,7 @@ export async function reduce<T>(
   const elements = indexed(inOrder(action, source, options));
   if (elements.size === 0) return identity;
   return await launch({
-    caller: "reduce",
+    policy: REDUCE,
     scheduler,
     source,
     feed: new IndexedFeed(elements, "all"),

@@ -197,7 +197,7 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
     checkSharedMemory(ACTION);
     return await launch({
       ...this.#root,
-      caller: "parallel",
+      policy: { name: "parallel", refusesExtraParameters: true },
       scheduler: schedulerOrAutomatic(ACTION),
       stages: this.#stages,
       end,

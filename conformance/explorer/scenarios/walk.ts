@@ -132,7 +132,7 @@ async function caller(state: State): Promise<Outcome> {
     ? new LazyFeed([...nodes].values())
     : new IndexedFeed(indexed(nodes), source === "claimed" ? "all" : "chunks");
   const plan: Plan = {
-    caller: "parallel",
+    policy: { name: "parallel" },
     stages: [bind("walk", [childrenOf]).operation],
     end: bind("toArray").operation,
     args: pack([[{ roots, parents, slow }], []], "arguments"),

@@ -29,9 +29,9 @@ export class Chain {
 
   /** A chain that serves `context` until it is released. `args` has an array for each operation. */
   static async borrow(context: RunContext, args: unknown[][]): Promise<Chain> {
-    const { caller, stages, end } = context.plan;
+    const { policy, stages, end, total } = context.plan;
     const types = args.map((own) => own.map((arg) => typeof arg));
-    const key = JSON.stringify([caller, stages, end, types]);
+    const key = JSON.stringify([policy, stages, end, types, total === undefined]);
     const chain = kept.get(key) ?? new Chain(key, context, await loadTasks(context.plan), args);
     kept.delete(key);
     chain.#current.context = context;
@@ -109,7 +109,7 @@ function guarding(next: Step, cancelled: Int32Array): Step {
 }
 
 function checkParameters(plan: Plan, index: number, task: TaskFunction, given: number): void {
-  if (plan.caller !== "parallel" || task.length <= given) return;
+  if (!plan.policy.refusesExtraParameters || task.length <= given) return;
   throw new TypeError(
     `Cannot run ${(plan.stages[index] ?? plan.end).kind}: a task declares ${task.length} ` +
       `parameters, and would be given ${given}. A pipeline passes no index: make the source ` +

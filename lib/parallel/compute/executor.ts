@@ -85,7 +85,11 @@ export class Executor implements RunContext {
       if (chunk.kind === "merge") {
         const { accumulator } = this.#chain;
         const merger = accumulator.merge ? accumulator : ENDS[this.plan.end.kind];
-        this.#report.merged = pieceOf(await merger.merge!(chunk.partials), 0, 0);
+        this.#report.merged = pieceOf(
+          await merger.merge!(chunk.partials, chunk.options),
+          chunk.id,
+          chunk.id,
+        );
       } else if ((chunk.kind === "spare" ? 0 : chunk.start) < this.#decidedAt) {
         await this.#fold(chunk);
       }

@@ -28,9 +28,22 @@ export interface Operation<Kind> {
   readonly tasks: readonly TaskCode[];
 }
 
+/** Where `parallel`, `forall` and `reduce` differ. */
+export interface Policy {
+  /** The call that the user made, for messages. */
+  readonly name: string;
+  /** Whether a task may not declare more parameters than it is given, as one for an index. */
+  readonly refusesExtraParameters?: boolean;
+  /** Whether it rejects with all the tasks' errors together, rather than with the first. */
+  readonly aggregatesErrors?: boolean;
+  /** Whether worker `i` starts with element `i`, so that even the shortest loop is spread. */
+  readonly spreadsFirstElements?: boolean;
+  /** Whether the identity of a reduction is left unchecked if there is only one element. */
+  readonly trustsLoneIdentity?: boolean;
+}
+
 export interface Plan {
-  /** The call that the user made. Only `parallel` is strict about tasks, and unwraps their errors. */
-  readonly caller: "parallel" | "forall" | "reduce";
+  readonly policy: Policy;
   readonly stages: readonly Operation<StageKind>[];
   readonly end: Operation<EndKind>;
   /** An array of arguments for each stage, and one for the end. */
@@ -69,7 +82,11 @@ export interface Spare {
 /** The values of consecutive pieces, to be made one. */
 export interface Merge {
   readonly kind: "merge";
+  /** Tells it from the others of its run. Its result starts and ends there. */
+  readonly id: number;
   readonly partials: readonly unknown[];
+  /** In a form of the end's own. */
+  readonly options?: unknown;
 }
 
 export type Chunk = Elements | Spare | Merge;

@@ -71,7 +71,7 @@ export interface Accumulator<A, P> {
   readonly stepByVerdict?: Step<A>;
   close(accumulator: A): P | Promise<P>;
   /** As the end's `merge`, for one that needs a task for it, and so a worker. */
-  merge?(partials: readonly P[]): P | Promise<P>;
+  merge?(partials: readonly P[], options?: unknown): P | Promise<P>;
   tick?(): void;
 }
 
@@ -86,7 +86,7 @@ export interface End<A = unknown, P = unknown> {
   /** For an error that matters only if nothing before it decides the result. */
   failed?(error: unknown): P;
   /** Makes one partial result of consecutive ones, or of none, on any thread. */
-  merge?(partials: readonly P[]): P | Promise<P>;
+  merge?(partials: readonly P[], options?: unknown): P | Promise<P>;
 }
 
 /** Thrown by a step to end its chunk, since `partial` decides the result. */

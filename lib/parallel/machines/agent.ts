@@ -171,7 +171,7 @@ export class Agent implements Submission, BatchOwner {
     if (run.length === 1) return run[0];
     const { promise, resolve: onMerged } = Promise.withResolvers<PartialResult>();
     const partials = run.map(({ partial }) => partial);
-    this.#merges.push({ chunk: { kind: "merge", partials }, onMerged });
+    this.#merges.push({ chunk: { kind: "merge", id: 0, partials }, onMerged });
     this.#offerOrders();
     return { ...await promise, start: run[0].start, end: run.at(-1)!.end };
   }

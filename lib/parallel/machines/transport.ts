@@ -11,8 +11,8 @@ export function acrossMachines(scheduler: Scheduler, locales: readonly Locale[])
   return {
     width: locales.length,
     dispatch(work) {
-      // The coordinator never pauses, so all that can follow it is the last merge.
-      if (dealt) return onThreads(scheduler, [here()]).dispatch(work);
+      // The coordinator never pauses, so all that can follow it is merges.
+      if (dealt) return onThreads(scheduler, Array(here().maxTaskPar).fill(here())).dispatch(work);
       dealt = true;
       return new Coordinator(work, scheduler).run([...new Set(locales)]);
     },

@@ -33,7 +33,7 @@ export class Merger<P, R> extends Sink<R> {
     this.#mergeIfFull();
   }
 
-  override merged(piece: PartialResult): void {
+  #merged(piece: PartialResult): void {
     this.#earlier.push(piece);
     this.#merging = false;
     this.#mergeIfFull();
@@ -61,11 +61,11 @@ export class Merger<P, R> extends Sink<R> {
   #mergeFrom(from: number): void {
     const partials = [...this.#earlier.splice(from), ...this.#fresh].map(({ partial }) => partial);
     [this.#fresh, this.#freshBytes, this.#merging] = [[], 0, true];
-    if (this.#end.merge === undefined) return this.owner.request({ kind: "merge", partials });
-    this.#mergeHere(partials).then(() => this.owner.changed(), (error) => this.owner.fail(error));
+    this.#merge(partials).then(() => this.owner.changed(), (error) => this.owner.fail(error));
   }
 
-  async #mergeHere(partials: unknown[]): Promise<void> {
-    this.merged(pieceOf(await this.#end.merge!(partials), 0, 0));
+  async #merge(partials: unknown[]): Promise<void> {
+    if (this.#end.merge === undefined) this.#merged(await this.owner.merge(partials));
+    else this.#merged(pieceOf(await this.#end.merge(partials), 0, 0));
   }
 }

@@ -42,6 +42,7 @@ export class Run<R> implements Workload, SinkOwner {
   readonly #sequencer = new Sequencer();
   /** Chunks that do not come from the source, and have not been claimed. */
   readonly #extras: (Spare | Merge)[] = [];
+  readonly #merges: ((result: PartialResult) => void)[] = [];
   #extrasOut = 0;
   #elementsClaimed = 0;
   #elementsDone = 0;
@@ -127,7 +128,7 @@ export class Run<R> implements Workload, SinkOwner {
     }
     this.#extrasOut -= extras;
     this.#extras.push(...spares);
-    if (merged !== undefined) this.#sink.merged(merged);
+    if (merged !== undefined) this.#merges[merged.start](merged);
     for (const piece of pieces) this.#accept(piece);
     this.changed();
   }
@@ -143,8 +144,11 @@ export class Run<R> implements Workload, SinkOwner {
     this.changed();
   }
 
-  request(merge: Merge): void {
-    this.#extras.push(merge);
+  merge(partials: readonly unknown[], options?: unknown): Promise<PartialResult> {
+    const { promise, resolve } = Promise.withResolvers<PartialResult>();
+    this.#extras.push({ kind: "merge", id: this.#merges.push(resolve) - 1, partials, options });
+    queueMicrotask(() => this.changed());
+    return promise;
   }
 
   changed(): void {

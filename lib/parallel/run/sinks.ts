@@ -2,7 +2,7 @@
 
 import { unpack } from "../../locale/transport/parcel.ts";
 import type { Finding } from "../compute/ends/search.ts";
-import type { Merge, PartialResult } from "../compute/plan.ts";
+import type { PartialResult } from "../compute/plan.ts";
 import { type Batch, unpackBatch } from "../data/batch.ts";
 
 /** The most that waits in any one place, before the source is held back. */
@@ -12,8 +12,8 @@ export const WAITING_BYTES = 16 * 2 ** 20;
 export interface SinkOwner {
   changed(): void;
   fail(error: unknown): void;
-  /** Has a worker compute it. The result goes to `merged`. */
-  request(merge: Merge): void;
+  /** Has a worker call the end's `merge`. Any number may be under way. It is silent after a stop. */
+  merge(partials: readonly unknown[], options?: unknown): Promise<PartialResult>;
 }
 
 export abstract class Sink<R> {
@@ -28,8 +28,6 @@ export abstract class Sink<R> {
 
   /** Pieces come in the order of the source, if the plan is ordered. */
   abstract accept(piece: PartialResult): void;
-
-  merged(_piece: PartialResult): void {}
 
   /** Is called, perhaps more than once, when there are no more pieces. It settles now or later. */
   finish(): void {

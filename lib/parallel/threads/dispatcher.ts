@@ -88,7 +88,7 @@ export class Dispatcher {
     const all = this.#work.claimAll(), workers = this.#workers.length;
     if (all === undefined) return undefined;
     const claims = keepsRuns(this.#work.plan) ? newSpans(all.end, workers) : newCursor(all.end);
-    const dealt = this.#work.plan.caller === "forall" && workers <= all.end;
+    const dealt = this.#work.plan.policy.spreadsFirstElements === true && workers <= all.end;
     if (dealt) claim(claims, 0, workers);
     return { all, claims, maxCount: Math.ceil(all.end / (workers * MIN_CHUNKS)), dealt };
   }
@@ -217,12 +217,12 @@ export class Dispatcher {
 
   #passOnFailure(outcomes: Outcome[]): void {
     if (this.#work.stopped) return;
-    const { caller } = this.#work.plan;
+    const { name, aggregatesErrors } = this.#work.plan.policy;
     outcomes.unshift(...outcomes.splice(this.#firstToFail ?? 0, 1));
     try {
-      resultsOf(caller, outcomes);
+      resultsOf(name, outcomes);
     } catch (error) {
-      const unwraps = caller === "parallel" && error instanceof AggregateError;
+      const unwraps = !aggregatesErrors && error instanceof AggregateError;
       this.#work.fail(unwraps ? error.errors[0] : error);
     }
   }

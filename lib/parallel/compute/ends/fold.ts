@@ -23,9 +23,9 @@ export function folding(
   step: Call,
   merge: Call,
 ): Accumulator<unknown, Folded> {
-  const mayDrop = current.context.plan.stages.some(({ kind }) =>
-    ["filter", "flatMap"].includes(kind)
-  );
+  // A lazy source's chunk, or a part of one that was split, may turn out to have no element.
+  const { stages, total } = current.context.plan;
+  const mayDrop = total === undefined || stages.some(({ kind }) => kind !== "map");
   const state = { empty: false };
   return {
     start: () => (state.empty = mayDrop, init()),

@@ -21,8 +21,8 @@ export const reduce: End<unknown, Folded> = {
       ...folder,
       async close(accumulator) {
         const partial = await folder.close(accumulator);
-        const { caller, total } = current.context.plan;
-        if (partial.empty || (caller === "reduce" && total === 1)) return partial; // Never merged.
+        const { policy, total } = current.context.plan;
+        if (partial.empty || (policy.trustsLoneIdentity && total === 1)) return partial;
         const again = await combine(start(), copyOf(partial.value));
         if (!alike(again, accumulator)) {
           throw new Misuse(
