@@ -1,6 +1,6 @@
 // The end of `consume`: every element is run once, and every thread returns.
 
-import { consumeOn, type Until } from "../../../lib/parallel/consumer.ts";
+import { consumeOn, type Until } from "../../../lib/parallel/consume/shared_loop.ts";
 import { newCounters } from "../../../lib/sync/counters.ts";
 import { DistDeque, type DistDequeHandle } from "../../../mod.ts";
 

@@ -8,8 +8,8 @@ import { defineJob } from "../../locale/jobs.ts";
 import { Cancellation, explainTaskError, loadTask } from "../../locale/task.ts";
 import { loadSerializers, pack, packThrown, unpack } from "../../locale/transport/parcel.ts";
 import type { Message, Request, Scheduler, TaskCode } from "../../locale/transport/protocol.ts";
-import type { Until } from "../consumer.ts";
-import { isLoss, MAX_LOSSES } from "./lost.ts";
+import type { Until } from "./shared_loop.ts";
+import { isLoss, MAX_LOSSES } from "../machines/lost.ts";
 
 const BORROW_JOB = "borrow";
 /** The elements of a program that has died are back after this long. */

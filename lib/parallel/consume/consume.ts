@@ -1,20 +1,26 @@
-import { checkChoice, checkOptions, checkSignal, describe } from "../internal/arguments.ts";
-import { defineField, isObject } from "../internal/objects.ts";
-import { newCounters } from "../sync/counters.ts";
-import { checkCancel } from "../sync/supervision.ts";
-import { DistDeque, storageOf } from "../dist_deque/dist_deque.ts";
-import { resultsOf, schedulerFor, startGroup } from "../locale/dispatch.ts";
-import { defineJob, type JobContext } from "../locale/jobs.ts";
-import { Cancellation, explainTaskError, loadTask, type Task, taskCode } from "../locale/task.ts";
-import { loadSerializers, pack, packThrown, unpack } from "../locale/transport/parcel.ts";
-import type { Request, TaskCode } from "../locale/transport/protocol.ts";
-import { checkSendable } from "../locale/transport/sendable.ts";
-import { calling } from "./compute/call.ts";
-import { watchCopies } from "./compute/copy_guard.ts";
-import { warnOfLostWrites } from "./lost_writes.ts";
-import { consumeOn, type Until } from "./consumer.ts";
-import { Borrower, type LendingDeque, lends } from "./machines/consume.ts";
-import { workerLocales } from "./threads/transport.ts";
+import { checkChoice, checkOptions, checkSignal, describe } from "../../internal/arguments.ts";
+import { defineField, isObject } from "../../internal/objects.ts";
+import { newCounters } from "../../sync/counters.ts";
+import { checkCancel } from "../../sync/supervision.ts";
+import { DistDeque, storageOf } from "../../dist_deque/dist_deque.ts";
+import { resultsOf, schedulerFor, startGroup } from "../../locale/dispatch.ts";
+import { defineJob, type JobContext } from "../../locale/jobs.ts";
+import {
+  Cancellation,
+  explainTaskError,
+  loadTask,
+  type Task,
+  taskCode,
+} from "../../locale/task.ts";
+import { loadSerializers, pack, packThrown, unpack } from "../../locale/transport/parcel.ts";
+import type { Request, TaskCode } from "../../locale/transport/protocol.ts";
+import { checkSendable } from "../../locale/transport/sendable.ts";
+import { calling } from "../compute/call.ts";
+import { watchCopies } from "../compute/copy_guard.ts";
+import { warnOfLostWrites } from "../lost_writes.ts";
+import { consumeOn, type Until } from "./shared_loop.ts";
+import { Borrower, type LendingDeque, lends } from "./leased.ts";
+import { workerLocales } from "../threads/transport.ts";
 
 /** What {@linkcode consume} works on, and for how long. */
 export interface ConsumeOptions<T> {

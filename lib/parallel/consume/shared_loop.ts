@@ -1,9 +1,9 @@
 // One thread's part in `consume`. It takes one element at a time, so that after a failure each
 // element is done, or in the deque, or in the hands of one task.
 
-import { type DistDeque, storageOf } from "../dist_deque/dist_deque.ts";
-import { addToCounter, readCounter } from "../sync/counters.ts";
-import { checkCancel } from "../sync/supervision.ts";
+import { type DistDeque, storageOf } from "../../dist_deque/dist_deque.ts";
+import { addToCounter, readCounter } from "../../sync/counters.ts";
+import { checkCancel } from "../../sync/supervision.ts";
 
 export type Until = "empty" | "closed";
 
