@@ -1,6 +1,7 @@
 import { valuesEqual } from "./codec/equality.ts";
 import { MAX_DEPTH } from "./codec/format.ts";
 import { argumentError, describe } from "./internal/arguments.ts";
+import { isBytes, isDate } from "./internal/realms.ts";
 
 /**
  * An order: a function or a `compare` method that returns a negative number, zero or a positive
@@ -107,7 +108,7 @@ function kindOf(value: unknown): "number" | "string" | "boolean" | "date" | "arr
   if (type === "number" || type === "bigint") return "number";
   if (type === "string" || type === "boolean") return type;
   if (Array.isArray(value)) return "array";
-  return value instanceof Date ? "date" : undefined;
+  return isDate(value) ? "date" : undefined;
 }
 
 function differ(): number {
@@ -134,7 +135,7 @@ function checkDepth(depth: number): void {
 }
 
 function compareBytes(a: unknown, b: unknown): number {
-  if (!(a instanceof Uint8Array && b instanceof Uint8Array)) {
+  if (!(isBytes(a) && isBytes(b))) {
     throw new TypeError(`Cannot compare ${describe(a)} with ${describe(b)}: both must be bytes`);
   }
   const common = Math.min(a.length, b.length);

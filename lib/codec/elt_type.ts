@@ -1,4 +1,5 @@
 import { argumentError, checkChoice } from "../internal/arguments.ts";
+import { isBytes } from "../internal/realms.ts";
 
 /** The JavaScript type that each element type holds. */
 export interface EltTypes {
@@ -52,7 +53,7 @@ export function fits(eltType: EltType, value: unknown): boolean {
     case "bigint64":
       return typeof value === "bigint" && BigInt.asIntN(64, value) === value;
     case "bytes":
-      return value instanceof Uint8Array;
+      return isBytes(value);
   }
 }
 

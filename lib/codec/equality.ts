@@ -1,4 +1,5 @@
 import { isObject } from "../internal/objects.ts";
+import { isBytes } from "../internal/realms.ts";
 import * as format from "./format.ts";
 
 type Fields = Record<string, unknown>;
@@ -21,7 +22,7 @@ function equal(a: unknown, b: unknown, depth: number): boolean {
   if (sameValueZero(a, b)) return true;
   if (!isObject(a) || !isObject(b)) return false;
   // The element type "bytes" takes subclasses too, such as Node's Buffer.
-  if (depth === 0 && a instanceof Uint8Array && b instanceof Uint8Array) return elementsEqual(a, b);
+  if (depth === 0 && isBytes(a) && isBytes(b)) return elementsEqual(a, b);
   const tag = format.tagOf(a);
   if (tag === format.END || tag !== format.tagOf(b)) return false;
   if (format.strayKey(a, tag) !== undefined || format.strayKey(b, tag) !== undefined) return false;
@@ -78,5 +79,5 @@ function entriesEqual(a: Keyed, b: Keyed, depth: number): boolean {
 }
 
 function under(keyed: Keyed, key: unknown): unknown {
-  return keyed instanceof Map ? keyed.get(key) : undefined;
+  return "get" in keyed ? keyed.get(key) : undefined;
 }

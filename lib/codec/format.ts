@@ -3,6 +3,9 @@
 // A value is a tag and then the tag's body. Numbers are little-endian. A `count` is an unsigned
 // LEB128 number of at most five bytes. `fields` are pairs of a string and a value, closed by END.
 
+import { localPrototypeOf } from "../internal/realms.ts";
+import { isFrozenMethod } from "./freeze.ts";
+
 export const END = 0x00;
 export const UNDEFINED = 0x01;
 export const NULL = 0x02;
@@ -74,12 +77,12 @@ const TYPED_ARRAY_PROTOTYPES = TYPED_ARRAYS.map((Class) => Class?.prototype);
 
 /** The index of the class of `value` in TYPED_ARRAYS, or -1. */
 export function typedArrayIndex(value: object): number {
-  return TYPED_ARRAY_PROTOTYPES.indexOf(Object.getPrototypeOf(value));
+  return TYPED_ARRAY_PROTOTYPES.indexOf(localPrototypeOf(value)!);
 }
 
-/** The tag for the class of `value`, or END if the format has none: a subclass has none. */
+/** The tag for the class of `value`, of any realm, or END if the format has none: a subclass has none. */
 export function tagOf(value: object): number {
-  const prototype = Object.getPrototypeOf(value);
+  const prototype = localPrototypeOf(value);
   if (Array.isArray(value)) return prototype === Array.prototype ? ARRAY : END;
   if (prototype === Object.prototype) return OBJECT;
   if (prototype === null) return NULL_PROTOTYPE_OBJECT;
@@ -110,7 +113,9 @@ export function strayKey(value: object, tag: number): string | symbol | undefine
   if (symbols.length > 0) return symbols[0];
   if (tag === ARRAY) return undefined;
   const names = Object.getOwnPropertyNames(value);
-  if (tag !== OBJECT && tag !== NULL_PROTOTYPE_OBJECT) return names[0];
+  if (tag !== OBJECT && tag !== NULL_PROTOTYPE_OBJECT) {
+    return names.find((name) => !isFrozenMethod(value, name));
+  }
   if (names.length === Object.keys(value).length) return undefined;
   return names.find((name) => !Object.prototype.propertyIsEnumerable.call(value, name));
 }

@@ -5,13 +5,13 @@
 // Strings keep their UTF-16 code units, in one byte each when all fit, so they come back exactly
 // and can be compared in place.
 
-import { box, type Codec, isBox, payloadOf } from "./cell.ts";
+import { type Arena, box, type Codec, isBox, payloadOf } from "./cell.ts";
 import { checkElement, type EltType } from "../codec/elt_type.ts";
-import type { Heap } from "./heap.ts";
 import { readLatin1, readUtf16, tryWriteLatin1, writeUtf16 } from "../codec/text.ts";
 import { decodeValue } from "../codec/decoder.ts";
 import { encodeValue } from "../codec/encoder.ts";
 import { sameValueZero, valuesEqual } from "../codec/equality.ts";
+import { isBytes } from "../internal/realms.ts";
 
 const LATIN1 = 0;
 const UTF16 = 1;
@@ -24,16 +24,21 @@ const FIRST_BIGINT = 2 ** 32;
 const BIGINT_ZERO = 2 ** 51;
 const SMALL_BIGINT = 2n ** 50n;
 
+/** Where blobs lie. Allocation may replace its views. */
+export interface BlobHeap extends Pick<Arena, "ints" | "allocate" | "free"> {
+  readonly bytes: Uint8Array;
+}
+
 /**
  * Unless they say otherwise, methods need the lock. `noteOf`, `unbox`, `isString` and
  * `compareString` also serve a read without it: over any bytes they return garbage or throw, in
  * time and memory in step with the length in the note, or with that of `text`.
  */
 export class SharedCodec<T> implements Codec<T> {
-  readonly #heap: Heap;
+  readonly #heap: BlobHeap;
   readonly #eltType: EltType;
 
-  constructor(heap: Heap, eltType: EltType) {
+  constructor(heap: BlobHeap, eltType: EltType) {
     this.#heap = heap;
     this.#eltType = eltType;
   }
@@ -69,7 +74,7 @@ export class SharedCodec<T> implements Codec<T> {
   copyOf(action: string, value: T): T {
     const encoded = this.prepare(action, value);
     if (encoded !== undefined) return decodeValue(encoded) as T;
-    return value instanceof Uint8Array ? new Uint8Array(value) as T : value;
+    return isBytes(value) ? new Uint8Array(value) as T : value;
   }
 
   /** Numbers that fit and need no box are their own cells: typed arrays gain 5x. Needs no lock. */

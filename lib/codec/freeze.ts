@@ -1,0 +1,42 @@
+// Frozen copies. A change to a copy would be lost in silence, so it is made an error.
+
+import { isObject } from "../internal/objects.ts";
+
+function refuseChange(): never {
+  throw new TypeError(
+    "Cannot change a frozen copy of a shared value: use compute, or change a copy of it and set that",
+  );
+}
+
+function refusing(methods: string[]): PropertyDescriptorMap {
+  return Object.fromEntries(methods.map((name) => [name, { value: refuseChange }]));
+}
+
+// `Object.freeze` does not reach the contents of these, so own properties hide their methods.
+const MAP_METHODS = refusing(["set", "delete", "clear", "getOrInsert", "getOrInsertComputed"]);
+const SET_METHODS = refusing(["add", "delete", "clear"]);
+const DATE_METHODS = refusing(
+  Object.getOwnPropertyNames(Date.prototype).filter((name) => name.startsWith("set")),
+);
+
+/** Freezes a value that was just decoded, at every depth. No typed array can be frozen. */
+export function freezeDeeply<T>(value: T): T {
+  if (!isObject(value) || ArrayBuffer.isView(value)) return value;
+  if (value instanceof Map) {
+    for (const entry of value) entry.forEach(freezeDeeply);
+    Object.defineProperties(value, MAP_METHODS);
+  } else if (value instanceof Set) {
+    for (const member of value) freezeDeeply(member);
+    Object.defineProperties(value, SET_METHODS);
+  } else if (value instanceof Date) {
+    Object.defineProperties(value, DATE_METHODS);
+  } else {
+    for (const field of Object.values(value)) freezeDeeply(field);
+  }
+  return Object.freeze(value);
+}
+
+/** Whether `freezeDeeply` gave `value` this own property, which is then no part of its data. */
+export function isFrozenMethod(value: object, name: string): boolean {
+  return Object.getOwnPropertyDescriptor(value, name)?.value === refuseChange;
+}
