@@ -34,6 +34,14 @@ export {
   ConcurrentModificationError,
   KeyNotFoundError,
 } from "./lib/errors.ts";
+export { SharedMap } from "./lib/hashed/shared_map.ts";
+export { SharedSet } from "./lib/hashed/shared_set.ts";
+export type {
+  SharedMapHandle,
+  SharedMapOptions,
+  SharedSetHandle,
+  SharedSetOptions,
+} from "./lib/hashed/types.ts";
 export { List } from "./lib/list/list.ts";
 export type { ListHandle, ListOptions, ReadonlyList } from "./lib/list/types.ts";
 export * from "./lib/locale/mod.ts";

@@ -6,6 +6,8 @@ import { defaultComparator, reverseComparator } from "./comparator.ts";
 import { DistDeque } from "./dist_deque/dist_deque.ts";
 import { Ordering } from "./dist_deque/ordering.ts";
 import { BrokenCollectionError, ConcurrentModificationError, KeyNotFoundError } from "./errors.ts";
+import { SharedMap } from "./hashed/shared_map.ts";
+import { SharedSet } from "./hashed/shared_set.ts";
 import { List } from "./list/list.ts";
 import {
   checkCancelled,
@@ -52,6 +54,8 @@ export const taskScope = (): object => ({
   reverseComparator,
   search,
   sharedArray,
+  SharedMap,
+  SharedSet,
   sort,
   SortedMap,
   startLocales,

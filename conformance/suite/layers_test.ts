@@ -10,7 +10,7 @@ const LAYERS = [
   ["sync", "codec"],
   ["memory"],
   ["collection.ts", "comparator.ts", "range.ts"],
-  ["list", "dist_deque", "sorted_map"],
+  ["list", "dist_deque", "sorted_map", "hashed"],
   ["search"],
   ["locale"],
   ["parallel"],

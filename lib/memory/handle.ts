@@ -64,7 +64,12 @@ export class Attachment {
 
 /** Whether both lead to one collection. A local collection has no handle. */
 export function leadToSame(a: Handle | undefined, b: Handle | undefined): boolean {
-  return a !== undefined && b !== undefined && idCell(a.buffer)[0] === idCell(b.buffer)[0];
+  return a !== undefined && b !== undefined && idOf(a) === idOf(b);
+}
+
+/** A random number in [0, 1), which is the same by every handle of one collection. */
+export function idOf(handle: Handle): number {
+  return idCell(handle.buffer)[0];
 }
 
 function idCell(buffer: SharedArrayBuffer): Float64Array {

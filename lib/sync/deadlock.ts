@@ -18,8 +18,8 @@ const ID_BITS = 29n;
 /** The label that this thread shows, or showed last. It never falls. */
 let shown = 0n;
 
-function labelCell({ buffer }: Int32Array): BigUint64Array {
-  return new BigUint64Array(buffer, 4 * LABEL, 1);
+function labelCell({ buffer, byteOffset }: Int32Array): BigUint64Array {
+  return new BigUint64Array(buffer, byteOffset + 4 * LABEL, 1);
 }
 
 /** The label that the holder of a lock shows, or 0. */

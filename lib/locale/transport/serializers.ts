@@ -1,6 +1,8 @@
 // Objects that structured cloning would break, and the plain data that travels in their place.
 
 import { DistDeque } from "../../dist_deque/dist_deque.ts";
+import { SharedMap } from "../../hashed/shared_map.ts";
+import { SharedSet } from "../../hashed/shared_set.ts";
 import { List } from "../../list/list.ts";
 import { IntegerRange, Zipped } from "../../range.ts";
 import { nodeBuffer } from "../../runtime/platform.ts";
@@ -49,18 +51,23 @@ export function serializerNamed(name: string): Serializer {
   );
 }
 
-const SHAREABLE = { DistDeque, List, SortedMap };
+const SHAREABLE = { DistDeque, List, SharedMap, SharedSet, SortedMap };
+
+/** A class that is always shared need have no `parSafe`. */
+function isShared(value: object, Class: abstract new (...args: never) => object): boolean {
+  return value instanceof Class && Reflect.get(value, "parSafe") !== false;
+}
 
 /** Whether it arrives as the same locale or collection, and not as a copy. */
 export function isLive(value: object): boolean {
   return value instanceof ThreadGroup ||
-    Object.values(SHAREABLE).some((Class) => value instanceof Class && value.parSafe);
+    Object.values(SHAREABLE).some((Class) => isShared(value, Class));
 }
 
 for (const [name, Class] of Object.entries(SHAREABLE)) {
   defineSerializer(
     `shared ${name}`,
-    (value): value is InstanceType<typeof Class> => value instanceof Class && value.parSafe,
+    (value): value is InstanceType<typeof Class> => isShared(value, Class),
     (collection) => collection.handle,
     (handle) => (Class.attach as (handle: unknown) => object)(handle),
   );

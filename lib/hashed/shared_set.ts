@@ -1,0 +1,124 @@
+import type { EltType, EltTypes } from "../codec/elt_type.ts";
+import { checkFunction } from "../internal/arguments.ts";
+import { defineInspection, listToString } from "../internal/printing.ts";
+import { Attachment } from "../memory/handle.ts";
+import { ABSENT, type HashTable } from "./hash_table.ts";
+import { openTable, refuseCloning } from "./settings.ts";
+import type { SharedSetHandle, SharedSetOptions } from "./types.ts";
+
+/**
+ * A hash set in shared memory, for what has been seen. **Unlike `Set.add`, `add` returns whether the
+ * element was new**, which is true for just one of the threads that add it.
+ *
+ * It holds copies of any plain data, equal by value, at the costs of a {@link SharedMap}. Iteration
+ * is over a snapshot, in no fixed order: a loop does not meet what it adds. Write its type as
+ * `SharedSet<T>`: `E` only serves to infer that from `eltType`.
+ *
+ * @example
+ * ```ts
+ * import { parallel, SharedSet } from "@cloister/cloister";
+ *
+ * const seen = new SharedSet<number[]>();
+ * const points = [[0, 1], [2, 3], [0, 1]];
+ * console.log(await parallel(points).filter((point, seen) => seen.add(point), seen).count()); // 2
+ * ```
+ */
+export class SharedSet<T extends EltTypes[E], E extends EltType = EltType> {
+  readonly #table: HashTable<T, undefined>;
+
+  /** Makes an empty set. */
+  constructor(values: readonly [], options?: SharedSetOptions<E>);
+  /** Makes a set of `values`. */
+  constructor(values?: Iterable<T> | null, options?: SharedSetOptions<E>);
+  constructor(values?: Iterable<T> | null, options: SharedSetOptions<E> = {}) {
+    this.#table = openTable("SharedSet", values, options);
+    refuseCloning(this);
+    if (values instanceof Attachment) return;
+    for (const value of values ?? []) this.#table.put("create SharedSet", value, undefined, false);
+  }
+
+  /** The set that a {@link SharedSet.handle} from any thread leads to. */
+  static attach<T>(handle: SharedSetHandle<T>): SharedSet<T> {
+    return new SharedSet<T>(new Attachment("SharedSet", handle) as never);
+  }
+
+  /** What to post to a worker of your own. Tasks take the set itself. */
+  get handle(): SharedSetHandle<T> {
+    return this.#table.handle as SharedSetHandle<T>;
+  }
+
+  /** What its elements may be. */
+  get eltType(): EltType {
+    return this.#table.handle.keyType;
+  }
+
+  /** The number of elements. */
+  get size(): number {
+    return this.#table.size("read size of set");
+  }
+
+  /** Whether the element is present. */
+  has(value: T): boolean {
+    return this.#table.lookUp("look up element", value, false) !== ABSENT;
+  }
+
+  /** Adds an element, and returns whether it was new. */
+  add(value: T): boolean {
+    return this.#table.put("add", value, undefined, false);
+  }
+
+  /** Removes an element, and returns whether it was present. */
+  delete(value: T): boolean {
+    return this.#table.delete("delete", value);
+  }
+
+  /** Removes every element. */
+  clear(): void {
+    this.#table.clear("clear set");
+  }
+
+  /** A snapshot of the elements. */
+  toArray(): T[] {
+    return this.#table.snapshot("copy set", (stripe, slot) => stripe.keyAt(slot));
+  }
+
+  /** Iterates over a snapshot of the elements. */
+  values(): SetIterator<T> {
+    return this.toArray().values();
+  }
+
+  /** The same as `values`. With it, the methods of a `Set`, such as `union`, take this set. */
+  keys(): SetIterator<T> {
+    return this.values();
+  }
+
+  /** Iterates over a snapshot, giving `[value, value]` as a `Set` does. */
+  entries(): SetIterator<[T, T]> {
+    return this.toArray().map((value): [T, T] => [value, value]).values();
+  }
+
+  /** The same as `values`. */
+  [Symbol.iterator](): SetIterator<T> {
+    return this.values();
+  }
+
+  /** Calls `callback` for each element of a snapshot. It may use and change the set. */
+  forEach(callback: (value: T, key: T, set: this) => void, thisArg?: unknown): void {
+    checkFunction("forEach", "the callback", callback);
+    for (const value of this.toArray()) callback.call(thisArg, value, value, this);
+  }
+
+  /** The form `[1, 2, 3]`. */
+  toString(): string {
+    return listToString(this, this.toArray());
+  }
+
+  /** The elements, as an array. */
+  toJSON(): T[] {
+    return this.toArray();
+  }
+
+  static {
+    defineInspection(this.prototype, (set) => set.toArray());
+  }
+}
