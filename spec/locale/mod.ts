@@ -1,6 +1,7 @@
 // Locales, and the tasks that run on them.
 
 import { abortContracts } from "./aborts.ts";
+import { closingContracts } from "./closing.ts";
 import { controlContracts } from "./control.ts";
 import { machineContracts } from "./machine.ts";
 import { taskContracts } from "./tasks.ts";
@@ -15,5 +16,6 @@ export const localeContracts = [
   ...transportContracts,
   ...controlContracts,
   ...abortContracts,
+  ...closingContracts,
   ...threadContracts,
 ].sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));
