@@ -1,5 +1,6 @@
 // Whole trees at once: building from ascending entries in O(n), and freeing.
 
+import { type EltType, fits } from "../codec/elt_type.ts";
 import { type Codec, isBox } from "../memory/cell.ts";
 import { CAPACITY, CHILD, COUNT, entryOf, NODE_WORDS } from "./node.ts";
 import type { Tree } from "./tree.ts";
@@ -10,44 +11,89 @@ export function wordsFor(size: number): number {
   return nodes * NODE_WORDS + (nodes > 1 ? wordsFor(nodes) : 0);
 }
 
+/** What a builder needs of its map. */
+interface Target<K, V> {
+  readonly tree: Tree;
+  readonly keys: Codec<K>;
+  readonly values: Codec<V>;
+  readonly keyType: EltType;
+  readonly valType: EltType;
+}
+
+export interface Built {
+  readonly root: number;
+  readonly height: number;
+  readonly size: number;
+  readonly boxedKeys: number;
+}
+
 /** Builds a structure for a tree to adopt, beside what that holds now. */
 export class Builder<K, V> {
-  size = 0;
-  boxedKeys = 0;
   readonly #action: string;
   readonly #tree: Tree;
-  readonly #keys: Codec<K>;
-  readonly #values: Codec<V>;
+  readonly #target: Target<K, V>;
   readonly #leaves: number[] = [];
   readonly #innerNodes: number[] = [];
   #leaf = 0;
+  /** How many entries the last leaf has. */
+  #count = CAPACITY;
+  #boxedKeys = 0;
 
-  constructor(action: string, tree: Tree, keys: Codec<K>, values: Codec<V>) {
+  constructor(action: string, target: Target<K, V>) {
     this.#action = action;
-    this.#tree = tree;
-    this.#keys = keys;
-    this.#values = values;
+    this.#tree = target.tree;
+    this.#target = target;
   }
 
   /** Adds an entry whose key is above all before it. */
   append(key: K, value: V): void {
-    const index = this.size % CAPACITY;
-    if (index === 0) this.#leaves.push(this.#leaf = this.#tree.allocateNode(this.#action));
+    if (this.#count === CAPACITY) this.#addLeaf();
     const arena = this.#tree.arena;
-    const entry = entryOf(this.#leaf, index);
-    const keyCell = this.#keys.store(this.#action, key);
+    const entry = entryOf(this.#leaf, this.#count);
+    const keyCell = this.#target.keys.store(this.#action, key);
     // The leaf owns the key from here on, even if the value is refused.
     arena.cells[entry] = keyCell;
     arena.cells[entry + 1] = 0;
-    arena.ints[2 * this.#leaf + COUNT] = index + 1;
-    const valueCell = this.#values.store(this.#action, value);
+    arena.ints[2 * this.#leaf + COUNT] = ++this.#count;
+    const valueCell = this.#target.values.store(this.#action, value);
     arena.cells[entry + 1] = valueCell;
-    if (isBox(keyCell)) this.boxedKeys++;
-    this.size++;
+    if (isBox(keyCell)) this.#boxedKeys++;
+  }
+
+  /** Appends the entries of two columns, from `start` up to, but not including, `end`. */
+  appendAll(keys: ArrayLike<K>, values: ArrayLike<V>, start: number, end: number): void {
+    let at = start;
+    while (at < end) {
+      if (this.#count === CAPACITY) this.#addLeaf();
+      const leafEnd = Math.min(end, at + CAPACITY - this.#count);
+      at = this.#appendNumbers(keys, values, at, leafEnd);
+      for (; at < leafEnd; at++) this.append(keys[at], values[at]);
+    }
+  }
+
+  /** Appends to the last leaf while keys and values are their own cells. Returns where it stopped. */
+  #appendNumbers(keys: ArrayLike<K>, values: ArrayLike<V>, start: number, end: number): number {
+    const { cells, ints } = this.#tree.arena;
+    const { keyType, valType } = this.#target;
+    let at = start;
+    for (let entry = entryOf(this.#leaf, this.#count); at < end; at++, entry += 2) {
+      const key = keys[at];
+      const value = values[at];
+      if (!isOwnCell(keyType, key) || !isOwnCell(valType, value)) break;
+      cells[entry] = key;
+      cells[entry + 1] = value;
+    }
+    ints[2 * this.#leaf + COUNT] = this.#count += at - start;
+    return at;
+  }
+
+  #addLeaf(): void {
+    this.#leaves.push(this.#leaf = this.#tree.allocateNode(this.#action));
+    this.#count = 0;
   }
 
   /** Adds the inner levels, each spread evenly over as few nodes as hold it. */
-  finish(): { root: number; height: number } {
+  finish(): Built {
     let level = this.#leaves;
     let height = 0;
     for (; level.length > 1; height++) {
@@ -65,16 +111,21 @@ export class Builder<K, V> {
         start = end;
       }
     }
-    return { root: level[0] ?? 0, height };
+    const size = (this.#leaves.length - 1) * CAPACITY + this.#count;
+    return { root: level[0] ?? 0, height, size, boxedKeys: this.#boxedKeys };
   }
 
   /** Frees all that has been built. */
   abandon(): void {
     for (const root of this.#leaves) {
-      freeSubtree(this.#tree, { root, height: 0 }, this.#keys, this.#values);
+      freeSubtree(this.#tree, { root, height: 0 }, this.#target.keys, this.#target.values);
     }
     for (const node of this.#innerNodes) this.#tree.arena.free(node);
   }
+}
+
+function isOwnCell(eltType: EltType, element: unknown): element is number {
+  return typeof element === "number" && !isBox(element) && fits(eltType, element);
 }
 
 /** Frees a subtree's nodes, and gives its cells back to their codecs. */

@@ -1,6 +1,6 @@
 // Bulk input to a map.
 
-import { checkElement } from "../codec/elt_type.ts";
+import { checkElement, type EltType, fits } from "../codec/elt_type.ts";
 import type { Compare } from "../comparator.ts";
 import { argumentError } from "../internal/arguments.ts";
 import { gather, isIndexed } from "../internal/bulk.ts";
@@ -49,9 +49,7 @@ export function load<K, V>(action: string, store: MapStore<K, V>, entries: Entri
   if (keys !== entries.keys && !ascends(keys, store.compare)) {
     throw new TypeError(`Cannot ${action}: the comparator does not give a consistent order`);
   }
-  store.rebuild(action, keys.length, (builder) => {
-    for (let i = 0; i < keys.length; i++) builder.append(keys[i], values[i]);
-  });
+  store.rebuild(action, keys.length, (builder) => builder.appendAll(keys, values, 0, keys.length));
 }
 
 /** Checks the keys, and gives `entries` if they ascend, or else a sorted copy with no key twice. */
@@ -61,9 +59,20 @@ export function ascending<K, V>(
   entries: Entries<K, V>,
 ): Entries<K, V> {
   const { keys } = entries;
+  if (store.hasDefaultOrder && areAscendingNumbers(keys, store.keyType)) return entries;
   if (keys.length > 0) store.checkKey(action, keys[0]);
   for (let i = 1; i < keys.length; i++) checkElement(action, store.keyType, keys[i]);
   return ascends(keys, store.compare) ? entries : sorted(entries, store.compare);
+}
+
+function areAscendingNumbers(keys: ArrayLike<unknown>, keyType: EltType): boolean {
+  let last = -Infinity;
+  for (let i = 0; i < keys.length; i++) {
+    const key = keys[i];
+    if (!(typeof key === "number" && key > last && fits(keyType, key))) return false;
+    last = key;
+  }
+  return true;
 }
 
 function ascends<K>(keys: ArrayLike<K>, compare: Compare<K>): boolean {

@@ -19,7 +19,7 @@ export class LocalStore<K, V> extends MapStore<K, V> {
   constructor(keyType: EltType, valType: EltType, compare: Compare<K>) {
     const keys = new LocalCodec<K>(keyType, "keys");
     const values = new LocalCodec<V>(valType, "values");
-    super(new LocalGuard(), new LocalArena(), keys, values, keyType, compare);
+    super(new LocalGuard(), new LocalArena(), keys, values, keyType, valType, compare);
   }
 
   get path(): Path {

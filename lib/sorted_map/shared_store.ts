@@ -28,7 +28,7 @@ export class SharedStore<K, V> extends MapStore<K, V> {
     const arena = new Heap(buffer);
     const keys = new SharedCodec<K>(arena, keyType);
     const values = new SharedCodec<V>(arena, valType);
-    super(new StampedLock(arena), arena, keys, values, keyType, compare);
+    super(new StampedLock(arena), arena, keys, values, keyType, valType, compare);
     this.#compareInPlace = (entry, key) => keys.compareString(arena.cells[entry], key);
   }
 

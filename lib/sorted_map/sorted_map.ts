@@ -18,6 +18,9 @@ import type { KeyBounds, RangeOptions, SortedMapHandle, SortedMapOptions } from 
 
 const RANGE_OPTIONS = [...BOUNDS, "reverse"];
 
+/** For the loader, which fills a map in place. */
+export let storeOf: <K, V>(map: SortedMap<K, V>) => MapStore<K, V>;
+
 /**
  * A map whose keys stay in order. **Unlike `Map.set`, `set` never inserts**: use `addOrSet`.
  *
@@ -501,6 +504,7 @@ export class SortedMap<
   }
 
   static {
+    storeOf = (map) => map.#store;
     defineInspection(this.prototype, (map) => new Map(map.toArray()));
   }
 }

@@ -8,7 +8,7 @@ import { checkElement, type EltType } from "../codec/elt_type.ts";
 import { checkOrdered, type Compare, defaultComparator, isBuiltIn } from "../comparator.ts";
 import { type Arena, type Codec, isBox, STATE } from "../memory/cell.ts";
 import { type Guard, reading } from "../sync/guard.ts";
-import { Builder, freeSubtree, wordsFor } from "./builder.ts";
+import { Builder, type Built, freeSubtree, wordsFor } from "./builder.ts";
 import { seekBy, seekNumber } from "./descent.ts";
 import { entryOf } from "./node.ts";
 import { EntryIds } from "./entry_ids.ts";
@@ -31,7 +31,7 @@ export interface KeyCodec<K> extends Codec<K> {
 export abstract class MapStore<K, V> {
   readonly tree: Tree;
   readonly entryIds: EntryIds;
-  protected readonly hasDefaultOrder: boolean;
+  readonly hasDefaultOrder: boolean;
 
   constructor(
     readonly guard: Guard,
@@ -39,6 +39,7 @@ export abstract class MapStore<K, V> {
     readonly keys: KeyCodec<K>,
     readonly values: Codec<V>,
     readonly keyType: EltType,
+    readonly valType: EltType,
     readonly compare: Compare<K>,
   ) {
     this.tree = new Tree(arena, STATE);
@@ -192,8 +193,7 @@ export abstract class MapStore<K, V> {
 
   /** Replaces the contents with at most `size` entries. Old and new must fit side by side. */
   rebuild(action: string, size: number, fill: (builder: Builder<K, V>) => void): void {
-    if (this.size === 0) this.arena.reserve?.(wordsFor(size));
-    const builder = new Builder(action, this.tree, this.keys, this.values);
+    const builder = this.newBuilder(action, size);
     let built;
     try {
       fill(builder);
@@ -202,11 +202,21 @@ export abstract class MapStore<K, V> {
       builder.abandon();
       throw error;
     }
+    this.adopt(built);
+  }
+
+  newBuilder(action: string, size: number): Builder<K, V> {
+    if (this.size === 0) this.arena.reserve?.(wordsFor(size));
+    return new Builder(action, this);
+  }
+
+  /** Replaces the contents with what its builder has made. */
+  adopt({ root, height, size, boxedKeys }: Built): void {
     this.#beginReshaping();
     this.entryIds.clear();
     freeSubtree(this.tree, this.tree, this.keys, this.values);
-    this.tree.adopt(built.root, built.height, builder.size);
-    this.arena.ints[BOXED_KEYS] = builder.boxedKeys;
+    this.tree.adopt(root, height, size);
+    this.arena.ints[BOXED_KEYS] = boxedKeys;
   }
 
   scan(): Scan {
