@@ -3,17 +3,9 @@
  * `deno task bench:docs:programs [--runs N] [NAME...]`. Each run is a process of its own.
  */
 
+import type { Timing } from "./programs/measure.ts";
 import { caption, fillPage, publishingArguments, table } from "./support/page.ts";
 import { denoOutput, formatRange, formatRatio, formatTime, median } from "./support/results.ts";
-
-/** A line that bench/programs/run.ts prints. */
-interface Timing {
-  name: string;
-  work: string;
-  ms: { ours: number; plain: number };
-  overPlain: number;
-  overPiscina: number;
-}
 
 const { runs, names } = publishingArguments();
 
@@ -29,10 +21,16 @@ async function timingsByName(script: string): Promise<Map<string, Timing[]>> {
   return Map.groupBy(timings, ({ name }) => name);
 }
 
-function ratioCell(ratios: number[] | undefined): string {
-  if (ratios === undefined) return "";
+function ratioCell(timings: Timing[] | undefined, ratioOf: (timing: Timing) => number): string {
+  if (timings === undefined) return "";
+  const ratios = timings.map(ratioOf);
   const range = formatRange({ least: Math.min(...ratios), most: Math.max(...ratios) });
   return formatRatio(median(ratios)) + (range && ` (${range})`);
+}
+
+function othersCell(timings: Timing[]): string {
+  return Object.keys(timings[0].over).filter((who) => who !== "plain")
+    .map((who) => `${who} ${ratioCell(timings, ({ over }) => over[who])}`).join("; ");
 }
 
 const onDeno = await timingsByName("run.ts");
@@ -40,9 +38,17 @@ const onNode = await timingsByName("on_node.ts");
 const rows = [...onDeno].map(([name, timings]) => [
   timings[0].work,
   formatTime(median(timings.map(({ ms }) => ms.ours))),
-  ratioCell(timings.map(({ overPlain }) => overPlain)),
-  ratioCell(timings.map(({ overPiscina }) => overPiscina)),
-  ratioCell(onNode.get(name)?.map(({ overPlain }) => overPlain)),
+  ratioCell(timings, ({ over }) => over.plain),
+  ratioCell(timings, ({ ceiling }) => ceiling),
+  othersCell(timings),
+  ratioCell(onNode.get(name), ({ over }) => over.plain),
 ]);
-const head = ["Program", "Time", "Over a plain loop", "Over piscina", "Node 24, over a plain loop"];
+const head = [
+  "Program",
+  "Time",
+  "Over a plain loop",
+  "Ceiling",
+  "Over others",
+  "Node 24, over a plain loop",
+];
 await fillPage({ programs: `${table(head, rows)}\n\n${caption("bench:docs:programs")}` });

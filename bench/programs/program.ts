@@ -11,7 +11,7 @@ export interface Pool {
   run<I, R>(url: string, task: (input: I) => R, input: I): Promise<Awaited<R>>;
 }
 
-/** Three ways to get one result from one input. Each is timed whole. */
+/** Several ways to get one result from one input. Each is timed whole. */
 export interface Program<Input, Result> {
   /** The work, as the table names it. */
   readonly work: string;
@@ -23,8 +23,12 @@ export interface Program<Input, Result> {
   /** What a user would write from the guide. */
   ours(input: Input): Promise<Result>;
   plain(input: Input): Result | Promise<Result>;
+  /** The part of ours that one thread must do, where the runtime does it off the calling thread. */
+  serial?(input: Input): Promise<unknown>;
   /** Chunked by hand. */
-  piscina(input: Input, pool: Pool): Promise<Result>;
+  piscina?(input: Input, pool: Pool): Promise<Result>;
+  /** Further contenders, by the names that the table gives them. */
+  readonly others?: Record<string, Program<Input, Result>["plain"]>;
   /** Sums a result up, after the clock has stopped. All must agree, but for rounding. */
   checksum(result: Result): number;
 }

@@ -3,7 +3,6 @@
  *
  *     deno run -A bench/programs/run.ts [--json] [--samples N] [NAME...]
  *
- * The three take turns, after a round to warm up, and each time is the median of its samples.
  * on_node.ts runs this on Node, so the programs use only types that Node can strip.
  */
 
@@ -12,13 +11,13 @@ import { parseArgs } from "node:util";
 import { here, parallel, range, startLocales } from "@cloister/cloister";
 import { records, sortFloats } from "./arrays.ts";
 import { hashFolder } from "./files.ts";
+import { measure, summary } from "./measure.ts";
 import { mapSum, monteCarlo, reduceRange, tenElements, triad } from "./numbers.ts";
 import type { Pool, Program } from "./program.ts";
 import { csv, wordCount } from "./text.ts";
 import { queens, queensByBoards, unbalancedTree } from "./trees.ts";
 
 const ON_DENO = "Deno" in globalThis;
-const CONTENDERS = ["ours", "plain", "piscina"] as const;
 
 const PROGRAMS: Record<string, Program<unknown, unknown>> = {
   "map-sum": mapSum,
@@ -57,32 +56,6 @@ async function runOtherPipelines(): Promise<void> {
   await parallel(await numbers.map((n) => ({ n })).toArray()).forEach(() => {});
 }
 
-async function measure(name: string, samples: number, pool: Pool) {
-  const program = PROGRAMS[name], input = program.input();
-  const times = { ours: [] as number[], plain: [] as number[], piscina: [] as number[] };
-  let expected: number | undefined;
-  try {
-    for (let round = 0; round <= samples; round++) {
-      for (const who of CONTENDERS) {
-        const start = performance.now();
-        const result = await program[who](input, pool);
-        if (round > 0) times[who].push(performance.now() - start);
-        const checksum = program.checksum(result);
-        expected ??= checksum;
-        if (Math.abs(checksum - expected) <= 1e-9 * Math.abs(expected)) continue;
-        throw new Error(`${name}: ${who} computed ${checksum}, but an earlier run ${expected}`);
-      }
-    }
-  } finally {
-    program.cleanUp?.(input);
-  }
-  const [ours, plain, piscina] = CONTENDERS.map((who) => {
-    return times[who].sort((a, b) => a - b)[Math.floor(samples / 2)];
-  });
-  const { work, target } = program, ms = { ours, plain, piscina };
-  return { name, work, target, ms, overPlain: plain / ours, overPiscina: piscina / ours };
-}
-
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { json: { type: "boolean" }, samples: { type: "string", default: "5" } },
@@ -98,10 +71,8 @@ const pool = await startPiscina(here().maxTaskPar);
 try {
   await runOtherPipelines();
   for (const name of positionals.length > 0 ? positionals : Object.keys(PROGRAMS)) {
-    const row = await measure(name, samples, pool);
-    const times = CONTENDERS.map((who) => `${who} ${row.ms[who].toFixed(1)} ms`).join(", ");
-    const ratios = `${row.overPlain.toFixed(2)}x plain, ${row.overPiscina.toFixed(2)}x piscina`;
-    console.log(values.json ? JSON.stringify(row) : `${name.padEnd(15)}${ratios}  (${times})`);
+    const timing = await measure(name, PROGRAMS[name], samples, pool);
+    console.log(values.json ? JSON.stringify(timing) : summary(timing));
   }
 } finally {
   await Promise.all([cluster.close(), pool.close()]);
