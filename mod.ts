@@ -44,6 +44,7 @@ export type {
 } from "./lib/hashed/types.ts";
 export { List } from "./lib/list/list.ts";
 export type { ListHandle, ListOptions, ReadonlyList } from "./lib/list/types.ts";
+export { type Broadcast, broadcast, type Frozen } from "./lib/locale/broadcast/broadcast.ts";
 export * from "./lib/locale/mod.ts";
 export * from "./lib/parallel/mod.ts";
 export { type Range, range, type Zip, zip } from "./lib/range.ts";

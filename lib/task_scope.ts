@@ -9,6 +9,7 @@ import { BrokenCollectionError, ConcurrentModificationError, KeyNotFoundError } 
 import { SharedMap } from "./hashed/shared_map.ts";
 import { SharedSet } from "./hashed/shared_set.ts";
 import { List } from "./list/list.ts";
+import { broadcast } from "./locale/broadcast/broadcast.ts";
 import {
   checkCancelled,
   coforall,
@@ -28,6 +29,7 @@ import { Lifeline } from "./sync/lifeline.ts";
 
 export const taskScope = (): object => ({
   binarySearch,
+  broadcast,
   checkCancelled,
   BrokenCollectionError,
   coforall,

@@ -50,7 +50,7 @@ function hasSpareMappings(): boolean {
 }
 
 /** An engine collects all that it can before it refuses an allocation. */
-function collectGarbage(): void {
+export function collectGarbage(): void {
   try {
     new SharedArrayBuffer(0, { maxByteLength: 2 ** 52 });
   } catch {

@@ -9,10 +9,10 @@ import { isSharedBuffer } from "../../runtime/platform.ts";
 import { isOfSecondCopy } from "../../runtime/second_copy.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
 import { isRecord, tagOf } from "./object_graph.ts";
-import { serializerOf } from "./serializers.ts";
+import { isLive, serializerOf } from "./serializers.ts";
 
 /** What is being sent. It names the root of the path in an error, and decides what is refused. */
-export type Payload = "arguments" | "elements" | "result";
+export type Payload = "arguments" | "elements" | "result" | "broadcast";
 
 /** Looking again at this many primitives costs about as much as remembering their container. */
 const SMALL = 16;
@@ -105,6 +105,9 @@ class SendableCheck {
   }
 
   #visitInstance(value: object, depth: number): void {
+    if (this.#payload === "broadcast" && (isLive(value) || isDisposable(value))) {
+      this.#refuse(depth, "cannot be copied, as a broadcast's value is; pass it as an argument");
+    }
     const isLocal = (value instanceof List || value instanceof SortedMap) && !value.parSafe;
     if (isLocal && this.#payload !== "result") {
       this.#refuse(
@@ -137,7 +140,8 @@ class SendableCheck {
   }
 
   #refuse(depth: number, reason: string): never {
-    const steps = this.#path.slice(this.#payload === "result" ? 1 : 0, depth)
+    const isOneValue = this.#payload === "result" || this.#payload === "broadcast";
+    const steps = this.#path.slice(isOneValue ? 1 : 0, depth)
       .map((key) => typeof key === "number" ? `[${key}]` : `.${key}`);
     throw new TypeError(`Cannot send ${this.#payload}${steps.join("")}: it ${reason}`);
   }
@@ -153,6 +157,11 @@ function objection(value: object): string | undefined {
   }
   if (value instanceof Iterator) return "is an iterator; pass an array of its elements";
   if (value instanceof Promise) return "is a promise; await it first";
+}
+
+/** Such as a `RedisDeque`, or another broadcast. */
+function isDisposable(value: object): boolean {
+  return Symbol.dispose in value || Symbol.asyncDispose in value;
 }
 
 function isData(value: object): boolean {

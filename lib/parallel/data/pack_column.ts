@@ -12,6 +12,8 @@ import { allocate, isWindow } from "./typed_array.ts";
 const MIN_VALUES = 32;
 const MAX_DEPTH = 16;
 const MAX_SHAPES = 64;
+/** A record with more is a dictionary, which would get a column for each key. */
+const MAX_KEYS = 1024;
 /** Within the longest string of every engine. */
 const MAX_TEXT = 2 ** 28;
 /** Within the largest `Set` of every engine. */
@@ -25,12 +27,17 @@ type Shape = "number" | "string" | "primitive" | "list" | string[];
 
 /** With `shared`, the bulk of the column is in shared memory, so that posting it copies little. */
 export function packColumn(values: unknown[], payload: Payload, shared = false): Column {
+  return (values.length >= MIN_VALUES ? packPlain(values, shared) : undefined) ??
+    { kind: "cloned", parcel: pack(shared ? values : values.map(trimmed), payload) };
+}
+
+/** Undefined if the values have to be cloned. */
+export function packPlain(values: unknown[], shared = false): Column | undefined {
   try {
-    if (values.length >= MIN_VALUES) return new Packer(shared).column(values, 0);
+    return new Packer(shared).column(values, 0);
   } catch (error) {
     if (error !== IRREGULAR) throw error;
   }
-  return { kind: "cloned", parcel: pack(shared ? values : values.map(trimmed), payload) };
 }
 
 function trimmed(value: unknown): unknown {
@@ -91,6 +98,7 @@ class Packer {
   }
 
   #records(records: Record<string, unknown>[], keys: string[], depth: number): Column {
+    if (keys.length > MAX_KEYS) throw IRREGULAR;
     if (keys.includes("value") && records.some(mayBeRef)) throw IRREGULAR;
     const fields = keys.map((key) => this.column(records.map((record) => record[key]), depth + 1));
     return { kind: "records", keys, fields };

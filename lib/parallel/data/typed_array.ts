@@ -1,3 +1,4 @@
+import { newSharedBuffer } from "../../memory/pressure.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
 
 /** Any typed array. Its methods are alike, so one class stands for all. */
@@ -18,8 +19,8 @@ export function allocate<T>(
   length: number,
   shared: boolean,
 ): T {
-  const Memory = shared ? SharedArrayBuffer : ArrayBuffer;
-  return new Class(new Memory(length * Class.BYTES_PER_ELEMENT));
+  const bytes = length * Class.BYTES_PER_ELEMENT;
+  return new Class(shared ? newSharedBuffer(bytes) : new ArrayBuffer(bytes));
 }
 
 /** A part of `array` that can be posted without the rest: a view if it is shared, or else a copy. */

@@ -2,6 +2,8 @@
 
 import { gather } from "../../internal/bulk.ts";
 import { DistDeque } from "../../dist_deque/dist_deque.ts";
+import { SharedMap } from "../../hashed/shared_map.ts";
+import { SharedSet } from "../../hashed/shared_set.ts";
 import { List } from "../../list/list.ts";
 import { checkSendable } from "../../locale/transport/sendable.ts";
 import { commonSize, IntegerRange, Zipped } from "../../range.ts";
@@ -29,7 +31,17 @@ export interface Indexed {
 
 /** Whether `source` has a size and no effects, so that it may be read to its end at once. */
 export function isSized(source: unknown): source is Iterable<unknown> {
-  const classes = [IntegerRange, Zipped, List, DistDeque, SortedMap, Set, Map];
+  const classes = [
+    IntegerRange,
+    Zipped,
+    List,
+    DistDeque,
+    SortedMap,
+    SharedMap,
+    SharedSet,
+    Set,
+    Map,
+  ];
   return Array.isArray(source) || isTypedArray(source) || typeof source === "string" ||
     classes.some((Class) => source instanceof Class);
 }

@@ -46,6 +46,9 @@ export class Member {
         return this.#outbound.receive(message);
       case "heard":
         return this.#outbound.receive(message);
+      case "broadcast":
+      case "release":
+        return this.peers.broadcasts[from].receive(message);
       case "loads":
         return message[1].forEach(([locale, load]) => this.peers.setLoad(locale, load));
       case "lost":
@@ -65,6 +68,7 @@ export class Member {
   /** It is the last that this machine says: jobs that end with its pool are lost, not failed. */
   leave(): void {
     clearInterval(this.#timer);
+    for (const peer of this.peers.broadcasts) peer.close();
     if (this.peers.id === PROGRAM) this.#tellOthers(["leaving"]);
     else this.peers.send(PROGRAM, ["leaving"]);
   }

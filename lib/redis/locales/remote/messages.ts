@@ -1,5 +1,6 @@
 // What the machines of a run say to each other. A job's number is given by its submitter.
 
+import type { BroadcastMessage } from "../../../locale/broadcast/peer.ts";
 import type { Message, Outcome, Request } from "../../../locale/transport/protocol.ts";
 import type { Machine } from "../../../runtime/machine.ts";
 
@@ -24,6 +25,7 @@ export type JobMessage =
 
 export type PeerMessage =
   | JobMessage
+  | BroadcastMessage
   /** From the program: the members, in the order of their ids. */
   | ["welcome", profiles: Profile[]]
   /** From a server, of itself, first when its threads have started; from the program, of all. */

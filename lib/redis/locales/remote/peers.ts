@@ -1,5 +1,6 @@
 // The members of a run, by their locale ids, as one of them knows them.
 
+import { BroadcastPeer } from "../../../locale/broadcast/peer.ts";
 import { type Layout, localeFacts } from "../../../locale/layout.ts";
 import { lostError } from "../../../parallel/machines/lost.ts";
 import { readCounter, setCounter } from "../../../sync/counters.ts";
@@ -11,6 +12,8 @@ export class Peers {
   /** This machine's locale. */
   readonly id: number;
   readonly layout: Layout;
+  /** By locale. */
+  readonly broadcasts: readonly BroadcastPeer[];
   readonly #messenger: Messenger;
   readonly #wire: Wire;
   readonly #addresses: string[];
@@ -26,6 +29,7 @@ export class Peers {
       ...localeFacts(`${machine.hostname}-${id}`, machine, maxTaskPar),
       elsewhere: id !== this.id,
     }));
+    this.broadcasts = profiles.map((_, id) => new BroadcastPeer((news) => this.send(id, news)));
   }
 
   /** The ids of the other members that are not lost. */
@@ -41,7 +45,9 @@ export class Peers {
   /** Throws, and sends nothing, if `message` cannot travel. */
   send(locale: number, message: PeerMessage): void {
     if (this.#lost.has(locale)) return;
-    const bytes = this.#wire.encode(this.#sending(locale), message);
+    const images: SharedArrayBuffer[] = [];
+    const bytes = this.#wire.encode(this.#sending(locale), message, images);
+    for (const image of images) this.broadcasts[locale].share(image);
     this.#messenger.streamTo(this.#addresses[locale]).send(bytes);
   }
 
@@ -54,6 +60,7 @@ export class Peers {
     if (this.#lost.has(locale)) return false;
     this.#lost.set(locale, reason);
     this.setLoad(locale, [0, 0]);
+    this.broadcasts[locale].close();
     const address = this.#addresses[locale];
     if (this.#messenger.knows(address)) this.#messenger.streamTo(address).lose(reason);
     return true;

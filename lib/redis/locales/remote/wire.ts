@@ -6,6 +6,8 @@ import { decodeValue } from "../../../codec/decoder.ts";
 import { encodeValue } from "../../../codec/encoder.ts";
 import { isDense, TYPED_ARRAYS } from "../../../codec/format.ts";
 import { defineField, isObject } from "../../../internal/objects.ts";
+import { imageWithId } from "../../../locale/broadcast/peer.ts";
+import { idOf, isImage } from "../../../locale/broadcast/replica.ts";
 import { tagOf } from "../../../locale/transport/object_graph.ts";
 import { isSharedBuffer } from "../../../runtime/platform.ts";
 import { isGroupRedis, type RedisLocation, SERIALIZER_URL } from "../serializer.ts";
@@ -29,6 +31,8 @@ const enum Kind {
   GroupRedis,
   /** The modules that a parcel needs, which each machine has in its own place. */
   Serializers,
+  /** The id of a broadcast, whose image crosses by itself. */
+  Broadcast,
 }
 
 const VIEWS = [...TYPED_ARRAYS, DataView] as (
@@ -50,12 +54,12 @@ export class Wire {
 
   /** Throws a `TypeError` if `values` hold what cannot travel. `action` completes "Cannot ...". */
   check(action: string, values: unknown[]): void {
-    if (values.some(isObject)) this.#rowsOf(action, values);
+    if (values.some(isObject)) this.#rowsOf(action, values, []);
   }
 
-  /** Throws as `check` does. */
-  encode(action: string, message: unknown[]): Uint8Array {
-    return encodeValue(action, this.#rowsOf(action, message)).slice();
+  /** Throws as `check` does. `images` gains those of the broadcasts in `message`. */
+  encode(action: string, message: unknown[], images: SharedArrayBuffer[] = []): Uint8Array {
+    return encodeValue(action, this.#rowsOf(action, message, images)).slice();
   }
 
   decode(bytes: Uint8Array): unknown[] {
@@ -67,7 +71,7 @@ export class Wire {
     return objects[0] as unknown[];
   }
 
-  #rowsOf(action: string, root: unknown[]): Row[] {
+  #rowsOf(action: string, root: unknown[], images: SharedArrayBuffer[]): Row[] {
     const indices = new Map<object, number>([[root, 0]]), rows: Row[] = [];
     const cell = (value: unknown): unknown => {
       if (!isObject(value)) return value;
@@ -75,7 +79,12 @@ export class Wire {
       return [indices.get(value)];
     };
     // The map grows while it is iterated.
-    for (const object of indices.keys()) rows.push(this.#rowOf(action, object, cell));
+    for (const object of indices.keys()) {
+      if (isSharedBuffer(object) && isImage(object)) {
+        images.push(object);
+        rows.push([Kind.Broadcast, idOf(object)]);
+      } else rows.push(this.#rowOf(action, object, cell));
+    }
     return rows;
   }
 
@@ -143,6 +152,8 @@ export class Wire {
         return new VIEWS[first]!(valueOf(second) as ArrayBuffer, third, fourth);
       case Kind.GroupRedis:
         return this.#location();
+      case Kind.Broadcast:
+        return imageWithId(first);
       case Kind.Serializers:
         return [SERIALIZER_URL];
     }

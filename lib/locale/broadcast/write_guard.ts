@@ -1,0 +1,91 @@
+// A typed array cannot be frozen, so a thread compares its copy with the original. That reads every
+// byte, so it is done at once only for a small one, and when a task first reads it. Otherwise it
+// takes a small share of the time, and a write that is found too late to fail a call is a warning.
+
+import { sameBytes } from "../../internal/bytes.ts";
+import { unrefTimer } from "../../runtime/event_loop.ts";
+import type { TaskCode } from "../transport/protocol.ts";
+import type { BufferCopy } from "./image.ts";
+
+export const BROADCAST_WRITTEN = "a typed array in the value of a broadcast was written to, but " +
+  "each thread has a copy of that, so the writes are lost; change a slice() of it, or pass a " +
+  "sharedArray beside the broadcast";
+
+/** So many bytes are compared in microseconds. */
+const SMALL_BYTES = 2 ** 15;
+/** The pause after a comparison, as a multiple of the time that it took. */
+const PAUSE_PER_CHECK = 50;
+
+const guards = new Set<WeakRef<WriteGuard>>();
+/** Counts the jobs that have been watched on this thread. */
+let currentJob = 0;
+
+export class WriteGuard {
+  /** The last job that read the value. */
+  job = currentJob;
+  /** For each task that has read the value, the job in which it first did. */
+  readonly firstJobs = new Map<string, number>();
+  readonly #buffers: readonly BufferCopy[];
+  readonly #isSmall: boolean;
+  readonly #onWrite: () => void;
+  readonly #ref = new WeakRef(this);
+  #dueAt = 0;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  /** The guard is closed by the time of `onWrite`. */
+  constructor(buffers: readonly BufferCopy[], onWrite: () => void) {
+    this.#buffers = buffers;
+    this.#isSmall = buffers.reduce((sum, [copy]) => sum + copy.byteLength, 0) <= SMALL_BYTES;
+    this.#onWrite = onWrite;
+    guards.add(this.#ref);
+  }
+
+  noteRead(): void {
+    this.job = currentJob;
+  }
+
+  /** Unless it is `urgent`, it may put the comparison off and give false. */
+  findsWrite(urgent: boolean): boolean {
+    const start = performance.now();
+    if (!urgent && !this.#isSmall && start < this.#dueAt) {
+      this.#timer ??= setTimeout(() => this.#checkLate(), this.#dueAt - start);
+      unrefTimer(this.#timer);
+      return false;
+    }
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    const isIntact = this.#buffers.every(([copy, original]) => sameBytes(copy, original));
+    this.#dueAt = start + PAUSE_PER_CHECK * (performance.now() - start);
+    if (isIntact) return false;
+    this.close();
+    this.#onWrite();
+    return true;
+  }
+
+  /** A comparison that was put off is made now. */
+  close(): void {
+    if (this.#timer !== undefined) this.#checkLate();
+    guards.delete(this.#ref);
+  }
+
+  #checkLate(): void {
+    if (this.findsWrite(true)) console.warn(`Cloister: ${BROADCAST_WRITTEN}`);
+  }
+}
+
+/** Call it as a job of `tasks` begins. The result tells whether they have written to a broadcast. */
+export function watchBroadcasts(tasks: readonly TaskCode[]): () => boolean {
+  const job = ++currentJob;
+  let found = false;
+  return () => {
+    for (const ref of guards) {
+      const guard = ref.deref();
+      if (guard === undefined) guards.delete(ref);
+      if (guard?.job !== job) continue;
+      const key = String(tasks), firstJob = guard.firstJobs.get(key) ?? job;
+      guard.firstJobs.set(key, firstJob);
+      if (guard.findsWrite(firstJob === job)) found = true;
+    }
+    return found;
+  };
+}
