@@ -136,6 +136,6 @@ export class Stripes<K, V> {
 
   /** `header` is that of a lock whose holder has died. */
   #noteDeath(header: Int32Array): void {
-    if (header[WRITING] !== 0) setCounter(this.heap.ints, BROKEN, 1);
+    if (header[WRITING] === 1) setCounter(this.heap.ints, BROKEN, 1);
   }
 }
