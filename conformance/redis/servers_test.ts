@@ -1,5 +1,6 @@
 // What needs a server of its own.
 
+import "./consume_cases.ts";
 import "./drain_cases.ts";
 import "./faults_cases.ts";
 import "./format_cases.ts";

@@ -132,6 +132,27 @@ redisTest(
   },
 );
 
+redisTest("the default backoff is half to all of a second, doubling up to an hour", async (t) => {
+  const { url } = await t.server(), client = await t.client(url);
+  const microseconds = async () => (await client.time()).map(Number).reduce((s, u) => s * 1e6 + u);
+  const { random } = Math;
+  t.stack.defer(() => void (Math.random = random));
+  for (const [tried, span] of [[1, 1000], [2, 2000], [5, 16_000], [13, 3.6e6], [2000, 3.6e6]]) {
+    for (const [draw, delay] of [[0, span / 2], [1 - 2 ** -53, span]]) {
+      const name = `${tried} ${draw}`, deque = await t.open(url, name);
+      await deque.pushBack(0);
+      await client.rPush(`cloister:{${name}}:attempts`, `${tried - 1}`);
+      Math.random = () => draw;
+      const before = await microseconds(), stop = new AbortController();
+      const options = { attempts: Infinity, signal: stop.signal, onError: () => stop.abort() };
+      await deque.work(() => Promise.reject("no"), options);
+      const [{ score }] = await client.zRangeWithScores(`cloister:{${name}}:delayed`, 0, -1);
+      const released = score - delay * 1000;
+      assert(before <= released && released <= await microseconds(), `The delay of ${name}`);
+    }
+  }
+});
+
 redisTest("work sets a damaged entry aside, bytes and all", async (t) => {
   const server = await t.server();
   const deque = await t.open(server.url, "d", { eltType: "int32" });

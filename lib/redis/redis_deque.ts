@@ -21,7 +21,7 @@ import {
 import type { ConnectionSettings } from "./connection/settings.ts";
 import { checkLeaseOptions, type Lease, type LeaseOptions, tryLease } from "./leases/lease.ts";
 import { LeaseBatcher } from "./leases/lease_batcher.ts";
-import { WorkLoop } from "./leases/work.ts";
+import { work } from "./leases/work.ts";
 import { type JobHandler, type WorkOptions, workSettings } from "./leases/work_options.ts";
 import { checkOpenArguments, DEFAULT_SERVER_TIMEOUT, type RedisDequeOptions } from "./options.ts";
 import * as scripts from "./storage/scripts.ts";
@@ -298,7 +298,7 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
    */
   async work(handler: JobHandler<T>, options: WorkOptions<T> = {}): Promise<void> {
     const source = { eltType: this.eltType, batcher: this.#batcher, waiters: this.#waiters };
-    await WorkLoop.run(source, handler, workSettings(handler, options));
+    await work(source, handler, workSettings(handler, options));
   }
 
   /** How many elements are ready, leased, delayed and failed. */

@@ -1,26 +1,13 @@
+import { DistDeque } from "../../dist_deque/dist_deque.ts";
 import { checkChoice, checkOptions, checkSignal, describe } from "../../internal/arguments.ts";
 import { defineField, isObject } from "../../internal/objects.ts";
-import { newCounters } from "../../sync/counters.ts";
-import { checkCancel } from "../../sync/supervision.ts";
-import { DistDeque, storageOf } from "../../dist_deque/dist_deque.ts";
-import { resultsOf, schedulerFor, startGroup } from "../../locale/dispatch.ts";
-import { defineJob, type JobContext } from "../../locale/jobs.ts";
-import {
-  Cancellation,
-  explainTaskError,
-  loadTask,
-  type Task,
-  taskCode,
-} from "../../locale/task.ts";
-import { loadSerializers, pack, packThrown, unpack } from "../../locale/transport/parcel.ts";
-import type { Request, TaskCode } from "../../locale/transport/protocol.ts";
+import { resultsOf, schedulerFor } from "../../locale/dispatch.ts";
+import { type Task, taskCode } from "../../locale/task.ts";
 import { checkSendable } from "../../locale/transport/sendable.ts";
-import { calling } from "../compute/call.ts";
-import { watchCopies } from "../compute/copy_guard.ts";
 import { warnOfLostWrites } from "../lost_writes.ts";
-import { consumeOn, type Until } from "./shared_loop.ts";
-import { Borrower, type LendingDeque, lends } from "./leased.ts";
 import { workerLocales } from "../threads/transport.ts";
+import { consumeLeased, hasLeases, type LendingDeque } from "./leased.ts";
+import { consumeShared } from "./shared.ts";
 
 /** What {@linkcode consume} works on, and for how long. */
 export interface ConsumeOptions<T> {
@@ -31,10 +18,6 @@ export interface ConsumeOptions<T> {
   /** With `"closed"` it waits for elements until the deque is closed and empty. */
   until?: "empty" | "closed";
 }
-
-const CONSUME_JOB = "consume";
-
-type Briefing = [deque: DistDeque<unknown>, active: Int32Array, until: Until, ...args: unknown[]];
 
 /**
  * Pops elements from the front of `deque` and runs `task(element, ...args)` for each, on the
@@ -66,31 +49,10 @@ export async function consume<T, A extends unknown[]>(
   const scheduler = schedulerFor(action);
   const code = taskCode(action, task);
   checkSendable(args, "arguments");
-  if (!(work instanceof DistDeque)) {
-    const call = { code, args, until, signal };
-    return await new Borrower(work).run(scheduler, workerLocales(action, work), call);
-  }
-  const parcel = pack([work, newCounters(1), until, ...args], "arguments");
-  const jobs = workerLocales(action, work).map(({ id }) => {
-    return { locale: id, request: [CONSUME_JOB, ...code, ...parcel] satisfies Request };
-  });
-  const failed: unknown[] = [];
-  let aborted = false;
-  // The reason for an abort cannot name the elements that failed, so they go back.
-  const returnFailed = () => {
-    for (const element of failed.splice(0)) storageOf(work).putBack("consume", element as T);
-  };
-  const outcomes = await startGroup(scheduler, { jobs, atOnce: false }, {
-    signal,
-    onMessage(_, element) {
-      failed.push(...unpack(element));
-      if (aborted) returnFailed();
-    },
-  }).outcomes.catch((reason) => {
-    aborted = true;
-    returnFailed();
-    throw reason;
-  });
+  const locales = workerLocales(action, work), call = { code, args, until, signal };
+  const { outcomes, failed } = work instanceof DistDeque
+    ? await consumeShared(work, scheduler, locales, call)
+    : await consumeLeased(work, scheduler, locales, call);
   try {
     if (resultsOf("consume", outcomes).includes(true)) warnOfLostWrites("consume", code);
   } catch (error) {
@@ -103,7 +65,7 @@ function optionsOf<T>(action: string, given: unknown): ConsumeOptions<T> {
   const options = isObject(given) && "deque" in given ? given : { deque: given };
   checkOptions(action, options, ["deque", "signal", "until"]);
   const { deque, signal, until = "empty" } = options as ConsumeOptions<T>;
-  if (!(deque instanceof DistDeque || lends(deque))) {
+  if (!(deque instanceof DistDeque || hasLeases(deque))) {
     throw new TypeError(
       `Cannot ${action}: expected a DistDeque or a RedisDeque, received ${describe(deque)}`,
     );
@@ -112,37 +74,3 @@ function optionsOf<T>(action: string, given: unknown): ConsumeOptions<T> {
   checkChoice(action, "until", until, ["empty", "closed"]);
   return options as ConsumeOptions<T>;
 }
-
-/** Gives whether a task has written to a copy of a typed array. */
-async function consumeInJob(body: unknown[], job: JobContext): Promise<boolean> {
-  const code = body.slice(0, 2) as TaskCode;
-  await loadSerializers(body.slice(2));
-  const [deque, active, until, ...args] = unpack(body.slice(2)) as Briefing;
-  const task = calling(await loadTask(...code), 1, args);
-  const copiesChanged = watchCopies(args);
-
-  const storage = storageOf(deque);
-  /** The element whose task is running, as it was in the deque: the task may change its own. */
-  let inHand: [unknown] | undefined;
-  const done = () => inHand = undefined;
-  job.onThreadEnd = () => inHand && job.send(packThrown(inHand[0]));
-
-  try {
-    await consumeOn(deque, active, until, (element) => {
-      inHand = [element];
-      checkCancel(); // A wait may end with an element that came after the stop.
-      const result = task(isObject(element) ? storage.copyOf("consume", element) : element);
-      return result instanceof Promise ? result.then(done) : done();
-    });
-  } catch (error) {
-    if (inHand === undefined) throw error;
-    const [element] = inHand;
-    if (error instanceof Cancellation) storage.putBack("consume", element);
-    else job.send(packThrown(element));
-    done();
-    throw explainTaskError(error, code);
-  }
-  return copiesChanged();
-}
-
-defineJob(CONSUME_JOB, consumeInJob);

@@ -1,17 +1,16 @@
-// `consume` for a deque that lends its elements, as a RedisDeque does. The calling thread holds the
-// leases, so that a task may block its own thread for as long as it likes.
+// The caller's part in `consume` on a deque with leases, such as a RedisDeque. It holds the leases
+// and sends the elements to the threads, so a task may block its own thread for as long as it likes.
 
+import { unwatchAbort, watchAbort } from "../../internal/abort.ts";
 import type { Locale } from "../../internal/locale_directory.ts";
-import { defineField, isObject } from "../../internal/objects.ts";
-import { resultsOf, type RunningGroup, startGroup } from "../../locale/dispatch.ts";
-import { defineJob } from "../../locale/jobs.ts";
-import { Cancellation, explainTaskError, loadTask } from "../../locale/task.ts";
-import { loadSerializers, pack, packThrown, unpack } from "../../locale/transport/parcel.ts";
-import type { Message, Request, Scheduler, TaskCode } from "../../locale/transport/protocol.ts";
-import type { Until } from "./shared_loop.ts";
+import { isObject } from "../../internal/objects.ts";
+import { LeaseLoop, type Processor, type Started } from "../../leases/lease_loop.ts";
+import { resultOf, type RunningGroup, startGroup } from "../../locale/dispatch.ts";
+import { pack } from "../../locale/transport/parcel.ts";
+import type { Outcome, Request, Scheduler } from "../../locale/transport/protocol.ts";
 import { isLoss, MAX_LOSSES } from "../machines/lost.ts";
+import { type ConsumeCall, consumeRequest, type ConsumeResult } from "./job.ts";
 
-const BORROW_JOB = "borrow";
 /** The elements of a program that has died are back after this long. */
 const VISIBILITY_MS = 30_000;
 /** How often an empty deque is left to see whether the last task has ended. */
@@ -19,7 +18,7 @@ const EMPTY_CHECK_MS = 20;
 
 /** What `consume` needs of a `RedisDeque`. */
 export interface LendingDeque<T> {
-  /** Waits for the first element, and borrows it. */
+  /** Waits for the first element, and leases it. */
   lease(options: { visibility: number; timeout?: number; signal?: AbortSignal }): Promise<
     | {
       readonly value: T;
@@ -34,156 +33,181 @@ export interface LendingDeque<T> {
 
 type Lease = NonNullable<Awaited<ReturnType<LendingDeque<unknown>["lease"]>>>;
 
-export function lends(deque: unknown): deque is LendingDeque<unknown> {
+export function hasLeases(deque: unknown): deque is LendingDeque<unknown> {
   return isObject(deque) && typeof Reflect.get(deque, "lease") === "function";
 }
 
-// It says "ready" whenever it has no element, and runs until it is cancelled.
-defineJob(BORROW_JOB, async (body, job) => {
-  const code = body.slice(0, 2) as TaskCode, parcel = body.slice(2);
-  await loadSerializers(parcel);
-  const task = await loadTask(...code), args = unpack(parcel);
-  while (true) {
-    job.send(["ready"]);
-    const [element] = unpack(await job.receive());
-    try {
-      await task(element, ...args);
-    } catch (error) {
-      if (error instanceof Cancellation) throw error;
-      return job.send(["failed", ...packThrown(explainTaskError(error, code))]);
-    }
+export async function consumeLeased(
+  deque: LendingDeque<unknown>,
+  scheduler: Scheduler,
+  locales: readonly Locale[],
+  call: ConsumeCall,
+): Promise<ConsumeResult> {
+  const { signal } = call, aborted = Promise.withResolvers<never>();
+  signal?.throwIfAborted();
+  const request = consumeRequest(call), sender = new ElementSender(deque, locales.length, call);
+  const abort = () => {
+    aborted.reject(signal!.reason);
+    sender.stop();
+  };
+  watchAbort(signal, abort);
+  try {
+    return await Promise.race([sender.run(scheduler, locales, request), aborted.promise]);
+  } finally {
+    unwatchAbort(signal, abort);
   }
-});
-
-interface Seat {
-  job: RunningGroup;
-  loan?: { lease: Lease; renewal: ReturnType<typeof setInterval> };
 }
 
-export class Borrower {
+/** One thread's job. Each is a group of its own, so that the loss of a machine ends no other. */
+interface Worker {
+  readonly job: RunningGroup;
+  /** The lease of its element, and how that is to end. */
+  current?: { lease: Lease; end(how: "ack" | "release"): void };
+  /** Whether the job's error is a task's, as opposed to its thread's or its machine's. */
+  hasFailed?: boolean;
+}
+
+class ElementSender implements Processor<Lease> {
+  readonly visibility = VISIBILITY_MS;
+  readonly concurrency: number;
   readonly #deque: LendingDeque<unknown>;
-  readonly #seats = new Set<Seat>();
-  readonly #free: Seat[] = [];
-  readonly #stopping = new AbortController();
-  /** The tasks' errors, as outcomes, and their elements. */
-  readonly #failures: { outcome: ["threw", ...unknown[]]; element: unknown }[] = [];
-  /** Leases that are on their way back to the deque. */
-  readonly #returns = new Set<Promise<unknown>>();
-  /** What went wrong outside any task. */
-  #fault: { error: unknown } | undefined;
-  #lent = 0;
-  #wake: (() => void) | undefined;
+  readonly #call: ConsumeCall;
+  readonly #loop: LeaseLoop<Lease>;
+  readonly #workers = new Set<Worker>();
+  readonly #free: Worker[] = [];
+  readonly #result: ConsumeResult = { outcomes: [], failed: [] };
+  /** The calls of `lease` in flight. Each counts on one of the free workers. */
+  #requests = 0;
+  /** The leases whose end the deque has not confirmed yet. */
+  #leases = 0;
+  /** Resolved when a free worker may be left over, and at a stop. */
+  #change = Promise.withResolvers<void>();
 
-  constructor(deque: LendingDeque<unknown>) {
+  constructor(deque: LendingDeque<unknown>, concurrency: number, call: ConsumeCall) {
+    this.concurrency = concurrency;
     this.#deque = deque;
+    this.#call = call;
+    this.#loop = new LeaseLoop(this);
+    watchAbort(this.#loop.signal, () => this.#cancelWorkers());
   }
 
-  async run(
-    scheduler: Scheduler,
-    locales: readonly Locale[],
-    call: { code: TaskCode; args: unknown[]; until: Until; signal: AbortSignal | undefined },
-  ): Promise<void> {
-    const { signal } = call, aborted = Promise.withResolvers<never>();
-    const abort = () => (aborted.reject(signal!.reason), this.#stop());
-    signal?.throwIfAborted();
-    const request: Request = [BORROW_JOB, ...call.code, ...pack(call.args, "arguments")];
-    const ends = locales.map(({ id }) => this.#hire(scheduler, id, request));
-    signal?.addEventListener("abort", abort);
-    try {
-      await Promise.race([this.#lendAndWindUp(call.until, ends), aborted.promise]);
-    } finally {
-      signal?.removeEventListener("abort", abort);
+  /** A task's failure is in the result. It rejects for any other, if no task has failed. */
+  async run(scheduler: Scheduler, locales: readonly Locale[], request: Request) {
+    const ends = locales.map(({ id }) =>
+      this.#runWorker(scheduler, id, request).catch((error) => this.#fail(error))
+    );
+    const failure = await this.#loop.run().catch((error) => ({ error }));
+    // The free workers are told to return, since their results tell of lost writes.
+    for (const worker of this.#free.splice(0)) {
+      this.#workers.delete(worker);
+      worker.job.tell(0, pack([], "elements"));
     }
-    try {
-      resultsOf("consume", this.#failures.map(({ outcome }) => outcome));
-    } catch (error) {
-      defineField(error as Error, "elements", this.#failures.map(({ element }) => element));
-      throw error;
-    }
-    if (this.#fault) throw this.#fault.error;
-  }
-
-  async #lendAndWindUp(until: Until, ends: Promise<void>[]): Promise<void> {
-    await this.#lend(until).catch((error) => this.#fail(error));
-    this.#stop();
+    this.stop();
     await Promise.all(ends);
-    await Promise.all(this.#returns);
+    if (failure && this.#result.failed.length === 0) throw failure.error;
+    return this.#result;
   }
 
-  async #lend(until: Until): Promise<void> {
-    const { signal } = this.#stopping;
-    while (!signal.aborted) {
-      if (this.#free.length === 0) {
-        await new Promise<void>((wake) => this.#wake = wake);
-        continue;
-      }
+  stop(): void {
+    this.#loop.stop();
+  }
+
+  tryStart(): Promise<Started | false | undefined> {
+    return this.#start(0);
+  }
+
+  async awaitStart(): Promise<Started | false | undefined> {
+    if (this.#call.until === "closed") return await this.#start(undefined);
+    while (true) {
       // Only if no task ran while it looked can an empty deque have nothing on its way.
-      const isLast = until === "closed" || this.#lent === 0;
-      const timeout = until === "closed" ? undefined : isLast ? 0 : EMPTY_CHECK_MS;
-      const lease = await this.#deque.lease({ visibility: VISIBILITY_MS, timeout, signal });
-      if (lease !== undefined) await this.#give(lease);
-      else if (isLast) return;
+      const isLast = this.#loop.hasOneRunner && this.#leases === 0;
+      const started = await this.#start(isLast ? 0 : EMPTY_CHECK_MS);
+      if (started !== undefined || isLast) return started;
     }
   }
 
-  async #give(lease: Lease): Promise<void> {
-    const seat = this.#stopping.signal.aborted ? undefined : this.#free.shift();
-    if (seat === undefined) return void await lease.release();
-    // A renewal that fails is tried again, and at worst the element runs twice.
-    const renew = () => lease.extend(VISIBILITY_MS).catch(() => {});
-    seat.loan = { lease, renewal: setInterval(renew, VISIBILITY_MS / 3) };
-    this.#lent++;
-    seat.job.tell(0, pack([lease.value], "elements"));
+  /** A renewal that fails is tried again, and at worst the element runs twice. */
+  async renew(leases: Lease[]): Promise<Lease[]> {
+    await Promise.allSettled(leases.map((lease) => lease.extend(VISIBILITY_MS)));
+    return [];
   }
 
-  async #hire(scheduler: Scheduler, locale: number, request: Request): Promise<void> {
-    const seat = {} as Seat;
-    seat.job = startGroup(scheduler, { jobs: [{ locale, request }], atOnce: false }, {
-      onMessage: (_, message) => this.#hear(seat, message),
-    });
-    this.#seats.add(seat);
+  /** It leases only for a worker that is free, so no element waits here for a busy pool. */
+  async #start(timeout: number | undefined): Promise<Started | false | undefined> {
+    const { signal } = this.#loop;
+    while (!signal.aborted && this.#free.length <= this.#requests) await this.#change.promise;
+    if (signal.aborted) return false;
+    this.#requests++;
     try {
-      const [[status, ...value]] = await seat.job.outcomes;
-      if (status !== "returned") throw status === "threw" ? unpack(value)[0] : new Cancellation();
+      const lease = await this.#deque.lease({ visibility: VISIBILITY_MS, timeout, signal });
+      return lease && { ended: this.#process(lease) };
+    } finally {
+      this.#requests--;
+      this.#announceChange();
+    }
+  }
+
+  async #process(lease: Lease): Started["ended"] {
+    const { renewals, signal } = this.#loop;
+    this.#leases++;
+    renewals.add(lease);
+    const how = await new Promise<"ack" | "release">((end) => {
+      const message = pack([lease.value], "elements");
+      const worker = signal.aborted ? undefined : this.#free.shift();
+      if (worker === undefined) return end("release");
+      worker.current = { lease, end };
+      worker.job.tell(0, message);
+    }).catch((error) => (this.#fail(error), "release" as const));
+    renewals.delete(lease);
+    return () => this.#loop.track(lease[how]().finally(() => this.#leases--));
+  }
+
+  async #runWorker(scheduler: Scheduler, locale: number, request: Request): Promise<void> {
+    const job = startGroup(scheduler, { jobs: [{ locale, request }], atOnce: false }, {
+      onMessage: (_, [kind]) => kind === "ready" ? this.#onReady(worker) : worker.hasFailed = true,
+    });
+    const worker: Worker = { job };
+    this.#workers.add(worker);
+    try {
+      this.#onOutcome(worker, (await job.outcomes)[0]);
     } catch (error) {
-      const isPoison = (seat.loan?.lease.attempts ?? 0) >= MAX_LOSSES;
+      const isPoison = (worker.current?.lease.attempts ?? 0) >= MAX_LOSSES;
       if (!isLoss(error) || isPoison) this.#fail(error);
     }
-    this.#seats.delete(seat);
-    if (this.#free.includes(seat)) this.#free.splice(this.#free.indexOf(seat), 1);
-    this.#endLoan(seat, "release");
+    this.#workers.delete(worker);
+    if (this.#free.includes(worker)) this.#free.splice(this.#free.indexOf(worker), 1);
+    worker.current?.end("release");
   }
 
-  #hear(seat: Seat, [kind, ...error]: Message): void {
-    if (kind === "failed") {
-      this.#failures.push({ outcome: ["threw", ...error], element: seat.loan!.lease.value });
-    } else this.#free.push(seat);
-    this.#endLoan(seat, "ack");
-    if (kind === "failed") this.#stop();
-    this.#wake?.();
+  #onReady(worker: Worker): void {
+    worker.current?.end("ack");
+    worker.current = undefined;
+    this.#free.push(worker);
+    this.#announceChange();
   }
 
-  #endLoan(seat: Seat, how: "ack" | "release"): void {
-    if (seat.loan === undefined) return;
-    const { lease, renewal } = seat.loan;
-    seat.loan = undefined;
-    clearInterval(renewal);
-    const ending = lease[how]().catch((error) => this.#fail(error)).finally(() => {
-      this.#lent--;
-      this.#returns.delete(ending);
-    });
-    this.#returns.add(ending);
+  #onOutcome({ current, hasFailed }: Worker, outcome: Outcome): void {
+    if (!hasFailed) resultOf(outcome); // It throws for a job that did not return.
+    this.#result.outcomes.push(outcome);
+    // The reason for an abort cannot name the elements that failed, so they go back.
+    if (current === undefined || this.#call.signal?.aborted) return;
+    this.stop();
+    this.#result.failed.push(current.lease.value);
+    current.end("ack");
   }
 
   /** Once it is stopping, errors are only the echo of that. */
   #fail(error: unknown): void {
-    if (!this.#stopping.signal.aborted) this.#fault = { error };
-    this.#stop();
+    if (!this.#loop.signal.aborted) this.#loop.fail(error);
   }
 
-  #stop(): void {
-    this.#stopping.abort();
-    for (const { job } of this.#seats) job.cancel();
-    this.#wake?.();
+  #cancelWorkers(): void {
+    for (const { job } of this.#workers) job.cancel();
+    this.#announceChange();
+  }
+
+  #announceChange(): void {
+    this.#change.resolve();
+    this.#change = Promise.withResolvers();
   }
 }

@@ -1,5 +1,4 @@
-// One thread's part in `consume`. It takes one element at a time, so that after a failure each
-// element is done, or in the deque, or in the hands of one task.
+// How the threads of one `consume` pop from a DistDeque, and agree that it has ended.
 
 import { type DistDeque, storageOf } from "../../dist_deque/dist_deque.ts";
 import { addToCounter, readCounter } from "../../sync/counters.ts";

@@ -1,5 +1,6 @@
 // One request for several servers, of which any may be down or frozen.
 
+import { unwatchAbort, watchAbort } from "../../internal/abort.ts";
 import type { Argument } from "./client.ts";
 import { Connection, type Node } from "./connection.ts";
 
@@ -30,7 +31,7 @@ export async function hedgedRequest<R extends object>(
     clearTimeout(timer);
     for (const connection of connections) connection.destroy();
   }
-  signal.addEventListener("abort", stop);
+  watchAbort(signal, stop);
   try {
     for (const source of sources) {
       signal.throwIfAborted();
@@ -43,7 +44,7 @@ export async function hedgedRequest<R extends object>(
     }
     return await Promise.any(answers).catch(({ errors }) => Promise.reject(errors[0]));
   } finally {
-    signal.removeEventListener("abort", stop);
+    unwatchAbort(signal, stop);
     stop();
   }
 }

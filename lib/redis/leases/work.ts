@@ -1,9 +1,9 @@
-// The loop behind `work`. Each unit of `concurrency` is a runner, which leases, runs the handler, and sends
-// the outcome together with its next lease. Runners double while there are jobs, and all but one end
-// when there are none, so an idle worker costs the same whatever its concurrency.
+// `work`: what the lease loop does with each element, and with each way in which a handler ends.
 
 import type { EltType } from "../../codec/elt_type.ts";
+import { unwatchAbort, watchAbort } from "../../internal/abort.ts";
 import { describe } from "../../internal/arguments.ts";
+import { LeaseLoop, type Processor, type Started } from "../../leases/lease_loop.ts";
 import { sleep } from "../../runtime/server_side.ts";
 import { RETRY_MS } from "../connection/master_connection.ts";
 import { disposedError, isOutage, RedisDequeError, UnknownOutcomeError } from "../errors.ts";
@@ -12,11 +12,12 @@ import type { Waiters } from "../storage/waiters.ts";
 import { checkDelay } from "./lease.ts";
 import type { LeaseBatcher, LeaseTerms } from "./lease_batcher.ts";
 import { HeldLease } from "./held_lease.ts";
-import { Renewals } from "./renewals.ts";
 import type { JobContext, JobHandler, WorkSettings } from "./work_options.ts";
 
 /** An outage is reported at most this often. */
 const REPORT_MS = 5000;
+/** A handler should start with this share of its lease left. */
+const FRESH_SHARE = 5 / 6;
 const LONGEST_REASON = 4096;
 
 /** The parts of one open deque that work needs. */
@@ -24,11 +25,6 @@ export interface WorkSource {
   readonly eltType: EltType;
   readonly batcher: LeaseBatcher;
   readonly waiters: Waiters;
-}
-
-interface Started {
-  /** Gives the function that tells the server how the job went. It never rejects. */
-  readonly ended: Promise<() => void>;
 }
 
 /** Most handlers never look at their signal, and making one costs as much as the rest of a job. */
@@ -51,89 +47,56 @@ class Attempt {
   }
 }
 
-export class WorkLoop<T> {
+export async function work<T>(
+  source: WorkSource,
+  handler: JobHandler<T>,
+  settings: WorkSettings<T>,
+): Promise<void> {
+  if (!settings.signal?.aborted) await new HandlerRunner(source, handler, settings).run();
+}
+
+class HandlerRunner<T> implements Processor<HeldLease> {
+  readonly concurrency: number;
+  readonly visibility: number;
   readonly #source: WorkSource;
   readonly #handler: JobHandler<T>;
   readonly #settings: WorkSettings<T>;
-  readonly #stopping = new AbortController();
+  readonly #loop: LeaseLoop<HeldLease>;
   readonly #terms: LeaseTerms;
-  readonly #renewals: Renewals;
   readonly #running = new Set<Attempt>();
-  readonly #idle = Promise.withResolvers<void>();
-  #runners = 0;
-  /** Runners, and outcomes that are on their way to the server. */
-  #tasks = 0;
-  #hasWaitingRunner = false;
+  #handlersStarted = 0;
   /** Whether the last request for a lease went unanswered. */
   #lostReply = false;
   #lastReport = -Infinity;
-  #failure: { error: unknown } | undefined;
 
-  private constructor(source: WorkSource, handler: JobHandler<T>, settings: WorkSettings<T>) {
-    const { visibility, attempts } = settings;
+  constructor(source: WorkSource, handler: JobHandler<T>, settings: WorkSettings<T>) {
+    const { concurrency, visibility, attempts } = settings;
+    this.concurrency = concurrency;
+    this.visibility = visibility;
     this.#source = source;
     this.#handler = handler;
     this.#settings = settings;
-    this.#terms = { visibility, attempts, signal: this.#stopping.signal };
-    this.#renewals = new Renewals(visibility, (error) => this.#onServerError(error));
+    this.#loop = new LeaseLoop(this);
+    const { signal } = this.#loop;
+    this.#terms = { visibility, attempts, signal };
+    watchAbort(signal, () => this.#running.forEach((attempt) => attempt.abort(signal.reason)));
   }
 
-  static async run<T>(source: WorkSource, handler: JobHandler<T>, settings: WorkSettings<T>) {
-    const { signal } = settings, { lifetime } = source.batcher.store;
-    if (signal?.aborted) return;
-    const work = new WorkLoop(source, handler, settings);
-    const onAbort = () => work.#stop(signal!.reason);
-    const onDisposal = () => work.#fail(disposedError("work"));
-    signal?.addEventListener("abort", onAbort);
-    lifetime.addEventListener("abort", onDisposal);
-    work.#addRunners(1);
-    await work.#idle.promise;
-    signal?.removeEventListener("abort", onAbort);
-    lifetime.removeEventListener("abort", onDisposal);
-    await work.#renewals.stop();
-    if (work.#failure) throw work.#failure.error;
-  }
-
-  get #isStopping(): boolean {
-    return this.#stopping.signal.aborted;
-  }
-
-  #addRunners(most: number): void {
-    for (let added = 0; added < most && this.#runners < this.#settings.concurrency; added++) {
-      this.#runners++;
-      this.#track(this.#runner());
-    }
-  }
-
-  #track(task: Promise<unknown>): void {
-    this.#tasks++;
-    const end = () => --this.#tasks === 0 && this.#idle.resolve();
-    task.then(end, (error) => {
-      if (!this.#isStopping || error !== this.#stopping.signal.reason) this.#fail(error);
-      end();
-    });
-  }
-
-  async #runner(): Promise<void> {
+  async run(): Promise<void> {
+    const { signal } = this.#settings, { lifetime } = this.#source.batcher.store;
+    const onAbort = () => this.#loop.stop(signal!.reason);
+    const onDisposal = () => this.#loop.fail(disposedError("work"));
+    watchAbort(signal, onAbort);
+    watchAbort(lifetime, onDisposal);
     try {
-      while (!this.#isStopping) {
-        const started = await this.#tryStart() ?? await this.#awaitStart();
-        if (!started) return;
-        if (!this.#hasWaitingRunner) this.#addRunners(2);
-        const sendOutcome = await started.ended;
-        // No await may come between this outcome and the next lease, or they would be two steps.
-        sendOutcome();
-      }
+      await this.#loop.run();
     } finally {
-      this.#runners--;
+      unwatchAbort(signal, onAbort);
+      unwatchAbort(lifetime, onDisposal);
     }
   }
 
-  /**
-   * Gives undefined if there is no job for now, and false if there never will be. The handler starts
-   * here, as its lease arrives, so that jobs start in order whether or not their runners had waited.
-   */
-  async #tryStart(): Promise<Started | false | undefined> {
+  async tryStart(): Promise<Started | false | undefined> {
     const lease = new HeldLease(this.#source.batcher), lostBefore = this.#lostReply;
     try {
       const granted = await lease.request(this.#terms);
@@ -151,25 +114,56 @@ export class WorkLoop<T> {
     }
   }
 
-  async #awaitStart(): Promise<Started | false | undefined> {
-    if (this.#hasWaitingRunner) return false;
-    this.#hasWaitingRunner = true;
-    try {
-      return await this.#source.waiters.join({
-        action: "work",
-        needs: "element",
-        signal: this.#stopping.signal,
-        attempt: () => this.#tryStart(),
-        onOutage: (error) => this.#onServerError(error),
-      });
-    } finally {
-      this.#hasWaitingRunner = false;
-    }
+  awaitStart(): Promise<Started | false | undefined> {
+    return this.#source.waiters.join({
+      action: "work",
+      needs: "element",
+      signal: this.#loop.signal,
+      attempt: () => this.tryStart(),
+      onOutage: (error) => this.#onServerError(error),
+    });
+  }
+
+  renew(leases: HeldLease[]): Promise<HeldLease[]> {
+    return HeldLease.extend(leases, this.visibility).catch((error) => {
+      this.#onServerError(error);
+      return leases.filter((lease) => lease.mayHaveRunOut);
+    });
+  }
+
+  mayHaveRunOut(lease: HeldLease): boolean {
+    return lease.mayHaveRunOut;
+  }
+
+  /** After an abort, a caller need not await the work before it disposes of the deque. */
+  get isAbandoned(): boolean {
+    return this.#settings.signal?.aborted === true && this.#source.batcher.store.lifetime.aborted;
+  }
+
+  get #isStopping(): boolean {
+    return this.#loop.signal.aborted;
+  }
+
+  #isFresh(lease: HeldLease): boolean {
+    return lease.timeLeft >= FRESH_SHARE * this.visibility;
   }
 
   #start(lease: HeldLease): Started["ended"] {
-    if (this.#renewals.isFresh(lease)) return this.#do(lease, true);
-    return this.#renewals.whenFresh(lease, (holds) => this.#do(lease, holds));
+    return this.#isFresh(lease) ? this.#do(lease, true) : this.#renewAndDo(lease);
+  }
+
+  /**
+   * Handlers that block their thread run one after another, with no turn for the timer or for an
+   * ack. So a lease that has aged behind them is renewed before its own starts, and again if others
+   * started meanwhile.
+   */
+  async #renewAndDo(lease: HeldLease): Started["ended"] {
+    while (true) {
+      const started = this.#handlersStarted, holds = (await this.renew([lease])).length === 0;
+      if (!holds || started === this.#handlersStarted || this.#isFresh(lease)) {
+        return this.#do(lease, holds);
+      }
+    }
   }
 
   async #do(lease: HeldLease, holds: boolean): Promise<() => void> {
@@ -180,11 +174,12 @@ export class WorkLoop<T> {
       [value] = decodeElements<T>("work", this.#source.eltType, [lease.stored]);
     } catch (damage) {
       this.#report(damage);
-      return () => this.#track(this.#settle(lease, () => lease.fail(reasonOf(damage))));
+      return () => this.#loop.track(this.#settle(lease, () => lease.fail(reasonOf(damage))));
     }
     const attempt = new Attempt(lease.attempts), handler = this.#handler;
+    this.#handlersStarted++;
     this.#running.add(attempt);
-    this.#renewals.add(lease, () => attempt.abort(lostLeaseError()));
+    this.#loop.renewals.add(lease, () => attempt.abort(lostLeaseError()));
     try {
       await handler(value, attempt.context);
       return () => this.#onReturn(lease, value);
@@ -192,34 +187,34 @@ export class WorkLoop<T> {
       return () => this.#onThrow(lease, value, error);
     } finally {
       this.#running.delete(attempt);
-      this.#renewals.delete(lease);
+      this.#loop.renewals.delete(lease);
     }
   }
 
   #onReturn(lease: HeldLease, value: T): void {
-    this.#track(this.#settle(lease, async () => {
+    this.#loop.track(this.#settle(lease, async () => {
       if (!await lease.ack()) this.#report(lostLeaseError(), { value, attempts: lease.attempts });
     }));
   }
 
   #onThrow(lease: HeldLease, value: T, error: unknown): void {
     // A handler that was told to stop has not failed.
-    if (this.#isStopping && isCausedBy(error, this.#stopping.signal.reason)) {
+    if (this.#isStopping && isCausedBy(error, this.#loop.signal.reason)) {
       return this.#giveBackUntried(lease);
     }
     const { attempts } = lease;
     if (attempts >= this.#settings.attempts) {
-      this.#track(this.#settle(lease, () => lease.fail(reasonOf(error))));
+      this.#loop.track(this.#settle(lease, () => lease.fail(reasonOf(error))));
     } else {
       // With no delay, the front would keep every other job waiting.
       const delay = this.#backoff(attempts), end = delay === 0 ? "back" : "front";
-      this.#track(this.#settle(lease, () => lease.release({ delay, end })));
+      this.#loop.track(this.#settle(lease, () => lease.release({ delay, end })));
     }
     this.#report(error, { value, attempts });
   }
 
   #giveBackUntried(lease: HeldLease): void {
-    this.#track(this.#settle(lease, () => lease.release({ unused: true })));
+    this.#loop.track(this.#settle(lease, () => lease.release({ unused: true })));
   }
 
   #backoff(attempts: number): number {
@@ -228,7 +223,7 @@ export class WorkLoop<T> {
       checkDelay("work", "the result of backoff", delay);
       return delay;
     } catch (error) {
-      this.#fail(error);
+      this.#loop.fail(error);
       return 0;
     }
   }
@@ -247,7 +242,7 @@ export class WorkLoop<T> {
   }
 
   #onServerError(error: unknown): void {
-    if (!isOutage(error)) return this.#fail(error);
+    if (!isOutage(error)) return this.#loop.fail(error);
     if (performance.now() - this.#lastReport < REPORT_MS) return;
     this.#lastReport = performance.now();
     this.#report(error);
@@ -255,19 +250,7 @@ export class WorkLoop<T> {
 
   #report(error: unknown, job?: { value: T; attempts: number }): void {
     const { onError } = this.#settings;
-    this.#track((async () => await onError(error, job))());
-  }
-
-  #fail(error: unknown): void {
-    // After an abort, a caller need not await the work before it disposes of the deque.
-    if (this.#settings.signal?.aborted && this.#source.batcher.store.lifetime.aborted) return;
-    this.#failure ??= { error };
-    this.#stop(error);
-  }
-
-  #stop(reason: unknown): void {
-    this.#stopping.abort(reason);
-    for (const attempt of this.#running) attempt.abort(reason);
+    this.#loop.track((async () => await onError(error, job))());
   }
 }
 

@@ -2,6 +2,7 @@
 // try in their order of arrival when that is worthwhile, and otherwise blocks until a change.
 // Watching changes no element, so an outage only delays it.
 
+import { unwatchAbort, watchAbort } from "../../internal/abort.ts";
 import { sleep } from "../../runtime/server_side.ts";
 import type { Argument } from "../connection/client.ts";
 import { disposedError, isOutage, UnreachableError } from "../errors.ts";
@@ -36,7 +37,7 @@ class Waiter<R> {
   constructor(wait: Wait<R>, deadline: number, queue: Set<Waiter<unknown>>) {
     this.wait = wait;
     this.#queue = queue.add(this);
-    wait.signal?.addEventListener("abort", this.#onAbort);
+    watchAbort(wait.signal, this.#onAbort);
     if (deadline < Infinity) this.#expireAt(deadline);
   }
 
@@ -75,7 +76,7 @@ class Waiter<R> {
     if (this.#attempting) return;
     this.#queue.delete(this);
     clearTimeout(this.#timer);
-    this.wait.signal?.removeEventListener("abort", this.#onAbort);
+    unwatchAbort(this.wait.signal, this.#onAbort);
     ending();
   }
 }
