@@ -42,6 +42,13 @@ export type {
   SharedSetHandle,
   SharedSetOptions,
 } from "./lib/hashed/types.ts";
+export {
+  type FileInput,
+  readCsv,
+  type ReadCsvOptions,
+  readLines,
+  type ReadLinesOptions,
+} from "./lib/files/mod.ts";
 export { List } from "./lib/list/list.ts";
 export type { ListHandle, ListOptions, ReadonlyList } from "./lib/list/types.ts";
 export { type Broadcast, broadcast, type Frozen } from "./lib/locale/broadcast/broadcast.ts";

@@ -8,6 +8,7 @@ import { Ordering } from "./dist_deque/ordering.ts";
 import { BrokenCollectionError, ConcurrentModificationError, KeyNotFoundError } from "./errors.ts";
 import { SharedMap } from "./hashed/shared_map.ts";
 import { SharedSet } from "./hashed/shared_set.ts";
+import { readCsv, readLines } from "./files/mod.ts";
 import { List } from "./list/list.ts";
 import { broadcast } from "./locale/broadcast/broadcast.ts";
 import {
@@ -52,6 +53,8 @@ export const taskScope = (): object => ({
   Ordering,
   parallel,
   range,
+  readCsv,
+  readLines,
   reduce,
   reverseComparator,
   search,

@@ -11,7 +11,7 @@ const LAYERS = [
   ["memory"],
   ["collection.ts", "comparator.ts", "range.ts"],
   ["list", "dist_deque", "sorted_map", "hashed"],
-  ["search"],
+  ["search", "files"],
   ["locale"],
   ["parallel"],
   ["task_scope.ts", "mod.ts"],
