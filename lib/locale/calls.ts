@@ -8,7 +8,7 @@ import { here, localeId, ThreadGroup } from "./locale.ts";
 import { MAX_THREADS } from "./scheduler/thread_set.ts";
 import { explainTaskError, loadTask, type Task, taskCode } from "./task.ts";
 import { tagOf } from "./transport/object_graph.ts";
-import { isConstant, loadSerializers, pack, unpack } from "./transport/parcel.ts";
+import { isConstant, pack, unpack } from "./transport/parcel.ts";
 import { ANY_LOCALE, type JobOrder, type Request, type TaskCode } from "./transport/protocol.ts";
 import { planMove } from "./transport/transfer.ts";
 
@@ -36,10 +36,8 @@ defineJob("call", async (body) => {
   const [sourceOrUrl, exportName] = body as TaskCode;
   try {
     const task = await loadTask(sourceOrUrl, exportName);
-    const parcel = body.slice(2), loading = loadSerializers(parcel);
-    if (loading !== undefined) await loading;
     checkCancel();
-    return await task(...unpack(parcel));
+    return await task(...unpack(body.slice(2)));
   } catch (error) {
     throw explainTaskError(error, [sourceOrUrl, exportName]);
   }

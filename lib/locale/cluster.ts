@@ -68,7 +68,8 @@ export async function launch(action: string, settings: PoolSettings): Promise<Cl
   if (startedScheduler() !== undefined) {
     throw new Error(
       `Cannot ${action}: they are already started; close that cluster first. A module that is ` +
-        "also loaded by moduleTask must call startLocales only if import.meta.main is true",
+        "also loaded by threads, for exportToThreads or moduleTask, must call startLocales only " +
+        "if import.meta.main is true",
     );
   }
   const pool = new Pool(action, settings);

@@ -1,10 +1,30 @@
 import { argumentError, describe } from "../internal/arguments.ts";
-import { explainCapture, functionSource, reviveFunction } from "../runtime/inline_function.ts";
+import {
+  explainCapture,
+  functionSource,
+  isClass,
+  reviveFunction,
+} from "../runtime/inline_function.ts";
+import { markOf, MODULE_KEY } from "../runtime/marks.ts";
+import { absoluteUrl } from "../runtime/module_address.ts";
+import {
+  checkLoadable,
+  checkMarksLoadable,
+  exportOf,
+  loadedModule,
+  loadModule,
+  requireMarked,
+} from "../runtime/modules.ts";
 import { checkFirstCopy } from "../runtime/second_copy.ts";
-import { checkTaskModule } from "../runtime/worker_code.ts";
+import {
+  aroseInModule,
+  callSiteOf,
+  continueStack,
+  revivedRole,
+  withCallSite,
+} from "../runtime/stack_trace.ts";
 import { checkCancel } from "../sync/supervision.ts";
 import { here, isElsewhere, locales } from "./locale.ts";
-import { loadedModule, loadModule } from "./modules.ts";
 import type { TaskCode } from "./transport/protocol.ts";
 
 /** A task that is a module's export. `F` is the type of that export. */
@@ -20,16 +40,21 @@ export interface ModuleTask<F> {
 }
 
 /**
- * Work for another thread, taking the arguments `A` and giving `R`. An inline function travels as
- * source: it sees its arguments, globals and this library's exports, and nothing that it captured.
+ * Work for another thread, taking the arguments `A` and giving `R`. A function that is marked with
+ * `exportToThreads` runs in its own module there. Any other is inline, and travels as source: it
+ * sees its arguments, globals and this library's exports, and nothing that it captured.
  */
 export type Task<A extends unknown[], R> = ((...args: A) => R) | ModuleTask<(...args: A) => R>;
 
 export type TaskFunction = (...args: unknown[]) => unknown;
 
+/** In a `TaskCode`, it begins the name of a marked function, which need not be an export. */
+const MARKED = "#";
+
 /**
- * Names a module's export as a task. Unlike an inline function, it can use its module's imports
- * and helpers. Each thread loads the module once. Give `F` to have calls checked.
+ * Names an export as a task, for a module that the caller should not load; otherwise
+ * `exportToThreads` is simpler. `url` is an absolute URL or path, and each thread loads it once.
+ * Give `F` to have calls checked.
  *
  * @example
  * ```ts
@@ -49,7 +74,8 @@ export function moduleTask<
   exportName: string,
 ): ModuleTask<NoInfer<F>> {
   const action = "make a module task";
-  if (!(url instanceof URL || (typeof url === "string" && URL.canParse(url)))) {
+  const absolute = absoluteUrl(url);
+  if (absolute === undefined) {
     throw argumentError(
       action,
       'url must be absolute, as import.meta.resolve("./tasks.ts") is',
@@ -59,7 +85,7 @@ export function moduleTask<
   if (typeof exportName !== "string") {
     throw argumentError(action, "exportName must be a string", exportName);
   }
-  return Object.freeze({ kind: "ModuleTask", url: String(url), exportName });
+  return Object.freeze({ kind: "ModuleTask", url: absolute, exportName });
 }
 
 /** Calling a generator function runs none of its body, so it is a task only where it may yield. */
@@ -71,14 +97,21 @@ function refuseGenerator(action: string, task: object): void {
   );
 }
 
+/** Call it within the user's own call, whose place it notes for errors. */
 export function taskCode(action: string, task: unknown, mayYield = false): TaskCode {
   if (typeof task === "function") {
     if (!mayYield) refuseGenerator(action, task);
-    return [functionSource(action, task), undefined];
+    const mark = markOf(task);
+    if (mark === undefined) return [withCallSite(functionSource(action, task)), undefined];
+    if (isClass(Function.prototype.toString.call(task))) {
+      throw new TypeError(`Cannot ${action}: expected a function, received the class ${mark.name}`);
+    }
+    checkMarksLoadable(action, mark[MODULE_KEY]);
+    return [mark[MODULE_KEY], MARKED + mark.name];
   }
   const { kind, url, exportName } = (task ?? {}) as ModuleTask<unknown>;
   if (kind === "ModuleTask") {
-    checkTaskModule(action, url);
+    checkLoadable(action, url);
     return [url, exportName];
   }
   throw argumentError(action, "the task must be a function or a moduleTask", task);
@@ -106,7 +139,9 @@ export async function loadTask(
 ): Promise<TaskFunction> {
   if (exportName === undefined) return reviveFunction(sourceOrUrl, "task");
   const exports = loadedModule(sourceOrUrl) ?? await loadTaskModule(sourceOrUrl);
-  const task = exports[exportName];
+  const task = exportName.startsWith(MARKED)
+    ? requireMarked({ [MODULE_KEY]: sourceOrUrl, name: exportName.slice(MARKED.length) })
+    : exportOf(exports, exportName);
   if (typeof task === "function") {
     if (!mayYield) refuseGenerator(`run the module task ${describe(exportName)}`, task);
     return task as TaskFunction;
@@ -117,13 +152,21 @@ export async function loadTask(
   );
 }
 
-/** What to report for an error that a task threw. `where` is such as "in stage 2 (map)". */
+/**
+ * What to report for an error that a task threw. Its stack is led on to the user's code, and to
+ * `where`, which is such as "in stage 2 (map), at element 17".
+ */
 export function explainTaskError(error: unknown, code: TaskCode, where?: string): unknown {
-  // Only an inline task can have captured a variable.
-  const explained = code[1] === undefined ? explainCapture(error, "task") : error;
-  if (where !== undefined && explained instanceof Error) {
-    Reflect.set(explained, "stack", `${explained.stack}\n    ${where}`);
+  if (!(error instanceof Error) || error instanceof Cancellation) return error;
+  const [sourceOrUrl, name] = code;
+  const frames = name === undefined ? callSiteOf(sourceOrUrl) : [];
+  // A stack is cut short, and one from a callback does not have the task at all.
+  if (name !== undefined && !String(error.stack).includes(sourceOrUrl)) {
+    frames.push(`at ${name.replace(MARKED, "")} (${sourceOrUrl.replace(/^data:.*/s, "data:")})`);
   }
+  const role = revivedRole(error) ?? (name === undefined && !aroseInModule(error) && "task");
+  const explained = role ? explainCapture(error, role) as Error : error;
+  continueStack(explained, where === undefined ? frames : [...frames, where]);
   return explained;
 }
 

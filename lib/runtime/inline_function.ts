@@ -1,15 +1,20 @@
-// Functions that travel between threads as source text: inline tasks, and the comparators of
-// shared maps. A revived function sees globals and the library's exports, and nothing it captured.
+// Functions that travel between threads as source text: inline tasks, arguments, and the comparators
+// of shared maps. A revived function sees globals and the library's exports, and nothing it captured.
 //
 // The text of a function from a bundle starts with the aliases it uses: /*{"a":"here"}*/() => a()
 
 import { checkFunction } from "../internal/arguments.ts";
+import { remember } from "../internal/cache.ts";
+import { builtinName, builtinNamed, isNative } from "./builtins.ts";
 import { IS_BUNDLED } from "./bundles/packaging.ts";
+import { exportAsSeenBy, isStandIn } from "./captured_exports.ts";
 import { canGenerateCode } from "./platform.ts";
 import { type Aliases, aliasesFor, libraryExport, mentioned, scopeWith } from "./scope.ts";
 
-const MAX_CACHED = 1024;
 const ALIASES = /^\/\*(\{.*?\})\*\//;
+/** The text of a built-in or an export is its name. Any text may be followed by comments. */
+const NAME = /^[\w.]+(?=$|\n\/[*/])/;
+const COMMENTS_AFTER = /(\n\/\/@ .*|\n\/\* \d+ \*\/)+$/;
 
 /**
  * Globals with everyday names. A function that mentions one has almost surely captured a variable
@@ -35,17 +40,14 @@ const HIDDEN_GLOBALS = [
 const GUARDED_IMPORT = `const $import = async (path, options) => {
   if (!/^\\.{0,2}\\//.test(path)) return await import(path, options);
   throw new TypeError(\`Cannot import "\${path}" in an inline task: it travels as source, so a \` +
-    \`relative path has no base; use moduleTask, or pass import.meta.resolve("\${path}") as an argument\`);
+    \`relative path has no base; mark the task with exportToThreads, name it with moduleTask, or \` +
+    \`pass import.meta.resolve("\${path}") as an argument\`);
 };`;
+
+export type Role = "task" | "function" | "comparator";
 
 const texts = new Map<string, string>();
 const revived = new Map<string, unknown>();
-
-function remember<T>(cache: Map<string, T>, key: string, value: T): T {
-  if (cache.size === MAX_CACHED) cache.delete(cache.keys().next().value!);
-  cache.set(key, value);
-  return value;
-}
 
 /** The text from which `reviveFunction` rebuilds `fn`. `action` completes "Cannot ...". */
 // deno-lint-ignore ban-types
@@ -54,16 +56,26 @@ export function functionSource(action: string, fn: Function): string {
   const source = Function.prototype.toString.call(fn);
   const known = texts.get(source);
   if (known !== undefined) return known;
-  if (/^class[\s{]/.test(source)) {
-    throw new TypeError(`Cannot ${action}: expected a function, received the class ${fn.name}`);
-  }
-  if (/\{\s*\[native code\]\s*\}$/.test(source)) {
+  if (isStandIn(fn)) return `(${fn.name})`; // It is not called there, and so becomes one again.
+  const name = libraryExport(fn.name) === fn ? fn.name : builtinName(fn, source);
+  if (name !== undefined) return name;
+  if (isClass(source)) {
     throw new TypeError(
-      `Cannot ${action}: ${fn.name || "the function"} is native or bound, so it has no source ` +
-        "to send to another thread; wrap it in an arrow function",
+      `Cannot ${action}: expected a function, received the class ${fn.name}, which can travel ` +
+        "only as an argument, and if it is marked with exportToThreads",
     );
   }
-  return libraryExport(fn.name) === fn ? fn.name : remember(texts, source, withAliases(source));
+  if (isNative(source)) {
+    throw new TypeError(
+      `Cannot ${action}: ${fn.name || "the function"} is native or bound, so it has no source ` +
+        "to send to another thread; wrap it in an arrow function, or mark it with exportToThreads",
+    );
+  }
+  return remember(texts, source, withAliases(source));
+}
+
+export function isClass(source: string): boolean {
+  return /^class[\s{]/.test(source);
 }
 
 /** A function written inside a revived one was bundled with that, and not with this thread's code. */
@@ -78,16 +90,26 @@ function aliasesOf(text: string): Aliases {
 }
 
 /** Rebuilds a function from its source. `role` says what it is for, such as "task". */
-export function reviveFunction<F>(source: string, role: string): F {
-  return (revived.get(source) ?? libraryExport(source) ??
-    remember(revived, source, compile(source, role))) as F;
+export function reviveFunction<F>(text: string, role: Role): F {
+  return (revived.get(text) ?? namedFunction(text, role) ??
+    remember(revived, text, compile(text.replace(COMMENTS_AFTER, ""), role))) as F;
 }
 
-function compile(text: string, role: string): unknown {
+function namedFunction(text: string, role: Role): unknown {
+  const name = NAME.exec(text)?.[0];
+  if (name === undefined) return undefined;
+  const builtin = builtinNamed(name) as ((...args: unknown[]) => unknown) | undefined;
+  // Built-ins count optional parameters in their length, and a pipeline refuses a task that lacks any.
+  const task = builtin && ((...args: unknown[]) => builtin(...args));
+  return libraryExport(name) ?? (role === "task" ? task : builtin);
+}
+
+function compile(text: string, role: Role): unknown {
   if (!canGenerateCode()) {
     const remedy = role === "comparator"
-      ? "use the default order, reverseComparator or an Intl.Collator, which need none"
-      : "put it in a module and use moduleTask, which needs none";
+      ? "mark it with exportToThreads, or use the default order, reverseComparator or an " +
+        "Intl.Collator, which need none"
+      : "mark it with exportToThreads, or name it with moduleTask, which need none";
     throw new TypeError(
       `Cannot rebuild the ${role}: a function sent as source needs code generation, which a ` +
         `content security policy without unsafe-eval or a flag forbids here; ${remedy}`,
@@ -99,16 +121,19 @@ function compile(text: string, role: string): unknown {
   if (cause !== undefined && syntaxErrorIn(expression) !== undefined) {
     throw new TypeError(
       `Cannot rebuild the ${role} from its source, which must stand alone, with no ` +
-        `import.meta, super or #private name: ${cause.message}`,
+        `import.meta, super or #private name, unless it is marked with exportToThreads: ` +
+        cause.message,
       { cause },
     );
   }
-  const scope = scopeWith(aliasesOf(text));
+  const seen = Object.entries(scopeWith(aliasesOf(text)))
+    .map(([name, value]) => [name, exportAsSeenBy(text.replace(ALIASES, ""), name, value)]);
+  const scope = Object.fromEntries(seen.filter(([, value]) => value !== undefined));
   // The `let` is never reached, so any use of a hidden name throws, at no cost to other code.
   return new Function(
     `"use strict"; const { ${Object.keys(scope)} } = arguments[0]; ` +
       `const $revived = (${guardImports(expression)}\n); ${GUARDED_IMPORT} return $revived;` +
-      `let ${HIDDEN_GLOBALS};\n//# sourceURL=inline-${role.replace(/\W/g, "-")}`,
+      `let ${HIDDEN_GLOBALS};\n//# sourceURL=inline-${role}`,
   )(scope);
 }
 
@@ -136,21 +161,20 @@ const BUILD_HELPER = /^(__\w|_ts_|_apply_?decs|_(class|async|object|define|creat
 const OTHER_CHUNK = " (it may be an export of the library, renamed in another chunk of the bundle)";
 
 /** Turns the error that a captured variable causes into one that says so. Others pass through. */
-export function explainCapture(error: unknown, role: string): unknown {
+export function explainCapture(error: unknown, role: Role): unknown {
   if (!(error instanceof ReferenceError)) return error;
   const missing = MISSING.exec(error.message);
   const early = TOO_EARLY.exec(error.message)?.[1];
   const hidden = HIDDEN_GLOBALS.find((name) => name === early);
   const name = missing?.[1] ?? missing?.[2] ?? hidden;
   if (name === undefined) return error;
-  const inModule = "put the task in a module and use moduleTask";
-  const alone = role === "comparator" ? "make the comparator self-contained" : undefined;
+  const mark = `mark the ${role} with exportToThreads, so that it sees its module's imports, ` +
+    `helpers and constants${role === "task" ? " (or name it with moduleTask)" : ""}`;
+  const inPlace = role === "task" ? "pass it as an argument" : `make the ${role} self-contained`;
   const why = BUILD_HELPER.test(name) && !/^__(dir|file)name$/.test(name)
     ? `: ${name} is a helper that the build tool (TypeScript, SWC, esbuild or Babel) added, as ` +
-      `for a decorator or an old target; ${alone ?? inModule}`
-    : ` and cannot see the captured variable "${name}": ` +
-      (alone ??
-        `pass it as an argument, or, if it is a function, a class or an import, ${inModule}`) +
+      `for a decorator or an old target; ${mark}`
+    : ` and cannot see the captured variable "${name}": ${inPlace}, or ${mark}` +
       (hidden ? ` (for the global, write self.${name})` : IS_BUNDLED ? OTHER_CHUNK : "");
   return new ReferenceError(
     `${name} is not defined in the ${role}, which travels as source${why}`,

@@ -61,8 +61,9 @@ export function checkWorkerCode(action: string, workerUrl?: string | URL): void 
 export function checkTaskModule(action: string, url: string): void {
   if (!IS_BUNDLED || url !== mainModule || isOurThread() || userModules.has(url)) return;
   throw new TypeError(
-    `Cannot ${action}: the module task's URL, ${url}, is that of the bundled program, which ` +
-      "would run again; bundle the tasks as a file of their own, and give moduleTask its URL",
+    `Cannot ${action}: the task's module, ${url}, is the bundled program, which would run ` +
+      "again; bundle the tasks as a file of their own, and give moduleTask its URL, or import " +
+      "that file unbundled if it calls exportToThreads",
   );
 }
 

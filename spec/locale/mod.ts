@@ -4,6 +4,8 @@ import { abortContracts } from "./aborts.ts";
 import { closingContracts } from "./closing.ts";
 import { controlContracts } from "./control.ts";
 import { machineContracts } from "./machine.ts";
+import { markContracts } from "./marks.ts";
+import { mistakeContracts } from "./mistakes.ts";
 import { taskContracts } from "./tasks.ts";
 import { threadContracts } from "./threads.ts";
 import { transportContracts } from "./transport.ts";
@@ -18,4 +20,6 @@ export const localeContracts = [
   ...abortContracts,
   ...closingContracts,
   ...threadContracts,
+  ...markContracts,
+  ...mistakeContracts,
 ].sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));

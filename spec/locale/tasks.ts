@@ -125,7 +125,7 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
     fc.asyncProperty(fc.nat(50), fc.nat(50), async (a, b) => {
       for (const form of FORMS) assertSame(await on(localeAt(a), form, a, b), a + b);
       assert(await on(localeAt(a), here) === localeAt(a));
-      for (const sourceless of [Math.max, FORMS[0].bind(null), class {}, "a + b"]) {
+      for (const sourceless of [Math.max.bind(null), FORMS[0].bind(null), class {}, "a + b"]) {
         await assertRejects(() => on(here(), sourceless as () => void), TypeError, "function");
       }
     }),

@@ -156,7 +156,7 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
         new List([1], { parSafe: true }).ref(0),
       ];
       for (
-        const stay of [...local, () => {}, Symbol(), [1].values(), new Headers(), new WeakMap()]
+        const stay of [...local, class {}, Symbol(), [1].values(), new Headers(), new WeakMap()]
       ) {
         const argument = { inner: [...range(1, index), stay] };
         const path = `arguments[1].inner[${index}]`;

@@ -17,6 +17,8 @@ import type {
 export interface Runner {
   /** Whether it is waiting on a collection. */
   readonly isWaiting: boolean;
+  /** Whether it is loading a module. */
+  readonly isLoading?: boolean;
   tell(message: Message): void;
   cancel(): void;
 }
@@ -49,6 +51,12 @@ export class Job {
   get isWaiting(): boolean {
     if (this.#runner?.isWaiting) return true;
     return [...this.children ?? []].some(({ jobs }) => jobs.some((job) => job.isWaiting));
+  }
+
+  /** Whether it loads a module, or has started a task that does. */
+  get isLoading(): boolean {
+    if (this.#runner?.isLoading) return true;
+    return [...this.children ?? []].some(({ jobs }) => jobs.some((job) => job.isLoading));
   }
 
   /** A job must see its request as it is now, however late it starts. Throws if it cannot be cloned. */

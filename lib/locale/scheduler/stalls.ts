@@ -7,6 +7,8 @@ import type { JobQueue } from "./job_queue.ts";
 export const CHECK_MS = 50;
 /** The checks that pass before a wait of which the scheduler knows nothing is suspected. */
 const PATIENCE_CHECKS = 20;
+/** How much slower that patience runs out while a module loads, which a new thread would repeat. */
+const LOADING_SLOWDOWN = 32;
 /** The checks that pass before nested calls that get no thread are reported. */
 const WARNING_CHECKS = 100;
 
@@ -19,7 +21,10 @@ export function needsExtraThread(queue: JobQueue, idle: boolean): boolean {
   const { running, maxTaskPar } = queue;
   const extra = [...running].filter((job) => !job.isWaiting).length - maxTaskPar;
   const patience = extra < 0 ? 1 : PATIENCE_CHECKS * (idle ? 1 : 2 ** extra);
-  return queue.stalledChecks++ >= patience;
+  const isDue = queue.stalledChecks >= patience;
+  const isLoading = extra >= 0 && [...running].some((job) => job.isLoading);
+  queue.stalledChecks += isLoading ? 1 / LOADING_SLOWDOWN : 1;
+  return isDue;
 }
 
 /** Watches nested calls that are queued while the threads are at their limit, and all taken. */

@@ -40,6 +40,9 @@ export interface ThreadOwner {
 export class Thread implements Runner, Receiver<ToScheduler> {
   /** Resolves once it can run jobs, or is no longer wanted. Jobs may be sent before its launch. */
   readonly ready: Promise<void>;
+  isLoading = false;
+  /** A module has failed to load. It would fail there for ever, so the thread gets no other job. */
+  isSpent = false;
   readonly #booted = Promise.withResolvers<void>();
   readonly #ended = Promise.withResolvers<void>();
   readonly #owner: ThreadOwner;
@@ -136,6 +139,10 @@ export class Thread implements Runner, Receiver<ToScheduler> {
         return this.#booted.resolve();
       case "message":
         return this.#owner.jobSent(this, message.slice(1));
+      case "loading":
+        return void (this.isLoading = message[1]);
+      case "spent":
+        return void (this.isSpent = true);
       case "declined":
         return this.#owner.jobDeclined(this, message.slice(1) as Request);
       case "done":

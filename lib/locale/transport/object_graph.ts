@@ -12,7 +12,7 @@ export function isRecord(value: object): value is Record<string, unknown> {
 }
 
 /**
- * Gives what stands for `value` in a copy, or `undefined` to have it copied. A replacement that
+ * Gives what stands for an object or a function in a copy, or `undefined` to have it copied. A replacement that
  * has children calls `remember` with itself before it calls `copy` on them, in case of a cycle.
  */
 export type Replacer = (
@@ -26,7 +26,7 @@ export function copyGraph<T>(root: T, replace: Replacer): T {
   const copies = new Map<object, object>();
 
   function copy(value: unknown): unknown {
-    if (!isObject(value)) return value;
+    if (!isObject(value) && typeof value !== "function") return value;
     const remember = <R extends object>(result: R): R => (copies.set(value, result), result);
     return copies.get(value) ??
       remember(replace(value, copy, remember) ?? copyContainer(value, remember));

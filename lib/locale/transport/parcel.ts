@@ -1,12 +1,26 @@
-// Arguments and results on their way to another thread. Shared collections, locales and errors
-// are swapped for placeholders, at any depth; the rest is left to structured cloning.
+// Arguments and results on their way to another thread. Shared collections, locales, functions,
+// errors and instances of marked classes are swapped for placeholders, at any depth; the rest is
+// left to structured cloning.
 
 import { describe } from "../../internal/arguments.ts";
 import { defineField, isObject } from "../../internal/objects.ts";
+import { functionSource, reviveFunction } from "../../runtime/inline_function.ts";
+import { hasMarks, type Mark, markOf, MODULE_KEY, type NeededModule } from "../../runtime/marks.ts";
+import {
+  checkMarksLoadable,
+  loadedModule,
+  loadModule,
+  requireMarked,
+} from "../../runtime/modules.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
-import { loadedModule, loadModule } from "../modules.ts";
 import { type ErrorRecord, recordError, reviveError } from "./error_record.ts";
-import { copyGraph } from "./object_graph.ts";
+import {
+  type InstanceRecord,
+  markedClassOf,
+  recordInstance,
+  reviveInstance,
+} from "./instance_record.ts";
+import { copyGraph, type Replacer } from "./object_graph.ts";
 import { isLive, serializerNamed, serializerOf } from "./serializers.ts";
 import { checkSendable, DEEP, isPrimitive, type Payload, tooDeep } from "./sendable.ts";
 
@@ -14,16 +28,19 @@ import { checkSendable, DEEP, isPrimitive, type Payload, tooDeep } from "./senda
 export type Parcel = unknown[];
 
 interface Box {
+  /** Tells it from the rest of a message. */
+  readonly isBox: true;
   readonly values: unknown[];
   /** Cloning keeps identity within a message, so no user's object can pass for a placeholder. */
   readonly placeholders?: Set<object>;
-  /** The modules of its serializers that the receiver may not have loaded. */
+  /** The modules of its serializers and marks, which the receiver may not have loaded. */
   readonly modules?: string[];
 }
 
+/** Its `data` is set last, since that may lead back to it. */
 interface Placeholder {
-  /** The name of its serializer. An error has none. */
-  readonly serializer: string | undefined;
+  readonly kind: "function" | "error" | "instance" | "serialized";
+  readonly serializer?: string;
   data?: unknown;
 }
 
@@ -32,7 +49,9 @@ export function pack(values: unknown[], payload: Payload): Parcel {
   if (values.every(isPrimitive)) return values;
   const { needsPlaceholders, depth } = checkSendable(values, payload);
   try {
-    const box: Box = needsPlaceholders ? swapForPlaceholders(values) : { values };
+    const box: Box = needsPlaceholders
+      ? swapForPlaceholders(values, payload)
+      : { isBox: true, values };
     // A trial, since a receiver that fails to rebuild a message cannot tell whose it was.
     if (depth > DEEP) cloneWhole(box);
     return [box];
@@ -54,28 +73,46 @@ export function cloneWhole<T extends object>(value: T, transfer?: Transferable[]
   return copy;
 }
 
-function swapForPlaceholders(values: unknown[]): Box {
+function swapForPlaceholders(values: unknown[], payload: Payload): Box {
   const placeholders = new Set<object>(), modules = new Set<string>();
+  const action = `send ${payload}`;
   const swapped = copyGraph(values, (value, copy, remember) => {
+    const swap = (placeholder: Placeholder, data: () => unknown) => {
+      placeholders.add(remember(placeholder));
+      placeholder.data = data();
+      return placeholder;
+    };
+    if (typeof value === "function") {
+      return swap({ kind: "function" }, () => copy(markOf(value)) ?? functionSource(action, value));
+    }
     const serializer = serializerOf(value);
-    if (serializer === undefined && !(value instanceof Error)) return undefined;
-    const placeholder = remember<Placeholder>({ serializer: serializer?.name });
-    placeholders.add(placeholder);
-    if (serializer?.moduleUrl !== undefined) modules.add(serializer.moduleUrl);
-    placeholder.data = serializer === undefined
-      ? recordError(value as Error, (field) => copy(sendable(field)))
-      : copy(serializer.toData(value as never));
-    return placeholder;
+    if (serializer !== undefined) {
+      if (serializer.moduleUrl !== undefined) modules.add(serializer.moduleUrl);
+      const data = () => copy(serializer.toData(value as never));
+      return swap({ kind: "serialized", serializer: serializer.name }, data);
+    }
+    if (value instanceof Error) {
+      return swap({ kind: "error" }, () => copy(recordError(value, sendable)));
+    }
+    const mark = markedClassOf(value)?.mark;
+    if (mark) return swap({ kind: "instance" }, () => copy(recordInstance(value, mark)));
+    const url = (value as NeededModule)[MODULE_KEY];
+    if (url === undefined || !hasMarks(url)) return undefined;
+    if (payload !== "result") checkMarksLoadable(action, url);
+    modules.add(url);
   });
-  return { values: swapped, placeholders, modules: [...modules] };
+  return { isBox: true, values: swapped, placeholders, modules: [...modules] };
 }
 
 /** Never fails: an error must arrive even if it holds something that cannot. */
 export function packThrown(thrown: unknown): Parcel {
   try {
-    return pack([sendable(thrown)], "result");
+    return pack([thrown instanceof Error ? thrown : sendable(thrown)], "result");
   } catch (failure) {
-    return pack([new Error(`A task threw something that cannot be sent: ${failure}`)], "result");
+    const Class = failure instanceof TypeError ? TypeError : Error;
+    const what = thrown instanceof Error ? ` (${describe(thrown)})` : "";
+    const message = `A task threw something that cannot be sent${what}: ${failure}`;
+    return pack([new Class(message)], "result");
   }
 }
 
@@ -89,25 +126,59 @@ function sendable(value: unknown): unknown {
   }
 }
 
-/** Loads what `unpack` needs for this parcel. Gives undefined if there is nothing to wait for. */
-export function loadSerializers(parcel: Parcel): Promise<unknown> | undefined {
-  const modules = isObject(parcel[0]) ? (parcel[0] as Box).modules : undefined;
-  const missing = modules?.filter((url) => loadedModule(url) === undefined);
-  return missing?.length ? Promise.all(missing.map(loadModule)) : undefined;
+/** The modules that a thread must have loaded to unpack `parcel`. */
+export function modulesOf(parcel: Parcel): string[] {
+  return (isObject(parcel[0]) && (parcel[0] as Box).modules) || [];
 }
+
+/**
+ * Loads what `unpack` needs for every parcel within `message`. Gives undefined if there is nothing to
+ * wait for. A pool thread calls it before a job sees its request or a message.
+ */
+export function loadModulesIn(message: readonly unknown[]): Promise<unknown> | undefined {
+  if (!message.some(isObject)) return undefined;
+  const missing: string[] = [];
+  const parts = new Set<object>([message]); // It grows while it is iterated.
+  for (const part of parts) {
+    if ((part as Box).isBox) {
+      const { placeholders, modules } = part as Box;
+      if (placeholders instanceof Set) missing.push(...modules!.filter((it) => !loadedModule(it)));
+    } else if (Array.isArray(part) || Object.getPrototypeOf(part) === Object.prototype) {
+      const children: unknown[] = Array.isArray(part) ? part : Object.values(part);
+      for (const child of children) if (isObject(child)) parts.add(child);
+    }
+  }
+  return missing.length > 0 ? Promise.all(missing.map(loadModule)) : undefined;
+}
+
+export const loadSerializers = loadModulesIn;
 
 export function unpack(parcel: Parcel): unknown[] {
   if (!isObject(parcel[0])) return parcel;
   const { values, placeholders } = parcel[0] as Box;
   if (placeholders === undefined) return values;
-  return copyGraph(values, (value, copy, remember) => {
-    if (!placeholders.has(value)) return undefined;
-    const { serializer, data } = value as Placeholder;
-    if (serializer !== undefined) return serializerNamed(serializer).fromData(copy(data) as never);
-    const error = remember(reviveError(data as ErrorRecord));
-    for (const [key, field, enumerable] of (data as ErrorRecord).fields) {
-      defineField(error, key, copy(field), enumerable);
-    }
-    return error;
+  return copyGraph(values, (value, ...rest) => {
+    return placeholders.has(value) ? revive(value, ...rest) : undefined;
   });
 }
+
+const revive: Replacer = (placeholder, copy, remember) => {
+  const { kind, serializer, data } = placeholder as Placeholder;
+  switch (kind) {
+    case "function":
+      return typeof data === "string"
+        ? reviveFunction<object>(data, "function")
+        : requireMarked(data as Mark);
+    case "serialized":
+      return serializerNamed(serializer!).fromData(copy(data) as never);
+    case "instance":
+      return reviveInstance(data as InstanceRecord, copy, remember);
+    case "error": {
+      const error = remember(reviveError(data as ErrorRecord));
+      for (const [key, field, enumerable] of (data as ErrorRecord).fields) {
+        defineField(error, key, copy(field), enumerable);
+      }
+      return error;
+    }
+  }
+};

@@ -7,7 +7,7 @@ import type { Layout } from "../layout.ts";
 import type { ChannelEnd } from "./channel.ts";
 import type { Parcel } from "./parcel.ts";
 
-/** Source text, or a module's URL and the name of its export. */
+/** Source text, or a module's URL and the name of an export or a mark. See task.ts. */
 export type TaskCode = [sourceOrUrl: string, exportName: string | undefined];
 
 /** A kind that was given to `defineJob`, and values for its handler that can be cloned. */
@@ -91,6 +91,8 @@ export type ToScheduler =
   | ["ready"]
   | ["message", ...Message]
   | ["done", ...Outcome]
+  | ["loading", isLoading: boolean]
+  | ["spent"]
   | ["declined", ...Request]
   | ["ended", ...error: Parcel]
   // About a group of the worker's own:

@@ -5,9 +5,12 @@
 import { CollectionImpl } from "../../collection.ts";
 import { isObject } from "../../internal/objects.ts";
 import { List } from "../../list/list.ts";
+import { functionSource } from "../../runtime/inline_function.ts";
+import { hasMarks, markOf, MODULE_KEY } from "../../runtime/marks.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
 import { isOfSecondCopy } from "../../runtime/second_copy.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
+import { markedClassOf, recordInstance, warnIfClassMatters } from "./instance_record.ts";
 import { isRecord, tagOf } from "./object_graph.ts";
 import { isLive, serializerOf } from "./serializers.ts";
 
@@ -45,7 +48,7 @@ export function tooDeep(payload: Payload, cause: unknown): RangeError {
 }
 
 class SendableCheck {
-  /** Whether there is an error, or an object that has a serializer. */
+  /** Whether there is a function, an error, or an object whose class is to be kept. */
   needsPlaceholders = false;
   readonly #payload: Payload;
   /** Its first `depth` keys lead to the value that is being visited. It never shrinks. */
@@ -87,6 +90,7 @@ class SendableCheck {
     for (const key in record) {
       const child = (record as Record<string, unknown>)[key];
       if (++count === SMALL) this.#seen.add(record);
+      if (key === MODULE_KEY && hasMarks(child)) this.needsPlaceholders = true;
       if (isPrimitive(child) || !Object.hasOwn(record, key)) continue;
       this.#seen.add(record);
       this.#path[depth] = key;
@@ -95,6 +99,7 @@ class SendableCheck {
   }
 
   #visit(value: unknown, depth: number): void {
+    if (typeof value === "function") return this.#visitFunction(value, depth);
     if (!isObject(value)) {
       this.#refuse(depth, `is a ${typeof value}, which cannot be copied to another thread`);
     }
@@ -104,9 +109,29 @@ class SendableCheck {
     return this.#visitInstance(value, depth);
   }
 
+  #visitFunction(fn: CallableFunction, depth: number): void {
+    this.needsPlaceholders = true;
+    if (markOf(fn) !== undefined) return;
+    if (this.#payload === "arguments") return void functionSource(this.#action(depth), fn);
+    this.#refuse(
+      depth,
+      "is a function, which cannot be copied to another thread unless it is an argument, or is " +
+        "marked with exportToThreads",
+    );
+  }
+
   #visitInstance(value: object, depth: number): void {
     if (this.#payload === "broadcast" && (isLive(value) || isDisposable(value))) {
       this.#refuse(depth, "cannot be copied, as a broadcast's value is; pass it as an argument");
+    }
+    const marked = markedClassOf(value);
+    if (marked !== undefined) {
+      if (marked.objection !== undefined) this.#refuse(depth, marked.objection);
+      this.needsPlaceholders = true;
+      if (value instanceof Error || !this.#isNew(value)) return;
+      const { fields, contents } = recordInstance(value, marked.mark);
+      this.#visitRecord(fields, depth);
+      return contents && this.visitArray(contents.items, depth);
     }
     const isLocal = (value instanceof List || value instanceof SortedMap) && !value.parSafe;
     if (isLocal && this.#payload !== "result") {
@@ -123,9 +148,10 @@ class SendableCheck {
       const data = serializer.toData(value as never);
       return isPrimitive(data) ? undefined : this.#visit(data, depth);
     }
-    if (isData(value)) return;
-    const reason = objection(value);
+    const reason = isData(value) ? undefined : objection(value);
     if (reason !== undefined) this.#refuse(depth, reason);
+    warnIfClassMatters(value);
+    if (isData(value)) return;
     if (Array.isArray(value)) return this.visitArray(value, depth);
     if (value instanceof Map || value instanceof Set) {
       return this.#isNew(value) ? this.visitArray([...value], depth) : undefined;
@@ -140,10 +166,14 @@ class SendableCheck {
   }
 
   #refuse(depth: number, reason: string): never {
+    throw new TypeError(`Cannot ${this.#action(depth)}: it ${reason}`);
+  }
+
+  #action(depth: number): string {
     const isOneValue = this.#payload === "result" || this.#payload === "broadcast";
     const steps = this.#path.slice(isOneValue ? 1 : 0, depth)
       .map((key) => typeof key === "number" ? `[${key}]` : `.${key}`);
-    throw new TypeError(`Cannot send ${this.#payload}${steps.join("")}: it ${reason}`);
+    return `send ${this.#payload}${steps.join("")}`;
   }
 }
 

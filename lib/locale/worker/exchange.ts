@@ -4,6 +4,7 @@ import { beginWait, checkCancel, endWait } from "../../sync/supervision.ts";
 import type { JobContext } from "../jobs.ts";
 import { Cancellation } from "../task.ts";
 import type { Channel } from "../transport/channel.ts";
+import { loadModulesIn } from "../transport/parcel.ts";
 import type { Message, ToScheduler, ToWorker } from "../transport/protocol.ts";
 
 export class Exchange implements JobContext {
@@ -12,6 +13,8 @@ export class Exchange implements JobContext {
   #channel: Channel<ToScheduler, ToWorker> | undefined;
   readonly #unread: Message[] = [];
   readonly #readers: PromiseWithResolvers<Message>[] = [];
+  /** The loads that messages have needed. Later ones wait for it too, to keep their order. */
+  #loaded: Promise<unknown> | undefined;
 
   constructor(channel: Channel<ToScheduler, ToWorker>) {
     this.#channel = channel;
@@ -22,6 +25,13 @@ export class Exchange implements JobContext {
   }
 
   async receive(): Promise<Message> {
+    const message = await this.#next(), loading = loadModulesIn(message);
+    if (loading !== undefined) this.#loaded = Promise.all([this.#loaded, loading]);
+    if (this.#loaded !== undefined) await this.#loaded;
+    return message;
+  }
+
+  async #next(): Promise<Message> {
     checkCancel();
     if (this.#unread.length > 0) return this.#unread.shift()!;
     const reader = Promise.withResolvers<Message>();

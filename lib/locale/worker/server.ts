@@ -2,6 +2,7 @@
 
 import { nextTurn } from "../../runtime/event_loop.ts";
 import { explainCapture } from "../../runtime/inline_function.ts";
+import { watchLoads } from "../../runtime/modules.ts";
 import { closeThread, interceptDeaths } from "../../runtime/this_thread.ts";
 import { releaseHeldLocks } from "../../sync/lock.ts";
 import { StopFlags } from "../../sync/stop_flags.ts";
@@ -13,7 +14,7 @@ import { settleStackSize } from "../layout.ts";
 import { joinLocale } from "../locale.ts";
 import { Cancellation } from "../task.ts";
 import { Channel, type Receiver } from "../transport/channel.ts";
-import { pack, packThrown } from "../transport/parcel.ts";
+import { loadModulesIn, pack, packThrown } from "../transport/parcel.ts";
 import type { Outcome, Request, Setup, ToScheduler, ToWorker } from "../transport/protocol.ts";
 import { Exchange } from "./exchange.ts";
 import { Relay } from "./relay.ts";
@@ -41,6 +42,10 @@ class Server implements Receiver<ToWorker> {
     settleStackSize(layout[locale]);
     useScheduler(this.#relay);
     supervise({ flags: this.#flags, interrupt: () => this.#interrupt() });
+    watchLoads({
+      loading: (isLoading) => this.#channel.send(["loading", isLoading]),
+      failed: () => this.#channel.send(["spent"]),
+    });
     interceptDeaths({
       exit: (call) => this.#end(new Error(`The task ended its thread by calling ${call}`)),
       uncaught: (error) => {
@@ -85,6 +90,8 @@ class Server implements Receiver<ToWorker> {
     try {
       this.#flags.joinGroup();
       checkCancel();
+      const loading = loadModulesIn(body);
+      if (loading !== undefined) await loading.then(checkCancel);
       outcome = ["returned", ...pack([await jobHandler(kind)(body, job)], "result")];
     } catch (error) {
       releaseHeldLocks(); // A `finally` can itself fail when the stack has overflowed.
