@@ -15,4 +15,4 @@ export {
 } from "npm:deno-std@1.4.0/assert/mod.js";
 
 /** Only the contracts of CSV need it. */
-export const loadCsvParse = () => import("npm:csv-parse@7/browser/esm/sync");
+export const loadCsvParse = () => import("npm:csv-parse@7/sync");
