@@ -40,7 +40,7 @@ scenario(
     type Terms = [secret: string, group: string, purpose: Purpose, run: string, recipient: string];
     const signerOf = async ([secret, group, ...rest]: Terms) =>
       (await Keyring.derive(group, secret)).signer(...rest);
-    const terms: Terms = ["secret", "group", "mail", "run", "recipient"],
+    const terms: Terms = ["secret", "group", "packet", "run", "recipient"],
       content = Buffer.from("hello");
     const signer = await signerOf(terms), signed = signer.sign(content);
     assertEquals((await signerOf(terms)).verify(signed), content);
@@ -66,7 +66,7 @@ scenario(
     assert(recorded.every((message) => !message.includes(SECRET)));
 
     const genuine = recorded.splice(0),
-      stranger = (await Keyring.derive(GROUP, "a guess")).signer("mail");
+      stranger = (await Keyring.derive(GROUP, "a guess")).signer("packet");
     const resigned = genuine.map((each) => stranger.sign(each.subarray(32)));
     const junk = [Buffer.alloc(0), Buffer.from("{}"), Buffer.alloc(100), Buffer.alloc(100, 255)];
     await broadcast(rig, [...genuine, ...resigned, ...junk]);

@@ -1,7 +1,7 @@
 // Machines, connections and Redis itself fail while a program runs.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { LEASE_MS } from "../../lib/redis/locales/messaging/timing.ts";
+import { LEASE_MS, SILENT_TICKS, TICK_MS } from "../../lib/redis/locales/messaging/timing.ts";
 import type { RedisDeque } from "../../lib/redis/mod.ts";
 import { coforall, consume, DistDeque, here, locales, on, parallel, range } from "../../mod.ts";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "../../spec/deps.ts";
@@ -76,11 +76,13 @@ scenario(
     const { result } = await startHeldFold(rig);
     const direct = failureOf(on(locale, hang));
     const nested = failureOf(on(locales()[2], () => on(locales()[1], () => new Promise(() => {}))));
-    const group = failureOf(coforall([locale], hang));
+    const group = failureOf(coforall([locale], hang)), warnings = rig.warnings();
     await victim[Symbol.asyncDispose]();
     await rig.endUnrenewedLease();
 
     assertEquals(await result, ALL);
+    assertEquals(warnings.length, 1);
+    assertStringIncludes(warnings[0], `Locale 1 (${locale.name}) was lost: its lease is gone`);
     for (const call of [direct, nested, group]) assertLost(await call, 1);
     assertLost(await failureOf(on(locale, () => 1)), 1);
     assertEquals((await Promise.all([0, 1].map(() => on({}, () => here().id)))).sort(), [0, 2]);
@@ -182,6 +184,45 @@ scenario(
     assertEquals([await call, await on(locales()[1], () => here().id)], ["done", 1]);
   },
 );
+
+scenario("a server whose own thread is busy keeps its lease, and its program", async (rig) => {
+  const gate = rig.gate(), client = await rig.client();
+  const busy = import.meta.resolve("./programs/busy_server.ts");
+  const server = rig.fleet.run(busy, [rig.fleet.redis.url, GROUP, gate]);
+  await rig.join(2);
+  const leases = await rig.leases();
+  server.signal("SIGUSR2");
+  await server.said("busy");
+  const call = on(locales()[1], () => "done");
+  call.catch(() => {});
+  const readEnds = () => Promise.all(leases.map((lease) => client.pExpireTime(lease)));
+  const before = await readEnds(), patience = (SILENT_TICKS + 2) * TICK_MS;
+  await until("the leases have been renewed for longer than a silence may last", async () => {
+    return (await readEnds()).every((end, i) => end > before[i] + patience);
+  });
+  Deno.writeTextFileSync(gate, "open");
+  assertEquals(await call, "done");
+});
+
+scenario("large and many messages pass a server that limits its replies", async (rig) => {
+  const client = await rig.client(), [server] = await rig.fleet.serve(1);
+  await rig.join(2);
+  const bytes = new Uint8Array(2 ** 23).fill(1), ids = () => client.clientList();
+  await on(locales()[1], () => {});
+  const before = (await ids()).filter(({ cmd }) => cmd === "blmpop").map(({ id }) => id);
+  // While it is stopped, packets of every size pile up in its inbox.
+  server.signal("SIGSTOP");
+  const calls = [];
+  for (const length of [10, 10, 10, 10, 10, 10, ...Array(30).fill(50_000), bytes.length]) {
+    calls.push(on(locales()[1], (bytes) => bytes, bytes.slice(0, length)));
+    await client.ping();
+  }
+  server.signal("SIGCONT");
+  const echoed = await Promise.all(calls);
+  assert(echoed.every((each) => each.at(-1) === 1) && echoed.at(-1)!.length === bytes.length);
+  const after = (await ids()).map(({ id }) => id);
+  assert(before.length >= 2 && before.every((id) => after.includes(id)), "Redis hung up");
+}, { "client-output-buffer-limit": "normal 1mb 0 0" });
 
 scenario(
   "when the program dies, its server drops the work and its keys expire",

@@ -123,7 +123,9 @@ export class Fleet implements AsyncDisposable {
   serve(count: number, options: ServerOptions = {}): Promise<Process[]> {
     const { group = GROUP, threads = 1, url = this.redis.url, module = SERVE } = options;
     return Promise.all(Array.from({ length: count }, async () => {
-      const server = this.run(module, [url, "--group", group, "--threads", `${threads}`], options);
+      const env = { CLOISTER_REDIS_URL: url, ...options.env };
+      const args = ["--group", group, "--threads", `${threads}`];
+      const server = this.run(module, args, { ...options, env });
       if (!options.discardOutput) await server.said("Serving");
       return server;
     }));

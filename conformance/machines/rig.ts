@@ -76,6 +76,20 @@ export class Rig {
     await all.exec();
   }
 
+  /** What this thread writes by `console.warn` from now on. */
+  warnings(): string[] {
+    const lines: string[] = [], { warn } = console;
+    console.warn = (line) => void lines.push(line);
+    this.stack.defer(() => void (console.warn = warn));
+    return lines;
+  }
+
+  folder(): string {
+    const path = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "cloister-machines-" }));
+    this.stack.defer(() => Deno.removeSync(path, { recursive: true }));
+    return path;
+  }
+
   /** An empty file, for `blockOn`. */
   gate(): string {
     const path = Deno.makeTempFileSync({ prefix: "cloister-machines-" });

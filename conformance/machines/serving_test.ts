@@ -97,8 +97,7 @@ scenario(
 scenario(
   "a server elsewhere runs the demo, and one of another version is refused",
   async (rig) => {
-    const [copy, files] = [0, 1].map(() => Deno.makeTempDirSync({ prefix: "cloister-machines-" }));
-    rig.stack.defer(() => [copy, files].forEach((it) => Deno.removeSync(it, { recursive: true })));
+    const [copy, files] = [rig.folder(), rig.folder()];
     for (const part of ["lib", "mod.ts", "deno.json", "deno.lock"]) {
       cpSync(`${ROOT}/${part}`, `${copy}/${part}`, { recursive: true });
     }
@@ -133,7 +132,7 @@ scenario(
       discovery,
       Deno.readTextFileSync(discovery).replace(`"${version}"`, '"99.0.0"'),
     );
-    await rig.fleet.serve(1, away);
+    const [newer] = await rig.fleet.serve(1, away);
     const { message } = await assertRejects(
       () => rig.join(2),
       Error,
@@ -143,6 +142,7 @@ scenario(
       message.includes(pathToFileURL(copy).href) && message.includes(`version ${version}`),
       message,
     );
+    await newer.said(`it runs version ${version}`);
   },
 );
 

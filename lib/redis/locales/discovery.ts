@@ -12,7 +12,11 @@ import type { GroupAccess } from "./messaging/messenger.ts";
 import type { Signer } from "./messaging/signing.ts";
 
 /** That of deno.json. */
-export const VERSION = "0.1.0";
+const RELEASE = "0.1.0";
+/** Raise it with any change to what machines send each other: packets, messages, plans or parcels. */
+const PROTOCOL = 2;
+/** Machines work together only if this is equal. The first protocol went by the release alone. */
+export const VERSION = `${RELEASE} (protocol ${PROTOCOL})`;
 export const LIBRARY_URL: string = import.meta.url?.replace(/lib\/redis\/locales\/[^/]*$/, "");
 
 export interface Invitation {
@@ -20,6 +24,8 @@ export interface Invitation {
   readonly run: string;
   readonly hostname: string;
   readonly leaseMs: number;
+  /** The first protocol has none. */
+  readonly version?: string;
 }
 
 export interface Offer extends Profile {

@@ -3,10 +3,11 @@ import { checkInteger } from "../../internal/arguments.ts";
 import type { Cluster } from "../../locale/cluster.ts";
 import { startedScheduler } from "../../locale/dispatch.ts";
 import { endpointOf, type RedisClientLike } from "../connection/endpoint_of.ts";
-import { type JoinOptions, readGroupOptions } from "./options.ts";
+import { type JoinOptions, readGroupOptions, warnIfShort } from "./options.ts";
 import { Keyring } from "./messaging/signing.ts";
 import { LEASE_MS, SERVER_TIMEOUT_MS } from "./messaging/timing.ts";
 import { ACTION, ProgramSession } from "./program_session.ts";
+import { warn } from "./warn.ts";
 
 const MAX_MACHINES = 1024;
 const DEFAULT_TIMEOUT = 30_000;
@@ -51,6 +52,7 @@ export async function joinWithLease(
   if (startedScheduler() !== undefined) {
     throw new Error(`Cannot ${ACTION}: they are already started; close that cluster first`);
   }
+  warnIfShort(secret, warn);
   const access = { endpoint, keyring: await Keyring.derive(group, secret) };
   return await new ProgramSession(access, { numLocales, maxTaskPar, timeout, leaseMs }).join();
 }

@@ -13,12 +13,15 @@ const LOAD_MS = 100;
 export class Member {
   readonly peers: Peers;
   readonly #outbound: Outbound;
+  readonly #onLoss: ((locale: number, reason: string) => void) | undefined;
   #inbound: Inbound | undefined;
   #timer: ReturnType<typeof setInterval> | undefined;
   /** The loads that were last told of, by locale. */
   readonly #told: string[] = [];
 
-  constructor(peers: Peers) {
+  /** `onLoss` is told once of each locale that is lost. */
+  constructor(peers: Peers, onLoss?: (locale: number, reason: string) => void) {
+    this.#onLoss = onLoss;
     this.peers = peers;
     this.#outbound = new Outbound(peers);
   }
@@ -61,6 +64,7 @@ export class Member {
   lose(locale: number, reason: string): void {
     if (!this.peers.markLost(locale, reason)) return;
     if (this.peers.id === PROGRAM) this.#tellOthers(["lost", locale, reason]);
+    this.#onLoss?.(locale, reason);
     this.#inbound?.lose(locale);
     this.#outbound.lose(locale, this.peers.lossOf(locale)!);
   }

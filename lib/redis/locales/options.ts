@@ -2,6 +2,9 @@ import { checkInteger, checkOptions, describe } from "../../internal/arguments.t
 import { MAX_THREADS } from "../../locale/scheduler/thread_set.ts";
 import { hardwareThreads } from "../../runtime/machine.ts";
 
+const SAFE_SECRET_LENGTH = 16;
+const NEW_SECRET = "make one with `openssl rand -hex 32`";
+
 /** Options of `serveLocale`. */
 export interface ServeOptions {
   /** Names the servers that a program may use. */
@@ -43,9 +46,17 @@ export function readGroupOptions(
   if (typeof secret !== "string" || secret === "") {
     throw new TypeError(
       `Cannot ${action}: secret must be a string that is not empty, and the same on each machine; ` +
-        "make one with `openssl rand -hex 32`",
+        NEW_SECRET,
     );
   }
   checkInteger(action, "maxTaskPar", maxTaskPar, 1, MAX_THREADS);
   return { group, secret, maxTaskPar };
+}
+
+export function warnIfShort(secret: string, warn: (line: string) => void): void {
+  if ([...secret].length >= SAFE_SECRET_LENGTH) return;
+  warn(
+    `The secret has fewer than ${SAFE_SECRET_LENGTH} characters. Whoever can read Redis can guess ` +
+      `it, and then run code on every machine of the group; ${NEW_SECRET}`,
+  );
 }

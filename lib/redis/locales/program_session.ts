@@ -5,24 +5,17 @@ import { type Cluster, launch } from "../../locale/cluster.ts";
 import { startedScheduler } from "../../locale/dispatch.ts";
 import { readMachine } from "../../runtime/machine.ts";
 import type { Buffer } from "../../runtime/server_side.ts";
-import { isGone, isOutage } from "../errors.ts";
 import { locationOf } from "./serializer.ts";
 import type { PeerMessage, Profile } from "./remote/messages.ts";
 import { Peers } from "./remote/peers.ts";
 import { Wire } from "./remote/wire.ts";
 import { HeartbeatThread } from "./heartbeat.ts";
-import {
-  discoveryQueueOf,
-  LIBRARY_URL,
-  type Offer,
-  readDiscovery,
-  signDiscovery,
-  VERSION,
-} from "./discovery.ts";
+import { LIBRARY_URL, type Offer, readDiscovery, VERSION } from "./discovery.ts";
 import { Member } from "./member.ts";
-import type { Inbox } from "./messaging/inbox.ts";
 import { type GroupAccess, type Listener, Messenger } from "./messaging/messenger.ts";
 import { TICK_MS } from "./messaging/timing.ts";
+import { POLL_MS, ServerSearch } from "./server_search.ts";
+import { warn } from "./warn.ts";
 
 export const ACTION = "join locales";
 
@@ -38,14 +31,15 @@ export class ProgramSession implements Listener {
   readonly #settings: ProgramSettings;
   readonly #messenger: Messenger;
   readonly #wire: Wire;
-  readonly #discoveryQueue: Inbox;
-  readonly #heartbeat = new HeartbeatThread();
+  readonly #search: ServerSearch;
+  readonly #heartbeat: HeartbeatThread;
   readonly #profile: Profile;
   /** The servers that have offered themselves, by address. */
   readonly #servers = new Map<string, Profile>();
   /** Those whose threads have started. */
   readonly #ready = new Set<string>();
-  #hasInvited = false;
+  /** Whether the join has succeeded, and the program is to hear of losses by warnings. */
+  #isRunning = false;
   #member: Member | undefined;
   #cluster: Cluster | undefined;
   #closing: Promise<void> | undefined;
@@ -59,27 +53,28 @@ export class ProgramSession implements Listener {
     this.#messenger = new Messenger(access, settings.leaseMs);
     this.#messenger.listener = this;
     this.#wire = new Wire(() => locationOf(access.endpoint));
-    this.#discoveryQueue = discoveryQueueOf(access, settings.leaseMs);
-    const { maxTaskPar } = settings;
-    this.#profile = { address: this.#messenger.address, machine: readMachine(), maxTaskPar };
+    this.#heartbeat = new HeartbeatThread(access, warn);
+    const { maxTaskPar, leaseMs } = settings,
+      { address } = this.#messenger,
+      machine = readMachine();
+    this.#profile = { address, machine, maxTaskPar };
+    const invitation = { run: address, hostname: machine.hostname, leaseMs, version: VERSION };
+    this.#search = new ServerSearch(access, invitation);
   }
 
   async join(): Promise<Cluster> {
     const close = () => this.#closing ??= this.#close();
     try {
       await this.#messenger.open();
-      const heartbeatStarted = this.#heartbeat.start(
-        this.#access,
-        this.#messenger.address,
-        this.#settings.leaseMs,
-      );
+      const heartbeatStarted = this.#heartbeat.start(this.#profile.address, this.#settings.leaseMs);
       await this.#findServers();
-      await this.#discoveryQueue.disconnect();
+      this.#search.close();
       await this.#start(heartbeatStarted);
     } catch (error) {
       await close();
       throw error;
     }
+    this.#isRunning = true;
     return { locales: this.#cluster!.locales, close, [Symbol.asyncDispose]: close };
   }
 
@@ -90,14 +85,11 @@ export class ProgramSession implements Listener {
   onOffer(content: Buffer): void {
     const { address, machine, maxTaskPar, version, library } = readDiscovery<Offer>(content);
     if (this.#messenger.knows(address)) return;
-    const stream = this.#messenger.streamTo(address);
-    if (this.#missing === 0 || this.#member !== undefined || version !== VERSION) {
-      stream.send(this.#wire.encode(ACTION, ["leaving"]));
-      stream.close(TICK_MS);
-    } else {
+    const isWanted = this.#missing > 0 && this.#member === undefined && this.#search.hasTurn;
+    if (isWanted && version === VERSION) {
       this.#servers.set(address, { address, machine, maxTaskPar });
-      stream.tick();
-    }
+      this.#messenger.streamTo(address).tick();
+    } else this.#release(address);
     if (version === VERSION) return this.#wake?.();
     this.#fail(
       `the server on ${machine.hostname} runs version ${version} of the library, from ` +
@@ -117,12 +109,13 @@ export class ProgramSession implements Listener {
   onLoss(address: string, reason: string): void {
     if (this.#member === undefined) return void this.#servers.delete(address);
     const { peers } = this.#member, id = peers.idOf(address);
-    if (id < 0) return;
-    this.#member.lose(id, reason);
-    this.#fail(`the server ${peers.layout[id].name} was lost: ${reason}`);
+    if (id >= 0) this.#member.lose(id, reason);
   }
 
   onMembershipEnd(reason: string): void {
+    this.#heartbeat.stop();
+    if (this.#isRunning && this.#servers.size > 0) warn(`Every server was lost: ${reason}`);
+    this.#isRunning = false;
     this.#fail(reason);
   }
 
@@ -133,41 +126,44 @@ export class ProgramSession implements Listener {
   async #findServers(): Promise<void> {
     const { timeout, numLocales } = this.#settings;
     const deadline = performance.now() + timeout;
-    for (let invited = -Infinity; this.#missing > 0;) {
-      if (performance.now() - invited >= TICK_MS) {
-        // The discovery queue is shared, and may expire between any two steps.
-        await this.#invite().catch((error) => {
-          if (!isOutage(error) && !isGone(error)) throw error;
-        });
-        invited = performance.now();
-      }
-      if (this.#missing > 0) await this.#nextEvent(Math.min(TICK_MS, deadline - performance.now()));
+    while (this.#missing > 0) {
+      await this.#search.advance(() => this.#missing);
+      if (this.#missing === 0) return;
+      if (!this.#search.hasTurn) this.#releaseAll();
+      await this.#nextEvent(Math.min(POLL_MS, deadline - performance.now()));
       if (this.#missing === 0 || performance.now() < deadline) continue;
       throw new Error(
         `Cannot ${ACTION}: ${this.#servers.size} of ${numLocales - 1} servers of the group ` +
-          `${describe(this.#access.keyring.group)} came within ${timeout} ms (the timeout). Each ` +
-          "needs the same Redis, group and secret, and serves one program at a time",
+          `${describe(this.#access.keyring.group)} came within ${timeout} ms (the timeout). ` +
+          this.#search.explain(),
       );
     }
   }
 
-  /** Invitations that have been taken and not answered are made again. */
-  async #invite(): Promise<void> {
-    const { address: run, machine: { hostname } } = this.#profile;
-    const invitation = { run, hostname, leaseMs: this.#settings.leaseMs };
-    const signed = signDiscovery(this.#access.keyring.signer("invitation"), invitation);
-    await this.#discoveryQueue.create();
-    if (this.#hasInvited && await this.#discoveryQueue.size() > 0) return;
-    this.#hasInvited = true;
-    await Promise.all(
-      Array.from({ length: this.#missing }, () => this.#discoveryQueue.push(signed)),
-    );
+  /** Frees a server that has offered itself, and is no member. */
+  #release(address: string): void {
+    const stream = this.#messenger.streamTo(address);
+    stream.send(this.#wire.encode(ACTION, ["leaving"]));
+    stream.close(TICK_MS);
+    this.#servers.delete(address);
+  }
+
+  #releaseAll(): void {
+    for (const address of this.#servers.keys()) this.#release(address);
+  }
+
+  #reportLoss(id: number, reason: string): void {
+    const { name } = this.#member!.peers.layout[id];
+    this.#fail(`the server ${name} was lost: ${reason}`);
+    if (!this.#isRunning) return;
+    warn(`Locale ${id} (${name}) was lost: ${reason}. Pipelines go on without it`);
   }
 
   async #start(heartbeatStarted: Promise<void>): Promise<void> {
     const profiles = [this.#profile, ...this.#servers.values()];
-    const member = this.#member = new Member(new Peers(this.#messenger, this.#wire, profiles));
-    for (const id of member.peers.others) member.peers.send(id, ["welcome", profiles]);
+    const peers = new Peers(this.#messenger, this.#wire, profiles);
+    const member = this.#member = new Member(peers, (id, reason) => this.#reportLoss(id, reason));
+    for (const id of peers.others) peers.send(id, ["members", profiles]);
     const launching = launch(ACTION, member.poolSettings), pool = startedScheduler()!;
     this.#cluster = await launching;
     await heartbeatStarted;
@@ -191,16 +187,10 @@ export class ProgramSession implements Listener {
   }
 
   async #close(): Promise<void> {
-    this.#member?.leave();
-    if (this.#member === undefined) {
-      const leaving = this.#wire.encode(ACTION, ["leaving"]);
-      for (const address of this.#servers.keys()) this.#messenger.streamTo(address).send(leaving);
-    }
-    await Promise.all([
-      this.#messenger.close(),
-      this.#heartbeat.stop(),
-      this.#discoveryQueue.disconnect(),
-    ]);
+    this.#isRunning = false;
+    if (this.#member === undefined) this.#releaseAll();
+    else this.#member.leave();
+    await Promise.all([this.#messenger.close(), this.#heartbeat.close(), this.#search.close()]);
     // Last, so that a caller who awaits this is still in time to handle the calls that it rejects.
     await this.#cluster?.close();
   }

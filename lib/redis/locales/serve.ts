@@ -1,8 +1,9 @@
 /**
- * Runs this machine as a locale until it gets SIGTERM or SIGINT. The secret is read from the
- * environment variable `CLOISTER_SECRET`.
+ * Runs this machine as a locale until it gets SIGTERM or SIGINT. It reads the group's secret from
+ * the environment variable `CLOISTER_SECRET`, and the URL of Redis from `CLOISTER_REDIS_URL` unless
+ * one is given. It removes both, so that tasks cannot read them.
  *
- *     deno task serve REDIS_URL --group G [--threads N]
+ *     deno task serve [REDIS_URL] --group G [--threads N]
  *
  * @module
  */
@@ -10,28 +11,49 @@
 import "../mod.ts";
 import { describe } from "../../internal/arguments.ts";
 import { exit, readCommandLine, readVariable, stopSignal } from "../../runtime/command.ts";
+import { removeVariable } from "../../runtime/process_state.ts";
 import { startServer } from "./server.ts";
 
-const USAGE = "Usage: CLOISTER_SECRET=... deno task serve REDIS_URL --group G [--threads N]";
+const USAGE = "Usage: CLOISTER_SECRET=... CLOISTER_REDIS_URL=... " +
+  "deno task serve [REDIS_URL] --group G [--threads N]";
 
 function log(line: string): void {
   console.log(`${new Date().toISOString()} ${line}`);
 }
 
+function warn(line: string): void {
+  console.warn(`${new Date().toISOString()} Warning: ${line}`);
+}
+
+function takeVariable(name: string): string | undefined {
+  const value = readVariable(name);
+  removeVariable(name);
+  return value;
+}
+
 async function main(): Promise<void> {
   const { help, options: { group, threads }, operands } = readCommandLine(["group", "threads"]);
   if (help) return console.log(USAGE);
-  if (operands.length !== 1) throw new TypeError("Give one REDIS_URL, such as redis://host:6379");
+  const secret = takeVariable("CLOISTER_SECRET"), variable = takeVariable("CLOISTER_REDIS_URL");
+  const url = operands[0] ?? variable;
+  if (!url || operands.length > 1) {
+    throw new TypeError("Set CLOISTER_REDIS_URL, or give one REDIS_URL, such as redis://host:6379");
+  }
   if (group === undefined) throw new TypeError("Give the --group to serve");
   if (threads !== undefined && !/^[1-9]\d*$/.test(threads)) {
     throw new RangeError(
       `--threads must be a whole number from 1 up, received ${describe(threads)}`,
     );
   }
-  const secret = readVariable("CLOISTER_SECRET");
   if (!secret) throw new TypeError("Set CLOISTER_SECRET to the secret of the group");
+  if (operands.length > 0 && URL.parse(url)?.password) {
+    warn(
+      "A password on the command line can be read by tasks, in the list of processes and in " +
+        "logs; put the URL in CLOISTER_REDIS_URL",
+    );
+  }
   const stop = stopSignal(), maxTaskPar = threads === undefined ? undefined : Number(threads);
-  const server = await startServer(operands[0], { group, secret, maxTaskPar }, log);
+  const server = await startServer(url, { group, secret, maxTaskPar }, { info: log, warn });
   log(`Serving the group ${describe(group)}`);
   await stop;
   await server.close();

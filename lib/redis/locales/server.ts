@@ -1,15 +1,21 @@
 // A machine that serves one program after another.
 
+import { describe } from "../../internal/arguments.ts";
+import { readMachine } from "../../runtime/machine.ts";
 import { checkThreads } from "../../runtime/start_thread.ts";
 import { sleep } from "../../runtime/server_side.ts";
 import { endpointOf, type RedisClientLike } from "../connection/endpoint_of.ts";
 import { RETRY_MS } from "../connection/master_connection.ts";
+import { isOutage } from "../errors.ts";
 import { discoveryQueueOf, type Invitation, readDiscovery } from "./discovery.ts";
-import { readGroupOptions, type ServeOptions } from "./options.ts";
-import type { Inbox } from "./messaging/inbox.ts";
-import { Keyring } from "./messaging/signing.ts";
+import { HeartbeatThread } from "./heartbeat.ts";
+import { Inbox, inboxName } from "./messaging/inbox.ts";
+import { Keyring, newAddress } from "./messaging/signing.ts";
 import { LEASE_MS, SERVER_TIMEOUT_MS } from "./messaging/timing.ts";
-import { ACTION, type ServerContext, ServerSession } from "./server_session.ts";
+import { readGroupOptions, type ServeOptions, warnIfShort } from "./options.ts";
+import { ACTION, type Log, type ServerContext, ServerSession } from "./server_session.ts";
+import { WaitingList } from "./waiting_list.ts";
+import { warn } from "./warn.ts";
 
 /** A running server. It keeps the process alive until it is closed. */
 export interface LocaleServer extends AsyncDisposable {
@@ -20,7 +26,8 @@ export interface LocaleServer extends AsyncDisposable {
 /**
  * Offers this machine as a locale to the programs that call `joinLocales` with the same group and
  * secret, one after another. Their tasks run with this process's permissions. It resolves once it
- * has reached Redis, and outlasts outages after that.
+ * has reached Redis, and outlasts outages after that. After each program it puts the process's
+ * working directory and environment back as they were before it.
  *
  * @example
  * ```ts
@@ -36,71 +43,98 @@ export function serveLocale(
   redis: string | URL | RedisClientLike,
   options: ServeOptions,
 ): Promise<LocaleServer> {
-  return startServer(redis, options, () => {});
+  return startServer(redis, options, { info() {}, warn });
 }
 
 export async function startServer(
   redis: string | URL | RedisClientLike,
   options: ServeOptions,
-  log: (line: string) => void,
+  log: Log,
 ): Promise<LocaleServer> {
   const { group, secret, maxTaskPar } = readGroupOptions(ACTION, options);
   const endpoint = endpointOf(redis, SERVER_TIMEOUT_MS, ACTION);
   checkThreads(ACTION);
+  warnIfShort(secret, log.warn);
   const access = { endpoint, keyring: await Keyring.derive(group, secret) };
-  const discoveryQueue = discoveryQueueOf(access, LEASE_MS);
-  try {
-    await discoveryQueue.create();
-  } catch (error) {
-    await discoveryQueue.disconnect();
-    throw error;
-  }
-  const server = new Server({ access, maxTaskPar, log }, discoveryQueue),
-    close = () => server.close();
+  await new Inbox(endpoint, inboxName(group, newAddress()), LEASE_MS).probe();
+  const heartbeat = new HeartbeatThread(access, log.warn);
+  const server = new Server({ access, maxTaskPar, heartbeat, log }), close = () => server.close();
   return { close, [Symbol.asyncDispose]: close };
 }
 
 class Server {
   readonly #context: ServerContext;
   readonly #discoveryQueue: Inbox;
+  readonly #waitingList: WaitingList;
   readonly #serving: Promise<void>;
   #session: ServerSession | undefined;
   #closed = false;
-  #hasRedis = true;
+  /** How the last look for a program failed, if it did. */
+  #failure: "outage" | "refusal" | undefined;
+  /** The tickets of the waiting programs with another secret, which have been reported. */
+  #mismatched = new Set<string>();
 
-  constructor(context: ServerContext, discoveryQueue: Inbox) {
+  constructor(context: ServerContext) {
     this.#context = context;
-    this.#discoveryQueue = discoveryQueue;
+    this.#discoveryQueue = discoveryQueueOf(context.access, LEASE_MS);
+    this.#waitingList = new WaitingList(context.access);
     this.#serving = this.#serve();
   }
 
   async close(): Promise<void> {
     this.#closed = true;
     this.#session?.end("this server is shutting down");
-    await Promise.all([this.#discoveryQueue.disconnect(), this.#serving]);
+    await Promise.all([
+      this.#discoveryQueue.disconnect(),
+      this.#waitingList.disconnect(),
+      this.#context.heartbeat.close(),
+      this.#serving,
+    ]);
   }
 
   async #serve(): Promise<void> {
     const signer = this.#context.access.keyring.signer("invitation");
     while (!this.#closed) {
-      const signed = await this.#take(), content = signed && signer.verify(signed);
+      const signed = await this.#takeInvitation(), content = signed && signer.verify(signed);
       if (content === undefined || this.#closed) continue;
       this.#session = new ServerSession(this.#context, readDiscovery<Invitation>(content));
       await this.#session.run();
     }
   }
 
-  async #take(): Promise<Uint8Array | undefined> {
+  async #takeInvitation(): Promise<Uint8Array | undefined> {
+    const { log } = this.#context;
     try {
-      const [signed] = await this.#discoveryQueue.take(1);
-      if (!this.#hasRedis) this.#context.log("Redis is back");
-      this.#hasRedis = true;
+      const signed = await this.#discoveryQueue.takeOne();
+      if (signed === undefined) await this.#reportOtherSecrets();
+      if (this.#failure !== undefined) log.info("Redis is back");
+      this.#failure = undefined;
       return signed;
     } catch (error) {
       if (this.#closed) return undefined;
-      if (this.#hasRedis) this.#context.log(`Waiting for Redis. ${(error as Error).message}`);
-      this.#hasRedis = false;
+      const failure = isOutage(error) ? "outage" : "refusal";
+      const line = `Waiting for Redis. ${(error as Error).message}`;
+      if (failure !== this.#failure) log[failure === "outage" ? "info" : "warn"](line);
+      this.#failure = failure;
       await sleep(RETRY_MS);
     }
+  }
+
+  /** The invitations of a program with another secret never come here, so both sides are told. */
+  async #reportOtherSecrets(): Promise<void> {
+    const { access: { keyring: { fingerprint, group } }, log } = this.#context;
+    const programs = (await this.#waitingList.read())
+      .filter((entry) => entry.role === "program" && entry.fingerprint !== fingerprint);
+    for (const { ticket, hostname } of programs) {
+      if (this.#mismatched.has(ticket)) continue;
+      log.warn(
+        `The secret of this server differs from that of a program on ${describe(hostname)}, ` +
+          `which is waiting for the group ${describe(group)}`,
+      );
+    }
+    this.#mismatched = new Set(programs.map(({ ticket }) => ticket));
+    if (programs.length === 0) return;
+    const { hostname } = readMachine();
+    await this.#waitingList.write({ role: "server", fingerprint, hostname, ticket: "" });
   }
 }

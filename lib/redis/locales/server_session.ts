@@ -3,35 +3,47 @@
 
 import { Pool } from "../../locale/scheduler/pool.ts";
 import { readMachine } from "../../runtime/machine.ts";
+import { saveProcessState } from "../../runtime/process_state.ts";
 import { isGone } from "../errors.ts";
 import { locationOf } from "./serializer.ts";
 import type { PeerMessage, Profile } from "./remote/messages.ts";
 import { Peers } from "./remote/peers.ts";
 import { Wire } from "./remote/wire.ts";
 import { type Invitation, LIBRARY_URL, signDiscovery, VERSION } from "./discovery.ts";
+import type { HeartbeatThread } from "./heartbeat.ts";
 import { Member } from "./member.ts";
 import { type GroupAccess, type Listener, Messenger } from "./messaging/messenger.ts";
 import { OFFER_TICKS, TICK_MS } from "./messaging/timing.ts";
 
 export const ACTION = "serve a locale";
 
+export interface Log {
+  readonly info: (line: string) => void;
+  /** For what the operator has to mend. */
+  readonly warn: (line: string) => void;
+}
+
 export interface ServerContext {
   readonly access: GroupAccess;
   readonly maxTaskPar: number;
-  log(line: string): void;
+  readonly heartbeat: HeartbeatThread;
+  readonly log: Log;
 }
 
 export class ServerSession implements Listener {
   readonly #context: ServerContext;
   readonly #messenger: Messenger;
   readonly #wire: Wire;
+  readonly #invitation: Invitation;
   readonly #programName: string;
   readonly #ended = Promise.withResolvers<string>();
   #isOver = false;
   #member: Member | undefined;
   #pool: Pool | undefined;
+  #restoreProcess: (() => string[]) | undefined;
 
-  constructor(context: ServerContext, { run, hostname, leaseMs }: Invitation) {
+  constructor(context: ServerContext, invitation: Invitation) {
+    const { run, hostname, leaseMs } = this.#invitation = invitation;
     this.#context = context;
     this.#messenger = new Messenger(context.access, leaseMs, run);
     this.#messenger.listener = this;
@@ -41,15 +53,19 @@ export class ServerSession implements Listener {
 
   /** Resolves when the server is free again. */
   async run(): Promise<void> {
+    const { heartbeat, log } = this.#context, program = this.#programName;
     const offering = this.#offer().catch((error) => {
-      if (!isGone(error)) this.#context.log(`Cannot answer ${this.#programName}: ${error.message}`);
+      if (!isGone(error)) log.warn(`Cannot answer ${program}: ${error.message}`);
       this.end("its invitation could not be answered");
     });
     const reason = await this.#ended.promise;
     this.#member?.leave();
-    const closing = this.#messenger.close();
-    await Promise.all([closing, this.#pool?.close(), offering]);
-    if (this.#member !== undefined) this.#context.log(`Left ${this.#programName}: ${reason}`);
+    await Promise.all([this.#messenger.close(), this.#pool?.close(), heartbeat.stop(), offering]);
+    const restored = this.#restoreProcess?.() ?? [];
+    if (restored.length > 0) {
+      log.warn(`Put back what changed during ${program}: ${restored.join(", ")}`);
+    }
+    if (this.#member !== undefined) log.info(`Left ${program}: ${reason}`);
   }
 
   end(reason: string): void {
@@ -66,7 +82,7 @@ export class ServerSession implements Listener {
   onMessage(sender: string, bytes: Uint8Array): void {
     if (this.#isOver) return;
     const message = this.#wire.decode(bytes) as PeerMessage;
-    if (message[0] === "welcome") this.#start(message[1]).catch((error) => this.end(error.message));
+    if (message[0] === "members") this.#start(message[1]).catch((error) => this.end(error.message));
     else if (message[0] === "leaving" && sender === this.#messenger.run) {
       this.end("it has finished");
     } else this.#member?.receive(this.#member.peers.idOf(sender), message);
@@ -83,12 +99,18 @@ export class ServerSession implements Listener {
 
   /** It is made again until the program answers, which any packet of its does. */
   async #offer(): Promise<void> {
-    const { access, maxTaskPar } = this.#context,
-      messenger = this.#messenger,
-      { address, run } = messenger;
+    const { access, maxTaskPar, log } = this.#context, messenger = this.#messenger;
+    const { address, run } = messenger, { version = "0.1.0" } = this.#invitation;
     const program = messenger.inboxOf(run);
     try {
       await program.size(); // The invitation may have outlived it.
+      // It is still made an offer, from which it learns the same.
+      if (version !== VERSION) {
+        log.warn(
+          `Cannot serve ${this.#programName}: it runs version ${version} of the library, and ` +
+            `this server runs version ${VERSION}`,
+        );
+      }
       await messenger.open();
       const offer = { address, machine: readMachine(), maxTaskPar };
       const signer = access.keyring.signer("offer", run, run);
@@ -111,12 +133,13 @@ export class ServerSession implements Listener {
 
   async #start(profiles: Profile[]): Promise<void> {
     const member = this.#member = new Member(new Peers(this.#messenger, this.#wire, profiles));
+    const { heartbeat, log } = this.#context;
+    this.#restoreProcess = saveProcessState();
     const pool = this.#pool = new Pool(ACTION, member.poolSettings);
-    this.#context.log(
-      `Joined ${this.#programName}, as locale ${member.peers.id} of ${profiles.length}`,
-    );
+    log.info(`Joined ${this.#programName}, as locale ${member.peers.id} of ${profiles.length}`);
+    const heartbeatStarted = heartbeat.start(this.#messenger.address, this.#invitation.leaseMs);
     // A thread that is stopped as it starts never says that it is ready.
-    await Promise.race([pool.start(), this.#ended.promise]);
+    await Promise.race([Promise.all([pool.start(), heartbeatStarted]), this.#ended.promise]);
     if (!this.#isOver) member.serve(pool);
   }
 }

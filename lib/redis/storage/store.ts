@@ -79,8 +79,10 @@ export class Store {
   }
 
   /** Creates the deque if need be. A setting that is not `wanted` is taken as it is stored. */
-  async open(wanted: Partial<DequeSettings>): Promise<DequeSettings> {
-    const action = `open deque ${describe(this.#name)}`;
+  async open(
+    wanted: Partial<DequeSettings>,
+    action = `open deque ${describe(this.#name)}`,
+  ): Promise<DequeSettings> {
     const initial = [wanted.eltType ?? "value", `${wanted.cap ?? -1}`, `${!!wanted.eltType}`];
     const reply = await this.run<unknown[]>(action, scripts.open, initial);
     const [version, eltType, cap, halted] = reply.map(String);

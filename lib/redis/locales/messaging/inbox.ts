@@ -2,14 +2,21 @@
 // as its inbox exists, by Redis's own clock; a group's discovery queue, where invitations wait, is
 // one too.
 
-import type { Buffer } from "../../../runtime/server_side.ts";
+import { Buffer } from "../../../runtime/server_side.ts";
 import type { Endpoint } from "../../connection/endpoint.ts";
 import { isGone } from "../../errors.ts";
+import { entriesOf, type Page } from "../../storage/pages.ts";
 import * as scripts from "../../storage/scripts.ts";
 import { type DequeSettings, Store } from "../../storage/store.ts";
+import { PACKET_BYTES } from "./packet.ts";
 import { SERVER_TIMEOUT_MS } from "./timing.ts";
 
 const SETTINGS: DequeSettings = { eltType: "bytes", cap: -1 };
+/** A server can be set to hang up on a larger reply. */
+const REPLY_BYTES = 2 ** 18;
+/** A blocking pop is bounded by count alone, so it must reckon with the largest packets. */
+const BLOCKING_COUNT = REPLY_BYTES / PACKET_BYTES;
+const PAGE_COUNT = 1024;
 
 export function inboxName(group: string, address: string): string {
   return `locales:${group}:${address}`;
@@ -19,6 +26,8 @@ export class Inbox {
   readonly #newStore: () => Store;
   readonly #store: Store;
   readonly #leaseMs: number;
+  /** Whether the last `take` has probably left small packets behind. */
+  #hasBacklog = false;
 
   /** It connects when it is first used. */
   constructor(endpoint: Endpoint, name: string, leaseMs: number) {
@@ -32,7 +41,7 @@ export class Inbox {
   async create(): Promise<void> {
     const store = this.#newStore();
     try {
-      await store.open(SETTINGS);
+      await store.open(SETTINGS, "join the group");
       return await store.expire(this.#leaseMs);
     } catch (error) {
       if (!isGone(error)) throw error;
@@ -41,6 +50,18 @@ export class Inbox {
     }
     // A discovery queue that was there already has expired between the two steps.
     await this.create();
+  }
+
+  /** Throws if Redis refuses what an inbox needs. It is for a new one, which it uses up. */
+  async probe(): Promise<void> {
+    try {
+      await this.create();
+      await this.push(Buffer.alloc(1));
+      await this.takeOne();
+      await this.destroy();
+    } finally {
+      await this.disconnect();
+    }
   }
 
   renew(): Promise<void> {
@@ -54,14 +75,31 @@ export class Inbox {
   }
 
   /** Waits a second at most. What it removes is lost if the reply is. */
-  take(count: number): Promise<Buffer[]> {
-    return this.#store.popBlocking(count);
+  async takeOne(): Promise<Buffer | undefined> {
+    return (await this.#store.popBlocking(1))[0];
   }
 
-  /** As `take`, for all that is there now. It waits for no more. */
+  /** As `takeOne`, for REPLY_BYTES at most. */
+  async take(): Promise<Buffer[]> {
+    if (this.#hasBacklog) {
+      this.#hasBacklog = false;
+      return await this.#takePage();
+    }
+    const taken = await this.#store.popBlocking(BLOCKING_COUNT);
+    const bytes = taken.reduce((sum, { length }) => sum + length, 0);
+    this.#hasBacklog = taken.length === BLOCKING_COUNT && bytes < PACKET_BYTES;
+    return taken;
+  }
+
+  /** As `take`, for all that is there now, in as many replies as that needs. */
   async takeAll(): Promise<Buffer[]> {
-    const size = await this.size();
-    return size > 0 ? await this.take(size) : [];
+    const taken: Buffer[] = [];
+    for (const size = await this.size(); taken.length < size;) {
+      const page = await this.#takePage();
+      if (page.length === 0) break;
+      taken.push(...page);
+    }
+    return taken;
   }
 
   size(): Promise<number> {
@@ -75,5 +113,12 @@ export class Inbox {
 
   disconnect(): Promise<void> {
     return this.#store.disconnect();
+  }
+
+  async #takePage(): Promise<Buffer[]> {
+    const limits = [`${PAGE_COUNT}`, `${REPLY_BYTES}`], options = { effect: "none" } as const;
+    return entriesOf(
+      await this.#store.run<Page>("read messages", scripts.popMany, limits, options),
+    );
   }
 }

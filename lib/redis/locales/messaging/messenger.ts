@@ -3,14 +3,13 @@
 import { type Buffer, sleep } from "../../../runtime/server_side.ts";
 import type { Endpoint } from "../../connection/endpoint.ts";
 import { RETRY_MS } from "../../connection/master_connection.ts";
-import { isGone } from "../../errors.ts";
+import { isGone, isOutage } from "../../errors.ts";
 import { PeerStream } from "./peer_stream.ts";
 import { readPacket } from "./packet.ts";
 import { Inbox, inboxName } from "./inbox.ts";
 import { type Keyring, newAddress, type Signer } from "./signing.ts";
 import { SILENT_TICKS, TICK_MS } from "./timing.ts";
 
-const TAKEN_AT_ONCE = 32;
 const LEASE_ENDED = "its lease is gone, so it has died, stalled or lost Redis, or Redis has " +
   "lost its data";
 
@@ -82,8 +81,8 @@ export class Messenger {
     const stream: PeerStream = new PeerStream({
       sender: this.address,
       inbox: this.inboxOf(address),
-      signer: this.#access.keyring.signer("mail", this.run, address),
-      mayBeBusy: address === this.run,
+      signer: this.#access.keyring.signer("packet", this.run, address),
+      isProgram: address === this.run,
       onMessage: (message) => this.listener.onMessage(address, message),
       onGone: () => this.#withoutInbox.push(stream),
       onLoss: (reason) => this.listener.onLoss(address, reason),
@@ -110,22 +109,28 @@ export class Messenger {
 
   async #read(): Promise<void> {
     const { keyring } = this.#access;
-    const packets = keyring.signer("mail", this.run, this.address);
+    const packets = keyring.signer("packet", this.run, this.address);
     const offer = this.run === this.address
       ? keyring.signer("offer", this.run, this.run)
       : undefined;
     while (this.#isMember) {
       const withoutInbox = this.#withoutInbox.splice(0);
-      const taking = withoutInbox.length > 0
-        ? this.#inbox.takeAll()
-        : this.#inbox.take(TAKEN_AT_ONCE);
-      for (const signed of await taking.catch(() => sleep(RETRY_MS, []))) {
+      const taking = withoutInbox.length > 0 ? this.#inbox.takeAll() : this.#inbox.take();
+      for (const signed of await taking.catch((error) => this.#readFailed(error))) {
         const content = packets.verify(signed);
         if (content !== undefined) this.#accept(content);
         else if (offer !== undefined) this.#acceptOffer(offer, signed);
       }
       for (const stream of withoutInbox) stream.lose(LEASE_ENDED);
     }
+  }
+
+  /** An outage may pass, and a lost lease is noticed as it is renewed. A refusal would go on. */
+  #readFailed(error: Error): Promise<Buffer[]> {
+    if (!isOutage(error) && !isGone(error)) {
+      this.#endMembership(`this machine cannot read its messages (${(error as Error).message})`);
+    }
+    return sleep(RETRY_MS, []);
   }
 
   #accept(content: Buffer): void {

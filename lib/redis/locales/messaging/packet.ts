@@ -5,14 +5,16 @@
 //   frame    its length in 4 bytes, 1 if the message goes on in the next frame or else 0, the bytes
 
 import { Buffer } from "../../../runtime/server_side.ts";
-import { ADDRESS_BYTES } from "./signing.ts";
+import { ADDRESS_BYTES, TAG_BYTES } from "./signing.ts";
 
 const COUNT_BYTES = 6;
 const HEADER_BYTES = ADDRESS_BYTES + 3 * COUNT_BYTES;
 const FRAME_HEAD_BYTES = 5;
 
-/** No one command keeps Redis from its other clients for long. */
-export const PACKET_BYTES = 2 ** 19;
+/** The most that a packet takes in Redis, its signature included. It bounds every reply. */
+export const PACKET_BYTES = 2 ** 17;
+const BODY_BYTES = PACKET_BYTES - TAG_BYTES - HEADER_BYTES;
+const FRAME_BYTES = BODY_BYTES - FRAME_HEAD_BYTES;
 
 export interface Frame {
   readonly bytes: Uint8Array;
@@ -31,10 +33,17 @@ export interface Packet {
 }
 
 export function framesOf(message: Uint8Array): Frame[] {
-  return Array.from({ length: Math.ceil(message.length / PACKET_BYTES) }, (_, i) => ({
-    bytes: message.subarray(i * PACKET_BYTES, (i + 1) * PACKET_BYTES),
-    continues: (i + 1) * PACKET_BYTES < message.length,
+  return Array.from({ length: Math.ceil(message.length / FRAME_BYTES) }, (_, i) => ({
+    bytes: message.subarray(i * FRAME_BYTES, (i + 1) * FRAME_BYTES),
+    continues: (i + 1) * FRAME_BYTES < message.length,
   }));
+}
+
+/** Removes as many of the first `frames` as fit one packet. */
+export function takeFrames(frames: Frame[]): Frame[] {
+  let room = BODY_BYTES;
+  const count = frames.findIndex(({ bytes }) => (room -= FRAME_HEAD_BYTES + bytes.length) < 0);
+  return frames.splice(0, count < 0 ? frames.length : count);
 }
 
 export function writePacket({ sender, number, received, missing, frames }: Packet): Buffer {

@@ -5,10 +5,13 @@
 import { Buffer, sleep } from "../../../runtime/server_side.ts";
 import { RETRY_MS } from "../../connection/master_connection.ts";
 import { isGone } from "../../errors.ts";
-import { type Frame, framesOf, type Packet, PACKET_BYTES, writePacket } from "./packet.ts";
+import { type Frame, framesOf, type Packet, takeFrames, writePacket } from "./packet.ts";
 import type { Inbox } from "./inbox.ts";
 import type { Signer } from "./signing.ts";
-import { SILENT_TICKS } from "./timing.ts";
+import { BUSY_TICKS, SILENT_TICKS, TICK_MS } from "./timing.ts";
+
+/** So many packets are on their way to Redis at once. */
+const WINDOW = 8;
 
 export interface PeerStreamOptions {
   /** This machine's address. */
@@ -16,8 +19,8 @@ export interface PeerStreamOptions {
   /** The peer's. */
   readonly inbox: Inbox;
   readonly signer: Signer;
-  /** Whether the peer may be silent for as long as it keeps its lease. */
-  readonly mayBeBusy: boolean;
+  /** Whether the peer is the program, which may be silent for as long as it keeps its lease. */
+  readonly isProgram: boolean;
   onMessage(message: Uint8Array): void;
   /** The peer's inbox is gone, so nothing more is sent. Its last messages may still be unread. */
   onGone(): void;
@@ -41,7 +44,9 @@ export class PeerStream {
   #received = 0;
   readonly #early = new Map<number, readonly Frame[]>();
   #parts: Uint8Array[] = [];
-  #lastProgress = { confirmed: 0, received: 0, ticksAgo: 0 };
+  /** The counts when both last grew, the ticks since then, and those in which the peer was busy. */
+  #lastProgress = { confirmed: 0, received: 0, ticksAgo: 0, busyTicks: 0 };
+  #heardInTick = false;
   #lastError: Error | undefined;
 
   constructor(options: PeerStreamOptions) {
@@ -61,13 +66,8 @@ export class PeerStream {
   /** Sends a packet, which tells the peer of any gap, and finds whether its inbox is gone. */
   tick(): void {
     if (this.#state !== "open") return;
-    const confirmed = this.#confirmed, received = this.#received, last = this.#lastProgress;
-    if (confirmed > last.confirmed && received > last.received) {
-      this.#lastProgress = { confirmed, received, ticksAgo: 0 };
-    } else if (++last.ticksAgo > SILENT_TICKS && !this.#options.mayBeBusy) {
-      const cause = this.#lastError ? ` (${this.#lastError.message})` : "";
-      return this.lose(`no messages pass between it and this machine${cause}`);
-    }
+    if (!this.#options.isProgram) this.#checkProgress();
+    this.#heardInTick = false;
     this.#gapHeard = -1;
     this.#isDue = true;
     this.#startSending();
@@ -75,6 +75,7 @@ export class PeerStream {
 
   accept({ number, received, missing, frames }: Packet): void {
     if (this.#state !== "open" || number < this.#received || this.#early.has(number)) return;
+    this.#heardInTick = true;
     this.#confirm(received, missing);
     this.#early.set(number, frames);
     for (let due; (due = this.#early.get(this.#received));) {
@@ -106,6 +107,21 @@ export class PeerStream {
     await this.#options.inbox.disconnect();
   }
 
+  /** A server that neither writes nor empties its inbox is busy, as with a large message. */
+  #checkProgress(): void {
+    const confirmed = this.#confirmed, received = this.#received, last = this.#lastProgress;
+    if (confirmed > last.confirmed && received > last.received) {
+      this.#lastProgress = { confirmed, received, ticksAgo: 0, busyTicks: 0 };
+    } else if (++last.ticksAgo - last.busyTicks > SILENT_TICKS) {
+      const cause = this.#lastError ? ` (${this.#lastError.message})` : "";
+      this.lose(`no messages pass between it and this machine${cause}`);
+    } else if (last.ticksAgo > BUSY_TICKS) {
+      this.lose(`it has read no message for ${BUSY_TICKS * TICK_MS / 1000} s`);
+    } else if (!this.#heardInTick) {
+      this.#options.inbox.size().then((unread) => unread > 0 && last.busyTicks++, () => {});
+    }
+  }
+
   #assemble({ bytes, continues }: Frame): void {
     const parts = this.#parts;
     parts.push(bytes);
@@ -133,32 +149,30 @@ export class PeerStream {
     this.#sending ??= this.#sendAll();
   }
 
-  /** One packet is on its way at a time, and the next takes all that is sent meanwhile. */
+  /** One batch of packets is on its way at a time, and the next takes what is sent meanwhile. */
   async #sendAll(): Promise<void> {
     await undefined;
     while (this.#state !== "closed") {
-      if (this.#toResend.length + this.#unsent.length === 0 && !this.#isDue) {
-        return this.#sending = undefined;
+      // Nothing new goes behind what has failed, so an outage does not pile up empty packets.
+      const batch = this.#toResend.splice(0, WINDOW), room = batch.length > 0 ? 0 : WINDOW;
+      while (batch.length < room && (this.#unsent.length > 0 || this.#isDue)) {
+        batch.push(this.#signNext());
       }
-      const signed = this.#toResend.shift() ?? this.#signNext();
+      if (batch.length === 0) return this.#sending = undefined;
       try {
-        await this.#options.inbox.push(signed);
+        await Promise.all(batch.map((signed) => this.#options.inbox.push(signed)));
         this.#lastError = undefined;
       } catch (error) {
         if (this.#state !== "open") return;
         if (isGone(error)) return this.#options.onGone();
         this.#lastError = error as Error;
-        this.#toResend.unshift(signed);
+        this.#toResend.unshift(...batch);
         await sleep(RETRY_MS);
       }
     }
   }
 
   #signNext(): Buffer {
-    let count = 0;
-    for (let bytes = 0; bytes < PACKET_BYTES && count < this.#unsent.length; count++) {
-      bytes += this.#unsent[count].bytes.length;
-    }
     this.#isDue = false;
     const received = this.#received;
     const nextHeld = this.#early.keys().reduce((a, b) => Math.min(a, b), Infinity);
@@ -167,7 +181,7 @@ export class PeerStream {
       number: this.#confirmed + this.#unconfirmed.length,
       received,
       missing: this.#early.size > 0 ? nextHeld - received : 0,
-      frames: this.#unsent.splice(0, count),
+      frames: takeFrames(this.#unsent),
     }));
     this.#unconfirmed.push(signed);
     return signed;

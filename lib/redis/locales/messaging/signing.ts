@@ -4,14 +4,14 @@
 import { toHex } from "../../../internal/hex.ts";
 import { Buffer, createHmac, timingSafeEqual } from "../../../runtime/server_side.ts";
 
-const TAG_BYTES = 32;
+export const TAG_BYTES = 32;
 const FINGERPRINT_BYTES = 8;
 /** Anyone who reads Redis can try secrets against a signature, so each try is made slow. */
 const STRETCHING = 100_000;
 export const ADDRESS_BYTES = 16;
 
-/** An "invitation" calls servers to a run, and an "offer" answers it. All after that is "mail". */
-export type Purpose = "invitation" | "offer" | "mail";
+/** An "invitation" calls servers to a run, and an "offer" answers it. All after that is a "packet". */
+export type Purpose = "invitation" | "offer" | "packet";
 
 /** Names one machine in one run. It is random, so nothing that was signed before it is for it. */
 export function newAddress(): string {

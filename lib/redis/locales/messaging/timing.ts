@@ -9,5 +9,7 @@ export const LEASE_MS = 6 * TICK_MS;
 export const SERVER_TIMEOUT_MS = LEASE_MS / 2;
 /** After so many, a peer with which no messages pass is lost, as is a Redis that renews nothing. */
 export const SILENT_TICKS = 12;
+/** After so many, a server whose own thread reads nothing is lost, though it keeps its lease. */
+export const BUSY_TICKS = 300;
 /** How long a server waits for the answer to its offer. */
 export const OFFER_TICKS = 6;

@@ -27,7 +27,7 @@ export type PeerMessage =
   | JobMessage
   | BroadcastMessage
   /** From the program: the members, in the order of their ids. */
-  | ["welcome", profiles: Profile[]]
+  | ["members", profiles: Profile[]]
   /** From a server, of itself, first when its threads have started; from the program, of all. */
   | ["loads", loads: [locale: number, load: Load][]]
   /** From the program. */

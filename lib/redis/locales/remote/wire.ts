@@ -40,9 +40,9 @@ const VIEWS = [...TYPED_ARRAYS, DataView] as (
   | undefined
 )[];
 
-const SHARED_MEMORY = "shared memory (a DistDeque, a parSafe List or SortedMap, or a " +
-  "sharedArray), which cannot leave its machine; use a RedisDeque, findServers results with reduce, " +
-  "fold or tally, or send a copy, such as toArray() or slice() gives";
+const SHARED_MEMORY = "shared memory (a DistDeque, SharedMap or SharedSet, a parSafe List or " +
+  "SortedMap, or a sharedArray), which cannot leave its machine; use a RedisDeque, gather results " +
+  "with reduce, fold or tally, or send a copy, such as toArray() or slice() gives";
 
 export class Wire {
   readonly #location: () => RedisLocation;
@@ -54,12 +54,16 @@ export class Wire {
 
   /** Throws a `TypeError` if `values` hold what cannot travel. `action` completes "Cannot ...". */
   check(action: string, values: unknown[]): void {
-    if (values.some(isObject)) this.#rowsOf(action, values, []);
+    if (values.some(isObject)) withinLimits(action, () => this.#rowsOf(action, values, []));
   }
 
-  /** Throws as `check` does. `images` gains those of the broadcasts in `message`. */
+  /**
+   * Throws as `check` does, and a `RangeError` for a message that is too large. `images` gains those
+   * of the broadcasts in `message`.
+   */
   encode(action: string, message: unknown[], images: SharedArrayBuffer[] = []): Uint8Array {
-    return encodeValue(action, this.#rowsOf(action, message, images)).slice();
+    const encode = () => encodeValue(action, this.#rowsOf(action, message, images));
+    return withinLimits(action, encode).slice();
   }
 
   decode(bytes: Uint8Array): unknown[] {
@@ -157,6 +161,20 @@ export class Wire {
       case Kind.Serializers:
         return [SERIALIZER_URL];
     }
+  }
+}
+
+/** The rows are flat, so a `RangeError` comes from the size of the encoding or of a `Map`. */
+function withinLimits<T>(action: string, encode: () => T): T {
+  try {
+    return encode();
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    throw new RangeError(
+      `Cannot ${action}: a message to another machine holds at most 1 GiB, and 16 million ` +
+        "objects; send it in parts, or send the name of a file that the task reads",
+      { cause },
+    );
   }
 }
 
