@@ -39,25 +39,52 @@ export function reverseComparator(a: unknown, b: unknown): number {
   return defaultComparator(b, a);
 }
 
+/**
+ * The order of the maps that pipelines give: the default one, then `null`, then `undefined`, also
+ * inside arrays.
+ */
+export function nullsLastComparator(a: unknown, b: unknown): number {
+  if (typeof a === "number" && typeof b === "number") return compareNumbers(a, b);
+  if (typeof a === "string" && typeof b === "string") return a < b ? -1 : a === b ? 0 : 1;
+  if (kindOf(a) === undefined && nullRank(a) === 0) return refuseKeys(a, b);
+  return compareByKind(a, b, 0, placeNulls);
+}
+
+function nullRank(value: unknown): number {
+  return value === undefined ? 2 : value === null ? 1 : 0;
+}
+
+function placeNulls(a: unknown, b: unknown): number {
+  return Math.sign(nullRank(a) - nullRank(b)) || refuseKeys(a, b);
+}
+
 /** Whether two values are equal in the default order or, where that has no place for them, by value. */
 export function defaultEquals(a: unknown, b: unknown): boolean {
   return compareByKind(a, b, 0, differ) === 0;
 }
 
-/** Whether it is the default order or its reverse. */
+/** Whether it is the default order, its reverse, or that with nulls last. */
 export function isBuiltIn(comparator: unknown): boolean {
-  return comparator === defaultComparator || comparator === reverseComparator;
+  return comparator === defaultComparator || comparator === reverseComparator ||
+    comparator === nullsLastComparator;
 }
 
 /**
- * Refuses a value that the default order could compare with nothing but itself, and a cyclic one.
+ * Refuses a value that a built-in order could compare with nothing but itself, and a cyclic one.
  * `compare(value, value)` does not show these.
  */
-export function checkOrdered(value: unknown, depth = 0, leading = true): void {
-  if (leading && kindOf(value) === undefined) refuse(value, value);
+export function checkOrdered<T>(
+  value: T,
+  compare: Compare<T> = defaultComparator,
+  depth = 0,
+  leading = true,
+): void {
+  if (leading && kindOf(value) === undefined) compare(value, value);
   if (!Array.isArray(value)) return;
   checkDepth(depth);
-  for (let i = 0; i < value.length; i++) checkOrdered(value[i], depth + 1, leading && i === 0);
+  for (let i = 0; i < value.length; i++) {
+    checkOrdered(value[i], compare, depth + 1, leading && i === 0);
+  }
 }
 
 function compareNumbers(a: number, b: number): number {
@@ -115,17 +142,21 @@ function differ(): number {
   return 1;
 }
 
-function refuse(a: unknown, b: unknown): never {
+function refuse(a: unknown, b: unknown, remedy = "give a comparator"): never {
   if (kindOf(a) === undefined || kindOf(b) === undefined) {
     throw new TypeError(
       `Cannot compare ${describe(kindOf(a) === undefined ? a : b)}: the default order takes ` +
-        "numbers, bigints, strings, booleans, dates and arrays of these; give a comparator",
+        `numbers, bigints, strings, booleans, dates and arrays of these; ${remedy}`,
     );
   }
   throw new TypeError(
     `Cannot compare ${describe(a)} with ${describe(b)}: the default order does not mix ` +
-      `${kindOf(a)}s with ${kindOf(b)}s; give a comparator`,
+      `${kindOf(a)}s with ${kindOf(b)}s; ${remedy}`,
   );
+}
+
+function refuseKeys(a: unknown, b: unknown): never {
+  return refuse(a, b, "make the keys of one such kind, as String or JSON.stringify does");
 }
 
 /** No storable value is deeper. It turns a cyclic array into a clear error. */
@@ -154,7 +185,7 @@ export function toCompare<T>(action: string, given: Comparator<T>, eltType = "va
   const comparator = unwrapped(given);
   if (isBuiltIn(comparator)) {
     if (eltType !== "bytes") return comparator as Compare<T>;
-    return comparator === defaultComparator ? compareBytes : (a, b) => compareBytes(b, a);
+    return comparator === reverseComparator ? (a, b) => compareBytes(b, a) : compareBytes;
   }
   if (typeof comparator === "function") return (a, b) => checkOrder(comparator(a, b));
   const methods = comparator as { compare: Compare<T>; key(x: T): unknown };

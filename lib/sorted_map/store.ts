@@ -5,12 +5,18 @@
 // Callers hold the guard. A method that throws has changed nothing.
 
 import { checkElement, type EltType } from "../codec/elt_type.ts";
-import { checkOrdered, type Compare, defaultComparator, isBuiltIn } from "../comparator.ts";
+import {
+  checkOrdered,
+  type Compare,
+  defaultComparator,
+  isBuiltIn,
+  nullsLastComparator,
+} from "../comparator.ts";
 import { type Arena, type Codec, isBox, STATE } from "../memory/cell.ts";
 import { type Guard, reading } from "../sync/guard.ts";
 import { Builder, type Built, freeSubtree, wordsFor } from "./builder.ts";
 import { seekBy, seekNumber } from "./descent.ts";
-import { entryOf } from "./node.ts";
+import { CHILD, COUNT, entryOf } from "./node.ts";
 import { EntryIds } from "./entry_ids.ts";
 import { type Path, Tree, TREE_INTS } from "./tree.ts";
 import { Scan } from "./scan.ts";
@@ -31,6 +37,7 @@ export interface KeyCodec<K> extends Codec<K> {
 export abstract class MapStore<K, V> {
   readonly tree: Tree;
   readonly entryIds: EntryIds;
+  /** Whether numbers and strings are in the default order. */
   readonly hasDefaultOrder: boolean;
 
   constructor(
@@ -44,7 +51,7 @@ export abstract class MapStore<K, V> {
   ) {
     this.tree = new Tree(arena, STATE);
     this.entryIds = new EntryIds(arena, ENTRY_IDS, LAST_ID_WORD);
-    this.hasDefaultOrder = compare === defaultComparator;
+    this.hasDefaultOrder = compare === defaultComparator || compare === nullsLastComparator;
   }
 
   /** The place of the operation in progress, which `seek` sets. No nested operation moves it. */
@@ -93,7 +100,7 @@ export abstract class MapStore<K, V> {
   /** Refuses a key that misfits or has no order, where there is no other key to compare it with. */
   checkKey(action: string, key: K): void {
     checkElement(action, this.keyType, key);
-    if (isBuiltIn(this.compare)) checkOrdered(key);
+    if (isBuiltIn(this.compare)) checkOrdered(key, this.compare);
     else this.compare(key, key);
   }
 
@@ -104,10 +111,20 @@ export abstract class MapStore<K, V> {
     if (typeof key === "number" && key === key && arena.ints[BOXED_KEYS] === 0) {
       return seekNumber(tree, key, this.path);
     }
-    // The default order does not mix kinds, so one string key shows that all are.
-    if (typeof key === "string" && this.keys.isString(arena.cells[entryOf(tree.root, 0)])) {
-      return this.seekString(key, this.path);
+    if (typeof key === "string" && this.#hasOnlyStrings()) return this.seekString(key, this.path);
+  }
+
+  /** Kinds do not mix, so one string key shows that all are. Where nulls may follow, it is the last. */
+  #hasOnlyStrings(): boolean {
+    const { tree, arena: { cells, ints } } = this;
+    let entry = entryOf(tree.root, 0);
+    if (this.compare === nullsLastComparator) {
+      for (let level = tree.height, node = tree.root; level >= 0; level--) {
+        entry = entryOf(node, ints[2 * node + COUNT] - 1);
+        node = ints[2 * entry + CHILD];
+      }
     }
+    return this.keys.isString(cells[entry]);
   }
 
   /** How many keys are below `key`, or not above it if `inclusive`. */
