@@ -14,6 +14,7 @@ import { broadcast } from "./locale/broadcast/broadcast.ts";
 import {
   checkCancelled,
   coforall,
+  exportToThreads,
   here,
   locales,
   localeSpace,
@@ -39,6 +40,7 @@ export const taskScope = (): object => ({
   consume,
   defaultComparator,
   DistDeque,
+  exportToThreads,
   forall,
   here,
   KeyNotFoundError,

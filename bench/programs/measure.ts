@@ -61,6 +61,7 @@ export async function measure(
         throw new Error(`${name}: ${who} computed ${checksum}, but an earlier run ${expected}`);
       }
     }
+    serialMs = program.serialMs?.(input) ?? serialMs;
     if (program.serial) {
       const before = processMs() - threadMs();
       await program.serial(input);

@@ -25,6 +25,8 @@ export interface Program<Input, Result> {
   plain(input: Input): Result | Promise<Result>;
   /** The part of ours that one thread must do, where the runtime does it off the calling thread. */
   serial?(input: Input): Promise<unknown>;
+  /** The time of that part, for a program that runs in a process of its own. */
+  serialMs?(input: Input): number;
   /** Chunked by hand. */
   piscina?(input: Input, pool: Pool): Promise<Result>;
   /** Further contenders, by the names that the table gives them. */

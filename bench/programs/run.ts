@@ -33,6 +33,7 @@ const PROGRAMS: Record<string, Program<unknown, unknown>> = {
   "records": records,
   "hash": hashFolder,
   ...ON_DENO && { demo: (await import("./demo.ts")).demo },
+  ...ON_DENO && { "static-site": (await import("./static_site.ts")).staticSite },
   "ten-elements": tenElements,
 };
 

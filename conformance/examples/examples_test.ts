@@ -4,6 +4,7 @@ import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "../../spec/deps.ts";
 import { lacks, output, ROOT, run, scratch } from "../install/commands.ts";
+import "./tasks_cases.ts";
 
 function test(name: string, fn: () => Promise<void>): void {
   Deno.test({ name: `examples: ${name}`, ignore: lacks("read", "write", "run"), fn });
