@@ -35,16 +35,16 @@ const RACES = [{
 
 const WALK_FAULTS = [{
   name: "a walk that ends with its roots, though nodes have been given away",
-  file: "lib/parallel/run/run.ts",
-  fix: "this.#extras.length + this.#extrasOut === 0",
-  without: "true",
-  symptom: /The nodes that were visited are/,
-}, {
-  name: "a walk that asks again for a gift of nodes that is on its way",
   file: "lib/parallel/threads/dispatcher.ts",
-  fix: "addToCounter(counter, 0, idle - this.#giftsAsked);",
-  without: "setCounter(counter, 0, idle);",
-  symptom: /has found no idle worker/,
+  fix: "of.parts += parts.length;",
+  without: "",
+  symptom: /A chunk was complete before its nodes had been visited/,
+}, {
+  name: "a walk that offers a worker again while nodes are on their way to it",
+  file: "lib/parallel/threads/dispatcher.ts",
+  fix: "this.#demand.add(idle - this.#offered);",
+  without: "this.#demand.add(idle);",
+  symptom: /have found no idle worker/,
 }];
 
 const SCENARIOS = "conformance/explorer/scenarios";
@@ -95,7 +95,7 @@ for (const fault of WALK_FAULTS) {
     unfix(copy.path, [fault]);
     const { href } = pathToFileURL(join(copy.path, SCENARIOS, "walk.ts"));
     const contract = protocolContracts.find(({ id }) => id === "SCH-12")!;
-    // These forests have the most gifts, which saves trying the others first.
+    // These forests have the most steals, which saves trying the others first.
     const busy = forests.filter(({ slow, lags, workers }) => slow && lags && workers === 3);
     const property = () => everyWalk(href, busy);
     await assertFinds({ ...contract, property }, library, fault.symptom);

@@ -50,26 +50,28 @@ export function launch<R>(what: Launch<R>): Promise<R> {
   const { policy, scheduler, source, feed, sink } = what;
   const locales = workerLocales(`run ${policy.name}`, source);
   const transport = (locales.some(isElsewhere) ? acrossMachines : onThreads)(scheduler, locales);
-  return new Run(planOf(what), { feed, sink, transport }, what).execute();
+  return new Run(planOf(what, transport.local), { feed, sink, transport }, what).execute();
 }
 
-function planOf({ policy, feed: { total }, stages: bound, end, ...rest }: Launch<unknown>): Plan {
-  const stages = bound.map(({ operation }) => operation);
+function planOf(what: Launch<unknown>, local: boolean): Plan {
+  const { policy, feed: { total, seeks }, end } = what;
+  const stages = what.stages.map(({ operation }) => operation);
   const { commutes, piecewise: neverMerges = false } = ENDS[end.operation.kind];
-  const ordered = rest.ordered && !commutes && !walks({ stages });
-  // A lazy source cannot be dealt out in long stretches, as keeping an ordered accumulator needs.
-  const piecewise = rest.piecewise || neverMerges || (ordered && total === undefined);
-  const args = [...bound, end].map(({ args }) => args);
+  const ordered = what.ordered && !commutes && !walks({ stages });
+  const lazy = total === undefined && !seeks;
+  // Machines are not given a lazy source in the long stretches that an ordered accumulator needs.
+  const perChunk = what.piecewise || neverMerges || (ordered && lazy && !local);
+  const args = [...what.stages, end].map(({ args }) => args), parcel = pack(args, "arguments");
   // Such a run may start workers at any time, and they must see the arguments as they are now.
-  const startsLate = streams({ total, end: end.operation });
-  const parcel = pack(args, "arguments");
+  const startsLate = total === undefined || streams({ lazy, end: end.operation });
   return {
     policy,
     stages,
     end: end.operation,
     args: startsLate && args.flat().some(isObject) ? structuredClone(parcel) : parcel,
     ordered,
-    piecewise,
+    perChunk,
+    lazy,
     total,
   };
 }

@@ -13,8 +13,18 @@ import { indexed, snapshot } from "./run/indexed.ts";
 import { IndexedFeed } from "./run/indexed_feed.ts";
 import { Merger } from "./run/merger.ts";
 
-const FORALL: Policy = { name: "forall", aggregatesErrors: true, spreadsFirstElements: true };
-const REDUCE: Policy = { name: "reduce", aggregatesErrors: true, trustsLoneIdentity: true };
+const FORALL: Policy = {
+  name: "forall",
+  endName: "forall",
+  aggregatesErrors: true,
+  spreadsFirstElements: true,
+};
+const REDUCE: Policy = {
+  name: "reduce",
+  endName: "reduce",
+  aggregatesErrors: true,
+  trustsLoneIdentity: true,
+};
 
 /** Options of {@linkcode reduce}. */
 export interface ReduceOptions {

@@ -20,25 +20,34 @@ export interface Claims {
 
 const MAX_UNITS = 2 ** 31 - 1;
 
-function newWords(length: number): BigInt64Array {
-  return new BigInt64Array(new SharedArrayBuffer(8 * length));
-}
-
-/** Claims that go from front to back, whoever makes them. */
-export function newCursor(size: number): Claims {
-  return { size, unit: 0, words: newWords(1) };
-}
-
 /**
- * Claims that keep a thread's indices consecutive for as long as they can. It works through a span
- * of its own, and then steals the back half of the longest.
+ * Claims over `words`, which has one for each thread. Unless they are `consecutive` they go from
+ * front to back, whoever makes them. Otherwise a thread works through a span of its own, and then
+ * steals the back half of the longest.
  */
-export function newSpans(size: number, threads: number): Claims {
-  const unit = Math.max(1, Math.ceil(size / MAX_UNITS));
-  const startOf = (thread: number) => Math.ceil(Math.ceil(size / unit) * thread / threads);
-  const words = newWords(threads);
-  for (let i = 0; i < threads; i++) Atomics.store(words, i, toWord(startOf(i), startOf(i + 1)));
-  return { size, unit, words };
+export function claimsOver(words: BigInt64Array, size: number, consecutive: boolean): Claims {
+  return { size, unit: consecutive ? Math.max(1, Math.ceil(size / MAX_UNITS)) : 0, words };
+}
+
+/** To be called once, on words that are 0, before any claim. */
+export function openClaims(claims: Claims): Claims {
+  const { size, unit, words } = claims;
+  if (unit === 0) return claims;
+  const startOf = (thread: number) => Math.ceil(Math.ceil(size / unit) * thread / words.length);
+  for (let i = 0; i < words.length; i++) {
+    Atomics.store(words, i, toWord(startOf(i), startOf(i + 1)));
+  }
+  return claims;
+}
+
+export function newClaims(size: number, threads: number, consecutive: boolean): Claims {
+  const words = new BigInt64Array(new SharedArrayBuffer(8 * threads));
+  return openClaims(claimsOver(words, size, consecutive));
+}
+
+/** Whether the next claim of `thread` would not follow its last, since its span is empty. */
+export function mustSteal({ unit, words }: Claims, thread: number): boolean {
+  return unit > 0 && lengthOf(Atomics.load(words, thread)) === 0;
 }
 
 /** About `count` indices for `thread`, or undefined if none is left for it. */

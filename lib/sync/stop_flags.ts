@@ -11,7 +11,7 @@
 // and all that they started, with no help from the scheduler, whose thread may be busy.
 //
 //   ROWS      the table's first word: how many rows have ever been used
-//   JOB       bit 0 CANCELLED   bit 1 FAILED   bits 2..30 the group of its latest job
+//   JOB       bit 0 CANCELLED   bit 1 FAILED   bit 2 INTERRUPTED   bits 3..30 its latest group
 //   PARENT    the group of the job that submitted that one, or NO_GROUP
 
 import { newCounters } from "./counters.ts";
@@ -30,8 +30,10 @@ const ROW_WORDS = 2;
 
 const CANCELLED = 1;
 const FAILED = 2;
-const GROUP_SHIFT = 2;
-const LAST_GROUP = 2 ** 29 - 1;
+/** Only a hint: another job of the group has nothing to do. */
+const INTERRUPTED = 4;
+const GROUP_SHIFT = 3;
+const LAST_GROUP = 2 ** 28 - 1;
 export const NO_GROUP = 0;
 
 /** One thread's flags as plain data, which survives `postMessage`. */
@@ -112,7 +114,7 @@ export class StopFlags {
     return this.#own[STOPPED] !== 0;
   }
 
-  /** A view of the word whose bit 0 is set once its job is cancelled, for plain reads. */
+  /** A view of its JOB word, for plain reads. */
   get jobWord(): Int32Array {
     return this.#table.subarray(this.#row + JOB, this.#row + JOB + 1);
   }
@@ -174,6 +176,21 @@ export class StopFlags {
     }
   }
 
+  /** Sets INTERRUPTED for the other jobs of its group. It may miss one that changes meanwhile. */
+  interruptGroup(): void {
+    const table = this.#table;
+    const group = Atomics.load(table, this.#row + JOB) >> GROUP_SHIFT;
+    for (let row = FIRST_ROW, end = endOfRows(table); row < end; row += ROW_WORDS) {
+      const job = Atomics.load(table, row + JOB);
+      if (row === this.#row || job >> GROUP_SHIFT !== group) continue;
+      Atomics.compareExchange(table, row + JOB, job, job | INTERRUPTED);
+    }
+  }
+
+  clearInterrupt(): void {
+    Atomics.and(this.#table, this.#row + JOB, ~INTERRUPTED);
+  }
+
   /** For a job that has failed. */
   failGroup(): void {
     if (this.isStopped) return; // Its row may be another thread's by now.
@@ -191,10 +208,17 @@ export class StopFlags {
       const job = Atomics.load(table, row + JOB), group = job >> GROUP_SHIFT;
       if (row === this.#row || group === NO_GROUP) continue;
       if (!matches(group, Atomics.load(table, row + PARENT))) continue;
-      // If the row has changed, its job has ended or is cancelled already.
-      if (Atomics.compareExchange(table, row + JOB, job, job | CANCELLED) === job) {
-        doomed.add(group);
-      }
+      if (this.#cancelRow(row, job)) doomed.add(group);
+    }
+  }
+
+  /** False if more than the hint has changed since `job` was read: it has ended or is cancelled. */
+  #cancelRow(row: number, job: number): boolean {
+    while (true) {
+      const found = Atomics.compareExchange(this.#table, row + JOB, job, job | CANCELLED);
+      if (found === job) return true;
+      if ((found ^ job) !== INTERRUPTED) return false;
+      job = found;
     }
   }
 }

@@ -43,9 +43,22 @@ export function glanceCancel(): void {
   if ((jobWord[0] & 1) !== 0) checkCancel();
 }
 
-/** For a loop that spells `glanceCancel` out: `if (flag[0] & 1) checkCancel()`. */
+/** For a loop that spells its checks out: `flag[0] & 1` is a cancellation, `& 4` an interrupt. */
 export function cancelFlag(): Int32Array {
   return jobWord;
+}
+
+/** Asks the other jobs of this one's group to leave their loops and look for idle workers. */
+export function interruptGroup(): void {
+  supervisor?.flags.interruptGroup();
+}
+
+export function isInterrupted(): boolean {
+  return (jobWord[0] & 4) !== 0;
+}
+
+export function clearInterrupt(): void {
+  if (isInterrupted()) supervisor!.flags.clearInterrupt();
 }
 
 /** With `endWait`, tells the scheduler that this thread waits on a collection. Pairs may nest. */

@@ -1,6 +1,6 @@
 // Threads divide a range among themselves: each index is claimed once.
 
-import { claim, type Claims, newCursor, newSpans } from "../../../lib/sync/claims.ts";
+import { claim, type Claims, newClaims } from "../../../lib/sync/claims.ts";
 
 export const url = import.meta.url;
 
@@ -15,7 +15,7 @@ type State = Division & { claims: Claims };
 
 export function setup(division: Division): State {
   const { size, steals, counts } = division;
-  return { ...division, claims: steals ? newSpans(size, counts.length) : newCursor(size) };
+  return { ...division, claims: newClaims(size, counts.length, steals) };
 }
 
 export const threads = [0, 1, 2].map((thread) => ({ claims, counts }: State) => {

@@ -14,7 +14,11 @@ import { LazyFeed } from "../../../lib/parallel/run/lazy_feed.ts";
 import { Run } from "../../../lib/parallel/run/run.ts";
 import { Collector } from "../../../lib/parallel/run/sinks.ts";
 import type { Workload } from "../../../lib/parallel/run/workload.ts";
-import { WORKER_JOB, type WorkerRequest } from "../../../lib/parallel/threads/protocol.ts";
+import {
+  newMemory,
+  WORKER_JOB,
+  type WorkerRequest,
+} from "../../../lib/parallel/threads/protocol.ts";
 import { onThreads } from "../../../lib/parallel/threads/transport.ts";
 import { range } from "../../../lib/range.ts";
 import { type Inbox, newInbox, post, reader } from "./inbox.ts";
@@ -39,8 +43,7 @@ interface State extends Forest {
   /** The caller's, and then each worker's. */
   inboxes: Inbox[];
   /** The memory of a request, which cannot travel in an inbox. */
-  idle: Int32Array;
-  cursor: BigInt64Array;
+  memory: SharedArrayBuffer;
 }
 
 type ToChunkWorker = ["run", WorkerRequest] | ["message", Pool.Message] | ["stop"];
@@ -51,8 +54,7 @@ export function setup(forest: Forest): State {
   return {
     ...forest,
     inboxes: Array.from({ length: forest.workers + 1 }, newInbox),
-    idle: new Int32Array(new SharedArrayBuffer(4)),
-    cursor: new BigInt64Array(new SharedArrayBuffer(8)),
+    memory: newMemory(forest.workers),
   };
 }
 
@@ -61,25 +63,14 @@ function childrenOf(node: number, { roots, parents, slow }: Forest): unknown {
   return slow ? new Promise((resolve) => setTimeout(resolve, 1, children)) : children;
 }
 
-function withMemory({ plan, shared }: WorkerRequest, memory: Partial<State>): WorkerRequest {
-  const words = memory.cursor!;
-  return {
-    merge: undefined,
-    plan,
-    idle: memory.idle,
-    shared: shared && { ...shared, claims: { ...shared.claims, words } },
-  };
-}
-
 /** Calls `start`, and gives it the state's memory where it asks for new. */
-function lendingMemory<R>({ idle, cursor }: State, start: () => R): R {
+function withMemoryOf<R>({ memory }: State, start: () => R): R {
   const original = SharedArrayBuffer;
   globalThis.SharedArrayBuffer = new Proxy(original, {
     construct(_, [bytes]) {
-      const view = [idle, cursor].find(({ byteLength }) => byteLength === bytes);
-      if (view === undefined) throw new Error(`The state has no buffer of ${bytes} bytes to lend`);
-      view[0] = view === idle ? 0 : 0n;
-      return view.buffer;
+      if (bytes > memory.byteLength) throw new Error(`The state has no buffer of ${bytes} bytes`);
+      new Int32Array(memory).fill(0);
+      return memory;
     },
   });
   try {
@@ -89,18 +80,29 @@ function lendingMemory<R>({ idle, cursor }: State, start: () => R): R {
   }
 }
 
-/** `afterNews` is called each time that the caller has heard a worker. */
-function poolOf({ inboxes, lags }: State, afterNews: () => void): Pool.Scheduler {
+/** It notes in `outcome` what goes wrong between the caller and its workers. */
+function poolOf({ inboxes, lags }: State, outcome: Outcome): Pool.Scheduler {
+  /** How many chunks each worker has been sent and has not computed. */
+  const chunks = inboxes.map(() => 0);
   const next = reader<ToCaller>(inboxes[0]);
   const tell = (worker: number, message: ToChunkWorker) => post(inboxes[worker + 1], message);
 
   async function listen(jobs: number, submitter: Pool.Submitter): Promise<void> {
+    const ready = new Set<number>();
     for (let running = jobs; running > 0;) {
       const [worker, message] = await next();
       if (lags) await new Promise((resolve) => setTimeout(resolve, 2));
       if (message === undefined) running--;
-      else submitter.hear(worker, message);
-      afterNews();
+      else {
+        if (message[0] === "computed") chunks[worker]--;
+        if (message[0] === "stolen") {
+          const idle = [...ready].filter((worker) => chunks[worker] === 0).length;
+          outcome.stolenWaited ||= idle < (message[1] as unknown[]).length;
+        }
+        if (message[0] === "ready") ready.add(worker);
+        if (!outcome.stolenWaited) submitter.hear(worker, message);
+        else return submitter.reject(new Error("Stopped"));
+      }
     }
     submitter.resolve(Array(jobs).fill(["returned", undefined]));
   }
@@ -108,11 +110,14 @@ function poolOf({ inboxes, lags }: State, afterNews: () => void): Pool.Scheduler
   return {
     submit({ jobs }, submitter) {
       jobs.forEach(({ request }, worker) =>
-        tell(worker, ["run", withMemory(request[2] as WorkerRequest, {})])
+        tell(worker, ["run", { ...request[2] as WorkerRequest, memory: undefined! }])
       );
       listen(jobs.length, submitter);
       return {
-        tell: (worker, message) => tell(worker, ["message", message]),
+        tell(worker, message) {
+          if (message[0] === "chunk") chunks[worker]++;
+          tell(worker, ["message", message]);
+        },
         cancel: () => submitter.reject(new Error("The walk was cancelled")),
       };
     },
@@ -122,7 +127,9 @@ function poolOf({ inboxes, lags }: State, afterNews: () => void): Pool.Scheduler
 interface Outcome {
   visited: number[];
   /** Were the tree endless, no worker would ever have come free for it. */
-  giftWaited: boolean;
+  stolenWaited: boolean;
+  /** A machine would have committed a chunk without all its results. */
+  endedEarly: boolean;
 }
 
 async function caller(state: State): Promise<Outcome> {
@@ -137,21 +144,32 @@ async function caller(state: State): Promise<Outcome> {
     end: bind("toArray").operation,
     args: pack([[{ roots, parents, slow }], []], "arguments"),
     ordered: false,
-    piecewise: true,
+    perChunk: true,
+    lazy: source === "lazy",
     total: feed.total,
   };
   const locales = Array<Locale>(workers).fill({ id: 0, queuedTasks: () => 0 } as Locale);
-  let giftWaited = false;
-  const pool = poolOf(state, () => giftWaited ||= feed.exhausted && run.breadth > 0);
+  const outcome: Outcome = { visited: [], stolenWaited: false, endedEarly: false };
+  const pool = poolOf(state, outcome);
   const { width, dispatch } = onThreads(pool, locales);
   const transport = {
     width,
-    dispatch: (work: Workload) => lendingMemory(state, () => dispatch(work)),
+    local: true,
+    dispatch: (work: Workload) => withMemoryOf(state, () => dispatch(work)),
   };
   const run: Run<number[]> = new Run(plan, { feed, sink: new Collector<number>(), transport });
-  const visited = await run.execute();
+  const deliver = run.deliver.bind(run), completed = new Set();
+  run.deliver = (report, chunk, completes) => {
+    outcome.endedEarly ||= completed.has(chunk) && report.results.length > 0;
+    if (completes) completed.add(chunk);
+    deliver(report, chunk, completes);
+  };
+  outcome.visited = await run.execute().catch((error) => {
+    if (outcome.stolenWaited) throw new Error("Stolen nodes have found no idle worker");
+    throw error;
+  });
   for (const inbox of inboxes.slice(1)) post(inbox, ["stop"] satisfies ToChunkWorker);
-  return { visited, giftWaited };
+  return outcome;
 }
 
 async function worker(index: number, state: State): Promise<void> {
@@ -161,7 +179,7 @@ async function worker(index: number, state: State): Promise<void> {
   const job = { send, receive, onThreadEnd: undefined };
   for (let order; (order = await next())[0] !== "stop";) {
     if (order[0] !== "run") continue;
-    await jobHandler(WORKER_JOB)([index, withMemory(order[1], state)], job);
+    await jobHandler(WORKER_JOB)([index, { ...order[1], memory: state.memory }], job);
     send();
   }
 }
@@ -171,10 +189,10 @@ export const threads = [
   ...[0, 1, 2].map((index) => (state: State) => worker(index, state)),
 ];
 
-export function check({ roots, parents }: State, [{ visited, giftWaited }]: Outcome[]): void {
+export function check({ roots, parents }: State, [{ visited, endedEarly }]: Outcome[]): void {
   const found = visited.toSorted((a, b) => a - b).join();
   if (found !== [...range(0, roots + parents.length - 1)].join()) {
     throw new Error(`The nodes that were visited are ${found}`);
   }
-  if (giftWaited) throw new Error("A gift of nodes has found no idle worker");
+  if (endedEarly) throw new Error("A chunk was complete before its nodes had been visited");
 }

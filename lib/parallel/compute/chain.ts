@@ -6,10 +6,10 @@ import { build, privateSource } from "../../runtime/private_copy.ts";
 import { cancelFlag, checkCancel } from "../../sync/supervision.ts";
 import { loadTask, type TaskFunction } from "../../locale/task.ts";
 import { calling } from "./call.ts";
-import { ENDS, mayYield, STAGES } from "./operations.ts";
+import { ENDS, expands, mayYield, STAGES } from "./operations.ts";
 import type { Plan } from "./plan.ts";
 import type { Accumulator, RunContext, Setting, Step } from "./step.ts";
-import { type Traverse, traverser } from "./traverse.ts";
+import { Traversal } from "./traversal.ts";
 
 /** Bounds the memory held. */
 const MAX_KEPT = 256;
@@ -19,9 +19,11 @@ const kept = new Map<string, Chain>();
 
 export class Chain {
   readonly accumulator: Accumulator<unknown, unknown>;
-  readonly traverse: Traverse;
-  /** The step for spare nodes, by stage. */
-  readonly walks: Step[] = [];
+  readonly traversal: Traversal;
+  /** The step for stolen values, by the stage that found them. */
+  readonly stolenSteps: Step[] = [];
+  /** What a task has thrown last, and where: `operation` counts the stages, and then the end. */
+  thrown: { error: unknown; operation: number; task: number } | undefined;
   readonly #key: string;
   readonly #current: { context: RunContext };
   readonly #args: unknown[][];
@@ -64,16 +66,17 @@ export class Chain {
         ...this.#settingOf(index, tasks[index]),
         stopsEarly,
         tick,
-        onSpare: (step) => this.walks[index] = step,
+        onStolen: (step) => this.stolenSteps[index] = step,
       });
     }
-    this.traverse = traverser(step);
+    this.traversal = new Traversal(step, expands(context.plan));
   }
 
   release(): void {
     for (const forget of this.#forgetters) forget();
     for (const held of this.#args) held.fill(null);
     this.#current.context = undefined!;
+    this.thrown = undefined;
     kept.set(this.#key, this);
     if (kept.size > MAX_KEPT) kept.delete(kept.keys().next().value!);
   }
@@ -86,7 +89,11 @@ export class Chain {
       onRelease: (forget) => this.#forgetters.push(forget),
       call: (which, inputs, args = []) => {
         checkParameters(this.#current.context.plan, index, tasks[which], inputs + args.length);
-        return build(calling, tasks[which], inputs, args);
+        const onError = (error: unknown) => {
+          this.thrown = { error, operation: index, task: which };
+          throw error;
+        };
+        return build(calling, tasks[which], inputs, args, onError);
       },
     };
   }

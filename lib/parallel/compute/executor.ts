@@ -1,62 +1,86 @@
 // A plan, made ready to run on this thread. It takes one chunk at a time, and adds what comes of
-// each to its report.
+// each to its report. In the middle of a chunk it gives work to workers that have none.
 
-import { checkCancel, isCancelled } from "../../sync/supervision.ts";
+import { decodeBlock } from "../../files/decode.ts";
 import { explainTaskError } from "../../locale/task.ts";
-import { loadSerializers, unpack } from "../../locale/transport/parcel.ts";
-import { packBatch, unpackBatch } from "../data/batch.ts";
+import { unpack } from "../../locale/transport/parcel.ts";
+import { IntegerRange } from "../../range.ts";
+import type { Demand } from "../../sync/demand.ts";
+import { checkCancel, clearInterrupt, isCancelled } from "../../sync/supervision.ts";
+import { type Batch, unpackBatch } from "../data/batch.ts";
+import type { Column } from "../data/column.ts";
 import { weigh } from "../data/weigh.ts";
 import { Chain } from "./chain.ts";
 import { watchCopies } from "./copy_guard.ts";
-import { ENDS, walks } from "./operations.ts";
-import type { Chunk, Elements, PartialResult, Plan, Report, Spare } from "./plan.ts";
+import { areCopyable, objectsIn } from "./copyable.ts";
+import { ENDS } from "./operations.ts";
+import { describePlace } from "./origin.ts";
+import type { Chunk, Elements, Origin, PartialResult, Plan, Report, Stolen } from "./plan.ts";
 import { newReport } from "./plan.ts";
-import { Decision, Misuse, RECALL, type RunContext, type Surplus } from "./step.ts";
+import { indexAt, newPosition, type Position } from "./position.ts";
+import { Decision, Misuse, type RunContext } from "./step.ts";
 
 /** An accumulator may hold on to slices of its input, so it is closed after this much. */
 const MAX_INPUT_BYTES = 64 * 2 ** 20;
+/** A chunk is split only once it has run this long, which is longer than it was meant to. */
+const SLOW_CHUNK_MS = 20;
 
-/** What a executor needs, in the middle of a chunk, from whoever runs it. */
+/** What an executor needs, in the middle of a chunk, from whoever runs it. */
 export interface Outlet {
-  /** Element 0 is above 0 while a thread may be idle. */
-  readonly idle: Int32Array;
-  /** Whether to give work away now. A yes is taken as done. */
-  wantsWork(): boolean;
+  readonly demand: Demand;
+  /** Reserves up to `most` idle workers for elements of the source, and gives how many. */
+  reserve(most: number): number;
+  /** Passes each part to a worker that has been reserved. */
+  give(parts: Stolen[]): void;
   /** Sends the report now. */
   send(): void;
   /** Sends the report now, and resolves once there is room for more results from `position`. */
-  room(position: number): Promise<void>;
+  room(position: Position): Promise<void>;
+}
+
+/** An accumulator, and the extent that it stands for. */
+interface Open {
+  value: unknown;
+  readonly start: Position;
+  end: Position;
+  bytes: number;
 }
 
 export class Executor implements RunContext {
   readonly plan: Plan;
-  readonly idle: Int32Array;
-  /** Chunks from here on cannot matter. An earlier one may still come, from a lost machine. */
-  #decidedAt = Infinity;
-  #report = newReport();
+  readonly demand: Demand;
+  /** How long it last took to start an accumulator, and to close one. */
+  readonly #costMs = { start: 0, close: 0 };
+  /** All the time that has gone on those. */
+  overheadMs = 0;
   readonly #outlet: Outlet;
+  readonly #args: unknown[][];
   readonly #copiesChanged: () => boolean;
+  #argumentObjects: Set<object> | undefined;
   #chain!: Chain;
-  /** The accumulator that is open, and the part of the source that it stands for. */
-  #open: { value: unknown; start: number; end: number; bytes: number } | undefined;
-  /** Of the chunk in hand. */
-  #share = { generation: 0, gifts: 0 };
+  #report = newReport();
+  #open: Open | undefined;
+  /** The chunk that is being folded, and when that began. */
+  #chunk: Elements | Stolen | undefined;
+  #began = 0;
+  #wasSplit = false;
+  /** Later elements cannot matter. An earlier one may still come, from a lost machine. */
+  #decidedAt = Infinity;
   #chunksRun = 0;
 
   /** Call `release` when it is no longer needed. */
   static async load(plan: Plan, outlet: Outlet): Promise<Executor> {
-    await loadSerializers(plan.args);
-    const args = unpack(plan.args) as unknown[][];
-    const executor = new Executor(plan, outlet, args);
-    executor.#chain = await Chain.borrow(executor, args);
+    const executor = new Executor(plan, outlet);
+    executor.#chain = await Chain.borrow(executor, executor.#args);
     return executor;
   }
 
-  private constructor(plan: Plan, outlet: Outlet, args: unknown[][]) {
+  private constructor(plan: Plan, outlet: Outlet) {
     this.plan = plan;
-    this.idle = outlet.idle;
+    this.demand = outlet.demand;
     this.#outlet = outlet;
-    this.#copiesChanged = watchCopies(args);
+    this.#args = unpack(plan.args) as unknown[][];
+    this.#copiesChanged = watchCopies(this.#args);
   }
 
   release(): void {
@@ -65,6 +89,11 @@ export class Executor implements RunContext {
 
   get decided(): boolean {
     return this.#decidedAt < Infinity;
+  }
+
+  /** What one more accumulator would cost. An end that merges none pays only for its elements. */
+  get accumulatorMs(): number {
+    return ENDS[this.plan.end.kind].piecewise ? 0 : this.#costMs.start + this.#costMs.close;
   }
 
   /** Whether the report has something that should stop the run. */
@@ -81,28 +110,26 @@ export class Executor implements RunContext {
 
   async run(chunk: Chunk): Promise<void> {
     checkCancel();
-    await this.#explained(async () => {
+    try {
       if (chunk.kind === "merge") {
         const { accumulator } = this.#chain;
         const merger = accumulator.merge ? accumulator : ENDS[this.plan.end.kind];
-        this.#report.merged = pieceOf(
-          await merger.merge!(chunk.partials, chunk.options),
-          chunk.id,
-          chunk.id,
-        );
-      } else if ((chunk.kind === "spare" ? 0 : chunk.start) < this.#decidedAt) {
-        await this.#fold(chunk);
-      }
-    });
-    if (chunk.kind === "elements") this.#report.elements += chunk.end - chunk.start;
-    else this.#report.extras++;
+        this.#report.merged = pieceOf(await merger.merge!(chunk.partials, chunk.options), 0, 0);
+      } else if (indexAt(chunk.start) <= this.#decidedAt) await this.#fold(chunk);
+    } catch (error) {
+      throw this.#explain(error);
+    }
     // Ever more rarely, since it reads every byte, but soon enough for an endless source.
     if (++this.#chunksRun === 1 || Math.log2(this.#chunksRun) % 8 === 0) this.checkCopies();
   }
 
   /** Reports what has been accumulated. */
-  flush(): Promise<void> {
-    return this.#explained(() => this.#close());
+  async flush(): Promise<void> {
+    try {
+      await this.#close();
+    } catch (error) {
+      throw this.#explain(error);
+    }
   }
 
   /** To be called at the end, however that comes. */
@@ -110,25 +137,28 @@ export class Executor implements RunContext {
     if (this.#copiesChanged()) this.#report.lostWrites = true;
   }
 
-  offer(stage: number, surplus: Surplus): void {
-    const { start, end } = this.#open!, generation = this.#share.generation + 1;
-    const give = (gift: unknown[]) => {
-      const nodes = packBatch(gift, "elements");
-      this.#report.spares.push({ kind: "spare", stage, nodes, start, end, generation });
-      this.#share.gifts++;
-    };
-    const parts = this.idle[0] - RECALL;
-    if (parts > 0) {
-      Map.groupBy(surplus.takeAll(), (_, index) => index % parts).forEach(give);
-    } else if (surplus.size > 1 && this.#outlet.wantsWork()) {
-      give(surplus.split());
-      this.#outlet.send();
-    }
+  takers(partMs: number): number {
+    const { idle } = this.demand;
+    if (idle === 0) clearInterrupt();
+    return this.#isSlow && partMs >= 2 * this.accumulatorMs ? idle : 0;
+  }
+
+  mayCopy(values: readonly unknown[]): boolean {
+    return areCopyable(values, () => this.#argumentObjects ??= objectsIn(this.#args));
+  }
+
+  give(stage: number, parts: Batch[], accumulator: unknown): unknown {
+    return this.#cut(stage, parts, accumulator, (stolen) => this.#outlet.give(stolen));
+  }
+
+  giveBack(stage: number, parts: Batch[], accumulator: unknown): unknown {
+    if (parts.length === 0) return accumulator;
+    return this.#cut(stage, parts, accumulator, (stolen) => this.#report.recalled.push(...stolen));
   }
 
   spill(partial: unknown): void {
     const { start } = this.#open!;
-    this.#report.pieces.push(pieceOf(partial, start, start));
+    this.#report.results.push(pieceOf(partial, start, start));
     this.#outlet.send();
   }
 
@@ -136,66 +166,154 @@ export class Executor implements RunContext {
     return this.#outlet.room(this.#open!.start);
   }
 
-  async #fold(chunk: Elements | Spare): Promise<void> {
-    const { start, end } = chunk;
-    const [bytes, generation] = chunk.kind === "spare" ? [0, chunk.generation] : [chunk.bytes, 0];
-    if (this.plan.ordered && this.#open?.end !== start) await this.#close();
-    const open = this.#open ??= {
-      value: await this.#chain.accumulator.start(),
-      start,
-      end,
-      bytes: 0,
-    };
-    open.end = end;
-    open.bytes += bytes;
-    this.#share = { generation, gifts: 0 };
+  async #fold(chunk: Elements | Stolen): Promise<void> {
+    const { ordered, perChunk } = this.plan;
+    if (ordered && this.#open?.end !== chunk.start) await this.#close();
+    const open = this.#open ?? await this.#start(chunk.start, chunk.end);
+    open.end = chunk.end;
+    if (chunk.kind === "elements") open.bytes += chunk.bytes;
+    this.#chunk = chunk;
+    this.#began = performance.now();
+    this.#wasSplit = chunk.kind === "stolen";
     try {
-      open.value = await (chunk.kind === "spare"
-        ? this.#chain.walks[chunk.stage](open.value, unpackBatch(chunk.nodes))
-        : this.#chain.traverse(open.value, chunk.column, chunk.offset, chunk.offset + end - start));
+      const value = await (chunk.kind === "stolen" && chunk.foundBy
+        ? this.#chain.stolenSteps[chunk.foundBy.stage](open.value, valuesOf(chunk))
+        : this.#traverse(chunk, open.value));
+      this.#open!.value = value; // A split may have started another.
     } catch (thrown) {
       return this.#decide(thrown);
     }
+    this.#chunk = undefined;
     checkCancel(); // Steps skip their work after a stop.
-    if (this.plan.piecewise || open.bytes > MAX_INPUT_BYTES) await this.#close();
+    // What follows a split is with another worker, and must not wait for this one's next chunk.
+    const isCutOff = ordered && this.#wasSplit;
+    const { bytes, value } = this.#open!;
+    const isFull = bytes > MAX_INPUT_BYTES || this.#chain.accumulator.isFull?.(value);
+    if (perChunk || isCutOff || isFull) await this.#close();
+  }
+
+  async #traverse(chunk: Elements | Stolen, accumulator: unknown): Promise<unknown> {
+    const { traversal } = this.#chain, { column: input, offset } = chunk;
+    const { records, failure } = input.kind === "block" ? decodeBlock(input.block) : {};
+    const column = records ? { kind: "array", elements: records } as const : input as Column;
+    const length = chunk.kind === "stolen"
+      ? chunk.length
+      : records?.length ?? chunk.end - chunk.start;
+    const split = () => this.#splitElements(chunk);
+    accumulator = await traversal.run(accumulator, column, [offset, offset + length], split);
+    this.#report.elements += traversal.end - offset;
+    if (failure && traversal.end === records!.length) throw failure;
+    return accumulator;
+  }
+
+  get #isSlow(): boolean {
+    return performance.now() - this.#began >= Math.max(SLOW_CHUNK_MS, 4 * this.accumulatorMs);
+  }
+
+  /** Keeps the first part of the elements that are left, and gives the others away. */
+  #splitElements({ column, start, offset }: Elements | Stolen): void {
+    clearInterrupt();
+    const { traversal } = this.#chain, { next, end } = traversal, open = this.#open!;
+    const takers = end - next > 1 && this.#isSlow ? this.#outlet.reserve(end - next - 1) : 0;
+    if (takers === 0) return;
+    const edge = (part: number) => next + Math.ceil((end - next) * (part / (takers + 1)));
+    const positionAt = (at: number) =>
+      column.kind === "block" ? newPosition(indexAt(start)) : (start as number) + (at - offset);
+    const parts: Stolen[] = [];
+    for (let part = takers; part > 0; part--) {
+      const from = Math.min(edge(part), traversal.end - 1), length = traversal.end - from;
+      const start = positionAt(from);
+      parts.push({ kind: "stolen", start, end: open.end, column, offset: from, length });
+      [traversal.end, open.end] = [from, start];
+    }
+    this.#wasSplit = true;
+    this.#outlet.give(parts);
+  }
+
+  /** Puts `parts` next in the order, and gives the accumulator for what comes after them. */
+  #cut(stage: number, parts: Batch[], accumulator: unknown, pass: (parts: Stolen[]) => void) {
+    clearInterrupt();
+    const foundBy = { stage, origin: this.#origin! };
+    const cuts = Array.from({ length: parts.length + 1 }, () => newPosition(foundBy.origin.index));
+    pass(parts.map(({ column, length }, i) => {
+      return {
+        kind: "stolen",
+        start: cuts[i],
+        end: cuts[i + 1],
+        column,
+        offset: 0,
+        length,
+        foundBy,
+      };
+    }));
+    this.#wasSplit = true;
+    if (!this.plan.ordered && !this.plan.perChunk) return accumulator;
+    return this.#restart(accumulator, cuts[0], cuts[parts.length]);
+  }
+
+  async #restart(accumulator: unknown, before: Position, after: Position): Promise<unknown> {
+    const open = this.#open!, { end } = open;
+    [open.value, open.end] = [accumulator, before];
+    await this.#close();
+    this.#outlet.send();
+    return (await this.#start(after, end)).value;
+  }
+
+  /** The element of the source that is in hand. */
+  get #origin(): Origin | undefined {
+    const chunk = this.#chunk;
+    if (chunk === undefined) return undefined;
+    if (chunk.kind === "stolen" && chunk.foundBy) return chunk.foundBy.origin;
+    const { column, start, offset } = chunk, at = this.#chain.traversal.next - 1;
+    if (column.kind !== "block") return { index: (start as number) + (at - offset) };
+    return { index: indexAt(start), record: { block: column.block, index: at } };
+  }
+
+  async #start(start: Position, end: Position): Promise<Open> {
+    const began = performance.now(), value = await this.#chain.accumulator.start();
+    this.#spent("start", began);
+    return this.#open = { value, start, end, bytes: 0 };
   }
 
   async #close(): Promise<void> {
     if (this.#open === undefined) return;
-    const { value, start, end } = this.#open;
+    const { value, start, end } = this.#open, began = performance.now();
     this.#open = undefined;
     checkCancel();
-    const piece = pieceOf(await this.#chain.accumulator.close(value), start, end);
-    this.#report.pieces.push(walks(this.plan) ? { ...piece, share: this.#share } : piece);
+    this.#report.results.push(pieceOf(await this.#chain.accumulator.close(value), start, end));
+    this.#spent("close", began);
+  }
+
+  #spent(on: "start" | "close", began: number): void {
+    this.#costMs[on] = performance.now() - began;
+    if (this.accumulatorMs > 0) this.overheadMs += this.#costMs[on];
   }
 
   #decide(thrown: unknown): void {
     const { failed } = ENDS[this.plan.end.kind];
     const waitsItsTurn = this.plan.ordered && failed !== undefined && !isCancelled();
-    if (!(thrown instanceof Decision || waitsItsTurn)) throw thrown;
+    if (!(thrown instanceof Decision || waitsItsTurn) || this.#open === undefined) throw thrown;
     const partial = thrown instanceof Decision ? thrown.partial : failed!(this.#explain(thrown));
-    const { start, end } = this.#open!;
-    this.#open = undefined;
-    this.#decidedAt = this.plan.ordered ? start : 0;
-    this.#report.pieces.push({ ...pieceOf(partial, start, end), decisive: true });
-  }
-
-  async #explained(work: () => Promise<void>): Promise<void> {
-    try {
-      await work();
-    } catch (error) {
-      if (error instanceof Misuse) this.#report.misuse = error.message;
-      throw this.#explain(error);
-    }
+    const { start, end } = this.#open;
+    this.#open = this.#chunk = undefined;
+    this.#decidedAt = this.plan.ordered ? indexAt(start) : -1;
+    this.#report.results.push({ ...pieceOf(partial, start, end), decisive: true });
   }
 
   #explain(error: unknown): unknown {
-    const codes = [...this.plan.stages, this.plan.end].flatMap(({ tasks }) => tasks);
-    const inline = codes.find(([, exportName]) => exportName === undefined);
-    return inline ? explainTaskError(error, inline) : error;
+    if (error instanceof Misuse) this.#report.misuse = error.message;
+    const { thrown } = this.#chain, { stages, end } = this.plan;
+    if (thrown === undefined || !Object.is(thrown.error, error) || isCancelled()) return error;
+    const code = (stages[thrown.operation] ?? end).tasks[thrown.task];
+    return explainTaskError(error, code, describePlace(this.plan, thrown.operation, this.#origin));
   }
 }
 
-export function pieceOf(partial: unknown, start: number, end: number): PartialResult {
+function valuesOf({ column, length }: Stolen): unknown[] | IntegerRange {
+  if (column.kind !== "range") return unpackBatch({ column: column as Column, length });
+  return new IntegerRange(column.lo, column.lo + (length - 1) * column.step, column.step);
+}
+
+export function pieceOf(partial: unknown, start: Position, end: Position): PartialResult {
   return { start, end, partial, bytes: weigh(partial), decisive: false };
 }

@@ -40,12 +40,17 @@ export function walks({ stages }: Pick<Plan, "stages">): boolean {
   return stages.some(({ kind }) => kind === "walk");
 }
 
+/** Whether one element may lead to many. */
+export function expands({ stages }: Pick<Plan, "stages">): boolean {
+  return stages.some(({ kind }) => mayYield(kind));
+}
+
 /** Whether its source or its reader sets the pace, so that its threads may have to wait. */
-export function streams({ total, end }: Pick<Plan, "total" | "end">): boolean {
-  return total === undefined || end.kind === "iterate";
+export function streams({ lazy, end }: Pick<Plan, "lazy" | "end">): boolean {
+  return lazy || end.kind === "iterate";
 }
 
 /** Whether a thread can keep its accumulator only while its chunks are consecutive. */
-export function keepsRuns({ ordered, piecewise }: Plan): boolean {
-  return ordered && !piecewise;
+export function keepsRuns({ ordered, perChunk }: Plan): boolean {
+  return ordered && !perChunk;
 }

@@ -1,10 +1,11 @@
 // What a chunk computes, as plain data: a plan and a chunk go in, and a report comes out. Nothing
 // in this folder knows how they travel.
 
+import type { Block } from "../../files/block.ts";
 import type { Parcel } from "../../locale/transport/parcel.ts";
 import type { TaskCode } from "../../locale/transport/protocol.ts";
-import type { Batch } from "../data/batch.ts";
 import type { Column } from "../data/column.ts";
+import type { Extent } from "./position.ts";
 
 export type StageKind = "map" | "filter" | "flatMap" | "walk";
 
@@ -32,6 +33,8 @@ export interface Operation<Kind> {
 export interface Policy {
   /** The call that the user made, for messages. */
   readonly name: string;
+  /** What messages call its end, if that is all that the user gave. */
+  readonly endName?: string;
   /** Whether a task may not declare more parameters than it is given, as one for an index. */
   readonly refusesExtraParameters?: boolean;
   /** Whether it rejects with all the tasks' errors together, rather than with the first. */
@@ -48,12 +51,27 @@ export interface Plan {
   readonly end: Operation<EndKind>;
   /** An array of arguments for each stage, and one for the end. */
   readonly args: Parcel;
-  /** Whether pieces are put in the order of the source. If not, their positions mean nothing. */
+  /** Whether partial results are put in the order of the source. If not, positions mean nothing. */
   readonly ordered: boolean;
-  /** Whether each chunk gives its own piece. If not, a thread accumulates for as long as it can. */
-  readonly piecewise: boolean;
-  /** How many elements the source has, unless it is lazy. */
+  /** Whether each chunk gives its own result. If not, a worker accumulates for as long as it can. */
+  readonly perChunk: boolean;
+  /** Whether the source can be read only from front to back, at its own pace. */
+  readonly lazy: boolean;
+  /** How many elements the source has, if that is known. */
   readonly total: number | undefined;
+}
+
+/** Records of a file, which the worker decodes. A block takes one position in its source. */
+export interface BlockColumn {
+  readonly kind: "block";
+  readonly block: Block;
+}
+
+/** An element of the source. */
+export interface Origin {
+  readonly index: number;
+  /** Which record it is, if the source has a block at `index`. */
+  readonly record?: { readonly block: Block; readonly index: number };
 }
 
 /** The source's elements from `start` up to `end`. The first is at `offset` in the column. */
@@ -61,57 +79,48 @@ export interface Elements {
   readonly kind: "elements";
   readonly start: number;
   readonly end: number;
-  readonly column: Column;
+  readonly column: Column | BlockColumn;
   readonly offset: number;
   /** About how much memory the column takes, if it was made for this chunk. */
   readonly bytes: number;
 }
 
-/** Nodes that the walk at `stages[stage]` has given away. */
-export interface Spare {
-  readonly kind: "spare";
-  readonly stage: number;
-  readonly nodes: Batch;
-  /** The chunk of elements that they come from. */
-  readonly start: number;
-  readonly end: number;
-  /** How many times they have been given away since. */
-  readonly generation: number;
+/** Work that a worker has taken out of its chunk, for another. */
+export interface Stolen extends Extent {
+  readonly kind: "stolen";
+  readonly column: Column | BlockColumn;
+  readonly offset: number;
+  readonly length: number;
+  /** Unless they are elements of the source: the stage that found them, and below which element. */
+  readonly foundBy?: { readonly stage: number; readonly origin: Origin };
 }
 
-/** The values of consecutive pieces, to be made one. */
+/** The values of consecutive partial results, to be made one. */
 export interface Merge {
   readonly kind: "merge";
-  /** Tells it from the others of its run. Its result starts and ends there. */
-  readonly id: number;
   readonly partials: readonly unknown[];
   /** In a form of the end's own. */
   readonly options?: unknown;
 }
 
-export type Chunk = Elements | Spare | Merge;
+export type Chunk = Elements | Stolen | Merge;
 
-/** What the end has made of the source from `start` up to `end`. If those are equal, more follows. */
-export interface PartialResult {
-  readonly start: number;
-  readonly end: number;
+/** What the end has made of an extent. If that ends where it starts, more follows from there. */
+export interface PartialResult extends Extent {
   /** In a form of the end's own. */
   readonly partial: unknown;
   readonly bytes: number;
   /** Nothing later in the source matters. */
   readonly decisive: boolean;
-  /** In a walk: its chunk's generation, and how many spares that gave. Each makes a piece too. */
-  readonly share?: { readonly generation: number; readonly gifts: number };
 }
 
-/** What has come of some chunks. */
+/** What has come of a chunk, or of a part of one. */
 export interface Report {
-  /** How many elements of the source it completes. */
+  /** How many elements of the source have passed through every stage. */
   elements: number;
-  /** How many chunks of the other kinds it completes. */
-  extras: number;
-  readonly pieces: PartialResult[];
-  readonly spares: Spare[];
+  readonly results: PartialResult[];
+  /** The nodes that a walk had not visited when it was recalled. */
+  readonly recalled: Stolen[];
   /** The result of a `Merge`. */
   merged?: PartialResult;
   /** The message of a `TypeError`: the pipeline is at fault, rather than one call of a task. */
@@ -121,5 +130,5 @@ export interface Report {
 }
 
 export function newReport(): Report {
-  return { elements: 0, extras: 0, pieces: [], spares: [] };
+  return { elements: 0, results: [], recalled: [] };
 }

@@ -6,6 +6,8 @@
 // engine fuses the whole chain, with the tasks, into one loop. A thread keeps the chain for later
 // runs, so a step must reach whatever belongs to one run through its setting.
 
+import type { Demand } from "../../sync/demand.ts";
+import type { Batch } from "../data/batch.ts";
 import type { Plan } from "./plan.ts";
 
 export type Step<A = unknown> = (accumulator: A, element: unknown) => A | Promise<A>;
@@ -13,25 +15,21 @@ export type Step<A = unknown> = (accumulator: A, element: unknown) => A | Promis
 /** A task with its arguments in place. It gives a `Promise` for any thenable. */
 export type Call = (first?: unknown, second?: unknown) => unknown;
 
-/** `idle` holds this plus `n` while every walk is to stop, and give its nodes away in `n` parts. */
-export const RECALL = 2 ** 16;
-
-/** The nodes that a walk has not visited, as far as others may have them. */
-export interface Surplus {
-  readonly size: number;
-  /** Removes at least one of two or more nodes, and about half of the work. */
-  split(): unknown[];
-  /** Removes them all, in an order in which the walk could go on. */
-  takeAll(): unknown[];
-}
-
 /** The run that a chain is serving. */
 export interface RunContext {
   readonly plan: Plan;
-  /** Element 0 is above 0 while a thread may be idle. */
-  readonly idle: Int32Array;
-  /** Gives some of the nodes to an idle thread, if this is a good time, or all in a recall. */
-  offer(stage: number, nodes: Surplus): void;
+  readonly demand: Demand;
+  /** How many workers a loop may give `partMs` of work each. It is 0 until the chunk proves slow. */
+  takers(partMs: number): number;
+  /** Whether another thread's copies of `values` would do just as well as they do. */
+  mayCopy(values: readonly unknown[]): boolean;
+  /**
+   * Gives each part to a worker that `demand` has reserved. The parts come next in the order of the
+   * results, so the stage goes on behind them, with the accumulator that is returned.
+   */
+  give(stage: number, parts: Batch[], accumulator: unknown): unknown;
+  /** As `give`, but the parts go back to whoever sent the chunk. */
+  giveBack(stage: number, parts: Batch[], accumulator: unknown): unknown;
   /** Sends a partial result in the middle of a chunk. */
   spill(partial: unknown): void;
   /** Resolves when there is room for more results. */
@@ -57,8 +55,8 @@ export interface StageSetting extends Setting {
   readonly stopsEarly: boolean;
   /** A loop that may be long calls it now and then, to heed a stop and let results out. */
   tick(): void;
-  /** Names the step for an array of nodes that another thread has offered. */
-  onSpare(step: Step): void;
+  /** Names the step for an array or a range of values that another worker has given away. */
+  onStolen(step: Step): void;
 }
 
 export type Stage = (next: Step, setting: StageSetting) => Step;
@@ -69,6 +67,8 @@ export interface Accumulator<A, P> {
   readonly step: Step<A>;
   /** Takes a last filter's verdicts, not its elements. With no branch, Monte Carlo is 2.5x as fast. */
   readonly stepByVerdict?: Step<A>;
+  /** Is asked after each chunk. A full accumulator is closed, and another started. */
+  isFull?(accumulator: A): boolean;
   close(accumulator: A): P | Promise<P>;
   /** As the end's `merge`, for one that needs a task for it, and so a worker. */
   merge?(partials: readonly P[], options?: unknown): P | Promise<P>;

@@ -5,12 +5,13 @@ import type { Locale } from "../../internal/locale_directory.ts";
 import { packThrown } from "../../locale/transport/parcel.ts";
 import type { Message, Scheduler, Submission, Submitter } from "../../locale/transport/protocol.ts";
 import type { PartialResult, Plan } from "../compute/plan.ts";
+import { consecutiveRows, type Position } from "../compute/position.ts";
 import type { Transport } from "../run/workload.ts";
 import { onThreads } from "../threads/transport.ts";
 import type { FromAgent, ToAgent, Want } from "./protocol.ts";
 import { type BatchOwner, CommitBatch, type Order, type Uncommitted } from "./commit_batch.ts";
 
-export interface Site {
+export interface AgentSettings {
   /** Runs the workers. */
   readonly scheduler: Scheduler;
   readonly locale: Locale;
@@ -30,14 +31,14 @@ export class Agent implements Submission, BatchOwner {
   /** What the coordinator has been asked for, by worker. */
   readonly #wants = new Map<number, Want>();
   /** The positions for which room has been asked, and whether it has been given. */
-  readonly #rooms = new Map<number, boolean>();
+  readonly #rooms = new Map<Position, boolean>();
   readonly #batches = new Set<CommitBatch>();
   /** The batch that takes orders. There is none while the workers have given up waiting for work. */
   #open: CommitBatch | undefined;
   #lastAssignment = -1;
-  #dryAfter = -1;
+  #idleAfter = -1;
 
-  constructor({ scheduler, locale, chunkMs }: Site, plan: Plan, coordinator: Submitter) {
+  constructor({ scheduler, locale, chunkMs }: AgentSettings, plan: Plan, coordinator: Submitter) {
     const locales = Array.from({ length: locale.maxTaskPar }, () => locale);
     this.#threads = onThreads(scheduler, locales, chunkMs);
     this.#plan = plan;
@@ -59,8 +60,8 @@ export class Agent implements Submission, BatchOwner {
       case "room":
         this.#rooms.set(order[1], true);
         return this.#wakeBatches();
-      case "settle":
-        return this.#open?.settle(order[1]);
+      case "commit soon":
+        return this.#open?.closeSoon(order[1]);
       case "ask again":
         return [...this.#wants].forEach(([worker, want]) => this.#ask(worker, want));
     }
@@ -90,7 +91,7 @@ export class Agent implements Submission, BatchOwner {
     return another;
   }
 
-  hasRoom(position: number): boolean {
+  hasRoom(position: Position): boolean {
     if (this.#rooms.get(position)) return this.#rooms.delete(position);
     if (!this.#rooms.has(position)) {
       this.#rooms.set(position, false);
@@ -112,9 +113,9 @@ export class Agent implements Submission, BatchOwner {
     if (batch === this.#open) this.#openBatch();
   }
 
-  ranDry(): void {
-    if (this.#dryAfter !== this.#lastAssignment) {
-      this.say(["idle", this.#dryAfter = this.#lastAssignment]);
+  walkIsIdle(): void {
+    if (this.#idleAfter !== this.#lastAssignment) {
+      this.say(["idle", this.#idleAfter = this.#lastAssignment]);
     }
   }
 
@@ -125,19 +126,18 @@ export class Agent implements Submission, BatchOwner {
 
   #offerOrders(): void {
     if (this.#open === undefined) this.#openBatch();
-    else this.#open.onChange?.();
+    else this.#open.changed();
   }
 
   #wakeBatches(): void {
-    for (const batch of [...this.#batches]) batch.onChange?.();
+    for (const batch of [...this.#batches]) batch.changed();
   }
 
   async #openBatch(): Promise<void> {
     if (this.stopped) return;
-    const batch = this.#open = new CommitBatch(this.#plan, this, this.#threads.width);
+    const batch = this.#open = new CommitBatch(this.#plan, this);
     this.#batches.add(batch);
-    await this.#threads.dispatch(batch).catch((error) => this.fail(error));
-    batch.stopTimers();
+    await batch.run(this.#threads).catch((error) => this.fail(error));
     this.#batches.delete(batch);
     if (this.#open === batch) this.#open = undefined;
     if (this.stopped) {
@@ -150,29 +150,22 @@ export class Agent implements Submission, BatchOwner {
 
   async #commit({ assignments, report }: Uncommitted): Promise<void> {
     if (assignments.length === 0) return;
-    const pieces = this.#plan.piecewise
-      ? report.pieces
-      : await Promise.all(this.#mergeable(report.pieces).map((run) => this.#merge(run)));
-    if (!this.stopped) this.say(["commit", assignments, { ...report, pieces }]);
-  }
-
-  /** Where order matters, only pieces that are neighbours in the source can be merged. */
-  #mergeable(pieces: PartialResult[]): PartialResult[][] {
-    const runs: PartialResult[][] = [];
-    for (const piece of pieces.sort((a, b) => a.start - b.start)) {
-      const run = runs.at(-1);
-      if (run && (!this.#plan.ordered || run.at(-1)!.end === piece.start)) run.push(piece);
-      else runs.push([piece]);
+    const { perChunk, ordered } = this.#plan;
+    let { results } = report;
+    if (!perChunk && results.length > 0) {
+      // Where order matters, only results that are neighbours in the source can be merged.
+      const rows = ordered ? consecutiveRows(results) : [results];
+      results = await Promise.all(rows.map((row) => this.#merge(row)));
     }
-    return runs;
+    if (!this.stopped) this.say(["commit", assignments, { ...report, results }]);
   }
 
-  async #merge(run: PartialResult[]): Promise<PartialResult> {
-    if (run.length === 1) return run[0];
+  async #merge(row: PartialResult[]): Promise<PartialResult> {
+    if (row.length === 1) return row[0];
     const { promise, resolve: onMerged } = Promise.withResolvers<PartialResult>();
-    const partials = run.map(({ partial }) => partial);
-    this.#merges.push({ chunk: { kind: "merge", id: 0, partials }, onMerged });
+    const partials = row.map(({ partial }) => partial);
+    this.#merges.push({ chunk: { kind: "merge", partials }, onMerged });
     this.#offerOrders();
-    return { ...await promise, start: run[0].start, end: run.at(-1)!.end };
+    return { ...await promise, start: row[0].start, end: row.at(-1)!.end };
   }
 }

@@ -1,5 +1,5 @@
-// The chunks that have been dealt out and not committed. It passes on to the run what comes of each
-// exactly once, however many machines it takes.
+// The chunks that a machine has been assigned and has not committed. It passes on to the run what
+// comes of each exactly once, however many machines it takes.
 
 import { walks } from "../compute/operations.ts";
 import { type Chunk, newReport, type Report } from "../compute/plan.ts";
@@ -7,16 +7,17 @@ import type { Workload } from "../run/workload.ts";
 import { MAX_LOSSES } from "./lost.ts";
 import { ReplayFilter } from "./replay_filter.ts";
 
+/** A chunk, and what has happened to it on the machines that have had it. */
 export interface Assignment {
   readonly chunk: Chunk;
   /** How many machines were lost before they had computed it. */
   losses: number;
   /** Whether the machine that has it now has computed it. */
   computed: boolean;
-  /** Whether the run has counted its elements as done. */
+  /** Whether the run has been told that it is complete. */
   counted: boolean;
   /** The results that the run has had before a commit, if any. */
-  leaked?: ReplayFilter;
+  early?: ReplayFilter;
   /** How its last machine was lost. */
   loss?: Error;
 }
@@ -27,10 +28,10 @@ export function newAssignment(chunk: Chunk): Assignment {
 
 /** One machine's assignments, by the numbers that it knows them by. */
 export class Assignments {
-  /** The number of the latest assignment. */
+  /** The number of the latest. */
   latest = -1;
   readonly #work: Workload;
-  readonly #assignments = new Map<number, Assignment>();
+  readonly #open = new Map<number, Assignment>();
   readonly #canBeLost: boolean;
 
   constructor(work: Workload, canBeLost: boolean) {
@@ -39,80 +40,80 @@ export class Assignments {
   }
 
   get size(): number {
-    return this.#assignments.size;
+    return this.#open.size;
   }
 
   /** Whether it has computed a chunk that was under suspicion, which only a commit will clear. */
   get hasClearedSuspect(): boolean {
-    return this.#assignments.values().some(({ losses, computed }) => losses > 0 && computed);
+    return this.#open.values().some(({ losses, computed }) => losses > 0 && computed);
   }
 
-  assign(assignment: Assignment): number {
+  add(assignment: Assignment): number {
     assignment.computed = false;
-    this.#assignments.set(++this.latest, assignment);
+    this.#open.set(++this.latest, assignment);
     return this.latest;
   }
 
-  /** Progress is told at once. The run cannot end on that, since the dispatch goes on. */
-  computed(number: number): void {
-    const assignment = this.#assignments.get(number)!;
+  /** Progress is told at once. The run cannot end on that, since the coordinator goes on. */
+  computed(number: number, elements: number): void {
+    const assignment = this.#open.get(number)!;
     assignment.computed = true;
-    this.#work.deliver({ ...newReport(), elements: count(assignment) });
+    if (assignment.chunk.kind === "elements") this.#count(assignment, elements);
   }
 
-  early(numbers: number[], report: Report): void {
+  deliverEarly(numbers: number[], report: Report): void {
     for (const number of numbers) {
-      const assignment = this.#assignments.get(number)!;
-      assignment.leaked ??= new ReplayFilter(this.#work.plan);
-      if (!walks(this.#work.plan)) report = this.#sift(assignment, report, this.#canBeLost);
+      const assignment = this.#open.get(number)!;
+      assignment.early ??= new ReplayFilter(this.#work.plan);
+      if (!walks(this.#work.plan)) report = this.#filter(assignment, report, this.#canBeLost);
     }
-    this.#work.deliver(report);
+    this.#work.deliver(report, undefined, false);
   }
 
+  /** `report` has a count of elements, or a merge's result, only if it is of one assignment. */
   commit(numbers: number[], report: Report): void {
-    let elements = 0, extras = 0;
-    for (const number of numbers) {
-      const assignment = this.#assignments.get(number)!;
-      this.#assignments.delete(number);
-      if (assignment.leaked?.isBehind) report = this.#sift(assignment, report, false);
-      if (assignment.leaked?.isBehind) this.#work.fail(leakError(assignment));
-      elements += count(assignment);
-      if (assignment.chunk.kind !== "elements") extras++;
+    const committed = numbers.map((number) => this.#open.get(number)!);
+    for (const number of numbers) this.#open.delete(number);
+    for (const assignment of committed) {
+      if (assignment.early?.isBehind) report = this.#filter(assignment, report, false);
+      if (assignment.early?.isBehind) this.#work.fail(replayError(assignment));
     }
-    this.#work.deliver({ ...report, elements, extras });
+    this.#work.deliver({ ...report, elements: 0 }, committed[0].chunk, false);
+    for (const assignment of committed) this.#count(assignment, report.elements);
   }
 
-  /** Gives the assignments of a lost machine, to be dealt again. It fails the run if one cannot be. */
-  writeOff(loss: Error): Assignment[] {
-    const assignments = [...this.#assignments.values()];
-    this.#assignments.clear();
-    for (const assignment of assignments) {
+  /** Gives the assignments of a lost machine, to be made again. It fails the run if one cannot be. */
+  revoke(loss: Error): Assignment[] {
+    const revoked = [...this.#open.values()];
+    this.#open.clear();
+    for (const assignment of revoked) {
       assignment.loss = loss;
       if (!assignment.computed) assignment.losses++;
       if (assignment.losses >= MAX_LOSSES) this.#work.fail(poisonError(assignment));
-      assignment.leaked?.rewind();
+      assignment.early?.rewind();
       // A walk's results come in another order each time.
-      if (assignment.leaked && walks(this.#work.plan)) this.#work.fail(leakError(assignment));
+      if (assignment.early && walks(this.#work.plan)) this.#work.fail(replayError(assignment));
     }
-    return assignments;
+    return revoked;
+  }
+
+  #count(assignment: Assignment, elements: number): void {
+    if (assignment.counted) return;
+    assignment.counted = true;
+    this.#work.deliver({ ...newReport(), elements }, assignment.chunk, true);
   }
 
   /** Outside a walk, a report with results for a reader is of one assignment. */
-  #sift(assignment: Assignment, report: Report, mayRewind: boolean): Report {
-    const pieces = assignment.leaked!.sift(report.pieces, mayRewind);
-    if (pieces === undefined) this.#work.fail(leakError(assignment));
-    return { ...report, pieces: pieces ?? [] };
+  #filter(assignment: Assignment, report: Report, mayRewind: boolean): Report {
+    const results = assignment.early!.filter(report.results, mayRewind);
+    if (results === undefined) this.#work.fail(replayError(assignment));
+    return { ...report, results: results ?? [] };
   }
 }
 
-function count(assignment: Assignment): number {
-  const { chunk, counted } = assignment;
-  assignment.counted = true;
-  return counted || chunk.kind !== "elements" ? 0 : chunk.end - chunk.start;
-}
-
 function nameOf({ chunk }: Assignment): string {
-  if (chunk.kind !== "elements") return chunk.kind === "spare" ? "a part of the walk" : "a merge";
+  if (chunk.kind !== "elements") return chunk.kind === "stolen" ? "a part of the walk" : "a merge";
+  if (chunk.column.kind === "block") return `a block of ${chunk.column.block.name}`;
   return `the chunk of elements ${chunk.start}..${chunk.end - 1}`;
 }
 
@@ -125,7 +126,7 @@ export function poisonError(assignment: Assignment): Error {
   );
 }
 
-function leakError(assignment: Assignment): Error {
+function replayError(assignment: Assignment): Error {
   const loss = assignment.loss!;
   return new Error(
     `Cannot finish the pipeline: some results of ${nameOf(assignment)} have been read, and a ` +

@@ -53,24 +53,24 @@ export class ReplayFilter {
   }
 
   /**
-   * What is new in `pieces`, or undefined if they are not what was read before. `mayRewind` says
+   * What is new in `partials`, or undefined if they are not what was read before. `mayRewind` says
    * whether the new results must be recorded.
    */
-  sift(pieces: readonly PartialResult[], mayRewind: boolean): PartialResult[] | undefined {
+  filter(partials: readonly PartialResult[], mayRewind: boolean): PartialResult[] | undefined {
     const news: PartialResult[] = [];
-    for (let piece of pieces) {
+    for (let result of partials) {
       if (this.isBehind) {
-        const results = unpackBatch(piece.partial as Batch);
+        const results = unpackBatch(result.partial as Batch);
         this.#record(results.splice(0, this.#read.count - this.#made.count));
         if (this.#made.count === this.#read.count) {
           if (!this.#made.matches(this.#read)) return undefined;
           this.#made = this.#read;
         }
-        if (results.length === 0 && piece.end === piece.start) continue;
-        piece = { ...piece, partial: packBatch(results, "result") };
+        if (results.length === 0 && result.end === result.start) continue;
+        result = { ...result, partial: packBatch(results, "result") };
       }
-      if (mayRewind) this.#record(unpackBatch(piece.partial as Batch));
-      news.push(piece);
+      if (mayRewind) this.#record(unpackBatch(result.partial as Batch));
+      news.push(result);
     }
     return news;
   }
@@ -78,6 +78,6 @@ export class ReplayFilter {
   #record(results: unknown[]): void {
     this.#made.count += results.length;
     if (this.#countsOnly) return;
-    for (const result of results) this.#made.digest(result);
+    for (const value of results) this.#made.digest(value);
   }
 }

@@ -5,16 +5,19 @@ import type { Transport } from "../run/workload.ts";
 import { onThreads } from "../threads/transport.ts";
 import { Coordinator } from "./coordinator.ts";
 
-/** Computes chunks on every thread of the locales of `locales`, each of which is a machine. */
+/** Computes chunks on every thread of `locales`, each of which is a machine. */
 export function acrossMachines(scheduler: Scheduler, locales: readonly Locale[]): Transport {
-  let dealt = false;
+  let hasBegun = false;
   return {
     width: locales.length,
+    local: false,
     dispatch(work) {
       // The coordinator never pauses, so all that can follow it is merges.
-      if (dealt) return onThreads(scheduler, Array(here().maxTaskPar).fill(here())).dispatch(work);
-      dealt = true;
-      return new Coordinator(work, scheduler).run([...new Set(locales)]);
+      if (hasBegun) {
+        return onThreads(scheduler, Array(here().maxTaskPar).fill(here())).dispatch(work);
+      }
+      hasBegun = true;
+      return new Coordinator(work, scheduler, [...new Set(locales)]);
     },
   };
 }

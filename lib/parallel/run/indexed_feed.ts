@@ -1,4 +1,4 @@
-import { claim, type Claims, type Interval, newCursor, newSpans } from "../../sync/claims.ts";
+import { claim, type Claims, type Interval, newClaims } from "../../sync/claims.ts";
 import type { Elements } from "../compute/plan.ts";
 import { CHUNK_BYTES, type Feed, type FeedOptions } from "./feed.ts";
 import type { Indexed } from "./indexed.ts";
@@ -42,7 +42,7 @@ export class IndexedFeed implements Feed {
   take(worker: number, count: number): Elements | undefined {
     if (this.exhausted) return undefined;
     const { workers, consecutive } = this.#options;
-    this.#claims ??= consecutive ? newSpans(this.total, workers) : newCursor(this.total);
+    this.#claims ??= newClaims(this.total, workers, consecutive);
     count = Math.min(count, this.#heavyCount, Math.ceil(this.total / (workers * MIN_CHUNKS)));
     const [start, claimed] = this.#leftover ?? claim(this.#claims, worker, count)!;
     const end = start + this.#source.fit(start, claimed - start, CHUNK_BYTES);

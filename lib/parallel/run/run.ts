@@ -1,9 +1,9 @@
 // One run of a plan, on the calling thread. It cuts chunks from a feed for a transport, and passes
-// the pieces that come back to a sink. It knows when the run is over, and nothing of threads.
+// the results that come back to a sink. It knows when the run is over, and nothing of threads.
 
 import { unwatchAbort, watchAbort } from "../../internal/abort.ts";
 import { LOST_WRITES } from "../compute/copy_guard.ts";
-import { ENDS, keepsRuns, streams, walks } from "../compute/operations.ts";
+import { ENDS, expands, keepsRuns, streams } from "../compute/operations.ts";
 import type {
   Chunk,
   Elements,
@@ -11,43 +11,51 @@ import type {
   PartialResult,
   Plan,
   Report,
-  Spare,
+  Stolen,
 } from "../compute/plan.ts";
+import type { Position } from "../compute/position.ts";
 import type { Progress } from "../types.ts";
 import type { Feed } from "./feed.ts";
 import { Sequencer } from "./sequencer.ts";
 import { type Sink, type SinkOwner, WAITING_BYTES } from "./sinks.ts";
 import type { Transport, Workload } from "./workload.ts";
 
-/** How many pieces for each worker may wait for an earlier one, before the source is held back. */
-const EARLY_PIECES = 8;
+/** A run that has its answer waits this long for tasks to end, since one of them may never. */
+const STRAGGLER_MS = 500;
+/** How many results for each worker may wait for an earlier one, before the source is held back. */
+const EARLY_RESULTS = 8;
 /** So that progress is reported no more than 20 times a second. */
 const PROGRESS_MS = 51;
 
 export interface RunOptions {
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
-  /** Hears of each piece that the sink has accepted without failing. */
-  readonly onAccepted?: (piece: PartialResult) => void;
+  /** Hears of each result that the sink has accepted without failing. */
+  readonly onAccepted?: (result: PartialResult) => void;
   /** By default, writes to a copy of a typed array fail the run. */
   readonly onLostWrites?: () => void;
 }
 
 export class Run<R> implements Workload, SinkOwner {
-  onChange: (() => void) | undefined;
   readonly #feed: Feed;
   readonly #sink: Sink<R>;
   readonly #transport: Transport;
   readonly #options: RunOptions;
   readonly #sequencer = new Sequencer();
   /** Chunks that do not come from the source, and have not been claimed. */
-  readonly #extras: (Spare | Merge)[] = [];
-  readonly #merges: ((result: PartialResult) => void)[] = [];
-  #extrasOut = 0;
-  #elementsClaimed = 0;
+  readonly #extras: (Stolen | Merge)[] = [];
+  readonly #onMerged = new Map<Chunk, (result: PartialResult) => void>();
+  /** How many chunks have been claimed and are not complete. */
+  #chunksOut = 0;
   #elementsDone = 0;
-  /** A piece has come that makes the rest of the source irrelevant. */
+  /** The dispatch that is under way, or else the wait for a chunk. */
+  #listener: { update(): void } | undefined;
+  /** Resolves when it no longer waits for its tasks. */
+  readonly #abandoned = Promise.withResolvers<void>();
+  #stragglerTimer: ReturnType<typeof setTimeout> | undefined;
+  /** A result has come that makes the rest of the source irrelevant. */
   #decided = false;
+  #isOver = false;
   #failure: { error: unknown } | undefined;
   #progressTimer: ReturnType<typeof setTimeout> | undefined;
 
@@ -63,34 +71,34 @@ export class Run<R> implements Workload, SinkOwner {
     parts.sink.owner = this;
   }
 
-  /** The first dispatch starts before this returns. Only an abort settles it before the tasks end. */
+  /** The first dispatch starts before this returns. */
   async execute(): Promise<R> {
     const { signal, onProgress } = this.#options;
-    const aborted = Promise.withResolvers<void>();
-    const abort = () => (this.fail(signal!.reason), aborted.resolve());
+    const abort = () => (this.fail(signal!.reason), this.#abandoned.resolve());
     watchAbort(signal, abort);
     if (signal?.aborted) abort();
-    await Promise.race([this.#work().catch((error) => this.fail(error)), aborted.promise]);
+    await Promise.race([this.#work().catch((error) => this.fail(error)), this.#abandoned.promise]);
     unwatchAbort(signal, abort);
     clearTimeout(this.#progressTimer);
+    clearTimeout(this.#stragglerTimer);
+    this.#isOver = true;
     try {
       await this.#feed.close(signal?.aborted ?? false);
     } catch (error) {
       this.#failure ??= { error };
     }
     if (this.#failure !== undefined) throw this.#failure.error;
-    onProgress?.({ done: this.#elementsDone, total: this.plan.total });
+    onProgress?.(this.#progress);
     return this.#sink.result();
   }
 
   get breadth(): number {
     if (this.#feed.exhausted) return this.#extras.length;
-    return walks(this.plan) ? Infinity : this.plan.total ?? Infinity;
+    return expands(this.plan) ? Infinity : this.plan.total ?? Infinity;
   }
 
   get drained(): boolean {
-    return this.#feed.exhausted && this.#elementsDone === this.#elementsClaimed &&
-      this.#extras.length + this.#extrasOut === 0;
+    return this.#feed.exhausted && this.#chunksOut + this.#extras.length === 0;
   }
 
   get stopped(): boolean {
@@ -100,7 +108,7 @@ export class Run<R> implements Workload, SinkOwner {
   claim(worker: number, count: number, ahead: boolean): Chunk | undefined {
     if (this.stopped) return undefined;
     if (this.#extras.length > 0 && !ahead) {
-      this.#extrasOut++;
+      this.#chunksOut++;
       return this.#extras.shift();
     }
     if (!this.#wantsElements) return undefined;
@@ -118,7 +126,8 @@ export class Run<R> implements Workload, SinkOwner {
       : undefined;
   }
 
-  deliver({ elements, extras, pieces, spares, merged, misuse, lostWrites }: Report): void {
+  deliver(report: Report, chunk: Chunk | undefined, completes: boolean): void {
+    const { elements, results, recalled, merged, misuse, lostWrites } = report;
     if (misuse !== undefined) this.fail(new TypeError(misuse));
     if (lostWrites) this.#loseWrites();
     if (this.stopped) return;
@@ -126,14 +135,18 @@ export class Run<R> implements Workload, SinkOwner {
     if (elements > 0 && this.#options.onProgress) {
       this.#progressTimer ??= setTimeout(() => this.#reportProgress(), PROGRESS_MS);
     }
-    this.#extrasOut -= extras;
-    this.#extras.push(...spares);
-    if (merged !== undefined) this.#merges[merged.start](merged);
-    for (const piece of pieces) this.#accept(piece);
+    this.#extras.push(...recalled);
+    if (merged !== undefined) {
+      this.#onMerged.get(chunk!)!(merged);
+      this.#onMerged.delete(chunk!);
+    }
+    for (const result of results) this.#accept(result);
+    if (completes) this.#chunksOut--;
+    if (completes && chunk!.kind === "elements") this.#feed.completed?.(chunk as Elements);
     this.changed();
   }
 
-  hasRoom(position: number): boolean {
+  hasRoom(position: Position): boolean {
     const isDue = !this.plan.ordered || position === this.#sequencer.position;
     return isDue ? !this.#sink.full : !this.#manyAreEarly;
   }
@@ -146,7 +159,9 @@ export class Run<R> implements Workload, SinkOwner {
 
   merge(partials: readonly unknown[], options?: unknown): Promise<PartialResult> {
     const { promise, resolve } = Promise.withResolvers<PartialResult>();
-    this.#extras.push({ kind: "merge", id: this.#merges.push(resolve) - 1, partials, options });
+    const merge: Merge = { kind: "merge", partials, options };
+    this.#extras.push(merge);
+    this.#onMerged.set(merge, resolve);
     queueMicrotask(() => this.changed());
     return promise;
   }
@@ -155,7 +170,10 @@ export class Run<R> implements Workload, SinkOwner {
     // An end that may stop early gets the elements that came before the source's failure.
     const { failure } = this.#feed;
     if (failure && !ENDS[this.plan.end.kind].stopsEarly) this.fail(failure.error);
-    this.onChange?.();
+    if (this.#sink.settled && this.#listener && !this.#isOver) {
+      this.#stragglerTimer ??= setTimeout(this.#abandoned.resolve, STRAGGLER_MS);
+    }
+    this.#listener?.update();
   }
 
   async #work(): Promise<void> {
@@ -163,6 +181,7 @@ export class Run<R> implements Workload, SinkOwner {
     this.#feed.open({
       workers: this.#transport.width,
       consecutive: keepsRuns(this.plan),
+      local: this.#transport.local,
       onChange: () => this.changed(),
     });
     while (!this.stopped) {
@@ -170,27 +189,38 @@ export class Run<R> implements Workload, SinkOwner {
       if (this.drained) this.#sink.finish();
       if (this.stopped) break;
       const hasChunk = this.#extras.length > 0 || (this.#wantsElements && this.#feed.ready);
-      if (hasChunk) await this.#transport.dispatch(this);
-      else await new Promise<void>((wake) => this.onChange = wake);
-      this.onChange = undefined;
+      if (hasChunk) {
+        const dispatch = this.#listener = this.#transport.dispatch(this);
+        await dispatch.ended;
+      } else await new Promise<void>((update) => this.#listener = { update });
+      this.#listener = undefined;
     }
   }
 
+  get #progress(): Progress {
+    return { done: this.#elementsDone, total: this.plan.total, ...this.#feed.progress };
+  }
+
   get #wantsElements(): boolean {
-    if (this.#decided || this.#sink.full) return false;
+    return !this.#decided && this.maySplit;
+  }
+
+  /** Whether there is room for the results of more work. */
+  get maySplit(): boolean {
+    if (this.#sink.full) return false;
     // What waits from a finite source is in step with it, unless it is to be used as it comes.
     return !(streams(this.plan) && this.#manyAreEarly);
   }
 
   get #manyAreEarly(): boolean {
     const { count, bytes } = this.#sequencer;
-    return count >= EARLY_PIECES * this.#transport.width || bytes >= WAITING_BYTES;
+    return count >= EARLY_RESULTS * this.#transport.width || bytes >= WAITING_BYTES;
   }
 
   #claimFromFeed(take: () => Elements | undefined): Elements | undefined {
     try {
       const { failure } = this.#feed, chunk = take();
-      if (chunk !== undefined) this.#elementsClaimed += chunk.end - chunk.start;
+      if (chunk !== undefined) this.#chunksOut++;
       if (this.#feed.failure !== failure) this.changed();
       return chunk;
     } catch (error) {
@@ -198,9 +228,9 @@ export class Run<R> implements Workload, SinkOwner {
     }
   }
 
-  #accept(piece: PartialResult): void {
-    this.#decided ||= piece.decisive;
-    for (const due of this.plan.ordered ? this.#sequencer.add(piece) : [piece]) {
+  #accept(result: PartialResult): void {
+    this.#decided ||= result.decisive;
+    for (const due of this.plan.ordered ? this.#sequencer.add(result) : [result]) {
       if (this.stopped) return;
       this.#sink.accept(due);
       if (this.#failure === undefined) this.#options.onAccepted?.(due);
@@ -217,7 +247,7 @@ export class Run<R> implements Workload, SinkOwner {
   #reportProgress(): void {
     this.#progressTimer = undefined;
     try {
-      this.#options.onProgress!({ done: this.#elementsDone, total: this.plan.total });
+      this.#options.onProgress!(this.#progress);
     } catch (error) {
       this.fail(error);
     }

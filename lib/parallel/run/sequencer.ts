@@ -1,27 +1,28 @@
 import type { PartialResult } from "../compute/plan.ts";
+import type { Position } from "../compute/position.ts";
 
-/** Puts pieces into the order of the source. */
+/** Puts results into the order of the source. */
 export class Sequencer {
-  /** Where the next piece starts. */
-  position = 0;
-  /** Of the pieces that wait for an earlier one. */
+  /** Where the next result starts. */
+  position: Position = 0;
+  /** Of the results that wait for an earlier one. */
   count = 0;
   bytes = 0;
-  readonly #early = new Map<number, PartialResult[]>();
+  readonly #early = new Map<Position, PartialResult[]>();
 
-  /** Gives the pieces that are due now. */
-  add(piece: PartialResult): PartialResult[] {
-    if (!this.#early.get(piece.start)?.push(piece)) this.#early.set(piece.start, [piece]);
+  /** Gives the results that are due now. */
+  add(result: PartialResult): PartialResult[] {
+    if (!this.#early.get(result.start)?.push(result)) this.#early.set(result.start, [result]);
     this.count++;
-    this.bytes += piece.bytes;
+    this.bytes += result.bytes;
     const due: PartialResult[] = [];
-    for (let pieces; (pieces = this.#early.get(this.position));) {
+    for (let results; (results = this.#early.get(this.position));) {
       this.#early.delete(this.position);
-      for (const piece of pieces) {
-        due.push(piece);
+      for (const result of results) {
+        due.push(result);
         this.count--;
-        this.bytes -= piece.bytes;
-        this.position = piece.end;
+        this.bytes -= result.bytes;
+        this.position = result.end;
       }
     }
     return due;

@@ -10,6 +10,8 @@ export const WAITING_BYTES = 16 * 2 ** 20;
 
 /** What a sink may ask of its run. */
 export interface SinkOwner {
+  /** It has failed, or the sink has settled. */
+  readonly stopped: boolean;
   changed(): void;
   fail(error: unknown): void;
   /** Has a worker call the end's `merge`. Any number may be under way. It is silent after a stop. */

@@ -6,16 +6,16 @@ import { type Batch, unpackBatch } from "../data/batch.ts";
 import type { UnsettledElements } from "./unsettled.ts";
 import { Sink, WAITING_BYTES } from "./sinks.ts";
 
-const MAX_PIECES = 8;
+const MAX_BATCHES = 8;
 const DONE = { done: true, value: undefined } as const;
 
 export class Stream<T> extends Sink<void> {
   readonly #signal: AbortSignal | undefined;
   readonly #start: (sink: Stream<T>) => Promise<void>;
   readonly #unsettled: UnsettledElements | undefined;
-  #pieces: PartialResult[] = [];
+  #batches: PartialResult[] = [];
   #bytes = 0;
-  /** The piece that is being handed out, in reverse. */
+  /** The batch that is being handed out, in reverse. */
   #results: T[] = [];
   /** Settles when the run has, and never rejects. */
   #running: Promise<void> | undefined;
@@ -37,13 +37,13 @@ export class Stream<T> extends Sink<void> {
   }
 
   override get full(): boolean {
-    return this.#pieces.length >= MAX_PIECES || this.#bytes >= WAITING_BYTES;
+    return this.#batches.length >= MAX_BATCHES || this.#bytes >= WAITING_BYTES;
   }
 
-  accept(piece: PartialResult): void {
-    if ((piece.partial as Batch).length === 0 && this.#unsettled === undefined) return;
-    this.#pieces.push(piece);
-    this.#bytes += piece.bytes;
+  accept(batch: PartialResult): void {
+    if ((batch.partial as Batch).length === 0 && this.#unsettled === undefined) return;
+    this.#batches.push(batch);
+    this.#bytes += batch.bytes;
     this.#wake();
   }
 
@@ -64,7 +64,7 @@ export class Stream<T> extends Sink<void> {
       this.#running ??= this.#run();
       if (this.#signal?.aborted) return this.#leave({ error: this.#signal.reason });
       if (this.#results.length > 0) return { done: false, value: this.#results.pop()! };
-      if (this.#pieces.length > 0) this.#openPiece();
+      if (this.#batches.length > 0) this.#openBatch();
       else if (this.#ended) return this.#leave(this.#failure);
       else await (this.#arrival ??= Promise.withResolvers()).promise;
     }
@@ -77,11 +77,11 @@ export class Stream<T> extends Sink<void> {
     this.#wake();
   }
 
-  #openPiece(): void {
-    const piece = this.#pieces.shift()!;
-    this.#bytes -= piece.bytes;
-    this.#results = unpackBatch(piece.partial as Batch).reverse() as T[];
-    this.#unsettled?.release(piece, this.#results.length > 0);
+  #openBatch(): void {
+    const batch = this.#batches.shift()!;
+    this.#bytes -= batch.bytes;
+    this.#results = unpackBatch(batch.partial as Batch).reverse() as T[];
+    this.#unsettled?.release(batch, this.#results.length > 0);
     this.owner.changed();
   }
 
@@ -95,7 +95,7 @@ export class Stream<T> extends Sink<void> {
   }
 
   async #stop(failure: { error: unknown } | undefined): Promise<void> {
-    [this.settled, this.#pieces, this.#results] = [true, [], []];
+    [this.settled, this.#batches, this.#results] = [true, [], []];
     this.#wake();
     this.owner?.changed();
     await this.#running;

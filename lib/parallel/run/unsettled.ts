@@ -5,19 +5,17 @@ import { type Undo, undoOf } from "../../dist_deque/drain.ts";
 import { defineField } from "../../internal/objects.ts";
 import { ENDS } from "../compute/operations.ts";
 import type { EndKind, PartialResult } from "../compute/plan.ts";
+import { type Extent, indexAt, type Position } from "../compute/position.ts";
 import type { LazySource } from "./reader.ts";
 
-/** It is read in place of the drain. Its run must make a piece of each chunk. */
+/** It is read in place of the drain. Its run must make a result of each chunk. */
 export class UnsettledElements implements AsyncIterableIterator<unknown> {
   readonly #drain: AsyncIterator<unknown>;
   readonly #undo: Undo<unknown>;
   /** By position in the source. */
   readonly #held = new Map<number, unknown>();
-  /**
-   * For each chunk whose walk has spread, by its start: how many pieces of each generation are still
-   * to come. A gift's piece can overtake its giver's, so one count for all could touch 0 too soon.
-   */
-  readonly #awaited = new Map<number, Map<number, number>>();
+  /** The used extents that start or end inside an element, by each of their two ends. */
+  readonly #partlyUsed = new Map<Position, Extent>();
   #taken = 0;
   /** The last read. A server may answer it with an element after the drain has been closed. */
   #reading: Promise<IteratorResult<unknown>> | undefined;
@@ -49,15 +47,15 @@ export class UnsettledElements implements AsyncIterableIterator<unknown> {
   }
 
   /**
-   * The end has used `piece`. Its elements are done with if the user has `seen` a result of theirs,
-   * or if no piece of theirs is to come. One from mid-chunk counts for the chunk's first element.
+   * The end has used `result`. An element is done with once all of its extent has been used, or if
+   * the user has `seen` a result of it. One from mid-chunk counts for the chunk's first element.
    */
-  release(piece: PartialResult, seen: boolean): void {
-    const { start, end } = piece;
-    if (!this.#held.has(start) || !(seen || this.#isLast(piece))) return;
-    this.#awaited.delete(start);
-    this.#held.delete(start);
-    for (let position = start + 1; position < end; position++) this.#held.delete(position);
+  release(result: PartialResult, seen: boolean): void {
+    if (seen) this.#held.delete(indexAt(result.start));
+    if (result.start === result.end) return;
+    const { start, end } = this.#join(result),
+      first = indexAt(start) + Number(start !== indexAt(start));
+    for (let index = first; index < indexAt(end); index++) this.#held.delete(index);
   }
 
   /**
@@ -86,19 +84,16 @@ export class UnsettledElements implements AsyncIterableIterator<unknown> {
     throw error;
   }
 
-  /** Counts `piece` among those of its chunk. */
-  #isLast({ start, share }: PartialResult): boolean {
-    if (share === undefined) return true;
-    const awaited = this.#awaited.get(start) ?? new Map([[0, 1]]);
-    this.#awaited.set(start, awaited);
-    const expect = (generation: number, more: number) => {
-      const count = (awaited.get(generation) ?? 0) + more;
-      if (count === 0) awaited.delete(generation);
-      else awaited.set(generation, count);
-    };
-    expect(share.generation, -1);
-    expect(share.generation + 1, share.gifts);
-    return awaited.size === 0;
+  /** The longest used extent that `extent` is in, as far as those meet inside elements. */
+  #join({ start, end }: Extent): Extent {
+    const known = this.#partlyUsed;
+    const joined = { start: known.get(start)?.start ?? start, end: known.get(end)?.end ?? end };
+    known.delete(start);
+    known.delete(end);
+    for (const edge of [joined.start, joined.end]) {
+      if (typeof edge === "string") known.set(edge, joined);
+    }
+    return joined;
   }
 }
 

@@ -1,218 +1,258 @@
-// One group of workers, from the calling thread's side. The workers divide a source in shared memory
-// among themselves, and are sent the chunks of any other. A worker that is still queued is sent none,
-// so no result waits for it.
+// One group of chunk workers, from the calling thread's side. They divide a source in shared memory
+// among themselves, and are sent the chunks of any other. A worker that is still queued is sent
+// none, so no result waits for it. What one worker steals from another passes through here, and the
+// workload hears only that the chunk is complete once all its parts are.
 
 import type { Locale } from "../../internal/locale_directory.ts";
-import { claim, newCursor, newSpans } from "../../sync/claims.ts";
-import { addToCounter, newCounters, setCounter } from "../../sync/counters.ts";
 import { resultsOf, type RunningGroup, startGroup } from "../../locale/dispatch.ts";
 import type { Outcome, Request, Scheduler } from "../../locale/transport/protocol.ts";
+import { claim, openClaims } from "../../sync/claims.ts";
+import type { Demand } from "../../sync/demand.ts";
 import { keepsRuns, streams, walks } from "../compute/operations.ts";
-import type { Report } from "../compute/plan.ts";
-import { RECALL } from "../compute/step.ts";
+import type { Chunk, Report, Stolen } from "../compute/plan.ts";
 import { ChunkSizer } from "../run/chunk_sizer.ts";
-import type { Workload } from "../run/workload.ts";
-import {
-  type FromChunkWorker,
-  type SharedSource,
-  type ToChunkWorker,
-  WORKER_JOB,
-  type WorkerRequest,
-} from "./protocol.ts";
+import { Pauses, serially } from "../run/dispatching.ts";
+import type { Dispatch, Workload } from "../run/workload.ts";
+import { claimsOf, demandIn, newMemory, startsSpread, WORKER_JOB } from "./protocol.ts";
+import type { FromChunkWorker, Timing, ToChunkWorker, WorkerRequest } from "./protocol.ts";
+import { Stretches } from "./stretches.ts";
 
 /** A worker gets its next chunk early unless they take this many times too long: it would sit on it. */
 const AHEAD_LIMIT = 3;
-/** A worker claims at least so many chunks, in case the costly elements are all in one place. */
-const MIN_CHUNKS = 64;
 /** Workers with nothing to do give up their threads: at once for queued tasks, or else after this. */
 const PATIENCE_MS = 200;
 
-interface WorkerState {
-  readonly sizer: ChunkSizer;
-  /** How many chunks it has been sent and has not computed. Undefined until it is ready. */
-  chunks: number | undefined;
-  /** Where it waits for room. */
-  pausedAt: number | undefined;
+/** A chunk of the workload's, which is complete when no worker has a part of it. */
+interface Claimed {
+  readonly chunk: Chunk;
+  parts: number;
 }
 
-export class Dispatcher {
+class WorkerState {
+  /** Whether it takes chunks. */
+  isReady = false;
+  /** What it has been sent and has not computed, in order. */
+  readonly queue: { readonly sent: Chunk; readonly of: Claimed }[] = [];
+
+  constructor(readonly index: number, readonly sizer: ChunkSizer) {}
+
+  get isIdle(): boolean {
+    return this.isReady && this.queue.length === 0;
+  }
+
+  get queuedBytes(): number {
+    return this.queue.reduce(
+      (sum, { sent }) => sum + (sent.kind === "elements" ? sent.bytes : 0),
+      0,
+    );
+  }
+}
+
+export class Dispatcher implements Dispatch {
+  readonly update: () => void;
+  readonly ended: Promise<void>;
   readonly #work: Workload;
   readonly #locales: readonly Locale[];
   readonly #workers: WorkerState[];
   readonly #aheadMs: number;
-  readonly #idle: Int32Array | undefined;
-  /** How many gifts of nodes have been asked for and have not come. */
-  #giftsAsked = 0;
-  #group!: RunningGroup;
-  #dismissed = false;
+  readonly #pauses: Pauses;
+  readonly #stretches: Stretches | undefined;
+  readonly #demand: Demand;
+  /** How many idle workers are in the demand, or have been reserved and not yet had their part. */
+  #offered = 0;
+  /** The chunk that the workers were started with, and how many of its elements are left. */
+  #initial: Claimed | undefined;
+  #initialLeft = 0;
+  #group: RunningGroup | undefined;
+  #state: "serving" | "closing" | "dismissed" = "serving";
   #firstToFail: number | undefined;
   #starvation: ReturnType<typeof setTimeout> | undefined;
-  /** Reading a source runs the user's code, which may block, and so let messages in. */
-  #serving = false;
-  #serveAgain = false;
 
-  /** There is a worker for each of `locales`, on that locale. A chunk should take `chunkMs`. */
-  constructor(work: Workload, locales: readonly Locale[], chunkMs: number) {
+  /** Starts a worker on each of `locales`. A chunk should take `chunkMs`. */
+  constructor(work: Workload, scheduler: Scheduler, locales: readonly Locale[], chunkMs: number) {
+    const { plan } = work, memory = newMemory(locales.length);
     this.#work = work;
     this.#locales = locales;
+    this.#workers = locales.map((_, index) => new WorkerState(index, new ChunkSizer(chunkMs)));
     this.#aheadMs = AHEAD_LIMIT * chunkMs;
-    this.#workers = locales.map(() => ({
-      sizer: new ChunkSizer(chunkMs),
-      chunks: undefined,
-      pausedAt: undefined,
-    }));
-    this.#idle = walks(work.plan) ? newCounters(1) : undefined;
+    this.#pauses = new Pauses(work);
+    if (plan.lazy && keepsRuns(plan)) this.#stretches = new Stretches(chunkMs);
+    this.#demand = demandIn(memory);
+    this.update = serially(work, () => this.#serve());
+    this.ended = this.#run(scheduler, memory);
   }
 
-  async run(scheduler: Scheduler): Promise<void> {
-    const work = this.#work;
-    const shared = this.#shareSource(), merge = work.claimLast?.();
-    const request: WorkerRequest = { plan: work.plan, shared, merge, idle: this.#idle };
+  async #run(scheduler: Scheduler, memory: SharedArrayBuffer): Promise<void> {
+    const work = this.#work, workers = this.#workers.length;
+    const shared = work.claimAll(), merge = work.claimLast?.(), chunk = shared ?? merge;
     if (work.stopped) return;
-    const jobs = this.#locales.map(({ id }, worker) => {
-      return { locale: id, request: [WORKER_JOB, worker, request] satisfies Request };
+    const request: WorkerRequest = { plan: work.plan, workers, memory, shared, merge };
+    if (chunk !== undefined) this.#initial = { chunk, parts: 1 };
+    if (shared !== undefined) {
+      this.#initialLeft = shared.end;
+      const claims = openClaims(claimsOf(request));
+      if (startsSpread(request)) claim(claims, 0, workers);
+    }
+    const jobs = this.#locales.map(({ id }, index) => {
+      return { locale: id, request: [WORKER_JOB, index, request] satisfies Request };
     });
     this.#group = startGroup(scheduler, { jobs, atOnce: false }, {
-      onMessage: (worker, message) => this.#hear(worker, message as FromChunkWorker),
+      onMessage: (index, message) => this.#hear(this.#workers[index], message as FromChunkWorker),
     });
-    work.onChange = () => this.#serve();
     try {
       this.#passOnFailure(await this.#group.outcomes);
     } finally {
-      this.#dismissed = true;
+      this.#state = "dismissed";
       clearTimeout(this.#starvation);
     }
   }
 
-  #shareSource(): SharedSource | undefined {
-    const all = this.#work.claimAll(), workers = this.#workers.length;
-    if (all === undefined) return undefined;
-    const claims = keepsRuns(this.#work.plan) ? newSpans(all.end, workers) : newCursor(all.end);
-    const dealt = this.#work.plan.policy.spreadsFirstElements === true && workers <= all.end;
-    if (dealt) claim(claims, 0, workers);
-    return { all, claims, maxCount: Math.ceil(all.end / (workers * MIN_CHUNKS)), dealt };
-  }
-
-  #hear(index: number, message: FromChunkWorker): void {
-    const worker = this.#workers[index];
+  #hear(worker: WorkerState, message: FromChunkWorker): void {
     switch (message[0]) {
       case "report":
-        return this.#deliver(message[1], index);
+        return this.#deliver(message[1], worker.queue[0]?.of ?? this.#initial, 0);
       case "computed": {
-        const [, report, ms] = message;
-        worker.chunks!--;
-        if (report.elements > 0) worker.sizer.record(report.elements, ms, this.#streamed(report));
-        return this.#deliver(report, index);
+        const [, report, timing] = message, { sent, of } = worker.queue.shift()!;
+        this.#learn(worker, sent, report, timing);
+        return this.#deliver(report, of, 1);
       }
+      case "stolen":
+        this.#passOn(message[1], worker.queue[0]?.of ?? this.#initial!);
+        break;
       case "ready":
-        worker.chunks = 0;
-        return this.#serve();
+        worker.isReady = true;
+        break;
       case "paused":
-        worker.pausedAt = message[1];
-        return this.#serve();
+        this.#pauses.add(message[1], () => this.#tell(worker, ["room"]));
+        break;
       case "failing":
-        this.#firstToFail ??= index;
-        this.#dismissed = true;
+        this.#firstToFail ??= worker.index;
+        this.#state = "dismissed";
     }
+    this.update();
   }
 
-  #deliver(report: Report, worker: number): void {
-    this.#giftsAsked -= report.spares.length;
-    this.#work.deliver(report, worker);
+  /** `partsDone` counts those that were sent. The initial chunk's own part ends with its elements. */
+  #deliver(report: Report, claimed: Claimed | undefined, partsDone: number): void {
+    if (claimed !== undefined && claimed === this.#initial) {
+      const isLast = report.elements > 0 && (this.#initialLeft -= report.elements) === 0;
+      if (isLast || report.merged) partsDone++;
+    }
+    const completes = partsDone > 0 && (claimed!.parts -= partsDone) === 0;
+    this.#work.deliver(report, claimed?.chunk, completes);
   }
 
-  /** The bytes in `report` that wait for a reader. An accumulator's do not grow with its chunk. */
-  #streamed({ pieces }: Report): number {
-    return this.#work.plan.end.kind === "iterate" ? pieces.at(-1)?.bytes ?? 0 : 0;
+  #learn({ sizer }: WorkerState, sent: Chunk, { results }: Report, timing: Timing): void {
+    if (sent.kind !== "elements") return;
+    const { end, perChunk } = this.#work.plan;
+    // Only results that wait for a reader grow with their chunk.
+    const bytes = end.kind === "iterate" ? results.at(-1)?.bytes : 0;
+    sizer.record(sent.end - sent.start, timing.ms, bytes, perChunk ? timing.accumulatorMs : 0);
+    this.#stretches?.record(sent, timing);
+  }
+
+  #passOn(parts: Stolen[], of: Claimed): void {
+    this.#offered -= parts.length;
+    of.parts += parts.length;
+    for (const part of parts) this.#send(this.#workers.find(({ isIdle }) => isIdle)!, part, of);
   }
 
   #serve(): void {
-    if (this.#work.stopped) return this.#group.cancel();
-    this.#serveAgain = true;
-    if (this.#serving) return;
-    this.#serving = true;
-    try {
-      while (this.#serveAgain) {
-        this.#serveAgain = false;
-        this.#resumePaused();
-        if (!this.#dismissed) this.#serveOnce();
-      }
-    } catch (error) {
-      this.#work.fail(error);
-    }
-    this.#serving = false;
-  }
-
-  /** Also after a dismissal: a worker finishes the chunk in hand first, and may need room for that. */
-  #resumePaused(): void {
-    this.#workers.forEach((worker, index) => {
-      if (worker.pausedAt === undefined || !this.#work.hasRoom(worker.pausedAt)) return;
-      worker.pausedAt = undefined;
-      this.#tell(index, ["room"]);
-    });
-  }
-
-  #serveOnce(): void {
     const work = this.#work, workers = this.#workers;
-    workers.forEach((worker, index) => {
-      if (worker.chunks === 0) this.#feed(index, false);
-    });
-    // In a walk, the chunk in hand may last to the end, and spare nodes keep the others busy.
-    if (this.#idle) this.#askForGifts(this.#idle);
-    else {
-      workers.forEach(({ chunks, sizer }, index) => {
-        if (chunks === 1 && sizer.lastMs < this.#aheadMs) this.#feed(index, true);
-      });
+    if (work.stopped) return this.#group?.cancel();
+    // Also after a dismissal: a worker finishes the chunk in hand first, and may need room for that.
+    this.#pauses.resumeDue();
+    if (this.#state === "serving" && workers.some(({ isReady }) => isReady)) {
+      this.#offered -= this.#demand.reserve(Infinity);
+      this.#feedWorkers();
+      if (work.drained) this.#close();
+      else if (work.maySplit) this.#offerIdleWorkers();
+      if (this.#isStarved) this.#starvation ??= this.#waitForWork(1);
     }
-    if (work.drained && workers.some(({ chunks }) => chunks !== undefined)) this.#dismiss();
-    else if (this.#isStarved) this.#starvation ??= this.#waitForWork(1);
+    if (this.#state === "closing" && this.#offered === 0) {
+      this.#state = "dismissed";
+      for (const worker of workers) this.#tell(worker, ["finish"]);
+    }
   }
 
-  /**
-   * One for each idle worker, those on their way included. One more would wait for a worker to come
-   * free, which in an endless walk none does.
-   */
-  #askForGifts(counter: Int32Array): void {
-    const { recall } = this.#work;
-    if (recall) return setCounter(counter, 0, RECALL + recall);
-    const idle = this.#workers.filter(({ chunks }) => chunks === 0).length;
-    addToCounter(counter, 0, idle - this.#giftsAsked);
-    this.#giftsAsked = idle;
+  #feedWorkers(): void {
+    const workers = this.#workers;
+    this.#extendStretch();
+    for (const worker of workers) if (worker.isIdle) this.#feed(worker);
+    // In a walk, the chunk in hand may last to the end, and stolen nodes keep the others busy.
+    if (walks(this.#work.plan)) return;
+    for (const worker of workers) {
+      if (worker.queue.length === 1 && worker.sizer.lastMs < this.#aheadMs) this.#feed(worker);
+    }
   }
 
-  #feed(index: number, ahead: boolean): void {
-    const worker = this.#workers[index];
-    const chunk = this.#work.claim(index, worker.sizer.count, ahead);
-    if (chunk === undefined) return;
-    worker.chunks!++;
+  #feed(worker: WorkerState): void {
+    if (this.#stretches?.owner === undefined && this.#claimFor(worker)) this.#extendStretch();
+  }
+
+  #extendStretch(): void {
+    const stretches = this.#stretches;
+    while (stretches?.owner !== undefined) {
+      const owner = this.#workers[stretches.owner];
+      if (!stretches.hasRoom(owner.queue.length, owner.queuedBytes) || !this.#claimFor(owner)) {
+        return;
+      }
+    }
+  }
+
+  /** Sends `worker` a chunk, if there is one and the worker is not needed for a stolen part. */
+  #claimFor(worker: WorkerState): boolean {
+    const { index, sizer, isIdle } = worker;
+    if (isIdle && this.#idleCount <= this.#offered) return false;
+    const chunk = this.#work.claim(index, sizer.count, !isIdle);
+    if (chunk === undefined) return false;
+    const flushes = chunk.kind === "elements" && this.#stretches?.add(index, chunk);
+    this.#send(worker, chunk, { chunk, parts: 1 }, flushes);
+    return true;
+  }
+
+  #send(worker: WorkerState, sent: Chunk, of: Claimed, flushes = false): void {
+    worker.queue.push({ sent, of });
     clearTimeout(this.#starvation);
     this.#starvation = undefined;
-    this.#tell(index, ["chunk", chunk]);
+    this.#tell(worker, ["chunk", sent, flushes]);
+  }
+
+  get #idleCount(): number {
+    return this.#workers.reduce((count, { isIdle }) => count + Number(isIdle), 0);
+  }
+
+  #offerIdleWorkers(): void {
+    const idle = this.#idleCount;
+    this.#demand.add(idle - this.#offered);
+    this.#offered = idle;
+  }
+
+  /** The workers are dismissed once the stolen parts that are on their way have been passed on. */
+  #close(): void {
+    this.#state = "closing";
+    this.#offered -= this.#demand.reserve(Infinity);
+    if (this.#work.recallParts) this.#demand.recall(this.#work.recallParts);
   }
 
   /** Whether the workers wait for the source or for the reader of the results. */
   get #isStarved(): boolean {
-    return streams(this.#work.plan) &&
-      this.#workers.some(({ chunks }) => chunks === 0) &&
-      this.#workers.every(({ chunks }) => !chunks);
+    return this.#state === "serving" && streams(this.#work.plan) &&
+      this.#workers.every(({ queue }) => queue.length === 0);
   }
 
   /** The source or the reader may itself be waiting for a task that these workers keep queued. */
   #waitForWork(ms: number): ReturnType<typeof setTimeout> {
     return setTimeout(() => {
+      if (this.#state !== "serving") return;
       const inTheWay = this.#locales.some((locale) => locale.queuedTasks() > 0);
-      if (inTheWay || 2 * ms > PATIENCE_MS) this.#dismiss();
-      else this.#starvation = this.#waitForWork(2 * ms);
+      if (!inTheWay && 2 * ms <= PATIENCE_MS) this.#starvation = this.#waitForWork(2 * ms);
+      else (this.#close(), this.update());
     }, ms);
   }
 
-  #dismiss(): void {
-    this.#dismissed = true;
-    this.#workers.forEach((_, index) => this.#tell(index, ["finish"]));
-  }
-
-  #tell(index: number, message: ToChunkWorker): void {
-    this.#group.tell(index, message);
+  #tell({ index }: WorkerState, message: ToChunkWorker): void {
+    this.#group!.tell(index, message);
   }
 
   #passOnFailure(outcomes: Outcome[]): void {
@@ -222,8 +262,9 @@ export class Dispatcher {
     try {
       resultsOf(name, outcomes);
     } catch (error) {
-      const unwraps = !aggregatesErrors && error instanceof AggregateError;
-      this.#work.fail(unwraps ? error.errors[0] : error);
+      this.#work.fail(
+        !aggregatesErrors && error instanceof AggregateError ? error.errors[0] : error,
+      );
     }
   }
 }

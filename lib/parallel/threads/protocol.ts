@@ -1,31 +1,35 @@
-// What the calling thread and the workers of a dispatch say to each other. A worker is one thread's job.
+// What a dispatcher and its chunk workers say to each other. A chunk worker is one thread's job.
 
-import type { Claims } from "../../sync/claims.ts";
-import type { Chunk, Elements, Merge, Plan, Report } from "../compute/plan.ts";
+import { type Claims, claimsOver } from "../../sync/claims.ts";
+import { Demand } from "../../sync/demand.ts";
+import { Handoff, handoffBytes } from "../../sync/handoff.ts";
+import { keepsRuns } from "../compute/operations.ts";
+import type { Chunk, Elements, Merge, Plan, Report, Stolen } from "../compute/plan.ts";
+import type { Position } from "../compute/position.ts";
 
 export const WORKER_JOB = "pipeline";
 
 export interface WorkerRequest {
   readonly plan: Plan;
+  readonly workers: number;
+  /** See `newMemory`. */
+  readonly memory: SharedArrayBuffer;
   /** The whole source, if the workers are to divide it among themselves. */
-  readonly shared: SharedSource | undefined;
-  /** All that the dispatch's one worker has to do. Not asking makes a short reduce 1.2x to 1.4x as fast. */
+  readonly shared: Elements | undefined;
+  /** All that the one worker has to do. Not asking makes a short reduce 1.2x to 1.4x as fast. */
   readonly merge: Merge | undefined;
-  /** In a walk, element 0 is how many workers want spare nodes. A worker takes 1 off before it gives. */
-  readonly idle: Int32Array | undefined;
 }
 
-export interface SharedSource {
-  readonly all: Elements;
-  readonly claims: Claims;
-  /** The most elements to claim at once. */
-  readonly maxCount: number;
-  /** Worker `i` starts with element `i`, so that even the shortest loop spreads over the locales. */
-  readonly dealt: boolean;
+export interface Timing {
+  /** What the chunk took, apart from starting and closing accumulators. */
+  readonly ms: number;
+  /** What one accumulator takes. */
+  readonly accumulatorMs: number;
 }
 
 export type ToChunkWorker =
-  | ["chunk", chunk: Chunk]
+  /** With `flushes`, the worker's next chunk will not follow this one. */
+  | ["chunk", chunk: Chunk, flushes: boolean]
   /** Answers "paused". */
   | ["room"]
   /** Report what you hold, and end. */
@@ -35,8 +39,32 @@ export type FromChunkWorker =
   | ["report", report: Report]
   /** It takes chunks from now on. */
   | ["ready"]
-  /** It has computed a chunk that it was sent. */
-  | ["computed", report: Report, ms: number]
-  | ["paused", position: number]
+  /** It has computed a chunk that it was sent, but for what was stolen. */
+  | ["computed", report: Report, timing: Timing]
+  /** Parts of its chunk, for as many workers as it has reserved. */
+  | ["stolen", parts: Stolen[]]
+  | ["paused", position: Position]
   /** Its job is about to fail, and not because it was cancelled. */
   | ["failing"];
+
+/** The words that the workers of one dispatch share: demand, then claims, then hand-offs. */
+export function newMemory(workers: number): SharedArrayBuffer {
+  return new SharedArrayBuffer(8 + 8 * workers + handoffBytes(workers));
+}
+
+export function demandIn(memory: SharedArrayBuffer): Demand {
+  return new Demand(new Int32Array(memory, 0, 1));
+}
+
+export function claimsOf({ plan, memory, workers, shared }: WorkerRequest): Claims {
+  return claimsOver(new BigInt64Array(memory, 8, workers), shared!.end, keepsRuns(plan));
+}
+
+export function handoffOf({ memory, workers }: WorkerRequest, worker: number): Handoff {
+  return new Handoff(memory, 8 + 8 * workers, workers, worker);
+}
+
+/** Whether worker `i` starts with element `i`, which the dispatcher claims for it. */
+export function startsSpread({ plan, workers, shared }: WorkerRequest): boolean {
+  return plan.policy.spreadsFirstElements === true && workers <= shared!.end;
+}

@@ -20,8 +20,8 @@ export function onThreads(
 ): Transport {
   return {
     width: locales.length,
-    dispatch: (work) =>
-      new Dispatcher(work, locales.slice(0, work.breadth), chunkMs).run(scheduler),
+    local: true,
+    dispatch: (work) => new Dispatcher(work, scheduler, locales.slice(0, work.breadth), chunkMs),
   };
 }
 
@@ -29,9 +29,9 @@ export function onThreads(
 export function workerLocales(action: string, source: unknown): Locale[] {
   const ids = new Set(targetsOf(source).map((locale) => localeId(action, locale)));
   const targets = [...ids].map((id) => locales()[id]);
-  const rounds = Math.max(...targets.map(({ maxTaskPar }) => maxTaskPar));
-  return Array.from({ length: rounds }).flatMap((_, round) => {
-    return targets.filter(({ maxTaskPar }) => round < maxTaskPar);
+  const turns = Math.max(...targets.map(({ maxTaskPar }) => maxTaskPar));
+  return Array.from({ length: turns }).flatMap((_, turn) => {
+    return targets.filter(({ maxTaskPar }) => turn < maxTaskPar);
   });
 }
 

@@ -1,26 +1,28 @@
-// One thread's part in a dispatch.
+// One thread's part in a dispatch. It claims its chunks from a source in shared memory, or is sent
+// them. When it has none it interrupts the others, so that one in a slow chunk gives it a part.
 
-import { claim, closeCursor } from "../../sync/claims.ts";
-import { readCounter, replaceCounter } from "../../sync/counters.ts";
-import { isCancelled } from "../../sync/supervision.ts";
 import { defineJob, type JobContext } from "../../locale/jobs.ts";
-import { ENDS, walks } from "../compute/operations.ts";
+import { here } from "../../locale/locale.ts";
+import { nextTurn } from "../../runtime/event_loop.ts";
+import { claim, closeCursor, type Interval, mustSteal } from "../../sync/claims.ts";
+import type { Demand } from "../../sync/demand.ts";
+import type { Handoff } from "../../sync/handoff.ts";
+import { checkCancel, interruptGroup, isCancelled } from "../../sync/supervision.ts";
 import { Executor, type Outlet } from "../compute/executor.ts";
-import { RECALL } from "../compute/step.ts";
+import { ENDS, expands } from "../compute/operations.ts";
+import type { Chunk, Elements, Stolen } from "../compute/plan.ts";
+import type { Position } from "../compute/position.ts";
 import { ChunkSizer } from "../run/chunk_sizer.ts";
-import {
-  type FromChunkWorker,
-  type SharedSource,
-  type ToChunkWorker,
-  WORKER_JOB,
-  type WorkerRequest,
-} from "./protocol.ts";
+import { claimsOf, demandIn, handoffOf, startsSpread, WORKER_JOB } from "./protocol.ts";
+import type { FromChunkWorker, Timing, ToChunkWorker, WorkerRequest } from "./protocol.ts";
 
 /** A claim in shared memory takes about a microsecond, so these chunks can be short. */
 const CHUNK_MS = 1;
+/** A worker claims at least so many chunks, so that the last ones end at about the same time. */
+const MIN_CHUNKS = 64;
 const REPORT_MS = 20;
-/** A walk works for this long between gifts, each of which takes about a tenth of it. */
-const GIFT_MS = 0.3;
+/** How often an idle worker interrupts the others. */
+const INTERRUPT_MS = 10;
 
 export function defineWorkerJob(): void {
   defineJob(WORKER_JOB, ([index, request], job) => {
@@ -29,20 +31,25 @@ export function defineWorkerJob(): void {
 }
 
 class ChunkWorker implements Outlet {
-  readonly idle: Int32Array;
+  readonly demand: Demand;
   readonly #index: number;
   readonly #request: WorkerRequest;
   readonly #job: JobContext;
+  /**
+   * Where only indices can be stolen, they pass from worker to worker, so that a loop goes on while
+   * its caller is busy. Anything else passes through the dispatcher.
+   */
+  readonly #handoff: Handoff | undefined;
   #executor!: Executor;
   /** What came while it waited for room. */
   readonly #backlog: ToChunkWorker[] = [];
-  #nextGiftAt = 0;
 
   constructor(index: number, request: WorkerRequest, job: JobContext) {
-    this.idle = request.idle ?? new Int32Array(1);
+    this.demand = demandIn(request.memory);
     this.#index = index;
     this.#request = request;
     this.#job = job;
+    if (request.shared && !expands(request.plan)) this.#handoff = handoffOf(request, index);
   }
 
   async run(): Promise<void> {
@@ -51,7 +58,7 @@ class ChunkWorker implements Outlet {
       this.#executor = await Executor.load(plan, this);
       if (shared !== undefined) await this.#claimFrom(shared);
       if (merge !== undefined) await this.#executor.run(merge);
-      else if (shared === undefined || walks(plan)) await this.#takeOrders();
+      else if (this.#handoff === undefined) await this.#takeOrders();
       await this.#executor.flush();
     } catch (error) {
       if (isCancelled()) this.#executor?.checkCopies();
@@ -59,56 +66,100 @@ class ChunkWorker implements Outlet {
       if (this.#executor?.hasComplaint) this.send();
       throw error;
     } finally {
+      this.#handoff?.setHolder(false);
       this.#executor?.release();
     }
     this.#executor.checkCopies();
     this.send();
   }
 
-  wantsWork(): boolean {
-    const now = performance.now(), idle = readCounter(this.idle, 0);
-    if (now < this.#nextGiftAt || idle <= 0 || idle > RECALL) return false;
-    this.#nextGiftAt = now + GIFT_MS;
-    return replaceCounter(this.idle, 0, idle, idle - 1);
+  reserve(most: number): number {
+    return (this.#handoff ?? this.demand).reserve(most);
+  }
+
+  give(parts: Stolen[]): void {
+    if (this.#handoff === undefined) return this.#say(["stolen", parts]);
+    for (const { start, end } of parts) this.#handoff.give([start, end] as Interval);
   }
 
   send(): void {
     this.#say(["report", this.#executor.takeReport()]);
   }
 
-  async room(position: number): Promise<void> {
+  async room(position: Position): Promise<void> {
     this.#say(["paused", position]);
     for (let message; (message = await this.#receive())[0] !== "room";) this.#backlog.push(message);
   }
 
-  async #claimFrom({ all, claims, maxCount, dealt }: SharedSource): Promise<void> {
-    const executor = this.#executor, sizer = new ChunkSizer(CHUNK_MS);
+  async #claimFrom(all: Elements): Promise<void> {
+    const request = this.#request, executor = this.#executor, index = this.#index;
+    const claims = claimsOf(request), sizer = new ChunkSizer(CHUNK_MS);
+    const maxCount = Math.ceil(all.end / (request.workers * MIN_CHUNKS));
     // A later chunk may never end, and must not hold back the news of an earlier one.
-    const reportMs = ENDS[this.#request.plan.end.kind].stopsEarly ? 0 : REPORT_MS;
+    const reportMs = ENDS[request.plan.end.kind].stopsEarly ? 0 : REPORT_MS;
     let reportedAt = performance.now();
-    const next = () => claim(claims, this.#index, Math.min(sizer.count, maxCount));
-    for (let claimed = dealt ? [this.#index, this.#index + 1] : next(); claimed; claimed = next()) {
-      const [start, end] = claimed, began = performance.now();
-      await executor.run({ ...all, start, end, offset: all.offset + start });
+    let claimed: Interval | undefined = startsSpread(request) ? [index, index + 1] : undefined;
+    while (true) {
+      if (mustSteal(claims, index)) claimed = await this.#beforeStealing();
+      claimed ??= claim(claims, index, Math.min(sizer.count, maxCount)) ?? await this.#takePart();
+      if (claimed === undefined) return;
+      const [start, end] = claimed;
+      claimed = undefined;
+      this.#handoff?.setHolder(end - start > 1);
+      const { ms } = await this.#compute({ ...all, start, end, offset: all.offset + start });
       if (executor.decided) return closeCursor(claims);
-      const now = performance.now();
-      sizer.record(end - start, now - began);
-      if (now - reportedAt < reportMs && !executor.hasComplaint) continue;
+      sizer.record(end - start, ms);
+      if (performance.now() - reportedAt < reportMs && !executor.hasComplaint) continue;
       this.send();
-      reportedAt = now;
+      reportedAt = performance.now();
+    }
+  }
+
+  /** A stolen span needs an accumulator of its own, in whose time the others may well finish. */
+  async #beforeStealing(): Promise<undefined> {
+    const ms = 2 * this.#executor.accumulatorMs;
+    if (ms > CHUNK_MS) await new Promise((resolve) => setTimeout(resolve, Math.min(ms, 1000)));
+  }
+
+  /** Waits for a part of another worker's chunk, while there may be one and no task needs this thread. */
+  async #takePart(): Promise<Interval | undefined> {
+    const handoff = this.#handoff;
+    handoff?.setHolder(false);
+    for (let waits = 0; handoff?.hasHolders && here().queuedTasks() === 0; waits++) {
+      if (waits > 0) interruptGroup();
+      const part = handoff.take(INTERRUPT_MS);
+      if (part !== undefined || !handoff.hasHolders) return part;
+      await new Promise<void>(nextTurn);
+      checkCancel();
     }
   }
 
   async #takeOrders(): Promise<void> {
     if (this.#request.shared !== undefined) this.send();
     this.#say(["ready"]);
-    while (true) {
-      const message = this.#backlog.shift() ?? await this.#receive();
-      if (message[0] !== "chunk") return;
-      const began = performance.now();
-      await this.#executor.run(message[1]);
-      this.#say(["computed", this.#executor.takeReport(), performance.now() - began]);
+    let isIdle = true;
+    const timer = setInterval(
+      () => isIdle && this.demand.idle > 0 && interruptGroup(),
+      INTERRUPT_MS,
+    );
+    try {
+      for (let order; (order = this.#backlog.shift() ?? await this.#receive())[0] === "chunk";) {
+        isIdle = false;
+        const timing = await this.#compute(order[1]!, order[2]);
+        this.#say(["computed", this.#executor.takeReport(), timing]);
+        isIdle = true;
+      }
+    } finally {
+      clearInterval(timer);
     }
+  }
+
+  async #compute(chunk: Chunk, flushes = false): Promise<Timing> {
+    const executor = this.#executor, began = performance.now() - executor.overheadMs;
+    await executor.run(chunk);
+    if (flushes) await executor.flush();
+    const ms = performance.now() - executor.overheadMs - began;
+    return { ms: Math.max(ms, 0), accumulatorMs: executor.accumulatorMs };
   }
 
   #say(message: FromChunkWorker): void {

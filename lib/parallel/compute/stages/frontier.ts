@@ -1,21 +1,24 @@
 // The nodes that a walk has found and not yet visited.
 
-import type { Surplus } from "../step.ts";
-
 /** The most nodes given away at once. */
-const MAX_GIFT = 1024;
+const MAX_STOLEN = 1024;
 
-export interface Frontier extends Surplus {
+export interface Frontier {
+  readonly size: number;
   /** Adds the children of the node that was taken last. */
   add(nodes: ArrayLike<unknown>): void;
   /** There must be a node. */
   take(): unknown;
+  /** Removes at least one of two or more nodes, and about half of the work. */
+  split(): unknown[];
+  /** Removes them all, in an order in which the walk could go on. */
+  takeAll(): unknown[];
   clear(): void;
 }
 
 /** Removes every other node from the front of `nodes`, since neighbours lead to about as much. */
 function takeAlternate(nodes: unknown[]): unknown[] {
-  const front = nodes.splice(0, 2 * MAX_GIFT);
+  const front = nodes.splice(0, 2 * MAX_STOLEN);
   nodes.unshift(...front.filter((_, i) => i % 2 === 1));
   return front.filter((_, i) => i % 2 === 0);
 }
@@ -85,9 +88,9 @@ export class Fair implements Frontier {
 
   split(): unknown[] {
     this.#narrow();
-    const gift = takeAlternate(this.#levels[this.#top]);
-    this.size -= gift.length;
-    return gift;
+    const nodes = takeAlternate(this.#levels[this.#top]);
+    this.size -= nodes.length;
+    return nodes;
   }
 
   takeAll(): unknown[] {
