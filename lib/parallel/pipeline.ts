@@ -1,14 +1,19 @@
+import { type Comparator, defaultComparator } from "../comparator.ts";
+import { SharedSet } from "../hashed/shared_set.ts";
 import {
   checkBoolean,
   checkFunction,
+  checkInteger,
   checkOptions,
   checkSignal,
   describe,
 } from "../internal/arguments.ts";
 import { checkSharedMemory } from "../runtime/platform.ts";
+import { pack as packComparator } from "../sorted_map/packed_comparator.ts";
 import type { SortedMap } from "../sorted_map/sorted_map.ts";
 import { schedulerOrAutomatic } from "../locale/automatic.ts";
-import { toSortedMap } from "./compute/ends/by_key.ts";
+import { isElsewhere } from "../locale/locale.ts";
+import { elementOrder } from "./compute/ends/element_order.ts";
 import { resultOf } from "./compute/ends/fold.ts";
 import { ENDS } from "./compute/operations.ts";
 import type { EndKind, PartialResult, StageKind } from "./compute/plan.ts";
@@ -18,10 +23,13 @@ import type { Feed } from "./run/feed.ts";
 import { indexed, isSized, isSparse } from "./run/indexed.ts";
 import { IndexedFeed } from "./run/indexed_feed.ts";
 import { LazyFeed } from "./run/lazy_feed.ts";
+import { arrayJoin, KEYED_JOINS } from "./run/joins.ts";
 import { Merger } from "./run/merger.ts";
 import { isSingleUse, isSource, type LazySource } from "./run/reader.ts";
+import { SegmentMerger } from "./run/segment_merger.ts";
 import { Collector, First, type Sink } from "./run/sinks.ts";
 import { Stream } from "./run/stream.ts";
+import { workerLocales } from "./threads/transport.ts";
 import type { Parallel, ParallelOptions } from "./types.ts";
 
 const ACTION = "run a pipeline";
@@ -95,23 +103,49 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
   }
 
   toArray(): Promise<unknown[]> {
-    return this.#run("toArray", new Collector());
+    return this.#run("toArray", Collector.toArray());
+  }
+
+  toSorted(comparator?: unknown, ...unexpected: unknown[]): Promise<unknown[]> {
+    return this.#sort("toSorted", Infinity, comparator, unexpected);
+  }
+
+  async top(count: unknown, comparator?: unknown, ...unexpected: unknown[]): Promise<unknown[]> {
+    if (count !== Infinity) checkInteger("run top", "count", count, 0);
+    return await this.#sort("top", count as number, comparator, unexpected);
+  }
+
+  async toSet(...unexpected: unknown[]): Promise<SharedSet<unknown>> {
+    refuseArguments("toSet", unexpected, "map");
+    checkSharedMemory(ACTION);
+    schedulerOrAutomatic(ACTION);
+    const set = new SharedSet<unknown>();
+    const sink = new Collector(set, (elements) => elements.forEach((element) => set.add(element)));
+    const spansMachines = workerLocales(ACTION, this.#root.source).some(isElsewhere);
+    return await this.#run("toSet", sink, [], spansMachines ? [] : [set]);
   }
 
   forEach(task: unknown, ...args: unknown[]): Promise<void> {
     return this.#merge("forEach", () => {}, [task], args);
   }
 
-  count(...unexpected: unknown[]): Promise<number> {
-    return this.#withoutTask("count", Number, unexpected, "filter");
+  async count(...unexpected: unknown[]): Promise<number> {
+    refuseArguments("count", unexpected, "filter");
+    return await this.#merge("count", Number);
   }
 
-  sum(...unexpected: unknown[]): Promise<number> {
-    return this.#withoutTask("sum", Number, unexpected, "map");
+  async sum(...unexpected: unknown[]): Promise<number> {
+    refuseArguments("sum", unexpected, "map");
+    return await this.#merge("sum", Number);
   }
 
-  tally(...unexpected: unknown[]): Promise<SortedMap<unknown, unknown>> {
-    return this.#withoutTask("tally", toSortedMap<unknown, unknown>, unexpected, "map");
+  async tally(...unexpected: unknown[]): Promise<SortedMap<unknown, unknown>> {
+    refuseArguments("tally", unexpected, "map");
+    return await this.#run("tally", new SegmentMerger(KEYED_JOINS.tally));
+  }
+
+  groupBy(key: unknown, ...args: unknown[]): Promise<SortedMap<unknown, unknown>> {
+    return this.#run("groupBy", new SegmentMerger(KEYED_JOINS.groupBy), [key], args);
   }
 
   find(task: unknown, ...args: unknown[]): Promise<unknown> {
@@ -144,7 +178,7 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
     if (rest.length > 0) {
       throw new TypeError("Cannot reduceByKey: it takes no identity or arguments, only combine");
     }
-    return await this.#merge("reduceByKey", toSortedMap<unknown, unknown>, [combine]);
+    return await this.#run("reduceByKey", new SegmentMerger(KEYED_JOINS.reduceByKey), [combine]);
   }
 
   [Symbol.asyncIterator](): AsyncIterableIterator<unknown, undefined> {
@@ -167,14 +201,24 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
     return new Pipeline(this.#root, [...this.#stages, bind(kind, [task], args)]);
   }
 
-  async #withoutTask<P, R>(
-    kind: EndKind,
-    toResult: (partial: P) => R,
+  async #sort(
+    kind: "toSorted" | "top",
+    count: number,
+    given: unknown = defaultComparator,
     unexpected: unknown[],
-    stage: StageKind,
-  ): Promise<R> {
-    if (unexpected.length === 0) return await this.#merge(kind, toResult);
-    throw new TypeError(`Cannot ${kind}: it takes no arguments; put ${stage}(task) before it`);
+  ): Promise<unknown[]> {
+    const action = `run ${kind}`, comparator = given as Comparator<unknown>;
+    if (unexpected.length > 0) {
+      throw new TypeError(
+        `Cannot ${action}: a comparator takes no arguments; make them fields of an object whose ` +
+          "compare or key method reads them from this",
+      );
+    }
+    const join = arrayJoin(elementOrder(action, comparator, kind === "top"), count);
+    return await this.#run(kind, new SegmentMerger(join), [], [
+      packComparator(action, comparator),
+      count,
+    ]);
   }
 
   #merge<P, R>(kind: EndKind, toResult: (partial: P) => R, tasks?: unknown[], args?: unknown[]) {
@@ -207,6 +251,11 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
       onAccepted,
     });
   }
+}
+
+function refuseArguments(kind: EndKind, unexpected: unknown[], stage: StageKind): void {
+  if (unexpected.length === 0) return;
+  throw new TypeError(`Cannot ${kind}: it takes no arguments; put ${stage}(task) before it`);
 }
 
 function feedOf(root: Root, end: EndKind, unsettled: UnsettledElements | undefined): Feed {

@@ -1,3 +1,5 @@
+import type { Comparator } from "../comparator.ts";
+import type { SharedSet } from "../hashed/shared_set.ts";
 import type { Task } from "../locale/task.ts";
 import type { Range } from "../range.ts";
 import type { SortedMap } from "../sorted_map/sorted_map.ts";
@@ -19,6 +21,17 @@ export interface ParallelOptions {
   /** With false, results come as they finish, and are combined in any order. The default is true. */
   ordered?: boolean;
 }
+
+/** @ignore */
+type Pair = [unknown, unknown];
+
+/**
+ * Any type. As a constraint it has a literal, or a promise of one, inferred in the form of `Form`.
+ * An overload would do that too, but would put its own mismatch ahead of the user's mistake.
+ * @ignore
+ */
+// deno-lint-ignore ban-types
+type Preferring<Form> = Form | PromiseLike<Form> | {} | null | undefined | void;
 
 /**
  * Looking for pairs makes a tuple of any array literal. This turns the shortest back into arrays.
@@ -65,13 +78,8 @@ type Flattened<R> = R extends readonly (infer E)[] ? E
  * ```
  */
 export interface Parallel<T> {
-  /** Replaces each element with a pair, whose two types are kept apart. */
-  map<A extends unknown[], R extends [unknown, unknown] | PromiseLike<[unknown, unknown]>>(
-    task: Task<NoInfer<[element: T, ...args: A]>, R>,
-    ...args: A
-  ): Parallel<Awaited<R>>;
-  /** Replaces each element with the task's result. */
-  map<A extends unknown[], R>(
+  /** Replaces each element with the task's result. The two types of a pair are kept apart. */
+  map<A extends unknown[], R extends Preferring<Pair>>(
     task: Task<NoInfer<[element: T, ...args: A]>, R>,
     ...args: A
   ): Parallel<Loosened<Awaited<R>>>;
@@ -84,13 +92,8 @@ export interface Parallel<T> {
     ...args: A
   ): Parallel<T>;
 
-  /** Replaces each element with some pairs, whose two types are kept apart. */
-  flatMap<A extends unknown[], R extends [unknown, unknown][] | PromiseLike<[unknown, unknown][]>>(
-    task: Task<NoInfer<[element: T, ...args: A]>, R>,
-    ...args: A
-  ): Parallel<Awaited<R>[number]>;
   /** Replaces each element with those of the array, iterator or range that the task returns. */
-  flatMap<A extends unknown[], R>(
+  flatMap<A extends unknown[], R extends Preferring<Pair[]>>(
     task: Task<NoInfer<[element: T, ...args: A]>, R>,
     ...args: A
   ): Parallel<Loosened<Flattened<Awaited<R>>>>;
@@ -103,6 +106,46 @@ export interface Parallel<T> {
 
   /** All the elements. */
   toArray(): Promise<T[]>;
+
+  /**
+   * The elements in ascending order, with equal ones in the order of the source and `undefined` last.
+   * The comparator travels as a task does. The default is {@linkcode defaultComparator}, so that
+   * numbers are not sorted as text.
+   *
+   * @example
+   * ```ts
+   * import { parallel } from "@cloister/cloister";
+   *
+   * console.log(await parallel([10, 9, 1]).toSorted()); // [ 1, 9, 10 ]
+   * console.log(await parallel(["ccc", "a"]).toSorted({ key: (s) => s.length })); // [ "a", "ccc" ]
+   * ```
+   */
+  toSorted(comparator?: Comparator<NoInfer<Exclude<T, undefined>>>): Promise<T[]>;
+
+  /**
+   * The `count` greatest elements, the greatest first, and otherwise as `toSorted` gives them.
+   *
+   * @example
+   * ```ts
+   * import { parallel, reverseComparator } from "@cloister/cloister";
+   *
+   * console.log(await parallel([3, 1, 4, 2]).top(2)); // [ 4, 3 ]
+   * console.log(await parallel([3, 1, 4, 2]).top(2, reverseComparator)); // [ 1, 2 ]
+   * ```
+   */
+  top(count: number, comparator?: Comparator<NoInfer<Exclude<T, undefined>>>): Promise<T[]>;
+
+  /**
+   * The distinct elements, which must be plain data, and are compared by value.
+   *
+   * @example
+   * ```ts
+   * import { parallel } from "@cloister/cloister";
+   *
+   * console.log((await parallel([[1, 2], [1, 2], [3]]).toSet()).size); // 2
+   * ```
+   */
+  toSet(): Promise<SharedSet<T>>;
 
   /** Runs the task for each element, in no fixed order. */
   forEach<A extends unknown[]>(
@@ -175,6 +218,22 @@ export interface Parallel<T> {
 
   /** How often each element occurs. */
   tally(): Promise<SortedMap<T, number>>;
+
+  /**
+   * The elements by their keys, each group in the order of the source.
+   *
+   * @example
+   * ```ts
+   * import { parallel } from "@cloister/cloister";
+   *
+   * const groups = await parallel(["to", "not", "be"]).groupBy((word) => word.length);
+   * console.log(groups.get(2)); // [ "to", "be" ]
+   * ```
+   */
+  groupBy<A extends unknown[], K>(
+    key: Task<NoInfer<[element: T, ...args: A]>, K>,
+    ...args: A
+  ): Promise<SortedMap<Awaited<K>, T[]>>;
 
   /** The elements as they come. The work keeps a bounded way ahead, and leaving the loop stops it. */
   [Symbol.asyncIterator](): AsyncIterableIterator<T, undefined>;

@@ -5,6 +5,7 @@ import {
   type Compare,
   defaultComparator,
   methodOf,
+  nullsLastComparator,
   reverseComparator,
   unwrapped,
 } from "../comparator.ts";
@@ -22,7 +23,7 @@ const ROLE = "comparator";
 type Code = string | Mark;
 
 export type PackedComparator =
-  | { readonly form: "default" | "reverse" }
+  | { readonly form: "default" | "reverse" | "nullsLast" }
   | { readonly form: "collator"; readonly options: Intl.ResolvedCollatorOptions }
   | { readonly form: "function"; readonly source: Code }
   /** `fields` are the object's own data, which its method may read from `this`, encoded in hex. */
@@ -34,6 +35,7 @@ export function pack<K>(action: string, given: Comparator<K>): PackedComparator 
   const comparator = unwrapped(given);
   if (comparator === defaultComparator) return { form: "default" };
   if (comparator === reverseComparator) return { form: "reverse" };
+  if (comparator === nullsLastComparator) return { form: "nullsLast" };
   if (typeof comparator === "function") {
     return { form: "function", source: sourceOf(action, comparator) };
   }
@@ -72,6 +74,8 @@ export function unpack<K>(packed: PackedComparator): Comparator<K> {
       return defaultComparator;
     case "reverse":
       return reverseComparator;
+    case "nullsLast":
+      return nullsLastComparator;
     case "collator":
       return new Intl.Collator(
         packed.options.locale,

@@ -1,11 +1,13 @@
 // Every stage and end, by the name that it has in a plan.
 
-import { reduceByKey, tally } from "./ends/by_key.ts";
+import { groupBy, reduceByKey, tally } from "./ends/by_key.ts";
 import { iterate, toArray } from "./ends/collect.ts";
+import { toSet } from "./ends/distinct.ts";
 import { forEach } from "./ends/each.ts";
 import { fold } from "./ends/fold.ts";
 import { reduce } from "./ends/reduce.ts";
 import { every, find, some } from "./ends/search.ts";
+import { top, toSorted } from "./ends/sorted.ts";
 import { count, sum } from "./ends/totals.ts";
 import type { EndKind, Plan, StageKind } from "./plan.ts";
 import { filter } from "./stages/filter.ts";
@@ -29,6 +31,10 @@ export const ENDS = {
   fold,
   reduceByKey,
   tally,
+  groupBy,
+  top,
+  toSorted,
+  toSet,
 } as Record<EndKind, End>;
 
 /** Whether the operation's task may be a generator function. */

@@ -21,7 +21,11 @@ export type EndKind =
   | "reduce"
   | "fold"
   | "reduceByKey"
-  | "tally";
+  | "tally"
+  | "groupBy"
+  | "top"
+  | "toSorted"
+  | "toSet";
 
 /** A stage or an end. */
 export interface Operation<Kind> {

@@ -11,7 +11,7 @@ const MAX_FRESH = 256;
 export class Merger<P, R> extends Sink<R> {
   readonly #end: End;
   readonly #toResult: (partial: P) => R;
-  /** In order: the results of earlier merges, then the merge under way, then fresh pieces. */
+  /** In order: the results of earlier merges, then the merge under way, then fresh results. */
   readonly #earlier: PartialResult[] = [];
   #merging = false;
   #fresh: PartialResult[] = [];
@@ -27,14 +27,14 @@ export class Merger<P, R> extends Sink<R> {
     return this.#fresh.length >= MAX_FRESH || this.#freshBytes >= WAITING_BYTES;
   }
 
-  accept(piece: PartialResult): void {
-    this.#fresh.push(piece);
-    this.#freshBytes += piece.bytes;
+  accept(result: PartialResult): void {
+    this.#fresh.push(result);
+    this.#freshBytes += result.bytes;
     this.#mergeIfFull();
   }
 
-  #merged(piece: PartialResult): void {
-    this.#earlier.push(piece);
+  #merged(result: PartialResult): void {
+    this.#earlier.push(result);
     this.#merging = false;
     this.#mergeIfFull();
   }

@@ -1,12 +1,16 @@
-// What the calling thread does with the pieces of a run.
+// What the calling thread does with the partial results of a run.
 
 import { unpack } from "../../locale/transport/parcel.ts";
 import type { Finding } from "../compute/ends/search.ts";
 import type { PartialResult } from "../compute/plan.ts";
-import { type Batch, unpackBatch } from "../data/batch.ts";
+import type { Batch } from "../data/batch.ts";
+import { readColumn } from "../data/column.ts";
+import { TimeSlices } from "./time_slices.ts";
 
 /** The most that waits in any one place, before the source is held back. */
 export const WAITING_BYTES = 16 * 2 ** 20;
+/** How many elements are unpacked between two looks at the clock. */
+const ELEMENTS_PER_STEP = 2048;
 
 /** What a sink may ask of its run. */
 export interface SinkOwner {
@@ -28,10 +32,10 @@ export abstract class Sink<R> {
     return false;
   }
 
-  /** Pieces come in the order of the source, if the plan is ordered. */
-  abstract accept(piece: PartialResult): void;
+  /** They come in the order of the source, if the plan is ordered. */
+  abstract accept(result: PartialResult): void;
 
-  /** Is called, perhaps more than once, when there are no more pieces. It settles now or later. */
+  /** Is called, perhaps more than once, when there are no more results. It settles now or later. */
   finish(): void {
     this.settled = true;
   }
@@ -39,15 +43,57 @@ export abstract class Sink<R> {
   abstract result(): R;
 }
 
-export class Collector<T> extends Sink<T[]> {
-  readonly #results: T[] = [];
+/** Unpacks batches into a collection, and lets the event loop run meanwhile. */
+export class Collector<R> extends Sink<R> {
+  readonly #collection: R;
+  readonly #addAll: (elements: unknown[]) => void;
+  readonly #slices = new TimeSlices();
+  /** The first is being unpacked. */
+  readonly #waiting: PartialResult[] = [];
+  #waitingBytes = 0;
 
-  accept({ partial }: PartialResult): void {
-    for (const result of unpackBatch(partial as Batch)) this.#results.push(result as T);
+  static toArray(): Collector<unknown[]> {
+    const array: unknown[] = [];
+    return new Collector(array, (elements) => array.push(...elements));
   }
 
-  result(): T[] {
-    return this.#results;
+  constructor(collection: R, addAll: (elements: unknown[]) => void) {
+    super();
+    this.#collection = collection;
+    this.#addAll = addAll;
+  }
+
+  override get full(): boolean {
+    return this.#waitingBytes >= WAITING_BYTES;
+  }
+
+  accept(result: PartialResult): void {
+    this.#waitingBytes += result.bytes;
+    if (this.#waiting.push(result) === 1) {
+      this.#unpackAll().catch((error) => this.owner.fail(error));
+    }
+  }
+
+  override finish(): void {
+    this.settled = this.#waiting.length === 0;
+  }
+
+  result(): R {
+    return this.#collection;
+  }
+
+  async #unpackAll(): Promise<void> {
+    let hasPaused = false;
+    for (const waiting = this.#waiting; waiting.length > 0; waiting.shift()) {
+      const { column, length } = waiting[0].partial as Batch;
+      for (let start = 0; start < length; start += ELEMENTS_PER_STEP) {
+        if (this.#slices.isOver) hasPaused = (await this.#slices.next(), true);
+        if (this.owner.stopped) return;
+        this.#addAll(readColumn(column, start, Math.min(start + ELEMENTS_PER_STEP, length)));
+      }
+      this.#waitingBytes -= waiting[0].bytes;
+    }
+    if (hasPaused) this.owner.changed();
   }
 }
 

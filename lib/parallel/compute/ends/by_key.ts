@@ -1,63 +1,107 @@
-// `reduceByKey` and `tally`. Keys are hashed while they are gathered, and sorted once, at the end.
+// `tally`, `reduceByKey` and `groupBy`. Keys are hashed while they are gathered and merged. A table is
+// sorted when it is long or has been merged: short ones come often, and mostly with the same keys.
 
+import { nullsLastComparator } from "../../../comparator.ts";
 import { describe } from "../../../internal/arguments.ts";
 import { build } from "../../../runtime/private_copy.ts";
-import { glanceCancel } from "../../../sync/supervision.ts";
-import { defaultComparator } from "../../../comparator.ts";
-import { zip } from "../../../range.ts";
-import { SortedMap } from "../../../sorted_map/sorted_map.ts";
-import { type Batch, packBatch, unpackBatch } from "../../data/batch.ts";
+import { checkCancel } from "../../../sync/supervision.ts";
 import { type After, after, type Call, type End, type Step } from "../step.ts";
 import { AssociativityCheck } from "./associativity.ts";
+import { KeyTable } from "./key_table.ts";
+import { sorting } from "./merge_sort.ts";
+import { keysOf, LONG_SEGMENT, packGroups, packPages, type Segment, valuesOf } from "./segment.ts";
 
-export type Keyed = readonly [keys: Batch, values: Batch];
+/** Bounds a message, and is far within the largest `Map` of every engine. */
+const MAX_KEYS = 2 ** 21;
+const MAX_GROUPED = 2 ** 18;
 
-/** A value for each key, where keys are equal as they are in a `SortedMap`. */
-class Groups {
-  readonly keys: unknown[] = [];
-  readonly values: unknown[] = [];
-  /** The index of each key, but for arrays and dates. */
-  readonly slots = new Map<unknown, number>();
-  readonly #objectSlots = new SortedMap<unknown, number>();
+const sortKeys = sorting(nullsLastComparator, checkCancel);
 
-  /** For a key that is not in `slots`. If it is new, its slot is `values.length`. */
-  slotFor(key: unknown): number {
-    defaultComparator(key, key); // Refuses a key that has no place in the order.
-    const fresh = this.keys.length;
-    let slot: number;
-    if (typeof key === "object") slot = this.#objectSlots.get(key) ?? fresh;
-    else {
-      const plain = typeof key === "bigint" ? asNumberIfExact(key) : key;
-      slot = this.slots.get(plain) ?? fresh;
-      this.slots.set(plain, slot);
+type Pack = typeof packGroups;
+
+function starting(Table: typeof KeyTable): () => KeyTable {
+  return () => new Table([]);
+}
+
+function isFull({ keys, elements }: KeyTable): boolean {
+  return keys.length >= MAX_KEYS || elements >= MAX_GROUPED;
+}
+
+function close({ keys, values, elements }: KeyTable, pack: Pack, mustSort = false): Segment {
+  const isSorted = mustSort || Math.max(keys.length, elements) >= LONG_SEGMENT;
+  const indices = isSorted ? sortKeys(keys) : new Int32Array(keys.length).map((_, index) => index);
+  return { pages: pack(indices, keys, values), isSorted };
+}
+
+async function merge(segments: readonly Segment[], combine: Call, pack: Pack): Promise<Segment> {
+  const table = new KeyTable([]);
+  for (const page of segments.flatMap(({ pages }) => pages)) {
+    checkCancel();
+    const keys = keysOf(page), values = valuesOf(page);
+    for (let i = 0; i < keys.length; i++) {
+      const slot = table.slots.get(keys[i]) ?? table.slotFor(keys[i]);
+      if (slot === table.values.length) table.values.push(values[i]);
+      else {
+        const value = combine(table.values[slot], values[i]);
+        table.values[slot] = value instanceof Promise ? await value : value;
+      }
     }
-    if (slot !== fresh) return slot;
-    // A copy, since a task may go on to change an array that it has used as a key.
-    const kept = typeof key === "object" ? structuredClone(key) : key;
-    if (typeof kept === "object") this.#objectSlots.add(kept, slot);
-    return this.keys.push(kept) - 1;
   }
+  return close(table, pack, true);
 }
 
-function asNumberIfExact(key: bigint): number | bigint {
-  const number = Number(key);
-  return Number.isFinite(number) && BigInt(number) === key ? number : key;
+export const tally: End<KeyTable, Segment> = {
+  commutes: true,
+  open: () => ({
+    start: build(starting, KeyTable),
+    step: build(counting),
+    isFull,
+    close: (table) => close(table, packPages),
+    merge: (segments) => merge(segments, addCounts, packPages),
+  }),
+};
+
+function counting(): Step<KeyTable> {
+  return (table, key) => {
+    const counts = table.values as number[];
+    const slot = table.slots.get(key) ?? table.slotFor(key);
+    if (slot === counts.length) counts.push(1);
+    else counts[slot]++;
+    return table;
+  };
 }
+
+export const addCounts: Call = (a, b) => (a as number) + (b as number);
+
+export const reduceByKey: End<KeyTable, Segment> = {
+  open(setting) {
+    const combine = setting.call(0, 2);
+    const check = new AssociativityCheck("reduceByKey", combine, setting);
+    return {
+      start: build(starting, KeyTable),
+      step: build(combining, combine, refuse, after),
+      isFull,
+      async close(table) {
+        await check.tryAlone(table.values.find(Boolean));
+        return close(table, packPages);
+      },
+      merge: (segments) => merge(segments, check.merge, packPages),
+    };
+  },
+};
 
 function combining(combine: Call, notPair: (element: unknown) => never, later: After) {
-  function store(groups: Groups, value: unknown, slot: unknown): Groups {
-    groups.values[slot as number] = value;
-    return groups;
+  function store(table: KeyTable, value: unknown, slot: unknown): KeyTable {
+    table.values[slot as number] = value;
+    return table;
   }
 
-  return (groups: Groups, pair: unknown) => {
+  return (table: KeyTable, pair: unknown) => {
     if (!Array.isArray(pair) || pair.length !== 2) return notPair(pair);
-    const slot = groups.slots.get(pair[0]) ?? groups.slotFor(pair[0]);
-    if (slot === groups.values.length) return store(groups, pair[1], slot);
-    const value = combine(groups.values[slot], pair[1]);
-    return value instanceof Promise
-      ? later(value, store, groups, slot)
-      : store(groups, value, slot);
+    const slot = table.slots.get(pair[0]) ?? table.slotFor(pair[0]);
+    if (slot === table.values.length) return store(table, pair[1], slot);
+    const value = combine(table.values[slot], pair[1]);
+    return value instanceof Promise ? later(value, store, table, slot) : store(table, value, slot);
   };
 }
 
@@ -67,52 +111,33 @@ function refuse(element: unknown): never {
   );
 }
 
-function counting(): Step<Groups> {
-  return (groups, key) => {
-    const counts = groups.values as number[];
-    const slot = groups.slots.get(key) ?? groups.slotFor(key);
-    if (slot === counts.length) counts.push(1);
-    else counts[slot]++;
-    return groups;
+export const groupBy: End<KeyTable, Segment> = {
+  open: ({ call, args }) => ({
+    start: build(starting, KeyTable),
+    step: build(grouping, call(0, 1, args), after),
+    isFull,
+    close: (table) => close(table, packGroups),
+    merge: (segments) => merge(segments, extendGroup, packGroups),
+  }),
+};
+
+function grouping(keyOf: Call, later: After): Step<KeyTable> {
+  function add(table: KeyTable, key: unknown, element: unknown): KeyTable {
+    const groups = table.values as unknown[][];
+    const slot = table.slots.get(key) ?? table.slotFor(key);
+    if (slot === groups.length) groups.push([element]);
+    else groups[slot].push(element);
+    table.elements++;
+    return table;
+  }
+
+  return (table, element) => {
+    const key = keyOf(element);
+    return key instanceof Promise ? later(key, add, table, element) : add(table, key, element);
   };
 }
 
-function close({ keys, values }: Groups): Keyed {
-  return [packBatch(keys, "result"), packBatch(values, "result")];
-}
-
-async function merge(partials: readonly Keyed[], combine: Call): Promise<Keyed> {
-  const groups = new Groups(), step = combining(combine, refuse, after);
-  for (const partial of partials) {
-    const [keys, values] = partial.map(unpackBatch);
-    for (let i = 0; i < keys.length; i++) {
-      glanceCancel();
-      const result = step(groups, [keys[i], values[i]]);
-      if (result instanceof Promise) await result;
-    }
-  }
-  return close(groups);
-}
-
-export const reduceByKey: End<Groups, Keyed> = {
-  open(setting) {
-    const combine = setting.call(0, 2);
-    const check = new AssociativityCheck("reduceByKey", combine, setting);
-    return {
-      start: () => new Groups(),
-      step: build(combining, combine, refuse, after),
-      close: async (groups) => (await check.tryAlone(groups.values.find(Boolean)), close(groups)),
-      merge: (partials) => merge(partials, check.merge),
-    };
-  },
+export const extendGroup: Call = (group, more) => {
+  for (const element of more as unknown[]) (group as unknown[]).push(element);
+  return group;
 };
-
-export const tally: End<Groups, Keyed> = {
-  commutes: true,
-  open: () => ({ start: () => new Groups(), step: build(counting), close }),
-  merge: (partials) => merge(partials, (a, b) => (a as number) + (b as number)),
-};
-
-export function toSortedMap<K, V>([keys, values]: Keyed): SortedMap<K, V> {
-  return new SortedMap(zip(unpackBatch(keys) as K[], unpackBatch(values) as V[]));
-}

@@ -1,0 +1,44 @@
+import {
+  type Comparator,
+  type Compare,
+  defaultComparator,
+  methodOf,
+  toCompare,
+} from "../../../comparator.ts";
+
+/** An order that finds the sort key of each element once, and then compares those. */
+export interface Order {
+  /** Without it, an element is its own sort key. */
+  readonly sortKeyOf?: (element: unknown) => unknown;
+  readonly compare: Compare<unknown>;
+}
+
+/** As in an array's `sort`, `undefined` comes last, and the comparator is never given it. */
+export function elementOrder(
+  action: string,
+  comparator: Comparator<unknown>,
+  descending: boolean,
+): Order {
+  if (typeof comparator === "function" || methodOf(action, comparator) === "compare") {
+    return { compare: directed(toCompare(action, comparator), descending) };
+  }
+  return {
+    sortKeyOf(element) {
+      if (element === undefined) return undefined;
+      const key = (comparator as { key(element: unknown): unknown }).key(element);
+      if (key !== undefined && key !== null) return key;
+      throw new TypeError(
+        `Cannot ${action}: the comparator's key gave ${key}, which has no place in the default ` +
+          "order; give such elements a key, as with ?? Infinity",
+      );
+    },
+    compare: directed(defaultComparator, descending),
+  };
+}
+
+function directed(compare: Compare<unknown>, descending: boolean): Compare<unknown> {
+  return (a, b) => {
+    if (a === undefined || b === undefined) return +(a === undefined) - +(b === undefined);
+    return descending ? compare(b, a) : compare(a, b);
+  };
+}

@@ -1,0 +1,107 @@
+// `toSorted` and `top`. Their arguments are a packed comparator and how many elements are wanted.
+
+import { explainCapture } from "../../../runtime/inline_function.ts";
+import { build } from "../../../runtime/private_copy.ts";
+import { type PackedComparator, unpack } from "../../../sorted_map/packed_comparator.ts";
+import { checkCancel } from "../../../sync/supervision.ts";
+import type { End, Step } from "../step.ts";
+import { elementOrder, type Order } from "./element_order.ts";
+import { pick, type Sort, sorting } from "./merge_sort.ts";
+import { keysOf, LONG_SEGMENT, packPages, type Segment } from "./segment.ts";
+
+/** How many comparators a chain keeps a compiled sort for. */
+const MAX_KEPT = 32;
+/** So that a short `top` does not sort after every few elements. */
+const MIN_CANDIDATES = 64;
+
+interface Sorter extends Order {
+  readonly sort: Sort;
+}
+
+/** The elements that may yet be among the first `count`. Equal ones are in the source's order. */
+class Candidates {
+  elements: unknown[] = [];
+  /** Once there is a cutoff, only an element that comes before it can be among the first. */
+  hasCutoff = false;
+  #cutoff: unknown;
+  readonly capacity: number;
+
+  constructor(readonly sorter: Sorter, readonly count: number) {
+    this.capacity = Math.max(2 * count, MIN_CANDIDATES);
+  }
+
+  precedesCutoff(element: unknown): boolean {
+    const { sortKeyOf, compare } = this.sorter;
+    return explained(() => compare(sortKeyOf ? sortKeyOf(element) : element, this.#cutoff) < 0);
+  }
+
+  /** Drops all but the first `count`. */
+  trim(): void {
+    this.elements = pick(this.elements, this.#firstIndices());
+    if (this.count === 0) return;
+    const last = this.elements.at(-1), { sortKeyOf } = this.sorter;
+    [this.hasCutoff, this.#cutoff] = [true, sortKeyOf ? sortKeyOf(last) : last];
+  }
+
+  close(): Segment {
+    return { pages: packPages(this.#firstIndices(), this.elements), isSorted: true };
+  }
+
+  #firstIndices(): Int32Array {
+    const { sortKeyOf, sort } = this.sorter;
+    return explained(() => sort(sortKeyOf ? this.elements.map(sortKeyOf) : this.elements))
+      .subarray(0, this.count);
+  }
+}
+
+function explained<T>(compute: () => T): T {
+  try {
+    return compute();
+  } catch (error) {
+    throw explainCapture(error, "comparator");
+  }
+}
+
+function selecting(): Step<Candidates> {
+  return (candidates, element) => {
+    if (candidates.hasCutoff && !candidates.precedesCutoff(element)) return candidates;
+    if (candidates.elements.push(element) >= candidates.capacity) candidates.trim();
+    return candidates;
+  };
+}
+
+function sorted(action: string, descending: boolean): End<Candidates, Segment> {
+  return {
+    open({ args }) {
+      const sorters = new Map<string, Sorter>();
+
+      function start(): Candidates {
+        const [comparator, count] = args as [PackedComparator, number];
+        const name = JSON.stringify(comparator);
+        if (!sorters.has(name)) {
+          if (sorters.size === MAX_KEPT) sorters.clear();
+          const order = elementOrder(action, unpack(comparator), descending);
+          sorters.set(name, { ...order, sort: build(sorting, order.compare, checkCancel) });
+        }
+        return new Candidates(sorters.get(name)!, count);
+      }
+
+      return {
+        start,
+        step: build(selecting),
+        isFull: ({ elements, count }) => count === Infinity && elements.length >= LONG_SEGMENT,
+        close: (candidates) => candidates.close(),
+        merge(segments) {
+          const candidates = start();
+          for (const page of segments.flatMap(({ pages }) => pages)) {
+            candidates.elements.push(...keysOf(page));
+          }
+          return candidates.close();
+        },
+      };
+    },
+  };
+}
+
+export const toSorted = sorted("run toSorted", false);
+export const top = sorted("run top", true);
