@@ -5,6 +5,7 @@ import { explored, EXPLORES } from "../../spec/tools/programs/session.ts";
 import { defineContracts } from "../../spec/tools/runner/contract.ts";
 import * as claims from "./scenarios/claims.ts";
 import * as consume from "./scenarios/consume.ts";
+import * as handoff from "./scenarios/handoff.ts";
 import * as nested from "./scenarios/nested.ts";
 import * as walk from "./scenarios/walk.ts";
 
@@ -59,6 +60,16 @@ export const protocolContracts = defineContracts(import.meta.url, [{
       (argument) => ({ url: claims.url, argument, threads: argument.counts.length }),
     );
   },
+}, {
+  ...EXPLORES,
+  id: "SCH-10",
+  statement: "Under each schedule, an index that is handed to an idle thread is done once.",
+  cases: 3,
+  property: () =>
+    explored(
+      fc.record({ size: fc.integer({ min: 2, max: 4 }), threads: threadCount }),
+      (argument) => ({ url: handoff.url, argument, threads: argument.threads }),
+    ),
 }, {
   ...EXPLORES,
   id: "SCH-11",

@@ -36,9 +36,10 @@ export const walk: Stage = (next, setting) => {
 };
 
 /** Gives a function that meets the demand for work, and returns the accumulator to go on with. */
-function splitting(frontier: Frontier, { index, current }: StageSetting): Split {
+function splitting(frontier: Frontier, { index, current, onRelease }: StageSetting): Split {
   const pack = (nodes: unknown[]) => packBatch(nodes, "elements");
   let dueAt = 0;
+  onRelease(() => dueAt = 0);
   return (accumulator) => {
     const { context } = current, { recallParts } = context.demand;
     if (recallParts > 0) {
