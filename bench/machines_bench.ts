@@ -7,6 +7,7 @@ import { fixture, row, timedAsync } from "./support/row.ts";
 
 const COLLATZ_STARTS = 1_000_000;
 const CALLS = 500;
+const RECORDS = 1_000_000;
 
 const hindrance = obstacle();
 if (hindrance) console.error(`Ignoring the rows of machines: ${hindrance}`);
@@ -87,6 +88,38 @@ row({
     async bullmq(timer) {
       const double = await bullQueue();
       return await timedAsync(timer, () => oneByOne(double));
+    },
+  },
+});
+
+const makeRecords = () =>
+  Array.from({ length: RECORDS }, (_, id) => ({
+    id,
+    name: `user${id}`,
+    score: id / 7,
+    active: id % 2 === 0,
+  }));
+
+// The call is timed until the other machine has rebuilt the records; the peer only writes them.
+row({
+  id: "machines-records",
+  work: "1 M small records, to another machine",
+  target: 0.5,
+  samples: 4,
+  ignore,
+  async ours(timer) {
+    await twoMachines();
+    const records = makeRecords();
+    return await timedAsync(timer, () => on(locales()[1], (all) => all.at(-1)!.id, records));
+  },
+  peers: {
+    "JSON.stringify"(timer) {
+      const records = makeRecords();
+      timer.start();
+      const text = JSON.stringify(records);
+      const last = text.slice(text.lastIndexOf("{"), -1);
+      timer.end();
+      return JSON.parse(last).id;
     },
   },
 });

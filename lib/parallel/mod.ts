@@ -1,3 +1,5 @@
+import "./data/parcel_columns.ts";
+
 export { consume, type ConsumeOptions } from "./consume/consume.ts";
 export { forall, reduce, type ReduceOptions } from "./loops.ts";
 export { parallel } from "./pipeline.ts";

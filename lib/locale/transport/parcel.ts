@@ -35,6 +35,22 @@ interface Box {
   readonly placeholders?: Set<object>;
   /** The modules of its serializers and marks, which the receiver may not have loaded. */
   readonly modules?: string[];
+  /** The values that travel in the bulk format, for which `values` has `undefined`. */
+  readonly bulk?: unknown;
+}
+
+/** A faster way than cloning for some large values, which brings them just as cloning would. */
+export interface BulkFormat<Bulk> {
+  /** Undefined if it does not suit them. */
+  split(values: unknown[]): { rest: unknown[]; bulk: Bulk } | undefined;
+  join(rest: unknown[], bulk: Bulk): unknown[];
+}
+
+let bulkFormat: BulkFormat<unknown> | undefined;
+
+/** Call it at the top level of a module that pool threads load. */
+export function defineBulkFormat<Bulk>(format: BulkFormat<Bulk>): void {
+  bulkFormat = format;
 }
 
 /** Its `data` is set last, since that may lead back to it. */
@@ -47,6 +63,13 @@ interface Placeholder {
 /** Throws if `values` cannot travel. The parcel refers to them, so send it before they change. */
 export function pack(values: unknown[], payload: Payload): Parcel {
   if (values.every(isPrimitive)) return values;
+  const parts = payload === "arguments" || payload === "result"
+    ? bulkFormat?.split(values)
+    : undefined;
+  return [parts ? { ...boxOf(parts.rest, payload), bulk: parts.bulk } : boxOf(values, payload)];
+}
+
+function boxOf(values: unknown[], payload: Payload): Box {
   const { needsPlaceholders, depth } = checkSendable(values, payload);
   try {
     const box: Box = needsPlaceholders
@@ -54,7 +77,7 @@ export function pack(values: unknown[], payload: Payload): Parcel {
       : { isBox: true, values };
     // A trial, since a receiver that fails to rebuild a message cannot tell whose it was.
     if (depth > DEEP) cloneWhole(box);
-    return [box];
+    return box;
   } catch (error) {
     throw depth > DEEP ? tooDeep(payload, error) : error;
   }
@@ -155,11 +178,11 @@ export const loadSerializers = loadModulesIn;
 
 export function unpack(parcel: Parcel): unknown[] {
   if (!isObject(parcel[0])) return parcel;
-  const { values, placeholders } = parcel[0] as Box;
-  if (placeholders === undefined) return values;
-  return copyGraph(values, (value, ...rest) => {
+  const { values, placeholders, bulk } = parcel[0] as Box;
+  const revived = placeholders === undefined ? values : copyGraph(values, (value, ...rest) => {
     return placeholders.has(value) ? revive(value, ...rest) : undefined;
   });
+  return bulk === undefined ? revived : bulkFormat!.join(revived, bulk);
 }
 
 const revive: Replacer = (placeholder, copy, remember) => {
