@@ -1,3 +1,5 @@
+import "./module_digests.ts";
+
 export { coforall, on, type OnOptions } from "./calls.ts";
 export { type Cluster, startLocales, type StartOptions } from "./cluster.ts";
 export { exportToThreads } from "./export_to_threads.ts";

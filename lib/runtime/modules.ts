@@ -16,6 +16,12 @@ export interface LoadWatcher {
 const loaded = new Map<string, Exports>();
 const loading = new Map<string, Promise<Exports>>();
 let watcher: LoadWatcher | undefined;
+let checkLoad: ((url: string) => Promise<void>) | undefined;
+
+/** `given` is awaited before each module is loaded, and refuses it by rejecting. */
+export function beforeLoads(given: (url: string) => Promise<void>): void {
+  checkLoad = given;
+}
 
 export function watchLoads(given: LoadWatcher): void {
   watcher = given;
@@ -34,6 +40,7 @@ export function loadModule(url: string): Promise<Exports> {
 
 async function importModule(url: string): Promise<Exports> {
   try {
+    await checkLoad?.(url);
     // The comments tell bundlers that the address is known only when the program runs.
     const exports: Exports = await import(/* @vite-ignore */ /* webpackIgnore: true */ url);
     loaded.set(url, exports);

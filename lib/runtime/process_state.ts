@@ -1,6 +1,6 @@
 // What all the threads of a process share, and any of them can change for the rest.
 
-import { RUNTIME } from "./platform.ts";
+import { isGranted } from "./permissions.ts";
 
 /** Puts one part back as it was, and names what had changed. */
 type Restore = () => string[];
@@ -18,10 +18,6 @@ function attempt<T>(step: () => T): T | undefined {
   } catch {
     return undefined;
   }
-}
-
-function isGranted(permission: Deno.PermissionDescriptor): boolean {
-  return RUNTIME !== "deno" || Deno.permissions.querySync(permission).state === "granted";
 }
 
 function saveDirectory(): Restore {

@@ -19,32 +19,15 @@ import {
   SortedMap,
 } from "../../mod.ts";
 import { assert, assertRejects, assertStringIncludes, fc } from "../deps.ts";
-import { type LocaleSubject, SHARED_CLUSTER } from "../locale/cluster.ts";
-import { type Context, defineContracts } from "../tools/runner/contract.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
 import { assertSame, assertSameBag } from "../tools/support/exact.ts";
+import { payloadContracts } from "./payloads.ts";
+import { ACROSS, dequeFor, type MachinesSubject, SAME_COPY, serverAt } from "./subject.ts";
 import { meetAll, spin } from "./tasks.ts";
 
-export interface MachinesSubject extends LocaleSubject {
-  /** A new deque on the Redis of the group. */
-  openDeque(): Promise<RedisDeque>;
-}
+export type { MachinesSubject };
 
 const TASKS = import.meta.resolve("./tasks.ts");
-const ACROSS = { needs: ["locales", "machines"], cases: SHARED_CLUSTER.cases } as const;
-
-/** For a module task that imports the library, which must be the copy that Deno's servers run. */
-const SAME_COPY = { when: (_: unknown, runtime: string) => runtime === "deno" };
-
-/** A locale on another machine. */
-function serverAt(n: number) {
-  return locales()[1 + n % (locales().length - 1)];
-}
-
-async function dequeFor<T>({ subject, defer }: Context<MachinesSubject>): Promise<RedisDeque<T>> {
-  const deque = await subject.openDeque();
-  defer(() => deque[Symbol.asyncDispose]());
-  return deque as RedisDeque<T>;
-}
 
 /** What `fc.anything` does not make. */
 function oddities(): unknown[] {
@@ -59,7 +42,7 @@ function oddities(): unknown[] {
   ];
 }
 
-export const machinesContracts = defineContracts<MachinesSubject>(import.meta.url, [{
+const runContracts = defineContracts<MachinesSubject>(import.meta.url, [{
   id: "MCH-1",
   statement: "Each locale is a process of its own, and says how busy it is.",
   origin: "Locale",
@@ -332,3 +315,5 @@ export const machinesContracts = defineContracts<MachinesSubject>(import.meta.ur
       assertSame(await work.counts(), { ready: 0, leased: 0, delayed: 0, failed: 0 });
     }),
 }]);
+
+export const machinesContracts = [...runContracts, ...payloadContracts];

@@ -4,14 +4,15 @@
 import type { Scheduler } from "../../locale/transport/protocol.ts";
 import { Inbound } from "./remote/inbound.ts";
 import type { Load, PeerMessage } from "./remote/messages.ts";
+import { ModuleVersions } from "./remote/module_versions.ts";
 import { Outbound } from "./remote/outbound.ts";
-import type { Peers } from "./remote/peers.ts";
+import { type Peers, PROGRAM } from "./remote/peers.ts";
 
-export const PROGRAM = 0;
 const LOAD_MS = 100;
 
 export class Member {
   readonly peers: Peers;
+  readonly #modules: ModuleVersions;
   readonly #outbound: Outbound;
   readonly #onLoss: ((locale: number, reason: string) => void) | undefined;
   #inbound: Inbound | undefined;
@@ -23,7 +24,8 @@ export class Member {
   constructor(peers: Peers, onLoss?: (locale: number, reason: string) => void) {
     this.#onLoss = onLoss;
     this.peers = peers;
-    this.#outbound = new Outbound(peers);
+    this.#modules = new ModuleVersions(peers);
+    this.#outbound = new Outbound(peers, this.#modules);
   }
 
   /** For the pool of this machine. */
@@ -33,7 +35,7 @@ export class Member {
 
   /** Call it once the threads of `pool` have started. */
   serve(pool: Scheduler): void {
-    this.#inbound = new Inbound(this.peers, pool);
+    this.#inbound = new Inbound(this.peers, pool, this.#modules);
     this.#timer = setInterval(() => this.#tellLoads(), LOAD_MS);
     this.#tellLoads();
   }

@@ -1,6 +1,7 @@
 // The jobs that other machines have sent here. They go to this machine's pool like any others.
 
 import { ThreadGroup } from "../../../locale/locale.ts";
+import { COMPARE_JOB, type Digests } from "../../../locale/module_digests.ts";
 import { packThrown, unpack } from "../../../locale/transport/parcel.ts";
 import type {
   Group,
@@ -13,15 +14,18 @@ import type { Plan } from "../../../parallel/compute/plan.ts";
 import { Agent } from "../../../parallel/machines/agent.ts";
 import { AGENT_JOB } from "../../../parallel/machines/protocol.ts";
 import type { JobMessage } from "./messages.ts";
+import type { ModuleVersions } from "./module_versions.ts";
 import type { Peers } from "./peers.ts";
 
 export class Inbound {
   readonly #peers: Peers;
   readonly #pool: Scheduler;
+  readonly #modules: ModuleVersions;
   /** By the submitter's locale, and then by its number for the job. */
   readonly #jobs: Map<number, Submission | undefined>[];
 
-  constructor(peers: Peers, pool: Scheduler) {
+  constructor(peers: Peers, pool: Scheduler, modules: ModuleVersions) {
+    this.#modules = modules;
     this.#peers = peers;
     this.#pool = pool;
     this.#jobs = peers.layout.map(() => new Map());
@@ -39,7 +43,10 @@ export class Inbound {
     const order = { locale: this.#peers.id, request, isConstant: true };
     const group: Group = { jobs: [order], atOnce, depth };
     jobs.set(job, undefined); // It may end before it has been submitted.
-    const submission = this.#submit(group, this.#submitterFor(from, job));
+    const submitter = this.#submitterFor(from, job);
+    const submission = request[0] === COMPARE_JOB
+      ? this.#modules.compare(from, request[1] as Digests, submitter)
+      : this.#submit(group, submitter);
     if (jobs.has(job)) jobs.set(job, submission);
   }
 

@@ -1,21 +1,26 @@
 // The scheduler for the locales of other machines. It sends each job there, and never anywhere else:
 // if that machine is lost, the job fails.
 
+import { type Digests, PROGRAM_THREAD } from "../../../locale/module_digests.ts";
 import { packThrown } from "../../../locale/transport/parcel.ts";
 import type { Group, Request, Submission, Submitter } from "../../../locale/transport/protocol.ts";
 import type { JobMessage } from "./messages.ts";
-import type { Peers } from "./peers.ts";
+import type { ModuleVersions } from "./module_versions.ts";
+import { type Peers, PROGRAM } from "./peers.ts";
 
 export class Outbound {
   readonly #peers: Peers;
+  readonly #modules: ModuleVersions;
   readonly #jobs = new Map<number, { locale: number; submitter: Submitter }>();
   #nextJob = 0;
 
-  constructor(peers: Peers) {
+  constructor(peers: Peers, modules: ModuleVersions) {
+    this.#modules = modules;
     this.#peers = peers;
   }
 
   refusal(locale: number, request: Request): Error | undefined {
+    if (locale === PROGRAM_THREAD) return undefined;
     try {
       this.#peers.checkTravel(locale, request);
     } catch (error) {
@@ -26,7 +31,11 @@ export class Outbound {
 
   /** The group has one job. */
   submit({ jobs: [order], atOnce, depth = 0 }: Group, submitter: Submitter): Submission {
-    const { locale, request, transfer } = order, job = this.#nextJob++;
+    const { request, transfer } = order, job = this.#nextJob++;
+    const locale = order.locale === PROGRAM_THREAD ? PROGRAM : order.locale;
+    if (locale === this.#peers.id) {
+      return this.#modules.compare(locale, request[1] as Digests, submitter);
+    }
     const loss = this.#peers.lossOf(locale);
     if (loss !== undefined) throw loss;
     this.#peers.send(locale, ["run", request, atOnce, depth, job]);

@@ -8,6 +8,9 @@ import type { Messenger } from "../messaging/messenger.ts";
 import type { Load, PeerMessage, Profile } from "./messages.ts";
 import type { Wire } from "./wire.ts";
 
+/** The locale of the program. */
+export const PROGRAM = 0;
+
 export class Peers {
   /** This machine's locale. */
   readonly id: number;

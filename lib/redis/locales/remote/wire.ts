@@ -29,8 +29,8 @@ const enum Kind {
   View,
   /** The Redis of the group, which each machine reaches in its own way. */
   GroupRedis,
-  /** The modules that a parcel needs, which each machine has in its own place. */
-  Serializers,
+  /** The modules that a parcel needs, besides the serializer's, which each machine has in its own place. */
+  Modules,
   /** The id of a broadcast, whose image crosses by itself. */
   Broadcast,
 }
@@ -98,8 +98,8 @@ export class Wire {
       return row;
     };
     if (Array.isArray(object)) {
-      if (object.length === 1 && object[0] === SERIALIZER_URL && SERIALIZER_URL) {
-        return [Kind.Serializers];
+      if (SERIALIZER_URL && object.includes(SERIALIZER_URL)) {
+        return withCells([Kind.Modules], object.filter((url) => url !== SERIALIZER_URL));
       }
       if (isDense(object)) return withCells([Kind.Array], object);
       return withCells([Kind.KeyedArray, object.length], Object.entries(object).flat());
@@ -158,7 +158,7 @@ export class Wire {
         return this.#location();
       case Kind.Broadcast:
         return imageWithId(first);
-      case Kind.Serializers:
+      case Kind.Modules:
         return [SERIALIZER_URL];
     }
   }
@@ -187,7 +187,7 @@ function bufferOf(bytes: Uint8Array, maxByteLength: number | undefined): ArrayBu
 
 function fill(object: object, row: Row, valueOf: (cell: unknown) => unknown): void {
   const [kind] = row;
-  if (kind === Kind.Array) {
+  if (kind === Kind.Array || kind === Kind.Modules) {
     for (let i = 1; i < row.length; i++) (object as unknown[]).push(valueOf(row[i]));
   } else if (kind === Kind.Set) {
     for (let i = 1; i < row.length; i++) (object as Set<unknown>).add(valueOf(row[i]));
