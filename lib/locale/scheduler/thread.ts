@@ -1,5 +1,6 @@
 // The scheduler's end of one pool thread.
 
+import { sharedMeter, takeBallast } from "../../memory/pressure.ts";
 import { RECEIVES_WHILE_BLOCKED } from "../../runtime/event_loop.ts";
 import { STARTS_WHILE_BLOCKED } from "../../runtime/start_thread.ts";
 import type { StopFlags } from "../../sync/stop_flags.ts";
@@ -74,7 +75,13 @@ export class Thread implements Runner, Receiver<ToScheduler> {
   /** A failure is reported later, as a death. */
   launch({ layout, workerUrl }: ThreadSettings): void {
     const { locale, flags } = this;
-    const setup = { layout, locale, channel: this.#farEnd, flags: flags.memory };
+    const setup = {
+      layout,
+      locale,
+      channel: this.#farEnd,
+      flags: flags.memory,
+      meter: sharedMeter(),
+    };
     this.#endWorker = startWorker(setup, workerUrl, (reason) => this.#died(reason));
   }
 
@@ -147,6 +154,7 @@ export class Thread implements Runner, Receiver<ToScheduler> {
         return this.#owner.jobDeclined(this, message.slice(1) as Request);
       case "done":
         this.flags.setBegun(false);
+        takeBallast();
         return this.#owner.jobDone(this, message.slice(1) as Outcome);
       case "submit":
         return this.#submit(message[1], message[2]);

@@ -75,6 +75,8 @@ export interface Setup {
   readonly channel: ChannelEnd;
   readonly flags: FlagMemory;
   readonly record: ThreadRecord;
+  /** Counts the shared memory that is made. See memory/pressure.ts. */
+  readonly meter: Int32Array;
 }
 
 export type ToWorker =

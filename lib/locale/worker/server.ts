@@ -1,5 +1,6 @@
 // A pool thread: it runs one job at a time, and tells the scheduler before it ends, however it ends.
 
+import { adoptMeter, setIdle } from "../../memory/pressure.ts";
 import { nextTurn } from "../../runtime/event_loop.ts";
 import { explainCapture } from "../../runtime/inline_function.ts";
 import { watchLoads } from "../../runtime/modules.ts";
@@ -24,6 +25,7 @@ const LEFT_WAIT_CHECK_MS = 5;
 /** Makes this thread serve a pool. The library must be loaded, for its exports and kinds of job. */
 export function serve(setup: Setup): void {
   adoptThreadRecord(setup.record);
+  adoptMeter(setup.meter);
   new Server(setup);
 }
 
@@ -87,6 +89,7 @@ class Server implements Receiver<ToWorker> {
   async #runJob(kind: string, body: unknown[]): Promise<void> {
     const job = this.#job = new Exchange(this.#channel);
     let outcome: Outcome;
+    setIdle(false);
     try {
       this.#flags.joinGroup();
       checkCancel();
@@ -115,6 +118,7 @@ class Server implements Receiver<ToWorker> {
       this.#channel.send(["done", ...failure(cloneError)]);
     }
     this.#job = undefined;
+    setIdle(true);
     this.#channel.linger();
   }
 
