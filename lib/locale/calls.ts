@@ -2,6 +2,7 @@ import { checkIterable, checkOptions, checkSignal } from "../internal/arguments.
 import type { Locale } from "../internal/locale_directory.ts";
 import { isObject } from "../internal/objects.ts";
 import { checkCancel } from "../sync/supervision.ts";
+import { BROADCAST_WRITTEN, watchBroadcasts } from "./broadcast/write_guard.ts";
 import { resultOf, resultsOf, schedulerFor, startGroup } from "./dispatch.ts";
 import { defineJob } from "./jobs.ts";
 import { here, localeId, ThreadGroup } from "./locale.ts";
@@ -37,7 +38,10 @@ defineJob("call", async (body) => {
   try {
     const task = await loadTask(sourceOrUrl, exportName);
     checkCancel();
-    return await task(...unpack(body.slice(2)));
+    const wroteToBroadcast = watchBroadcasts([[sourceOrUrl, exportName]]);
+    const result = await task(...unpack(body.slice(2)));
+    if (wroteToBroadcast()) throw new TypeError(`Cannot finish the task: ${BROADCAST_WRITTEN}`);
+    return result;
   } catch (error) {
     throw explainTaskError(error, [sourceOrUrl, exportName]);
   }

@@ -1,6 +1,7 @@
+import { type NeededModule, needModule } from "../../runtime/marks.ts";
 import { checkSharedMemory } from "../../runtime/platform.ts";
 import { isOurThread } from "../../runtime/this_thread.ts";
-import { pack } from "../transport/parcel.ts";
+import { modulesOf, pack } from "../transport/parcel.ts";
 import { defineSerializer } from "../transport/serializers.ts";
 import { newImage, Replica } from "./replica.ts";
 import { BROADCAST_WRITTEN } from "./write_guard.ts";
@@ -30,12 +31,17 @@ export interface Broadcast<T> extends Disposable {
   dispose(): void;
 }
 
+/** A broadcast as it travels. The modules of its marked classes are loaded before a task reads it. */
+type Sent = [image: SharedArrayBuffer, ...needs: NeededModule[]];
+
 const owners = new FinalizationRegistry<Replica>((replica) => replica.addOwners(-1));
 
 class BroadcastHandle<T> implements Broadcast<T> {
   readonly #replica: Replica;
+  readonly #needs: NeededModule[];
 
-  constructor(image: SharedArrayBuffer, isOwner: boolean) {
+  constructor([image, ...needs]: Sent, isOwner: boolean) {
+    this.#needs = needs;
     const replica = this.#replica = Replica.of(image);
     if (isOwner) {
       replica.addOwners(1);
@@ -44,10 +50,10 @@ class BroadcastHandle<T> implements Broadcast<T> {
     if (isOurThread()) replica.keep();
   }
 
-  static imageOf(handle: BroadcastHandle<unknown>): SharedArrayBuffer {
+  static toSent(handle: BroadcastHandle<unknown>): Sent {
     const replica = handle.#live("send");
     if (replica.findsWrite()) throw new TypeError(`Cannot send a broadcast: ${BROADCAST_WRITTEN}`);
-    return replica.image;
+    return [replica.image, ...handle.#needs];
   }
 
   get value(): Frozen<T> {
@@ -83,9 +89,9 @@ class BroadcastHandle<T> implements Broadcast<T> {
 defineSerializer(
   "Broadcast",
   (value) => value instanceof BroadcastHandle,
-  BroadcastHandle.imageOf,
+  BroadcastHandle.toSent,
   // An idle thread may never collect what its tasks were given, so that owns nothing.
-  (image) => new BroadcastHandle(image, !isOurThread()),
+  (sent) => new BroadcastHandle(sent, !isOurThread()),
 );
 
 /**
@@ -105,5 +111,9 @@ defineSerializer(
 export function broadcast<T>(value: T): Broadcast<T> {
   const action = "make a broadcast";
   checkSharedMemory(action);
-  return new BroadcastHandle(newImage(action, pack([value], "broadcast")), true);
+  const parcel = pack([value], "broadcast");
+  return new BroadcastHandle(
+    [newImage(action, parcel), ...modulesOf(parcel).map(needModule)],
+    true,
+  );
 }

@@ -16,6 +16,9 @@ const SMALL_BYTES = 2 ** 15;
 /** The pause after a comparison, as a multiple of the time that it took. */
 const PAUSE_PER_CHECK = 50;
 
+/** So much pause may be saved up, which spares an occasional call from being checked late. */
+const SAVED_MS = 250;
+
 const guards = new Set<WeakRef<WriteGuard>>();
 /** Counts the jobs that have been watched on this thread. */
 let currentJob = 0;
@@ -29,7 +32,7 @@ export class WriteGuard {
   readonly #isSmall: boolean;
   readonly #onWrite: () => void;
   readonly #ref = new WeakRef(this);
-  #dueAt = 0;
+  #dueAt = -Infinity;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   /** The guard is closed by the time of `onWrite`. */
@@ -55,7 +58,8 @@ export class WriteGuard {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     const isIntact = this.#buffers.every(([copy, original]) => sameBytes(copy, original));
-    this.#dueAt = start + PAUSE_PER_CHECK * (performance.now() - start);
+    const from = Math.max(Math.min(this.#dueAt, start), start - SAVED_MS);
+    this.#dueAt = from + PAUSE_PER_CHECK * (performance.now() - start);
     if (isIntact) return false;
     this.close();
     this.#onWrite();
