@@ -8,7 +8,6 @@ import { resultOf } from "./compute/ends/fold.ts";
 import { ENDS } from "./compute/operations.ts";
 import type { Policy } from "./compute/plan.ts";
 import { bind, launch } from "./launch.ts";
-import { warnOfLostWrites } from "./lost_writes.ts";
 import { indexed, snapshot } from "./run/indexed.ts";
 import { IndexedFeed } from "./run/indexed_feed.ts";
 import { Merger } from "./run/merger.ts";
@@ -65,7 +64,7 @@ export async function forall<T, A extends unknown[]>(
     end,
     ordered: false,
     sink: new Merger(ENDS.forEach, () => {}),
-    onLostWrites: () => warnOfLostWrites("forall", end.operation.tasks[0]),
+    allowsLostBytes: true,
   });
 }
 

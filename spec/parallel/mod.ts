@@ -1,7 +1,9 @@
 // Parallel loops and pipelines.
 
+import { broadcastContracts } from "./broadcasting.ts";
 import { chainContracts } from "./chains.ts";
 import { consumeContracts } from "./consuming.ts";
+import { elementContracts } from "./elements.ts";
 import { parallelLoopContracts } from "./loops.ts";
 import { sortContracts } from "./sorting.ts";
 import { stoppingContracts } from "./stopping.ts";
@@ -12,6 +14,8 @@ export const parallelContracts = [
   ...consumeContracts,
   ...chainContracts,
   ...valueContracts,
+  ...elementContracts,
+  ...broadcastContracts,
   ...stoppingContracts,
   ...sortContracts,
 ];

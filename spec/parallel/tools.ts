@@ -1,10 +1,17 @@
 // What the contracts of loops and pipelines share.
 
 import { DistDeque, List, locales, range, SortedMap, zip } from "../../mod.ts";
+import { fc } from "../deps.ts";
 import { SHARED_CLUSTER } from "../locale/cluster.ts";
 
 /** For a contract whose tasks are given shared memory, which cannot leave its machine. */
 export const ONE_MACHINE = { ...SHARED_CLUSTER, unless: ["machines"] as never[] } as const;
+
+/** For a contract that has one case. */
+export const once = (check: () => Promise<void>) => ({
+  cases: 1,
+  property: () => fc.asyncProperty(fc.constant(null), check),
+});
 
 export function dequeOf<T>(elements: Iterable<T>, targetLocales = locales()): DistDeque<T> {
   const deque = new DistDeque<T>({ targetLocales });

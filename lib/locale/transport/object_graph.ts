@@ -1,6 +1,7 @@
 // Copies the containers that structured cloning looks inside: arrays, maps, sets and objects.
 
-import { isObject } from "../../internal/objects.ts";
+import { isDense } from "../../codec/format.ts";
+import { defineField, isObject } from "../../internal/objects.ts";
 
 /** Such as "Date". It is "Object" for a plain object, and for an instance of a user's class. */
 export function tagOf(value: object): string {
@@ -11,9 +12,16 @@ export function isRecord(value: object): value is Record<string, unknown> {
   return Object.getPrototypeOf(value) === Object.prototype || tagOf(value) === "Object";
 }
 
+/** The keys of the fields that `array` has besides its elements, as a match has. */
+export function namedKeys(array: readonly unknown[]): string[] {
+  if (isDense(array)) return [];
+  return Object.keys(array).filter((key) => `${+key >>> 0}` !== key || +key >= array.length);
+}
+
 /**
- * Gives what stands for an object or a function in a copy, or `undefined` to have it copied. A replacement that
- * has children calls `remember` with itself before it calls `copy` on them, in case of a cycle.
+ * Gives what stands for an object or a function in a copy, or `undefined` to have it copied. A
+ * replacement that has children calls `remember` with itself before it calls `copy` on them, in
+ * case of a cycle.
  */
 export type Replacer = (
   value: object,
@@ -46,6 +54,7 @@ export function copyGraph<T>(root: T, replace: Replacer): T {
     if (Array.isArray(value)) {
       const array = remember(new Array(value.length));
       value.forEach((child, index) => array[index] = copy(child));
+      for (const key of namedKeys(value)) defineField(array, key, copy(value[key as never]));
       return array;
     }
     if (!isRecord(value)) return value;

@@ -11,8 +11,9 @@ import { isSharedBuffer } from "../../runtime/platform.ts";
 import { isOfSecondCopy } from "../../runtime/second_copy.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
 import { markedClassOf, recordInstance, warnIfClassMatters } from "./instance_record.ts";
-import { isRecord, tagOf } from "./object_graph.ts";
+import { isRecord, namedKeys, tagOf } from "./object_graph.ts";
 import { isLive, serializerOf } from "./serializers.ts";
+import { isWindow } from "./views.ts";
 
 /** What is being sent. It names the root of the path in an error, and decides what is refused. */
 export type Payload = "arguments" | "elements" | "result" | "broadcast";
@@ -50,6 +51,8 @@ export function tooDeep(payload: Payload, cause: unknown): RangeError {
 class SendableCheck {
   /** Whether there is a function, an error, or an object whose class is to be kept. */
   needsPlaceholders = false;
+  /** Whether there is a view of a part of a buffer. */
+  hasWindows = false;
   readonly #payload: Payload;
   /** Its first `depth` keys lead to the value that is being visited. It never shrinks. */
   readonly #path: (string | number)[] = [];
@@ -74,6 +77,13 @@ class SendableCheck {
       }
       if (primitive) continue;
       this.#path[depth] = index;
+      this.#visit(child, depth + 1);
+    }
+    for (const key of namedKeys(array)) {
+      const child = array[key as never];
+      if (isPrimitive(child)) continue;
+      if (!(noted ||= this.#isNew(array))) return;
+      this.#path[depth] = key;
       this.#visit(child, depth + 1);
     }
   }
@@ -151,7 +161,7 @@ class SendableCheck {
     const reason = isData(value) ? undefined : objection(value);
     if (reason !== undefined) this.#refuse(depth, reason);
     warnIfClassMatters(value);
-    if (isData(value)) return;
+    if (isData(value)) return void (this.hasWindows ||= isWindow(value));
     if (Array.isArray(value)) return this.visitArray(value, depth);
     if (value instanceof Map || value instanceof Set) {
       return this.#isNew(value) ? this.visitArray([...value], depth) : undefined;

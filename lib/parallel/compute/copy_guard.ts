@@ -1,32 +1,47 @@
-// An ordinary typed array in a task's arguments is a copy, so what the task writes to it is lost.
+// Each thread has a copy of a task's arguments, so what the task writes to them is lost.
 
-import { isObject } from "../../internal/objects.ts";
+import { sameBytes } from "../../internal/bytes.ts";
+import { watchBroadcasts } from "../../locale/broadcast/write_guard.ts";
+import { isRecord } from "../../locale/transport/object_graph.ts";
+import type { TaskCode } from "../../locale/transport/protocol.ts";
+import { serializerOf } from "../../locale/transport/serializers.ts";
 import { childrenOf } from "../data/weigh.ts";
+import { objectsIn } from "./copyable.ts";
 
-export const LOST_WRITES = "a task wrote to a typed array among its arguments, but each thread " +
-  "has a copy of that, so the writes are lost; make it with sharedArray(Float64Array, length) or " +
-  "the like, or inside the task if it is scratch space";
+/** What a task has written to. */
+export type WriteTarget = "typed array" | "broadcast" | "array" | "object" | "Map" | "Set";
 
-/** Gives a function that tells whether any such array in `args` has changed since this call. */
-export function watchCopies(args: unknown[]): () => boolean {
-  const watched = buffersIn(args).map((buffer) => [buffer, buffer.slice(0)]);
-  return () => watched.some(([buffer, original]) => differ(buffer, original));
-}
-
-function buffersIn(args: unknown[]): ArrayBuffer[] {
-  const objects = new Set<object>([args]); // It grows while it is iterated.
-  for (const object of objects) {
-    if (ArrayBuffer.isView(object)) objects.add(object.buffer);
-    else for (const child of childrenOf(object)) if (isObject(child)) objects.add(child);
+/**
+ * Gives a function that tells what in `args`, or in a broadcast, has changed since this call. Bytes
+ * come first, since only they fail a run.
+ */
+export function watchCopies(
+  args: readonly unknown[],
+  tasks: readonly TaskCode[],
+): () => WriteTarget | undefined {
+  const buffers: [ArrayBuffer, ArrayBuffer][] = [], containers: [object, unknown[]][] = [];
+  for (const object of objectsIn(args)) {
+    if (object instanceof ArrayBuffer) buffers.push([object, object.slice(0)]);
+    else if (kindOf(object) !== undefined) containers.push([object, childrenOf(object).slice()]);
   }
-  return [...objects].filter((object) => object instanceof ArrayBuffer);
+  const wroteToBroadcast = watchBroadcasts(tasks);
+  return () => {
+    if (buffers.some(([buffer, original]) => !sameBytes(buffer, original))) return "typed array";
+    if (wroteToBroadcast()) return "broadcast";
+    const changed = containers.find(([object, before]) => differ(childrenOf(object), before));
+    return changed && kindOf(changed[0]);
+  };
 }
 
-function differ(a: ArrayBuffer, b: ArrayBuffer): boolean {
-  if (a.byteLength !== b.byteLength) return true;
-  const words = Math.floor(a.byteLength / 4);
-  const ours = new Int32Array(a, 0, words), theirs = new Int32Array(b, 0, words);
-  for (let i = 0; i < words; i++) if (ours[i] !== theirs[i]) return true;
-  const rest = new Uint8Array(b, 4 * words);
-  return new Uint8Array(a, 4 * words).some((byte, i) => byte !== rest[i]);
+function kindOf(object: object): WriteTarget | undefined {
+  if (Array.isArray(object)) return "array";
+  if (object instanceof Map) return "Map";
+  if (object instanceof Set) return "Set";
+  return isRecord(object) && serializerOf(object) === undefined ? "object" : undefined;
+}
+
+function differ(now: unknown[], before: unknown[]): boolean {
+  if (now.length !== before.length) return true;
+  for (let i = 0; i < now.length; i++) if (!Object.is(now[i], before[i])) return true;
+  return false;
 }

@@ -9,9 +9,9 @@ import type { Demand } from "../../sync/demand.ts";
 import { checkCancel, clearInterrupt, isCancelled } from "../../sync/supervision.ts";
 import { type Batch, unpackBatch } from "../data/batch.ts";
 import type { Column } from "../data/column.ts";
-import { weigh } from "../data/weigh.ts";
+import { Scale, weigh } from "../data/weigh.ts";
 import { Chain } from "./chain.ts";
-import { watchCopies } from "./copy_guard.ts";
+import { watchCopies, type WriteTarget } from "./copy_guard.ts";
 import { areCopyable, objectsIn } from "./copyable.ts";
 import { ENDS } from "./operations.ts";
 import { describePlace } from "./origin.ts";
@@ -55,7 +55,9 @@ export class Executor implements RunContext {
   overheadMs = 0;
   readonly #outlet: Outlet;
   readonly #args: unknown[][];
-  readonly #copiesChanged: () => boolean;
+  readonly #findWrites: () => WriteTarget | undefined;
+  /** Weighs results that are not merged, to find a heavy part that those of each chunk carry. */
+  readonly #scale = new Scale();
   #argumentObjects: Set<object> | undefined;
   #chain!: Chain;
   #report = newReport();
@@ -80,7 +82,10 @@ export class Executor implements RunContext {
     this.demand = outlet.demand;
     this.#outlet = outlet;
     this.#args = unpack(plan.args) as unknown[][];
-    this.#copiesChanged = watchCopies(this.#args);
+    this.#findWrites = watchCopies(
+      this.#args,
+      [...plan.stages, plan.end].flatMap(({ tasks }) => tasks),
+    );
   }
 
   release(): void {
@@ -96,9 +101,14 @@ export class Executor implements RunContext {
     return ENDS[this.plan.end.kind].piecewise ? 0 : this.#costMs.start + this.#costMs.close;
   }
 
+  /** How many times as long as the last a chunk should be, to be worth what its results share. */
+  get leastGrowth(): number {
+    return this.#scale.sharedPerOwn;
+  }
+
   /** Whether the report has something that should stop the run. */
   get hasComplaint(): boolean {
-    return this.#report.misuse !== undefined || this.#report.lostWrites === true;
+    return this.#report.misuse !== undefined || this.#report.lostWrites !== undefined;
   }
 
   /** Gives all that there is to report, and begins a new report. */
@@ -134,7 +144,8 @@ export class Executor implements RunContext {
 
   /** To be called at the end, however that comes. */
   checkCopies(): void {
-    if (this.#copiesChanged()) this.#report.lostWrites = true;
+    const target = this.#findWrites();
+    if (target !== undefined) this.#report.lostWrites = target;
   }
 
   takers(partMs: number): number {
@@ -280,7 +291,10 @@ export class Executor implements RunContext {
     const { value, start, end } = this.#open, began = performance.now();
     this.#open = undefined;
     checkCancel();
-    this.#report.results.push(pieceOf(await this.#chain.accumulator.close(value), start, end));
+    const partial = await this.#chain.accumulator.close(value), scale = this.#scale;
+    const isMerged = !ENDS[this.plan.end.kind].piecewise;
+    const bytes = isMerged ? weigh(partial) : scale.weigh(partial) + scale.sharedBytes;
+    this.#report.results.push({ start, end, partial, bytes, decisive: false });
     this.#spent("close", began);
   }
 

@@ -5,6 +5,7 @@ import type { Block } from "../../files/block.ts";
 import type { Parcel } from "../../locale/transport/parcel.ts";
 import type { TaskCode } from "../../locale/transport/protocol.ts";
 import type { Column } from "../data/column.ts";
+import type { WriteTarget } from "./copy_guard.ts";
 import type { Extent } from "./position.ts";
 
 export type StageKind = "map" | "filter" | "flatMap" | "walk";
@@ -129,8 +130,8 @@ export interface Report {
   merged?: PartialResult;
   /** The message of a `TypeError`: the pipeline is at fault, rather than one call of a task. */
   misuse?: string;
-  /** A task has written to its copy of a typed array. */
-  lostWrites?: boolean;
+  /** A task has written to its copy of an argument. */
+  lostWrites?: WriteTarget;
 }
 
 export function newReport(): Report {

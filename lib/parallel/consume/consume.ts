@@ -4,6 +4,7 @@ import { defineField, isObject } from "../../internal/objects.ts";
 import { resultsOf, schedulerFor } from "../../locale/dispatch.ts";
 import { type Task, taskCode } from "../../locale/task.ts";
 import { checkSendable } from "../../locale/transport/sendable.ts";
+import type { WriteTarget } from "../compute/copy_guard.ts";
 import { warnOfLostWrites } from "../lost_writes.ts";
 import { workerLocales } from "../threads/transport.ts";
 import { consumeLeased, hasLeases, type LendingDeque } from "./leased.ts";
@@ -54,7 +55,8 @@ export async function consume<T, A extends unknown[]>(
     ? await consumeShared(work, scheduler, locales, call)
     : await consumeLeased(work, scheduler, locales, call);
   try {
-    if (resultsOf("consume", outcomes).includes(true)) warnOfLostWrites("consume", code);
+    const target = resultsOf("consume", outcomes).find(Boolean) as WriteTarget | undefined;
+    if (target !== undefined) warnOfLostWrites("consume", [code], target);
   } catch (error) {
     if (error instanceof AggregateError) defineField(error, "elements", failed);
     throw error;

@@ -9,7 +9,7 @@ import { loadSerializers, pack, packThrown, unpack } from "../../locale/transpor
 import type { Outcome, Request, TaskCode } from "../../locale/transport/protocol.ts";
 import { checkCancel } from "../../sync/supervision.ts";
 import { calling } from "../compute/call.ts";
-import { watchCopies } from "../compute/copy_guard.ts";
+import { watchCopies, type WriteTarget } from "../compute/copy_guard.ts";
 import { consumeOn, type Until } from "./shared_loop.ts";
 
 const CONSUME_JOB = "consume";
@@ -23,7 +23,7 @@ export interface ConsumeCall {
 }
 
 export interface ConsumeResult {
-  /** A job that returns gives whether a task has written to a copy of an argument. */
+  /** A job that returns gives the `WriteTarget`, if a task wrote to a copy of an argument. */
   readonly outcomes: Outcome[];
   /** The elements whose tasks failed. */
   readonly failed: unknown[];
@@ -75,13 +75,13 @@ function sentByCaller(job: JobContext): ElementSource {
   };
 }
 
-defineJob(CONSUME_JOB, async (body, job): Promise<boolean> => {
+defineJob(CONSUME_JOB, async (body, job): Promise<WriteTarget | undefined> => {
   const code = body.slice(0, 2) as TaskCode, parcel = body.slice(2);
   await loadSerializers(parcel);
   const [shared, ...args] = unpack(parcel) as [SharedDeque | undefined, ...unknown[]];
   const source = shared ? poppedFrom(shared, job) : sentByCaller(job);
   const task = calling(await loadTask(...code), 1, args);
-  const copiesChanged = watchCopies(args);
+  const findWrites = watchCopies(args, [code]);
 
   /** The element whose task is running, as it was in the deque. */
   let current: [unknown] | undefined;
@@ -102,5 +102,5 @@ defineJob(CONSUME_JOB, async (body, job): Promise<boolean> => {
     done();
     throw explainTaskError(error, code);
   }
-  return copiesChanged();
+  return findWrites();
 });

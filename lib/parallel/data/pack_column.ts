@@ -2,11 +2,12 @@
 // them are cloned instead if any is not plain data, or if an object occurs twice.
 
 import { isObject } from "../../internal/objects.ts";
-import { pack } from "../../locale/transport/parcel.ts";
-import type { Payload } from "../../locale/transport/sendable.ts";
+import { pack, type Parcel } from "../../locale/transport/parcel.ts";
+import { checkSendable, type Payload } from "../../locale/transport/sendable.ts";
+import { trimWindows } from "../../locale/transport/views.ts";
 import type { Column } from "./column.ts";
 import { packNumbers } from "./numbers.ts";
-import { allocate, isWindow } from "./typed_array.ts";
+import { allocate } from "./typed_array.ts";
 
 /** Fewer values are cloned in less time than it takes to make a column's buffers. */
 const MIN_VALUES = 32;
@@ -28,7 +29,13 @@ type Shape = "number" | "string" | "primitive" | "list" | string[];
 /** With `shared`, the bulk of the column is in shared memory, so that posting it copies little. */
 export function packColumn(values: unknown[], payload: Payload, shared = false): Column {
   return (values.length >= MIN_VALUES ? packPlain(values, shared) : undefined) ??
-    { kind: "cloned", parcel: pack(shared ? values : values.map(trimmed), payload) };
+    { kind: "cloned", parcel: packTrimmed(values, payload) };
+}
+
+function packTrimmed(values: unknown[], payload: Payload): Parcel {
+  const parcel = pack(values, payload);
+  if (!checkSendable(values, payload).hasWindows) return parcel;
+  return trimWindows(parcel, (parcel[0] as { values: unknown[] }).values);
 }
 
 /** Undefined if the values have to be cloned. */
@@ -38,11 +45,6 @@ export function packPlain(values: unknown[], shared = false): Column | undefined
   } catch (error) {
     if (error !== IRREGULAR) throw error;
   }
-}
-
-function trimmed(value: unknown): unknown {
-  // Not the value's own `slice`, since a Buffer's gives a view.
-  return isWindow(value) ? Uint8Array.prototype.slice.call(value) : value;
 }
 
 class Packer {
@@ -166,6 +168,6 @@ function isRecord(value: unknown): value is object {
 }
 
 /** `pack` refuses a `Ref`, and says why. */
-function mayBeRef(record: object): boolean {
+export function mayBeRef(record: object): boolean {
   return Object.getOwnPropertyDescriptor(record, "value")?.set !== undefined;
 }

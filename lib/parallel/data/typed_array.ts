@@ -34,9 +34,3 @@ export function partOf(array: TypedArray, start: number, end: number, shared: bo
   copy.set(view);
   return copy;
 }
-
-/** Whether `value` is a view that would drag the rest of its buffer into every batch. */
-export function isWindow(value: unknown): value is Uint8Array {
-  return typeof value === "object" && isTypedArray(value) && !isSharedBuffer(value.buffer) &&
-    value.byteLength < value.buffer.byteLength;
-}

@@ -2,7 +2,6 @@
 
 import { isObject } from "../../internal/objects.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
-import { isWindow } from "./typed_array.ts";
 
 const WORD_BYTES = 8;
 const OBJECT_BYTES = 32;
@@ -11,9 +10,20 @@ const OBJECT_BYTES = 32;
  * That makes a pipeline over small records from an iterator 1.4x as fast.
  */
 const UNGUARDED_OBJECTS = 16;
-/** Of a value this heavy, a scale remembers so many of the outermost parts. */
+/** Of a value this heavy, a scale remembers so many of the outermost parts, and the long ones. */
 const HEAVY_BYTES = 2 ** 12;
 const REMEMBERED_PARTS = 32;
+const LONG = 256;
+/** A shared part this heavy takes longer to send than a chunk should take to compute. */
+const COSTLY_BYTES = 2 ** 16;
+
+const SENT_BYTES_PER_MS = 2 ** 13;
+const MAX_SENDING_MS = 250;
+
+/** About how long objects of that weight take to clone, as far as anything should wait for it. */
+export function sendingMs(bytes: number): number {
+  return Math.min(bytes / SENT_BYTES_PER_MS, MAX_SENDING_MS);
+}
 
 /** About how many bytes `value` takes once it is in a batch. */
 export function weigh(value: unknown): number {
@@ -25,15 +35,45 @@ export function weigh(value: unknown): number {
  * since a chunk holds one copy of it: if each filled a chunk, it would be copied for each.
  */
 export class Scale {
-  #known: WeakSet<object> | undefined;
+  /** What the last object that it weighed shares with earlier ones. Each chunk pays that again. */
+  sharedBytes = 0;
+  /** How many objects like that one weigh as much as the part that they share, if it is costly. */
+  sharedPerOwn = 0;
+  /** With their weights, from when they are met again. */
+  #known: WeakMap<object, number | undefined> | undefined;
 
   weigh(element: unknown): number {
     if (!isObject(element)) return weighPrimitive(element);
-    const parts = [element], bytes = weighParts(parts, this.#known);
+    this.sharedBytes = 0;
+    const parts = [element], bytes = weighParts(parts, this.#known && this.#isShared);
+    this.sharedPerOwn = this.sharedBytes < COSTLY_BYTES ? 0 : this.sharedBytes / bytes;
     if (bytes < HEAVY_BYTES) return bytes;
-    for (const part of parts.slice(1, REMEMBERED_PARTS)) (this.#known ??= new WeakSet()).add(part);
+    const known = this.#known ??= new WeakMap();
+    parts.forEach((part, index) => {
+      if (index < REMEMBERED_PARTS || isLong(part)) known.set(part, known.get(part));
+    });
     return bytes;
   }
+
+  readonly #isShared = (part: object): boolean => {
+    const known = this.#known!;
+    if (!known.has(part)) return false;
+    const bytes = known.get(part) ?? weighCopied(part);
+    known.set(part, bytes);
+    this.sharedBytes += bytes;
+    return true;
+  };
+}
+
+function isLong(part: object): boolean {
+  if (part instanceof Map || part instanceof Set) return part.size >= LONG;
+  return (Array.isArray(part) ? part.length : ArrayBuffer.isView(part) ? part.byteLength : 0) >=
+    LONG;
+}
+
+/** Shared memory costs nothing to send again. */
+function weighCopied(part: object): number {
+  return isSharedBuffer(ArrayBuffer.isView(part) ? part.buffer : part) ? 0 : weigh(part);
 }
 
 function weighPrimitive(value: unknown): number {
@@ -41,26 +81,25 @@ function weighPrimitive(value: unknown): number {
 }
 
 /** `parts` begins as the value, and gains the objects in it, outermost first. */
-function weighParts(parts: object[], known: WeakSet<object> | undefined): number {
-  if (isWindow(parts[0])) return OBJECT_BYTES + parts[0].byteLength;
+function weighParts(parts: object[], isShared: ((part: object) => boolean) | undefined): number {
   let seen: Set<object> | undefined;
-  let bytes = 0;
+  let bytes = WORD_BYTES;
   for (let index = 0; index < parts.length; index++) {
     const part = parts[index];
-    if (index > 0 && known?.has(part)) continue;
+    if (isShared?.(part)) continue;
     if (index >= UNGUARDED_OBJECTS) {
       if ((seen ??= new Set()).has(part)) continue;
       seen.add(part);
     }
     bytes += OBJECT_BYTES;
-    if (part instanceof ArrayBuffer || isSharedBuffer(part)) bytes += part.byteLength;
-    else if (!ArrayBuffer.isView(part)) {
-      for (const child of childrenOf(part)) {
-        if (isObject(child)) parts.push(child);
-        else bytes += weighPrimitive(child);
-      }
-    } else if (index === 0 || isSharedBuffer(part.buffer)) bytes += part.byteLength;
-    else parts.push(part.buffer);
+    if (ArrayBuffer.isView(part) || part instanceof ArrayBuffer || isSharedBuffer(part)) {
+      bytes += part.byteLength;
+      continue;
+    }
+    for (const child of childrenOf(part)) {
+      if (isObject(child)) parts.push(child);
+      else bytes += weighPrimitive(child);
+    }
   }
   return bytes;
 }

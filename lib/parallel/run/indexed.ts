@@ -1,6 +1,6 @@
 // The sources that have a size, in a form from which any stretch can be packed.
 
-import { gather } from "../../internal/bulk.ts";
+import { checkBulkSize, gather } from "../../internal/bulk.ts";
 import { DistDeque } from "../../dist_deque/dist_deque.ts";
 import { SharedMap } from "../../hashed/shared_map.ts";
 import { SharedSet } from "../../hashed/shared_set.ts";
@@ -11,8 +11,11 @@ import { SortedMap } from "../../sorted_map/sorted_map.ts";
 import type { Column } from "../data/column.ts";
 import { type Numbers, packNumbers } from "../data/numbers.ts";
 import { packColumn } from "../data/pack_column.ts";
+import { Snapshots } from "../data/snapshots.ts";
 import { isTypedArray, partOf, type TypedArray } from "../data/typed_array.ts";
 import { Scale, weigh } from "../data/weigh.ts";
+
+const ACTION = "run a parallel loop";
 
 /** An array this small is sent whole to every thread, which is 2.5x as fast as their asking for chunks. */
 const SMALL_LENGTH = 256;
@@ -27,6 +30,8 @@ export interface Indexed {
   part(start: number, end: number): Column;
   /** How many elements from `start` on, at least 1 and at most `count`, fit in `bytes`. */
   fit(start: number, count: number, bytes: number): number;
+  /** How many elements a chunk should have, if those that were last fitted share a heavy part. */
+  leastCount?(): number;
 }
 
 /** Whether `source` has a size and no effects, so that it may be read to its end at once. */
@@ -66,7 +71,14 @@ export function indexed(source: Iterable<unknown>): Indexed {
 
 export function snapshot<T>(source: Iterable<T>): T[] {
   if (source instanceof List || source instanceof DistDeque) return source.toArray();
-  return isPlainArray(source) ? source.slice() : Array.from(gather("run a parallel loop", source));
+  if (isPlainArray(source)) return source.slice();
+  if (isSized(source)) return Array.from(gather(ACTION, source));
+  const snapshots = new Snapshots(), elements: T[] = [];
+  for (const element of source as Iterable<T>) {
+    checkBulkSize(ACTION, elements.push(snapshots.take(element)));
+  }
+  snapshots.confirm();
+  return elements;
 }
 
 function isPlainArray<T>(source: Iterable<T>): source is T[] {
@@ -125,6 +137,7 @@ function ofArray(array: unknown[]): Indexed {
     whole: () => packColumn(array, "elements", true),
     part,
     fit,
+    leastCount: () => Math.ceil(scale.sharedPerOwn),
   };
 }
 
@@ -139,5 +152,6 @@ function ofZip(sources: Indexed[]): Indexed {
     }),
     fit: (start, count, bytes) =>
       sources.reduce((fewest, source) => source.fit(start, fewest, bytes), count),
+    leastCount: () => Math.max(1, ...sources.map((source) => source.leastCount?.() ?? 1)),
   };
 }

@@ -44,6 +44,8 @@ export class IndexedFeed implements Feed {
     const { workers, consecutive } = this.#options;
     this.#claims ??= newClaims(this.total, workers, consecutive);
     count = Math.min(count, this.#heavyCount, Math.ceil(this.total / (workers * MIN_CHUNKS)));
+    const least = Math.min(this.#source.leastCount?.() ?? 1, Math.ceil(this.total / workers));
+    count = Math.max(count, least);
     const [start, claimed] = this.#leftover ?? claim(this.#claims, worker, count)!;
     const end = start + this.#source.fit(start, claimed - start, CHUNK_BYTES);
     this.#leftover = end < claimed ? [end, claimed] : undefined;

@@ -6,7 +6,8 @@ import { isObject } from "../../internal/objects.ts";
 import { nextTurn } from "../../runtime/event_loop.ts";
 import type { Elements } from "../compute/plan.ts";
 import { packBatch } from "../data/batch.ts";
-import { Scale } from "../data/weigh.ts";
+import { Snapshots } from "../data/snapshots.ts";
+import { Scale, sendingMs } from "../data/weigh.ts";
 import { CHUNK_BYTES, type Feed, type FeedOptions } from "./feed.ts";
 import { type LazySource, openReader, type Reader } from "./reader.ts";
 
@@ -24,6 +25,7 @@ export class LazyFeed implements Feed {
   readonly #source: LazySource;
   readonly #maxCount: number;
   readonly #scale = new Scale();
+  readonly #snapshots = new Snapshots();
   #reader: Reader | undefined;
   #onChange = (): void => {};
   #buffer: unknown[] = [];
@@ -54,7 +56,8 @@ export class LazyFeed implements Feed {
   }
 
   get #isFull(): boolean {
-    return this.#ended || this.#buffer.length >= this.#goal || this.#bytes >= CHUNK_BYTES;
+    const goal = Math.min(Math.max(this.#goal, this.#scale.sharedPerOwn), this.#maxCount);
+    return this.#ended || this.#buffer.length >= goal || this.#bytes >= CHUNK_BYTES;
   }
 
   open({ onChange }: FeedOptions): void {
@@ -66,7 +69,7 @@ export class LazyFeed implements Feed {
   take(_worker: number, count: number, ahead: boolean): Elements | undefined {
     const { isAsync } = this.#reader!;
     const short = !this.#isFull;
-    this.#goal = Math.min(count, this.#maxCount);
+    this.#goal = count;
     if (!isAsync) this.#fillSync();
     const due = !isAsync || !short || (this.#ripe && !ahead) || this.#isFull;
     const chunk = due && this.#buffer.length > 0 ? this.#cut() : undefined;
@@ -88,6 +91,7 @@ export class LazyFeed implements Feed {
   }
 
   #cut(): Elements {
+    this.#snapshots.confirm();
     const { column, length } = packBatch(this.#buffer, "elements");
     const start = this.#position, bytes = this.#bytes;
     [this.#buffer, this.#bytes, this.#ripe] = [[], 0, false];
@@ -140,10 +144,11 @@ export class LazyFeed implements Feed {
     }
     const { done, value } = step;
     if (done) return void (this.#ended = true);
-    const count = this.#buffer.push(value);
-    this.#bytes += this.#scale.weigh(value);
+    const element = this.#snapshots.take(value), count = this.#buffer.push(element);
+    this.#bytes += this.#scale.weigh(element);
     if (count < ELEMENTS_PER_CLOCK || count % ELEMENTS_PER_CLOCK === 0) {
-      this.#ripe ||= performance.now() >= this.#ripensAt;
+      const graceMs = sendingMs(this.#scale.sharedBytes); // Each chunk would send that again.
+      this.#ripe ||= performance.now() >= this.#ripensAt + graceMs;
     }
   }
 

@@ -2,7 +2,7 @@
 // the results that come back to a sink. It knows when the run is over, and nothing of threads.
 
 import { unwatchAbort, watchAbort } from "../../internal/abort.ts";
-import { LOST_WRITES } from "../compute/copy_guard.ts";
+import type { WriteTarget } from "../compute/copy_guard.ts";
 import { ENDS, expands, keepsRuns, streams } from "../compute/operations.ts";
 import type {
   Chunk,
@@ -14,6 +14,7 @@ import type {
   Stolen,
 } from "../compute/plan.ts";
 import type { Position } from "../compute/position.ts";
+import { describeLostWrites, warnOfLostWrites } from "../lost_writes.ts";
 import type { Progress } from "../types.ts";
 import type { Feed } from "./feed.ts";
 import { Sequencer } from "./sequencer.ts";
@@ -32,8 +33,8 @@ export interface RunOptions {
   readonly onProgress?: (progress: Progress) => void;
   /** Hears of each result that the sink has accepted without failing. */
   readonly onAccepted?: (result: PartialResult) => void;
-  /** By default, writes to a copy of a typed array fail the run. */
-  readonly onLostWrites?: () => void;
+  /** By default, writes to a copy of a typed array fail the run. Others are always a warning. */
+  readonly allowsLostBytes?: boolean;
 }
 
 export class Run<R> implements Workload, SinkOwner {
@@ -129,7 +130,7 @@ export class Run<R> implements Workload, SinkOwner {
   deliver(report: Report, chunk: Chunk | undefined, completes: boolean): void {
     const { elements, results, recalled, merged, misuse, lostWrites } = report;
     if (misuse !== undefined) this.fail(new TypeError(misuse));
-    if (lostWrites) this.#loseWrites();
+    if (lostWrites) this.#loseWrites(lostWrites);
     if (this.stopped) return;
     this.#elementsDone += elements;
     if (elements > 0 && this.#options.onProgress) {
@@ -238,9 +239,14 @@ export class Run<R> implements Workload, SinkOwner {
   }
 
   /** It outweighs an answer, which may have been found before the news came. */
-  #loseWrites(): void {
-    if (this.#options.onLostWrites) return this.#options.onLostWrites();
-    this.#failure ??= { error: new TypeError(`Cannot run a pipeline: ${LOST_WRITES}`) };
+  #loseWrites(target: WriteTarget): void {
+    const { policy, stages, end } = this.plan;
+    if (this.#options.allowsLostBytes || (target !== "typed array" && target !== "broadcast")) {
+      return warnOfLostWrites(policy.name, [...stages, end].flatMap(({ tasks }) => tasks), target);
+    }
+    this.#failure ??= {
+      error: new TypeError(`Cannot run a pipeline: ${describeLostWrites(target)}`),
+    };
     this.changed();
   }
 

@@ -148,6 +148,7 @@ export class Dispatcher implements Dispatch {
     // Only results that wait for a reader grow with their chunk.
     const bytes = end.kind === "iterate" ? results.at(-1)?.bytes : 0;
     sizer.record(sent.end - sent.start, timing.ms, bytes, perChunk ? timing.accumulatorMs : 0);
+    sizer.count = Math.max(sizer.count, Math.floor((sent.end - sent.start) * timing.leastGrowth));
     this.#stretches?.record(sent, timing);
   }
 

@@ -25,6 +25,8 @@ export interface Timing {
   readonly ms: number;
   /** What one accumulator takes. */
   readonly accumulatorMs: number;
+  /** See `Executor.leastGrowth`. */
+  readonly leastGrowth: number;
 }
 
 export type ToChunkWorker =

@@ -94,21 +94,29 @@ class ChunkWorker implements Outlet {
   async #claimFrom(all: Elements): Promise<void> {
     const request = this.#request, executor = this.#executor, index = this.#index;
     const claims = claimsOf(request), sizer = new ChunkSizer(CHUNK_MS);
-    const maxCount = Math.ceil(all.end / (request.workers * MIN_CHUNKS));
+    const share = Math.ceil(all.end / request.workers), maxCount = Math.ceil(share / MIN_CHUNKS);
+    let least = 0;
     // A later chunk may never end, and must not hold back the news of an earlier one.
     const reportMs = ENDS[request.plan.end.kind].stopsEarly ? 0 : REPORT_MS;
     let reportedAt = performance.now();
     let claimed: Interval | undefined = startsSpread(request) ? [index, index + 1] : undefined;
     while (true) {
       if (mustSteal(claims, index)) claimed = await this.#beforeStealing();
-      claimed ??= claim(claims, index, Math.min(sizer.count, maxCount)) ?? await this.#takePart();
+      const count = Math.max(Math.min(sizer.count, maxCount), least);
+      claimed ??= claim(claims, index, count) ?? await this.#takePart();
       if (claimed === undefined) return;
       const [start, end] = claimed;
       claimed = undefined;
       this.#handoff?.setHolder(end - start > 1);
-      const { ms } = await this.#compute({ ...all, start, end, offset: all.offset + start });
+      const { ms, leastGrowth } = await this.#compute({
+        ...all,
+        start,
+        end,
+        offset: all.offset + start,
+      });
       if (executor.decided) return closeCursor(claims);
       sizer.record(end - start, ms);
+      least = Math.min(Math.floor((end - start) * leastGrowth), share);
       if (performance.now() - reportedAt < reportMs && !executor.hasComplaint) continue;
       this.send();
       reportedAt = performance.now();
@@ -159,7 +167,8 @@ class ChunkWorker implements Outlet {
     await executor.run(chunk);
     if (flushes) await executor.flush();
     const ms = performance.now() - executor.overheadMs - began;
-    return { ms: Math.max(ms, 0), accumulatorMs: executor.accumulatorMs };
+    const { accumulatorMs, leastGrowth } = executor;
+    return { ms: Math.max(ms, 0), accumulatorMs, leastGrowth };
   }
 
   #say(message: FromChunkWorker): void {

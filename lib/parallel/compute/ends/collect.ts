@@ -1,6 +1,6 @@
 import { build } from "../../../runtime/private_copy.ts";
 import { type Batch, packBatch } from "../../data/batch.ts";
-import { weigh } from "../../data/weigh.ts";
+import { Scale, sendingMs } from "../../data/weigh.ts";
 import type { End, Step } from "../step.ts";
 
 export const toArray: End<unknown[], Batch> = {
@@ -24,10 +24,12 @@ export const iterate: End<undefined, Batch> = {
   piecewise: true,
   stopsEarly: true,
   open({ current, onRelease }) {
-    let held: unknown[] = [], heldSince = 0;
+    let held: unknown[] = [], heldSince = 0, scale = new Scale();
+    /** The whole weight of the last result. One that is slow to send waits longer for company. */
+    let lastBytes = 0;
     /** What it has made since the chunk began, or since it last waited for room. */
     let bytes = 0;
-    onRelease(() => held = []);
+    onRelease(() => [held, scale] = [[], new Scale()]);
 
     function close(): Batch {
       const batch = packBatch(held, "result");
@@ -36,7 +38,8 @@ export const iterate: End<undefined, Batch> = {
     }
 
     function tick(): void {
-      if (held.length === 0 || performance.now() - heldSince < MAX_HELD_MS) return;
+      if (held.length === 0) return;
+      if (performance.now() - heldSince < MAX_HELD_MS + sendingMs(lastBytes)) return;
       current.context.spill(close());
       bytes += BATCH_BYTES;
     }
@@ -44,9 +47,10 @@ export const iterate: End<undefined, Batch> = {
     return {
       start: () => void ([bytes, heldSince] = [0, performance.now()]),
       step(_, element) {
-        const isFull = bytes >= MAX_HELD_BYTES;
-        const count = held.push(element);
-        bytes = isFull ? 0 : bytes + weigh(element);
+        const count = held.push(element), ownBytes = scale.weigh(element);
+        const isFull = bytes >= MAX_HELD_BYTES + scale.sharedBytes;
+        bytes = isFull ? 0 : bytes + ownBytes;
+        lastBytes = ownBytes + scale.sharedBytes;
         if (!isFull) {
           if (count < RESULTS_PER_CLOCK || count % RESULTS_PER_CLOCK === 0) tick();
           return;
