@@ -24,3 +24,9 @@ test(
   "memory",
   "--expose-gc",
 );
+
+test(
+  "[PAR-48] Memory is level over many runs, and idle threads free a broadcast that is disposed of.",
+  "many_runs",
+  "--no-expose-gc",
+);
