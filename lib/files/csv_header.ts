@@ -97,6 +97,9 @@ function mostRegular(samples: Sample[]): Sample {
   const most = Math.max(...samples.map(regularity));
   const best = samples.filter((sample) => regularity(sample) === most);
   if (best.length === 1) return best[0];
+  // One that cuts through a quoted field leaves its quotes as text.
+  const tidy = best.filter(({ rows }) => !rows.some(({ fields }) => fields.join().includes('"')));
+  if (tidy.length === 1) return tidy[0];
   const choices = best.map(({ delimiter }) => `{ delimiter: ${JSON.stringify(delimiter)} }`);
   throw new Malformed(
     `the delimiter is in doubt; pass ${choices.join(" or ")}`,

@@ -1,0 +1,7 @@
+import { fileContracts } from "../../spec/files/mod.ts";
+import type { Subject } from "../../spec/tools/runner/subject.ts";
+import { plan } from "../harness/plan.ts";
+
+export const subject: Subject = { name: "Files", module: import.meta.url, features: [] };
+
+export const plans = [plan({ title: "Files", contracts: fileContracts, subjects: [subject] })];

@@ -1,0 +1,149 @@
+// Files as the sources of pipelines. They are also among the sources of PAR-1.
+
+import { parallel, type Progress, readCsv, readLines } from "../../mod.ts";
+import { assert, assertRejects, assertStringIncludes, fc } from "../deps.ts";
+import { type LocaleSubject, SHARED_CLUSTER } from "../locale/cluster.ts";
+import { upTo } from "../parallel/tools.ts";
+import { defineContracts } from "../tools/runner/contract.ts";
+import { assertSame } from "../tools/support/exact.ts";
+import {
+  assertFails,
+  blockSizes,
+  concat,
+  type Defer,
+  inBlocksOf,
+  inputKinds,
+  INPUTS,
+  MAY_WRITE,
+  NAME,
+  namedKinds,
+  temporaryFile,
+  utf8,
+} from "./inputs.ts";
+import { stalledStream } from "./lines.ts";
+
+const numberLines = (count: number) => upTo(count).map((n) => `${n}\n`).join("");
+/** Row n starts at line 2n. */
+const numberRows = (count: number) =>
+  `n,note\n${upTo(count).map((n) => `${n},"a\n"""\n`).join("")}`;
+
+type FileOf = (count: number, defer: Defer) => Promise<[AsyncIterable<unknown>, unknown[]]>;
+
+/** Each reader on each kind of input, in small blocks, beside the records that it should give. */
+export const FILE_SOURCES: Record<string, FileOf> = Object.fromEntries(
+  Object.entries(INPUTS).flatMap(([kind, make]): [string, FileOf][] => [
+    [`lines of ${kind}`, async (count, defer) => [
+      inBlocksOf(1 + count % 97, readLines(await make(utf8(numberLines(count)), defer))),
+      upTo(count).map(String),
+    ]],
+    [`rows of ${kind}`, async (count, defer) => [
+      inBlocksOf(1 + count % 397, readCsv(await make(utf8(numberRows(count)), defer))),
+      upTo(count).map((n) => ({ n: `${n}`, note: 'a\n"' })),
+    ]],
+  ]),
+);
+
+const counts = fc.integer({ min: 1, max: 200 });
+
+export const filePipelineContracts = defineContracts<LocaleSubject>(import.meta.url, [{
+  id: "FIL-10",
+  statement: "A pipeline gives the records of several inputs in order, and counts their bytes.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  property: ({ defer }) =>
+    fc.asyncProperty(
+      fc.array(fc.tuple(fc.nat(200), inputKinds), { maxLength: 3 }),
+      blockSizes,
+      async (files, size) => {
+        const texts = files.map(([count]) => utf8(numberRows(count))), seen: Progress[] = [];
+        const inputs = await Promise.all(files.map(([, kind], i) => INPUTS[kind](texts[i], defer)));
+        const numbers = await parallel(inBlocksOf(size, readCsv(inputs)), {
+          onProgress: (progress) => seen.push(progress),
+        }).map((row) => Number(row.n))
+          .fold((): number[] => [], (all, n) => (all.push(n), all), (a, b) => a.concat(b));
+        assertSame(numbers, files.flatMap(([count]) => upTo(count)));
+
+        const { done, bytesDone, bytesTotal } = seen.at(-1)!;
+        const any = (kind: RegExp) => files.some(([, own]) => kind.test(own));
+        assertSame(done, numbers.length, "done");
+        assertSame(bytesTotal, any(/stream/i) ? undefined : bytesDone, "bytesTotal");
+        if (!any(/gzip/)) assertSame(bytesDone, concat(...texts).length, "bytesDone");
+        assert(seen.every((each, i) => each.bytesDone! >= (seen[i - 1]?.bytesDone ?? 0)));
+      },
+    ),
+}, {
+  id: "FIL-11",
+  statement: "A failing task's error names the file and the line that it was given.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 10,
+  property: ({ defer }) =>
+    fc.asyncProperty(counts, fc.nat(50), namedKinds, blockSizes, async (bad, more, kind, size) => {
+      const input = (text: string) => INPUTS[kind](utf8(text), defer);
+      const lines = readLines(await input(`title\n${numberLines(bad + more)}`), { skip: 1 });
+      const rows = readCsv(await input(numberRows(bad + more)));
+      for (const [source, line] of [[lines, bad + 1], [rows, 2 * bad]] as const) {
+        const run = parallel(inBlocksOf<string | Record<string, string>>(size, source))
+          .flatMap((record) => [0, Number(typeof record === "string" ? record : record.n)])
+          .forEach((n, bad) => {
+            if (n === bad) throw new RangeError("No good");
+          }, bad);
+        const { stack, message } = await assertRejects(() => run, RangeError);
+        assertStringIncludes(message, "No good");
+        assert(new RegExp(`${NAME}:${line}\\b`).test(stack!), `Line ${line} is not in ${stack}`);
+      }
+    }),
+}, {
+  id: "FIL-12",
+  statement: "A fault in a file fails a pipeline, unless the answer comes before it.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 10,
+  property: ({ defer }) =>
+    fc.asyncProperty(counts, namedKinds, blockSizes, async (count, kind, size) => {
+      const bytes = utf8(`${numberRows(count)}ragged\n0,0\n`), place = `${NAME}:${2 * count + 2}:`;
+      const rows = parallel(inBlocksOf(size, readCsv(await INPUTS[kind](bytes, defer))));
+      await assertFails(() => rows.count(), place, "too few");
+      await assertFails(() => rows.find((row) => row.n === "0"), place);
+      assertSame((await rows.find((row, n) => Number(row.n) === n, count))?.n, `${count}`);
+      let given = 0;
+      await assertFails(async () => {
+        for await (const _ of rows) given++;
+      }, place);
+      assertSame(given, count, "how many rows came before the error");
+    }),
+}, {
+  id: "FIL-12",
+  statement: "A missing file fails a pipeline before any task runs.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 1,
+  when: () => MAY_WRITE,
+  property: ({ defer }) =>
+    fc.asyncProperty(counts, async (count) => {
+      const path = temporaryFile(utf8(numberLines(count)), defer);
+      const lines = parallel(readLines([path, `${path}.absent`]));
+      await assertFails(() => lines.some(() => true), `${NAME}.absent`);
+    }),
+}, {
+  id: "FIL-13",
+  statement: "An answer, a break, a failure or an abort closes a stream that is waiting for more.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 2,
+  property: () =>
+    fc.asyncProperty(counts, async (count) => {
+      for (const how of ["answer", "break", "failure", "abort"]) {
+        const { stream, state } = stalledStream(numberLines(count)), stop = new AbortController();
+        const lines = parallel(readLines(stream), {
+          signal: stop.signal,
+          onProgress: () => how === "abort" && stop.abort(new Error("Enough")),
+        });
+        if (how === "answer") assertSame(await lines.find(() => true), "1");
+        if (how === "break") { for await (const _ of lines) break; }
+        if (how === "failure") await assertRejects(() => lines.forEach((n) => BigInt(`${n}x`)));
+        if (how === "abort") await assertFails(() => lines.count(), "Enough");
+        assert(state.cancelled, `The stream is open after the ${how}`);
+      }
+    }),
+}]);
