@@ -25,6 +25,7 @@ import type { CollectionSubject, DequeSubject } from "./collection/subject.ts";
 import { type ContractInfo, titleOf } from "./tools/runner/contract.ts";
 import { dequeContracts } from "./deque/mod.ts";
 import { explorerContracts } from "./explorer_tool/mod.ts";
+import { fileContracts, filePipelineContracts } from "./files/mod.ts";
 import * as explored from "./interleavings/mod.ts";
 import { checkerContracts } from "./checker_tool/mod.ts";
 import { listContracts, type ListSubject } from "./list/mod.ts";
@@ -63,6 +64,8 @@ const all: ContractInfo[] = [
   ...searchContracts,
   ...localeContracts,
   ...parallelContracts,
+  ...fileContracts,
+  ...filePipelineContracts,
   ...codecContracts,
   ...redisContracts,
   ...machinesContracts,

@@ -1,3 +1,4 @@
+import { filePipelineContracts } from "../../spec/files/mod.ts";
 import { localeContracts, type LocaleSubject } from "../../spec/locale/mod.ts";
 import { machinesContracts, type MachinesSubject } from "../../spec/machines/mod.ts";
 import { parallelContracts } from "../../spec/parallel/mod.ts";
@@ -53,7 +54,9 @@ async function setUp(): Promise<AsyncDisposable> {
 
 /** The servers are Deno's. With a program on another runtime, only what is new here is tried. */
 const contracts = [
-  ...[...localeContracts, ...parallelContracts].map((contract): Contract<LocaleSubject> => ({
+  ...[...localeContracts, ...parallelContracts, ...filePipelineContracts].map((
+    contract,
+  ): Contract<LocaleSubject> => ({
     ...contract,
     when: (subject, runtime, place) =>
       runtime === "deno" && (contract.when?.(subject, runtime, place) ?? true),

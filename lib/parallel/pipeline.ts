@@ -18,14 +18,11 @@ import { resultOf } from "./compute/ends/fold.ts";
 import { ENDS } from "./compute/operations.ts";
 import type { EndKind, PartialResult, StageKind } from "./compute/plan.ts";
 import { bind, type BoundOperation, launch } from "./launch.ts";
-import { UnsettledElements, usesOneByOne } from "./run/unsettled.ts";
-import type { Feed } from "./run/feed.ts";
-import { indexed, isSized, isSparse } from "./run/indexed.ts";
-import { IndexedFeed } from "./run/indexed_feed.ts";
-import { LazyFeed } from "./run/lazy_feed.ts";
+import { UnsettledElements } from "./run/unsettled.ts";
 import { arrayJoin, KEYED_JOINS } from "./run/joins.ts";
 import { Merger } from "./run/merger.ts";
-import { isSingleUse, isSource, type LazySource } from "./run/reader.ts";
+import { openFeed } from "./run/open_feed.ts";
+import { isSource, type LazySource } from "./run/reader.ts";
 import { SegmentMerger } from "./run/segment_merger.ts";
 import { Collector, First, type Sink } from "./run/sinks.ts";
 import { Stream } from "./run/stream.ts";
@@ -245,7 +242,7 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
       scheduler: schedulerOrAutomatic(ACTION),
       stages: this.#stages,
       end,
-      feed: feedOf(this.#root, end.operation.kind, unsettled),
+      feed: openFeed(this.#root, end.operation.kind, unsettled),
       piecewise: unsettled !== undefined,
       sink,
       onAccepted,
@@ -256,25 +253,4 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
 function refuseArguments(kind: EndKind, unexpected: unknown[], stage: StageKind): void {
   if (unexpected.length === 0) return;
   throw new TypeError(`Cannot ${kind}: it takes no arguments; put ${stage}(task) before it`);
-}
-
-function feedOf(root: Root, end: EndKind, unsettled: UnsettledElements | undefined): Feed {
-  const { source } = root;
-  if (isSparse(source)) {
-    throw new TypeError(
-      `Cannot ${ACTION}: the array has holes, which Array methods skip; fill them, or for a ` +
-        "count use range(0, n - 1)",
-    );
-  }
-  if (isSized(source)) {
-    return new IndexedFeed(indexed(source), end === "iterate" ? "chunks" : "all if cheap");
-  }
-  if (root.used && isSingleUse(source)) {
-    throw new TypeError(
-      `Cannot ${ACTION} again: its source is an iterator or a stream, which the first run used up`,
-    );
-  }
-  root.used = true;
-  if (unsettled === undefined) return new LazyFeed(source);
-  return new LazyFeed(unsettled, usesOneByOne(end) ? 1 : undefined);
 }

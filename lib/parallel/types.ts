@@ -10,6 +10,10 @@ export interface Progress {
   readonly done: number;
   /** How many there are, or undefined for a lazy source. */
   readonly total: number | undefined;
+  /** For `readLines` and `readCsv`: how many bytes of the inputs are done. */
+  readonly bytesDone?: number;
+  /** How many bytes those inputs have, unless one is a stream. */
+  readonly bytesTotal?: number;
 }
 
 /** Options of {@linkcode parallel}. */

@@ -22,7 +22,7 @@ import {
 const delimiters = fc.constantFrom(",", ";", "\t", "|");
 const lineEnds = fc.constantFrom("\n", "\r\n", "\r");
 
-export const quoted = (value: string) => `"${value.replaceAll('"', '""')}"`;
+const quoted = (value: string) => `"${value.replaceAll('"', '""')}"`;
 
 /** A file of rows of one width, whose fields are rich in all that could upset a cut. */
 const files = fc.tuple(delimiters, fc.integer({ min: 1, max: 3 })).chain(([delimiter, width]) => {

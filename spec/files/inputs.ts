@@ -69,6 +69,16 @@ export function streamOf(bytes: Bytes): ReadableStream<Bytes> {
   });
 }
 
+/** A stream that gives `text`, and then waits for ever. */
+export function stalledStream(text: string) {
+  const state = { cancelled: false };
+  const stream = new ReadableStream<Uint8Array>({
+    start: (controller) => controller.enqueue(utf8(text)),
+    cancel: () => void (state.cancelled = true),
+  });
+  return { stream, state };
+}
+
 /** In three members, the second empty, cut with no regard for lines or characters. */
 async function gzipInMembers(bytes: Bytes): Promise<Bytes> {
   const half = bytes.length >> 1;

@@ -19,6 +19,7 @@ import {
   MAY_WRITE,
   NAME,
   namedKinds,
+  stalledStream,
   temporaryFile,
   utf16,
   utf8,
@@ -36,16 +37,6 @@ const linesOf = (text: string) =>
 
 const all = (input: FileInput | FileInput[], options = {}) =>
   Array.fromAsync(readLines(input, options));
-
-/** A stream that gives `text`, and then waits for ever. */
-export function stalledStream(text: string) {
-  const state = { cancelled: false };
-  const stream = new ReadableStream<Uint8Array>({
-    start: (controller) => controller.enqueue(utf8(text)),
-    cancel: () => void (state.cancelled = true),
-  });
-  return { stream, state };
-}
 
 export const lineContracts = defineContracts<Subject>(import.meta.url, [{
   id: "FIL-1",

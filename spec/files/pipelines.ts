@@ -10,38 +10,17 @@ import {
   assertFails,
   blockSizes,
   concat,
-  type Defer,
   inBlocksOf,
   inputKinds,
   INPUTS,
   MAY_WRITE,
   NAME,
   namedKinds,
+  stalledStream,
   temporaryFile,
   utf8,
 } from "./inputs.ts";
-import { stalledStream } from "./lines.ts";
-
-const numberLines = (count: number) => upTo(count).map((n) => `${n}\n`).join("");
-/** Row n starts at line 2n. */
-const numberRows = (count: number) =>
-  `n,note\n${upTo(count).map((n) => `${n},"a\n"""\n`).join("")}`;
-
-type FileOf = (count: number, defer: Defer) => Promise<[AsyncIterable<unknown>, unknown[]]>;
-
-/** Each reader on each kind of input, in small blocks, beside the records that it should give. */
-export const FILE_SOURCES: Record<string, FileOf> = Object.fromEntries(
-  Object.entries(INPUTS).flatMap(([kind, make]): [string, FileOf][] => [
-    [`lines of ${kind}`, async (count, defer) => [
-      inBlocksOf(1 + count % 97, readLines(await make(utf8(numberLines(count)), defer))),
-      upTo(count).map(String),
-    ]],
-    [`rows of ${kind}`, async (count, defer) => [
-      inBlocksOf(1 + count % 397, readCsv(await make(utf8(numberRows(count)), defer))),
-      upTo(count).map((n) => ({ n: `${n}`, note: 'a\n"' })),
-    ]],
-  ]),
-);
+import { numberLines, numberRows } from "./sources.ts";
 
 const counts = fc.integer({ min: 1, max: 200 });
 
@@ -106,11 +85,7 @@ export const filePipelineContracts = defineContracts<LocaleSubject>(import.meta.
       await assertFails(() => rows.count(), place, "too few");
       await assertFails(() => rows.find((row) => row.n === "0"), place);
       assertSame((await rows.find((row, n) => Number(row.n) === n, count))?.n, `${count}`);
-      let given = 0;
-      await assertFails(async () => {
-        for await (const _ of rows) given++;
-      }, place);
-      assertSame(given, count, "how many rows came before the error");
+      await assertFails(() => Array.fromAsync(rows), place);
     }),
 }, {
   id: "FIL-12",

@@ -3,6 +3,8 @@
 import { type Parallel, parallel, startLocales } from "../../mod.ts";
 import { defineContracts } from "../tools/runner/contract.ts";
 import { fc } from "../deps.ts";
+import type { Defer } from "../files/inputs.ts";
+import { FILE_SOURCES } from "../files/sources.ts";
 import { sizes } from "../tools/support/elements.ts";
 import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { type LocaleSubject, OWN_CLUSTER, SHARED_CLUSTER } from "../locale/cluster.ts";
@@ -96,7 +98,7 @@ const ORDERED_ENDS: Record<string, Twins<Promise<unknown>, unknown>> = {
 const keysOf = (...tables: object[]) => fc.constantFrom(...tables.flatMap(Object.keys));
 
 const chains = fc.record({
-  source: keysOf(SOURCES, LAZY),
+  source: fc.oneof({ arbitrary: keysOf(SOURCES, LAZY), weight: 3 }, keysOf(FILE_SOURCES)),
   size: sizes(600),
   stages: fc.array(keysOf(STAGES), { maxLength: 3 }),
   end: keysOf(ENDS, LISTS, ORDERED_ENDS),
@@ -106,12 +108,14 @@ const chains = fc.record({
 
 type Chain = typeof chains extends fc.Arbitrary<infer T> ? T : never;
 
-async function checkChain({ source, size, stages, end, ordered, k }: Chain): Promise<void> {
+async function checkChain(chain: Chain, defer: Defer): Promise<void> {
+  const { source, size, stages, end, ordered, k } = chain;
   const isLazy = LAZY_KINDS.includes(source as LazyKind), reading = newReading();
-  const elements = isLazy
-    ? LAZY[source as LazyKind](size, (i) => i + 1, reading)
-    : SOURCES[source](size);
-  let array = (isLazy ? upTo(size) : [...SOURCES[source](size)]).map(toNumber);
+  const [elements, expected] = isLazy
+    ? [LAZY[source as LazyKind](size, (i) => i + 1, reading), upTo(size)]
+    : await FILE_SOURCES[source]?.(size, defer) ??
+      [SOURCES[source](size), [...SOURCES[source](size)]];
+  let array = expected.map(toNumber);
   let pipeline = parallel<unknown>(elements, { ordered }).map(toNumber);
   for (const stage of stages) {
     pipeline = STAGES[stage][0](pipeline, k);
@@ -130,7 +134,7 @@ export const chainContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   origin: "Cloister",
   ...SHARED_CLUSTER,
   cases: 80,
-  property: () => fc.asyncProperty(chains, checkChain),
+  property: ({ defer }) => fc.asyncProperty(chains, (chain) => checkChain(chain, defer)),
 }, {
   id: "PAR-1",
   statement: "The result of a pipeline is the same on 1 to 4 threads.",
@@ -138,11 +142,11 @@ export const chainContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   ...OWN_CLUSTER,
   unless: ["machines"] as never[],
   cases: 1,
-  property: () =>
+  property: ({ defer }) =>
     fc.asyncProperty(fc.array(chains, { minLength: 8, maxLength: 8 }), async (some) => {
       for (const maxTaskPar of [1, 2, 4]) {
         await using _cluster = await startLocales({ maxTaskPar });
-        for (const chain of some) await checkChain(chain);
+        for (const chain of some) await checkChain(chain, defer);
       }
     }),
 }]);
