@@ -1,5 +1,5 @@
 /**
- * Runs run.ts on Node 24, against the packed library. It needs npm, for piscina.
+ * Runs run.ts on Node 24, against the packed library. It needs npm, for the peers.
  *
  *     deno run -A bench/programs/on_node.ts [--json] [--samples N] [NAME...]
  */
@@ -9,6 +9,7 @@ import { join } from "node:path";
 import { output, ROOT } from "../../conformance/install/commands.ts";
 import { projectWithPackage } from "../../conformance/install/npm_package.ts";
 import { INSTALL_HINT, NODE_24 } from "../../conformance/runtimes/tools.ts";
+import { PEERS } from "./peers.ts";
 
 if (NODE_24.path === undefined) throw new Error(`${NODE_24.name} is missing: ${INSTALL_HINT}`);
 
@@ -18,6 +19,7 @@ for (const part of ["bench/programs", "bench/support/data.ts", "docs"]) {
 }
 // Below the project, where npm does not look for the library in a registry.
 const cwd = join(project.path, "bench");
-await output(["npm", "install", "--no-audit", "--no-fund", "piscina@5.4.0"], { cwd });
+const peers = Object.entries(PEERS).map((peer) => peer.join("@"));
+await output(["npm", "install", "--no-audit", "--no-fund", ...peers], { cwd });
 const node = new Deno.Command(NODE_24.path, { args: ["programs/run.ts", ...Deno.args], cwd });
 Deno.exitCode = (await node.spawn().status).code;

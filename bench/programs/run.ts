@@ -11,8 +11,11 @@ import { parseArgs } from "node:util";
 import { here, parallel, range, startLocales } from "@cloister/cloister";
 import { records, sortFloats } from "./arrays.ts";
 import { hashFolder } from "./files.ts";
+import { csvJoin } from "./join.ts";
+import { gzippedLines, jsonLines, logFold, readings } from "./logs.ts";
 import { measure, summary } from "./measure.ts";
 import { mapSum, monteCarlo, reduceRange, tenElements, triad } from "./numbers.ts";
+import { loadPeer } from "./peers.ts";
 import type { Pool, Program } from "./program.ts";
 import { csv, wordCount } from "./text.ts";
 import { queens, queensByBoards, unbalancedTree } from "./trees.ts";
@@ -20,6 +23,11 @@ import { queens, queensByBoards, unbalancedTree } from "./trees.ts";
 const ON_DENO = "Deno" in globalThis;
 
 const PROGRAMS: Record<string, Program<unknown, unknown>> = {
+  "readings": readings,
+  "json-lines": jsonLines,
+  "gzip": gzippedLines,
+  "log-fold": logFold,
+  "csv-join": csvJoin,
   "map-sum": mapSum,
   "monte-carlo": monteCarlo,
   "reduce": reduceRange,
@@ -38,7 +46,7 @@ const PROGRAMS: Record<string, Program<unknown, unknown>> = {
 };
 
 async function startPiscina(threads: number): Promise<Pool & { close(): Promise<void> }> {
-  const { Piscina } = await import(ON_DENO ? "npm:piscina@5.4.0" : "piscina");
+  const { Piscina } = await loadPeer("piscina");
   const pool = new Piscina({ minThreads: threads, maxThreads: threads });
   return {
     threads,

@@ -12,7 +12,7 @@ async function totalsOfChunks(lines: string[], pool: Pool, task: typeof countWor
 }
 
 /** It looks a key up once, where `set(key, get(key) + amount)` would do so twice. */
-class Sums {
+export class Sums {
   readonly #cells = new Map<string, { sum: number }>();
 
   add(key: string, amount: number): void {
