@@ -6,6 +6,7 @@ import { consumeContracts } from "./consuming.ts";
 import { elementContracts } from "./elements.ts";
 import { parallelLoopContracts } from "./loops.ts";
 import { sortContracts } from "./sorting.ts";
+import { splittingContracts } from "./splitting.ts";
 import { stoppingContracts } from "./stopping.ts";
 import { valueContracts } from "./values.ts";
 
@@ -17,5 +18,6 @@ export const parallelContracts = [
   ...elementContracts,
   ...broadcastContracts,
   ...stoppingContracts,
+  ...splittingContracts,
   ...sortContracts,
 ];
