@@ -104,7 +104,7 @@ function poolOf({ inboxes, lags }: State, outcome: Outcome): Pool.Scheduler {
         else return submitter.reject(new Error("Stopped"));
       }
     }
-    submitter.resolve(Array(jobs).fill(["returned", undefined]));
+    submitter.resolve(Array(jobs).fill(["returned", 0]));
   }
 
   return {

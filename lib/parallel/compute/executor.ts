@@ -294,7 +294,8 @@ export class Executor implements RunContext {
     const partial = await this.#chain.accumulator.close(value), scale = this.#scale;
     const isMerged = !ENDS[this.plan.end.kind].piecewise;
     const bytes = isMerged ? weigh(partial) : scale.weigh(partial) + scale.sharedBytes;
-    this.#report.results.push({ start, end, partial, bytes, decisive: false });
+    const matters = partial !== undefined || this.plan.ordered || this.plan.perChunk;
+    if (matters) this.#report.results.push({ start, end, partial, bytes, decisive: false });
     this.#spent("close", began);
   }
 

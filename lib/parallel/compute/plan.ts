@@ -134,6 +134,10 @@ export interface Report {
   lostWrites?: WriteTarget;
 }
 
+export function isOnlyProgress({ results, recalled, merged, misuse, lostWrites }: Report): boolean {
+  return results.length + recalled.length === 0 && !merged && !misuse && !lostWrites;
+}
+
 export function newReport(): Report {
   return { elements: 0, results: [], recalled: [] };
 }

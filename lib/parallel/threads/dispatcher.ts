@@ -9,7 +9,7 @@ import type { Outcome, Request, Scheduler } from "../../locale/transport/protoco
 import { claim, openClaims } from "../../sync/claims.ts";
 import type { Demand } from "../../sync/demand.ts";
 import { keepsRuns, streams, walks } from "../compute/operations.ts";
-import type { Chunk, Report, Stolen } from "../compute/plan.ts";
+import { type Chunk, newReport, type Report, type Stolen } from "../compute/plan.ts";
 import { ChunkSizer } from "../run/chunk_sizer.ts";
 import { Pauses, serially } from "../run/dispatching.ts";
 import type { Dispatch, Workload } from "../run/workload.ts";
@@ -100,7 +100,9 @@ export class Dispatcher implements Dispatch {
       onMessage: (index, message) => this.#hear(this.#workers[index], message as FromChunkWorker),
     });
     try {
-      this.#passOnFailure(await this.#group.outcomes);
+      const outcomes = await this.#group.outcomes;
+      this.#state = "dismissed";
+      this.#conclude(outcomes);
     } finally {
       this.#state = "dismissed";
       clearTimeout(this.#starvation);
@@ -256,12 +258,13 @@ export class Dispatcher implements Dispatch {
     this.#group!.tell(index, message);
   }
 
-  #passOnFailure(outcomes: Outcome[]): void {
+  #conclude(outcomes: Outcome[]): void {
     if (this.#work.stopped) return;
     const { name, aggregatesErrors } = this.#work.plan.policy;
     outcomes.unshift(...outcomes.splice(this.#firstToFail ?? 0, 1));
     try {
-      resultsOf(name, outcomes);
+      const elements = (resultsOf(name, outcomes) as number[]).reduce((a, b) => a + b);
+      if (elements > 0) this.#deliver({ ...newReport(), elements }, this.#initial, 0);
     } catch (error) {
       this.#work.fail(
         !aggregatesErrors && error instanceof AggregateError ? error.errors[0] : error,

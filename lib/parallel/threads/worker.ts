@@ -10,7 +10,7 @@ import type { Handoff } from "../../sync/handoff.ts";
 import { checkCancel, interruptGroup, isCancelled } from "../../sync/supervision.ts";
 import { Executor, type Outlet } from "../compute/executor.ts";
 import { ENDS, expands } from "../compute/operations.ts";
-import type { Chunk, Elements, Stolen } from "../compute/plan.ts";
+import { type Chunk, type Elements, isOnlyProgress, type Stolen } from "../compute/plan.ts";
 import type { Position } from "../compute/position.ts";
 import { ChunkSizer } from "../run/chunk_sizer.ts";
 import { claimsOf, demandIn, handoffOf, startsSpread, WORKER_JOB } from "./protocol.ts";
@@ -20,6 +20,9 @@ import type { FromChunkWorker, Timing, ToChunkWorker, WorkerRequest } from "./pr
 const CHUNK_MS = 1;
 /** A worker claims at least so many chunks, so that the last ones end at about the same time. */
 const MIN_CHUNKS = 64;
+/** Unless they would be so short that the few microseconds between two of them count. */
+const SHORTEST_CHUNK_MS = 0.05;
+const MIN_SHORT_CHUNKS = 4;
 const REPORT_MS = 20;
 /** How often an idle worker interrupts the others. */
 const INTERRUPT_MS = 10;
@@ -52,7 +55,8 @@ class ChunkWorker implements Outlet {
     if (request.shared && !expands(request.plan)) this.#handoff = handoffOf(request, index);
   }
 
-  async run(): Promise<void> {
+  /** Gives how many elements it has done and not reported: alone, that needs no message. */
+  async run(): Promise<number> {
     const { plan, shared, merge } = this.#request;
     try {
       this.#executor = await Executor.load(plan, this);
@@ -70,7 +74,10 @@ class ChunkWorker implements Outlet {
       this.#executor?.release();
     }
     this.#executor.checkCopies();
-    this.send();
+    const report = this.#executor.takeReport();
+    if (isOnlyProgress(report)) return report.elements;
+    this.#say(["report", report]);
+    return 0;
   }
 
   reserve(most: number): number {
@@ -116,7 +123,8 @@ class ChunkWorker implements Outlet {
       });
       if (executor.decided) return closeCursor(claims);
       sizer.record(end - start, ms);
-      least = Math.min(Math.floor((end - start) * leastGrowth), share);
+      const fewest = Math.min((end - start) * SHORTEST_CHUNK_MS / ms, share / MIN_SHORT_CHUNKS);
+      least = Math.floor(Math.min(Math.max((end - start) * leastGrowth, fewest), share));
       if (performance.now() - reportedAt < reportMs && !executor.hasComplaint) continue;
       this.send();
       reportedAt = performance.now();
