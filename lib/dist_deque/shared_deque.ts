@@ -67,7 +67,7 @@ export class SharedDeque<T> {
     const prepared = this.#codec.prepare(action, elt);
     this.#lock.beginWrite(action);
     try {
-      if (this.#room() === 0) return this.#isOpen() ? undefined : false;
+      if (this.#room() === 0) return this.#isOpen() ? this.#blocked() : false;
       this.#insert(action, this.#codec.storePrepared(action, elt, prepared), atFront);
       return true;
     } finally {
@@ -87,7 +87,7 @@ export class SharedDeque<T> {
   pop(action: string, atFront: boolean): Maybe<T> | undefined {
     this.#lock.beginWrite(action);
     try {
-      if (this.#blocks.size === 0) return this.#isOpen() ? undefined : [false, undefined];
+      if (this.#blocks.size === 0) return this.#isOpen() ? this.#blocked() : [false, undefined];
       const cell = atFront ? this.#blocks.front() : this.#blocks.back();
       const elt = this.#codec.load(cell);
       this.notFull.signal();
@@ -211,6 +211,10 @@ export class SharedDeque<T> {
     } finally {
       this.#lock.end();
     }
+  }
+
+  #blocked(): undefined {
+    this.#lock.noteBlocked();
   }
 
   #isOpen(): boolean {

@@ -6,7 +6,7 @@
  * if the release must wake sleepers. BROKEN: its holder died in mid-write.
  */
 export const LOCK_WORD = 0;
-/** 1 from the holder's first write until its release. */
+/** 1 from the holder's first write until its release, which leaves twice the count of releases. */
 export const WRITING = 1;
 /** How often the count of releases has started again from 0. */
 export const EPOCH = 20;
@@ -18,6 +18,8 @@ export const STARVING = 22;
 export const READERS = 23;
 /** Two ints: the holder's label while it waits for another lock, or else 0. See deadlock.ts. */
 export const LABEL = 24;
+/** How many threads sleep until their turn. A hint: one that is killed stays counted. */
+export const QUEUED = 26;
 /** Readers' slots of two ints, a cache line apart. See stamped_lock.ts. */
 export const FIRST_SLOT = 110;
 export const SLOT_STRIDE = 16;

@@ -7,11 +7,15 @@
 // WAKE_UPS is what it read. The exchange that removes that PARKED comes later, and its thread then
 // adds to WAKE_UPS.
 //
+// Fairness. A waiter spins with back-off, then sleeps, and once it starves the next release lets it
+// in. A thread in a tight loop first waits for its turn: see turns.ts.
+//
 // Deaths. A thread that is ended has run some prefix of its code, and the report of its death comes
 // after all of that. So WRITING tells whoever takes over its lock whether the collection is whole.
 // Only a report frees a dead thread's lock. A waiter that may never get one gives up in the end.
 
 import { BrokenCollectionError, ConcurrentModificationError } from "../errors.ts";
+import { MAY_BLOCK } from "../runtime/platform.ts";
 import { reserveStack } from "../runtime/stack.ts";
 import { NestedWait, readLabel, removeLabel } from "./deadlock.ts";
 import { DEATH_CHECK_MS, isDead, mayDieUnreported, timeToDeathCheck } from "./deaths.ts";
@@ -33,12 +37,13 @@ import {
 import { pause, sleep } from "./pause.ts";
 import { checkStop, parkingTime } from "./supervision.ts";
 import { enterGate, leaveGate, thisThread } from "./threads.ts";
+import { GapTimer, POLLING_CALLS, UNBLOCKED_CALLS, waitForTurn } from "./turns.ts";
 
 /** Long pauses let the holder do many operations while the memory is in its cache. */
 const FIRST_BACKOFF = 128;
 const LAST_BACKOFF = 1024;
 const WATCH_SPINS = 100;
-const STARVATION_MS = 4;
+const STARVATION_MS = 0.25;
 const HANDOVER_MS = 1;
 const STUCK_MS = 100;
 const GIVE_UP_MS = 10_000;
@@ -63,6 +68,13 @@ export class Lock implements Guard {
   #timeoutMs = Infinity;
   /** How long this thread has slept behind a holder that may be dead, with WAKE_UPS at `ticket`. */
   #unreleased = { ticket: 0, ms: 0 };
+  /** `count` at this thread's last write, and at its last `noteBlocked`. */
+  #lastWrite = 0;
+  #lastBlocked = -UNBLOCKED_CALLS;
+  /** Whether this thread's calls were a tight loop when they were last timed. */
+  #inTightLoop = false;
+  /** Present for the few calls after one that had to wait. */
+  #gapTimer: GapTimer | undefined = undefined;
   readonly #afterDeath: (() => void) | undefined;
 
   /** `afterDeath` runs under a lock that was taken over, to wake those whom its holder may owe. */
@@ -81,6 +93,7 @@ export class Lock implements Guard {
     reserveStack();
     const outer = held.innermost;
     if (outer === undefined) enterGate(action);
+    if (this.#gapTimer !== undefined) this.#endGap(this.#gapTimer);
     if (!this.#tryLock()) this.#contend(action);
     this.#outer = outer;
     held.innermost = this;
@@ -89,9 +102,15 @@ export class Lock implements Guard {
 
   end(): void {
     const outer = held.innermost = this.#outer;
-    this.header[WRITING] = 0;
+    if (this.header[WRITING] === 1) this.header[WRITING] = (this.#lastWrite = this.count) << 1;
     this.#release(this.count === LAST_COUNT ? this.#newEpoch() : this.count + 1);
     if (outer === undefined) leaveGate();
+    this.#gapTimer?.startGap();
+  }
+
+  /** For a holder that cannot go on until another thread has acted, as on an empty deque. */
+  noteBlocked(): void {
+    this.#lastBlocked = this.count;
   }
 
   /**
@@ -156,11 +175,32 @@ export class Lock implements Guard {
       if (nested && holderOf(Atomics.load(this.header, LOCK_WORD)) === thisThread.id) {
         throw reentered(action);
       }
-      if (!this.#spin()) this.#park(action, nested ? new NestedWait(Lock.#held()) : undefined);
+      const start = performance.now();
+      const takesTurns = !nested && this.#takesTurns();
+      if (takesTurns) waitForTurn(this.header);
+      if (!(takesTurns && this.#tryLock()) && !this.#spin()) {
+        this.#park(action, start, nested ? new NestedWait(Lock.#held()) : undefined);
+      }
+      this.#gapTimer ??= new GapTimer();
     } catch (error) {
       if (!nested) leaveGate();
       throw error;
     }
+  }
+
+  /** Not where a long wait would hold up an event loop. */
+  #takesTurns(): boolean {
+    if (!this.#inTightLoop || !MAY_BLOCK || this.#timeoutMs !== Infinity) return false;
+    const callsSince = (count: number) => (this.count - count) & LAST_COUNT;
+    return callsSince(this.#lastWrite) <= POLLING_CALLS &&
+      callsSince(this.#lastBlocked) >= UNBLOCKED_CALLS;
+  }
+
+  #endGap(timer: GapTimer): void {
+    const isTight = timer.endGap();
+    if (isTight === undefined) return;
+    this.#inTightLoop = isTight;
+    this.#gapTimer = undefined;
   }
 
   #spin(): boolean {
@@ -171,9 +211,8 @@ export class Lock implements Guard {
     return false;
   }
 
-  #park(action: string, nested: NestedWait | undefined): void {
+  #park(action: string, start: number, nested: NestedWait | undefined): void {
     const { header } = this;
-    const start = performance.now();
     let starving = false;
     try {
       while (true) {
@@ -231,7 +270,7 @@ export class Lock implements Guard {
     removeLabel(this.header);
     this.#afterDeath?.();
     // The count died with the holder.
-    this.#release(this.header[WRITING] === 0 ? this.#newEpoch() : BROKEN);
+    this.#release(this.header[WRITING] === 1 ? BROKEN : this.#newEpoch());
   }
 
   static #held(): Int32Array[] {

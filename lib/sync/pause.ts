@@ -24,3 +24,11 @@ export function sleep(ints: Int32Array, index: number, expected: number, ms: num
   }
   return true;
 }
+
+/** No one notifies it. Made on first use, since a page may have no shared memory. */
+let unwatched: Int32Array | undefined;
+
+/** Sleeps for `ms`. */
+export function delay(ms: number): void {
+  sleep(unwatched ??= new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
