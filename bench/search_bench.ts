@@ -7,6 +7,7 @@ import {
   randomFloats,
   randomIntegers,
   randomWords,
+  seededRandom,
   shuffled,
   sortedIntegers,
 } from "./support/data.ts";
@@ -61,6 +62,44 @@ row({
       return sum;
     }),
     "d3-array": prepared(manyProbes, ({ data, probes }) => {
+      let sum = 0;
+      for (let i = 0; i < probes.length; i++) sum += bisectLeft(data, probes[i]);
+      return sum;
+    }),
+  },
+});
+
+/** Milliseconds of events that come in bursts. Half of the probes fall between two of them. */
+function timestamps() {
+  const random = seededRandom(8);
+  let time = Date.UTC(2024, 0);
+  const data = Float64Array.from({ length: 1_000_000 }, () => time += Math.ceil(1e5 ** random()));
+  const probes = Float64Array.from(
+    { length: 300_000 },
+    (_, i) => data[Math.floor(random() * data.length)] + i % 2 / 2,
+  );
+  return { data, probes };
+}
+
+row({
+  id: "search-timestamps",
+  work: "binarySearch, a Float64Array of 1 M timestamps",
+  target: 1,
+  samples: 6,
+  ours: prepared(timestamps, ({ data, probes }) => {
+    let sum = 0;
+    for (let i = 0; i < probes.length; i++) sum += binarySearch(data, probes[i])[1];
+    return sum;
+  }),
+  peers: {
+    "binary-search-bounds": prepared(timestamps, ({ data, probes }) => {
+      let sum = 0;
+      for (let i = 0; i < probes.length; i++) {
+        sum += bounds.ge(data as unknown as number[], probes[i]);
+      }
+      return sum;
+    }),
+    "d3-array": prepared(timestamps, ({ data, probes }) => {
       let sum = 0;
       for (let i = 0; i < probes.length; i++) sum += bisectLeft(data, probes[i]);
       return sum;

@@ -16,11 +16,20 @@ export interface Elements<T> {
 
 const typedArrays: Float64Array = Object.getPrototypeOf(Float64Array.prototype);
 const typedLength = Object.getOwnPropertyDescriptor(typedArrays, "length")!.get!;
+const typedName = Object.getOwnPropertyDescriptor(typedArrays, Symbol.toStringTag)!.get!;
+
+export function typedLengthOf(data: ArrayBufferView): number {
+  return typedLength.call(data);
+}
+
+export function isFloat64Array(data: unknown): data is Float64Array {
+  return typedName.call(data) === "Float64Array";
+}
 
 /** The length of an array or a typed array, and undefined for anything else. */
 export function lengthOf(data: unknown): number | undefined {
   if (Array.isArray(data)) return data.length;
-  return ArrayBuffer.isView(data) && "length" in data ? typedLength.call(data) : undefined;
+  return ArrayBuffer.isView(data) && "length" in data ? typedLengthOf(data) : undefined;
 }
 
 export class ArrayElements<T> implements Elements<T> {

@@ -1,6 +1,13 @@
 import { defaultComparator, defaultEquals, toCompare } from "../comparator.ts";
 import { checkBoolean, checkChoice, checkOptions } from "../internal/arguments.ts";
-import { ArrayElements, type Elements, lengthOf, withElements } from "./elements.ts";
+import {
+  ArrayElements,
+  type Elements,
+  isFloat64Array,
+  lengthOf,
+  typedLengthOf,
+  withElements,
+} from "./elements.ts";
 import { type Span, spanOf } from "./span.ts";
 import type {
   BinarySearchOptions,
@@ -93,6 +100,8 @@ export function binarySearch<T>(
   options?: BinarySearchOptions<T>,
 ): SearchResult {
   if (options !== undefined) return bisect(data, val, options);
+  if (typeof val !== "number" || val !== val) return bisect(data, val, {});
+  if (isFloat64Array(data)) return searchFloats(data, val);
   return bisectNumbers(data, val) ?? bisect(data, val, {});
 }
 
@@ -122,9 +131,9 @@ function bisect<T>(data: Searchable<T>, val: T, options: BinarySearchOptions<T>)
  * `bisect` for a number in an array of numbers, or undefined if this is not that case. It is 3x as
  * fast on timestamps.
  */
-function bisectNumbers(data: unknown, val: unknown): SearchResult | undefined {
+function bisectNumbers(data: unknown, val: number): SearchResult | undefined {
   const size = lengthOf(data);
-  if (size === undefined || typeof val !== "number" || val !== val) return undefined;
+  if (size === undefined) return undefined;
   let low = 0;
   let high = size;
   let found = false;
@@ -140,4 +149,24 @@ function bisectNumbers(data: unknown, val: unknown): SearchResult | undefined {
     }
   }
   return [found, low];
+}
+
+/**
+ * `bisect` for floats, which need no check and so may be probed three at a time. Counting the probes
+ * below `val` picks a quarter: no branch is mispredicted, and the cache misses overlap.
+ */
+function searchFloats(data: Float64Array, val: number): SearchResult {
+  // The answer is in `low..low + size`.
+  let low = 0;
+  let size = typedLengthOf(data);
+  while (size >= 4) {
+    const quarter = Math.floor(size / 4);
+    const below = +(data[low + quarter] < val) + +(data[low + 2 * quarter] < val) +
+      +(data[low + 3 * quarter] < val);
+    low += below * quarter;
+    size -= 3 * quarter;
+  }
+  const end = low + size;
+  while (low < end && data[low] < val) low++;
+  return [data[low] === val, low];
 }
