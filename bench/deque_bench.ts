@@ -104,7 +104,7 @@ for (
   const count = payload === "number" ? 200_000 : 100_000;
   row({
     id: `deque-post-${payload}`,
-    work: `DistDeque, ${what}, one at a time`,
+    work: `DistDeque, ${count.toLocaleString("en")} ${what}, one at a time`,
     target,
     needs,
     samples: 5,
@@ -115,7 +115,7 @@ for (
 
 row({
   id: "deque-ring",
-  work: "DistDeque, float64, one at a time",
+  work: "DistDeque, 1 M float64, one at a time",
   target: 2,
   needs,
   samples: 6,
@@ -127,7 +127,7 @@ const BATCHED = 8192 * BATCH;
 
 row({
   id: "deque-batches",
-  work: "DistDeque, float64, batches of 1,024",
+  work: "DistDeque, 8 M float64, batches of 1,024",
   target: 0.5,
   needs,
   ours(timer) {
@@ -155,7 +155,7 @@ row({
 // This row is last, for the reason given in locale_bench.ts.
 row({
   id: "deque-channel",
-  work: "DistDeque, float64, one at a time",
+  work: "DistDeque, 50,000 float64, one at a time",
   target: 5,
   needs,
   samples: 5,

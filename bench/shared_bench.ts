@@ -1,6 +1,6 @@
-/** The shared SortedMap: on one thread beside sorted-btree, and on two beside itself on one. */
+/** The shared SortedMap beside sorted-btree, and collections on several threads beside one. */
 
-import { SortedMap } from "../mod.ts";
+import { DistDeque, List, SortedMap } from "../mod.ts";
 import { randomFloats, shuffled } from "./support/data.ts";
 import { driveSortedMap, floats, onEveryKey, sortedBtree } from "./support/maps.ts";
 import { useAllMaps } from "./support/mixed_maps.ts";
@@ -59,3 +59,39 @@ row({
   ours: mostlyReading(2),
   peers: { "itself, 1 thread": mostlyReading(1) },
 });
+
+const WRITTEN = [
+  ["deque", "DistDeque", "pushBack", 800_000, () => new DistDeque()],
+  ["list", "Shared List", "pushBack", 800_000, () => new List([], { parSafe: true })],
+  ["map", "Shared SortedMap", "add", 240_000, () => new SortedMap([], { parSafe: true })],
+] as const;
+
+for (const [id, name, method, count, make] of WRITTEN) {
+  for (const kind of ["number", "string"] as const) {
+    const writing = (threadCount: number): Contender => {
+      const writers = threads(threadCount);
+      const share = count / threadCount;
+      return async (timer) => {
+        const collection = make();
+        await timedAsync(timer, () =>
+          total(
+            writers().map((thread, i) =>
+              thread.play("write", collection.handle, kind, i * share, (i + 1) * share)
+            ),
+          ));
+        return collection.size;
+      };
+    };
+    for (const threadCount of [2, 8]) {
+      row({
+        id: `shared-writers-${id}-${kind}-${threadCount}`,
+        work: `${name}, ${threadCount} threads: ${method} ${count.toLocaleString("en")} ${kind}s`,
+        target: 0.85,
+        needs: ["read"],
+        samples: 5,
+        ours: writing(threadCount),
+        peers: { "itself, 1 thread": writing(1) },
+      });
+    }
+  }
+}

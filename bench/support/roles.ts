@@ -1,8 +1,15 @@
 /** The worker behind threads.ts. A role returns its share of the checksum; producers return 0. */
 
 import { RingBuffer } from "npm:ringbuf.js@0.4.0";
-import { DistDeque, type DistDequeHandle, SortedMap, type SortedMapHandle } from "../../mod.ts";
-import { useDeques, useSortedMaps } from "./mixed_use.ts";
+import {
+  DistDeque,
+  type DistDequeHandle,
+  List,
+  type ListHandle,
+  SortedMap,
+  type SortedMapHandle,
+} from "../../mod.ts";
+import { useDeques, useLists, useSortedMaps } from "./mixed_use.ts";
 import { BATCH, type PayloadName, payloads } from "./payloads.ts";
 
 const scope = self as unknown as Pick<Worker, "onmessage" | "postMessage">;
@@ -10,6 +17,12 @@ const scope = self as unknown as Pick<Worker, "onmessage" | "postMessage">;
 function fillBatch(batch: Float64Array, first: number): void {
   for (let i = 0; i < BATCH; i++) batch[i] = first + i + 0.5;
 }
+
+/** Distinct elements in no order. */
+const SCATTERED = {
+  number: (i: number) => Math.imul(i, 0x9e3779b1),
+  string: (i: number) => `user-${Math.imul(i, 0x9e3779b1) >>> 0}`,
+};
 
 export const roles = {
   put(handle: DistDequeHandle<unknown>, payload: PayloadName, from: number, to: number) {
@@ -81,6 +94,23 @@ export const roles = {
     return sum;
   },
 
+  write(
+    handle: DistDequeHandle | ListHandle | SortedMapHandle,
+    kind: keyof typeof SCATTERED,
+    from: number,
+    to: number,
+  ) {
+    const make = SCATTERED[kind];
+    if (handle.kind === "SortedMap") {
+      const map = SortedMap.attach(handle);
+      for (let i = from; i < to; i++) map.add(make(i), i);
+    } else {
+      const sequence = handle.kind === "List" ? List.attach(handle) : DistDeque.attach(handle);
+      for (let i = from; i < to; i++) sequence.pushBack(make(i));
+    }
+    return 0;
+  },
+
   /** One write in 20. It stores the value the key already has, so the checksum is fixed. */
   mostlyRead(
     handle: SortedMapHandle<number, number>,
@@ -99,6 +129,7 @@ export const roles = {
 };
 
 useDeques();
+useLists();
 useSortedMaps();
 for (const Type of [Int32Array, Float32Array, Uint8Array, Float64Array]) {
   const ring = new RingBuffer(RingBuffer.getStorageForCapacity(64, Type), Type);
