@@ -207,7 +207,8 @@ export function methodOf(action: string, comparator: unknown): "compare" | "key"
   );
 }
 
-function checkOrder(order: unknown): number {
+/** What a comparator returned, as a number that is not NaN. */
+export function checkOrder(order: unknown): number {
   if (typeof order === "number") return order || 0;
   if (typeof order === "bigint") return Number(order);
   throw argumentError("compare", "the comparator must return a number", order);

@@ -3,14 +3,22 @@
 
 import { reading } from "../sync/guard.ts";
 import { ranksOf } from "./bounds.ts";
+import { copiesBySource } from "./copies_by_source.ts";
 import { LocalStore } from "./local_store.ts";
-import type { MapStore } from "./store.ts";
+import { type MapStore, VERSION } from "./store.ts";
 import type { RangeOptions } from "./types.ts";
 import { Scan } from "./scan.ts";
 
 const ACTION = "iterate over map";
 
 type Yield = "keys" | "values" | "entries";
+
+/** A cursor's private steps, which are no part of the iterator that users get. */
+let steps: {
+  advance<K, V>(cursor: Cursor<K, V, unknown>): boolean;
+  keyOf<K, V>(cursor: Cursor<K, V, unknown>): K;
+  valueOf<K, V>(cursor: Cursor<K, V, unknown>): V;
+};
 
 /** `R` is what it `yields`: a key, a value or a pair. */
 export class Cursor<K, V, R> extends Iterator<R, undefined> {
@@ -21,11 +29,13 @@ export class Cursor<K, V, R> extends Iterator<R, undefined> {
   /** The store again, if it is local: then a step runs no code of the user's and needs no guard. */
   readonly #local: LocalStore<K, V> | undefined;
   readonly #range: RangeOptions<K>;
-  readonly #yields: Yield;
+  readonly #givesKeys: boolean;
+  readonly #givesValues: boolean;
   readonly #scan: Scan;
+  readonly #step: number;
   /**
    * The run of a local leaf that can be read unguarded, which makes a loop 2x to 3x as fast. The
-   * scan is already beyond it.
+   * scan is already beyond it. For a shared map it is always empty.
    */
   #next = 0;
   #end = 0;
@@ -39,8 +49,10 @@ export class Cursor<K, V, R> extends Iterator<R, undefined> {
     this.#store = store;
     this.#local = store instanceof LocalStore ? store : undefined;
     this.#range = range;
-    this.#yields = yields;
+    this.#givesKeys = yields !== "values";
+    this.#givesValues = yields !== "keys";
     this.#scan = new Scan(store.tree, range.reverse === true);
+    this.#step = this.#scan.step;
     reading(store, ACTION, () => this.#seek());
   }
 
@@ -50,26 +62,28 @@ export class Cursor<K, V, R> extends Iterator<R, undefined> {
     return { value: done ? undefined : this.#current(), done } as IteratorResult<R, undefined>;
   }
 
-  /** Shows `visit` each remaining entry, without making pairs: that is 1.4x as fast. */
-  visitAll<M>(visit: (value: V, key: K, map: M) => void, map: M): void {
-    while (this.#advance()) visit(this.#value, this.#key, map);
+  static {
+    steps = {
+      advance: (cursor) => cursor.#advance(),
+      keyOf: (cursor) => cursor.#key,
+      valueOf: (cursor) => cursor.#value,
+    };
   }
 
   #current(): K | V | [K, V] {
-    if (this.#yields === "entries") return [this.#key, this.#value];
-    return this.#yields === "keys" ? this.#key : this.#value;
+    if (!this.#givesValues) return this.#key;
+    return this.#givesKeys ? [this.#key, this.#value] : this.#value;
   }
 
   /** Moves to the next entry, or returns false from now on. */
   #advance(): boolean {
-    const local = this.#local;
     const entry = this.#next;
-    if (local === undefined || entry === this.#end || local.version !== this.#version) {
-      return this.#advanceUnderGuard();
-    }
-    this.#key = local.keyAt(entry);
-    if (this.#yields !== "keys") this.#value = local.valueAt(entry);
-    this.#next = entry + this.#scan.step;
+    if (entry === this.#end) return this.#advanceUnderGuard();
+    const { arena, keys, values } = this.#local!;
+    if (arena.ints[VERSION] !== this.#version) return this.#advanceUnderGuard();
+    this.#key = keys.loadAt(arena, entry);
+    if (this.#givesValues) this.#value = values.loadAt(arena, entry + 1);
+    this.#next = entry + this.#step;
     return true;
   }
 
@@ -86,7 +100,7 @@ export class Cursor<K, V, R> extends Iterator<R, undefined> {
       }
       const entry = scan.entry;
       const key = store.keyAt(entry);
-      if (this.#yields !== "keys") this.#value = store.valueAt(entry);
+      if (this.#givesValues) this.#value = store.valueAt(entry);
       this.#ownKey = typeof key === "object" ? store.keyAt(entry) : key;
       this.#key = key;
       this.#state = "moving";
@@ -112,4 +126,21 @@ export class Cursor<K, V, R> extends Iterator<R, undefined> {
     this.#next = this.#end;
     this.#version = store.version;
   }
+}
+
+function visiting({ advance, keyOf, valueOf }: typeof steps): typeof visitAll {
+  return (cursor, visit, map) => {
+    while (advance(cursor)) visit(valueOf(cursor), keyOf(cursor), map);
+  };
+}
+
+const loopFor = copiesBySource(visiting, steps);
+
+/** Shows `visit` each remaining entry, without making pairs. */
+export function visitAll<K, V, M>(
+  cursor: Cursor<K, V, unknown>,
+  visit: (value: V, key: K, map: M) => void,
+  map: M,
+): void {
+  loopFor(visit)(cursor, visit, map);
 }

@@ -1,13 +1,12 @@
 // The ways down a tree to a key. Each sets `path` to the key's entry and returns true, or sets it
 // to where the key belongs and returns false. The tree is not empty.
 //
-// `seekBy` serves every key. The other two are kept for their speed.
+// `seekBy` serves every key. `seekNumber` and those in local_descent.ts are kept for their speed.
 //
 // A shared map runs `seekBy` and `seekNumber` without its lock, when any word may be garbage and an
 // address may be out of bounds. So each step lowers a level from at most MAX_HEIGHT, or narrows a
 // span of at most CAPACITY entries, and nothing but `path` is written.
 
-import { cellsWithPrefixOf, type LocalCodec } from "./local_codec.ts";
 import { CAPACITY, CHILD, COUNT, entryOf } from "./node.ts";
 import type { Path, Tree } from "./tree.ts";
 
@@ -98,38 +97,3 @@ const countOfSeven = (cells: Float64Array, first: number, stride: number, key: n
 const countOfThree = (cells: Float64Array, first: number, key: number): number =>
   +(cells[(first + 2) | 0] <= key) + +(cells[(first + 4) | 0] <= key) +
   +(cells[(first + 6) | 0] <= key);
-
-/**
- * For a string among a local map's strings in the default order, whose cells hold prefixes. It
- * counts the words of a text 2x as fast as `seekBy`.
- */
-export function seekLocalString<K>(
-  tree: Tree,
-  keys: LocalCodec<K>,
-  key: K & string,
-  path: Path,
-): boolean {
-  const { cells, ints } = tree.arena;
-  const [lowest, highest] = cellsWithPrefixOf(key);
-  let node = tree.root;
-  for (let level = tree.height;; level--) {
-    let low = level === 0 ? 0 : 1;
-    let high = ints[2 * node + COUNT];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      const probe = cells[entryOf(node, middle)];
-      if (probe > highest || (probe >= lowest && key < (keys.unbox(probe) as string))) {
-        high = middle;
-      } else low = middle + 1;
-    }
-    path.nodes[level] = node;
-    if (level === 0) {
-      const last = cells[entryOf(node, low - 1)];
-      const found = low > 0 && last >= lowest && keys.unbox(last) === key;
-      path.indices[0] = found ? low - 1 : low;
-      return found;
-    }
-    path.indices[level] = low - 1;
-    node = ints[2 * entryOf(node, low - 1) + CHILD];
-  }
-}

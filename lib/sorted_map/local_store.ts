@@ -3,7 +3,12 @@ import type { EltType } from "../codec/elt_type.ts";
 import { LocalGuard } from "../sync/guard.ts";
 import { LocalArena } from "./local_arena.ts";
 import { LocalCodec } from "./local_codec.ts";
-import { seekLocalString } from "./descent.ts";
+import {
+  descentFor,
+  type LocalDescent,
+  seekLocalString,
+  type UncheckedCompare,
+} from "./local_descent.ts";
 import { MapStore } from "./store.ts";
 import { Path } from "./tree.ts";
 
@@ -15,11 +20,20 @@ export class LocalStore<K, V> extends MapStore<K, V> {
   declare readonly values: LocalCodec<V>;
   /** One for each depth of nesting, since a comparator or callback may read the map. */
   readonly #paths: Path[] = [new Path()];
+  readonly #unchecked: UncheckedCompare<K>;
+  #descent: LocalDescent | undefined = undefined;
 
-  constructor(keyType: EltType, valType: EltType, compare: Compare<K>) {
+  /** `unchecked` is the function that `compare` wraps, if there is one. */
+  constructor(
+    keyType: EltType,
+    valType: EltType,
+    compare: Compare<K>,
+    unchecked: UncheckedCompare<K> = compare,
+  ) {
     const keys = new LocalCodec<K>(keyType, "keys");
     const values = new LocalCodec<V>(valType, "values");
     super(new LocalGuard(), new LocalArena(), keys, values, keyType, valType, compare);
+    this.#unchecked = unchecked;
   }
 
   get path(): Path {
@@ -28,6 +42,11 @@ export class LocalStore<K, V> extends MapStore<K, V> {
 
   protected seekString(key: K & string, path: Path): boolean {
     return seekLocalString(this.tree, this.keys, key, path);
+  }
+
+  protected seekByComparing(key: K, path: Path): boolean {
+    const descend = this.#descent ??= descentFor(this.#unchecked);
+    return descend(this.tree, this.keys, this.#unchecked, key, path);
   }
 
   keyAt(entry: number): K {

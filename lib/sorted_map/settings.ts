@@ -1,7 +1,7 @@
 // From a map's options, or from its handle, to its store.
 
 import { checkBoolean, checkOptions } from "../internal/arguments.ts";
-import { defaultComparator, toCompare } from "../comparator.ts";
+import { defaultComparator, isBuiltIn, toCompare } from "../comparator.ts";
 import { checkEltType, type EltType } from "../codec/elt_type.ts";
 import { checkMaxBytes, createHandle } from "../memory/handle.ts";
 import { DEFAULT_MAX_BYTES } from "../runtime/platform.ts";
@@ -45,7 +45,8 @@ export function setUp<K, V>(
   const options = { comparator, parSafe, keyType, valType, maxBytes };
   if (!parSafe) {
     const compare = toCompare(action, comparator, keyType);
-    const store = new LocalStore<K, V>(keyType, valType, compare);
+    const isPlain = typeof comparator === "function" && !isBuiltIn(comparator);
+    const store = new LocalStore<K, V>(keyType, valType, compare, isPlain ? comparator : compare);
     return { options, handle: undefined, store };
   }
   const settings = {

@@ -36,6 +36,10 @@ export class SharedStore<K, V> extends MapStore<K, V> {
     return seekBy(this.tree, ADDRESSES, this.#compareInPlace, key, path);
   }
 
+  protected seekByComparing(key: K, path: Path): boolean {
+    return seekBy(this.tree, this, this.compare, key, path);
+  }
+
   keyAt(entry: number): K {
     return this.keys.load(this.arena.cells[entry]);
   }

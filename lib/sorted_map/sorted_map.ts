@@ -2,13 +2,13 @@ import { argumentError, checkFunction, checkInteger } from "../internal/argument
 import type { Ref } from "../collection.ts";
 import type { Comparator } from "../comparator.ts";
 import { checkElement, type EltType, type EltTypes } from "../codec/elt_type.ts";
-import { reading, writing } from "../sync/guard.ts";
+import { isSamePrimitive, reading, writing } from "../sync/guard.ts";
 import { Attachment, leadToSame, notShared } from "../memory/handle.ts";
 import { sameValueZero, valuesEqual } from "../codec/equality.ts";
 import { defineInspection, mapToString } from "../internal/printing.ts";
 import * as algebra from "./algebra.ts";
 import { BOUNDS, checkRange, ranksOf } from "./bounds.ts";
-import { Cursor } from "./cursor.ts";
+import { Cursor, visitAll } from "./cursor.ts";
 import { ascending, type Entries, entriesOf, load } from "./entries.ts";
 import { LocalStore } from "./local_store.ts";
 import { keyNotFound, referenceTo } from "./reference.ts";
@@ -176,13 +176,17 @@ export class SortedMap<
 
   /** Returns whether the key was present. */
   #put(action: string, key: K, value: V, inserts: boolean, replaces: boolean): boolean {
-    return writing(this.#store, action, (store) => {
+    const store = this.#store;
+    store.guard.beginWrite(action);
+    try {
       const found = store.seek(action, key);
       if (!found && inserts) store.insert(action, key, value);
       else if (found && replaces) store.replace(action, value);
       else checkElement(action, this.#setup.options.valType, value);
       return found;
-    });
+    } finally {
+      store.guard.end();
+    }
   }
 
   /** The key's value, after adding the key with `value` if it is absent. */
@@ -202,20 +206,25 @@ export class SortedMap<
     checkFunction(action, "the callback", next);
     return writing(this.#store, action, (store) => {
       const found = store.seek(action, key);
-      const value = next(found ? store.valueHere : undefined);
-      if (found) store.replace(action, value);
-      else store.insert(action, key, value);
+      const old = found ? store.valueHere : undefined;
+      const value = next(old);
+      if (!found) store.insert(action, key, value);
+      else if (!isSamePrimitive(old, value)) store.replace(action, value);
       return value;
     });
   }
 
   /** Removes a key, and returns whether it was present. */
   remove(key: K): boolean {
-    return writing(this.#store, "remove", (store) => {
+    const store = this.#store;
+    store.guard.beginWrite("remove");
+    try {
       const found = store.seek("remove", key);
       if (found) store.remove();
       return found;
-    });
+    } finally {
+      store.guard.end();
+    }
   }
 
   /** Removes a key and returns its value. Throws a `KeyNotFoundError` if it is absent. */
@@ -358,7 +367,7 @@ export class SortedMap<
   forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     checkFunction("forEach", "the callback", callback);
     const visit = thisArg === undefined ? callback : callback.bind(thisArg);
-    new Cursor(this.#store, "entries").visitAll(visit, this);
+    visitAll(new Cursor(this.#store, "entries"), visit, this);
   }
 
   /** A snapshot of the entries. */

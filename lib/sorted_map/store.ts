@@ -13,9 +13,9 @@ import {
   nullsLastComparator,
 } from "../comparator.ts";
 import { type Arena, type Codec, isBox, STATE } from "../memory/cell.ts";
-import { type Guard, reading } from "../sync/guard.ts";
+import type { Guard } from "../sync/guard.ts";
 import { Builder, type Built, freeSubtree, wordsFor } from "./builder.ts";
-import { seekBy, seekNumber } from "./descent.ts";
+import { seekNumber } from "./descent.ts";
 import { CHILD, COUNT, entryOf } from "./node.ts";
 import { EntryIds } from "./entry_ids.ts";
 import { type Path, Tree, TREE_INTS } from "./tree.ts";
@@ -23,7 +23,7 @@ import { Scan } from "./scan.ts";
 
 const ENTRY_IDS = STATE + TREE_INTS;
 /** Changes whenever entries may have moved, which tells a cursor to find its place again. */
-const VERSION = STATE + 2 * TREE_INTS;
+export const VERSION = STATE + 2 * TREE_INTS;
 /** How many keys are boxes. With none, keys compare as plain numbers. */
 const BOXED_KEYS = VERSION + 1;
 const LAST_ID_WORD = (BOXED_KEYS + 1) / 2;
@@ -60,16 +60,22 @@ export abstract class MapStore<K, V> {
   /** As `seek`, for a string among strings in the default order. */
   protected abstract seekString(key: K & string, path: Path): boolean;
 
+  /** As `seek`, for any key in a tree that is not empty. */
+  protected abstract seekByComparing(key: K, path: Path): boolean;
+
   abstract keyAt(entry: number): K;
 
   abstract valueAt(entry: number): V;
 
   /** The value of `key`, or `ABSENT`. Unlike the other methods, it takes the guard itself. */
   lookUp(action: string, key: K, wantsValue: boolean): V | undefined | typeof ABSENT {
-    return reading(this, action, () => {
+    this.guard.beginRead(action);
+    try {
       if (!this.seek(action, key)) return ABSENT;
       return wantsValue ? this.valueHere : undefined;
-    });
+    } finally {
+      this.guard.end();
+    }
   }
 
   get size(): number {
@@ -86,7 +92,7 @@ export abstract class MapStore<K, V> {
     checkElement(action, this.keyType, key);
     const found = this.seekPlain(key);
     if (found !== undefined) return found;
-    if (tree.root !== 0) return seekBy(tree, this, this.compare, key, path);
+    if (tree.root !== 0) return this.seekByComparing(key, path);
     this.checkKey(action, key);
     path.indices[0] = 0;
     return false;
