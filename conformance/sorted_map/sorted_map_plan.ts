@@ -12,6 +12,7 @@ import {
 } from "../../spec/sorted_map/mod.ts";
 import { plan } from "../harness/plan.ts";
 import { damageContracts } from "./damage.ts";
+import { loadingContracts } from "./loading.ts";
 
 type AnyMap = SortedMap<unknown, unknown>;
 
@@ -92,5 +93,9 @@ export const subjects: SortedMapSubject[] = [
 ];
 
 export const plans = [
-  plan({ title: "SortedMap", contracts: [...sortedMapContracts, ...damageContracts], subjects }),
+  plan({
+    title: "SortedMap",
+    contracts: [...sortedMapContracts, ...damageContracts, ...loadingContracts],
+    subjects,
+  }),
 ];

@@ -7,6 +7,7 @@ import { idOf, serialOf } from "../../lib/sync/ids.ts";
 import { StampedLock } from "../../lib/sync/stamped_lock.ts";
 import { forbidLocks, newThreadRecord, reportDeath, thisThread } from "../../lib/sync/threads.ts";
 import { assert, assertEquals, assertThrows } from "../../spec/deps.ts";
+import "./turns_cases.ts";
 
 function newRegion(): Region {
   return new Region(createHandle("test", { kind: "test" }, 4096).buffer);

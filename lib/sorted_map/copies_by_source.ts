@@ -14,9 +14,11 @@ export function copiesBySource<Parts extends unknown[], Built>(
   const copies = new Map<string, Built>();
   return (callback) => {
     const source = Function.prototype.toString.call(callback);
-    if (!copies.has(source) && copies.size < MOST_COPIES) {
-      copies.set(source, build(kernel, ...parts));
-    }
-    return copies.get(source) ?? kernel(...parts);
+    const known = copies.get(source);
+    if (known !== undefined) return known;
+    if (copies.size === MOST_COPIES) return kernel(...parts);
+    const copy = build(kernel, ...parts);
+    copies.set(source, copy);
+    return copy;
   };
 }

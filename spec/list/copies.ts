@@ -148,4 +148,18 @@ export const copyContracts = defineListContracts(import.meta.url, [{
       fromOption.pushBack(ref.value);
       assertSame([...wider], [...fromOption]);
     }),
+}, {
+  id: "LST-12",
+  statement: "update stores the object that its callback changed and returned, and -0 over 0.",
+  origin: "Cloister",
+  needs: ["copyable"],
+  when: ({ eltType = "value" }) => eltType === "value",
+  cases: 3,
+  property: ({ make }) =>
+    fc.property(fc.nat(), (n) => {
+      const list = make([[], 0]);
+      list.update(0, (old) => ((old as number[]).push(n), old));
+      list.update(1, () => -0);
+      assertHolds(list, [[n], -0]);
+    }),
 }]);

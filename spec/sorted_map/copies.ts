@@ -7,7 +7,14 @@ import { consoleForm } from "../tools/runner/platform.ts";
 import { elements, nth } from "../tools/support/elements.ts";
 import { assertSame } from "../tools/support/exact.ts";
 import { assertHasHelpers, type SameType } from "../tools/support/shared_checks.ts";
-import { assertHolds, defineMapContracts, modelOf, samples, sortedEntries } from "./contracts.ts";
+import {
+  assertHolds,
+  defineMapContracts,
+  isGeneral,
+  modelOf,
+  samples,
+  sortedEntries,
+} from "./contracts.ts";
 
 export const copyContracts = defineMapContracts(import.meta.url, [{
   id: "MAP-8",
@@ -122,5 +129,20 @@ export const copyContracts = defineMapContracts(import.meta.url, [{
       typed.update(map);
       const view: ReadonlyMap<string, number> = typed;
       assertSame(new Map(view), new Map([[key, value]]));
+    }),
+}, {
+  id: "MAP-6",
+  statement: "compute stores the object that its callback changed and returned, and -0 over 0.",
+  origin: "Cloister",
+  needs: ["accessors"],
+  when: (subject) => isGeneral(subject) && (subject.valType ?? "value") === "value",
+  cases: 3,
+  property: ({ make }) =>
+    fc.property(fc.nat(), (n) => {
+      const map = make([[0, []], [1, 0]]);
+      map.compute(0, (old) => ((old as number[]).push(n), old));
+      map.compute(1, () => -0);
+      map.compute(2, (old) => old);
+      assertHolds(map, [[0, [n]], [1, -0], [2, undefined]]);
     }),
 }]);

@@ -11,6 +11,8 @@ import {
   assertHolds,
   comparingBy,
   defineMapContracts,
+  isGeneral,
+  makeLike,
   modelOf,
   samples,
   sortedEntries,
@@ -251,5 +253,21 @@ export const orderContracts = defineMapContracts(import.meta.url, [{
         mirror(model, map, ["removeRange", bounds]);
         assertHolds(map, model);
       }
+    }),
+}, {
+  id: "MAP-15",
+  statement: "Comparators that have one source, and differ in what they capture, are each obeyed.",
+  origin: "Cloister",
+  needs: ["comparators", "copyable"],
+  when: (subject) => isGeneral(subject) && !subject.features.includes("shared"),
+  cases: 10,
+  property: ({ make }) =>
+    fc.property(fc.array(fc.constantFrom(1, -1), { minLength: 4 }), (signs) => {
+      const maps = signs.map((sign) =>
+        makeLike(make(), [], { comparator: (a: number, b: number) => sign * (a - b) })
+      );
+      for (const key of [2, 3, 1]) for (const map of maps) map.add(key, key);
+      const expected = signs.map((sign) => [2 - sign, 2, 2 + sign]);
+      assertSame(maps.map((map) => map.keysToArray()), expected, "the keys");
     }),
 }]);
