@@ -1,6 +1,6 @@
 /**
- * Counts words on all cores. This thread reads the files in pieces, as a pipeline asks for them;
- * each worker folds its pieces into counts of its own, and those are merged at the end.
+ * Counts words on all cores. Each worker reads parts of the files, which may be gzipped, and folds
+ * their lines into counts of its own. Those are merged at the end.
  *
  *     deno task demo [--top N] [--prefix P] [--locales N] [FILE|DIR...]
  *
@@ -9,27 +9,52 @@
  */
 
 import { parseArgs } from "node:util";
-import { locales, parallel, type ParallelOptions, SortedMap, startLocales } from "../mod.ts";
-import { ownSources, readPieces } from "./word_index/files.ts";
+import {
+  locales,
+  parallel,
+  type ParallelOptions,
+  readLines,
+  SortedMap,
+  startLocales,
+} from "../mod.ts";
+import { batchesOf, causeOf, type Entry, findFiles, ownSources } from "./word_index/files.ts";
 import { Status } from "./word_index/status.ts";
 import {
-  addSpellings,
+  countPiece,
   type Counts,
   foldCounts,
   mergeCounts,
+  newCounts,
+  piecesOf,
   prefixBounds,
-  spellingsOf,
 } from "./word_index/words.ts";
 
 const USAGE = "Usage: deno task demo [--top N] [--prefix P] [--locales N] " +
   "[--redis URL --group G] [FILE|DIR...]";
 
-/** Counts the words in pieces of UTF-8. */
-export async function indexWords(text: Iterable<Uint8Array>, options: ParallelOptions = {}) {
-  const { spellings, shares } = await parallel(text, { ...options, ordered: false })
-    .map(spellingsOf)
-    .fold((): Counts => ({ spellings: new Map(), shares: new Map() }), addSpellings, mergeCounts);
-  return { index: new SortedMap(foldCounts(spellings)), shares };
+export function countWords(paths: string[], options: ParallelOptions = {}): Promise<Counts> {
+  return parallel(readLines(paths), { ...options, ordered: false })
+    .flatMap(piecesOf)
+    .fold(newCounts, countPiece, mergeCounts);
+}
+
+/** A bad file fails the whole run, and adds no word. So each half of the files is then tried alone. */
+async function countGoodFiles(files: Entry[], status: Status): Promise<Counts> {
+  const paths = files.map(({ path }) => path);
+  try {
+    const counts = await countWords(paths, {
+      onProgress: ({ done }) => status.show(paths[0], done),
+    });
+    status.indexed(paths);
+    return counts;
+  } catch (error) {
+    if (files.length === 1) {
+      files[0].cause = causeOf(error as Error);
+      return newCounts();
+    }
+    const left = await countGoodFiles(files.slice(0, files.length >> 1), status);
+    return mergeCounts(left, await countGoodFiles(files.slice(files.length >> 1), status));
+  }
 }
 
 async function main(): Promise<void> {
@@ -49,25 +74,27 @@ async function main(): Promise<void> {
   const top = wholeNumber("--top", options.top, 0);
   await using _cluster = await start(wholeNumber("--locales", options.locales, 1), options);
 
-  const failures: string[] = [];
-  const status = new Status();
-  const text = readPieces(paths.length > 0 ? paths : ownSources(), {
-    onRead: (path) => status.reading(path),
-    onError: (path, cause) => failures.push(`Cannot index ${path}: ${cause}`),
-  });
-  const { index, shares } = await indexWords(text, { onProgress: ({ done }) => status.show(done) })
-    .finally(() => status.clear());
+  const files = findFiles(paths.length > 0 ? paths : ownSources()), status = new Status();
+  let counts = newCounts();
+  for (const batch of batchesOf(files.filter(({ cause }) => cause === undefined))) {
+    counts = mergeCounts(counts, await countGoodFiles(batch, status));
+  }
+  status.clear();
+  const index = new SortedMap(foldCounts(counts));
 
   // The range is in word order and the sort is stable, so equal counts stay in word order.
   const ranking = index.range(prefixBounds(options.prefix)).toArray().sort((a, b) => b[1] - a[1]);
   for (const [word, count] of ranking.slice(0, top)) console.log(`${count}\t${word}`);
 
   for (const { id, maxTaskPar } of locales()) {
-    const { pieces = 0, words = 0 } = shares.get(id) ?? {};
+    const own = counts.shares.filter(({ locale }) => locale === id);
+    const [pieces, words] = (["pieces", "words"] as const)
+      .map((what) => own.reduce((sum, share) => sum + share[what], 0));
     console.error(`Locale ${id}: threads ${maxTaskPar}, pieces ${pieces}, words ${words}`);
   }
   console.error(`Distinct words: ${index.size}`);
-  for (const failure of failures) console.error(failure);
+  const failures = files.filter(({ cause }) => cause !== undefined);
+  for (const { path, cause } of failures) console.error(`Cannot index ${path}: ${cause}`);
   if (failures.length > 0) Deno.exitCode = 1;
 }
 

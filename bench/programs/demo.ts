@@ -1,53 +1,49 @@
-/** The word index of examples/, beside the same reading and counting code. It needs Deno. */
+/** The word index of examples/, beside the same counting code. It needs Deno. */
 
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { indexWords } from "../../examples/word_index.ts";
-import { readPieces } from "../../examples/word_index/files.ts";
-import { countSpellings, foldCounts } from "../../examples/word_index/words.ts";
-import { newFolder, removeFolder } from "./files.ts";
-import { checksumOfTotals, mergeTotals, program, prose } from "./program.ts";
+import { countWords } from "../../examples/word_index.ts";
+import {
+  countPiece,
+  type Counts,
+  foldCounts,
+  mergeCounts,
+} from "../../examples/word_index/words.ts";
+import { blocksOf, newFile, removeFile } from "./plain_lines.ts";
+import { checksumOfTotals, program, prose } from "./program.ts";
 
-function piecesIn(folder: string): Generator<Uint8Array> {
-  return readPieces([folder], {
-    onRead() {},
-    onError(_path, cause) {
-      throw new Error(cause);
-    },
-  });
+const BLOCKS_PER_TASK = 16;
+
+function noCounts(): Counts {
+  return { spellings: new Map(), shares: [{ locale: 0, pieces: 0, words: 0 }] };
 }
 
-function countAll(pieces: Iterable<Uint8Array>): Map<string, number> {
-  const spellings = new Map<string, number>();
-  for (const piece of pieces) countSpellings(piece, spellings);
-  return spellings;
-}
-
-export function countBuffers(buffers: ArrayBufferLike[]): Map<string, number> {
-  return countAll(buffers.map((buffer) => new Uint8Array(buffer)));
+export function countBuffers(buffers: ArrayBufferLike[]): Counts {
+  return buffers.map((buffer) => new TextDecoder().decode(new Uint8Array(buffer)))
+    .reduce(countPiece, noCounts());
 }
 
 export const demo = program<string, Iterable<[string, number]>>({
   work: "The word index demo, on 100 MB of prose",
   target: 1.5,
-  input() {
-    const folder = newFolder();
-    writeFileSync(join(folder, "prose.txt"), prose(1e8));
-    return folder;
+  input: () => newFile("prose.txt", prose(1e8)),
+  cleanUp: removeFile,
+  ours: async (path) => foldCounts(await countWords([path])),
+  async plain(path) {
+    const counts = noCounts();
+    for await (const block of blocksOf(path)) countPiece(counts, new TextDecoder().decode(block));
+    return foldCounts(counts);
   },
-  cleanUp: removeFolder,
-  ours: async (folder) => (await indexWords(piecesIn(folder))).index,
-  plain: (folder) => foldCounts(countAll(piecesIn(folder))),
-  async piscina(folder, pool) {
-    const pieces = piecesIn(folder), counts: Map<string, number>[] = [];
-    const nextBatch = () =>
-      Array.from({ length: 64 }).flatMap(() => pieces.next().value?.buffer ?? []);
+  async piscina(path, pool) {
+    const blocks = blocksOf(path), counts: Counts[] = [];
+    async function nextBatch(): Promise<ArrayBufferLike[]> {
+      const steps = await Promise.all(Array.from({ length: BLOCKS_PER_TASK }, () => blocks.next()));
+      return steps.flatMap(({ value }) => value?.slice().buffer ?? []);
+    }
     await Promise.all(Array.from({ length: 2 * pool.threads }, async () => {
-      for (let batch; (batch = nextBatch()).length > 0;) {
+      for (let batch; (batch = await nextBatch()).length > 0;) {
         counts.push(await pool.run(import.meta.url, countBuffers, batch));
       }
     }));
-    return foldCounts(mergeTotals(counts));
+    return foldCounts(counts.reduce(mergeCounts));
   },
   checksum: checksumOfTotals,
 });

@@ -2,6 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "../../spec/deps.ts";
 import { lacks, output, ROOT, run, scratch } from "../install/commands.ts";
 import "./tasks_cases.ts";
@@ -70,6 +71,35 @@ test("a bad file is named with its cause, adds no word, and fails the run", asyn
   assertMatch(stderr, /unmarked\.txt: .*without a byte-order mark/);
   assertMatch(stderr, /cut\.txt: .*UTF-16/);
   assertMatch(stderr, /absent\.txt: .*os error 2/);
+});
+
+test("a gzipped file counts as its text, unless it is cut off", async () => {
+  const whole = gzipSync("one two\ntwo\n".repeat(1000));
+  const { code, stdout, stderr } = await index(
+    { "a.gz": whole, "b.gz": whole.subarray(0, -3) },
+    ".",
+  );
+  assertEquals([code, stdout], [1, "2000\ttwo\n1000\tone\n"]);
+  assertMatch(stderr, /b\.gz: .*cut off/);
+});
+
+test("log_report totals plain and gzipped logs by path, and names a line that is no request", async () => {
+  const line = (request: string, rest: string) =>
+    `10.0.0.1 - ann [10/Oct/2024:13:55:36 +0000] "${request}" ${rest}\n`;
+  using directory = scratch({
+    "a.log": line("GET /a?x=1 HTTP/1.1", '200 10 "-" "curl"') + line("-", "400 0"),
+    "b.log.gz": gzipSync(line("GET /b HTTP/1.1", "304 -") + line("PUT /a HTTP/1.1", "500 5")),
+    "c.log": line("GET / HTTP/1.1", "200 1") + "\nsomething else\n",
+  });
+  const report = (...paths: string[]) =>
+    run(example("log_report.ts", ...paths), { cwd: directory.path });
+  assertEquals((await report("a.log", "b.log.gz")).stdout.split("\n").slice(1, -1), [
+    "2\t1\t15\t/a",
+    "1\t1\t0\t(bad request)",
+    "1\t0\t0\t/b",
+    "4\t2\t15\t(all)",
+  ]);
+  assertStringIncludes((await report("c.log")).stderr, "c.log:3");
 });
 
 test("links are followed, and a loop of links ends", async () => {

@@ -1,37 +1,62 @@
-/** Finds the text files to index. */
+/** Finds the files to index. */
 
 import { join } from "node:path";
-import { piecesOf } from "./pieces.ts";
 
-export interface Progress {
-  onRead(path: string): void;
-  onError(path: string, cause: string): void;
+/** A pipeline reads small files together, up to these limits. */
+const BATCH_FILES = 1024;
+const BATCH_BYTES = 2 ** 25;
+
+export interface Entry {
+  readonly path: string;
+  /** A pipe's is infinite, so that it is read alone, and only once. */
+  readonly size: number;
+  /** Why it cannot be indexed. */
+  cause?: string;
 }
 
-/** The text of files, and of all files below directories. Symbolic links are followed. */
-export function* readPieces(paths: string[], progress: Progress): Generator<Uint8Array> {
-  for (const path of paths) yield* readBelow(path, new Set(), progress);
+/** Files, and all files below directories. Symbolic links are followed. */
+export function findFiles(paths: string[]): Entry[] {
+  return paths.flatMap((path) => [...findBelow(path, new Set())]);
 }
 
-function* readBelow(path: string, visited: Set<string>, progress: Progress): Generator<Uint8Array> {
+function* findBelow(path: string, visited: Set<string>): Generator<Entry> {
   try {
-    const { isFile, isDirectory } = Deno.statSync(path);
+    const { isFile, isDirectory, size } = Deno.statSync(path);
     if (isDirectory) {
       const realPath = Deno.realPathSync(path);
       if (visited.has(realPath)) return; // A link has led back here.
       visited.add(realPath);
       for (const name of Array.from(Deno.readDirSync(path), ({ name }) => name).sort()) {
-        if (name !== ".git") yield* readBelow(join(path, name), visited, progress);
+        if (name !== ".git") yield* findBelow(join(path, name), visited);
       }
     } else if (isFile || visited.size === 0) { // A pipe may never end, so it must be named.
-      // A first pass checks the whole file, so that a bad one adds no word.
-      if (isFile) piecesOf(path).forEach(() => {});
-      progress.onRead(path);
-      yield* piecesOf(path);
+      yield { path, size: isFile ? size : Infinity };
     }
   } catch (error) {
-    progress.onError(path, (error as Error).message);
+    yield { path, size: 0, cause: (error as Error).message };
   }
+}
+
+export function* batchesOf(files: Entry[]): Generator<Entry[]> {
+  let batch: Entry[] = [], bytes = 0;
+  for (const file of files) {
+    if (batch.length > 0 && (batch.length === BATCH_FILES || bytes + file.size > BATCH_BYTES)) {
+      yield batch;
+      [batch, bytes] = [[], 0];
+    }
+    batch.push(file);
+    bytes += file.size;
+  }
+  if (batch.length > 0) yield batch;
+}
+
+/** What went wrong with a file, without advice on options that only a program can pass. */
+export function causeOf({ message }: Error): string {
+  const problem = /^Cannot read .*:\d+: ([^;]*)/s.exec(message)?.[1] ?? message;
+  if (problem.endsWith("valid UTF-8")) return `${problem}; save it as UTF-8 first`;
+  return problem.includes("valid UTF-16")
+    ? "it starts as UTF-16, but is not valid UTF-16"
+    : problem;
 }
 
 /** The library and its specification, wherever the program was started. */

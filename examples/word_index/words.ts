@@ -17,53 +17,57 @@ export function prefixBounds(prefix: string): { lo: string; hi: string } {
   return { lo: fold(prefix), hi: `${insideWord}\uffff` };
 }
 
-/** The words of a piece, as they are spelled. */
-export function spellingsOf(piece: Uint8Array): string[] {
-  return new TextDecoder().decode(piece).match(/[\p{L}\p{M}]+/gu) ?? [];
-}
-
-/** The same work as the tasks do, for a program without a pipeline. Gives how many words it had. */
-export function countSpellings(piece: Uint8Array, spellings: Map<string, number>): number {
-  const found = spellingsOf(piece);
-  addSpellings({ spellings, shares: new Map() }, found);
-  return found.length;
+/** A line, in pieces that end between words, so that threads can share even a huge one. */
+export function piecesOf(line: string): string[] {
+  if (line.includes("\0")) {
+    throw new Error(
+      "it has NUL bytes, so it is binary, UTF-32, or UTF-16 without a byte-order mark",
+    );
+  }
+  return line.length <= 65_536 ? [line] : line.match(/[^]{1,65536}[\p{L}\p{M}]*/gu)!;
 }
 
 /** What one thread has counted, or several together. */
 export interface Counts {
   /** Words are folded at the end: once a spelling, rather than once a use. */
-  readonly spellings: Map<string, number>;
-  /** How much each locale has done, by its id. */
-  readonly shares: Map<number, Share>;
+  readonly spellings: Map<string, { count: number }>;
+  /** One for each accumulator that has gone into it. */
+  readonly shares: Share[];
 }
 
 export interface Share {
+  readonly locale: number;
   pieces: number;
   words: number;
 }
 
-export function addSpellings({ spellings, shares }: Counts, found: string[]): Counts {
-  for (const spelling of found) spellings.set(spelling, (spellings.get(spelling) ?? 0) + 1);
-  const { pieces = 0, words = 0 } = shares.get(here().id) ?? {};
-  shares.set(here().id, { pieces: pieces + 1, words: words + found.length });
-  return { spellings, shares };
+export function newCounts(): Counts {
+  return { spellings: new Map(), shares: [{ locale: here().id, pieces: 0, words: 0 }] };
+}
+
+export function countPiece(counts: Counts, piece: string): Counts {
+  const { spellings, shares: [share] } = counts, found = piece.match(/[\p{L}\p{M}]+/gu) ?? [];
+  for (const spelling of found) {
+    const known = spellings.get(spelling);
+    if (known === undefined) spellings.set(spelling, { count: 1 });
+    else known.count++;
+  }
+  share.pieces++;
+  share.words += found.length;
+  return counts;
 }
 
 export function mergeCounts({ spellings, shares }: Counts, right: Counts): Counts {
-  for (const [spelling, count] of right.spellings) {
-    spellings.set(spelling, (spellings.get(spelling) ?? 0) + count);
+  for (const [spelling, { count }] of right.spellings) {
+    spellings.set(spelling, { count: count + (spellings.get(spelling)?.count ?? 0) });
   }
-  for (const [id, more] of right.shares) {
-    const { pieces = 0, words = 0 } = shares.get(id) ?? {};
-    shares.set(id, { pieces: pieces + more.pieces, words: words + more.words });
-  }
-  return { spellings, shares };
+  return { spellings, shares: shares.concat(right.shares) };
 }
 
 /** The count of each word, from those of its spellings. */
-export function foldCounts(spellings: Map<string, number>): Map<string, number> {
+export function foldCounts({ spellings }: Counts): Map<string, number> {
   const words = new Map<string, number>();
-  for (const [spelling, count] of spellings) {
+  for (const [spelling, { count }] of spellings) {
     const word = fold(spelling);
     words.set(word, (words.get(word) ?? 0) + count);
   }
