@@ -1,3 +1,4 @@
+import { Ballast } from "../../memory/ballast.ts";
 import { type NeededModule, needModule } from "../../runtime/marks.ts";
 import { checkSharedMemory } from "../../runtime/platform.ts";
 import { isOurThread } from "../../runtime/this_thread.ts";
@@ -39,12 +40,15 @@ const owners = new FinalizationRegistry<Replica>((replica) => replica.addOwners(
 class BroadcastHandle<T> implements Broadcast<T> {
   readonly #replica: Replica;
   readonly #needs: NeededModule[];
+  /** Only a full collection finds that an owner has been dropped. */
+  readonly #ballast = new Ballast();
 
   constructor([image, ...needs]: Sent, isOwner: boolean) {
     this.#needs = needs;
     const replica = this.#replica = Replica.of(image);
     if (isOwner) {
       replica.addOwners(1);
+      this.#ballast.add(image.byteLength);
       owners.register(this, replica);
     }
     if (isOurThread()) replica.keep();

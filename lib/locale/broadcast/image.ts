@@ -2,10 +2,10 @@
 // it without waiting. The value format holds only trees, so objects are numbered in the order in
 // which they are met. That keeps cycles and shared references.
 //
-//   [ header ] [ 2 sizes ] [ structure: int32s ] [ primitives: the value format ] [ buffers ]
+//   [ header ] [ 2 sizes ] [ structure: int32s ] [ keys and primitives, encoded ] [ buffers ]
 //
 // The structure has each object's kind and how many cells it has, and then the cells of all. A cell
-// is the number of an object, or says to take the next primitive.
+// is the number of an object or of a key, or says to take the next primitive.
 
 import { decodeValue } from "../../codec/decoder.ts";
 import { encodeValue } from "../../codec/encoder.ts";
@@ -19,6 +19,8 @@ import { isRecord, tagOf } from "../transport/object_graph.ts";
 export const HEADER_BYTES = 32;
 const STRUCTURE_AT = HEADER_BYTES + 8;
 const PRIMITIVE = -1;
+/** Keys are numbered downwards from here. */
+const FIRST_KEY = -2;
 
 /** The containers come first. The cells of the rest are the arguments that make them. */
 const enum Kind {
@@ -43,6 +45,7 @@ export type BufferCopy = readonly [copy: ArrayBuffer, original: Uint8Array];
 export function writeImage(action: string, root: object): SharedArrayBuffer {
   const numbers = new Map<object, number>([[root, 0]]);
   const heads: number[] = [], cells: number[] = [], primitives: unknown[] = [];
+  const keyCells = new Map<string, number>();
   const buffers: [bytes: Uint8Array, offset: number][] = [];
   let buffersBytes = 0;
 
@@ -59,7 +62,12 @@ export function writeImage(action: string, root: object): SharedArrayBuffer {
   }
 
   function addFields(kind: Kind, object: object): Kind {
-    for (const key of Object.keys(object)) add(key), add(object[key as never]);
+    for (const key of Object.keys(object)) {
+      let cell = keyCells.get(key);
+      if (cell === undefined) keyCells.set(key, cell = FIRST_KEY - keyCells.size);
+      cells.push(cell);
+      add(object[key as never]);
+    }
     return kind;
   }
 
@@ -97,7 +105,8 @@ export function writeImage(action: string, root: object): SharedArrayBuffer {
     heads.push(addCells(object), cells.length - before);
   }
 
-  const encoded = encodeValue(action, primitives), words = 1 + heads.length + cells.length;
+  const encoded = encodeValue(action, [[...keyCells.keys()], primitives]);
+  const words = 1 + heads.length + cells.length;
   const primitivesAt = STRUCTURE_AT + 4 * words, buffersAt = aligned(primitivesAt + encoded.length);
   const image = newSharedBuffer(buffersAt + buffersBytes), bytes = new Uint8Array(image);
   new Uint32Array(image, HEADER_BYTES, 2).set([words, encoded.length]);
@@ -114,13 +123,15 @@ export function readImage(image: SharedArrayBuffer): { root: object; buffers: Bu
   const [words, encodedBytes] = new Uint32Array(image, HEADER_BYTES, 2);
   const structure = new Int32Array(image, STRUCTURE_AT, words), count = structure[0];
   const primitivesAt = STRUCTURE_AT + 4 * words, buffersAt = aligned(primitivesAt + encodedBytes);
-  const primitives = decodeValue(new Uint8Array(image, primitivesAt, encodedBytes)) as unknown[];
+  const encoded = new Uint8Array(image, primitivesAt, encodedBytes);
+  const [keys, primitives] = decodeValue(encoded) as [string[], unknown[]];
   const objects: object[] = new Array(count), buffers: BufferCopy[] = [];
   let cell = 0, primitive = 0;
 
   function next(): never {
     const number = structure[cell++];
-    return (number === PRIMITIVE ? primitives[primitive++] : objects[number]) as never;
+    if (number >= 0) return objects[number] as never;
+    return (number === PRIMITIVE ? primitives[primitive++] : keys[FIRST_KEY - number]) as never;
   }
 
   /** Calls `visit` for each object, with `next` at its first cell. */
@@ -161,9 +172,11 @@ export function readImage(image: SharedArrayBuffer): { root: object; buffers: Bu
 
   function fill(number: number, kind: Kind, size: number): void {
     const object = objects[number];
-    if (kind === Kind.Array) { for (; size > 0; size--) (object as unknown[]).push(next()); }
-    else if (kind === Kind.Set) { for (; size > 0; size--) (object as Set<unknown>).add(next()); }
-    else if (kind === Kind.Map) {
+    if (kind === Kind.Array) {
+      while (size-- > 0) (object as unknown[]).push(next());
+    } else if (kind === Kind.Set) {
+      while (size-- > 0) (object as Set<unknown>).add(next());
+    } else if (kind === Kind.Map) {
       for (; size > 0; size -= 2) (object as Map<unknown, unknown>).set(next(), next());
     } else if (kind === Kind.Record || kind === Kind.KeyedArray) {
       for (; size > 0; size -= 2) {

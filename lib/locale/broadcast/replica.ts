@@ -6,6 +6,7 @@
 // A thread keeps its replica while the broadcast has an owner. After that it lasts only as long as
 // something refers to it, as a call that is under way may, so only disposal makes a read fail.
 
+import { Ballast } from "../../memory/ballast.ts";
 import { noteGarbage } from "../../memory/pressure.ts";
 import { readCounter } from "../../sync/counters.ts";
 import { randomFraction } from "../../sync/ids.ts";
@@ -59,6 +60,7 @@ export class Replica {
   #isBuilt = false;
   #value: unknown;
   #guard: WriteGuard | undefined;
+  #ballast: Ballast | undefined;
 
   static withId(id: string): Replica | undefined {
     return replicas.get(id)?.deref();
@@ -114,6 +116,7 @@ export class Replica {
   async keep(): Promise<void> {
     if (kept.has(this)) return;
     kept.add(this);
+    if (this.#ballast === undefined) (this.#ballast = new Ballast()).add(this.#image.byteLength);
     await this.whenUnowned();
     kept.delete(this);
     noteGarbage(this.#image.byteLength * (this.#isBuilt ? 1 + EXPANSION : 1));

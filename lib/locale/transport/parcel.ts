@@ -23,6 +23,7 @@ import {
 import { copyGraph, type Replacer } from "./object_graph.ts";
 import { isLive, serializerNamed, serializerOf } from "./serializers.ts";
 import { checkSendable, DEEP, isPrimitive, type Payload, tooDeep } from "./sendable.ts";
+import { trimWindows } from "./views.ts";
 
 /** The values themselves if all are primitives, so that they fit a mailbox; otherwise one `Box`. */
 export type Parcel = unknown[];
@@ -63,21 +64,24 @@ interface Placeholder {
 /** Throws if `values` cannot travel. The parcel refers to them, so send it before they change. */
 export function pack(values: unknown[], payload: Payload): Parcel {
   if (values.every(isPrimitive)) return values;
-  const parts = payload === "arguments" || payload === "result"
-    ? bulkFormat?.split(values)
-    : undefined;
+  const parts = payload === "elements" ? undefined : bulkFormat?.split(values);
   return [parts ? { ...boxOf(parts.rest, payload), bulk: parts.bulk } : boxOf(values, payload)];
 }
 
-function boxOf(values: unknown[], payload: Payload): Box {
-  const { needsPlaceholders, depth } = checkSendable(values, payload);
+/** As `pack`, for a pipeline's elements or results. Each has only the bytes that its views cover. */
+export function packTrimmed(values: unknown[], payload: Payload): Parcel {
+  return values.every(isPrimitive) ? values : [boxOf(values, payload, true)];
+}
+
+function boxOf(values: unknown[], payload: Payload, trims = false): Box {
+  const { needsPlaceholders, hasWindows, depth } = checkSendable(values, payload);
   try {
     const box: Box = needsPlaceholders
       ? swapForPlaceholders(values, payload)
       : { isBox: true, values };
     // A trial, since a receiver that fails to rebuild a message cannot tell whose it was.
     if (depth > DEEP) cloneWhole(box);
-    return box;
+    return trims && hasWindows ? trimWindows(box, box.values) : box;
   } catch (error) {
     throw depth > DEEP ? tooDeep(payload, error) : error;
   }

@@ -2,9 +2,8 @@
 // them are cloned instead if any is not plain data, or if an object occurs twice.
 
 import { isObject } from "../../internal/objects.ts";
-import { pack, type Parcel } from "../../locale/transport/parcel.ts";
-import { checkSendable, type Payload } from "../../locale/transport/sendable.ts";
-import { trimWindows } from "../../locale/transport/views.ts";
+import { packTrimmed } from "../../locale/transport/parcel.ts";
+import type { Payload } from "../../locale/transport/sendable.ts";
 import type { Column } from "./column.ts";
 import { packNumbers } from "./numbers.ts";
 import { allocate } from "./typed_array.ts";
@@ -30,12 +29,6 @@ type Shape = "number" | "string" | "primitive" | "list" | string[];
 export function packColumn(values: unknown[], payload: Payload, shared = false): Column {
   return (values.length >= MIN_VALUES ? packPlain(values, shared) : undefined) ??
     { kind: "cloned", parcel: packTrimmed(values, payload) };
-}
-
-function packTrimmed(values: unknown[], payload: Payload): Parcel {
-  const parcel = pack(values, payload);
-  if (!checkSendable(values, payload).hasWindows) return parcel;
-  return trimWindows(parcel, (parcel[0] as { values: unknown[] }).values);
 }
 
 /** Undefined if the values have to be cloned. */
