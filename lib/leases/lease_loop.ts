@@ -9,6 +9,8 @@ import { Renewals, type Renewer } from "./renewals.ts";
 export interface Started {
   /** Gives the function that tells the deque how it went. It never rejects. */
   readonly ended: Promise<() => void>;
+  /** No runner is added until it has ended. */
+  readonly isAlone?: boolean;
 }
 
 /** What a loop leases, and does with it. Each method may reject with the reason for a stop. */
@@ -91,7 +93,7 @@ export class LeaseLoop<L> {
       while (!this.signal.aborted) {
         const started = await this.#processor.tryStart() ?? await this.#awaitStart();
         if (!started) return;
-        if (!this.#hasWaitingRunner) this.#addRunners(2);
+        if (!this.#hasWaitingRunner && !started.isAlone) this.#addRunners(2);
         const sendOutcome = await started.ended;
         // No await may come between this outcome and the next lease, or they would be two steps.
         sendOutcome();

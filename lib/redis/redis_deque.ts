@@ -19,8 +19,15 @@ import {
   retryFailed,
 } from "./leases/failed.ts";
 import type { ConnectionSettings } from "./connection/settings.ts";
-import { checkLeaseOptions, type Lease, type LeaseOptions, tryLease } from "./leases/lease.ts";
+import {
+  checkDelay,
+  checkLeaseOptions,
+  type Lease,
+  type LeaseOptions,
+  tryLease,
+} from "./leases/lease.ts";
 import { LeaseBatcher } from "./leases/lease_batcher.ts";
+import { addDelayed } from "./leases/scripts.ts";
 import { work } from "./leases/work.ts";
 import { type JobHandler, type WorkOptions, workSettings } from "./leases/work_options.ts";
 import { checkOpenArguments, DEFAULT_SERVER_TIMEOUT, type RedisDequeOptions } from "./options.ts";
@@ -201,6 +208,27 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
     return addInBatches(this.#store, this.eltType, elts);
   }
 
+  /**
+   * Adds `elt`, as it is now, at the back once `milliseconds` have passed by the server's clock. It
+   * counts against `cap` meanwhile, and a later `close` does not stop it. Gives false if the deque
+   * is full or closed.
+   *
+   * @example
+   * ```ts
+   * import type { RedisDeque } from "@cloister/cloister/redis";
+   *
+   * const remindTomorrow = (mails: RedisDeque<string>, to: string) => mails.addDelayed(to, 864e5);
+   * ```
+   */
+  async addDelayed(elt: T, milliseconds: number): Promise<boolean> {
+    const action = "addDelayed";
+    checkDelay(action, "the delay", milliseconds);
+    if (milliseconds === 0) return await this.#push(action, "back", elt);
+    const stored = encodeElement(action, this.eltType, elt);
+    const args = [crypto.randomUUID(), String(Math.ceil(milliseconds)), stored];
+    return await this.#store.run(action, addDelayed, args) === 1;
+  }
+
   /** Removes the first `n` elements, or all if there are fewer. */
   async removeBulk(n: number): Promise<T[]> {
     checkBulkCount(n);
@@ -288,9 +316,10 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
 
   /**
    * Runs `handler` on each element, under a lease that is renewed meanwhile. A return removes the
-   * element. A throw, or the death of the worker, brings it back for another try, until its
-   * `attempts` are used up and it moves to the failed list. A handler that blocks its thread for
-   * longer than `visibility` loses its lease, so hand heavy work to `on`.
+   * element. A throw, a `timeout` or the death of the worker brings it back for another try, until
+   * its `attempts` are used up and it moves to the failed list. A job that may be what kills its
+   * worker is tried alone. A handler that blocks its thread for longer than `visibility` loses its
+   * lease, so hand heavy work to `on`.
    *
    * It outlasts outages. It resolves once the deque is closed and nothing is ready, leased or
    * delayed, or after an abort, when its handlers have ended. It rejects if the server refuses it,

@@ -28,6 +28,8 @@ export interface FailedJob<T> {
   attempts: number;
   /** What its last attempt threw, as text such as `"TypeError: no file"`, or that the lease ran out. */
   error: string;
+  /** If it threw an error: that one's stack, and those of its causes. */
+  stack?: string;
 }
 
 const HEAD = /^(\d+):(\d+):/;
@@ -48,9 +50,9 @@ export async function* readFailed<T>(
   for (let read = 0, more = 1; more;) {
     const page = await store.run<Page>(action, scripts.readFailed, [String(read)]);
     more = page[1];
-    for (const entry of entriesOf(page)) {
-      read++;
-      const { stored, attempts, error } = parse(entry);
+    const texts = entriesOf(page);
+    for (let i = 0; i < texts.length; i += 2, read++) {
+      const { stored, attempts, error } = parse(texts[i]), stack = texts[i + 1].toString();
       let value: T;
       try {
         [value] = decodeElements<T>(action, eltType, [stored]);
@@ -60,7 +62,7 @@ export async function* readFailed<T>(
         damage ??= thrown;
         continue;
       }
-      yield { value, attempts, error };
+      yield { value, attempts, error, ...stack && { stack } };
     }
   }
   if (damage) throw damage;

@@ -4,6 +4,7 @@ import type { Buffer } from "../../runtime/server_side.ts";
 import { UnknownOutcomeError } from "../errors.ts";
 import { FINISHED } from "../storage/lua.ts";
 import { ASK_AGAIN, type LeaseBatcher, type LeaseTerms, MAX_CALLS } from "./lease_batcher.ts";
+import { reasonOf, stackOf } from "./error_text.ts";
 import * as scripts from "./scripts.ts";
 
 const ACK_TRIES = 3;
@@ -23,7 +24,7 @@ export class HeldLease {
   /** Whether a call other than an unanswered ack has ended it, or may have. */
   #ended = false;
   #unansweredAck: Error | undefined;
-  /** These two are set once `request` has given true. */
+  /** These two are set once `request` has given "leased". */
   attempts = 0;
   stored!: Buffer;
 
@@ -40,15 +41,19 @@ export class HeldLease {
     return this.timeLeft <= 0;
   }
 
-  /** Gives undefined if the deque is empty for now, and false if it is so for good. */
-  async request(terms: LeaseTerms): Promise<boolean | undefined> {
+  /** A deque is "finished" when it is empty for good. "suspect" is for terms that refuse one. */
+  async request(terms: LeaseTerms): Promise<"leased" | "empty" | "finished" | "suspect"> {
     while (true) {
       this.#safeUntil = performance.now() + terms.visibility;
       const grant = await this.#batcher.lease(this.#token, terms);
-      if (grant === ASK_AGAIN) continue;
-      if (typeof grant === "number") return grant === FINISHED ? false : undefined;
-      [this.attempts, this.stored] = grant;
-      return true;
+      if (typeof grant !== "number") {
+        [this.attempts, this.stored] = grant;
+        return "leased";
+      }
+      // The terms of another lease in the same step may have stopped it short of this one.
+      if (grant === scripts.SUSPECT && terms.suspectFrom) return "suspect";
+      if (grant === scripts.SUSPECT || grant === ASK_AGAIN) continue;
+      return grant === FINISHED ? "finished" : "empty";
     }
   }
 
@@ -77,9 +82,9 @@ export class HeldLease {
   }
 
   /** Moves the element to the failed list. */
-  async fail(reason: string): Promise<boolean> {
+  async fail(thrown: unknown): Promise<boolean> {
     this.#ended = true;
-    const args = [this.#token, reason];
+    const args = [this.#token, reasonOf(thrown), stackOf(thrown)];
     return await this.#batcher.store.run("set aside", scripts.fail, args) === 1;
   }
 

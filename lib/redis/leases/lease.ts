@@ -67,8 +67,8 @@ export async function tryLease<T>(
   terms: LeaseTerms,
 ): Promise<Lease<T> | null | undefined> {
   const held = new HeldLease(batcher);
-  const granted = await held.request(terms);
-  if (!granted) return granted === false ? null : undefined;
+  const result = await held.request(terms);
+  if (result !== "leased") return result === "finished" ? null : undefined;
   try {
     return leaseOf(held, decodeElements<T>("lease", eltType, [held.stored])[0]);
   } catch (damage) {

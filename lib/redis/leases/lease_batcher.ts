@@ -12,13 +12,15 @@ export const MAX_CALLS = 500;
 /** For a lease that got nothing, though the deque may have more. */
 export const ASK_AGAIN = -2;
 
-/** An element with its attempts, or else 0, FINISHED or ASK_AGAIN. */
+/** An element with its attempts, or else 0, FINISHED, SUSPECT or ASK_AGAIN. */
 export type Grant = [attempts: number, element: Buffer] | number;
 
 export interface LeaseTerms {
   readonly visibility: number;
   /** An element that has been leased this often goes to the failed list instead. */
   readonly attempts?: number;
+  /** An element whose lease has run out is refused for this attempt, and for later ones. */
+  readonly suspectFrom?: number;
   /** Withdraws the request while it waits for a connection. */
   readonly signal?: AbortSignal;
 }
@@ -42,7 +44,7 @@ class Batch {
   readonly #acks: string[] = [];
   readonly #leases: string[] = [];
   /** The leases, in runs of equal terms. */
-  readonly #runs: { end: number; visibility: number; most: number }[] = [];
+  readonly #runs: { end: number; visibility: number; most: number; suspectFrom: number }[] = [];
   readonly #replies = Promise.withResolvers<Replies>();
 
   get calls(): number {
@@ -54,11 +56,15 @@ class Batch {
     return this.#replies.promise.then(({ lateAcks }) => !lateAcks.has(index));
   }
 
-  lease(token: string, { visibility, attempts = Infinity }: LeaseTerms): Promise<Grant> {
+  lease(
+    token: string,
+    { visibility, attempts = Infinity, suspectFrom = 0 }: LeaseTerms,
+  ): Promise<Grant> {
     const end = this.#leases.push(token), most = attempts === Infinity ? 0 : attempts;
     const run = this.#runs.at(-1);
-    if (run?.visibility === visibility && run.most === most) run.end = end;
-    else this.#runs.push({ end, visibility, most });
+    if (run?.visibility === visibility && run.most === most && run.suspectFrom === suspectFrom) {
+      run.end = end;
+    } else this.#runs.push({ end, visibility, most, suspectFrom });
     return this.#replies.promise.then(({ grants, rest }) => grants[end - 1] ?? rest);
   }
 
@@ -66,8 +72,8 @@ class Batch {
     const acks = this.#acks.length, leases = this.#leases.length;
     const action = acks === 0 ? "lease" : leases === 0 ? "ack" : "ack and lease";
     const args = [`${acks}`, `${leases}`].concat(this.#acks, this.#leases);
-    for (const { end, visibility, most } of this.#runs) {
-      args.push(`${end}`, `${visibility}`, `${most}`);
+    for (const { end, visibility, most, suspectFrom } of this.#runs) {
+      args.push(`${end}`, `${visibility}`, `${most}`, `${suspectFrom}`);
     }
     store.run<scripts.AckAndLeaseReply>(action, scripts.ackAndLease, args, { signal })
       .then(repliesOf)

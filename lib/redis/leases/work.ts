@@ -1,50 +1,46 @@
 // `work`: what the lease loop does with each element, and with each way in which a handler ends.
+//
+// A crash ends the leases of all the jobs that were running, and nothing says which was the cause. So
+// such a job becomes a suspect before its attempts are used up. The server leases a suspect only to a
+// loop that asks for it, which one does when no other job of its own is running.
 
 import type { EltType } from "../../codec/elt_type.ts";
 import { unwatchAbort, watchAbort } from "../../internal/abort.ts";
-import { describe } from "../../internal/arguments.ts";
 import { LeaseLoop, type Processor, type Started } from "../../leases/lease_loop.ts";
 import { sleep } from "../../runtime/server_side.ts";
 import { RETRY_MS } from "../connection/master_connection.ts";
 import { disposedError, isOutage, RedisDequeError, UnknownOutcomeError } from "../errors.ts";
 import { decodeElements } from "../storage/elements.ts";
 import type { Waiters } from "../storage/waiters.ts";
+import { Attempt } from "./attempt.ts";
 import { checkDelay } from "./lease.ts";
 import type { LeaseBatcher, LeaseTerms } from "./lease_batcher.ts";
 import { HeldLease } from "./held_lease.ts";
-import type { JobContext, JobHandler, WorkSettings } from "./work_options.ts";
+import type { JobHandler, WorkSettings } from "./work_options.ts";
 
 /** An outage is reported at most this often. */
 const REPORT_MS = 5000;
 /** A handler should start with this share of its lease left. */
 const FRESH_SHARE = 5 / 6;
-const LONGEST_REASON = 4096;
+/**
+ * The attempt from which a job whose lease ran out is a suspect, unless its last comes sooner. Most
+ * workers die for reasons of their own, and one such death should not have every job run alone.
+ */
+const SUSPECT_FROM = 3;
+/** How often a loop that cannot take a suspect yet looks whether it is still at the front. */
+const SUSPECT_CHECK_MS = 100;
+
+/** A crash ends every loop of this thread, so they take turns with their suspects. */
+let isSuspectRunning = false;
+
+/** What a request for a lease comes to. Undefined is for no job for now, and false for none ever. */
+type Start = Started | "suspect" | false | undefined;
 
 /** The parts of one open deque that work needs. */
 export interface WorkSource {
   readonly eltType: EltType;
   readonly batcher: LeaseBatcher;
   readonly waiters: Waiters;
-}
-
-/** Most handlers never look at their signal, and making one costs as much as the rest of a job. */
-class Attempt {
-  readonly context: JobContext;
-  #controller: AbortController | undefined;
-
-  constructor(attempts: number) {
-    const signal = () => (this.#controller ??= new AbortController()).signal;
-    this.context = {
-      attempts,
-      get signal() {
-        return signal();
-      },
-    };
-  }
-
-  abort(reason: unknown): void {
-    (this.#controller ??= new AbortController()).abort(reason);
-  }
 }
 
 export async function work<T>(
@@ -78,7 +74,7 @@ class HandlerRunner<T> implements Processor<HeldLease> {
     this.#settings = settings;
     this.#loop = new LeaseLoop(this);
     const { signal } = this.#loop;
-    this.#terms = { visibility, attempts, signal };
+    this.#terms = { visibility, attempts, suspectFrom: Math.min(SUSPECT_FROM, attempts), signal };
     watchAbort(signal, () => this.#running.forEach((attempt) => attempt.abort(signal.reason)));
   }
 
@@ -97,31 +93,22 @@ class HandlerRunner<T> implements Processor<HeldLease> {
   }
 
   async tryStart(): Promise<Started | false | undefined> {
-    const lease = new HeldLease(this.#source.batcher), lostBefore = this.#lostReply;
-    try {
-      const granted = await lease.request(this.#terms);
-      this.#lostReply = false;
-      return granted && { ended: this.#start(lease) };
-    } catch (error) {
-      if (!isOutage(error)) throw error;
-      this.#onServerError(error);
-      if (!(error instanceof UnknownOutcomeError)) return undefined;
-      this.#lostReply = true;
-      // What it may have leased is given back untried. Not twice in a row: the element itself may
-      // be what breaks the connection, and must then use up its attempts.
-      if (!lostBefore) this.#giveBackUntried(lease);
-      return undefined;
-    }
+    const start = await this.#request(this.#terms);
+    return start === "suspect" ? undefined : start;
   }
 
-  awaitStart(): Promise<Started | false | undefined> {
-    return this.#source.waiters.join({
-      action: "work",
-      needs: "element",
-      signal: this.#loop.signal,
-      attempt: () => this.tryStart(),
-      onOutage: (error) => this.#onServerError(error),
-    });
+  async awaitStart(): Promise<Started | false | undefined> {
+    while (true) {
+      const start = await this.#source.waiters.join({
+        action: "work",
+        needs: "element",
+        signal: this.#loop.signal,
+        attempt: () => this.#request(this.#terms),
+        onOutage: (error) => this.#onServerError(error),
+      });
+      if (start !== "suspect") return start;
+      await sleep(SUSPECT_CHECK_MS);
+    }
   }
 
   renew(leases: HeldLease[]): Promise<HeldLease[]> {
@@ -142,6 +129,41 @@ class HandlerRunner<T> implements Processor<HeldLease> {
 
   get #isStopping(): boolean {
     return this.#loop.signal.aborted;
+  }
+
+  /** Gives "suspect" only for one that cannot run alone yet. */
+  async #request(terms: LeaseTerms): Promise<Start> {
+    const lease = new HeldLease(this.#source.batcher), lostBefore = this.#lostReply;
+    try {
+      const result = await lease.request(terms);
+      this.#lostReply = false;
+      if (result === "leased") return { ended: this.#start(lease) };
+      if (result === "suspect") return this.#requestAlone();
+      return result === "finished" ? false : undefined;
+    } catch (error) {
+      if (!isOutage(error)) throw error;
+      this.#onServerError(error);
+      if (!(error instanceof UnknownOutcomeError)) return undefined;
+      this.#lostReply = true;
+      // What it may have leased is given back untried. Not twice in a row: the element itself may
+      // be what breaks the connection, and must then use up its attempts.
+      if (!lostBefore) this.#giveBackUntried(lease);
+      return undefined;
+    }
+  }
+
+  async #requestAlone(): Promise<Start> {
+    if (!this.#loop.hasOneRunner || isSuspectRunning) return "suspect";
+    isSuspectRunning = true;
+    const endTurn = () => isSuspectRunning = false;
+    let start: Start;
+    try {
+      start = await this.#request({ ...this.#terms, suspectFrom: 0 });
+      if (typeof start !== "object") return start;
+      return { ended: start.ended.finally(endTurn), isAlone: true };
+    } finally {
+      if (typeof start !== "object") endTurn();
+    }
   }
 
   #isFresh(lease: HeldLease): boolean {
@@ -174,14 +196,14 @@ class HandlerRunner<T> implements Processor<HeldLease> {
       [value] = decodeElements<T>("work", this.#source.eltType, [lease.stored]);
     } catch (damage) {
       this.#report(damage);
-      return () => this.#loop.track(this.#settle(lease, () => lease.fail(reasonOf(damage))));
+      return () => this.#loop.track(this.#settle(lease, () => lease.fail(damage)));
     }
-    const attempt = new Attempt(lease.attempts), handler = this.#handler;
+    const attempt = new Attempt(lease.attempts);
     this.#handlersStarted++;
     this.#running.add(attempt);
     this.#loop.renewals.add(lease, () => attempt.abort(lostLeaseError()));
     try {
-      await handler(value, attempt.context);
+      await attempt.run(this.#handler, value, this.#settings.timeout);
       return () => this.#onReturn(lease, value);
     } catch (error) {
       return () => this.#onThrow(lease, value, error);
@@ -203,13 +225,11 @@ class HandlerRunner<T> implements Processor<HeldLease> {
       return this.#giveBackUntried(lease);
     }
     const { attempts } = lease;
-    if (attempts >= this.#settings.attempts) {
-      this.#loop.track(this.#settle(lease, () => lease.fail(reasonOf(error))));
-    } else {
-      // With no delay, the front would keep every other job waiting.
-      const delay = this.#backoff(attempts), end = delay === 0 ? "back" : "front";
-      this.#loop.track(this.#settle(lease, () => lease.release({ delay, end })));
-    }
+    const delay = attempts < this.#settings.attempts && this.#backoff(attempts, error);
+    // With no delay, the front would keep every other job waiting.
+    const end = delay === 0 ? "back" : "front";
+    const endLease = () => delay === false ? lease.fail(error) : lease.release({ delay, end });
+    this.#loop.track(this.#settle(lease, endLease));
     this.#report(error, { value, attempts });
   }
 
@@ -217,10 +237,10 @@ class HandlerRunner<T> implements Processor<HeldLease> {
     this.#loop.track(this.#settle(lease, () => lease.release({ unused: true })));
   }
 
-  #backoff(attempts: number): number {
+  #backoff(attempts: number, thrown: unknown): number | false {
     try {
-      const delay = this.#settings.backoff(attempts);
-      checkDelay("work", "the result of backoff", delay);
+      const delay = this.#settings.backoff(attempts, thrown);
+      if (delay !== false) checkDelay("work", "the result of backoff", delay);
       return delay;
     } catch (error) {
       this.#loop.fail(error);
@@ -265,13 +285,4 @@ function lostLeaseError(when = "while its handler ran"): Error {
 function isCausedBy(error: unknown, reason: unknown): boolean {
   return error === reason ||
     (error instanceof Error && (error.cause === reason || error.name === "AbortError"));
-}
-
-function reasonOf(error: unknown): string {
-  try {
-    const isText = error instanceof Error || typeof error === "string";
-    return (isText ? String(error) : describe(error)).slice(0, LONGEST_REASON);
-  } catch {
-    return "An error that cannot be shown";
-  }
 }

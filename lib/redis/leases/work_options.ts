@@ -4,13 +4,14 @@ import {
   checkOptions,
   checkSignal,
 } from "../../internal/arguments.ts";
+import { MAX_TIMER_MS } from "../storage/waiters.ts";
 import { MAX_VISIBILITY } from "./lease.ts";
 
 /** What a handler is told of its job. */
 export interface JobContext {
   /** How often the element has been leased, this time included. */
   readonly attempts: number;
-  /** Aborted when the work is stopped, or when the lease is lost and another may have the job. */
+  /** Aborted at a stop of the work, at the `timeout`, and when the lease is lost. */
   readonly signal: AbortSignal;
 }
 
@@ -26,10 +27,16 @@ export interface WorkOptions<T = unknown> {
   /** The most tries for an element, crashes included, or `Infinity`. The default is 5. */
   attempts?: number;
   /**
-   * Milliseconds to wait after that many tries have failed. By default it is half to all of a span
-   * that starts at a second and doubles, up to an hour.
+   * Milliseconds after which a try has failed with a `TimeoutError`. The handler's signal is aborted,
+   * and the next job takes its place even if it never ends. By default there is no limit.
    */
-  backoff?: (attempts: number) => number;
+  timeout?: number;
+  /**
+   * Milliseconds to wait after that many tries have failed, the last with `error`; or false, to fail
+   * the job at once. By default it is half to all of a span that starts at a second and doubles, up
+   * to an hour.
+   */
+  backoff?: (attempts: number, error: unknown) => number | false;
   /** Stops the work: no job starts afterwards, and the handlers' own signals are aborted. */
   signal?: AbortSignal;
   /**
@@ -42,7 +49,15 @@ export interface WorkOptions<T = unknown> {
 
 export type WorkSettings<T> = Required<Omit<WorkOptions<T>, "signal">> & { signal?: AbortSignal };
 
-const OPTIONS = ["concurrency", "visibility", "attempts", "backoff", "signal", "onError"];
+const OPTIONS = [
+  "concurrency",
+  "visibility",
+  "attempts",
+  "timeout",
+  "backoff",
+  "signal",
+  "onError",
+];
 const FIRST_BACKOFF_MS = 1000;
 const LONGEST_BACKOFF_MS = 3_600_000;
 
@@ -64,13 +79,15 @@ export function workSettings<T>(handler: unknown, options: WorkOptions<T>): Work
     );
   }
   checkOptions("work", options, OPTIONS);
-  const { concurrency = 1, visibility = 30_000, attempts = 5, signal } = options;
+  const { concurrency = 1, visibility = 30_000, attempts = 5, timeout = Infinity, signal } =
+    options;
   const { backoff = exponentialBackoff, onError = printError } = options;
   checkInteger("work", "concurrency", concurrency, 1);
   checkInteger("work", "visibility", visibility, 1, MAX_VISIBILITY);
   if (attempts !== Infinity) checkInteger("work", "attempts", attempts, 1);
+  if (timeout !== Infinity) checkInteger("work", "timeout", timeout, 1, MAX_TIMER_MS);
   checkFunction("work", "backoff", backoff);
   checkFunction("work", "onError", onError);
   checkSignal("work", signal);
-  return { concurrency, visibility, attempts, backoff, signal, onError };
+  return { concurrency, visibility, attempts, timeout, backoff, signal, onError };
 }

@@ -12,11 +12,16 @@
 //   signal    stream  gains an entry when a watched deque changes; has a group once it is closed
 //   delayed   zset    the part of `leases` that stands for delayed elements
 //   failed    list    "<attempts>:<bytes of the error>:<error><element>"
+//   stacks    hash    first -> how many entries have left the front of `failed`; and
+//                     first + an entry's index -> "<digest of that entry><its stack>"
 //   absent    none    never exists: see lua.ts
 //
 // Times are microseconds by the server's clock. A delayed element is a lease that nobody holds, with
 // a token that starts with "front:" or "back:". So a client that knows only the first six keys still
 // counts it against the cap, waits for it, and brings it back on time.
+//
+// A count of attempts has a leading zero if the element's lease has run out, and no handler has ended
+// on it since. A client that does not know this mark reads the same number.
 
 export const FORMAT_VERSION = "1";
 
@@ -30,6 +35,7 @@ export const KEY_KINDS = {
   signal: "stream",
   delayed: "zset",
   failed: "list",
+  stacks: "hash",
   absent: "none",
 };
 

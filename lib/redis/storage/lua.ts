@@ -143,19 +143,25 @@ local function now()
 end
 `;
 
-/** Taking elements out of `held`. `pad` must come before an element is given to the back. */
-export const HELD = `
+const HALT = `
 local function halt()
   halted = string.format('%.0f', now())
   call('HSET', meta, 'halted', halted)
   refuse('AGAIN ' .. halted)
 end
+`;
 
+/**
+ * Taking elements out of `held`. `lapsed` is the mark of a lease that ran out, as in keys.ts.
+ * `giveBack` can halt, before it has changed anything that a caller can see.
+ */
+export const HELD = `
 local function readHeld(token)
   local entry = call('HGET', held, token)
   if not entry then return end
   local count, from = string.match(entry, '^(%d+):()')
-  return string.sub(entry, from or 1), math.min(tonumber(count or 0), 1e15)
+  local lapsed = count and string.find(count, '^0%d')
+  return string.sub(entry, from or 1), math.min(tonumber(count or 0), 1e15), lapsed
 end
 
 local function endLease(token)
@@ -175,13 +181,21 @@ local function pad()
   if gap > ${PADDING} then halt() end
 end
 
-local function giveBack(push, element, count)
-  call(push, items, element)
-  call(push, attempts, count)
+local function giveBack(side, element, count, lapsed)
+  if side == 'back' and count == 0 then
+    if call('RPUSH', items, element) == 1 then call('UNLINK', attempts) end
+    return
+  end
+  if side == 'back' then pad() end
+  call(side == 'back' and 'RPUSH' or 'LPUSH', items, element)
+  call(side == 'back' and 'RPUSH' or 'LPUSH', attempts, string.format(lapsed and '0%d' or '%d', count))
 end
 `;
 
-/** The leases that ended last go first, so that those that ended first come to be in front. */
+/**
+ * What was due first comes to be nearer the front, however many scripts that takes. So the elements
+ * for the back go first, earliest first, and then those for the front, latest first.
+ */
 const RESTORE = `
 if due and due <= now() then
   ${CHECK_ALL}
@@ -190,22 +204,23 @@ if due and due <= now() then
   for _, token in ipairs(orphans and call('HRANDFIELD', held, ${RESTORED_LEASES}) or {}) do
     call('ZADD', leases, 'NX', 0, token)
   end
-  local tokens = call('ZRANGE', leases, now(), '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, ${RESTORED_LEASES})
-  local function isForBack(token) return string.sub(token, 1, 5) == 'back:' end
-  for _, token in ipairs(tokens) do
-    if isForBack(token) then pad() break end
+  local left, bytes = ${RESTORED_LEASES}, 0
+  local function restore(tokens, onlySide)
+    for _, token in ipairs(tokens) do
+      if bytes > ${RESTORED_BYTES} then return end
+      local side = string.match(token, '^(%a+):')
+      if side == onlySide or not onlySide then
+        local element, count = readHeld(token)
+        if element then giveBack(side, element, count, not side) end
+        endLease(token)
+        bytes = bytes + #(element or '')
+      end
+      call('ZREM', delayed, token)
+      left = left - 1
+    end
   end
-  local bytes, forBack = 0, {}
-  for _, token in ipairs(tokens) do
-    local element, count = readHeld(token)
-    if element and isForBack(token) then forBack[#forBack + 1] = { element, count }
-    elseif element then giveBack('LPUSH', element, count) end
-    endLease(token)
-    call('ZREM', delayed, token)
-    bytes = bytes + #(element or '')
-    if bytes > ${RESTORED_BYTES} then break end
-  end
-  for i = #forBack, 1, -1 do giveBack('RPUSH', unpack(forBack[i])) end
+  restore(call('ZRANGE', delayed, '-inf', now(), 'BYSCORE', 'LIMIT', 0, left), 'back')
+  restore(call('ZRANGE', leases, now(), '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, left))
   due = tonumber(call('ZRANGE', leases, 0, 0, 'WITHSCORES')[2])
   local unfinished = due and due <= now()
   if call('HLEN', held) > call('ZCARD', leases) then due = 0 end
@@ -276,7 +291,7 @@ end
 /** A script on an open deque, in which every lease that is due has ended. */
 export function step(body: string, traits?: Traits): Script {
   const reply = `local reply = (function() ${body} end)()`;
-  return script(`${settings()}${NOW}${RESTORE}${reply}${KEEP_EXPIRY}return reply`, traits);
+  return script(`${settings()}${NOW}${HALT}${RESTORE}${reply}${KEEP_EXPIRY}return reply`, traits);
 }
 
 export function query(body: string): Script {
