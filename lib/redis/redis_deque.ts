@@ -43,6 +43,8 @@ export interface DequeHandle extends DequeSettings {
   readonly serverTimeout: number;
 }
 
+const ONE_ELEMENT = { elements: 1 };
+
 let storeOf: (deque: RedisDeque) => Store;
 let construct: (store: Store, handle: DequeHandle) => RedisDeque;
 
@@ -284,7 +286,10 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
     checkWaitOptions("take", options);
     const { end = "front", timeout, signal } = options;
     const attempt = async () => {
-      const reply = await this.#store.run<Buffer | number>("take", scripts.pop, [end], { signal });
+      const reply = await this.#store.run<Buffer | number>("take", scripts.pop, [end], {
+        signal,
+        elements: 1,
+      });
       return reply === 0 ? undefined : this.#toMaybe("take", reply);
     };
     const wait = { action: "take", needs: "element", timeout, signal, attempt } as const;
@@ -391,11 +396,11 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
   }
 
   async #pop(action: string, end: string): Promise<Maybe<T>> {
-    return this.#toMaybe(action, await this.#store.run(action, scripts.pop, [end]));
+    return this.#toMaybe(action, await this.#store.run(action, scripts.pop, [end], ONE_ELEMENT));
   }
 
   async #peek(action: string, index: string): Promise<Maybe<T>> {
-    return this.#toMaybe(action, await this.#store.run(action, scripts.peek, [index]));
+    return this.#toMaybe(action, await this.#store.run(action, scripts.peek, [index], ONE_ELEMENT));
   }
 
   #readAll(action: string): Promise<T[]> {

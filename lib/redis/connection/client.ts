@@ -45,6 +45,17 @@ export function addressOf({ host, port }: HostPort): string {
   return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
 }
 
+/** Each address once, with nothing but its host and port. */
+export function distinct(addresses: readonly HostPort[]): HostPort[] {
+  const entries = addresses.map(({ host, port }) => [`${host}:${port}`, { host, port }] as const);
+  return [...new Map(entries).values()];
+}
+
+/** In an order that depends on nothing else, so that equal settings look the same. */
+export function sorted(addresses: readonly HostPort[]): HostPort[] {
+  return distinct(addresses).sort((a, b) => addressOf(a) < addressOf(b) ? -1 : 1);
+}
+
 export function hostPortOf({ url, socket }: ClientOptions): HostPort {
   if (!url) return { host: socket?.host ?? "localhost", port: socket?.port ?? DEFAULT_PORT };
   const { hostname, port } = new URL(url);

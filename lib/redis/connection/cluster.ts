@@ -7,12 +7,14 @@ import {
   canShare,
   type Client,
   type ClientOptions,
+  distinct,
   type HostPort,
   hostPortOf,
   mapped,
   newClient,
+  sorted,
 } from "./client.ts";
-import type { Node } from "./connection.ts";
+import type { Connection, Node } from "./connection.ts";
 import type { Endpoint, Owner } from "./endpoint.ts";
 import {
   cloneable,
@@ -26,6 +28,7 @@ const SLOTS = 16_384;
 
 export interface Cluster extends Owner {
   readonly masters?: HostPort[];
+  readonly replicas?: HostPort[];
   readonly nodeByAddress?: Map<string, { client?: Client }>;
 }
 
@@ -37,7 +40,7 @@ export class ClusterEndpoint implements Endpoint {
   readonly #options: ClusterOptions;
   readonly #timeout: number;
   /** Every master and replica, as of the last answer. */
-  #known: HostPort[];
+  #discovered: HostPort[];
   address: string;
 
   constructor(owner: Cluster, options: ClusterOptions, keyPrefix: string, timeout: number) {
@@ -45,12 +48,8 @@ export class ClusterEndpoint implements Endpoint {
     this.owner = owner;
     this.#options = options;
     this.#timeout = timeout;
-    this.#known = [...owner.masters ?? []];
+    this.#discovered = options.discovered ?? [];
     this.address = this.#roots.join(", ");
-  }
-
-  get password(): string | undefined {
-    return this.#options.defaults?.password;
   }
 
   get identity(): string {
@@ -61,6 +60,7 @@ export class ClusterEndpoint implements Endpoint {
     const { rootNodes, defaults, RESP, nodeAddressMap } = this.#options;
     const options = {
       rootNodes: rootNodes.map(portableOptions),
+      discovered: sorted(this.#known),
       defaults: portableOptions(defaults),
       RESP,
       nodeAddressMap: cloneable("nodeAddressMap", nodeAddressMap),
@@ -76,6 +76,12 @@ export class ClusterEndpoint implements Endpoint {
       askIfReplaced: async (signal) =>
         addressOf(await this.#masterOf(slot, signal, address)) !== address,
     };
+  }
+
+  /** The user's client follows the cluster even while no call is made here. */
+  get #known(): HostPort[] {
+    const { masters = [], replicas = [] } = this.owner;
+    return distinct([...masters, ...replicas, ...this.#discovered]);
   }
 
   get #roots(): string[] {
@@ -97,8 +103,8 @@ export class ClusterEndpoint implements Endpoint {
 
   /** It asks any node but the `suspect`: first those that the user's client is connected to. */
   #masterOf(slot: number, signal: AbortSignal, suspect?: string): Promise<HostPort> {
-    const start = Math.floor(Math.random() * this.#known.length);
-    const known = [...this.#known.slice(start), ...this.#known.slice(0, start)]
+    const all = this.#known, start = Math.floor(Math.random() * all.length);
+    const known = [...all.slice(start), ...all.slice(0, start)]
       .map((at) => ({ at, node: this.#node(at) }))
       .sort((a, b) => Number(!a.node.shared) - Number(!b.node.shared));
     const roots = this.#options.rootNodes.map((root) => ({
@@ -109,9 +115,10 @@ export class ClusterEndpoint implements Endpoint {
       .filter(({ at }) => addressOf(at) !== suspect)
       .map(({ at, node }) => ({
         node,
-        read: (reply: unknown) => this.#read(reply as SlotRange[], slot, at.host),
+        request: async (connection: Connection) =>
+          this.#read(await connection.send(["CLUSTER", "SLOTS"]) as SlotRange[], slot, at.host),
       }));
-    return hedgedRequest(sources, ["CLUSTER", "SLOTS"], { timeout: this.#timeout, signal });
+    return hedgedRequest(sources, { timeout: this.#timeout, signal });
   }
 
   /** A node that gives no host for another means its `own`. */
@@ -120,8 +127,7 @@ export class ClusterEndpoint implements Endpoint {
       nodes.map(([host, port]) => ({ host: String(host ?? "") || own, port }));
     const range = ranges.find(([first, last]) => first <= slot && slot <= last);
     if (!range) throw new Error(`no node serves slot ${slot}`);
-    const known = ranges.flatMap(hostPortsOf).map((at) => [addressOf(at), at] as const);
-    this.#known = [...new Map(known).values()];
+    this.#discovered = distinct(ranges.flatMap(hostPortsOf));
     return hostPortsOf(range)[0];
   }
 }

@@ -2,7 +2,7 @@
 
 import { nextTurn } from "../../runtime/event_loop.ts";
 import { type Argument, type Client, UnsentCommands } from "./client.ts";
-import { isReply } from "./failure.ts";
+import { isReply, withoutPassword } from "./failure.ts";
 import { silenceError, Watchdog } from "./watchdog.ts";
 
 /** After this much silence, others are asked whether the server is still the master. */
@@ -67,7 +67,11 @@ export class Connection {
   }
 
   async connect(): Promise<void> {
-    if (!this.shared) await this.#guard(this.#client.connect());
+    try {
+      if (!this.shared) await this.#guard(this.#client.connect());
+    } catch (error) {
+      throw withoutPassword(error as Error, this.#client.options.password);
+    }
     if (!this.isReady) throw new Error("the client is not connected");
   }
 

@@ -15,8 +15,6 @@ export interface Endpoint {
   readonly keyPrefix: string;
   /** The user's client, if one was given. */
   readonly owner?: Owner;
-  /** To be kept out of errors, in which a server can quote it. */
-  readonly password?: string;
   /** `signal` is aborted when the answer is no longer wanted. */
   locate(key: string, signal: AbortSignal): Node | Promise<Node>;
   /** A client's `select` shows in this, and in `identity`, once a call has been made. */

@@ -1,7 +1,6 @@
 // One request for several servers, of which any may be down or frozen.
 
 import { unwatchAbort, watchAbort } from "../../internal/abort.ts";
-import type { Argument } from "./client.ts";
 import { Connection, type Node } from "./connection.ts";
 
 /** How long one server has to answer before the next is asked as well. */
@@ -9,23 +8,22 @@ const HEAD_START_MS = 200;
 
 export interface Source<R> {
   readonly node: Node;
-  /** Throws if the reply is of no use. */
-  read(reply: unknown): R;
+  /** Rejects if the reply is of no use. */
+  request(connection: Connection): Promise<R>;
 }
 
 /** The first answer. It rejects with the first source's error if there is none. */
 export async function hedgedRequest<R extends object>(
   sources: readonly Source<R>[],
-  command: Argument[],
   { timeout, signal }: { timeout: number; signal: AbortSignal },
 ): Promise<R> {
   const connections: Connection[] = [], answers: Promise<R>[] = [];
   let timer: ReturnType<typeof setTimeout> | undefined;
-  async function ask({ node, read }: Source<R>): Promise<R> {
+  async function ask({ node, request }: Source<R>): Promise<R> {
     const connection = new Connection(node, { timeout, useShared: true });
     connections.push(connection);
     await connection.connect();
-    return read(await connection.send(command));
+    return await request(connection);
   }
   function stop(): void {
     clearTimeout(timer);

@@ -3,6 +3,7 @@
 //
 // Calls go out in the order in which they were made. Once one cannot go out, or comes back to be
 // sent again, all later ones are held behind it, and `#recover` alone sends until none is left.
+// Calls are also held while the reply window is full, and go out when none is in flight any more.
 
 import { sleep } from "../../runtime/server_side.ts";
 import {
@@ -11,10 +12,11 @@ import {
   UnknownOutcomeError,
   UnreachableError,
 } from "../errors.ts";
-import type { Argument, Client } from "./client.ts";
+import type { Client } from "./client.ts";
 import { Connection, type Node } from "./connection.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { classifyFailure, explain, isReply, isRoutine } from "./failure.ts";
+import { classifyFailure, explain, isReply, isRoutine, type Sent } from "./failure.ts";
+import { NO_RESERVATION, ReplyWindow, type Reservation } from "./reply_window.ts";
 import { silenceError, Watchdog } from "./watchdog.ts";
 
 export const RETRY_MS = 100;
@@ -24,19 +26,19 @@ const IDLE_MS = 500;
 /** What running a command does: nothing that matters, the same however often, or more each time. */
 export type Effect = "none" | "idempotent" | "cumulative";
 
-export interface Request {
+export interface Request extends Sent {
   /** Completes "Cannot ...". */
   readonly action: string;
   readonly effect: Effect;
   /** Gives up while the command is still unsent. */
   readonly signal?: AbortSignal;
-  /** The arguments, to explain a failure by their size. */
-  readonly payload?: readonly Argument[];
+  /** The most elements that the reply can hold, if any. */
+  readonly elements?: number;
   /**
    * `halted` is the last halt that this has heard of, or "" if no earlier call is in flight.
    * Such a call can overtake none, so it is never turned away, however often other clients halt.
    */
-  send(connection: Connection, halted: string): Promise<unknown>;
+  send(connection: Connection, halted: string, reservation: Reservation): Promise<unknown>;
 }
 
 interface Call extends PromiseWithResolvers<unknown> {
@@ -45,6 +47,8 @@ interface Call extends PromiseWithResolvers<unknown> {
   readonly number: number;
   readonly start: number;
   deadline: number;
+  /** Of its latest try. */
+  reservation: Reservation;
   /** Set once a try may have run, and then reported whatever stops a later one. */
   unknown?: Error;
 }
@@ -56,12 +60,15 @@ export class MasterConnection {
   readonly #blockMs: number;
   /** Times the search for the master. */
   readonly #watchdog: Watchdog;
+  readonly #window = new ReplyWindow();
   #connection: Connection | undefined;
   /** A client of the user's that is stuck with a server that no longer serves. */
   #avoided: Client | undefined;
   #wasConnected = false;
   /** When the last call that succeeded had begun. */
   #lastAnswered = 0;
+  /** No held call times out before this, since its wait so far was for the reply window. */
+  #leastDeadline = 0;
   #callsMade = 0;
   /** The highest number of a call that has succeeded. */
   #latestRun = 0;
@@ -101,12 +108,14 @@ export class MasterConnection {
     if (this.#closed) return Promise.reject(disposedError(request.action));
     const start = performance.now(), deadline = this.#blockMs > 0 ? start : start + this.#timeout;
     const { promise, resolve, reject } = Promise.withResolvers();
-    const call = { request, number: ++this.#callsMade, start, deadline, promise, resolve, reject };
+    const number = ++this.#callsMade, reservation = NO_RESERVATION;
+    const call = { request, number, start, deadline, reservation, promise, resolve, reject };
     const mayBeStale = request.effect === "cumulative" && start - this.#lastAnswered > IDLE_MS;
-    if (this.isConnected && !mayBeStale) this.#send(call);
+    const isClear = this.isConnected && !mayBeStale;
+    if (isClear && this.#held.length === 0 && this.#reserve(call)) this.#send(call);
     else {
       this.#held.push(call);
-      this.#recovery ??= this.#recover({ check: this.#isReady });
+      if (!isClear) this.#recovery ??= this.#recover({ check: this.#isReady });
     }
     return promise;
   }
@@ -137,19 +146,40 @@ export class MasterConnection {
     return (this.#drained ??= Promise.withResolvers()).promise;
   }
 
+  #reserve(call: Call): boolean {
+    const reservation = this.#window.reserve(call.request.elements);
+    call.reservation = reservation ?? NO_RESERVATION;
+    return reservation !== undefined;
+  }
+
+  /** With no call in flight, the first always goes. */
+  #sendHeld(most = Infinity): void {
+    const end = this.#held.findIndex((call, i) => i === most || !this.#reserve(call));
+    for (const call of this.#held.splice(0, end < 0 ? Infinity : end)) this.#send(call);
+  }
+
   async #send(call: Call): Promise<void> {
     const connection = this.#connection!, halted = this.#inFlight > 0 ? this.halted : "";
+    let reply: unknown;
     this.#inFlight++;
     try {
-      call.resolve(await call.request.send(connection, halted));
+      call.resolve(reply = await call.request.send(connection, halted, call.reservation));
       this.#lastAnswered = call.start;
       this.#latestRun = Math.max(this.#latestRun, call.number);
     } catch (error) {
       this.#onFailure(call, connection, error as Error);
     }
-    if (--this.#inFlight > 0) return;
+    this.#window.release(call.reservation, reply);
+    if (--this.#inFlight === 0) this.#onDrained();
+  }
+
+  #onDrained(): void {
     this.#drained?.resolve();
     this.#drained = undefined;
+    if (this.#recovery || this.#held.length === 0) return;
+    if (!this.#isReady) return void (this.#recovery = this.#recover());
+    this.#leastDeadline = performance.now() + this.#timeout;
+    this.#sendHeld();
   }
 
   #onFailure(call: Call, connection: Connection, error: Error): void {
@@ -173,7 +203,7 @@ export class MasterConnection {
     this.#recovery ??= this.#recover();
   }
 
-  /** Sends or fails every call that waits. It always awaits something, so it ends after it is set. */
+  /** Ends once the held calls can go out. It always awaits something, so it ends after it is set. */
   async #recover({ check = false } = {}): Promise<void> {
     if (check) this.#failHeld(await this.#check(this.#connection!));
     let failure: Error | undefined;
@@ -192,7 +222,7 @@ export class MasterConnection {
       }
       this.#failHeld();
       // After a failure the first goes alone, since the server could refuse it and take the next.
-      for (const call of this.#held.splice(0, failure ? 1 : Infinity)) this.#send(call);
+      this.#sendHeld(failure ? 1 : Infinity);
     } while (failure);
     this.#recovery = undefined;
   }
@@ -215,7 +245,7 @@ export class MasterConnection {
   /** Fails the held calls that are aborted, or may not be tried again after `error`. */
   #failHeld(error?: Error, { isFinal = false } = {}): void {
     this.#held = this.#held.filter((call) => {
-      const { request, deadline } = call;
+      const { request } = call, deadline = Math.max(call.deadline, this.#leastDeadline);
       const final = error && this.#finalError(request, error, isFinal ? 0 : deadline);
       if (request.signal?.aborted) fail(call, request.signal.reason);
       else if (final) fail(call, final);
@@ -300,9 +330,8 @@ export class MasterConnection {
   }
 
   /** What the server did. The client's error is not kept as a cause: it could show the password. */
-  #describeFailure({ payload }: Request, verb: string, error: Error): string {
-    const text = explain(error, payload), { address, password } = this.#endpoint;
-    return `Redis at ${address} ${verb}: ${password ? text.replaceAll(password, "***") : text}`;
+  #describeFailure(request: Request, verb: string, error: Error): string {
+    return `Redis at ${this.#endpoint.address} ${verb}: ${explain(error, request)}`;
   }
 }
 

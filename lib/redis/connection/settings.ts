@@ -5,6 +5,8 @@ import type { AddressMap, ClientOptions, HostPort } from "./client.ts";
 
 export interface ClusterOptions {
   rootNodes: ClientOptions[];
+  /** Ours: the nodes that were known when the settings were made, since the roots may be gone. */
+  discovered?: HostPort[];
   defaults?: ClientOptions;
   RESP?: number;
   nodeAddressMap?: AddressMap;
@@ -13,6 +15,8 @@ export interface ClusterOptions {
 export interface SentinelOptions {
   name: string;
   sentinelRootNodes: HostPort[];
+  /** Ours: the same for Sentinels, with `nodeAddressMap` already applied. */
+  discovered?: HostPort[];
   nodeClientOptions?: ClientOptions;
   sentinelClientOptions?: ClientOptions;
   RESP?: number;

@@ -20,7 +20,6 @@ export function optionsEndpoint(options: ClientOptions, keyPrefix: string): Endp
     address,
     identity: `${address}/${options.database ?? 0}/${keyPrefix}`,
     keyPrefix,
-    password: options.password,
     locate: () => ({ create: (signal) => newClient(options, signal) }),
     settings: () => ({ kind: "client", keyPrefix, options: portableOptions(options) }),
   };

@@ -4,7 +4,7 @@ import type { EltType } from "../../codec/elt_type.ts";
 import type { Buffer } from "../../runtime/server_side.ts";
 import { DamagedElementError } from "../errors.ts";
 import { decodeElements } from "../storage/elements.ts";
-import { entriesOf, type Page } from "../storage/pages.ts";
+import { entriesOf, type Page, WHOLE_PAGE } from "../storage/pages.ts";
 import type { Store } from "../storage/store.ts";
 import * as scripts from "./scripts.ts";
 
@@ -48,7 +48,7 @@ export async function* readFailed<T>(
   const action = "read failed jobs";
   let damage: DamagedElementError | undefined;
   for (let read = 0, more = 1; more;) {
-    const page = await store.run<Page>(action, scripts.readFailed, [String(read)]);
+    const page = await store.run<Page>(action, scripts.readFailed, [String(read)], WHOLE_PAGE);
     more = page[1];
     const texts = entriesOf(page);
     for (let i = 0; i < texts.length; i += 2, read++) {

@@ -75,7 +75,10 @@ class Batch {
     for (const { end, visibility, most, suspectFrom } of this.#runs) {
       args.push(`${end}`, `${visibility}`, `${most}`, `${suspectFrom}`);
     }
-    store.run<scripts.AckAndLeaseReply>(action, scripts.ackAndLease, args, { signal })
+    store.run<scripts.AckAndLeaseReply>(action, scripts.ackAndLease, args, {
+      signal,
+      elements: leases,
+    })
       .then(repliesOf)
       .then(this.#replies.resolve, this.#replies.reject);
   }

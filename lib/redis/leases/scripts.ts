@@ -1,6 +1,7 @@
 // The scripts of leases and of the failed list, in the manner of ../storage/scripts.ts.
 
-import { AFTER, HELD, NOTHING, PAGE, query, REPLY_BYTES, ROOM, step } from "../storage/lua.ts";
+import { REPLY_BYTES } from "../connection/reply_window.ts";
+import { AFTER, FIT, HELD, NOTHING, PAGE, query, ROOM, step } from "../storage/lua.ts";
 import type { Page } from "../storage/pages.ts";
 
 /** For a lease that got nothing, since the first element is to run alone: see work.ts. */
@@ -68,14 +69,15 @@ end
  * A call from Lua, an argument and a value in the reply each cost about as much as the rest of a
  * job, so all that the jobs can share is said once.
  */
-export const ackAndLease = step(`${NOTHING}${AFTER}${PAGE}${MOVE_TO_FAILED}
+export const ackAndLease = step(`${NOTHING}${AFTER}${PAGE}${FIT}${MOVE_TO_FAILED}
 local acks, wanted = tonumber(ARGV[2]), tonumber(ARGV[3])
-local read, chunks = page(items, 0, wanted)
+local read, chunks, bytes = page(items, 0, wanted)
 local elements = flatten(chunks)
 local counts = #elements > 0 and call('LRANGE', attempts, 0, #elements - 1) or {}
 check(leases, 'zset')
 check(held, 'hash')
 if #counts > 0 then check(failed, 'list') end
+fit(bytes)
 
 local late = {}
 if acks > 0 then

@@ -6,17 +6,12 @@ import type { EltType } from "../../codec/elt_type.ts";
 import { encodeElement } from "./elements.ts";
 import type { Argument } from "../connection/client.ts";
 import { DamagedElementError, RedisDequeError } from "../errors.ts";
-import { decodePage, type Page } from "./pages.ts";
-import { REPLY_BYTES } from "./lua.ts";
+import { decodePage, type Page, WHOLE_PAGE } from "./pages.ts";
 import * as scripts from "./scripts.ts";
 import type { Store } from "./store.ts";
 
 const BATCH_ELEMENTS = 16_384;
 const BATCH_BYTES = 8 << 20;
-const LEAST_REPLY_BYTES = 8 << 10;
-
-/** How many removals each deque has in flight. */
-const removals = new WeakMap<Store, number>();
 
 export async function addInBatches<T>(
   store: Store,
@@ -91,7 +86,9 @@ export async function removeInBatches<T>(store: Store, eltType: EltType, n: numb
   try {
     while (removed.length < n) {
       const count = Math.min(n - removed.length, BATCH_ELEMENTS);
-      const page = await popPage(store, count);
+      const page = await store.run<Page>("removeBulk", scripts.popMany, [`${count}`], {
+        elements: count,
+      });
       decodePage("removeBulk", eltType, page, removed);
       const [length, more] = page;
       if (length < count && !more) break;
@@ -103,27 +100,15 @@ export async function removeInBatches<T>(store: Store, eltType: EltType, n: numb
   return removed;
 }
 
-/** Replies that are asked for together fill one output buffer, so each is half the one before. */
-async function popPage(store: Store, count: number): Promise<Page> {
-  const others = removals.get(store) ?? 0;
-  const bytes = Math.max(REPLY_BYTES / 2 ** others, LEAST_REPLY_BYTES);
-  removals.set(store, others + 1);
-  try {
-    return await store.run<Page>("removeBulk", scripts.popMany, [`${count}`, `${bytes}`]);
-  } finally {
-    removals.set(store, removals.get(store)! - 1);
-  }
-}
-
 /** The elements at one moment. More than fit one reply are read from a copy on the server. */
 export async function readInBatches<T>(store: Store, eltType: EltType, action: string) {
-  const extraKey = `copy:${crypto.randomUUID()}`;
-  let pages = [await store.run<Page>(action, scripts.readFirst, [], { extraKey })];
+  const options = { ...WHOLE_PAGE, extraKey: `copy:${crypto.randomUUID()}` };
+  let pages = [await store.run<Page>(action, scripts.readFirst, [], options)];
   for (let read = 0, last; (last = pages.at(-1)!)[1];) {
     read += last[0];
-    const next = await store.run<Page | 0>(action, scripts.readNext, [`${read}`], { extraKey });
+    const next = await store.run<Page | 0>(action, scripts.readNext, [`${read}`], options);
     // A full server evicts the copy, if its policy allows.
-    if (next === 0) pages = [await store.run<Page>(action, scripts.readWhole)];
+    if (next === 0) pages = [await store.run<Page>(action, scripts.readWhole, [], WHOLE_PAGE)];
     else pages.push(next);
   }
   const elts: T[] = [];

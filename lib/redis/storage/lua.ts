@@ -17,20 +17,17 @@
 // is left than one script should do, it ends with the error AGAIN, and `MasterConnection` sends it again.
 // The scripts that were sent behind it must not run first. So it records the time of this halt in
 // `meta`, and a script that was sent behind another is turned away, with that time, unless its
-// sender has already heard of it.
+// sender has already heard of it. A script also halts if its reply would be too large to share the
+// connection with others: see ../connection/reply_window.ts.
 
 import { createHash } from "../../runtime/server_side.ts";
 import type { Effect } from "../connection/master_connection.ts";
+import { REPLY_BYTES } from "../connection/reply_window.ts";
 import { KEY_KINDS } from "./keys.ts";
 
 /** The reply of `push` when the deque is closed, and of `pop` and `ackAndLease` when it has run dry. */
 export const FINISHED = -1;
 
-/**
- * A reply of several elements stays below this. A server that limits its output buffer hangs up on
- * a larger one, and what the script had removed would be lost.
- */
-export const REPLY_BYTES = 256 << 10;
 /** How many ended leases, and how many of their bytes, one script brings back. */
 const RESTORED_LEASES = 500;
 const RESTORED_BYTES = 8 << 20;
@@ -82,9 +79,12 @@ export const MARK_CLOSED = `redis.pcall('XGROUP', 'CREATE', signal, 'closed', '$
 export const RECALL_CLOSED = `
 if redis.pcall('XINFO', 'GROUPS', signal)[1] then call('HSET', meta, 'closed', '1') end`;
 
-/** Follows a read of `halted`. ARGV[1] is the deque's signature, `@`, and the halt that was heard of. */
+/**
+ * Follows a read of `halted`. ARGV[1] is the deque's signature, the halt that was heard of, and the
+ * bytes that the reply may have, with `@` between them. The last two can be empty.
+ */
 export const CHECK_HALT = `
-local signature, heard = string.match(ARGV[1], '(.*)@(.*)')
+local signature, heard, allowed = string.match(ARGV[1], '(.*)@(.*)@(.*)')
 if heard ~= '' then
   halted = type(halted) == 'string' and string.match(halted, '^%d+$') or '0'
   if heard ~= halted then refuse('AGAIN ' .. halted) end
@@ -148,6 +148,13 @@ local function halt()
   halted = string.format('%.0f', now())
   call('HSET', meta, 'halted', halted)
   refuse('AGAIN ' .. halted)
+end
+`;
+
+/** Comes before the first write of a script whose call can have a binding reservation. */
+export const FIT = `
+local function fit(bytes)
+  if allowed ~= '' and bytes > tonumber(allowed) then halt() end
 end
 `;
 
@@ -258,7 +265,7 @@ end
 
 /**
  * `page` reads up to `count` entries of a list from index `from`: as many as fit one reply, but at
- * least one. It gives them as pages.ts reads them, and in chunks for `flatten`. A chunk is sized by
+ * least one. It gives them as pages.ts reads them, in chunks for `flatten`, and their bytes. A chunk is sized by
  * the entries before it, since entries may be huge, and Lua is too slow to look at each.
  */
 export const PAGE = `
@@ -270,13 +277,13 @@ local function page(key, from, count, limit)
     local chunk = call('LRANGE', key, from + n, from + n + size - 1)
     if #chunk == 0 then break end
     local part = cmsgpack.pack(chunk)
+    if bytes + #part > limit and n > 0 then more = 1 break end
     bytes = bytes + #part
-    if bytes > limit and n > 0 then more = 1 break end
     n, packed[#packed + 1], chunks[#chunks + 1] = n + #chunk, part, chunk
     if #chunk < size then break end
     size = math.max(1, math.min(32 * n, math.floor((limit - bytes) * n / bytes)))
   end
-  return { n, more, packed }, chunks
+  return { n, more, packed }, chunks, bytes
 end
 
 local function flatten(chunks)

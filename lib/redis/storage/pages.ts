@@ -8,6 +8,9 @@ import { decodeElements } from "./elements.ts";
 /** `more` is 1 if further entries would have followed, had they fitted. */
 export type Page = [length: number, more: number, arrays: Buffer[]];
 
+/** The options of a call that reads as many entries as fit one reply. */
+export const WHOLE_PAGE = { elements: Infinity };
+
 const ARRAY_16 = 0xdc, STRING_8 = 0xd9;
 /** The longest text that is decoded at once. Each string cut from it keeps it all alive. */
 const SHARED_TEXT_BYTES = 1 << 20;

@@ -11,6 +11,7 @@ import {
   CHECK_HALT,
   COMMANDS,
   FINISHED,
+  FIT,
   KEEP_EXPIRY,
   MARK_CLOSED,
   NOTHING,
@@ -32,11 +33,16 @@ const SNAPSHOT_MS = 60_000;
  */
 export const open = script(
   `
+local faults = {}
 for command, count in pairs({ ${COMMANDS} }) do
-  if not redis.acl_check_cmd(command, unpack(KEYS, 1, count)) then
-    refuse('NOPERM a deque needs the command ' .. command)
+  local exists, isAllowed = pcall(redis.acl_check_cmd, command, unpack(KEYS, 1, count))
+  if not (exists and isAllowed) then
+    faults[#faults + 1] = 'the command ' .. command .. ', which ' ..
+      (exists and 'the ACL denies this user' or 'the server has renamed or disabled')
   end
 end
+table.sort(faults)
+if faults[1] then refuse('NOPERM a deque needs ' .. table.concat(faults, '; and ')) end
 local version = check(meta, 'hash') and call('HGET', meta, 'version')
 if version and version ~= '${FORMAT_VERSION}' then return { version } end
 ${CHECK_ALL}
@@ -109,8 +115,9 @@ if excess > 0 then call('LTRIM', items, 0, -excess - 1) end
 return ok and kept or redis.error_reply(kept.err or kept)`);
 
 /** (end) -> an element, 0 or FINISHED. */
-export const pop = step(`${NOTHING}
+export const pop = step(`${NOTHING}${FIT}
 local front, counted = ARGV[2] == 'front', call('LLEN', attempts)
+if allowed ~= '' then fit(#(call('LINDEX', items, front and '0' or '-1') or '')) end
 local element = call(front and 'LPOP' or 'RPOP', items)
 if not element then return nothing() end
 if counted > 0 and (front or counted > call('LLEN', items)) then
@@ -119,10 +126,11 @@ end
 changed()
 return element`);
 
-/** (count, bytes) -> a page, as pages.ts reads it, of the elements that it removed from the front. */
-export const popMany = step(`${PAGE}
+/** (count, optionally bytes) -> a page, as pages.ts reads it, of what it removed from the front. */
+export const popMany = step(`${PAGE}${FIT}
 check(attempts, 'list')
-local read = page(items, 0, tonumber(ARGV[2]), tonumber(ARGV[3]))
+local read, _, bytes = page(items, 0, tonumber(ARGV[2]), tonumber(ARGV[3]))
+fit(bytes)
 if read[1] > 0 then
   call('LTRIM', items, read[1], -1)
   call('LTRIM', attempts, read[1], -1)
@@ -156,7 +164,10 @@ local elements = call('LRANGE', items, 0, -1)
 return { #elements, 0, { cmsgpack.pack(elements) } }`);
 
 /** (index) -> an element, or 0. */
-export const peek = query(`return call('LINDEX', items, ARGV[2]) or 0`);
+export const peek = query(`${FIT}
+local element = call('LINDEX', items, ARGV[2])
+fit(#(element or ''))
+return element or 0`);
 
 /** (element) -> 1 or 0. */
 export const contains = query(`return call('LPOS', items, ARGV[2]) and 1 or 0`);

@@ -6,7 +6,7 @@ import type { Connection } from "../connection/connection.ts";
 import type { Endpoint } from "../connection/endpoint.ts";
 import { RedisDequeError } from "../errors.ts";
 import { FORMAT_VERSION, KEY_KINDS, stemOf } from "./keys.ts";
-import { type Effect, MasterConnection } from "../connection/master_connection.ts";
+import { type Effect, MasterConnection, type Request } from "../connection/master_connection.ts";
 import type { Script } from "./lua.ts";
 import * as scripts from "./scripts.ts";
 
@@ -25,6 +25,8 @@ interface RunOptions {
   extraKey?: string;
   /** In place of the script's own, for a caller that can tell a repeat. */
   effect?: Effect;
+  /** The most elements that the reply can hold. Unless that is Infinity, the script must `fit`. */
+  elements?: number;
 }
 
 /** The keys of one deque, and the connections to them. */
@@ -116,17 +118,26 @@ export class Store {
     action: string,
     script: Script,
     args: readonly Argument[] = [],
-    { signal, extraKey, effect = script.effect }: RunOptions = {},
+    { signal, extraKey, elements, effect = script.effect }: RunOptions = {},
   ): Promise<Reply> {
     this.#sendDeferred();
     const keys = extraKey === undefined ? this.#keys : [...this.#keys, this.#stem + extraKey];
-    const send = (connection: Connection, halted: string) => {
+    const send: Request["send"] = (connection, halted, { bytes, isBinding }) => {
       const known = connection.scripts.has(script.sha);
       connection.scripts.add(script.sha);
       const head = known ? ["EVALSHA", script.sha] : ["EVAL", script.source];
-      return connection.send(this.#command(head, keys, halted, args));
+      return connection.send(this.#command(head, keys, args, halted, isBinding ? bytes : ""));
     };
-    return this.#connection.call({ action, effect, signal, payload: args, send }) as Promise<Reply>;
+    const request = {
+      action,
+      effect,
+      signal,
+      elements,
+      payload: args,
+      script: script.source,
+      send,
+    };
+    return this.#connection.call(request) as Promise<Reply>;
   }
 
   /**
@@ -141,7 +152,7 @@ export class Store {
   ): Promise<Reply> {
     this.#sendDeferred();
     const send = (connection: Connection, halted: string) =>
-      connection.transact([command, this.#command(["EVAL", source], this.#keys, halted, args)]);
+      connection.transact([command, this.#command(["EVAL", source], this.#keys, args, halted)]);
     const replies = await this.#connection.call({ action, effect, payload: command, send });
     return (replies as Reply[])[1];
   }
@@ -191,9 +202,15 @@ export class Store {
   #command(
     head: Argument[],
     keys: string[],
-    halted: string,
     args: readonly Argument[],
+    halted: string,
+    allowedBytes: number | "" = "",
   ): Argument[] {
-    return head.concat(String(keys.length), keys, `${this.#signature}@${halted}`, args);
+    return head.concat(
+      String(keys.length),
+      keys,
+      `${this.#signature}@${halted}@${allowedBytes}`,
+      args,
+    );
   }
 }
