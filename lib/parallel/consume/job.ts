@@ -5,7 +5,7 @@ import { type DistDeque, storageOf } from "../../dist_deque/dist_deque.ts";
 import { isObject } from "../../internal/objects.ts";
 import { defineJob, type JobContext } from "../../locale/jobs.ts";
 import { Cancellation, explainTaskError, loadTask } from "../../locale/task.ts";
-import { loadSerializers, pack, packThrown, unpack } from "../../locale/transport/parcel.ts";
+import { pack, packThrown, unpack } from "../../locale/transport/parcel.ts";
 import type { Outcome, Request, TaskCode } from "../../locale/transport/protocol.ts";
 import { checkCancel } from "../../sync/supervision.ts";
 import { calling } from "../compute/call.ts";
@@ -77,7 +77,6 @@ function sentByCaller(job: JobContext): ElementSource {
 
 defineJob(CONSUME_JOB, async (body, job): Promise<WriteTarget | undefined> => {
   const code = body.slice(0, 2) as TaskCode, parcel = body.slice(2);
-  await loadSerializers(parcel);
   const [shared, ...args] = unpack(parcel) as [SharedDeque | undefined, ...unknown[]];
   const source = shared ? poppedFrom(shared, job) : sentByCaller(job);
   const task = calling(await loadTask(...code), 1, args);

@@ -61,7 +61,7 @@ class HandlerRunner<T> implements Processor<HeldLease> {
   readonly #terms: LeaseTerms;
   readonly #running = new Set<Attempt>();
   #handlersStarted = 0;
-  /** Whether the last request for a lease went unanswered. */
+  /** Whether the last request for a lease went unanswered, those that met a suspect aside. */
   #lostReply = false;
   #lastReport = -Infinity;
 
@@ -136,9 +136,9 @@ class HandlerRunner<T> implements Processor<HeldLease> {
     const lease = new HeldLease(this.#source.batcher), lostBefore = this.#lostReply;
     try {
       const result = await lease.request(terms);
+      if (result === "suspect") return this.#requestAlone();
       this.#lostReply = false;
       if (result === "leased") return { ended: this.#start(lease) };
-      if (result === "suspect") return this.#requestAlone();
       return result === "finished" ? false : undefined;
     } catch (error) {
       if (!isOutage(error)) throw error;
