@@ -11,6 +11,7 @@ import { RedisDeque, RedisDequeError } from "@cloister/cloister/redis";
 
 const USAGE = `Usage: job_queue.ts URL COMMAND
   add LIMIT...  queue jobs, each to count the primes below LIMIT (at most 1e9)
+  later S LIMIT queue a job that is due in S seconds
   work          do jobs until the queue is closed and empty, or Ctrl-C
   status        count the jobs, and show those that failed
   retry         queue the failed jobs again
@@ -37,6 +38,11 @@ async function add(jobs: RedisDeque<Job>, limits: number[]): Promise<void> {
   console.log(added === limits.length ? `Jobs added: ${added}` : "The queue is closed");
 }
 
+async function later(jobs: RedisDeque<Job>, [seconds, limit]: number[]): Promise<void> {
+  const added = await jobs.addDelayed({ limit }, 1000 * seconds);
+  console.log(added ? `Job due in ${seconds} s` : "The queue is closed");
+}
+
 /** Counting blocks a thread, so it goes to another, and this one stays free to renew the leases. */
 async function work(jobs: RedisDeque<Job>): Promise<void> {
   const mayStartThreads = Deno.permissions.querySync({ name: "read" }).state === "granted";
@@ -57,8 +63,8 @@ async function work(jobs: RedisDeque<Job>): Promise<void> {
 async function status(jobs: RedisDeque<Job>): Promise<void> {
   const counts = Object.entries(await jobs.counts());
   console.log(counts.map(([state, count]) => `${count} ${state}`).join(", "));
-  for await (const { value, attempts, error } of jobs.failed()) {
-    console.log(`${value.limit} failed ${attempts} times: ${error}`);
+  for await (const { value, attempts, error, stack } of jobs.failed()) {
+    console.log(`${value.limit} failed ${attempts} times: ${stack ?? error}`);
   }
 }
 
@@ -66,6 +72,7 @@ const [url, command, ...rest] = Deno.args;
 const limits = rest.map(Number);
 const actions = new Map<string, (jobs: RedisDeque<Job>) => Promise<void>>([
   ["add", (jobs) => add(jobs, limits)],
+  ["later", (jobs) => later(jobs, limits)],
   ["work", work],
   ["status", status],
   ["retry", async (jobs) => console.log(`Jobs queued again: ${await jobs.retryFailed()}`)],
@@ -73,7 +80,8 @@ const actions = new Map<string, (jobs: RedisDeque<Job>) => Promise<void>>([
   ["destroy", (jobs) => jobs.destroy()],
 ]);
 const action = actions.get(command);
-if (!action || !limits.every((limit) => Number.isInteger(limit) && limit >= 0 && limit <= 1e9)) {
+const areNumbers = limits.every((limit) => Number.isInteger(limit) && limit >= 0 && limit <= 1e9);
+if (!action || !areNumbers || (command === "later" && limits.length !== 2)) {
   console.error(USAGE);
   Deno.exit(2);
 }

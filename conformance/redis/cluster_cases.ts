@@ -1,3 +1,4 @@
+import { here, on, startLocales } from "../../mod.ts";
 import { assertEquals, assertRejects } from "../../spec/deps.ts";
 import { Cluster, handOver, ok, untilMaster } from "./cluster.ts";
 import { cli, LONG, redisTest, untilBlocked, untilRefused, untilReplicated } from "./harness.ts";
@@ -97,3 +98,19 @@ redisTest("calls follow a cluster's master that hands over, freezes or dies", as
     await nodes.untilSettled();
   }
 });
+
+redisTest(
+  "a task reaches a deque after the cluster's only root has handed over and died",
+  async (t) => {
+    const nodes = t.stack.use(await Cluster.start({ masters: 2, replicas: true }));
+    const { master, replica } = await nodes.locate("d");
+    const defaults = { socket: { reconnectStrategy: false } };
+    const deque = await t.open(await nodes.client({ rootNodes: [{ url: master.url }], defaults }));
+    const early = await t.attach(deque);
+    await handOver(master, replica);
+    await master.kill();
+    await using _cluster = await startLocales({ maxTaskPar: 1 });
+    assertEquals(await on(here(), (deque) => deque.pushBack(1), deque), true);
+    assertEquals([await early.toArray(), await (await t.attach(early)).getSize()], [[1], 1]);
+  },
+);

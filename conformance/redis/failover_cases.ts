@@ -86,6 +86,54 @@ redisTest("work goes on when Sentinels replace a frozen master", async (t) => {
   assertEquals(done, ["before", "after"]);
 });
 
+for (const RESP of [2, 3] as const) {
+  redisTest(
+    `calls go on when the only root Sentinel dies with its master, by RESP${RESP}`,
+    async (t) => {
+      const master = await t.server(), replica = await t.replica(master);
+      // Sentinels would find each other only after seconds.
+      const id = "a".repeat(40), other = await t.sentinel(master, `sentinel myid ${id}`);
+      const root = await t.sentinel(
+        master,
+        `sentinel known-sentinel jobs ${HOST} ${other.port} ${id}`,
+      );
+      const lists = (sentinel: Server, what: string, text: RegExp) =>
+        until(
+          `a Sentinel knows its ${what}`,
+          async () => text.test(await cli(sentinel, "SENTINEL", what, "jobs")),
+        );
+      await Promise.all([lists(root, "SENTINELS", /"sentinel"/), lists(other, "REPLICAS", /"ok"/)]);
+      const sentinelRootNodes = [{ host: HOST, port: root.port }];
+      const nodeClientOptions = { socket: { reconnectStrategy: false as const } };
+      const client = (await loadClient()).createSentinel({
+        name: "jobs",
+        sentinelRootNodes,
+        nodeClientOptions,
+        RESP,
+      });
+      client.on("error", () => {});
+      t.stack.defer(() => client.destroy());
+      const deque = await t.open(await client.connect());
+      const [used, unused] = [await t.attach(deque), await t.attach(deque)];
+      await used.pushBack("before");
+      await untilReplicated(master, replica);
+
+      await Promise.all([root.kill(), master.kill()]);
+      await until(
+        "it fails over",
+        async () => await cli(other, "SENTINEL", "FAILOVER", "jobs") === "OK",
+      );
+      for (const each of [deque, used, unused, await t.attach(deque)]) {
+        await each.getSize();
+        await each.pushBack("after");
+      }
+      assertEquals(await deque.toArray(), ["before", "after", "after", "after", "after"]);
+      // Until then it has a timer of its own running.
+      await until("the client knows", () => client.getMasterNode()?.port === replica.port);
+    },
+  );
+}
+
 redisTest("a deque's handle leads to it, from a server of any kind", async (t) => {
   const server = await t.server();
   const nodes = t.stack.use(await Cluster.start({ masters: 1 }));

@@ -3,9 +3,10 @@
 import type { EltType } from "../../lib/redis/mod.ts";
 import { assert, assertEquals, assertRejects } from "../../spec/deps.ts";
 import { assertSame } from "../../spec/tools/support/exact.ts";
-import { CAP, ELEMENTS, HELD, READY } from "./fixtures/contents.ts";
+import { CAP, ELEMENTS, ERRORS, HELD, READY } from "./fixtures/contents.ts";
 import FORMAT_1 from "./fixtures/format_1.json" with { type: "json" };
-import { cli, LONG, redisTest } from "./harness.ts";
+import FORMAT_1_JOBS from "./fixtures/format_1_jobs.json" with { type: "json" };
+import { cli, type Harness, LONG, redisTest } from "./harness.ts";
 
 /** Each element, and how redis-cli shows it. */
 const STORED: Record<EltType, [elt: unknown, shown: string][]> = {
@@ -159,17 +160,22 @@ redisTest("damaged entries are handed over in an error, and lose no sound one", 
   }
 });
 
-redisTest("[format 1] what the first release stored opens whole, leases included", async (t) => {
+/** Every time is moved alike, as if the keys had been written a minute ago by this clock. */
+async function serverWith(t: Harness, fixture: string[][]) {
   const { Buffer } = await import("node:buffer");
   const server = await t.server();
   const client = await t.client(server.url);
-  // Every time is moved alike, as if the keys had been written a minute ago by this clock.
-  const times = FORMAT_1.flat().filter((text) => TIME.test(text)).map(Number);
+  const times = fixture.flat().filter((text) => TIME.test(text)).map(Number);
   const shift = (Date.now() - 60_000) * 1000 - Math.min(...times);
-  for (const command of FORMAT_1) {
+  for (const command of fixture) {
     const moved = command.map((text) => TIME.test(text) ? `${Number(text) + shift}` : text);
     await client.sendCommand(moved.map((text) => Buffer.from(text, "latin1")));
   }
+  return { server, client };
+}
+
+redisTest("[format 1] what the first release stored opens whole, leases included", async (t) => {
+  const { server, client } = await serverWith(t, FORMAT_1);
   for (const [name, elts] of Object.entries(ELEMENTS)) {
     const deque = await t.open(server.url, name);
     assertEquals([deque.eltType, deque.cap, await deque.closed], [name, CAP, true]);
@@ -206,3 +212,61 @@ redisTest("[format 1] delayed and failed elements are written as documented", as
   assert(Number(await client.hGet(key("meta"), "due")) <= delayed.score);
   assertEquals(await client.lRange(key("failed"), 0, -1), ["1:3:é:a:b"]);
 });
+
+redisTest(
+  "[format 1] the delayed and failed elements of an earlier release open whole",
+  async (t) => {
+    const { server, client } = await serverWith(t, FORMAT_1_JOBS);
+    for (const [name, elts] of Object.entries(ELEMENTS)) {
+      const deque = await t.open(server.url, name),
+        key = (key: string) => `cloister:{${name}}:${key}`;
+      assertEquals(await deque.counts(), { ready: 2, leased: 0, delayed: 2, failed: 2 });
+      const failed = ERRORS.map((error, i) => ({ value: elts[i], attempts: 1, error }));
+      assertSame(await Array.fromAsync(deque.failed()), failed);
+
+      for (const value of await client.zRange(key("delayed"), 0, -1)) {
+        for (const set of ["leases", "delayed"]) await client.zAdd(key(set), { value, score: 1 });
+      }
+      await client.hSet(key("meta"), "due", 1);
+      assertEquals(await deque.retryFailed(), 2);
+      await deque.close();
+      const seen: unknown[] = [];
+      await deque.work((value, { attempts }) => seen.push([value, attempts]), LONG);
+      const expected = [[2, 2], [5, 1], [4, 2], [3, 2], [0, 1], [1, 1]];
+      assertSame(seen, expected.map(([index, attempts]) => [elts[index], attempts]));
+    }
+  },
+);
+
+redisTest(
+  "[format 1] a lapsed lease, a delayed add and a stack are written as documented",
+  async (t) => {
+    const { createHash } = await import("node:crypto");
+    const server = await t.server();
+    const client = await t.client(server.url);
+    const key = (name: string) => `cloister:{d}:${name}`;
+    const deque = await t.open(server.url, "d", { eltType: "string" });
+    await deque.pushBack("a");
+    await deque.lease({ visibility: 1 });
+    while (await deque.isEmpty());
+    assertEquals(await client.lRange(key("attempts"), 0, -1), ["01"]);
+
+    const stop = new AbortController(), held: string[] = [];
+    await deque.work(async () => {
+      held.push(...await client.hVals(key("held")));
+      throw Object.assign(new Error("no"), { stack: "Error: no, here" });
+    }, { attempts: 2, signal: stop.signal, onError: () => stop.abort() });
+    const entry = "2:9:Error: noa", digest = createHash("sha1").update(entry).digest("hex");
+    assertEquals([held, await client.lRange(key("failed"), 0, -1)], [["02:a"], [entry]]);
+    assertEquals(Object.entries(await client.hGetAll(key("stacks"))), [[
+      "0",
+      `${digest}Error: no, here`,
+    ]]);
+
+    await deque.addDelayed("b", LONG.visibility);
+    const [token] = await client.zRange(key("delayed"), 0, -1);
+    assertEquals([token.slice(0, 5), await client.hGet(key("held"), token)], ["back:", "0:b"]);
+    await deque.clearFailed();
+    assertEquals(await client.exists(key("stacks")), 0);
+  },
+);

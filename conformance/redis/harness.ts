@@ -25,10 +25,11 @@ export class Harness {
   }
 
   /** It knows `master` as "jobs", and replaces it only when told to. */
-  sentinel(master: Server): Promise<Server> {
+  sentinel(master: Server, ...moreLines: string[]): Promise<Server> {
     const sentinel = [
       `sentinel monitor jobs ${HOST} ${master.port} 1`,
       `sentinel down-after-milliseconds jobs ${PATIENCE}`,
+      ...moreLines,
     ];
     return this.server({}, { sentinel });
   }
@@ -55,8 +56,12 @@ export class Harness {
   }
 }
 
-export function redisTest(name: string, body: (harness: Harness) => Promise<void>): void {
-  Deno.test(`redis: ${name}`, { ignore }, async () => {
+export function redisTest(
+  name: string,
+  body: (harness: Harness) => Promise<void>,
+  options = { ignore },
+): void {
+  Deno.test(`redis: ${name}`, options, async () => {
     const harness = new Harness(await loadRedis());
     await using _ = harness.stack;
     await body(harness);

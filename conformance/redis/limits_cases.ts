@@ -1,5 +1,6 @@
 // A server's limits, and clients that differ from ours.
 
+import type { RedisDeque } from "../../lib/redis/mod.ts";
 import { assert, assertEquals, assertRejects } from "../../spec/deps.ts";
 import { loadClient } from "./availability.ts";
 import { cli, LONG, redisTest, untilBlocked, untilRefused } from "./harness.ts";
@@ -105,6 +106,38 @@ redisTest("no reply outgrows an output buffer of 1 MB", async (t) => {
   await deque.work(() => Promise.reject("no"), { attempts: 2, concurrency: 400, onError() {} });
   const failed = await Array.fromAsync(deque.failed(), ({ value }) => value);
   assertEquals([failed.sort(), await deque.retryFailed()], [wide.sort(), 400]);
+});
+
+redisTest("nor do the replies to many calls at once, and they keep their order", async (t) => {
+  const server = await t.server({ "client-output-buffer-limit": "normal 1mb 0 0" });
+  // Each kind of call gets a client that has seen only small elements, and must find out.
+  const open = () => t.open<string>(server.url, "d", { eltType: "string" }), deque = await open();
+  const elts = Array.from({ length: 60 }, (_, i) => `${i}`.padEnd(i % 20 < 5 ? 1 : 150_000, "."));
+  const calls: ((deque: RedisDeque<string>) => Promise<unknown>)[] = [
+    async (deque) => (await deque.popFront())[1],
+    async (deque) => (await deque.take())[1],
+    async (deque) => (await deque.removeBulk(1))[0],
+  ];
+  for (const call of calls) {
+    await deque.addBulk(elts);
+    const fresh = await open();
+    const results = await Promise.all([...elts.map(() => call(fresh)), fresh.pushBack("last")]);
+    assertEquals([results, await deque.removeBulk(9)], [[...elts, true], ["last"]]);
+  }
+
+  await deque.addBulk(elts);
+  await deque.close();
+  const reader = await open(), many = elts.slice(0, 12);
+  const peeked = await Promise.all(many.map(() => reader.peekBack()));
+  assertEquals(peeked, many.map(() => [true, elts.at(-1)!]));
+  // Jobs that end in turns of their own each ask for their next lease apart.
+  const errors = new Set<unknown>(), error = new Error("x".repeat(9000));
+  const fail = () => new Promise((_, reject) => setTimeout(reject, 5, error));
+  await (await open()).work(fail, { attempts: 1, concurrency: 30, onError: (e) => errors.add(e) });
+  assertEquals(errors, new Set([error]));
+  const firsts = many.map(async () => (await reader.failed().next()).value!.value);
+  assertEquals(await Promise.all(firsts), many.map(() => elts[0]));
+  assert(!server.log.includes("output buffer limits"), server.log);
 });
 
 redisTest("a snapshot is whole when a full server evicts its copy", async (t) => {

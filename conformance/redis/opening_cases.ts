@@ -43,7 +43,17 @@ redisTest("bad arguments are refused before anything is stored", async (t) => {
 redisTest("a key of another kind, or another format version, is refused and kept", async (t) => {
   const server = await t.server();
   for (
-    const key of ["meta", "items", "attempts", "leases", "held", "signal", "delayed", "failed"]
+    const key of [
+      "meta",
+      "items",
+      "attempts",
+      "leases",
+      "held",
+      "signal",
+      "delayed",
+      "failed",
+      "stacks",
+    ]
   ) {
     const taken = `cloister:{${key}}:${key}`;
     await t.open(server.url, key);
@@ -207,7 +217,7 @@ redisTest("the example's worker does the producer's jobs, and exits by itself", 
   assertEquals(await worker, { code: 0, stdout, stderr: "" });
 
   await run("destroy");
-  await run("add", "100");
+  await run("later", "0", "100");
   await run("close");
   assertEquals((await run("status")).stdout, "1 ready, 0 leased, 0 delayed, 0 failed\n");
   const threaded = await outputOf(spawn("../../examples/job_queue.ts", [url, "work"], ["-R"]));

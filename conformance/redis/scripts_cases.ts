@@ -7,7 +7,17 @@ import { assert, assertEquals, assertRejects } from "../../spec/deps.ts";
 import { cli, type Harness, LONG, redisTest } from "./harness.ts";
 import { until } from "./server.ts";
 
-const KEYS = ["meta", "items", "attempts", "leases", "held", "signal", "delayed", "failed"];
+const KEYS = [
+  "meta",
+  "items",
+  "attempts",
+  "leases",
+  "held",
+  "signal",
+  "delayed",
+  "failed",
+  "stacks",
+];
 const key = (name: string) => `cloister:{d}:${name}`;
 
 type Deque = RedisDeque<string>;
@@ -24,6 +34,7 @@ const CALLS: Call[] = [
   (d) => d.pushBack("new").then(adding("new")),
   (d) => d.pushFront("new").then(adding("new")),
   (d) => d.addBulk(["new", "newer"]).then(adding("new", "newer")),
+  (d) => d.addDelayed("new", LONG.visibility).then(adding("new")),
   async (d) => (await undoOf(d.drain())!.putBack("new"), { added: ["new"] }),
   (d) => d.popFront().then(removing),
   (d) => d.popBack().then(removing),
@@ -31,6 +42,7 @@ const CALLS: Call[] = [
   (d) => d.toArray().then(neither),
   (d) => d.close().then(neither),
   (d) => d.counts().then(neither),
+  (d) => Array.fromAsync(d.failed()).then(neither),
   (d) => d.retryFailed().then(neither),
   (d) => d.lease({ ...LONG, timeout: 0 }).then(neither),
   (_, lease) => lease.ack().then((done) => ({ gone: done ? [lease.value] : [] })),
@@ -42,7 +54,11 @@ const CALLS: Call[] = [
   ...[1, 2].map((attempts): Call => (d) => {
     const stop = new AbortController();
     const onError = () => stop.abort();
-    const working = d.work(() => Promise.reject("no"), { attempts, signal: stop.signal, onError });
+    const working = d.work(() => Promise.reject(new Error("no")), {
+      attempts,
+      signal: stop.signal,
+      onError,
+    });
     const isOver = async () => stop.signal.aborted || await d.isEmpty().catch(() => true);
     const ended = working.finally(() => stop.abort());
     return Promise.all([ended, until("the work is over", isOver).then(onError)]).then(neither);
@@ -62,6 +78,7 @@ async function setUp(t: Harness) {
       .rPush(key("items"), ["leased", "delayed", "tried", "fresh"])
       .rPush(key("attempts"), ["0", "0", "1"])
       .rPush(key("failed"), "5:2:nofailed")
+      .hSet(key("stacks"), { first: 7, 7: "of another entry" })
       .xAdd(key("signal"), "*", { changed: "1" }).exec();
     const [lease, later] = await Promise.all([deque.lease(LONG), deque.lease(LONG)]);
     await later!.release({ delay: LONG.visibility });
@@ -100,6 +117,7 @@ const HARMS: string[][] = [
   ["HDEL", key("meta"), "cap"],
   ["ZADD", key("leases"), "inf", "endless", "-inf", "timeless"],
   ["LPUSH", key("failed"), "failed"],
+  ["HSET", key("stacks"), "first", "9".repeat(400)],
   ["XADD", key("signal"), "18446744073709551615-18446744073709551615", "last", "1"],
   ["CONFIG", "SET", "maxmemory", "1"],
 ];

@@ -70,6 +70,8 @@ export class Server implements AsyncDisposable {
   #exited: Promise<unknown> = Promise.resolve();
   #disposal: Promise<void> | undefined;
   readonly port: number;
+  /** What it has printed since its last start. */
+  log = "";
 
   private constructor(
     config: Config,
@@ -122,14 +124,14 @@ export class Server implements AsyncDisposable {
     const { status, stdout } = this.#process = process.spawn();
     const ready = Promise.withResolvers<void>();
     const readLog = async () => {
-      let log = "";
+      this.log = "";
       for await (const text of stdout.pipeThrough(new TextDecoderStream())) {
-        log += text;
-        if (/Ready to accept connections|\+monitor master/.test(log)) ready.resolve();
+        this.log += text;
+        if (/Ready to accept connections|\+monitor master/.test(this.log)) ready.resolve();
       }
       await status;
       this.#process = undefined;
-      ready.reject(new Error(`redis-server did not start:\n${log}`));
+      ready.reject(new Error(`redis-server did not start:\n${this.log}`));
     };
     this.#exited = readLog();
     await ready.promise;

@@ -110,27 +110,28 @@ redisTest("an element whose reply breaks every connection ends in the failed lis
   assertEquals([done, await deque.counts()], [new Set(["small"]), { ...IDLE, failed: 1 }]);
 });
 
-redisTest(
-  "a job that kills its worker ends in the failed list, and starves no other",
-  async (t) => {
-    const { url } = await t.server(), client = await t.client(url);
-    const deque = await t.open(url, "d", { eltType: "string" });
-    await deque.addBulk(["fatal", "sound"]);
-    await deque.close();
-    let crashes = 0;
-    while ((await outputOf(spawn("./crasher.ts", [url]))).code !== 0) {
-      assert(++crashes <= 2);
-      // The lease ends now, and not by the clock, which could also end that of a living worker.
-      const [token] = await client.zRange("cloister:{d}:leases", 0, -1);
-      await client.multi().zAdd("cloister:{d}:leases", { value: token, score: 0 })
-        .hSet("cloister:{d}:meta", "due", 0).exec();
+redisTest("a job that kills its worker fails, and those that ran beside it are done", async (t) => {
+  const { url } = await t.server(), client = await t.client(url);
+  const deque = await t.open(url, "d", { eltType: "string" });
+  await deque.addBulk(["a", "fatal", "b", "c"]);
+  await deque.close();
+  const outputs: string[] = [];
+  for (let code = 1; code !== 0;) {
+    const output = await outputOf(spawn("./crasher.ts", [url]));
+    assert(outputs.push(output.stdout) <= 3, output.stderr);
+    code = output.code;
+    // The leases end now, and not by the clock, which could also end those of a living worker.
+    const tokens = await client.zRange("cloister:{d}:leases", 0, -1), all = client.multi();
+    for (const [score, value] of tokens.entries()) {
+      all.zAdd("cloister:{d}:leases", { value, score });
     }
-    const [failed, ...others] = await Array.fromAsync(deque.failed());
-    assertEquals([crashes, failed.value, failed.attempts, others], [2, "fatal", 2, []]);
-    assertStringIncludes(failed.error, "lease ran out");
-    assertEquals(await deque.counts(), { ...IDLE, failed: 1 });
-  },
-);
+    await all.hSet("cloister:{d}:meta", "due", 0).exec();
+  }
+  const [failed, ...others] = await Array.fromAsync(deque.failed());
+  assertEquals([failed.value, failed.attempts, others], ["fatal", 2, []]);
+  assertStringIncludes(failed.error, "lease ran out");
+  assertEquals([outputs, await deque.counts()], [["", "a\n", "b\nc\n"], { ...IDLE, failed: 1 }]);
+});
 
 redisTest("the default backoff is half to all of a second, doubling up to an hour", async (t) => {
   const { url } = await t.server(), client = await t.client(url);

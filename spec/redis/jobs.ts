@@ -1,50 +1,16 @@
 // Jobs: delays, the loop of `work`, and the failed list.
 
 import type { DequeSubject } from "../collection/subject.ts";
-import { assertRefuses, filled } from "../collection/tools.ts";
+import { assertRefuses } from "../collection/tools.ts";
 import { assert, assertRejects, assertStrictEquals, fc } from "../deps.ts";
-import { assertInOrder, type WaitingDeque } from "../deque/tools.ts";
+import { assertInOrder } from "../deque/tools.ts";
 import { defineContracts } from "../tools/runner/contract.ts";
 import { nth, series } from "../tools/support/elements.ts";
 import { assertSame, assertSameBag } from "../tools/support/exact.ts";
-import { type LeasingDeque, LONG } from "./model.ts";
-
-interface Job {
-  attempts: number;
-  signal: AbortSignal;
-}
-
-interface WorkOptions {
-  concurrency?: number;
-  visibility?: number;
-  attempts?: number;
-  backoff?: (attempts: number) => number;
-  signal?: AbortSignal;
-  onError?: (error: unknown) => void;
-}
-
-interface JobDeque extends LeasingDeque, WaitingDeque {
-  work(handler: (value: unknown, job: Job) => unknown, options?: WorkOptions): Promise<void>;
-  failed(): AsyncIterable<{ value: unknown; attempts: number; error: string }>;
-  retryFailed(): Promise<number>;
-  clearFailed(): Promise<number>;
-}
+import { LONG } from "./model.ts";
+import { failuresOf, few, jobsOf, NONE, QUIET, untilAborted } from "./tools.ts";
 
 const origin = "Cloister";
-const few = fc.integer({ min: 1, max: 4 });
-const NONE = { ready: 0, leased: 0, delayed: 0, failed: 0 };
-const QUIET = { visibility: LONG, backoff: () => 0, onError() {} };
-
-async function jobsOf(made: unknown, elts: unknown[], { closed = true } = {}): Promise<JobDeque> {
-  const deque = await filled(made as JobDeque, elts) as JobDeque;
-  if (closed) await deque.close();
-  return deque;
-}
-
-function untilAborted(signal: AbortSignal): Promise<unknown> {
-  if (signal.aborted) return Promise.resolve();
-  return new Promise((resolve) => signal.addEventListener("abort", resolve));
-}
 
 export const jobContracts = defineContracts<DequeSubject>(import.meta.url, [{
   id: "RED-9",
@@ -104,7 +70,7 @@ export const jobContracts = defineContracts<DequeSubject>(import.meta.url, [{
         ...QUIET,
         ...{ attempts, concurrency, backoff, onError: (error) => errors.push(error) },
       });
-      const failed = await Array.fromAsync(deque.failed());
+      const failed = await failuresOf(deque);
       const error = `RangeError: é:${attempts}`;
       assertSameBag(failed, elts.map((value) => ({ value, attempts, error })));
       assertSame([errors.length, delays.length], [n * attempts, n * (attempts - 1)]);
@@ -233,7 +199,7 @@ export const jobContracts = defineContracts<DequeSubject>(import.meta.url, [{
       for (const handler of [function* () {}, async function* () {}]) {
         await assertRefuses(() => deque.work(handler), TypeError, "generator");
       }
-      for (const name of ["concurrency", "visibility", "attempts"]) {
+      for (const name of ["concurrency", "visibility", "attempts", "timeout"]) {
         await assertRefuses(() => deque.work(fail, { [name]: 0 }), RangeError, name);
       }
       for (const name of ["backoff", "onError", "signal", "retries"]) {

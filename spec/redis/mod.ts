@@ -7,15 +7,17 @@ import { assert, assertStrictEquals, fc } from "../deps.ts";
 import { assertInOrder, type WaitingDeque } from "../deque/tools.ts";
 import { nth, series } from "../tools/support/elements.ts";
 import { assertSame, assertSameBag } from "../tools/support/exact.ts";
+import { delayContracts } from "./delays.ts";
+import { failureContracts } from "./failures.ts";
 import { jobContracts } from "./jobs.ts";
 import { type Lease, type LeasingDeque, leasingSteps, LONG, runSteps } from "./model.ts";
 import { pipelineContracts } from "./pipelines.ts";
+import { few } from "./tools.ts";
 
 /** A deque that also has `lease`. */
 export type RedisSubject = DequeSubject;
 
 const origin = "Cloister";
-const few = fc.integer({ min: 1, max: 4 });
 const briefly = fc.integer({ min: 1, max: 20 });
 
 async function leasing(made: unknown): Promise<LeasingDeque & WaitingDeque> {
@@ -201,4 +203,6 @@ export const redisContracts: Contract<RedisSubject>[] = [
   ...leaseContracts,
   ...jobContracts,
   ...pipelineContracts,
+  ...delayContracts,
+  ...failureContracts,
 ];

@@ -1,10 +1,12 @@
 // The faults. Each strikes the master of one deque, and ends with the cluster whole again.
 
 import { setTimeout as sleep } from "node:timers/promises";
+import type { RedisDeque } from "../../../lib/redis/mod.ts";
+import { assert, assertEquals } from "../../../spec/deps.ts";
 import { type Cluster, handOver, isReplica, ok, untilMaster } from "../cluster.ts";
 import { cli, untilReplicated } from "../harness.ts";
 import { type Server, until } from "../server.ts";
-import { NAMES } from "./jobs.ts";
+import { isFatal, isPoison, type Job, NAMES, numberOf } from "./jobs.ts";
 import type { Ledger } from "./ledger.ts";
 
 export interface Stage {
@@ -12,7 +14,23 @@ export interface Stage {
   readonly ledger: Ledger;
   /** Whether the cluster promotes a replica by itself. Otherwise it is told to, which is quicker. */
   readonly automatic: boolean;
+  /** The only node that the processes were told of. */
+  readonly root: Server;
+  open(name: string): Promise<RedisDeque<Job>>;
   replaceConsumer(): Promise<void>;
+  restartDeadConsumers(): Promise<void>;
+  attachProducersAnew(): Promise<void>;
+}
+
+/** The producers' numbers stay below this. */
+let nextNumber = 1e12;
+
+async function push({ ledger }: Stage, deque: RedisDeque<Job>, jobs: Job[]): Promise<void> {
+  const sent = Date.now();
+  assertEquals(await deque.addBulk(jobs), jobs.length);
+  for (const job of jobs) {
+    ledger.record(`confirmed ${numberOf(job)} ${deque.name} ${sent} ${Date.now()}`);
+  }
 }
 
 type Fault = (stage: Stage, name: string) => Promise<unknown>;
@@ -36,7 +54,31 @@ export function untilResumed({ ledger }: Stage, name: string): Promise<void> {
   return until(`${name} takes pushes and runs jobs`, () => ledger.lastAlive(name) > start);
 }
 
+async function killMaster(stage: Stage, name: string, meanwhile?: () => Promise<void>) {
+  const { master, replica } = await stage.cluster.locate(name);
+  const safe = await safeUntil(stage, master, replica);
+  await master.kill();
+  stage.ledger.expose({ ...safe, to: Date.now() });
+  await meanwhile?.();
+  await promote(stage, replica);
+  await untilResumed(stage, name);
+  await master.restart();
+}
+
 export const FAULTS: Record<string, Fault> = {
+  // It comes first, since slots that have moved can leave the root without a deque.
+  async "root nodes killed as masters"(stage) {
+    const { cluster, root } = stage;
+    for (const name of NAMES) {
+      const { master, replica } = await cluster.locate(name);
+      if (master !== root && replica !== root) continue;
+      if (replica === root) await handOver(master, root).then(() => cluster.untilSettled());
+      return await killMaster(stage, name, stage.attachProducersAnew);
+    }
+    await root.kill();
+    await root.restart();
+  },
+
   async "slots moved"({ cluster }, name) {
     const { slot, master, other } = await cluster.locate(name);
     await cluster.beginMove(slot, master, other);
@@ -49,15 +91,7 @@ export const FAULTS: Record<string, Fault> = {
     await handOver(master, replica);
   },
 
-  async "masters killed"(stage, name) {
-    const { master, replica } = await stage.cluster.locate(name);
-    const safe = await safeUntil(stage, master, replica);
-    await master.kill();
-    stage.ledger.expose({ ...safe, to: Date.now() });
-    await promote(stage, replica);
-    await untilResumed(stage, name);
-    await master.restart();
-  },
+  "masters killed": (stage, name) => killMaster(stage, name),
 
   async "masters frozen"(stage, name) {
     const { master, replica } = await stage.cluster.locate(name);
@@ -78,4 +112,38 @@ export const FAULTS: Record<string, Fault> = {
   },
 
   "consumers killed": (stage) => stage.replaceConsumer(),
+
+  async "jobs that kill their worker"(stage, name) {
+    const { ledger } = stage, start = Date.now(), fatal = -nextNumber++;
+    await using deque = await stage.open(name);
+    await push(stage, deque, [fatal]);
+    const failed = () => Array.fromAsync(deque.failed(), ({ value }) => numberOf(value));
+    await until("the fatal job has failed", async () => {
+      await stage.restartDeadConsumers();
+      return (await failed()).includes(fatal);
+    });
+    await stage.restartDeadConsumers();
+    const isSound = (job: number) => !isFatal(job) && !isPoison(job);
+    const victims = (await failed()).filter((job) =>
+      isSound(job) && ledger.wasSentSince(job, start)
+    );
+    assertEquals(victims, [], "the sound jobs that failed beside a fatal one");
+  },
+
+  async "limits on replies"(stage, name) {
+    const { master } = await stage.cluster.locate(name);
+    const limit = (to: string) =>
+      cli(master, "CONFIG", "SET", "client-output-buffer-limit", `normal ${to} 0 0`);
+    // None may end in the failed list, which is read often.
+    const numbers = Array.from({ length: 60 }, () => nextNumber++).filter((job) => !isPoison(job));
+    await limit("1mb");
+    await using deque = await stage.open(name);
+    await push(stage, deque, numbers.map((job) => [job, "x".repeat(200_000)]));
+    await until(
+      "the large jobs are done",
+      () => numbers.every((job) => stage.ledger.wasHandled(job)),
+    );
+    assert(!master.log.includes("output buffer limits"), master.log);
+    await limit("0");
+  },
 };

@@ -1,6 +1,6 @@
 // What became of each job, by the reports of the processes. Times are those of `Date.now`.
 
-import { isPoison } from "./jobs.ts";
+import { isFatal, isPoison } from "./jobs.ts";
 
 interface Push {
   readonly outcome: string;
@@ -42,6 +42,14 @@ export class Ledger {
     );
   }
 
+  wasHandled(job: number): boolean {
+    return this.#handled.has(job);
+  }
+
+  wasSentSince(job: number, time: number): boolean {
+    return (this.#pushes.get(job)?.sent ?? 0) >= time;
+  }
+
   expose(exposure: Exposure): void {
     this.#exposures.push(exposure);
   }
@@ -61,6 +69,7 @@ export class Ledger {
       "jobs handled again": this.#repeats,
       "jobs in the failed list": failed.length,
       "of those, jobs that always throw": failed.filter(isPoison).length,
+      "of those, jobs that kill their worker": failed.filter(isFatal).length,
       "confirmed, and undone by replication": missing.length - lost.length,
     };
     return { counts, lost, invented: [...arrived].filter((job) => !wasSent(job)) };

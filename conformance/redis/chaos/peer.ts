@@ -3,26 +3,40 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { RedisDeque, UnknownOutcomeError, UnreachableError } from "../../../lib/redis/mod.ts";
+import { attachDeque, handleOf } from "../../../lib/redis/redis_deque.ts";
 import { connectCluster } from "../cluster.ts";
-import { isPoison, NAMES } from "./jobs.ts";
+import { isFatal, isPoison, type Job, NAMES, numberOf } from "./jobs.ts";
 
-const PAUSE_MS = 10;
 const BULK = 5;
+/** Long enough for sound jobs to start beside a fatal one. */
+const FATAL_MS = 50;
 
-const [role, first, ...urls] = Deno.args;
-const cluster = await connectCluster(urls);
-const deques = await Promise.all(NAMES.map((name) => RedisDeque.open<number>(cluster, name)));
+const [role, first, root, pause] = Deno.args;
+const cluster = await connectCluster([root]);
+const deques = await Promise.all(NAMES.map((name) => RedisDeque.open<Job>(cluster, name)));
 const stop = new AbortController();
 // A consumer that hangs must die of the SIGTERM at its time limit.
-if (role === "produce") Deno.addSignalListener("SIGTERM", () => stop.abort());
+if (role === "produce") {
+  Deno.addSignalListener("SIGTERM", () => stop.abort());
+  Deno.addSignalListener("SIGHUP", attachAnew);
+}
 console.log("ready");
 
 let next = Number(first);
 
-async function produce(deque: RedisDeque<number>): Promise<void> {
+/** What each deque's pushes go through: at first the deque itself. */
+const inUse = new Map(deques.map((deque) => [deque, deque]));
+
+/** From now on it pushes as a task would that had just been given the deques. */
+function attachAnew(): void {
+  for (const deque of deques) inUse.set(deque, attachDeque(handleOf(deque)) as RedisDeque<Job>);
+  console.log("ready");
+}
+
+async function produce(original: RedisDeque<Job>): Promise<void> {
   for (let round = 0; !stop.signal.aborted; round++) {
     const jobs = Array.from({ length: round % 4 === 0 ? BULK : 1 }, () => next++);
-    const sent = Date.now();
+    const sent = Date.now(), deque = inUse.get(original)!;
     const adding = jobs.length > 1 ? deque.addBulk(jobs) : deque.pushBack(jobs[0]);
     const outcome = await adding.then((added) => {
       if (Number(added) !== jobs.length) throw new Error(`Only ${added} went in`);
@@ -33,16 +47,18 @@ async function produce(deque: RedisDeque<number>): Promise<void> {
       throw error;
     });
     for (const job of jobs) console.log([outcome, job, deque.name, sent, Date.now()].join(" "));
-    await sleep(PAUSE_MS);
+    await sleep(Number(pause));
   }
 }
 
-function consume(deque: RedisDeque<number>): Promise<void> {
-  return deque.work(async (job, { attempts }) => {
+function consume(deque: RedisDeque<Job>): Promise<void> {
+  return deque.work(async (value, { attempts }) => {
+    const job = numberOf(value);
+    if (isFatal(job)) await sleep(FATAL_MS).then(() => Deno.kill(Deno.pid, "SIGKILL"));
     await sleep(job % 40);
     if (isPoison(job) || (job % 10 === 0 && attempts === 1)) throw new Error("As planned");
     console.log(`handled ${job} ${deque.name} ${Date.now()}`);
-  }, { concurrency: 10, visibility: 2000, attempts: 3, backoff: () => 20, onError() {} });
+  }, { concurrency: 10, visibility: 2000, attempts: 4, backoff: () => 20, onError() {} });
 }
 
 await Promise.all(deques.map(role === "produce" ? produce : consume));

@@ -6,7 +6,7 @@ import type { Ledger } from "./ledger.ts";
 /** A process that runs peer.ts, and reports to the ledger. */
 export class Peer implements AsyncDisposable {
   readonly #process: Deno.ChildProcess;
-  readonly #ready = Promise.withResolvers<void>();
+  #ready = Promise.withResolvers<void>();
   #running = true;
   /** It rejects if the process has failed. */
   readonly ended: Promise<void>;
@@ -14,13 +14,24 @@ export class Peer implements AsyncDisposable {
   private constructor(args: string[], ledger: Ledger, limit: number) {
     this.#process = spawn("./chaos/peer.ts", args, [], limit);
     this.ended = this.#read(ledger);
-    this.ended.catch(this.#ready.reject);
+    this.ended.catch((error) => this.#ready.reject(error));
   }
 
   static async start(args: string[], ledger: Ledger, limit: number): Promise<Peer> {
     const peer = new Peer(args, ledger, limit);
     await peer.#ready.promise;
     return peer;
+  }
+
+  get isRunning(): boolean {
+    return this.#running;
+  }
+
+  /** Has a producer go on with new handles of its deques. */
+  attachAnew(): Promise<void> {
+    this.#ready = Promise.withResolvers();
+    this.#process.kill("SIGHUP");
+    return this.#ready.promise;
   }
 
   end(signal: Deno.Signal): Promise<void> {

@@ -9,7 +9,7 @@ import { loadRedis } from "../availability.ts";
 import { Cluster } from "../cluster.ts";
 import { PATIENCE } from "../server.ts";
 import { FAULTS, type Stage, untilResumed } from "./faults.ts";
-import { NAMES } from "./jobs.ts";
+import { type Job, NAMES, numberOf } from "./jobs.ts";
 import { Ledger } from "./ledger.ts";
 import { Peer } from "./peers.ts";
 
@@ -24,8 +24,11 @@ export async function runChaos(minutes = 0): Promise<Record<string, number>> {
   const nodeTimeout = minutes > 0 ? NODE_TIMEOUT_MS : undefined;
   const cluster = stack.use(await Cluster.start({ masters: 3, replicas: true, nodeTimeout }));
   const ledger = new Ledger(), limit = 60_000 * minutes + 5 * PATIENCE;
+  // The milliseconds between a producer's pushes. A short run shares its machine with other tests.
+  const pause = minutes > 0 ? 10 : 25;
+  const [root] = cluster.nodes, { RedisDeque } = await loadRedis();
   const start = async (role: string, first = 0) =>
-    stack.use(await Peer.start([role, `${first}`, ...cluster.urls], ledger, limit));
+    stack.use(await Peer.start([role, `${first}`, root.url, `${pause}`], ledger, limit));
   const [producers, consumers] = await Promise.all([
     Promise.all([0, 1].map((i) => start("produce", i * JOBS_PER_PRODUCER))),
     Promise.all([0, 1].map(() => start("consume"))),
@@ -34,12 +37,23 @@ export async function runChaos(minutes = 0): Promise<Record<string, number>> {
     await consumers.shift()!.end("SIGKILL");
     consumers.push(await start("consume"));
   }
+  async function restartDeadConsumers(): Promise<void> {
+    for (const [i, consumer] of consumers.entries()) {
+      if (!consumer.isRunning) consumers[i] = await consumer.ended.then(() => start("consume"));
+    }
+  }
+  async function attachProducersAnew(): Promise<void> {
+    await Promise.all(producers.map((producer) => producer.attachAnew()));
+  }
+  const client = await cluster.client();
+  const open = (name: string) => RedisDeque.open<Job>(client, name, { serverTimeout: PATIENCE });
+  const controls = { open, replaceConsumer, restartDeadConsumers, attachProducersAnew };
 
   const kinds = Object.keys(FAULTS), struck = Object.fromEntries(kinds.map((kind) => [kind, 0]));
   const end = performance.now() + 60_000 * minutes;
   for (let round = 0; round < kinds.length || performance.now() < end; round++) {
     const automatic = minutes > 0 && anyOf([true, false]);
-    const stage: Stage = { cluster, ledger, automatic, replaceConsumer };
+    const stage: Stage = { cluster, ledger, automatic, root, ...controls };
     const kind = kinds[round] ?? anyOf(kinds);
     await FAULTS[kind](stage, anyOf(NAMES));
     struck[kind]++;
@@ -48,21 +62,21 @@ export async function runChaos(minutes = 0): Promise<Record<string, number>> {
   }
 
   await Promise.all(producers.map((producer) => producer.end("SIGTERM")));
-  const { RedisDeque } = await loadRedis(), client = await cluster.client();
-  const open = async (name: string) =>
-    stack.use(await RedisDeque.open<number>(client, name, { serverTimeout: PATIENCE }));
-  const deques = await Promise.all(NAMES.map(open));
+  const deques = await Promise.all(NAMES.map(async (name) => stack.use(await open(name))));
   await Promise.all(deques.map((deque) => deque.close()));
   await Promise.all(consumers.map(({ ended }) => ended));
   const failed = await Promise.all(deques.map((deque) => Array.fromAsync(deque.failed())));
 
-  const { counts, lost, invented } = ledger.balance(failed.flat().map(({ value }) => value));
+  const { counts, lost, invented } = ledger.balance(
+    failed.flat().map(({ value }) => numberOf(value)),
+  );
   const report = { ...struck, ...counts, "confirmed, and lost": lost.length };
   const shown = JSON.stringify(report, null, 2);
   assertEquals(lost, [], `the confirmed jobs that are lost, in ${shown}`);
   assertEquals(invented, [], `the jobs that ran though their push did not, in ${shown}`);
   // A sound job fails only if faults use up its attempts, which is rarer than a planned failure.
-  const planned = counts["of those, jobs that always throw"];
+  const planned = counts["of those, jobs that always throw"] +
+    counts["of those, jobs that kill their worker"];
   assert(counts["jobs handled"] > 0 && counts["jobs in the failed list"] < 2 * planned, shown);
   return report;
 }
