@@ -8,7 +8,7 @@ import { lacks, ROOT } from "../install/commands.ts";
 const LAYERS = [
   ["runtime", "internal", "errors.ts"],
   ["sync", "codec"],
-  ["memory"],
+  ["memory", "leases"],
   ["collection.ts", "comparator.ts", "range.ts"],
   ["list", "dist_deque", "sorted_map", "hashed"],
   ["search", "files"],
