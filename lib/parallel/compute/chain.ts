@@ -13,6 +13,8 @@ import { Traversal } from "./traversal.ts";
 
 /** Bounds the memory held. */
 const MAX_KEPT = 256;
+/** Tasks with no more characters than this, in all, are an expression or so. */
+const TINY_SOURCE = 64;
 
 /** The chains that no run is using, the least recently used first. */
 const kept = new Map<string, Chain>();
@@ -69,7 +71,8 @@ export class Chain {
         onStolen: (step) => this.stolenSteps[index] = step,
       });
     }
-    this.traversal = new Traversal(step, expands(context.plan));
+    const isTiny = tasks.flat().join("").length <= TINY_SOURCE;
+    this.traversal = new Traversal(step, { tracks: expands(context.plan), isTiny });
   }
 
   release(): void {
