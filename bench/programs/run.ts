@@ -17,6 +17,7 @@ import { measure, summary } from "./measure.ts";
 import { mapSum, monteCarlo, reduceRange, tenElements, triad } from "./numbers.ts";
 import { loadPeer } from "./peers.ts";
 import type { Pool, Program } from "./program.ts";
+import { emptyRounds, stencil } from "./rounds.ts";
 import { csv, wordCount } from "./text.ts";
 import { queens, queensByBoards, unbalancedTree } from "./trees.ts";
 
@@ -32,6 +33,8 @@ const PROGRAMS: Record<string, Program<unknown, unknown>> = {
   "monte-carlo": monteCarlo,
   "reduce": reduceRange,
   "triad": triad,
+  "stencil": stencil,
+  "empty-rounds": emptyRounds,
   "word-count": wordCount,
   "csv": csv,
   "queens": queens,
