@@ -13,11 +13,18 @@ const floatParts = new Uint16Array(float.buffer);
 export function hashOf(value: unknown, seed: number): number {
   let hash;
   if (typeof value === "string") hash = mixString(seed, value);
-  else if (typeof value === "number") hash = mixNumber(seed, value);
+  else if (typeof value === "number") hash = mixNumber(seedFor(format.FLOAT64, seed), value);
   else if (typeof value === "object" && value !== null) hash = mixObject(seed, value);
-  else hash = mixString(~seed, typeof value === "bigint" ? value.toString(16) : String(value));
+  else if (typeof value === "bigint") {
+    hash = mixString(seedFor(format.BIGINT, seed), value.toString(16));
+  } else hash = mixString(seedFor(format.NULL, seed), String(value));
   hash = Math.imul(hash, 0x85ebca6b);
   return hash ^ hash >>> 16;
+}
+
+/** Keeps kinds of value apart, by bits that no part of a value can cancel. */
+function seedFor(tag: number, seed: number): number {
+  return seed ^ tag << 16;
 }
 
 function mix(state: number, part: number): number {
@@ -36,15 +43,17 @@ function mixString(state: number, text: string): number {
 
 function mixNumber(state: number, number: number): number {
   // NaN has many bit patterns, and adding 0 makes 0 of -0.
-  if (number !== number) return mix(state, 1);
+  if (number !== number) return mix(state, 0);
   float[0] = number + 0;
   return mix(mix(mix(mix(state, floatParts[0]), floatParts[1]), floatParts[2]), floatParts[3]);
 }
 
 function mixObject(seed: number, object: object): number {
   const tag = format.tagOf(object);
-  let state = mix(seed, tag);
+  let state = seedFor(tag, seed);
   if (tag === format.DATE) return mixNumber(state, (object as Date).getTime());
+  if (tag === format.TYPED_ARRAY) state = mix(state, format.typedArrayIndex(object));
+  if (tag === format.ARRAY) state = mixHash(state, (object as unknown[]).length | 0);
   if (tag === format.TYPED_ARRAY || (tag === format.ARRAY && format.isDense(object as unknown[]))) {
     const items = object as ArrayLike<unknown>;
     for (let i = 0; i < items.length; i++) state = mixHash(state, hashOf(items[i], seed));

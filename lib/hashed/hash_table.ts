@@ -1,11 +1,11 @@
 // The calls of a shared map or set. Each checks, copies and hashes its key with no lock held, and
 // then works in that key's stripe.
 
-import { hashOf } from "../codec/hash.ts";
 import { ConcurrentModificationError } from "../errors.ts";
 import { isBox } from "../memory/cell.ts";
 import { idOf } from "../memory/handle.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
+import { type Key, toKey } from "./key.ts";
 import { isComparedInPlace, type Stripe } from "./stripe.ts";
 import { Stripes, type TableHandle } from "./stripes.ts";
 
@@ -40,14 +40,18 @@ export class HashTable<K, V> {
 
   /** The value of `key`, or `ABSENT`. */
   lookUp(action: string, given: K, wantsValue: boolean): V | undefined | typeof ABSENT {
-    const key = this.checkKey(action, given), hash = this.#hashOf(key);
-    const stripe = this.#stripes.find(hash);
+    return this.#lookUp(action, this.toKey(action, given), wantsValue);
+  }
+
+  /** Numbers and strings are looked up without the lock: see `StampedLock`. */
+  #lookUp(action: string, key: Key<K>, wantsValue: boolean): V | undefined | typeof ABSENT {
+    const stripe = this.#stripes.find(key.hash);
     if (stripe === undefined) return ABSENT;
     const { guard, values } = stripe;
     for (let tries = 0; tries < OPTIMISTIC_TRIES && isComparedInPlace(key); tries++) {
       const stamp = guard.beginOptimisticRead();
       if (stamp === -1) break;
-      const slot = stripe.find(hash, key);
+      const slot = stripe.find(key);
       const cell = slot !== 0 && wantsValue ? stripe.valueCellAt(slot) : 0;
       const note = values.noteOf(cell);
       if (!guard.isUnchanged(stamp)) continue;
@@ -63,7 +67,7 @@ export class HashTable<K, V> {
     }
     guard.beginRead(action);
     try {
-      const slot = stripe.find(hash, key);
+      const slot = stripe.find(key);
       return slot === 0 ? ABSENT : wantsValue ? stripe.valueAt(slot) : undefined;
     } finally {
       guard.end();
@@ -72,12 +76,12 @@ export class HashTable<K, V> {
 
   /** Adds an absent key, and returns whether it did. */
   put(action: string, given: K, value: V, replaces: boolean): boolean {
-    const key = this.checkKey(action, given), hash = this.#hashOf(key);
+    const key = this.toKey(action, given);
     const encoded = this.#values?.prepare(action, value);
-    const stripe = this.#lock(action, hash);
+    const stripe = this.#lock(action, key);
     try {
-      const slot = stripe.find(hash, key);
-      if (slot === 0) stripe.insert(action, hash, key, value, encoded);
+      const slot = stripe.find(key);
+      if (slot === 0) stripe.insert(action, key, value, encoded);
       else if (replaces) stripe.replace(action, slot, value, encoded);
       return slot === 0;
     } finally {
@@ -85,15 +89,31 @@ export class HashTable<K, V> {
     }
   }
 
-  /** Returns a copy of the value that the key has afterwards. */
-  getOrInsert(action: string, given: K, value: V): V {
-    const key = this.checkKey(action, given), hash = this.#hashOf(key);
-    const copy = this.#values!.copyOf(action, value);
-    const stripe = this.#lock(action, hash);
+  /** Adds those of `keys` that a set lacks, under one lock. They must all belong to one stripe. */
+  addToStripe(action: string, keys: readonly Key<K>[]): void {
+    const stripe = this.#lock(action, keys[0]);
     try {
-      const slot = stripe.find(hash, key);
+      stripe.prefetch(keys);
+      for (const key of keys) {
+        if (stripe.find(key) === 0) stripe.insert(action, key, undefined as V, undefined);
+      }
+    } finally {
+      stripe.guard.end();
+    }
+  }
+
+  /** Returns a copy of the value that the key has afterwards. `make` runs with no lock held. */
+  getOrInsert(action: string, given: K, make: (key: K) => V): V {
+    const key = this.toKey(action, given);
+    const held = this.#lookUp(action, key, true);
+    if (held !== ABSENT) return held as V;
+    // It may change the object that it is given, so that is never our copy.
+    const copy = this.#values!.copyOf(action, make(typeof given === "object" ? given : key.value));
+    const stripe = this.#lock(action, key);
+    try {
+      const slot = stripe.find(key);
       if (slot !== 0) return stripe.valueAt(slot);
-      stripe.insert(action, hash, key, copy, stripe.values.prepare(action, copy));
+      stripe.insert(action, key, copy, stripe.values.prepare(action, copy));
       return copy;
     } finally {
       stripe.guard.end();
@@ -101,14 +121,14 @@ export class HashTable<K, V> {
   }
 
   compute(action: string, given: K, update: (old: V | undefined) => V): V {
-    const key = this.checkKey(action, given), hash = this.#hashOf(key);
-    const stripe = this.#lock(action, hash);
+    const key = this.toKey(action, given);
+    const stripe = this.#lock(action, key);
     computing.push(this.#id);
     try {
-      const slot = stripe.find(hash, key);
+      const slot = stripe.find(key);
       const value = update(slot === 0 ? undefined : stripe.valueAt(slot));
       const encoded = stripe.values.prepare(action, value);
-      if (slot === 0) stripe.insert(action, hash, key, value, encoded);
+      if (slot === 0) stripe.insert(action, key, value, encoded);
       else stripe.replace(action, slot, value, encoded);
       return value;
     } finally {
@@ -118,11 +138,11 @@ export class HashTable<K, V> {
   }
 
   delete(action: string, given: K): boolean {
-    const key = this.checkKey(action, given), hash = this.#hashOf(key);
-    if (this.#stripes.find(hash) === undefined) return false;
-    const stripe = this.#lock(action, hash);
+    const key = this.toKey(action, given);
+    if (this.#stripes.find(key.hash) === undefined) return false;
+    const stripe = this.#lock(action, key);
     try {
-      const slot = stripe.find(hash, key);
+      const slot = stripe.find(key);
       if (slot !== 0) stripe.remove(slot);
       return slot !== 0;
     } finally {
@@ -150,13 +170,14 @@ export class HashTable<K, V> {
     });
   }
 
-  /** The key as it is stored. An object is copied, so it cannot change, and no getter runs again. */
-  checkKey(action: string, key: K): K {
+  /** Throws unless the table could hold `value`. */
+  checkValue(action: string, value: V): void {
+    this.#values!.prepare(action, value);
+  }
+
+  toKey(action: string, given: K): Key<K> {
     this.#checkUsable(action);
-    if (typeof key === "object") return this.#keys.copyOf(action, key);
-    const stored = key === 0 ? 0 as K : key;
-    this.#keys.prepare(action, stored);
-    return stored;
+    return toKey(action, given, this.#keys, this.#seed);
   }
 
   #checkUsable(action: string): void {
@@ -169,15 +190,8 @@ export class HashTable<K, V> {
     this.#stripes.checkWhole(action);
   }
 
-  /** 30 bits, and never 0. */
-  #hashOf(key: K): number {
-    return hashOf(key, this.#seed) >>> 2 || 1;
-  }
-
-  #lock(action: string, hash: number): Stripe<K, V> {
+  #lock(action: string, { hash }: Key<K>): Stripe<K, V> {
     const stripe = this.#stripes.findOrMake(action, hash);
-    // A holder soon moves on to another stripe, so backing off would gain nothing.
-    stripe.guard.watchForRelease();
     stripe.guard.beginWrite(action);
     return stripe;
   }

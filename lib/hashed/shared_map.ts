@@ -104,7 +104,8 @@ export class SharedMap<
 
   /** The key's value as `get` gives it, after adding the key with `value` if it is absent. */
   getOrInsert(key: K, value: V): V {
-    return freezeDeeply(this.#table.getOrInsert("getOrInsert", key, value));
+    this.#table.checkValue("getOrInsert", value);
+    return freezeDeeply(this.#table.getOrInsert("getOrInsert", key, () => value));
   }
 
   /**
@@ -122,13 +123,8 @@ export class SharedMap<
    * ```
    */
   getOrInsertComputed(key: K, make: (key: K) => V): V {
-    const action = "getOrInsertComputed", table = this.#table;
-    checkFunction(action, "the callback", make);
-    // A copy, since `make` may change the key that it is given.
-    const asked = table.checkKey(action, key);
-    const held = table.lookUp(action, asked, true);
-    if (held !== ABSENT) return freezeDeeply(held as V);
-    return freezeDeeply(table.getOrInsert(action, asked, make(isObject(key) ? key : asked)));
+    checkFunction("getOrInsertComputed", "the callback", make);
+    return freezeDeeply(this.#table.getOrInsert("getOrInsertComputed", key, make));
   }
 
   /**

@@ -15,6 +15,7 @@ import type { Heap } from "../memory/heap.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import type { SubHeap } from "../memory/sub_heap.ts";
 import type { StampedLock } from "../sync/stamped_lock.ts";
+import type { Key } from "./key.ts";
 
 const SIZE = STATE;
 /** These two seldom change, so they stand apart from the lock's cache line. */
@@ -26,8 +27,8 @@ const VALUE = 2;
 const FIRST_CAPACITY = 4;
 
 /** Whether `find` runs no decoder for this key, and so may read memory that is changing. */
-export function isComparedInPlace(key: unknown): boolean {
-  return typeof key === "string" || (typeof key === "number" && !isBox(key));
+export function isComparedInPlace({ value }: Key<unknown>): boolean {
+  return typeof value === "string" || (typeof value === "number" && !isBox(value));
 }
 
 export class Stripe<K, V> {
@@ -38,6 +39,8 @@ export class Stripe<K, V> {
   readonly #heap: SubHeap;
   readonly #header: Int32Array;
   readonly #slotWords: number;
+  /** It keeps a compiler from dropping the reads of `prefetch`. */
+  #prefetched = 0;
 
   /** `heap` lies in `memory`. A set has no `valType`. */
   constructor(
@@ -61,19 +64,25 @@ export class Stripe<K, V> {
   }
 
   /** The slot of `key`, or 0. Whatever it reads, it ends within a capacity that the table has had. */
-  find(hash: number, key: K): number {
-    const { ints, cells } = this.#memory;
+  find(key: Key<K>): number {
+    const { ints } = this.#memory, { hash } = key;
     const table = this.#header[TABLE], capacity = this.#header[CAPACITY];
     for (let probes = 0; probes < capacity; probes++) {
       const slot = table + (hash + probes & capacity - 1) * this.#slotWords;
       const held = ints[2 * slot];
       if (held === 0) break;
-      if (held !== hash) continue;
-      const cell = cells[slot + KEY];
-      const isOwnCell = typeof key === "number" && !isBox(key);
-      if (isOwnCell ? sameValueZero(cell, key) : this.#keys.holds(cell, key)) return slot;
+      if (held === hash && this.#holds(slot, key)) return slot;
     }
     return 0;
+  }
+
+  /** Reads the home slot of each key, so that their cache misses overlap. */
+  prefetch(keys: readonly Key<K>[]): void {
+    const { ints } = this.#memory, table = this.#header[TABLE], mask = this.#header[CAPACITY] - 1;
+    if (table === 0) return;
+    for (const { hash } of keys) {
+      this.#prefetched ^= ints[2 * (table + (hash & mask) * this.#slotWords)];
+    }
   }
 
   keyAt(slot: number): K {
@@ -89,23 +98,22 @@ export class Stripe<K, V> {
   }
 
   /** Adds a key that is absent. `encoded` is what `prepare` gave for `value`. */
-  insert(action: string, hash: number, key: K, value: V, encoded: Uint8Array | undefined): void {
+  insert(action: string, key: Key<K>, value: V, encoded: Uint8Array | undefined): void {
     const header = this.#header, hasValue = this.#slotWords > VALUE;
-    // The value comes first, since encoding the key overwrites `encoded`.
-    const valueCell = hasValue ? this.values.storePrepared(action, value, encoded) : 0;
-    let keyCell = 0;
+    const keyCell = this.#keys.storePrepared(action, key.value, key.encoded);
+    let valueCell = 0;
     try {
-      keyCell = this.#keys.store(action, key);
+      if (hasValue) valueCell = this.values.storePrepared(action, value, encoded);
       if (4 * header[SIZE] >= 3 * header[CAPACITY]) this.#grow(action);
     } catch (error) {
       this.#keys.release(keyCell);
       this.values.release(valueCell);
       throw error;
     }
-    const slot = this.#vacancyFor(hash, header[TABLE], header[CAPACITY]);
+    const slot = this.#vacancyFor(key.hash, header[TABLE], header[CAPACITY]);
     const { ints, cells } = this.#memory;
     this.markWrite();
-    ints[2 * slot] = hash;
+    ints[2 * slot] = key.hash;
     cells[slot + KEY] = keyCell;
     if (hasValue) cells[slot + VALUE] = valueCell;
     header[SIZE]++;
@@ -149,6 +157,14 @@ export class Stripe<K, V> {
     for (let slot = table; slot < end; slot += this.#slotWords) {
       if (ints[2 * slot] !== 0) visit(slot);
     }
+  }
+
+  #holds(slot: number, { value, encoded }: Key<K>): boolean {
+    const cell = this.#memory.cells[slot + KEY];
+    if (typeof value === "number" && encoded === undefined) return sameValueZero(cell, value);
+    // Equal keys nearly always have the same bytes, and then nothing need be decoded.
+    if (encoded !== undefined && this.#keys.holdsEncoding(cell, encoded)) return true;
+    return this.#keys.holds(cell, value);
   }
 
   #vacancyFor(hash: number, table: number, capacity: number): number {

@@ -1,9 +1,9 @@
 // The stripes of one collection. They share its buffer, and each is made when its first key comes.
 //
-//   state       DIRECTORY, and BROKEN
-//   directory   an int for each stripe: the address of its header, or 0
+//   state       ADDRESSES, and BROKEN
+//   addresses   an int for each stripe: the address of its header, or 0
 //
-// The region's own lock guards its heap, and writes to the directory. Locks are taken in one order:
+// The region's own lock guards its heap, and writes to the addresses. Locks are taken in one order:
 // stripes by index, and then the region's.
 
 import type { EltType } from "../codec/elt_type.ts";
@@ -15,18 +15,17 @@ import { readCounter, setCounter } from "../sync/counters.ts";
 import { type Guard, writing } from "../sync/guard.ts";
 import { WRITING } from "../sync/header.ts";
 import { Lock } from "../sync/lock.ts";
-import { StampedLock } from "../sync/stamped_lock.ts";
+import { StripeLock } from "../sync/stripe_lock.ts";
+import { STRIPE_SHIFT } from "./key.ts";
 import { Stripe } from "./stripe.ts";
 
-const DIRECTORY = STATE;
+const ADDRESSES = STATE;
 /** 1 once any of the locks is known to be broken. */
 const BROKEN = STATE + 1;
 
 const MAX_STRIPES = 64;
 /** A collection with a low `maxBytes` has fewer stripes, since each takes about 1 KiB. */
 const BYTES_PER_STRIPE = 2 ** 16;
-/** A hash has 30 bits. Those from here up choose the stripe, and the others the slot. */
-const STRIPE_SHIFT = 24;
 
 export interface TableHandle extends Handle {
   readonly keyType: EltType;
@@ -40,8 +39,8 @@ export class Stripes<K, V> {
   readonly #handle: TableHandle;
   /** Those that this thread has met. */
   readonly #known: (Stripe<K, V> | undefined)[];
-  /** Its index in the heap's `ints`. */
-  readonly #directory: number;
+  /** Where they start in the heap's `ints`. */
+  readonly #addresses: number;
 
   /** The first one for a buffer must be made before any other thread has the handle. */
   constructor(handle: TableHandle) {
@@ -51,11 +50,11 @@ export class Stripes<K, V> {
     this.guard = new Lock(heap, () => this.#noteDeath(heap.ints));
     this.#handle = handle;
     this.#known = new Array(count).fill(undefined);
-    if (heap.ints[DIRECTORY] === 0) {
+    if (heap.ints[ADDRESSES] === 0) {
       const action = `create ${handle.kind}`;
-      writing(this, action, () => heap.ints[DIRECTORY] = heap.allocate(action, count + 1 >> 1));
+      writing(this, action, () => heap.ints[ADDRESSES] = heap.allocate(action, count + 1 >> 1));
     }
-    this.#directory = 2 * heap.ints[DIRECTORY];
+    this.#addresses = 2 * heap.ints[ADDRESSES];
   }
 
   /** Throws if a thread is known to have died in mid-write, in whichever stripe. */
@@ -92,8 +91,8 @@ export class Stripes<K, V> {
   clear(action: string): void {
     this.withAll(action, (stripes) => {
       const { heap } = this;
-      const headers = heap.ints.slice(this.#directory, this.#directory + this.#known.length);
-      const kept = new Set(headers).add(heap.ints[DIRECTORY]);
+      const headers = heap.ints.slice(this.#addresses, this.#addresses + this.#known.length);
+      const kept = new Set(headers).add(heap.ints[ADDRESSES]);
       const segments = heap.allocations().filter((address) => !kept.has(address));
       // All are marked before any is changed, so that a death leaves none with its old keys.
       for (const stripe of stripes) stripe.markWrite();
@@ -116,20 +115,20 @@ export class Stripes<K, V> {
 
   #attach(index: number): Stripe<K, V> | undefined {
     const { heap } = this, { keyType, valType } = this.#handle;
-    const address = readCounter(heap.ints, this.#directory + index);
+    const address = readCounter(heap.ints, this.#addresses + index);
     if (address === 0) return undefined;
     const own = new SubHeap(heap, this.guard, address);
     const memory = { ints: own.header, sync: () => heap.sync() };
-    const lock = new StampedLock(memory, () => this.#noteDeath(own.header));
+    const lock = new StripeLock(memory, () => this.#noteDeath(own.header));
     return this.#known[index] = new Stripe(heap, own, lock, keyType, valType);
   }
 
   #make(action: string, index: number): Stripe<K, V> {
     writing(this, action, ({ heap }) => {
-      if (heap.ints[this.#directory + index] !== 0) return;
+      if (heap.ints[this.#addresses + index] !== 0) return;
       const address = heap.allocate(action, SUB_HEAP_WORDS);
       heap.ints.fill(0, 2 * address, 2 * (address + SUB_HEAP_WORDS));
-      setCounter(heap.ints, this.#directory + index, address);
+      setCounter(heap.ints, this.#addresses + index, address);
     });
     return this.#attach(index)!;
   }

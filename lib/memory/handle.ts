@@ -9,7 +9,7 @@ import { newGrowableBuffer } from "./mappings.ts";
 import { DIGEST, HEAP_START, ID_WORD, MAGIC, WORDS } from "./region.ts";
 
 /** "Clo" and the version of the memory layouts. Threads with different layouts must not meet. */
-const MAGIC_NUMBER = 0x436c6f04;
+const MAGIC_NUMBER = 0x436c6f05;
 const MIN_BYTES = 4096;
 /** The allocator keeps a block's size in 29 bits. */
 const MAX_BYTES = 2 ** 32;

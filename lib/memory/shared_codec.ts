@@ -6,7 +6,7 @@
 // and can be compared in place.
 
 import { type Arena, box, type Codec, isBox, payloadOf } from "./cell.ts";
-import { checkElement, type EltType } from "../codec/elt_type.ts";
+import { checkElement, ELT_TYPES, type EltType } from "../codec/elt_type.ts";
 import { readLatin1, readUtf16, tryWriteLatin1, writeUtf16 } from "../codec/text.ts";
 import { decodeValue } from "../codec/decoder.ts";
 import { encodeValue } from "../codec/encoder.ts";
@@ -40,7 +40,8 @@ export class SharedCodec<T> implements Codec<T> {
 
   constructor(heap: BlobHeap, eltType: EltType) {
     this.#heap = heap;
-    this.#eltType = eltType;
+    // A handle's string is a copy, which would be compared letter by letter at every call.
+    this.#eltType = ELT_TYPES[ELT_TYPES.indexOf(eltType)];
   }
 
   store(action: string, value: T): number {
@@ -133,6 +134,14 @@ export class SharedCodec<T> implements Codec<T> {
       return this.isString(cell) && this.compareString(cell, value) === 0;
     }
     return valuesEqual(this.unbox(cell), value);
+  }
+
+  /** Whether the element in `cell` was stored from these very bytes. */
+  holdsEncoding(cell: number, encoded: Uint8Array): boolean {
+    if (this.noteOf(cell) !== (encoded.length << 2 | ENCODED)) return false;
+    const { bytes } = this.#heap, start = 8 * payloadOf(cell);
+    for (let i = 0; i < encoded.length; i++) if (bytes[start + i] !== encoded[i]) return false;
+    return true;
   }
 
   isString(cell: number): boolean {

@@ -7,12 +7,12 @@
 
 import type { Guard } from "../sync/guard.ts";
 import { WRITING } from "../sync/header.ts";
-import { blockSize, FREE_LIST_INTS, FreeLists, FULL_SEARCH, SHORT_SEARCH } from "./free_lists.ts";
+import { blockSize, FREE, FREE_LIST_INTS, FreeLists, FULL_SEARCH, SHORT_SEARCH } from "./free_lists.ts";
 import type { Heap } from "./heap.ts";
 import { HEAP_START, HEAP_STATE } from "./region.ts";
 import type { BlobHeap } from "./shared_codec.ts";
 
-/** The newest segment of the usual size. It is kept when empty, since the next block needs one. */
+/** The newest segment for small blocks. It is kept when empty, since the next block needs one. */
 const KEPT = HEAP_STATE;
 /** The usual size of a segment, in words, which grows as more are needed. */
 const STEP = HEAP_STATE + 1;
@@ -68,11 +68,10 @@ export class SubHeap implements BlobHeap {
   /** As in `allocate`, the owner's data must be whole. It never throws. */
   free(address: number): void {
     this.markWrite();
-    const ints = this.ints, lists = this.#lists;
-    const end = lists.mergeAbove(address - 1 + (ints[2 * address - 2] >> 2));
+    const lists = this.#lists;
+    const end = lists.mergeAbove(address - 1 + (this.ints[2 * address - 2] >> 2));
     const block = lists.mergeBelow(address - 1);
-    const isSegment = ints[2 * end] >> 2 === 0 && ints[2 * end + 1] === block;
-    if (isSegment && block !== this.header[KEPT] && this.#tryGiveBack(block)) return;
+    if (this.#isSegment(block, end) && block !== this.header[KEPT] && this.#tryGiveBack(block)) return;
     lists.link(block, end - block);
   }
 
@@ -82,18 +81,20 @@ export class SubHeap implements BlobHeap {
     this.header.fill(0, HEAP_STATE, FREE_LISTS + FREE_LIST_INTS);
   }
 
-  /** Does nothing if the parent has no room for `least` words. */
+  /** Does nothing if the parent has no room for `least` words. A large block gets one to itself. */
   #addSegment(action: string, least: number): void {
     const { header } = this, step = header[STEP] || FIRST_STEP;
-    let words = Math.max(least, step), segment;
+    const isLarge = least > LAST_STEP / 4;
+    let words = isLarge ? least : Math.max(least, step), segment;
     this.#parentLock.beginWrite(action);
     try {
+      this.#dropKeptIfEmpty();
       segment = this.#parent.tryAllocate(words) || this.#parent.tryAllocate(words = least);
     } finally {
       this.#parentLock.end();
     }
     if (segment === 0) return;
-    if (words === step) {
+    if (!isLarge) {
       header[KEPT] = segment;
       header[STEP] = Math.min(step + (step >> 2), LAST_STEP);
     }
@@ -101,6 +102,19 @@ export class SubHeap implements BlobHeap {
     this.ints[2 * end] = 0;
     this.ints[2 * end + 1] = segment;
     this.#lists.link(segment, words - 1);
+  }
+
+  #isSegment(start: number, end: number): boolean {
+    return this.ints[2 * end] >> 2 === 0 && this.ints[2 * end + 1] === start;
+  }
+
+  /** It has proved too small. Needs the parent's lock. */
+  #dropKeptIfEmpty(): void {
+    const kept = this.header[KEPT], tag = this.ints[2 * kept];
+    if (kept === 0 || (tag & FREE) === 0 || !this.#isSegment(kept, kept + (tag >> 2))) return;
+    this.#lists.unlink(kept, tag >> 2);
+    this.#parent.free(kept);
+    this.header[KEPT] = 0;
   }
 
   #tryGiveBack(segment: number): boolean {
