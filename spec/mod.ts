@@ -36,6 +36,12 @@ import { redisContracts } from "./redis/mod.ts";
 import { checkSubject } from "./tools/runner/check_subject.ts";
 import { testContracts } from "./tools/runner/register.ts";
 import { searchContracts, type SearchSubject } from "./search/mod.ts";
+import {
+  type HashedSubject,
+  sharedMapContracts,
+  type SharedMapSubject,
+  sharedSetContracts,
+} from "./shared_map/mod.ts";
 import { sortedMapContracts, type SortedMapSubject } from "./sorted_map/mod.ts";
 
 export type {
@@ -53,6 +59,13 @@ export * from "./tools/checker/mod.ts";
 export { type Exploration, explore, type ExploreOptions } from "./tools/explorer/mod.ts";
 export type { ListFeature, ListLike, ListSubject } from "./list/mod.ts";
 export type { SearchFeature, SearchFunction, SearchSettings, SearchSubject } from "./search/mod.ts";
+export type {
+  HashedFeature,
+  HashedLike,
+  HashedSubject,
+  SharedMapLike,
+  SharedMapSubject,
+} from "./shared_map/mod.ts";
 export type { MapLike, MapOptions, SortedMapFeature, SortedMapSubject } from "./sorted_map/mod.ts";
 export type { Awaitable, Maker, Subject } from "./tools/runner/subject.ts";
 
@@ -61,6 +74,8 @@ const all: ContractInfo[] = [
   ...baseClassContracts,
   ...listContracts,
   ...sortedMapContracts,
+  ...sharedMapContracts,
+  ...sharedSetContracts,
   ...searchContracts,
   ...localeContracts,
   ...parallelContracts,
@@ -74,6 +89,8 @@ const all: ContractInfo[] = [
   ...explored.dequeContracts,
   ...explored.listContracts,
   ...explored.sortedMapContracts,
+  ...explored.sharedMapContracts,
+  ...explored.sharedSetContracts,
 ];
 
 /** Every contract as plain data, in the order of their ids. */
@@ -105,6 +122,18 @@ export function testList(subject: ListSubject): void {
 export function testSortedMap(subject: SortedMapSubject): void {
   checkSubject(subject, ["make"]);
   testContracts([...sortedMapContracts, ...explored.sortedMapContracts], subject);
+}
+
+/** Registers a test for each SharedMap contract that applies to `subject`. */
+export function testSharedMap(subject: SharedMapSubject): void {
+  checkSubject(subject, ["make"]);
+  testContracts([...sharedMapContracts, ...explored.sharedMapContracts], subject);
+}
+
+/** Registers a test for each SharedSet contract that applies to `subject`. */
+export function testSharedSet(subject: HashedSubject): void {
+  checkSubject(subject, ["make"]);
+  testContracts([...sharedSetContracts, ...explored.sharedSetContracts], subject);
 }
 
 /** Registers a test for each Search contract that applies to `subject`. */

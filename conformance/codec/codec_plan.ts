@@ -3,6 +3,7 @@ import { encodeValue } from "../../lib/codec/encoder.ts";
 import { valuesEqual } from "../../lib/codec/equality.ts";
 import { codecContracts, type CodecSubject } from "../../spec/codec/mod.ts";
 import { plan } from "../harness/plan.ts";
+import { realmContracts } from "./realms.ts";
 
 export const subjects: CodecSubject[] = [{
   name: "value codec",
@@ -13,4 +14,6 @@ export const subjects: CodecSubject[] = [{
   equal: valuesEqual,
 }];
 
-export const plans = [plan({ title: "Value codec", contracts: codecContracts, subjects })];
+export const plans = [
+  plan({ title: "Value codec", contracts: [...codecContracts, ...realmContracts], subjects }),
+];

@@ -1,9 +1,16 @@
-import { dequeContracts, listContracts, sortedMapContracts } from "../../spec/interleavings/mod.ts";
+import {
+  dequeContracts,
+  listContracts,
+  sharedMapContracts,
+  sharedSetContracts,
+  sortedMapContracts,
+} from "../../spec/interleavings/mod.ts";
 import type { Contract } from "../../spec/tools/runner/contract.ts";
 import type { Subject } from "../../spec/tools/runner/subject.ts";
 import { subjects as deques } from "../deque/deque_plan.ts";
 import { type Plan, plan } from "../harness/plan.ts";
 import { subjects as lists } from "../list/list_plan.ts";
+import * as hashed from "../shared_map/shared_map_plan.ts";
 import { subjects as maps } from "../sorted_map/sorted_map_plan.ts";
 
 function explored<S extends Subject>(
@@ -23,4 +30,6 @@ export const plans = [
   explored("DistDeque", dequeContracts, deques),
   explored("List", listContracts, lists),
   explored("SortedMap", sortedMapContracts, maps),
+  explored("SharedMap", sharedMapContracts, hashed.maps),
+  explored("SharedSet", sharedSetContracts, hashed.sets),
 ];

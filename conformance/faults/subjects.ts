@@ -1,9 +1,13 @@
-// The three shared collections behind one face, as bags of numbers.
+// The shared collections behind one face, as bags of numbers.
 
-import { DistDeque, List, SortedMap } from "../../mod.ts";
+import { DistDeque, List, SharedMap, SortedMap } from "../../mod.ts";
 import type { Subject } from "../../spec/tools/runner/subject.ts";
 
-export type Shared = DistDeque<number> | List<number> | SortedMap<number, number>;
+export type Shared =
+  | DistDeque<number>
+  | List<number>
+  | SortedMap<number, number>
+  | SharedMap<number, number>;
 type Options = { maxBytes?: number; eltType?: "value" | "float64" | "string" };
 
 export interface FaultSubject<C extends Shared = Shared>
@@ -85,7 +89,21 @@ const map: FaultSubject<SortedMap<number, number>> = {
   },
 };
 
-export const subjects = [deque, list, map] as FaultSubject[];
+const hashed: FaultSubject<SharedMap<number, number>> = {
+  name: "SharedMap",
+  module,
+  features: ["locales", "callbacks"],
+  create: ({ eltType, maxBytes } = {}) =>
+    new SharedMap<number, number>([], { keyType: eltType, valType: eltType, maxBytes }),
+  attach: (handle) => SharedMap.attach(handle as never),
+  add: (map, n) => map.add(n, n),
+  addAll: (map, numbers) => Iterator.from(numbers).forEach((n) => map.add(n, n)),
+  removeLast: (map) => map.delete(map.keys().reduce((a, b) => +a > +b ? a : b)),
+  numbers: (map) => ascending(map.values()),
+  callbacks: { compute: (map, hook) => map.compute(0, () => (hook(), -1)) },
+};
+
+export const subjects = [deque, list, map, hashed] as FaultSubject[];
 
 export function subjectNamed(name: string): FaultSubject {
   return subjects.find((subject) => subject.name === name)!;

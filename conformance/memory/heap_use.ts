@@ -2,10 +2,13 @@
 
 import { HEAP_START, HEAP_STATE, MAGIC, Region } from "../../lib/memory/region.ts";
 import { STATE } from "../../lib/memory/cell.ts";
+import { SubHeap } from "../../lib/memory/sub_heap.ts";
+import { EPOCH, FIRST_SLOT, HEADER_INTS } from "../../lib/sync/header.ts";
 import { CAPACITY, NODE_WORDS } from "../../lib/sorted_map/node.ts";
 import { defaultComparator, List, reverseComparator, type SortedMap } from "../../mod.ts";
 import { assert, assertEquals, fc } from "../../spec/deps.ts";
 import { defineContracts } from "../../spec/tools/runner/contract.ts";
+import { stripeHeaders } from "./hashed_workloads.ts";
 import { makeCall, settings, type Shared, type Workload } from "./workloads.ts";
 
 /** Walks the heap's tags: see heap.ts. */
@@ -38,8 +41,13 @@ function attempt(call: () => unknown): boolean {
 }
 
 /** The collection's own state, the allocator's, and the heap: all but the lock's. */
-function dataOf({ handle: { buffer } }: Shared): Int32Array[] {
-  const ints = new Int32Array(buffer, 0, buffer.byteLength / 4);
+function dataOf(collection: Shared): Int32Array[] {
+  const { buffer } = collection.handle;
+  const ints = new Int32Array(buffer, 0, buffer.byteLength >> 2).slice();
+  for (const at of stripeHeaders(collection)) {
+    ints.fill(0, at, at + STATE).fill(0, at + EPOCH, at + HEAP_STATE);
+    ints.fill(0, at + FIRST_SLOT, at + HEADER_INTS);
+  }
   const allocator = ints.slice(HEAP_STATE, HEAP_STATE + 67);
   return [ints.slice(STATE, MAGIC), allocator, ints.slice(2 * HEAP_START)];
 }
@@ -51,17 +59,20 @@ function differ(now: Int32Array, before: Int32Array): boolean {
 
 /** Whether `call` leaves the collection's data alone until it has marked a write. */
 function marksFirst(collection: Shared, call: () => unknown): boolean {
-  const { markWrite } = Region.prototype;
+  const heaps = [Region.prototype, SubHeap.prototype];
+  const marks = heaps.map(({ markWrite }) => markWrite);
   const before = dataOf(collection);
   let atMark: Int32Array[] | undefined;
-  Region.prototype.markWrite = function () {
-    atMark ??= dataOf(collection);
-    markWrite.call(this);
-  };
+  heaps.forEach((heap, i) => {
+    heap.markWrite = function () {
+      atMark ??= dataOf(collection);
+      marks[i].call(this);
+    };
+  });
   try {
     call();
   } finally {
-    Region.prototype.markWrite = markWrite;
+    heaps.forEach((heap, i) => heap.markWrite = marks[i]);
   }
   return !(atMark ?? dataOf(collection)).some((part, i) => differ(part, before[i]));
 }

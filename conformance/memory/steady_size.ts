@@ -1,6 +1,6 @@
 // Shared collections reuse what they free: at a steady size, their memory stops growing.
 
-import { DistDeque, List, SortedMap } from "../../mod.ts";
+import { DistDeque, List, SharedSet, SortedMap } from "../../mod.ts";
 import { fc } from "../../spec/deps.ts";
 import { defineContracts } from "../../spec/tools/runner/contract.ts";
 import type { Subject } from "../../spec/tools/runner/subject.ts";
@@ -48,6 +48,12 @@ export const turnovers = [
       new SortedMap<number, number>([], { parSafe: true, keyType: "int32", valType: "int32" }),
     add: (map, n) => map.add(n, n),
     remove: (map, n) => map.remove(n),
+  }),
+  turnover("SharedSet of new strings", {
+    // In one stripe, since the share of each of many would reach new peaks now and then.
+    create: () => new SharedSet<string>([], { maxBytes: 2 ** 17 - 1 }),
+    add: (set, n) => set.add(word(n) + `${n}`.padStart(8)),
+    remove: (set, n) => set.delete(word(n) + `${n}`.padStart(8)),
   }),
 ];
 

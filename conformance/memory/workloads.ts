@@ -3,6 +3,7 @@
 
 import { DistDeque, List, SortedMap } from "../../mod.ts";
 import type { Subject } from "../../spec/tools/runner/subject.ts";
+import { hashedWorkload } from "./hashed_workloads.ts";
 
 export interface Contents {
   readonly size: number;
@@ -161,7 +162,9 @@ const map: Workload<SortedMap<string, unknown>> = {
   blocksWhenEmpty: 0,
 };
 
-export const workloads = [deque, list, map] as unknown as Workload[];
+const hashed = ([1, 4] as const).map((stripes) => hashedWorkload(module, stripes, key, one));
+
+export const workloads = [deque, list, map, ...hashed] as unknown as Workload[];
 
 export function workloadNamed(name: string): Workload {
   return workloads.find((workload) => workload.name === name)!;

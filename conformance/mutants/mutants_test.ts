@@ -4,6 +4,7 @@ import { type Contract, isConcurrent, titleOf } from "../../spec/tools/runner/co
 import { assertEquals, assertStringIncludes } from "../../spec/deps.ts";
 import { type Result, runContract, runsInWorker } from "../../spec/tools/runner/run.ts";
 import { dequeMutants } from "./deques.ts";
+import { hashedMutants } from "./hashed.ts";
 import { listMutants } from "./lists.ts";
 import { mapMutants } from "./maps.ts";
 import type { Mutant } from "./mutant.ts";
@@ -28,7 +29,15 @@ async function hunt(contract: Contract, mutant: Mutant, seeds: number): Promise<
   }
 }
 
-for (const mutant of [...dequeMutants, ...listMutants, ...mapMutants, ...searchMutants]) {
+for (
+  const mutant of [
+    ...dequeMutants,
+    ...listMutants,
+    ...mapMutants,
+    ...hashedMutants,
+    ...searchMutants,
+  ]
+) {
   const contract = hunterOf(mutant);
   const hangs = mutant.symptom === "Hang", explores = contract.id.startsWith("SCH");
   Deno.test({

@@ -121,6 +121,17 @@ export class FreeLists {
     let half = bin >> 5;
     let bits = ints[this.#bitmap + half] & (-2 << (bin & 31));
     if (bits === 0 && half === 0) bits = ints[this.#bitmap + ++half];
-    return bits === 0 ? 0 : ints[this.#bins + 32 * half + 31 - Math.clz32(bits & -bits)];
+    return bits === 0 ? 0 : this.#smallest(32 * half + 31 - Math.clz32(bits & -bits));
+  }
+
+  /** Of a bin's first few. To split the newest each time would leave no large block whole. */
+  #smallest(bin: number): number {
+    const { ints } = this.#memory;
+    let best = ints[this.#bins + bin], block = bin < 32 ? 0 : ints[2 * best + 1];
+    for (let tries = 1; block !== 0 && tries < SHORT_SEARCH; tries++) {
+      if (ints[2 * block] < ints[2 * best]) best = block;
+      block = ints[2 * block + 1];
+    }
+    return best;
   }
 }

@@ -7,7 +7,14 @@
 
 import type { Guard } from "../sync/guard.ts";
 import { WRITING } from "../sync/header.ts";
-import { blockSize, FREE, FREE_LIST_INTS, FreeLists, FULL_SEARCH, SHORT_SEARCH } from "./free_lists.ts";
+import {
+  blockSize,
+  FREE,
+  FREE_LIST_INTS,
+  FreeLists,
+  FULL_SEARCH,
+  SHORT_SEARCH,
+} from "./free_lists.ts";
 import type { Heap } from "./heap.ts";
 import { HEAP_START, HEAP_STATE } from "./region.ts";
 import type { BlobHeap } from "./shared_codec.ts";
@@ -71,7 +78,9 @@ export class SubHeap implements BlobHeap {
     const lists = this.#lists;
     const end = lists.mergeAbove(address - 1 + (this.ints[2 * address - 2] >> 2));
     const block = lists.mergeBelow(address - 1);
-    if (this.#isSegment(block, end) && block !== this.header[KEPT] && this.#tryGiveBack(block)) return;
+    if (this.#isSegment(block, end) && block !== this.header[KEPT] && this.#tryGiveBack(block)) {
+      return;
+    }
     lists.link(block, end - block);
   }
 

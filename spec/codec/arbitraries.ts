@@ -87,3 +87,16 @@ export const damage = fc.array(fc.tuple(fc.nat(), fc.nat(3), fragment), { minLen
   );
 
 export const noise = fc.array(fragment).map((fragments) => Uint8Array.from(fragments.flat()));
+
+/** An equal value, with its keys in the opposite order and its zeros of the opposite sign. */
+export function mirrored(value: unknown): unknown {
+  if (value === 0) return -value;
+  if (typeof value !== "object" || value === null) return value;
+  if (value instanceof Date || ArrayBuffer.isView(value)) return structuredClone(value);
+  if (Array.isArray(value)) return value.map(mirrored);
+  const reversed = (items: Iterable<unknown>) => [...items].reverse().map(mirrored) as [0, 0][];
+  if (value instanceof Map) return new Map(reversed(value));
+  if (value instanceof Set) return new Set(reversed(value));
+  const copy = Object.fromEntries(reversed(Object.entries(value)));
+  return Object.setPrototypeOf(copy, Object.getPrototypeOf(value));
+}

@@ -1,6 +1,6 @@
 // The codec of the "value" element type. Its bytes are stored in Redis, and so are outside input.
 
-import { damage, noise, storable, unstorable, wrapper } from "./arbitraries.ts";
+import { damage, mirrored, noise, storable, unstorable, wrapper } from "./arbitraries.ts";
 import { toHex } from "../../lib/internal/hex.ts";
 import { heapUsed } from "../tools/runner/platform.ts";
 import { fromHex, GOLDEN } from "./golden.ts";
@@ -71,19 +71,6 @@ function encodeCopies(codec: CodecSubject, value: unknown, count: number): Uint8
   bytes.set(head);
   for (let at = head.length; at < bytes.length; at += copy.length) bytes.set(copy, at);
   return bytes;
-}
-
-/** An equal value, with its keys in the opposite order and its zeros of the opposite sign. */
-function mirrored(value: unknown): unknown {
-  if (value === 0) return -value;
-  if (typeof value !== "object" || value === null) return value;
-  if (value instanceof Date || ArrayBuffer.isView(value)) return structuredClone(value);
-  if (Array.isArray(value)) return value.map(mirrored);
-  const reversed = (items: Iterable<unknown>) => [...items].reverse().map(mirrored) as [0, 0][];
-  if (value instanceof Map) return new Map(reversed(value));
-  if (value instanceof Set) return new Set(reversed(value));
-  const copy = Object.fromEntries(reversed(Object.entries(value)));
-  return Object.setPrototypeOf(copy, Object.getPrototypeOf(value));
 }
 
 export const codecContracts = defineContracts<CodecSubject>(import.meta.url, [{

@@ -4,6 +4,7 @@ import { newClock, type Operation, Recorder } from "../checker/mod.ts";
 import { type Address, type AnyMaker, findSubject } from "../runner/contract.ts";
 import { collectionDriver, dequeDriver } from "./drivers/deque.ts";
 import { type Call, type Driver, GAVE_UP, type Program } from "./drivers/driver.ts";
+import { hashedDriver } from "./drivers/hashed.ts";
 import { listDriver } from "./drivers/list.ts";
 import { mapDriver } from "./drivers/map.ts";
 
@@ -12,6 +13,7 @@ export const SCENARIO_URL = import.meta.url;
 const DRIVERS = {
   collection: collectionDriver,
   deque: dequeDriver,
+  hashed: hashedDriver,
   list: listDriver,
   map: mapDriver,
 };
