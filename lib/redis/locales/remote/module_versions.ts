@@ -34,7 +34,7 @@ export class ModuleVersions {
   async #readHere(url: string): Promise<void> {
     if (this.#first.has(url)) return;
     let timer: ReturnType<typeof setTimeout> | undefined;
-    const late = new Promise<undefined>((end) => timer = setTimeout(end, READ_MS));
+    const late = new Promise<undefined>((end) => timer = setTimeout(() => end(undefined), READ_MS));
     const digest = await Promise.race([readDigest(url), late]);
     clearTimeout(timer);
     if (digest !== undefined) this.#record(this.#peers.id, new Map([[url, digest]]));
