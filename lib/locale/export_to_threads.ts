@@ -1,7 +1,8 @@
 import { argumentError } from "../internal/arguments.ts";
 import { isObject } from "../internal/objects.ts";
+import { noteMain } from "../runtime/main_module.ts";
 import { addMark } from "../runtime/marks.ts";
-import { absoluteUrl, noteIfMain } from "../runtime/module_address.ts";
+import { absoluteUrl } from "../runtime/module_address.ts";
 
 /**
  * Marks functions and classes as belonging to a module: `import.meta`, or an absolute URL or path.
@@ -46,6 +47,6 @@ export function exportToThreads(
     const wanted = `${name} must be a function or a class (they see their module's other values)`;
     throw argumentError(action, wanted, value);
   }
-  noteIfMain(url, isMeta ? Reflect.get(module, "main") : undefined);
+  if (isMeta && Reflect.get(module, "main") === true) noteMain(url);
   for (const [name, value] of entries) addMark(url, name, value as () => unknown);
 }

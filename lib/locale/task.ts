@@ -5,6 +5,7 @@ import {
   isClass,
   reviveFunction,
 } from "../runtime/inline_function.ts";
+import { warnIfMainIsUnguarded } from "../runtime/main_module.ts";
 import { markOf, MODULE_KEY } from "../runtime/marks.ts";
 import { absoluteUrl } from "../runtime/module_address.ts";
 import {
@@ -112,6 +113,7 @@ export function taskCode(action: string, task: unknown, mayYield = false): TaskC
   const { kind, url, exportName } = (task ?? {}) as ModuleTask<unknown>;
   if (kind === "ModuleTask") {
     checkLoadable(action, url);
+    warnIfMainIsUnguarded(url);
     return [url, exportName];
   }
   throw argumentError(action, "the task must be a function or a moduleTask", task);

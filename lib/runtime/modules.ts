@@ -1,7 +1,7 @@
 // Modules that a thread loads while it runs: those of tasks, of marked classes and of serializers.
 
 import { addMark, isRepeated, type Mark, type Marked, markedValue, MODULE_KEY } from "./marks.ts";
-import { checkMainIsGuarded, GUARD_REMEDY } from "./module_address.ts";
+import { checkMainIsGuarded, GUARD_REMEDY } from "./main_module.ts";
 import { checkTaskModule } from "./worker_code.ts";
 
 type Exports = Record<string, unknown>;

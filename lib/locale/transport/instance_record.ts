@@ -100,7 +100,10 @@ export function warnIfClassMatters(value: object): void {
   const prototype = Object.getPrototypeOf(value);
   if (prototype === null || examined.has(prototype)) return;
   examined.add(prototype);
-  const loss = ancestryOf(value).prototypes.map(silentLoss).find(Boolean);
+  const { prototypes } = ancestryOf(value);
+  // A class with a tag of its own is either one that the runtime clones whole, or is refused.
+  if (prototypes.some((each) => Object.hasOwn(each, Symbol.toStringTag))) return;
+  const loss = prototypes.map(silentLoss).find(Boolean);
   if (loss !== undefined) warnOfLostClass(classOf(prototype)?.name || "an unnamed class", loss);
 }
 
