@@ -8,7 +8,7 @@ import { fileURLToPath } from "node:url";
 import { newFolder, removeFolder } from "./files.ts";
 import { program, total } from "./program.ts";
 
-const PAGES = 1500;
+const PAGES = 600;
 const LINES_OF_CODE = 300;
 
 const pathOf = (relative: string) => fileURLToPath(new URL(`../../${relative}`, import.meta.url));

@@ -13,7 +13,6 @@ import {
   checkMarksLoadable,
   exportOf,
   loadedModule,
-  loadModule,
   requireMarked,
 } from "../runtime/modules.ts";
 import { checkFirstCopy } from "../runtime/second_copy.ts";
@@ -25,7 +24,7 @@ import {
   withCallSite,
 } from "../runtime/stack_trace.ts";
 import { checkCancel } from "../sync/supervision.ts";
-import { here, isElsewhere, locales } from "./locale.ts";
+import { loadModuleHere, onThisMachine } from "./load_module.ts";
 import type { TaskCode } from "./transport/protocol.ts";
 
 /** A task that is a module's export. `F` is the type of that export. */
@@ -119,28 +118,13 @@ export function taskCode(action: string, task: unknown, mayYield = false): TaskC
   throw argumentError(action, "the task must be a function or a moduleTask", task);
 }
 
-/** Where locales are machines, a module may be missing on one alone, so errors say which. */
-function whereabouts(): string {
-  return locales().some(isElsewhere) ? ` on ${here().name} (host ${here().hostname})` : "";
-}
-
-async function loadTaskModule(url: string): Promise<Record<string, unknown>> {
-  try {
-    return await loadModule(url);
-  } catch (cause) {
-    if (whereabouts() === "") throw cause;
-    const reason = cause instanceof Error ? cause.message : describe(cause);
-    throw new Error(`Cannot load the module task ${url}${whereabouts()}: ${reason}`, { cause });
-  }
-}
-
 export async function loadTask(
   sourceOrUrl: string,
   exportName: string | undefined,
   mayYield = false,
 ): Promise<TaskFunction> {
   if (exportName === undefined) return reviveFunction(sourceOrUrl, "task");
-  const exports = loadedModule(sourceOrUrl) ?? await loadTaskModule(sourceOrUrl);
+  const exports = loadedModule(sourceOrUrl) ?? await loadModuleHere(sourceOrUrl);
   const task = exportName.startsWith(MARKED)
     ? requireMarked({ [MODULE_KEY]: sourceOrUrl, name: exportName.slice(MARKED.length) })
     : exportOf(exports, exportName);
@@ -149,7 +133,7 @@ export async function loadTask(
     return task as TaskFunction;
   }
   throw new TypeError(
-    `Cannot run a module task${whereabouts()}: ${sourceOrUrl} exports no function ` +
+    `Cannot run a module task${onThisMachine()}: ${sourceOrUrl} exports no function ` +
       `${describe(exportName)}; its exports are ${Object.keys(exports).join(", ") || "none"}`,
   );
 }
@@ -163,7 +147,7 @@ export function explainTaskError(error: unknown, code: TaskCode, where?: string)
   const [sourceOrUrl, name] = code;
   const frames = name === undefined ? callSiteOf(sourceOrUrl) : [];
   // A stack is cut short, and one from a callback does not have the task at all.
-  if (name !== undefined && !String(error.stack).includes(sourceOrUrl)) {
+  if (name !== undefined && !String(error.stack).includes(sourceOrUrl.replace("file://", ""))) {
     frames.push(`at ${name.replace(MARKED, "")} (${sourceOrUrl.replace(/^data:.*/s, "data:")})`);
   }
   const role = revivedRole(error) ?? (name === undefined && !aroseInModule(error) && "task");

@@ -57,7 +57,7 @@ function fileOf(frame: string): string | undefined {
 
 function isInternal(frame: string): boolean {
   if (REVIVED.test(frame)) return false;
-  if (!HAS_PLACE.test(frame) || /[ (](node|ext):/.test(frame)) return true;
+  if (!HAS_PLACE.test(frame) || /[ (](node|ext|native):/.test(frame)) return true;
   return FOLDER !== undefined && (frame.includes(FOLDER) || frame.includes(decodeURI(FOLDER)));
 }
 

@@ -24,7 +24,7 @@ const serializers: Serializer[] = [];
 
 /**
  * Call it at the top level of a module. If threads do not all load that, give its `moduleUrl`, for
- * `loadSerializers`. The first serializer that matches is used.
+ * them to load. The first serializer that matches is used.
  */
 export function defineSerializer<T extends object, Data>(
   name: string,
