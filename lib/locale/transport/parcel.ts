@@ -6,13 +6,9 @@ import { describe } from "../../internal/arguments.ts";
 import { defineField, isObject } from "../../internal/objects.ts";
 import { functionSource, reviveFunction } from "../../runtime/inline_function.ts";
 import { hasMarks, type Mark, markOf, MODULE_KEY, type NeededModule } from "../../runtime/marks.ts";
-import {
-  checkMarksLoadable,
-  loadedModule,
-  loadModule,
-  requireMarked,
-} from "../../runtime/modules.ts";
+import { checkMarksLoadable, loadedModule, requireMarked } from "../../runtime/modules.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
+import { loadModuleHere } from "../load_module.ts";
 import { type ErrorRecord, recordError, reviveError } from "./error_record.ts";
 import {
   type InstanceRecord,
@@ -125,7 +121,7 @@ function swapForPlaceholders(values: unknown[], payload: Payload): Box {
     if (mark) return swap({ kind: "instance" }, () => copy(recordInstance(value, mark)));
     const url = (value as NeededModule)[MODULE_KEY];
     if (url === undefined || !hasMarks(url)) return undefined;
-    if (payload !== "result") checkMarksLoadable(action, url);
+    if (payload === "arguments" || payload === "elements") checkMarksLoadable(action, url);
     modules.add(url);
   });
   return { isBox: true, values: swapped, placeholders, modules: [...modules] };
@@ -175,10 +171,8 @@ export function loadModulesIn(message: readonly unknown[]): Promise<unknown> | u
       for (const child of children) if (isObject(child)) parts.add(child);
     }
   }
-  return missing.length > 0 ? Promise.all(missing.map(loadModule)) : undefined;
+  return missing.length > 0 ? Promise.all(missing.map(loadModuleHere)) : undefined;
 }
-
-export const loadSerializers = loadModulesIn;
 
 export function unpack(parcel: Parcel): unknown[] {
   if (!isObject(parcel[0])) return parcel;
