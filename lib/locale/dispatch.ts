@@ -46,7 +46,7 @@ export function startGroup(
 ): RunningGroup {
   signal?.throwIfAborted();
   const { promise, resolve, reject } = Promise.withResolvers<Outcome[]>();
-  let deaf = false;
+  let listenerFailed = false;
   const giveUp = (reason: unknown) => {
     reject(reason);
     submission.cancel();
@@ -56,9 +56,9 @@ export function startGroup(
     reject,
     hear(job, message) {
       try {
-        if (!deaf) onMessage?.(job, message);
+        if (!listenerFailed) onMessage?.(job, message);
       } catch (error) {
-        deaf = true;
+        listenerFailed = true;
         giveUp(error);
       }
     },

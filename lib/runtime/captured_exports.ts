@@ -2,7 +2,7 @@
 // a variable called `search`, it would silently get ours. So it is given an exported function only
 // as far as it uses that as one: by calling it, or by handing it on.
 
-/** Tests of a value, which no stand-in could notice, by the text before and after its name. */
+/** Tests of a value, which no proxy could notice, by the text before and after its name. */
 const TESTED = {
   before: /(?:[=!]=|!|&&|\bcase|\.(?:has|get|includes|indexOf|lastIndexOf)\s*\()\s*$/,
   after: /^\s*(?:[=!]=|&&|\|\||\?(?!\.)|\[|\??\.(?!\s*(?:call|apply|bind)\b))/,
@@ -12,12 +12,12 @@ const TESTED = {
 /** What is read of a function by those that it is handed to. */
 const READABLE = new Set(["call", "apply", "bind", "name", "length", "prototype", "then"]);
 
-const standIns = new WeakSet<object>();
+const proxies = new WeakSet<object>();
 
 type Exported = { readonly name: string };
 
 /**
- * What `source` may see under `name`, where the library has `value`: the value itself, a stand-in
+ * What `source` may see under `name`, where the library has `value`: the value itself, a proxy
  * that can only be called, or nothing. A variable that the source declares hides any of these.
  */
 export function exportAsSeenBy(source: string, name: string, value: unknown): unknown {
@@ -25,14 +25,14 @@ export function exportAsSeenBy(source: string, name: string, value: unknown): un
   if (typeof value !== "function" || /^[A-Z_]|Comparator$/.test(value.name)) return value;
   const uses = usesOf(name, source);
   if (uses.every((use) => use === "called")) return value;
-  return uses.every((use) => use === "tested") ? undefined : standInFor(name, value);
+  return uses.every((use) => use === "tested") ? undefined : callOnlyProxy(name, value);
 }
 
-export function isStandIn(fn: object): boolean {
-  return standIns.has(fn);
+export function isCallOnlyProxy(fn: object): boolean {
+  return proxies.has(fn);
 }
 
-/** A word in a string or a comment counts too, which at worst gives a stand-in. */
+/** A word in a string or a comment counts too, which at worst gives a proxy. */
 function usesOf(name: string, source: string): ("called" | "tested" | "other")[] {
   if (!source.includes(name)) return [];
   return [...source.matchAll(/[\w$]+/g)].filter(([word]) => word === name).flatMap(({ index }) => {
@@ -48,11 +48,11 @@ function usesOf(name: string, source: string): ("called" | "tested" | "other")[]
   });
 }
 
-function standInFor(name: string, fn: Exported): object {
+function callOnlyProxy(name: string, fn: Exported): object {
   const refuse = (): never => {
     throw new ReferenceError(`${name} is not defined`);
   };
-  const standIn = new Proxy(fn, {
+  const proxy = new Proxy(fn, {
     get(_, key) {
       const isReadable = typeof key === "string"
         ? READABLE.has(key)
@@ -61,6 +61,6 @@ function standInFor(name: string, fn: Exported): object {
     },
     set: refuse,
   });
-  standIns.add(standIn);
-  return standIn;
+  proxies.add(proxy);
+  return proxy;
 }

@@ -7,7 +7,7 @@ import { checkFunction } from "../internal/arguments.ts";
 import { remember } from "../internal/cache.ts";
 import { builtinName, builtinNamed, isNative } from "./builtins.ts";
 import { IS_BUNDLED } from "./bundles/packaging.ts";
-import { exportAsSeenBy, isStandIn } from "./captured_exports.ts";
+import { exportAsSeenBy, isCallOnlyProxy } from "./captured_exports.ts";
 import { canGenerateCode } from "./platform.ts";
 import { type Aliases, aliasesFor, libraryExport, mentioned, scopeWith } from "./scope.ts";
 
@@ -56,7 +56,7 @@ export function functionSource(action: string, fn: Function): string {
   const source = Function.prototype.toString.call(fn);
   const known = texts.get(source);
   if (known !== undefined) return known;
-  if (isStandIn(fn)) return `(${fn.name})`; // It is not called there, and so becomes one again.
+  if (isCallOnlyProxy(fn)) return `(${fn.name})`; // It is not called there, and so becomes one again.
   const name = libraryExport(fn.name) === fn ? fn.name : builtinName(fn, source);
   if (name !== undefined) return name;
   if (isClass(source)) {

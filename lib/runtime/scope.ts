@@ -23,7 +23,7 @@ function keepNameProbe(): unknown {
 let exported: Readonly<Record<string, unknown>> = {};
 
 /** Hides the exports whose own names may be a minifier's, in the code that was loaded last. */
-let doubtful: Aliases = {};
+let ambiguous: Aliases = {};
 
 /** The files that hold a copy of the library, by URL. A thread can load several. */
 const chunks = new Map<string | undefined, { aliases: Aliases; holds: ChunkTest }>();
@@ -48,7 +48,7 @@ export function provideScope(
     .map(([, name, alias]) => [alias, name]);
   const isMinified = renamed.some(([alias, name]) => alias.length < name.length);
   const short = isMinified ? Object.keys(exported).filter(({ length }) => length <= SHORT) : [];
-  doubtful = Object.fromEntries(short.map((name) => [name, null]));
+  ambiguous = Object.fromEntries(short.map((name) => [name, null]));
   const kept = short.filter((name) => !renamed.some(([, other]) => other === name));
   renamed.push(...kept.map((name) => [name, name]));
   const helper = /([\w$]+)\((?:\(\)\s*=>\s*\{\s*\}|[\w$]+),\s*["'`]inner/.exec(String(probe));
@@ -70,7 +70,7 @@ export function mentioned(aliases: Aliases, source: string): Aliases {
 
 /** The aliases that the function with this source uses. In a file without the library it has none. */
 export function aliasesFor(source: string): Aliases {
-  const hidden = mentioned(doubtful, source);
+  const hidden = mentioned(ambiguous, source);
   for (const { aliases, holds } of chunks.values()) {
     const used = mentioned(aliases, source);
     if (Object.keys(used).length > 0 && (holds(source) ?? chunks.size === 1)) {

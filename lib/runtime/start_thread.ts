@@ -13,7 +13,7 @@ export const TERMINATE_STOPS_CODE: boolean = RUNTIME !== "deno";
 export const STARTS_WHILE_BLOCKED: boolean = RUNTIME !== "browser";
 
 /** A browser does not say when a worker has loaded a module that never answers. */
-const GREETING_MS = 30_000;
+const LOAD_TIMEOUT_MS = 30_000;
 
 export interface ThreadOptions {
   /** What the thread's `serve` is given. */
@@ -50,14 +50,14 @@ export function startThread(options: ThreadOptions): ThreadHandle {
   let wanted = true;
   let started = false;
   const died = (reason: string) => {
-    const cutBadly = runsExcerpt(options.workerUrl) && !started;
-    options.onDeath(cutBadly ? `${reason}; ${WORKER_URL_REMEDY}` : reason);
+    const excerptFailed = runsExcerpt(options.workerUrl) && !started;
+    options.onDeath(excerptFailed ? `${reason}; ${WORKER_URL_REMEDY}` : reason);
   };
   const launch = async () => {
     const start = RUNTIME === "node" || RUNTIME === "bun" ? startNodeWorker : startWebWorker;
     const code = workerCode(options.workerUrl);
     const url = code instanceof URL ? code : await code; // A parent that is blocked cannot await.
-    if (wanted) worker = start(url, options, { died, greeted: () => started = true });
+    if (wanted) worker = start(url, options, { died, loaded: () => started = true });
   };
   launch().catch((error) => died(error.message));
   return {
@@ -72,13 +72,13 @@ export function startThread(options: ThreadOptions): ThreadHandle {
 interface Events {
   readonly died: ThreadOptions["onDeath"];
   /** The library has loaded on the thread. */
-  greeted(): void;
+  loaded(): void;
 }
 
-function startWebWorker(url: URL, options: ThreadOptions, { died, greeted }: Events): ThreadHandle {
+function startWebWorker(url: URL, options: ThreadOptions, { died, loaded }: Events): ThreadHandle {
   const worker = new Worker(url, { type: "module", name: THREAD_NAME });
   const silence = RUNTIME === "browser" && options.workerUrl !== undefined
-    ? setTimeout(() => died(`the workerUrl ${url} has not loaded the library`), GREETING_MS)
+    ? setTimeout(() => died(`the workerUrl ${url} has not loaded the library`), LOAD_TIMEOUT_MS)
     : undefined;
   let lifeLock: string | null = null;
   const terminate = () => {
@@ -90,7 +90,7 @@ function startWebWorker(url: URL, options: ThreadOptions, { died, greeted }: Eve
     worker.onmessage = null;
     lifeLock = data;
     clearTimeout(silence);
-    greeted();
+    loaded();
   };
   worker.onerror = (event) => {
     event.preventDefault();
@@ -114,7 +114,7 @@ function refusedByBrowser({ protocol, href }: URL): string {
 function startNodeWorker(
   url: URL,
   options: ThreadOptions,
-  { died, greeted }: Events,
+  { died, loaded }: Events,
 ): ThreadHandle {
   const { Worker } = builtin("node:worker_threads");
   const { farEnd, hasExited } = newExitProbe();
@@ -126,7 +126,7 @@ function startNodeWorker(
     options.onStop();
     died(reason ?? `it exited with code ${code}`);
   });
-  worker.once("message", greeted);
+  worker.once("message", loaded);
   worker.postMessage(options.setup, options.transfer as never);
   return { terminate: () => worker.terminate(), hasStopped: hasExited };
 }

@@ -18,16 +18,18 @@ export function isOurThread(): boolean {
   return name === THREAD_NAME;
 }
 
-/** Greets the parent, and calls `serve` with the `setup` that the thread was started with. */
+/** Tells the parent that the library has loaded, and calls `serve` with the `setup` that the thread was started with. */
 export function awaitSetup<Setup>(serve: (setup: Setup) => void): void {
   if (ON_NODE) {
     printAtOnce();
     builtin("node:worker_threads").parentPort!.once("message", serve).postMessage(THREAD_NAME);
   } else {
     addEventListener("message", (event) => serve((event as MessageEvent).data), { once: true });
-    const greet = Reflect.get(globalThis, "postMessage") as (lifeLock: string | null) => void;
-    if (RUNTIME === "browser") holdLifeLock().then(greet);
-    else greet(null);
+    const reportLoaded = Reflect.get(globalThis, "postMessage") as (
+      lifeLock: string | null,
+    ) => void;
+    if (RUNTIME === "browser") holdLifeLock().then(reportLoaded);
+    else reportLoaded(null);
   }
 }
 

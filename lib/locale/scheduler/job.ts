@@ -38,7 +38,7 @@ export class Job {
   children: Set<JobGroup> | undefined;
   #runner: Runner | undefined;
   /** What it was told before it started. */
-  #mail: Message[] | undefined;
+  #pendingMessages: Message[] | undefined;
   /** Whether its runner has been given a message, which another would miss. */
   #wasTold = false;
 
@@ -74,7 +74,7 @@ export class Job {
   started(runner: Runner): void {
     this.#runner = runner;
     if (!this.order?.isConstant || this.order.transfer) this.order = undefined;
-    for (const message of this.#mail?.splice(0) ?? []) this.tell(message);
+    for (const message of this.#pendingMessages?.splice(0) ?? []) this.tell(message);
   }
 
   stopped(): void {
@@ -83,7 +83,9 @@ export class Job {
 
   tell(message: Message): void {
     if (this.outcome !== undefined) return;
-    if (this.#runner === undefined) return void (this.#mail ??= []).push(cloneWhole(message));
+    if (this.#runner === undefined) {
+      return void (this.#pendingMessages ??= []).push(cloneWhole(message));
+    }
     this.#runner.tell(message);
     this.#wasTold = true;
     this.order = undefined;
@@ -113,7 +115,7 @@ export class Job {
 
   end(outcome: Outcome): void {
     this.leaveQueue();
-    this.#runner = this.#mail = this.order = undefined;
+    this.#runner = this.#pendingMessages = this.order = undefined;
     this.outcome = outcome;
     this.group.jobEnded(outcome);
   }

@@ -1,5 +1,5 @@
 // The scheduler may block in `takeSync` for an element that only a queued or nested task will add. It
-// can park on just one address, so it wakes now and then to schedule: soon after news, and ever
+// can park on just one address, so it wakes now and then to schedule: soon after a message, and ever
 // less often when there is none.
 
 import type { Poll } from "../../sync/while_blocked.ts";
@@ -13,7 +13,7 @@ interface Polled {
   readonly isIdle: boolean;
   /** Whether a job is held up by something that only the event loop can do, as in a browser. */
   readonly needsEventLoop: boolean;
-  /** Does at once what it can of the event loop's work. Says whether any thread had news. */
+  /** Does at once what it can of the event loop's work. Says whether any thread had sent a message. */
   poll(): boolean;
 }
 
@@ -26,8 +26,8 @@ export function scheduleByPolling(pool: Polled): Poll {
     if (pool.isIdle) return Infinity;
     const now = performance.now();
     if (now < due) return due - now;
-    const hadNews = pool.poll();
-    heldUpMs = !hadNews && pool.needsEventLoop ? heldUpMs + pause : 0;
+    const hadMessages = pool.poll();
+    heldUpMs = !hadMessages && pool.needsEventLoop ? heldUpMs + pause : 0;
     if (heldUpMs > HOLD_UP_MS) {
       heldUpMs = 0;
       throw new Error(
@@ -35,7 +35,7 @@ export function scheduleByPolling(pool: Polled): Poll {
           "it can do only from its event loop; await take() or put() instead",
       );
     }
-    pause = hadNews ? SHORTEST_PAUSE_MS : Math.min(2 * pause, LONGEST_PAUSE_MS);
+    pause = hadMessages ? SHORTEST_PAUSE_MS : Math.min(2 * pause, LONGEST_PAUSE_MS);
     due = now + pause;
     return pause;
   };

@@ -45,7 +45,7 @@ export class Pool implements Scheduler, ThreadOwner {
   readonly #queues: QueueTable;
   readonly #running = new Map<Thread, Job>();
   /** Jobs that must start at once, and get the next threads: cancelled jobs still have theirs. */
-  readonly #promised = new Set<Job>();
+  readonly #urgent = new Set<Job>();
   /** The unfinished groups that no running job submitted. */
   readonly #groups = new Set<JobGroup>();
   readonly #starvation = new Starvation();
@@ -86,16 +86,16 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   get needsEventLoop(): boolean {
-    const jobsAreQueued = this.#queues.backlog().length + this.#promised.size > 0;
+    const jobsAreQueued = this.#queues.backlog().length + this.#urgent.size > 0;
     return this.#running.keys().some((thread) => thread.needsEventLoop(jobsAreQueued));
   }
 
   poll(): boolean {
     const threads = [...this.#running.keys(), ...this.#threads.stopping];
-    const news = threads.filter((thread) => thread.poll());
+    const active = threads.filter((thread) => thread.poll());
     const due = performance.now() - this.#lastCheck >= CHECK_MS;
     if (due && this.#checker !== undefined) this.#check();
-    return news.length > 0;
+    return active.length > 0;
   }
 
   async close(): Promise<void> {
@@ -163,7 +163,7 @@ export class Pool implements Scheduler, ThreadOwner {
       if (refusal !== undefined) return refusal;
     }
     if (!atOnce) return undefined;
-    const staying = [...this.#running.values(), ...this.#promised].filter((job) => !job.cancelled);
+    const staying = [...this.#running.values(), ...this.#urgent].filter((job) => !job.cancelled);
     const count = staying.length + jobs.filter(({ locale }) => this.#queues.has(locale)).length;
     return count > this.#threads.maxThreads ? this.#tooManyTasks(count) : undefined;
   }
@@ -184,7 +184,7 @@ export class Pool implements Scheduler, ThreadOwner {
       return job.fail(error);
     }
     if (job.group.atOnce) {
-      job.queue = this.#promised.add(job);
+      job.queue = this.#urgent.add(job);
     } else {
       queue.push(job);
       this.#keepChecking();
@@ -200,7 +200,7 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   get #hasThread(): boolean {
-    return this.#running.size + this.#promised.size < this.#threads.maxThreads;
+    return this.#running.size + this.#urgent.size < this.#threads.maxThreads;
   }
 
   #begin(job: Job): void {
@@ -234,11 +234,11 @@ export class Pool implements Scheduler, ThreadOwner {
 
   /** Ends a job that has left its thread, and starts those that were waiting for that. */
   #end(job: Job, outcome: Outcome): void {
-    const wasAtLimit = this.#running.size + this.#promised.size + 1 >= this.#threads.maxThreads;
+    const wasAtLimit = this.#running.size + this.#urgent.size + 1 >= this.#threads.maxThreads;
     this.#starvation.reset();
     job.end(outcome);
     if (!wasAtLimit) return this.#advance(this.#queues.of(job));
-    for (const next of this.#promised) {
+    for (const next of this.#urgent) {
       if (this.#running.size < this.#threads.maxThreads) this.#begin(next);
     }
     for (const queue of this.#queues.backlog()) this.#advance(queue);

@@ -6,8 +6,8 @@ import type { JobQueue } from "./job_queue.ts";
 /** How often the queues are looked at. */
 export const CHECK_MS = 50;
 /** The checks that pass before a wait of which the scheduler knows nothing is suspected. */
-const PATIENCE_CHECKS = 20;
-/** How much slower that patience runs out while a module loads, which a new thread would repeat. */
+const STALL_CHECKS = 20;
+/** How much slower checks count while a module loads, which a new thread would repeat. */
 const LOADING_SLOWDOWN = 32;
 /** The checks that pass before nested calls that get no thread are reported. */
 const WARNING_CHECKS = 100;
@@ -20,8 +20,8 @@ const WARNING_CHECKS = 100;
 export function needsExtraThread(queue: JobQueue, idle: boolean): boolean {
   const { running, maxTaskPar } = queue;
   const extra = [...running].filter((job) => !job.isWaiting).length - maxTaskPar;
-  const patience = extra < 0 ? 1 : PATIENCE_CHECKS * (idle ? 1 : 2 ** extra);
-  const isDue = queue.stalledChecks >= patience;
+  const threshold = extra < 0 ? 1 : STALL_CHECKS * (idle ? 1 : 2 ** extra);
+  const isDue = queue.stalledChecks >= threshold;
   const isLoading = extra >= 0 && [...running].some((job) => job.isLoading);
   queue.stalledChecks += isLoading ? 1 / LOADING_SLOWDOWN : 1;
   return isDue;
@@ -42,7 +42,7 @@ export class Starvation {
    * the other calls of its task, which might otherwise spend a check on each.
    */
   check(starving: Job, running: Job[]): Job[] {
-    if (!this.#isHopeless(running)) return [];
+    if (!this.#isDeadlocked(running)) return [];
     this.reset();
     const groups = running.find((job) => job.children?.has(starving.group))?.children;
     return [...groups ?? [starving.group]]
@@ -50,7 +50,7 @@ export class Starvation {
   }
 
   /** Whether none of the `running` jobs can be expected to end. */
-  #isHopeless(running: Job[]): boolean {
+  #isDeadlocked(running: Job[]): boolean {
     const awaitsTasks = (job: Job) => (job.children?.size ?? 0) > 0;
     const blocked = running.every((job) => awaitsTasks(job) || job.isWaiting);
     this.#blockedChecks = blocked ? this.#blockedChecks + 1 : 0;
@@ -61,6 +61,6 @@ export class Starvation {
       );
     }
     // A wait on a collection may yet be ended from outside the pool, so it is given longer.
-    return this.#blockedChecks > (running.every(awaitsTasks) ? 1 : PATIENCE_CHECKS);
+    return this.#blockedChecks > (running.every(awaitsTasks) ? 1 : STALL_CHECKS);
   }
 }

@@ -43,7 +43,7 @@ export class Thread implements Runner, Receiver<ToScheduler> {
   readonly ready: Promise<void>;
   isLoading = false;
   /** A module has failed to load. It would fail there for ever, so the thread gets no other job. */
-  isSpent = false;
+  mustRetire = false;
   readonly #booted = Promise.withResolvers<void>();
   readonly #ended = Promise.withResolvers<void>();
   readonly #owner: ThreadOwner;
@@ -148,8 +148,8 @@ export class Thread implements Runner, Receiver<ToScheduler> {
         return this.#owner.jobSent(this, message.slice(1));
       case "loading":
         return void (this.isLoading = message[1]);
-      case "spent":
-        return void (this.isSpent = true);
+      case "retire":
+        return void (this.mustRetire = true);
       case "declined":
         return this.#owner.jobDeclined(this, message.slice(1) as Request);
       case "done":
@@ -180,17 +180,17 @@ export class Thread implements Runner, Receiver<ToScheduler> {
 
   #submit(id: number, group: Group): void {
     let unfinished = true;
-    const pass = (news: ToWorker) => {
+    const pass = (event: ToWorker) => {
       try {
-        this.#send(news);
+        this.#send(event);
       } catch (error) {
         this.unreadable(error as Error); // It could be read here, but not cloned again.
       }
     };
-    const finish = (news: ToWorker) => {
+    const finish = (event: ToWorker) => {
       unfinished = false;
       this.#submissions.delete(id);
-      pass(news);
+      pass(event);
     };
     const submission = this.#owner.groupSubmitted(this, group, {
       hear: (job, message) => pass(["heard", id, job, ...message]),
@@ -201,7 +201,7 @@ export class Thread implements Runner, Receiver<ToScheduler> {
   }
 
   #died(reason: string): void {
-    this.#channel.poll(); // The news of its end can overtake its last messages, which say more.
+    this.#channel.poll(); // The report of its end can overtake its last messages, which say more.
     const what = this.#state === "booting" ? "Cannot start a thread" : "The thread died";
     this.#end(packThrown(new Error(`${what}: ${reason}`)));
   }

@@ -58,7 +58,7 @@ export class ThreadSet {
   }
 
   release(thread: Thread): void {
-    if (thread.isSpent) return void this.#stop(thread);
+    if (thread.mustRetire) return void this.#stop(thread);
     this.#idle[thread.locale].push({ thread, since: performance.now() });
   }
 

@@ -43,7 +43,7 @@ export interface Group {
 }
 
 /**
- * Where a group's news goes; `job` is an index into its jobs. It is called at once, since the scheduler
+ * Where a group's events go; `job` is an index into its jobs. It is called at once, since the scheduler
  * may run no microtasks, and must not throw.
  */
 export interface Submitter {
@@ -94,7 +94,7 @@ export type ToScheduler =
   | ["message", ...Message]
   | ["done", ...Outcome]
   | ["loading", isLoading: boolean]
-  | ["spent"]
+  | ["retire"]
   | ["declined", ...Request]
   | ["ended", ...error: Parcel]
   // About a group of the worker's own:

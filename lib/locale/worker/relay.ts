@@ -13,7 +13,7 @@ import type {
   ToWorker,
 } from "../transport/protocol.ts";
 
-type News = Extract<ToWorker, ["heard" | "settled" | "refused", ...unknown[]]>;
+type GroupEvent = Extract<ToWorker, ["heard" | "settled" | "refused", ...unknown[]]>;
 
 export class Relay implements Scheduler {
   readonly #channel: Channel<ToScheduler, ToWorker>;
@@ -42,12 +42,12 @@ export class Relay implements Scheduler {
     };
   }
 
-  receive(news: News): void {
-    const submitter = this.#submitters.get(news[1])!;
-    if (news[0] === "heard") return submitter.hear(news[2], news.slice(3));
-    this.#submitters.delete(news[1]);
+  receive(event: GroupEvent): void {
+    const submitter = this.#submitters.get(event[1])!;
+    if (event[0] === "heard") return submitter.hear(event[2], event.slice(3));
+    this.#submitters.delete(event[1]);
     this.#flags.countSubmitted(-1);
-    if (news[0] === "settled") submitter.resolve(news[2]);
-    else submitter.reject(unpack(news.slice(2))[0]);
+    if (event[0] === "settled") submitter.resolve(event[2]);
+    else submitter.reject(unpack(event.slice(2))[0]);
   }
 }

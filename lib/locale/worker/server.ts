@@ -46,7 +46,7 @@ class Server implements Receiver<ToWorker> {
     supervise({ flags: this.#flags, interrupt: () => this.#interrupt() });
     watchLoads({
       loading: (isLoading) => this.#channel.send(["loading", isLoading]),
-      failed: () => this.#channel.send(["spent"]),
+      failed: () => this.#channel.send(["retire"]),
     });
     interceptDeaths({
       exit: (call) => this.#end(new Error(`The task ended its thread by calling ${call}`)),
