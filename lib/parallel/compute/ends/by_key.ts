@@ -10,12 +10,13 @@ import { AssociativityCheck } from "./associativity.ts";
 import { KeyTable } from "./key_table.ts";
 import { sorting } from "./merge_sort.ts";
 import { keysOf, LONG_SEGMENT, packGroups, packPages, type Segment, valuesOf } from "./segment.ts";
+import { withStringSort } from "./string_sort.ts";
 
 /** Bounds a message, and is far within the largest `Map` of every engine. */
 const MAX_KEYS = 2 ** 21;
 const MAX_GROUPED = 2 ** 18;
 
-const sortKeys = sorting(nullsLastComparator, checkCancel);
+const sortKeys = withStringSort(sorting(nullsLastComparator, checkCancel), nullsLastComparator);
 
 type Pack = typeof packGroups;
 
@@ -39,7 +40,7 @@ async function merge(segments: readonly Segment[], combine: Call, pack: Pack): P
     checkCancel();
     const keys = keysOf(page), values = valuesOf(page);
     for (let i = 0; i < keys.length; i++) {
-      const slot = table.slots.get(keys[i]) ?? table.slotFor(keys[i]);
+      const slot = table.slots.get(keys[i]) ?? table.slotFor(keys[i], false);
       if (slot === table.values.length) table.values.push(values[i]);
       else {
         const value = combine(table.values[slot], values[i]);

@@ -11,6 +11,8 @@ export interface Order {
   /** Without it, an element is its own sort key. */
   readonly sortKeyOf?: (element: unknown) => unknown;
   readonly compare: Compare<unknown>;
+  /** Whether sort keys ascend in the default order. */
+  readonly isDefault?: boolean;
 }
 
 /** As in an array's `sort`, `undefined` comes last, and the comparator is never given it. */
@@ -20,7 +22,11 @@ export function elementOrder(
   descending: boolean,
 ): Order {
   if (typeof comparator === "function" || methodOf(action, comparator) === "compare") {
-    return { compare: directed(toCompare(action, comparator), descending) };
+    const compare = toCompare(action, comparator);
+    return {
+      compare: directed(compare, descending),
+      isDefault: compare === defaultComparator && !descending,
+    };
   }
   return {
     sortKeyOf(element) {
@@ -33,6 +39,7 @@ export function elementOrder(
       );
     },
     compare: directed(defaultComparator, descending),
+    isDefault: !descending,
   };
 }
 

@@ -23,12 +23,8 @@ export function sorting(compare: Compare<unknown>, checkCancel: () => void): Sor
     for (let i = 0; i < count; i++) lefts[i] = indices[start + i];
     let left = 0, right = middle, to = start;
     while (left < count && right < end) {
-      const a = lefts[left], b = indices[right];
-      const takesRight = +(compare(keys[b], keys[a]) < 0);
-      // Arithmetic, since a branch here would be mispredicted every other time.
-      indices[to++] = a + (b - a) * takesRight;
-      right += takesRight;
-      left += 1 - takesRight;
+      const takesRight = compare(keys[indices[right]], keys[lefts[left]]) < 0;
+      indices[to++] = takesRight ? indices[right++] : lefts[left++];
     }
     while (left < count) indices[to++] = lefts[left++];
   }

@@ -8,6 +8,7 @@ import type { End, Step } from "../step.ts";
 import { elementOrder, type Order } from "./element_order.ts";
 import { pick, type Sort, sorting } from "./merge_sort.ts";
 import { keysOf, LONG_SEGMENT, packPages, type Segment } from "./segment.ts";
+import { withStringSort } from "./string_sort.ts";
 
 /** How many comparators a chain keeps a compiled sort for. */
 const MAX_KEPT = 32;
@@ -81,7 +82,11 @@ function sorted(action: string, descending: boolean): End<Candidates, Segment> {
         if (!sorters.has(name)) {
           if (sorters.size === MAX_KEPT) sorters.clear();
           const order = elementOrder(action, unpack(comparator), descending);
-          sorters.set(name, { ...order, sort: build(sorting, order.compare, checkCancel) });
+          const sort = build(sorting, order.compare, checkCancel);
+          sorters.set(name, {
+            ...order,
+            sort: order.isDefault ? withStringSort(sort, order.compare) : sort,
+          });
         }
         return new Candidates(sorters.get(name)!, count);
       }
