@@ -35,7 +35,10 @@ export interface Broadcast<T> extends Disposable {
 /** A broadcast as it travels. The modules of its marked classes are loaded before a task reads it. */
 type Sent = [image: SharedArrayBuffer, ...needs: NeededModule[]];
 
-const owners = new FinalizationRegistry<Replica>((replica) => replica.addOwners(-1));
+const owners = new FinalizationRegistry<Replica>((replica) => {
+  replica.addOwners(-1);
+  replica.letGo();
+});
 
 class BroadcastHandle<T> implements Broadcast<T> {
   readonly #replica: Replica;
@@ -48,6 +51,7 @@ class BroadcastHandle<T> implements Broadcast<T> {
     const replica = this.#replica = Replica.of(image);
     if (isOwner) {
       replica.addOwners(1);
+      replica.hold();
       this.#ballast.add(image.byteLength);
       owners.register(this, replica);
     }

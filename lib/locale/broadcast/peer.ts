@@ -42,6 +42,7 @@ export class BroadcastPeer {
     const replica = known ?? Replica.of(imageFrom(bytes));
     const isOwned = !replica.hasOwner;
     if (isOwned) replica.addOwners(1);
+    replica.hold();
     this.#received.set(id, { replica, isOwned });
   }
 
@@ -56,6 +57,7 @@ export class BroadcastPeer {
     this.#received.delete(id);
     if (isDisposed) replica?.dispose();
     else if (isOwned) replica!.addOwners(-1);
+    replica?.letGo();
   }
 }
 

@@ -20,11 +20,8 @@ const MAGIC = 0x42726f01;
 /** About how much more memory a rebuilt value takes than its image. */
 const EXPANSION = 3;
 
-const replicas = new Map<string, WeakRef<Replica>>();
-const collected = new FinalizationRegistry<string>((id) => {
-  if (replicas.get(id)?.deref() === undefined) replicas.delete(id);
-});
-const kept = new Set<Replica>();
+/** Those that this thread holds, by id. */
+const replicas = new Map<string, Replica>();
 
 let tombstone: SharedArrayBuffer | undefined;
 
@@ -55,28 +52,28 @@ export function idOf(image: SharedArrayBuffer): string {
 }
 
 export class Replica {
+  readonly #id: string;
   #image: SharedArrayBuffer;
   #owners: Int32Array;
   #isBuilt = false;
   #value: unknown;
   #guard: WriteGuard | undefined;
+  #holds = 0;
+  #isKept = false;
+  /** One that has been held is old, and only a full collection frees it. */
   #ballast: Ballast | undefined;
 
   static withId(id: string): Replica | undefined {
-    return replicas.get(id)?.deref();
+    return replicas.get(id);
   }
 
   static of(image: SharedArrayBuffer): Replica {
     const id = idOf(image);
-    let replica = Replica.withId(id);
-    if (replica === undefined) {
-      replicas.set(id, new WeakRef(replica = new Replica(image)));
-      collected.register(replica, id);
-    }
-    return replica;
+    return replicas.get(id) ?? new Replica(id, image);
   }
 
-  private constructor(image: SharedArrayBuffer) {
+  private constructor(id: string, image: SharedArrayBuffer) {
+    this.#id = id;
     this.#image = image;
     this.#owners = new Int32Array(image, 0, 1);
   }
@@ -112,20 +109,38 @@ export class Replica {
     return whenUnowned(this.#owners);
   }
 
-  /** Holds it on this thread for as long as it has an owner. */
-  async keep(): Promise<void> {
-    if (kept.has(this)) return;
-    kept.add(this);
+  /** Until as many calls of `letGo`, it is what this thread finds for its id. */
+  hold(): void {
+    if (this.#holds++ > 0) return;
+    replicas.set(this.#id, this);
     if (this.#ballast === undefined) (this.#ballast = new Ballast()).add(this.#image.byteLength);
+  }
+
+  letGo(): void {
+    if (--this.#holds > 0) return;
+    replicas.delete(this.#id);
+    noteGarbage(this.#bytes);
+    this.#guard?.release();
+  }
+
+  /** Holds it for as long as it has an owner on any thread. */
+  async keep(): Promise<void> {
+    if (this.#isKept) return;
+    this.#isKept = true;
+    this.hold();
     await this.whenUnowned();
-    kept.delete(this);
-    noteGarbage(this.#image.byteLength * (this.#isBuilt ? 1 + EXPANSION : 1));
+    this.#isKept = false;
+    this.letGo();
     if (this.isDisposed) this.#empty();
   }
 
   dispose(): void {
     markDisposed(this.#owners);
     this.#empty();
+  }
+
+  get #bytes(): number {
+    return this.#image.byteLength * (this.#isBuilt ? 1 + EXPANSION : 1);
   }
 
   #build(): void {
@@ -138,13 +153,15 @@ export class Replica {
   }
 
   #dropValue(): void {
-    this.#guard?.close();
+    this.#guard?.release();
     [this.#value, this.#isBuilt, this.#guard] = [undefined, false, undefined];
   }
 
   /** A `Broadcast` may outlive its disposal, and must not hold the memory. */
   #empty(): void {
+    noteGarbage(this.#holds > 0 ? this.#bytes : 0);
     this.#dropValue();
+    this.#ballast = undefined;
     this.#image = disposedImage();
     this.#owners = new Int32Array(this.#image, 0, 1);
   }

@@ -19,32 +19,32 @@ const PAUSE_PER_CHECK = 50;
 /** So much pause may be saved up, which spares an occasional call from being checked late. */
 const SAVED_MS = 250;
 
-const guards = new Set<WeakRef<WriteGuard>>();
+/** Of the values that the current job has read. */
+const read = new Set<WriteGuard>();
 /** Counts the jobs that have been watched on this thread. */
 let currentJob = 0;
 
 export class WriteGuard {
-  /** The last job that read the value. */
-  job = currentJob;
   /** For each task that has read the value, the job in which it first did. */
   readonly firstJobs = new Map<string, number>();
   readonly #buffers: readonly BufferCopy[];
   readonly #isSmall: boolean;
   readonly #onWrite: () => void;
-  readonly #ref = new WeakRef(this);
+  /** The last job that read the value. */
+  #job = 0;
   #dueAt = -Infinity;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  /** The guard is closed by the time of `onWrite`. */
   constructor(buffers: readonly BufferCopy[], onWrite: () => void) {
     this.#buffers = buffers;
     this.#isSmall = buffers.reduce((sum, [copy]) => sum + copy.byteLength, 0) <= SMALL_BYTES;
     this.#onWrite = onWrite;
-    guards.add(this.#ref);
   }
 
   noteRead(): void {
-    this.job = currentJob;
+    if (this.#job === currentJob) return;
+    this.#job = currentJob;
+    read.add(this);
   }
 
   /** Unless it is `urgent`, it may put the comparison off and give false. */
@@ -61,15 +61,15 @@ export class WriteGuard {
     const from = Math.max(Math.min(this.#dueAt, start), start - SAVED_MS);
     this.#dueAt = from + PAUSE_PER_CHECK * (performance.now() - start);
     if (isIntact) return false;
-    this.close();
     this.#onWrite();
     return true;
   }
 
-  /** A comparison that was put off is made now. */
-  close(): void {
+  /** Makes a comparison that was put off, so that nothing here holds the buffers any longer. */
+  release(): void {
     if (this.#timer !== undefined) this.#checkLate();
-    guards.delete(this.#ref);
+    read.delete(this);
+    this.#job = 0;
   }
 
   #checkLate(): void {
@@ -81,11 +81,9 @@ export class WriteGuard {
 export function watchBroadcasts(tasks: readonly TaskCode[]): () => boolean {
   const job = ++currentJob;
   let found = false;
+  read.clear();
   return () => {
-    for (const ref of guards) {
-      const guard = ref.deref();
-      if (guard === undefined) guards.delete(ref);
-      if (guard?.job !== job) continue;
+    for (const guard of read) {
       const key = String(tasks), firstJob = guard.firstJobs.get(key) ?? job;
       guard.firstJobs.set(key, firstJob);
       if (guard.findsWrite(firstJob === job)) found = true;
