@@ -146,6 +146,13 @@ test("list_ops prints the list that each step describes", async () => {
   ]);
 });
 
+test("sliding_puzzle reaches half of the boards, and finds the two hardest", async () => {
+  assertEquals(
+    await output(example("sliding_puzzle.ts")),
+    "181440 boards; the hardest take 31 moves: 64785_321 8672543_1\n",
+  );
+});
+
 test("n_queens finds the known numbers of solutions", async () => {
   assertEquals(await output(example("n_queens.ts")), "Solutions for 8 queens: 92\n");
   for (const [size, solutions] of [[1, 1], [3, 0], [6, 4]]) {
