@@ -26,7 +26,7 @@ import {
   runRows,
 } from "./support/results.ts";
 
-const AREAS = ["map", "shared", "deque", "search", "locale", "redis", "machines"];
+const AREAS = ["map", "shared", "hashed", "deque", "search", "locale", "redis", "machines"];
 
 function ratioTable(results: Figure[]): string {
   return table(

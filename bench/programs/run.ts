@@ -11,6 +11,7 @@ import { parseArgs } from "node:util";
 import { here, parallel, range, startLocales } from "@cloister/cloister";
 import { records, sortFloats } from "./arrays.ts";
 import { hashFolder } from "./files.ts";
+import { distinct, sharedCounts } from "./hashed.ts";
 import { csvJoin } from "./join.ts";
 import { gzippedLines, jsonLines, logFold, readings } from "./logs.ts";
 import { measure, summary } from "./measure.ts";
@@ -37,6 +38,8 @@ const PROGRAMS: Record<string, Program<unknown, unknown>> = {
   "empty-rounds": emptyRounds,
   "word-count": wordCount,
   "csv": csv,
+  "distinct": distinct,
+  "shared-counts": sharedCounts,
   "queens": queens,
   "queens-boards": queensByBoards,
   "tree": unbalancedTree,

@@ -9,6 +9,7 @@ import {
   SortedMap,
   type SortedMapHandle,
 } from "../../mod.ts";
+import { hashedRoles } from "./hashed_roles.ts";
 import { useDeques, useLists, useSortedMaps } from "./mixed_use.ts";
 import { BATCH, type PayloadName, payloads } from "./payloads.ts";
 
@@ -25,6 +26,8 @@ const SCATTERED = {
 };
 
 export const roles = {
+  ...hashedRoles,
+
   put(handle: DistDequeHandle<unknown>, payload: PayloadName, from: number, to: number) {
     const [deque, { make }] = [DistDeque.attach(handle), payloads[payload]];
     for (let i = from; i < to; i++) deque.putSync(make(i));
