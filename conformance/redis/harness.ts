@@ -5,6 +5,8 @@ import { ignore, loadClient, loadRedis } from "./availability.ts";
 import { type Config, HOST, PATIENCE, Server, type Setup, until } from "./server.ts";
 
 export const LONG = { visibility: 3_600_000 };
+/** The keys of a deque that can exist. */
+export const KEYS = "meta items attempts leases held signal delayed failed stacks".split(" ");
 
 type Target = Parameters<typeof Redis.RedisDeque.open>[0];
 

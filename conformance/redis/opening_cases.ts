@@ -3,7 +3,7 @@
 import { type AddressInfo, createServer } from "node:net";
 import { assert, assertEquals, assertRejects, assertStringIncludes } from "../../spec/deps.ts";
 import { loadClient } from "./availability.ts";
-import { cli, LONG, outputOf, redisTest, spawn, untilBlocked } from "./harness.ts";
+import { cli, KEYS, LONG, outputOf, redisTest, spawn, untilBlocked } from "./harness.ts";
 import { HOST } from "./server.ts";
 
 const PASSWORD = "p@ss/w#rd%-sesame";
@@ -42,19 +42,7 @@ redisTest("bad arguments are refused before anything is stored", async (t) => {
 
 redisTest("a key of another kind, or another format version, is refused and kept", async (t) => {
   const server = await t.server();
-  for (
-    const key of [
-      "meta",
-      "items",
-      "attempts",
-      "leases",
-      "held",
-      "signal",
-      "delayed",
-      "failed",
-      "stacks",
-    ]
-  ) {
+  for (const key of KEYS) {
     const taken = `cloister:{${key}}:${key}`;
     await t.open(server.url, key);
     await cli(server, "SET", taken, "mine");

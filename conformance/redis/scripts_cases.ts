@@ -4,20 +4,9 @@
 import { undoOf } from "../../lib/dist_deque/drain.ts";
 import type { Lease, RedisDeque } from "../../lib/redis/mod.ts";
 import { assert, assertEquals, assertRejects } from "../../spec/deps.ts";
-import { cli, type Harness, LONG, redisTest } from "./harness.ts";
+import { cli, type Harness, KEYS, LONG, redisTest } from "./harness.ts";
 import { until } from "./server.ts";
 
-const KEYS = [
-  "meta",
-  "items",
-  "attempts",
-  "leases",
-  "held",
-  "signal",
-  "delayed",
-  "failed",
-  "stacks",
-];
 const key = (name: string) => `cloister:{d}:${name}`;
 
 type Deque = RedisDeque<string>;
