@@ -18,7 +18,8 @@ export interface Claims {
   readonly words: BigInt64Array;
 }
 
-const MAX_UNITS = 2 ** 31 - 1;
+/** Spans of more indices than this are claimed in units of several. */
+export const MAX_UNITS = 2 ** 31 - 1;
 
 /**
  * Claims over `words`, which has one for each thread. Unless they are `consecutive` they go from

@@ -38,7 +38,11 @@ export interface ThreadOwner {
   threadDied(thread: Thread, duringJob: boolean, error: Parcel): void;
 }
 
+let made = 0;
+
 export class Thread implements Runner, Receiver<ToScheduler> {
+  /** Higher for a younger one. */
+  readonly number = made++;
   /** Resolves once it can run jobs, or is no longer wanted. Jobs may be sent before its launch. */
   readonly ready: Promise<void>;
   isLoading = false;

@@ -19,7 +19,10 @@ export class ThreadSet {
   readonly flags: FlagTable;
   readonly #settings: ThreadSetSettings;
   readonly #owner: ThreadOwner;
-  /** By locale. The most recently used is last. */
+  /**
+   * By locale. The oldest is last, and is taken first: so the jobs of a loop that is run again meet
+   * the threads, and the caches, that they had before, and spare threads are left to retire.
+   */
   readonly #idle: { thread: Thread; since: number }[][];
   /** Those that have been taken, and wait for the limit to allow their launch. */
   readonly #unlaunched = new Set<Thread>();
@@ -59,7 +62,9 @@ export class ThreadSet {
 
   release(thread: Thread): void {
     if (thread.mustRetire) return void this.#stop(thread);
-    this.#idle[thread.locale].push({ thread, since: performance.now() });
+    const idle = this.#idle[thread.locale];
+    const place = idle.findLastIndex((other) => other.thread.number > thread.number) + 1;
+    idle.splice(place, 0, { thread, since: performance.now() });
   }
 
   /** Ends the threads beyond `maxTaskPar` that have long been idle. */

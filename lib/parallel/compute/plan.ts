@@ -44,7 +44,7 @@ export interface Policy {
   readonly refusesExtraParameters?: boolean;
   /** Whether it rejects with all the tasks' errors together, rather than with the first. */
   readonly aggregatesErrors?: boolean;
-  /** Whether worker `i` starts with element `i`, so that even the shortest loop is spread. */
+  /** Whether each worker is sure of an element, so that even the shortest loop is spread. */
   readonly spreadsFirstElements?: boolean;
   /** Whether the identity of a reduction is left unchecked if there is only one element. */
   readonly trustsLoneIdentity?: boolean;

@@ -13,7 +13,7 @@ import { type Chunk, newReport, type Report, type Stolen } from "../compute/plan
 import { ChunkSizer } from "../run/chunk_sizer.ts";
 import { Pauses, serially } from "../run/dispatching.ts";
 import type { Dispatch, Workload } from "../run/workload.ts";
-import { claimsOf, demandIn, newMemory, startsSpread, WORKER_JOB } from "./protocol.ts";
+import { claimsOf, demandIn, newMemory, WORKER_JOB } from "./protocol.ts";
 import type { FromChunkWorker, Timing, ToChunkWorker, WorkerRequest } from "./protocol.ts";
 import { Stretches } from "./stretches.ts";
 
@@ -86,12 +86,17 @@ export class Dispatcher implements Dispatch {
     const work = this.#work, workers = this.#workers.length;
     const shared = work.claimAll(), merge = work.claimLast?.(), chunk = shared ?? merge;
     if (work.stopped) return;
-    const request: WorkerRequest = { plan: work.plan, workers, memory, shared, merge };
+    let request: WorkerRequest = { plan: work.plan, workers, memory, shared, merge };
     if (chunk !== undefined) this.#initial = { chunk, parts: 1 };
     if (shared !== undefined) {
       this.#initialLeft = shared.end;
       const claims = openClaims(claimsOf(request));
-      if (startsSpread(request)) claim(claims, 0, workers);
+      if (work.plan.policy.spreadsFirstElements && workers <= shared.end) {
+        request = {
+          ...request,
+          firsts: this.#workers.map(({ index }) => claim(claims, index, 1)![0]),
+        };
+      }
     }
     const jobs = this.#locales.map(({ id }, index) => {
       return { locale: id, request: [WORKER_JOB, index, request] satisfies Request };

@@ -1,6 +1,6 @@
 // What a dispatcher and its chunk workers say to each other. A chunk worker is one thread's job.
 
-import { type Claims, claimsOver } from "../../sync/claims.ts";
+import { type Claims, claimsOver, MAX_UNITS } from "../../sync/claims.ts";
 import { Demand } from "../../sync/demand.ts";
 import { Handoff, handoffBytes } from "../../sync/handoff.ts";
 import { keepsRuns } from "../compute/operations.ts";
@@ -16,6 +16,8 @@ export interface WorkerRequest {
   readonly memory: SharedArrayBuffer;
   /** The whole source, if the workers are to divide it among themselves. */
   readonly shared: Elements | undefined;
+  /** For each worker, an element of it that the dispatcher has claimed, where that is the policy. */
+  readonly firsts?: readonly number[];
   /** All that the one worker has to do. Not asking makes a short reduce 1.2x to 1.4x as fast. */
   readonly merge: Merge | undefined;
 }
@@ -58,15 +60,15 @@ export function demandIn(memory: SharedArrayBuffer): Demand {
   return new Demand(new Int32Array(memory, 0, 1));
 }
 
+/** In spans, a worker has the same elements in each run of a loop, and finds their data in its cache. */
+function takesSpans(plan: Plan): boolean {
+  return keepsRuns(plan) || (plan.policy.spreadsFirstElements === true && plan.total! <= MAX_UNITS);
+}
+
 export function claimsOf({ plan, memory, workers, shared }: WorkerRequest): Claims {
-  return claimsOver(new BigInt64Array(memory, 8, workers), shared!.end, keepsRuns(plan));
+  return claimsOver(new BigInt64Array(memory, 8, workers), shared!.end, takesSpans(plan));
 }
 
 export function handoffOf({ memory, workers }: WorkerRequest, worker: number): Handoff {
   return new Handoff(memory, 8 + 8 * workers, workers, worker);
-}
-
-/** Whether worker `i` starts with element `i`, which the dispatcher claims for it. */
-export function startsSpread({ plan, workers, shared }: WorkerRequest): boolean {
-  return plan.policy.spreadsFirstElements === true && workers <= shared!.end;
 }

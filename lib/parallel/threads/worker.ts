@@ -13,7 +13,7 @@ import { ENDS, expands } from "../compute/operations.ts";
 import { type Chunk, type Elements, isOnlyProgress, type Stolen } from "../compute/plan.ts";
 import type { Position } from "../compute/position.ts";
 import { ChunkSizer } from "../run/chunk_sizer.ts";
-import { claimsOf, demandIn, handoffOf, startsSpread, WORKER_JOB } from "./protocol.ts";
+import { claimsOf, demandIn, handoffOf, WORKER_JOB } from "./protocol.ts";
 import type { FromChunkWorker, Timing, ToChunkWorker, WorkerRequest } from "./protocol.ts";
 
 /** A claim in shared memory takes about a microsecond, so these chunks can be short. */
@@ -106,9 +106,12 @@ class ChunkWorker implements Outlet {
     // A later chunk may never end, and must not hold back the news of an earlier one.
     const reportMs = ENDS[request.plan.end.kind].stopsEarly ? 0 : REPORT_MS;
     let reportedAt = performance.now();
-    let claimed: Interval | undefined = startsSpread(request) ? [index, index + 1] : undefined;
+    const first = request.firsts?.[index];
+    let claimed: Interval | undefined = first === undefined ? undefined : [first, first + 1];
     while (true) {
-      if (mustSteal(claims, index)) claimed = await this.#beforeStealing();
+      if (!claimed && request.plan.ordered && mustSteal(claims, index)) {
+        await this.#beforeStealing();
+      }
       const count = Math.max(Math.min(sizer.count, maxCount), least);
       claimed ??= claim(claims, index, count) ?? await this.#takePart();
       if (claimed === undefined) return;
@@ -132,7 +135,7 @@ class ChunkWorker implements Outlet {
   }
 
   /** A stolen span needs an accumulator of its own, in whose time the others may well finish. */
-  async #beforeStealing(): Promise<undefined> {
+  async #beforeStealing(): Promise<void> {
     const ms = 2 * this.#executor.accumulatorMs;
     if (ms > CHUNK_MS) await new Promise((resolve) => setTimeout(resolve, Math.min(ms, 1000)));
   }
