@@ -8,6 +8,7 @@ import {
   checkSignal,
   describe,
 } from "../internal/arguments.ts";
+import { isObject } from "../internal/objects.ts";
 import { checkSharedMemory } from "../runtime/platform.ts";
 import { pack as packComparator } from "../sorted_map/packed_comparator.ts";
 import type { SortedMap } from "../sorted_map/sorted_map.ts";
@@ -19,10 +20,12 @@ import { ENDS } from "./compute/operations.ts";
 import type { EndKind, PartialResult, StageKind } from "./compute/plan.ts";
 import { bind, type BoundOperation, launch } from "./launch.ts";
 import { UnsettledElements } from "./run/unsettled.ts";
+import { isSparse } from "./run/indexed.ts";
 import { arrayJoin, KEYED_JOINS } from "./run/joins.ts";
 import { Merger } from "./run/merger.ts";
 import { openFeed } from "./run/open_feed.ts";
 import { isSource, type LazySource } from "./run/reader.ts";
+import { SampleSorter } from "./run/sample_sorter.ts";
 import { SegmentMerger } from "./run/segment_merger.ts";
 import { Collector, First, type Sink } from "./run/sinks.ts";
 import { Stream } from "./run/stream.ts";
@@ -211,11 +214,18 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
           "compare or key method reads them from this",
       );
     }
-    const join = arrayJoin(elementOrder(action, comparator, kind === "top"), count);
-    return await this.#run(kind, new SegmentMerger(join), [], [
-      packComparator(action, comparator),
-      count,
-    ]);
+    const packed = packComparator(action, comparator), { source, onProgress } = this.#root;
+    // This thread, too, compares with the rebuilt comparator, so that all agree.
+    const order = elementOrder(action, packed, kind === "top");
+    if (kind === "top" || this.#stages.length > 0 || !isArrayOfObjects(source)) {
+      return await this.#run(kind, new SegmentMerger(arrayJoin(order, count)), [], [packed, count]);
+    }
+    const keyOrder = order.sortKeyOf ? packComparator(action, defaultComparator) : packed;
+    const sorter = new SampleSorter(source, order), total = source.length;
+    const sourceless = new Pipeline({ ...this.#root, source: [], onProgress: undefined }, []);
+    const sorted = await sourceless.#run(kind, sorter, [], [keyOrder, count]);
+    onProgress?.({ done: total, total });
+    return sorted;
   }
 
   #merge<P, R>(kind: EndKind, toResult: (partial: P) => R, tasks?: unknown[], args?: unknown[]) {
@@ -248,6 +258,10 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
       onAccepted,
     });
   }
+}
+
+function isArrayOfObjects(source: unknown): source is unknown[] {
+  return Array.isArray(source) && isObject(source[0]) && !isSparse(source);
 }
 
 function refuseArguments(kind: EndKind, unexpected: unknown[], stage: StageKind): void {

@@ -12,8 +12,7 @@ import {
 import type { PartialResult } from "../compute/plan.ts";
 import type { Join } from "./joins.ts";
 import { cutIntoRanges } from "./key_ranges.ts";
-import { Sink, WAITING_BYTES } from "./sinks.ts";
-import { TimeSlices } from "./time_slices.ts";
+import { AsyncSink, WAITING_BYTES } from "./sinks.ts";
 
 const MAX_SHORT = 256;
 const MAX_SHORT_ENTRIES = 2 * LONG_SEGMENT;
@@ -36,9 +35,8 @@ interface Weighed {
   readonly bytes: number;
 }
 
-export class SegmentMerger<R> extends Sink<R> {
+export class SegmentMerger<R> extends AsyncSink<R> {
   readonly #join: Join<R>;
-  readonly #slices = new TimeSlices();
   /** In the order of the source: the sorted segments, and then the short ones. */
   #sorted: Promise<Weighed>[] = [];
   #short: Weighed[] = [];
@@ -48,8 +46,6 @@ export class SegmentMerger<R> extends Sink<R> {
   #unmergedBytes = 0;
   /** What the last merge of all segments left. It is infinite while one is under way. */
   #mergedBytes = 0;
-  #isFinishing = false;
-  #result!: R;
 
   constructor(join: Join<R>) {
     super();
@@ -78,20 +74,7 @@ export class SegmentMerger<R> extends Sink<R> {
     this.#mergeShort();
   }
 
-  override finish(): void {
-    if (this.#isFinishing) return;
-    this.#isFinishing = true;
-    this.#makeResult().then((result) => {
-      [this.#result, this.settled] = [result, !this.owner.stopped];
-      this.owner.changed();
-    }, (error) => this.owner.fail(error));
-  }
-
-  result(): R {
-    return this.#result;
-  }
-
-  async #makeResult(): Promise<R> {
+  protected async makeResult(): Promise<R> {
     const { fromSorted, fromUnsorted, combines } = this.#join;
     const all = [...await Promise.all(this.#sorted), ...this.#short];
     const pages = all.flatMap(({ segment }) => segment.pages), entries = countEntries(pages);
@@ -135,13 +118,13 @@ export class SegmentMerger<R> extends Sink<R> {
   async #mergeRanges(sorted: Promise<Weighed>[]): Promise<Promise<Weighed>[]> {
     if (sorted.length <= 1) return sorted;
     const segments = (await Promise.all(sorted)).map(({ segment }) => segment);
-    const merges: Promise<Weighed>[] = [];
+    const ranges: Segment[][] = [];
     for (const parts of cutIntoRanges(segments, this.#join.order)) {
-      if (parts !== undefined) merges.push(this.#merge(parts));
-      if (this.#slices.isOver) await this.#slices.next();
-      if (this.owner.stopped) break;
+      if (parts !== undefined) ranges.push(parts);
+      if (!await this.goesOn()) return [];
     }
-    return merges;
+    // All in one turn, since as many workers are started as there are merges.
+    return ranges.map((parts) => this.#merge(parts));
   }
 
   async #merge(segments: Segment[]): Promise<Weighed> {
@@ -155,8 +138,7 @@ export class SegmentMerger<R> extends Sink<R> {
   async *#paced(segments: (Weighed | Promise<Weighed>)[]): AsyncGenerator<Page> {
     while (segments.length > 0) {
       for (const page of (await segments.shift()!).segment.pages) {
-        if (this.#slices.isOver) await this.#slices.next();
-        if (this.owner.stopped) return;
+        if (!await this.goesOn()) return;
         yield page;
       }
     }

@@ -43,6 +43,35 @@ export abstract class Sink<R> {
   abstract result(): R;
 }
 
+/** Makes its result over many turns, once the source has ended. */
+export abstract class AsyncSink<R> extends Sink<R> {
+  readonly #slices = new TimeSlices();
+  #isFinishing = false;
+  #result!: R;
+
+  /** After a stop, what it gives is not used. */
+  protected abstract makeResult(): Promise<R>;
+
+  override finish(): void {
+    if (this.#isFinishing) return;
+    this.#isFinishing = true;
+    this.makeResult().then((result) => {
+      [this.#result, this.settled] = [result, !this.owner.stopped];
+      this.owner.changed();
+    }, (error) => this.owner.fail(error));
+  }
+
+  result(): R {
+    return this.#result;
+  }
+
+  /** To be awaited between short steps. It lets the event loop run, and is false after a stop. */
+  protected async goesOn(): Promise<boolean> {
+    if (this.#slices.isOver) await this.#slices.next();
+    return !this.owner.stopped;
+  }
+}
+
 /** Unpacks batches into a collection, and lets the event loop run meanwhile. */
 export class Collector<R> extends Sink<R> {
   readonly #collection: R;

@@ -1,10 +1,9 @@
+import { type Compare, defaultComparator, methodOf, toCompare } from "../../../comparator.ts";
 import {
-  type Comparator,
-  type Compare,
-  defaultComparator,
-  methodOf,
-  toCompare,
-} from "../../../comparator.ts";
+  type PackedComparator,
+  unpack,
+  withExplanation,
+} from "../../../sorted_map/packed_comparator.ts";
 
 /** An order that finds the sort key of each element once, and then compares those. */
 export interface Order {
@@ -18,20 +17,23 @@ export interface Order {
 /** As in an array's `sort`, `undefined` comes last, and the comparator is never given it. */
 export function elementOrder(
   action: string,
-  comparator: Comparator<unknown>,
+  packed: PackedComparator,
   descending: boolean,
 ): Order {
+  const comparator = unpack<unknown>(packed);
   if (typeof comparator === "function" || methodOf(action, comparator) === "compare") {
-    const compare = toCompare(action, comparator);
+    const compare = withExplanation(packed, toCompare(action, comparator));
     return {
       compare: directed(compare, descending),
       isDefault: compare === defaultComparator && !descending,
     };
   }
+  const keyed = comparator as { key(element: unknown): never };
+  const explained = withExplanation<unknown>(packed, (element) => keyed.key(element));
   return {
     sortKeyOf(element) {
       if (element === undefined) return undefined;
-      const key = (comparator as { key(element: unknown): unknown }).key(element);
+      const key: unknown = explained(element, undefined);
       if (key !== undefined && key !== null) return key;
       throw new TypeError(
         `Cannot ${action}: the comparator's key gave ${key}, which has no place in the default ` +

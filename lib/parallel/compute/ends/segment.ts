@@ -41,17 +41,21 @@ export function firstEntries(pages: readonly Page[], count: number): Page[] {
   return kept;
 }
 
+export function pageOf(keys: unknown[], values?: unknown[]): Page {
+  return {
+    keys: packBatch(keys, "result"),
+    values: values && packBatch(values, "result"),
+    start: 0,
+    end: keys.length,
+  };
+}
+
 /** Packs the entries at `indices`, in that order. */
 export function packPages(indices: Int32Array, keys: unknown[], values?: unknown[]): Page[] {
   const pages: Page[] = [];
   for (let start = 0; start < indices.length; start += PAGE_SIZE) {
     const own = indices.subarray(start, start + PAGE_SIZE);
-    pages.push({
-      keys: packBatch(pick(keys, own), "result"),
-      values: values && packBatch(pick(values, own), "result"),
-      start: 0,
-      end: own.length,
-    });
+    pages.push(pageOf(pick(keys, own), values && pick(values, own)));
   }
   return pages;
 }
@@ -62,13 +66,7 @@ export function packGroups(indices: Int32Array, keys: unknown[], groups: unknown
   let ownKeys: unknown[] = [], elements: unknown[] = [], bounds = [0];
 
   function closePage(): void {
-    pages.push({
-      keys: packBatch(ownKeys, "result"),
-      values: packBatch(elements, "result"),
-      bounds: Int32Array.from(bounds),
-      start: 0,
-      end: ownKeys.length,
-    });
+    pages.push({ ...pageOf(ownKeys, elements), bounds: Int32Array.from(bounds) });
     [ownKeys, elements, bounds] = [[], [], [0]];
   }
 

@@ -1,8 +1,7 @@
 // `toSorted` and `top`. Their arguments are a packed comparator and how many elements are wanted.
 
-import { explainCapture } from "../../../runtime/inline_function.ts";
 import { build } from "../../../runtime/private_copy.ts";
-import { type PackedComparator, unpack } from "../../../sorted_map/packed_comparator.ts";
+import type { PackedComparator } from "../../../sorted_map/packed_comparator.ts";
 import { checkCancel } from "../../../sync/supervision.ts";
 import type { End, Step } from "../step.ts";
 import { elementOrder, type Order } from "./element_order.ts";
@@ -14,6 +13,9 @@ import { withStringSort } from "./string_sort.ts";
 const MAX_KEPT = 32;
 /** So that a short `top` does not sort after every few elements. */
 const MIN_CANDIDATES = 64;
+
+/** Has a merge give the indices of its entries in their order, and not the entries. */
+export const INDICES_ONLY = "indices only";
 
 interface Sorter extends Order {
   readonly sort: Sort;
@@ -33,33 +35,24 @@ class Candidates {
 
   precedesCutoff(element: unknown): boolean {
     const { sortKeyOf, compare } = this.sorter;
-    return explained(() => compare(sortKeyOf ? sortKeyOf(element) : element, this.#cutoff) < 0);
+    return compare(sortKeyOf ? sortKeyOf(element) : element, this.#cutoff) < 0;
   }
 
   /** Drops all but the first `count`. */
   trim(): void {
-    this.elements = pick(this.elements, this.#firstIndices());
+    this.elements = pick(this.elements, this.firstIndices());
     if (this.count === 0) return;
     const last = this.elements.at(-1), { sortKeyOf } = this.sorter;
     [this.hasCutoff, this.#cutoff] = [true, sortKeyOf ? sortKeyOf(last) : last];
   }
 
   close(): Segment {
-    return { pages: packPages(this.#firstIndices(), this.elements), isSorted: true };
+    return { pages: packPages(this.firstIndices(), this.elements), isSorted: true };
   }
 
-  #firstIndices(): Int32Array {
+  firstIndices(): Int32Array {
     const { sortKeyOf, sort } = this.sorter;
-    return explained(() => sort(sortKeyOf ? this.elements.map(sortKeyOf) : this.elements))
-      .subarray(0, this.count);
-  }
-}
-
-function explained<T>(compute: () => T): T {
-  try {
-    return compute();
-  } catch (error) {
-    throw explainCapture(error, "comparator");
+    return sort(sortKeyOf ? this.elements.map(sortKeyOf) : this.elements).subarray(0, this.count);
   }
 }
 
@@ -71,7 +64,7 @@ function selecting(): Step<Candidates> {
   };
 }
 
-function sorted(action: string, descending: boolean): End<Candidates, Segment> {
+function sorted(action: string, descending: boolean): End<Candidates, Segment | Int32Array> {
   return {
     open({ args }) {
       const sorters = new Map<string, Sorter>();
@@ -81,7 +74,7 @@ function sorted(action: string, descending: boolean): End<Candidates, Segment> {
         const name = JSON.stringify(comparator);
         if (!sorters.has(name)) {
           if (sorters.size === MAX_KEPT) sorters.clear();
-          const order = elementOrder(action, unpack(comparator), descending);
+          const order = elementOrder(action, comparator, descending);
           const sort = build(sorting, order.compare, checkCancel);
           sorters.set(name, {
             ...order,
@@ -96,12 +89,12 @@ function sorted(action: string, descending: boolean): End<Candidates, Segment> {
         step: build(selecting),
         isFull: ({ elements, count }) => count === Infinity && elements.length >= LONG_SEGMENT,
         close: (candidates) => candidates.close(),
-        merge(segments) {
+        merge(segments, option) {
           const candidates = start();
-          for (const page of segments.flatMap(({ pages }) => pages)) {
+          for (const page of (segments as Segment[]).flatMap(({ pages }) => pages)) {
             candidates.elements.push(...keysOf(page));
           }
-          return candidates.close();
+          return option === INDICES_ONLY ? candidates.firstIndices() : candidates.close();
         },
       };
     },
