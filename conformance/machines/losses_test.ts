@@ -116,6 +116,10 @@ const ENDS: Record<string, (numbers: Parallel<number>) => Promise<number[]>> = {
     numbers.fold((): number[] => [], (all, n) => (all.push(n), all), (a, b) => a.concat(b)),
   tally: async (numbers) =>
     (await numbers.tally()).toArray().flatMap(([n, count]) => Array(count).fill(n)),
+  groupBy: async (numbers) => (await numbers.groupBy((n) => n >> 6)).valuesToArray().flat(),
+  toSorted: (numbers) => numbers.toSorted({ key: (n) => n >> 6 }),
+  top: (numbers) => numbers.top(SIZE, { key: (n) => -(n >> 6) }),
+  toSet: async (numbers) => sorted([...await numbers.toSet()]),
 };
 
 Deno.test("machines: whenever one is lost, each element counts exactly once", {

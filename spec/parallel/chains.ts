@@ -57,6 +57,8 @@ const grouped = <V>(pairs: [number, V][], join: (values: V[]) => V) =>
   [...Map.groupBy(pairs, ([key]) => key)].sort(([a], [b]) => a - b)
     .map(([key, own]) => [key, join(own.map(([, value]) => value))]);
 
+const ascending = (numbers: number[]) => numbers.toSorted((a, b) => a - b);
+
 /** Ends whose result is the same in any order. */
 const ENDS: Record<string, Twins<Promise<unknown>, unknown>> = {
   count: [(p) => p.count(), (a) => a.length],
@@ -68,6 +70,15 @@ const ENDS: Record<string, Twins<Promise<unknown>, unknown>> = {
   tally: [
     async (p) => (await p.tally()).toArray(),
     (a) => grouped(a.map((n) => [n, 1]), (ones) => ones.length),
+  ],
+  toSet: [async (p) => ascending([...await p.toSet()]), (a) => ascending([...new Set(a)])],
+  toSorted: [(p) => p.toSorted(), ascending],
+  top: [(p, k) => p.top(k * k), (a, k) => ascending(a).reverse().slice(0, k * k)],
+  groupSizes: [
+    async (p, k) =>
+      (await p.groupBy((n, k) => Promise.resolve(n % k), k)).toArray()
+        .map(([key, group]) => [key, group.length]),
+    (a, k) => grouped(a.map((n) => [n % k, 1]), (ones) => ones.length),
   ],
 };
 
@@ -92,6 +103,18 @@ const ORDERED_ENDS: Record<string, Twins<Promise<unknown>, unknown>> = {
     async (p, k) =>
       (await p.map((n, k) => [n % k, `${n},`], k).reduceByKey((a, b) => a + b)).toArray(),
     (a, k) => grouped(a.map((n) => [n % k, `${n},`]), (texts) => texts.join("")),
+  ],
+  groupBy: [
+    async (p, k) => (await p.groupBy((n, k) => n % k, k)).toArray(),
+    (a, k) => grouped(a.map((n) => [n % k, [n]]), (groups) => groups.flat()),
+  ],
+  stableSort: [
+    (p) => p.toSorted((a, b) => a % 5 - b % 5),
+    (a) => a.toSorted((a, b) => a % 5 - b % 5),
+  ],
+  stableTop: [
+    (p, k) => p.top(k, { key: (n) => n % 5 }),
+    (a, k) => a.toSorted((a, b) => b % 5 - a % 5).slice(0, k),
   ],
 };
 

@@ -4,6 +4,7 @@ import { broadcastContracts } from "./broadcasting.ts";
 import { chainContracts } from "./chains.ts";
 import { consumeContracts } from "./consuming.ts";
 import { elementContracts } from "./elements.ts";
+import { endContracts } from "./ends.ts";
 import { parallelLoopContracts } from "./loops.ts";
 import { sortContracts } from "./sorting.ts";
 import { splittingContracts } from "./splitting.ts";
@@ -14,6 +15,7 @@ export const parallelContracts = [
   ...parallelLoopContracts,
   ...consumeContracts,
   ...chainContracts,
+  ...endContracts,
   ...valueContracts,
   ...elementContracts,
   ...broadcastContracts,
