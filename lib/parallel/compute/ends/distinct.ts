@@ -1,35 +1,34 @@
 // `toSet`. Where all its workers are on one machine, its argument is the set, and they add to that.
 // Otherwise it has none, and they send their elements for the calling thread to add.
 
+import { SetLoader } from "../../../hashed/set_loader.ts";
 import type { SharedSet } from "../../../hashed/shared_set.ts";
 import { build } from "../../../runtime/private_copy.ts";
 import { type Batch, packBatch, unpackBatch } from "../../data/batch.ts";
 import type { End, Step } from "../step.ts";
 
-/** Bounds a message, and what a worker remembers. */
-const MAX_RECENT = 2 ** 16;
+/** Bounds a message. */
+const MAX_GATHERED = 2 ** 16;
 
-/** Its accumulator holds recent elements, since a repeat is cheapest to drop on the spot. */
-export const toSet: End<Set<unknown>, Batch> = {
+type Elements = SetLoader<unknown> | Set<unknown>;
+
+export const toSet: End<Elements, Batch> = {
   commutes: true,
   open: ({ args }) => ({
-    start: () => new Set(),
-    step: args.length === 0 ? build(gathering) : build(adding, args as [SharedSet<unknown>]),
-    isFull: (recent) => recent.size >= MAX_RECENT,
-    close: (recent) => packBatch(args.length === 0 ? [...recent] : [], "result"),
+    start() {
+      const set = args[0] as SharedSet<unknown> | undefined;
+      return set === undefined ? new Set() : new SetLoader("add", set.handle);
+    },
+    step: build(adding),
+    isFull: (elements) => elements instanceof Set && elements.size >= MAX_GATHERED,
+    close(elements) {
+      if (elements instanceof SetLoader) elements.flush();
+      return packBatch(elements instanceof Set ? [...elements] : [], "result");
+    },
   }),
   merge: (batches) => packBatch([...new Set(batches.flatMap(unpackBatch))], "result"),
 };
 
-function gathering(): Step<Set<unknown>> {
-  return (recent, element) => recent.add(element);
-}
-
-function adding(args: [SharedSet<unknown>]): Step<Set<unknown>> {
-  return (recent, element) => {
-    if (recent.has(element)) return recent;
-    // An object may change before it comes again. After a new element, a repeat is less likely.
-    if (!args[0].add(element) && typeof element !== "object") recent.add(element);
-    return recent;
-  };
+function adding(): Step<Elements> {
+  return (elements, element) => (elements.add(element), elements);
 }
