@@ -13,6 +13,7 @@ import { records, sortFloats } from "./arrays.ts";
 import { hashFolder } from "./files.ts";
 import { distinct, sharedCounts } from "./hashed.ts";
 import { csvJoin } from "./join.ts";
+import { distinctStrings, sortRecords } from "./keys.ts";
 import { gzippedLines, jsonLines, logFold, readings } from "./logs.ts";
 import { measure, summary } from "./measure.ts";
 import { mapSum, monteCarlo, reduceRange, tenElements, triad } from "./numbers.ts";
@@ -38,6 +39,8 @@ const PROGRAMS: Record<string, Program<unknown, unknown>> = {
   "empty-rounds": emptyRounds,
   "word-count": wordCount,
   "csv": csv,
+  "many-keys": distinctStrings,
+  "sort-records": sortRecords,
   "distinct": distinct,
   "shared-counts": sharedCounts,
   "queens": queens,
