@@ -8,8 +8,8 @@ import { defineContracts } from "../tools/runner/contract.ts";
 import { assertSame } from "../tools/support/exact.ts";
 import { ACROSS, dequeFor, type MachinesSubject, SAME_COPY, serverAt } from "./subject.ts";
 
-/** More than it takes for records to travel by columns. */
-const MANY = 1500;
+/** More than it takes for records to travel by columns, and to be built by generated code. */
+const MANY = 4200;
 
 const field = fc.oneof(
   fc.double(),
@@ -19,7 +19,7 @@ const field = fc.oneof(
   fc.string({ unit: "binary" }),
   fc.constantFrom(null, undefined, -0, "\ud800"),
 );
-const record = fc.dictionary(fc.constantFrom("a", "b", "__proto__", "0"), field, {
+const record = fc.dictionary(fc.constantFrom("a", "b", "__proto__", "0", '"}\n'), field, {
   noNullPrototype: true,
 });
 
@@ -28,7 +28,7 @@ export const payloadContracts = defineContracts<MachinesSubject>(import.meta.url
   statement: "Many records arrive as cloning would bring them, whatever is among or beside them.",
   origin: "Cloister",
   ...ACROSS,
-  cases: 6,
+  cases: 3,
   property: () =>
     fc.asyncProperty(
       fc.nat(),

@@ -3,11 +3,13 @@
 // Pipelines of cheap tasks are then 1.3x to 2x as fast as by cloning, mixed shapes included.
 
 import { type Parcel, unpack } from "../../locale/transport/parcel.ts";
+import { recordBuilder } from "../../runtime/record_builder.ts";
 
 export type Column =
   | { readonly kind: "range"; readonly lo: number; readonly step: number }
   /** A typed array, or an array of primitives. */
   | { readonly kind: "array"; readonly elements: ArrayLike<unknown> }
+  | { readonly kind: "booleans"; readonly bytes: Uint8Array }
   /** Strings, end to end. String `i` lies between `bounds[i]` and `bounds[i + 1]`. */
   | { readonly kind: "text"; readonly text: string | Uint16Array; readonly bounds: Int32Array }
   /** Arrays, end to end, with bounds as for text. */
@@ -27,6 +29,9 @@ export type Column =
 /** A call takes only so many arguments. */
 const UNITS_PER_CALL = 8192;
 
+/** So many records repay code that is generated for their keys. */
+export const MANY_RECORDS = 4096;
+
 const unpacked = new WeakMap<Parcel, unknown[]>();
 
 /** The values from `start` up to `end`, in a new array. */
@@ -39,6 +44,9 @@ export function readColumn(column: Column, start: number, end: number): unknown[
       return values;
     case "array":
       for (let i = start; i < end; i++) values[i - start] = column.elements[i];
+      return values;
+    case "booleans":
+      for (let i = start; i < end; i++) values[i - start] = column.bytes[i] === 1;
       return values;
     case "text": {
       const { bounds } = column, first = bounds[start];
@@ -62,6 +70,10 @@ export function readColumn(column: Column, start: number, end: number): unknown[
       return values;
     }
     case "records": {
+      const build = end - start >= MANY_RECORDS ? recordBuilder(column.keys) : undefined;
+      if (build) {
+        return build(column.fields.map((field) => readField(field, start, end)), end - start);
+      }
       const blank = Object.fromEntries(column.keys.map((key) => [key, undefined]));
       for (let i = 0; i < values.length; i++) values[i] = { ...blank };
       column.keys.forEach((key, index) => {
@@ -86,6 +98,14 @@ export function readColumn(column: Column, start: number, end: number): unknown[
       if (!unpacked.has(column.parcel)) unpacked.set(column.parcel, unpack(column.parcel));
       return unpacked.get(column.parcel)!.slice(start, end);
   }
+}
+
+/** A typed array is read in place, so that none of its floats is boxed twice. */
+function readField(column: Column, start: number, end: number): ArrayLike<unknown> {
+  const isTyped = column.kind === "array" && ArrayBuffer.isView(column.elements);
+  return isTyped
+    ? (column.elements as Uint8Array).subarray(start, end)
+    : readColumn(column, start, end);
 }
 
 function tupleAt(fields: unknown[][], i: number): unknown[] {

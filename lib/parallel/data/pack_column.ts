@@ -4,7 +4,8 @@
 import { isObject } from "../../internal/objects.ts";
 import { packTrimmed } from "../../locale/transport/parcel.ts";
 import type { Payload } from "../../locale/transport/sendable.ts";
-import type { Column } from "./column.ts";
+import { build } from "../../runtime/private_copy.ts";
+import { type Column, MANY_RECORDS } from "./column.ts";
 import { packNumbers } from "./numbers.ts";
 import { allocate } from "./typed_array.ts";
 
@@ -56,7 +57,7 @@ class Packer {
     const shape = shapeOf(values[0]);
     if (!allHaveShape(values, shape)) return this.#mixed(values, depth);
     if (shape === "string") return this.#text(values as string[]);
-    if (shape === "primitive") return { kind: "array", elements: values };
+    if (shape === "primitive") return this.#primitives(values);
     this.#meetOnce(values);
     if (shape === "list") return this.#lists(values as unknown[][], depth);
     return this.#records(values as Record<string, unknown>[], shape as string[], depth);
@@ -67,6 +68,15 @@ class Packer {
     if (expected > MAX_OBJECTS) throw IRREGULAR;
     for (const object of objects) this.#seen.add(object);
     if (this.#seen.size !== expected) throw IRREGULAR;
+  }
+
+  #primitives(values: unknown[]): Column {
+    const bytes = allocate(Uint8Array, values.length, this.#shared);
+    for (let i = 0; i < values.length; i++) {
+      if (values[i] === true) bytes[i] = 1;
+      else if (values[i] !== false) return { kind: "array", elements: values };
+    }
+    return { kind: "booleans", bytes };
   }
 
   #text(values: string[]): Column {
@@ -95,7 +105,7 @@ class Packer {
   #records(records: Record<string, unknown>[], keys: string[], depth: number): Column {
     if (keys.length > MAX_KEYS) throw IRREGULAR;
     if (keys.includes("value") && records.some(mayBeRef)) throw IRREGULAR;
-    const fields = keys.map((key) => this.column(records.map((record) => record[key]), depth + 1));
+    const fields = keys.map((key) => this.column(pluck(records, key), depth + 1));
     return { kind: "records", keys, fields };
   }
 
@@ -123,6 +133,11 @@ class Packer {
     }
     return bounds;
   }
+}
+
+function pluck(records: Record<string, unknown>[], key: string): unknown[] {
+  const reader = (key: string) => (record: Record<string, unknown>) => record[key];
+  return records.map(records.length >= MANY_RECORDS ? build(reader, key) : reader(key));
 }
 
 function shapeOf(value: unknown): Shape {
