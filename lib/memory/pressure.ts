@@ -11,6 +11,8 @@ const KIB = 2 ** 10;
 const MIN_BALLAST_BYTES = 2 ** 20;
 /** A thread that slept through many buffers has not seen them. */
 const MAX_BALLAST_BYTES = 2 ** 30;
+/** About how fast new pages can be written. */
+const FILLED_BYTES_PER_MS = 2 ** 20;
 
 /** An idle thread allocates nothing, so it is made to collect if it may hold this much garbage. */
 const MIN_GARBAGE_BYTES = 2 ** 23;
@@ -24,6 +26,10 @@ let lastReading = 0;
 /** Kept until the next, so that it grows as old as the buffers that it stands for. */
 let ballast: Ballast;
 
+const counted = new WeakSet<SharedArrayBuffer>();
+let lastCountedAt = 0;
+let isPoolThread = false;
+
 let garbageBytes = 0;
 let isIdle = false;
 let idleTimer: ReturnType<typeof setTimeout> | undefined;
@@ -36,15 +42,34 @@ export function sharedMeter(): Int32Array {
 
 export function adoptMeter(given: Int32Array): void {
   meter = given;
+  isPoolThread = true;
   lastReading = readCounter(given, 0);
 }
 
 /** A buffer that other threads will be sent. */
 export function newSharedBuffer(bytes: number): SharedArrayBuffer {
   const buffer = new SharedArrayBuffer(bytes);
+  if (bytes >= MIN_BALLAST_BYTES) counted.add(buffer);
+  count(bytes);
+  return buffer;
+}
+
+/**
+ * For a buffer that is about to be sent, in case the user made it. One that came from another thread
+ * looks new too. So a pool thread counts none, and others no more than they had the time to fill.
+ */
+export function noteSharedBuffer(buffer: SharedArrayBuffer): void {
+  if (isPoolThread || buffer.byteLength < MIN_BALLAST_BYTES) return;
+  if (buffer.growable || counted.has(buffer)) return; // A collection has ballast of its own.
+  counted.add(buffer);
+  const now = performance.now();
+  count(Math.min(buffer.byteLength, (now - lastCountedAt) * FILLED_BYTES_PER_MS));
+  lastCountedAt = now;
+}
+
+function count(bytes: number): void {
   addToCounter(sharedMeter(), 0, Math.ceil(bytes / KIB));
   takeBallast();
-  return buffer;
 }
 
 /** Call it when buffers may have come from another thread. */

@@ -21,22 +21,25 @@ const rss = () => Deno.memoryUsage().rss / MB;
 
 await using _cluster = await startLocales({ maxTaskPar: 2 });
 
-/** Each run makes 16 MB or more, so a leak would come to twice the limit. */
+/** Each run makes 16 MB or more, which a leak would keep. The first runs find the level. */
 async function level(name: string, run: () => Promise<unknown>): Promise<void> {
-  const before = rss();
-  for (let i = 0; i < Math.min(32 * effort, 200); i++) {
-    await run();
-    assert(rss() - before < 256, `${name} took ${Math.round(rss() - before)} MB in ${i + 1} runs`);
-  }
+  const runs = effort > 1 ? 100 : 24, sizes = [rss()];
+  for (let i = 0; i < runs; i++) sizes.push((await run(), rss()));
+  const grown = Math.min(...sizes.slice(-runs / 4)) - Math.max(...sizes.slice(0, runs / 2));
+  // From the middle to the last quarter, a leak adds 16 MB for each of a quarter of the runs.
+  assert(grown < 16 * runs / 6, `${name} took ${sizes.map(Math.round).join(", ")} MB`);
 }
 
 const floats = new Float64Array(2 * MB).fill(0.5), first = () => true;
 await level("a typed array", () => parallel(floats).some(first));
 await level("a new sharedArray", () => forall([1, 2], () => {}, sharedArray(Float64Array, floats)));
-await level("one that a task makes", () => on({}, () => sharedArray(Int8Array, 2 ** 24).fill(1)));
-await level("a broadcast that is dropped", () => parallel([1, 2]).some(first, broadcast(floats)));
+await level("a broadcast that is dropped", () => parallel([1]).some(first, broadcast(floats)));
 if (effort > 1) {
-  const numbers = [...floats], words = range(1, 8000).toArray().map((n) => `${n}`.padEnd(1000));
+  const ownBytes = () => new Int8Array(new SharedArrayBuffer(16 * MB)).fill(1);
+  await level("a new SharedArrayBuffer", () => on({}, () => {}, ownBytes()));
+  await level("one as the source", () => parallel(ownBytes()).some(first));
+  await level("a task's sharedArray", () => on({}, () => sharedArray(Int8Array, 2 ** 24).fill(1)));
+  const numbers = [...floats], words = range(1, 8400).toArray().map((n) => `${n}`.padEnd(1000));
   await level("an array", () => parallel(numbers).some(first));
   await level("a zip", () => parallel(zip(floats, range(1, floats.length))).some(first));
   await level("a loop over strings", () => forall(words, () => {}));

@@ -5,6 +5,7 @@
 import { CollectionImpl } from "../../collection.ts";
 import { isObject } from "../../internal/objects.ts";
 import { List } from "../../list/list.ts";
+import { noteSharedBuffer } from "../../memory/pressure.ts";
 import { functionSource } from "../../runtime/inline_function.ts";
 import { hasMarks, markOf, MODULE_KEY } from "../../runtime/marks.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
@@ -161,7 +162,7 @@ class SendableCheck {
     const reason = isData(value) ? undefined : objection(value);
     if (reason !== undefined) this.#refuse(depth, reason);
     warnIfClassMatters(value);
-    if (isData(value)) return void (this.hasWindows ||= isWindow(value));
+    if (isData(value)) return this.#visitData(value);
     if (Array.isArray(value)) return this.visitArray(value, depth);
     if (value instanceof Map || value instanceof Set) {
       return this.#isNew(value) ? this.visitArray([...value], depth) : undefined;
@@ -169,6 +170,12 @@ class SendableCheck {
     if (isRecord(value)) return this.#visitRecord(value, depth);
     if (!this.#isNew(value) || survivesCloning(value)) return;
     this.#refuse(depth, `is a ${tagOf(value)}, which cannot be cloned`);
+  }
+
+  #visitData(value: object): void {
+    const buffer = ArrayBuffer.isView(value) ? value.buffer : value;
+    if (isSharedBuffer(buffer)) noteSharedBuffer(buffer);
+    else this.hasWindows ||= isWindow(value);
   }
 
   #isNew(value: object): boolean {

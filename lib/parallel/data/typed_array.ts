@@ -1,4 +1,4 @@
-import { newSharedBuffer } from "../../memory/pressure.ts";
+import { newSharedBuffer, noteSharedBuffer } from "../../memory/pressure.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
 
 /** Any typed array. Its methods are alike, so one class stands for all. */
@@ -29,7 +29,10 @@ export function partOf(array: TypedArray, start: number, end: number, shared: bo
   if (start === end) return new Class(0); // The buffer may be detached.
   const offset = array.byteOffset + start * array.BYTES_PER_ELEMENT;
   const view = new Class(array.buffer, offset, end - start);
-  if (isSharedBuffer(array.buffer)) return view;
+  if (isSharedBuffer(array.buffer)) {
+    noteSharedBuffer(array.buffer);
+    return view;
+  }
   const copy = allocate<TypedArray>(Class, view.length, shared);
   copy.set(view);
   return copy;
