@@ -13,6 +13,10 @@ export const once = (check: () => Promise<void>) => ({
   property: () => fc.asyncProperty(fc.constant(null), check),
 });
 
+/** Compiles only if `value` has just the type `T`. */
+export const hasType = <T>() => <V extends T>(value: V & ([T] extends [V] ? unknown : never)) =>
+  value as 0 extends 1 & V ? never : V;
+
 export function dequeOf<T>(elements: Iterable<T>, targetLocales = locales()): DistDeque<T> {
   const deque = new DistDeque<T>({ targetLocales });
   deque.addBulk(elements);

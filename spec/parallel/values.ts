@@ -16,7 +16,7 @@ import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertRejects, assertThrows, fc } from "../deps.ts";
 import { assertSame } from "../tools/support/exact.ts";
 import { type LocaleSubject, SHARED_CLUSTER } from "../locale/cluster.ts";
-import { once, ONE_MACHINE, upTo } from "./tools.ts";
+import { hasType, once, ONE_MACHINE, upTo } from "./tools.ts";
 
 const leaf = fc.oneof(
   fc.double(),
@@ -41,10 +41,6 @@ const oddity = fc.constantFrom<unknown[]>(
   [Object.assign([], { 1: "after a hole" })],
   [Uint8Array.of(1, 2, 3).subarray(1)],
 );
-
-/** Compiles only if `value` has just the type `T`. */
-const hasType = <T>() => <V extends T>(value: V & ([T] extends [V] ? unknown : never)) =>
-  value as 0 extends 1 & V ? never : V;
 
 export const valueContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   id: "PAR-2",
