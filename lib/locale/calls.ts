@@ -1,13 +1,14 @@
 import { checkIterable, checkOptions, checkSignal } from "../internal/arguments.ts";
 import type { Locale } from "../internal/locale_directory.ts";
 import { isObject } from "../internal/objects.ts";
+import { callSiteOf, continueStack } from "../runtime/stack_trace.ts";
 import { checkCancel } from "../sync/supervision.ts";
 import { BROADCAST_WRITTEN, watchBroadcasts } from "./broadcast/write_guard.ts";
 import { resultOf, resultsOf, schedulerFor, startGroup } from "./dispatch.ts";
 import { defineJob } from "./jobs.ts";
 import { here, localeId, ThreadGroup } from "./locale.ts";
 import { MAX_THREADS } from "./scheduler/thread_set.ts";
-import { explainTaskError, loadTask, type Task, taskCode } from "./task.ts";
+import { bareTaskCode, explainTaskError, loadTask, type Task, taskCode, withSite } from "./task.ts";
 import { tagOf } from "./transport/object_graph.ts";
 import { isConstant, pack, unpack } from "./transport/parcel.ts";
 import { ANY_LOCALE, type JobOrder, type Request, type TaskCode } from "./transport/protocol.ts";
@@ -80,10 +81,18 @@ export async function on<A extends unknown[], R>(
   const { locale: target, signal, transfer } = readOptions(action, locale);
   const move = transfer === undefined ? undefined : planMove(action, transfer);
   const id = target === undefined ? ANY_LOCALE : localeId(action, target);
-  const job = callOrder(id, taskCode(action, task), args, move?.transfer);
+  const code = bareTaskCode(action, task);
+  const job = callOrder(id, code, args, move?.transfer);
   const { outcomes } = startGroup(scheduler, { jobs: [job], atOnce: false }, { signal });
   move?.finish();
-  return resultOf((await outcomes)[0]) as Awaited<R>;
+  // The call's place stays here, and is noted while the task runs, so that it delays no call.
+  const [noted] = withSite(code), [outcome] = await outcomes;
+  try {
+    return resultOf(outcome) as Awaited<R>;
+  } catch (error) {
+    if (error instanceof Error) continueStack(error, callSiteOf(noted));
+    throw error;
+  }
 }
 
 /**

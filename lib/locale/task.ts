@@ -99,10 +99,20 @@ function refuseGenerator(action: string, task: object): void {
 
 /** Call it within the user's own call, whose place it notes for errors. */
 export function taskCode(action: string, task: unknown, mayYield = false): TaskCode {
+  return withSite(bareTaskCode(action, task, mayYield));
+}
+
+/** Adds the place of the user's call. A module's task has its own file and line in a stack. */
+export function withSite(code: TaskCode): TaskCode {
+  return code[1] === undefined ? [withCallSite(code[0]), undefined] : code;
+}
+
+/** As `taskCode`, without the place of the call. */
+export function bareTaskCode(action: string, task: unknown, mayYield = false): TaskCode {
   if (typeof task === "function") {
     if (!mayYield) refuseGenerator(action, task);
     const mark = markOf(task);
-    if (mark === undefined) return [withCallSite(functionSource(action, task)), undefined];
+    if (mark === undefined) return [functionSource(action, task), undefined];
     if (isClass(Function.prototype.toString.call(task))) {
       throw new TypeError(`Cannot ${action}: expected a function, received the class ${mark.name}`);
     }
