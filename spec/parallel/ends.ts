@@ -15,7 +15,7 @@ import { defineContracts } from "../tools/runner/contract.ts";
 import { assert, assertRejects, assertThrows, fc } from "../deps.ts";
 import { assertSame } from "../tools/support/exact.ts";
 import { type LocaleSubject, SHARED_CLUSTER } from "../locale/cluster.ts";
-import { noTaskRuns, once, ONE_MACHINE, until, upTo } from "./tools.ts";
+import { hasType, noTaskRuns, once, ONE_MACHINE, until, upTo } from "./tools.ts";
 
 /** Enough for several sorted segments, and for several ranges of keys. */
 const MANY = 140_000;
@@ -71,6 +71,10 @@ export const endContracts = defineContracts<LocaleSubject>(import.meta.url, [{
           .reduceByKey(([first], [, last]) => [first, last]);
         assertSameItems(spans.toArray(), groups.map(([key, own]) => [key, [own[0], own.at(-1)]]));
       }
+      assertSameItems(
+        (await parallel(many(false)).groupBy((n) => n % 2)).toArray(),
+        [[0, range(2, MANY, 2).toArray()], [1, range(1, MANY, 2).toArray()]],
+      );
     }),
 }, {
   id: "PAR-30",
@@ -78,8 +82,9 @@ export const endContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   origin: "Cloister",
   ...ONE_MACHINE,
   ...once(async () => {
-    const spans = await parallel(upTo(120).values())
-      .map((n) => [n % 100, { first: n, last: n, weight: new Uint8Array(2 ** 20) }])
+    const pairs = upTo(120).values()
+      .map((n) => [n % 100, { first: n, last: n, weight: new Uint8Array(2 ** 20) }] as const);
+    const spans = await parallel(pairs)
       .reduceByKey((a, b) => ({ ...a, last: b.last }));
     assertSame(
       spans.toArray().map(([key, { first, last }]) => [key, first, last]),
@@ -272,5 +277,44 @@ export const endContracts = defineContracts<LocaleSubject>(import.meta.url, [{
     controller.abort(new RangeError("enough"));
     await assertRejects(() => merged, RangeError, "enough");
     await until(noTaskRuns);
+  }),
+}, {
+  id: "PAR-36",
+  statement: "The calling thread heeds an abort in the middle of its own part of a sort.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  ...once(async () => {
+    const url = `data:text/javascript,${
+      encodeURIComponent(`
+        export const seen = { count: 0, controller: new AbortController() };
+        export function key({ n }) {
+          if (seen.count++ === 0) setTimeout(() => seen.controller.abort(new RangeError("enough")));
+          for (const began = performance.now(); performance.now() < began + 0.02;);
+          return n;
+        } // A new module for each run: ${Math.random()}`)
+    }`;
+    const { seen, key } = await import(url), records = upTo(50_000).map((n) => ({ n }));
+    exportToThreads(url, { key });
+    const sorted = parallel(records, { signal: seen.controller.signal }).toSorted({ key });
+    await assertRejects(() => sorted, RangeError, "enough");
+    assert(seen.count < records.length, "it should have stopped before the last element");
+  }),
+}, {
+  id: "PAR-37",
+  statement: "The types of pairs, groups, sorted elements and sets are inferred.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  ...once(async () => {
+    const words = parallel(["b", "aa"]), pairs = words.map((word) => [word, word.length]);
+    const longest = await pairs.top(1, { key: ([, length]) => length });
+    assertSame(hasType<[string, number][]>()(longest), [["aa", 2]]);
+    const groups = await words.groupBy((word, at) => Promise.resolve(word.at(at)), 1);
+    assertSame(hasType<SortedMap<string | undefined, string[]>>()(groups).get(undefined), ["b"]);
+    assertSame(hasType<SharedSet<string>>()(await words.toSet()).size, 2);
+    assertSame(hasType<string[][]>()(await words.map((word) => [word]).toSorted()), [["aa"], [
+      "b",
+    ]]);
+    // @ts-expect-error The elements are strings.
+    words.map((n: number) => n);
   }),
 }]);

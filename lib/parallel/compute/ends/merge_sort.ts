@@ -59,9 +59,9 @@ export function sorting(compare: Compare<unknown>, checkCancel: () => void): Sor
   };
 }
 
-/** The `values` at `indices`. */
+/** The `values` at `indices`. With `[]`, V8 would box the floats of a pipeline's later tables. */
 export function pick<T>(values: readonly T[], indices: Int32Array): T[] {
   const picked = new Array<T>(indices.length);
-  for (let i = 0; i < indices.length; i++) picked[i] = values[indices[i]];
+  for (let i = 0; i < indices.length; i++) picked[i] = values.at(indices[i])!;
   return picked;
 }
