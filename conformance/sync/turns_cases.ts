@@ -31,7 +31,7 @@ function simulatedClock(onSleep: () => void = () => {}) {
 }
 
 /** How long a turn is waited for, while another thread makes a call between any two looks. */
-function waitBehind(holder: "writes" | "reads" | "has left", queued = 0): number {
+function waitBehind(holder: "writes" | "reads" | "has left", queued = 0, calls = 1e6): number {
   const { ints } = newRegion();
   const { load } = Atomics;
   using clock = simulatedClock();
@@ -42,7 +42,7 @@ function waitBehind(holder: "writes" | "reads" | "has left", queued = 0): number
     return load(view, index);
   }) as typeof load;
   try {
-    waitForTurn(ints);
+    waitForTurn(ints, calls);
   } finally {
     Atomics.load = load;
   }
@@ -52,7 +52,8 @@ function waitBehind(holder: "writes" | "reads" | "has left", queued = 0): number
 
 Deno.test("turns: a wait is a turn for each waiter, up to a limit, and only behind a writer", () => {
   const inTens = (ms: number) => 10 * Math.floor(ms / 10);
-  assertEquals([0, 2, 1000].map((queued) => inTens(waitBehind("writes", queued))), [20, 60, 100]);
+  assertEquals([0, 2, 1000].map((queued) => inTens(waitBehind("writes", queued))), [40, 120, 300]);
+  assert(waitBehind("writes", 0, 50) < 1, "a short burst waited for a whole turn");
   assertEquals([waitBehind("reads"), waitBehind("has left")], [0, 0]);
 });
 
@@ -60,18 +61,21 @@ interface Caller {
   gapMs?: number;
   writes?: boolean;
   blocked?: boolean;
+  /** How many calls others make before the last. */
+  missed?: number;
   /** Makes the last call. */
   within?(call: () => void, lock: Lock): unknown;
 }
 
 /** Whether a thread that has met another, and then made some calls, waits for a turn at the next. */
-function takesTurn({ gapMs = 0, writes = true, blocked, within = (call) => call() }: Caller) {
+function takesTurn(caller: Caller): boolean {
+  const { gapMs = 0, writes = true, blocked, missed = 0, within = (call) => call() } = caller;
   const region = newRegion();
   const lock = new Lock(region);
-  let queued = false;
+  let [queued, count] = [false, 0];
   using clock = simulatedClock(() => {
     queued ||= region.ints[QUEUED] > 0;
-    region.ints[LOCK_WORD] = 0;
+    region.ints[LOCK_WORD] = count;
   });
   const call = () => {
     clock.ms += gapMs;
@@ -81,12 +85,14 @@ function takesTurn({ gapMs = 0, writes = true, blocked, within = (call) => call(
     lock.end();
   };
   const contendedCall = () => {
+    count = region.ints[LOCK_WORD];
     region.ints[LOCK_WORD] = heldBy(idOf(1, false));
     call();
   };
   contendedCall();
   for (let i = 0; i < 50; i++) call();
   assert(!queued, "it waited for a turn before it was known to be in a loop");
+  if (missed > 0) region.ints[WRITING] = (region.ints[LOCK_WORD] += missed) << 1;
   within(contendedCall, lock);
   return queued;
 }
@@ -103,6 +109,7 @@ Deno.test("turns: only a tight loop of writes waits for one, and only if it hold
     working: { gapMs: 0.01 },
     reading: { writes: false },
     blocked: { blocked: true },
+    returning: { missed: 1000 },
     nested: { within: nested },
     awaiting: { within: (call, lock) => lock.unlessStuck(call) },
   };

@@ -20,6 +20,8 @@ export const READERS = 23;
 export const LABEL = 24;
 /** How many threads sleep until their turn. A hint: one that is killed stays counted. */
 export const QUEUED = 26;
+/** The count of releases from which threads may take turns again. See turns.ts. */
+export const TURNS_FROM = 27;
 /** Readers' slots of two ints, a cache line apart. See stamped_lock.ts. */
 export const FIRST_SLOT = 110;
 export const SLOT_STRIDE = 16;

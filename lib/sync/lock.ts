@@ -34,10 +34,11 @@ import {
   wakeWaiters,
   WRITING,
 } from "./header.ts";
+import { LoopDetector } from "./loop_detector.ts";
 import { pause, sleep } from "./pause.ts";
 import { checkStop, parkingTime } from "./supervision.ts";
 import { enterGate, leaveGate, thisThread } from "./threads.ts";
-import { GapTimer, POLLING_CALLS, UNBLOCKED_CALLS, waitForTurn } from "./turns.ts";
+import { areTurnsSuspended, suspendTurns, waitForTurn } from "./turns.ts";
 
 /** Long pauses let the holder do many operations while the memory is in its cache. */
 const FIRST_BACKOFF = 128;
@@ -68,13 +69,8 @@ export class Lock implements Guard {
   #timeoutMs = Infinity;
   /** How long this thread has slept behind a holder that may be dead, with WAKE_UPS at `ticket`. */
   #unreleased = { ticket: 0, ms: 0 };
-  /** `count` at this thread's last write, and at its last `noteBlocked`. */
-  #lastWrite = 0;
-  #lastBlocked = -UNBLOCKED_CALLS;
-  /** Whether this thread's calls were a tight loop when they were last timed. */
-  #inTightLoop = false;
-  /** Present for the few calls after one that had to wait. */
-  #gapTimer: GapTimer | undefined = undefined;
+  /** Made when this thread first has to wait. */
+  #loop: LoopDetector | undefined = undefined;
   readonly #afterDeath: (() => void) | undefined;
 
   /** `afterDeath` runs under a lock that was taken over, to wake those whom its holder may owe. */
@@ -93,7 +89,7 @@ export class Lock implements Guard {
     reserveStack();
     const outer = held.innermost;
     if (outer === undefined) enterGate(action);
-    if (this.#gapTimer !== undefined) this.#endGap(this.#gapTimer);
+    this.#loop?.beginCall();
     if (!this.#tryLock()) this.#contend(action);
     this.#outer = outer;
     held.innermost = this;
@@ -102,15 +98,16 @@ export class Lock implements Guard {
 
   end(): void {
     const outer = held.innermost = this.#outer;
-    if (this.header[WRITING] === 1) this.header[WRITING] = (this.#lastWrite = this.count) << 1;
+    const wrote = this.header[WRITING] === 1;
+    if (wrote) this.header[WRITING] = this.count << 1;
     this.#release(this.count === LAST_COUNT ? this.#newEpoch() : this.count + 1);
     if (outer === undefined) leaveGate();
-    this.#gapTimer?.startGap();
+    this.#loop?.endCall(this.count, wrote);
   }
 
   /** For a holder that cannot go on until another thread has acted, as on an empty deque. */
   noteBlocked(): void {
-    this.#lastBlocked = this.count;
+    suspendTurns(this.header, this.count);
   }
 
   /**
@@ -164,6 +161,7 @@ export class Lock implements Guard {
   }
 
   #wakeAndYield(): void {
+    this.#loop?.noteWake(this.count);
     wakeWaiters(this.header);
     // A running thread always beats a waking one, so stand back for one that is starving.
     if (!sleep(this.header, STARVING, 1, HANDOVER_MS)) Atomics.store(this.header, STARVING, 0);
@@ -176,31 +174,24 @@ export class Lock implements Guard {
         throw reentered(action);
       }
       const start = performance.now();
-      const takesTurns = !nested && this.#takesTurns();
-      if (takesTurns) waitForTurn(this.header);
-      if (!(takesTurns && this.#tryLock()) && !this.#spin()) {
+      const loop = this.#loop ??= new LoopDetector();
+      if ((nested || !this.#takeInTurn(loop)) && !this.#spin()) {
         this.#park(action, start, nested ? new NestedWait(Lock.#held()) : undefined);
       }
-      this.#gapTimer ??= new GapTimer();
+      loop.endWait(start);
     } catch (error) {
       if (!nested) leaveGate();
       throw error;
     }
   }
 
-  /** Not where a long wait would hold up an event loop. */
-  #takesTurns(): boolean {
-    if (!this.#inTightLoop || !MAY_BLOCK || this.#timeoutMs !== Infinity) return false;
-    const callsSince = (count: number) => (this.count - count) & LAST_COUNT;
-    return callsSince(this.#lastWrite) <= POLLING_CALLS &&
-      callsSince(this.#lastBlocked) >= UNBLOCKED_CALLS;
-  }
-
-  #endGap(timer: GapTimer): void {
-    const isTight = timer.endGap();
-    if (isTight === undefined) return;
-    this.#inTightLoop = isTight;
-    this.#gapTimer = undefined;
+  /** Returns whether it has the lock. It waits for no turn where that would hold up an event loop. */
+  #takeInTurn(loop: LoopDetector): boolean {
+    const calls = loop.loopLength(this.header);
+    if (calls === 0 || !MAY_BLOCK || this.#timeoutMs !== Infinity) return false;
+    if (areTurnsSuspended(this.header, this.count)) return false;
+    waitForTurn(this.header, calls);
+    return this.#tryLock();
   }
 
   #spin(): boolean {

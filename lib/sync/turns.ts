@@ -7,22 +7,21 @@
 //
 // Nothing here takes or releases the lock. It only delays a waiter, for a bounded time.
 
-import { LOCK_WORD, QUEUED, STARVING, WRITING } from "./header.ts";
+import { LAST_COUNT, LOCK_WORD, QUEUED, STARVING, TURNS_FROM, WRITING } from "./header.ts";
+import { POLLING_CALLS } from "./loop_detector.ts";
 import { delay, pause } from "./pause.ts";
+import { isCancelled } from "./supervision.ts";
 
-/** Long enough to repay moving a map's upper levels to another core's cache. */
-const TURN_MS = 20;
-const LONGEST_WAIT_MS = 100;
+/** Long enough to repay moving a map of some megabytes to another core's cache. */
+const LONGEST_TURN_MS = 40;
+/** A waiter grants turns in step with the length of its own loop, so a short burst waits little. */
+const TURN_MS_PER_CALL = 0.01;
+const LONGEST_WAIT_MS = 300;
 
-/** A loop is tight if this many calls in a row leave gaps of at most TIGHT_GAP_MS on average. */
-const SAMPLED_GAPS = 16;
-const TIGHT_GAP_MS = 0.002;
-/** About as long as such a gap. */
+/** About as long as a tight loop's gap. */
 const IDLE_PAUSES = 48;
-/** After this many calls with no write, a thread may be polling for another's change. */
-export const POLLING_CALLS = 16;
 /** A producer and a consumer that block each other within this many calls gain nothing by turns. */
-export const UNBLOCKED_CALLS = 8192;
+const UNBLOCKED_CALLS = 8192;
 
 // Between two looks at the lock a waiter adds an eighth to its wait, so an idle lock costs little.
 const FIRST_SPIN = 128;
@@ -30,39 +29,34 @@ const LAST_SPIN = 1024;
 const SHORTEST_SLEEP_MS = 0.02;
 const LONGEST_SLEEP_MS = 2;
 
-/** Times the gaps between one thread's calls on a collection, from a release to the next call. */
-export class GapTimer {
-  #releasedAt = 0;
-  #totalMs = 0;
-  #gaps = 0;
+/** For a holder that is blocked at the release `count`: turns would delay whoever unblocks it. */
+export function suspendTurns(header: Int32Array, count: number): void {
+  header[TURNS_FROM] = count + UNBLOCKED_CALLS;
+}
 
-  startGap(): void {
-    this.#releasedAt = performance.now();
-  }
-
-  /** Returns whether the calls are a tight loop, or undefined if it is too early to say. */
-  endGap(): boolean | undefined {
-    this.#totalMs += performance.now() - this.#releasedAt;
-    if (this.#totalMs > SAMPLED_GAPS * TIGHT_GAP_MS) return false;
-    return ++this.#gaps === SAMPLED_GAPS ? true : undefined;
-  }
+/** For a waiter whose last call was at the release `count`. The plain read is a hint. */
+export function areTurnsSuspended(header: Int32Array, count: number): boolean {
+  // Others may have got far ahead of this thread before one of them was blocked.
+  return ((header[TURNS_FROM] - count - 1) & LAST_COUNT) < 2 * UNBLOCKED_CALLS;
 }
 
 /**
- * Returns once the lock is idle, or its holder has stopped writing, or those who were waiting
- * before have each had a turn.
+ * Returns once the lock is idle, or its holder has stopped writing, or the holder and those who were
+ * waiting before have each had a turn. `calls` is the length of this thread's loop.
  */
-export function waitForTurn(header: Int32Array): void {
+export function waitForTurn(header: Int32Array, calls: number): void {
+  const start = performance.now();
+  const turn = Math.min(calls * TURN_MS_PER_CALL, LONGEST_TURN_MS);
+  const limit = Math.min((Atomics.load(header, QUEUED) + 1) * turn, LONGEST_WAIT_MS);
+  const waited = () => performance.now() - start;
   for (let pauses = FIRST_SPIN; pauses <= LAST_SPIN; pauses += pauses >> 3) {
     pause(pauses);
-    if (isTurnOver(header, false)) return;
+    if (isTurnOver(header, false) || waited() >= limit) return;
   }
-  const start = performance.now();
-  const limit = Math.min((Atomics.add(header, QUEUED, 1) + 1) * TURN_MS, LONGEST_WAIT_MS);
-  for (let waited = 0; waited < limit; waited = performance.now() - start) {
-    delay(Math.min(SHORTEST_SLEEP_MS + waited / 8, LONGEST_SLEEP_MS));
-    if (isTurnOver(header, true)) break;
-  }
+  Atomics.add(header, QUEUED, 1);
+  do {
+    delay(Math.min(SHORTEST_SLEEP_MS + waited() / 8, LONGEST_SLEEP_MS));
+  } while (!isTurnOver(header, true) && waited() < limit && !isCancelled());
   Atomics.sub(header, QUEUED, 1);
 }
 
