@@ -33,6 +33,11 @@ export function cellsWithPrefixOf(text: string): [lowest: number, highest: numbe
   return [highest - (SLOTS - 1), highest];
 }
 
+/** The slot of the box at `address`. Taking it from the low int scans 1.3x as fast. */
+export function slotAt(ints: Int32Array, address: number): number {
+  return ints[2 * address] & (SLOTS - 1);
+}
+
 /**
  * Borrows elements. The low 27 bits of a box's payload are the element's slot in an array. For a
  * string key the rest hold its prefix, which settles most comparisons without a look at the string.
@@ -47,6 +52,11 @@ export class LocalCodec<T> implements Codec<T> {
   constructor(eltType: EltType, role: "keys" | "values") {
     this.#eltType = eltType;
     this.#keepsPrefixes = role === "keys";
+  }
+
+  /** The boxed elements, by `slotAt`. */
+  get slots(): readonly T[] {
+    return this.#slots as T[];
   }
 
   store(action: string, value: T): number {
@@ -69,10 +79,10 @@ export class LocalCodec<T> implements Codec<T> {
     throw new RangeError(`Cannot ${action}: a local map holds at most ${MAX_SLOTS} non-numbers`);
   }
 
-  /** The element in the cell at `address`. Taking the slot from the low int scans 1.3x as fast. */
+  /** The element in the cell at `address`. */
   loadAt({ cells, ints }: LocalArena, address: number): T {
     const stored = cells[address];
-    return (isBox(stored) ? this.#slots[ints[2 * address] & (SLOTS - 1)] : stored) as T;
+    return (isBox(stored) ? this.#slots[slotAt(ints, address)] : stored) as T;
   }
 
   unbox(boxed: number): T {

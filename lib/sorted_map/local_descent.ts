@@ -3,59 +3,62 @@
 import { checkOrder } from "../comparator.ts";
 import { copiesBySource } from "./copies_by_source.ts";
 import type { LocalArena } from "./local_arena.ts";
-import { cellsWithPrefixOf, type LocalCodec } from "./local_codec.ts";
+import { cellsWithPrefixOf, type LocalCodec, slotAt } from "./local_codec.ts";
 import { CHILD, COUNT, entryOf } from "./node.ts";
 import type { Path, Tree } from "./tree.ts";
 
 /** A comparator function as the user gave it: what it returns has yet to be checked. */
 export type UncheckedCompare<K> = (a: K, b: K) => unknown;
 
+/** `slots` are those of `keys` if every key is in one, which spares a test of each cell. */
 export type LocalDescent = <K>(
   tree: Tree,
   keys: LocalCodec<K>,
+  slots: readonly K[] | undefined,
   compare: UncheckedCompare<K>,
   key: K,
   path: Path,
 ) => boolean;
 
-const HELPERS = { checkOrder, entryOf, CHILD, COUNT };
+/** Keeps the reads of `prefetch` from being optimised away. */
+const prefetched = new Int32Array(1);
 
-/** The descent for any key under `compare`. On records it is over 2x as fast as `seekBy`. */
+/** Reads each cache line of a leaf at once. A binary search would wait for them one by one. */
+function prefetch(ints: Int32Array, leaf: number, count: number): void {
+  let bits = 0;
+  for (let index = 0; index < count; index += 4) bits |= ints[2 * entryOf(leaf, index)];
+  prefetched[0] = bits;
+}
+
+const HELPERS = { checkOrder, entryOf, prefetch, slotAt, CHILD, COUNT };
+
+/** The descent for any key under `compare`. On records it is 2x as fast as `seekBy`. */
 export const descentFor: (compare: UncheckedCompare<never>) => LocalDescent = copiesBySource(
   comparing,
   HELPERS,
 );
 
-/**
- * Reaching a key takes two cache misses, for its cell and its slot, before the comparator meets a
- * third. So both keys that may come next are fetched before each comparison, and the misses overlap.
- */
-function comparing({ checkOrder, entryOf, CHILD, COUNT }: typeof HELPERS): LocalDescent {
-  return (tree, keys, compare, key, path) => {
+function comparing(helpers: typeof HELPERS): LocalDescent {
+  const { checkOrder, entryOf, prefetch, slotAt, CHILD, COUNT } = helpers;
+  return (tree, keys, slots, compare, key, path) => {
     const arena = tree.arena as LocalArena;
+    const { ints } = arena;
     let node = tree.root;
     let found = false;
     for (let level = tree.height;; level--) {
-      // As in `seekBy`, it counts the entries that are not above the key.
-      const last = arena.ints[2 * node + COUNT] - 1;
+      // As `seekBy` does, it counts the entries that are not above the key.
       let low = level === 0 && !found ? 0 : 1;
-      let high = found ? 1 : last + 1;
-      let middle = (low + high) >> 1;
-      let probe = keys.loadAt(arena, entryOf(node, Math.min(middle, last)));
+      let high = found ? 1 : ints[2 * node + COUNT];
+      if (level === 0) prefetch(ints, node, high);
       while (low < high) {
-        const below = (low + middle) >> 1;
-        const above = (middle + 1 + high) >> 1;
-        const keyBelow = keys.loadAt(arena, entryOf(node, below));
-        const keyAbove = keys.loadAt(arena, entryOf(node, Math.min(above, last)));
-        const sign = checkOrder(compare(probe, key));
+        const middle = (low + high) >> 1;
+        const entry = entryOf(node, middle);
+        const stored = slots === undefined ? keys.loadAt(arena, entry) : slots[slotAt(ints, entry)];
+        const sign = checkOrder(compare(stored, key));
         if (sign > 0) {
           high = middle;
-          middle = below;
-          probe = keyBelow;
         } else {
           low = middle + 1;
-          middle = above;
-          probe = keyAbove;
           found = sign === 0;
           if (found) break;
         }
@@ -66,7 +69,7 @@ function comparing({ checkOrder, entryOf, CHILD, COUNT }: typeof HELPERS): Local
         return found;
       }
       path.indices[level] = low - 1;
-      node = arena.ints[2 * entryOf(node, low - 1) + CHILD];
+      node = ints[2 * entryOf(node, low - 1) + CHILD];
     }
   };
 }

@@ -9,7 +9,7 @@ import {
   seekLocalString,
   type UncheckedCompare,
 } from "./local_descent.ts";
-import { MapStore } from "./store.ts";
+import { BOXED_KEYS, MapStore } from "./store.ts";
 import { Path } from "./tree.ts";
 
 /** The entries of a local map. */
@@ -46,7 +46,9 @@ export class LocalStore<K, V> extends MapStore<K, V> {
 
   protected seekByComparing(key: K, path: Path): boolean {
     const descend = this.#descent ??= descentFor(this.#unchecked);
-    return descend(this.tree, this.keys, this.#unchecked, key, path);
+    const { tree, keys, arena } = this;
+    const slots = arena.ints[BOXED_KEYS] === tree.size ? keys.slots : undefined;
+    return descend(tree, keys, slots, this.#unchecked, key, path);
   }
 
   keyAt(entry: number): K {

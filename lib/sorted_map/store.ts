@@ -25,7 +25,7 @@ const ENTRY_IDS = STATE + TREE_INTS;
 /** Changes whenever entries may have moved, which tells a cursor to find its place again. */
 export const VERSION = STATE + 2 * TREE_INTS;
 /** How many keys are boxes. With none, keys compare as plain numbers. */
-const BOXED_KEYS = VERSION + 1;
+export const BOXED_KEYS = VERSION + 1;
 const LAST_ID_WORD = (BOXED_KEYS + 1) / 2;
 
 export const ABSENT: unique symbol = Symbol("absent");
