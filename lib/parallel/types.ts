@@ -118,8 +118,9 @@ export interface Parallel<T> {
    *
    * @example
    * ```ts
-   * import { parallel } from "@cloister/cloister";
+   * import { parallel, startLocales } from "@cloister/cloister";
    *
+   * await using _cluster = await startLocales();
    * console.log(await parallel([10, 9, 1]).toSorted()); // [ 1, 9, 10 ]
    * console.log(await parallel(["ccc", "a"]).toSorted({ key: (s) => s.length })); // [ "a", "ccc" ]
    * ```
@@ -131,8 +132,9 @@ export interface Parallel<T> {
    *
    * @example
    * ```ts
-   * import { parallel, reverseComparator } from "@cloister/cloister";
+   * import { parallel, reverseComparator, startLocales } from "@cloister/cloister";
    *
+   * await using _cluster = await startLocales();
    * console.log(await parallel([3, 1, 4, 2]).top(2)); // [ 4, 3 ]
    * console.log(await parallel([3, 1, 4, 2]).top(2, reverseComparator)); // [ 1, 2 ]
    * ```
@@ -144,8 +146,9 @@ export interface Parallel<T> {
    *
    * @example
    * ```ts
-   * import { parallel } from "@cloister/cloister";
+   * import { parallel, startLocales } from "@cloister/cloister";
    *
+   * await using _cluster = await startLocales();
    * console.log((await parallel([[1, 2], [1, 2], [3]]).toSet()).size); // 2
    * ```
    */
@@ -228,8 +231,9 @@ export interface Parallel<T> {
    *
    * @example
    * ```ts
-   * import { parallel } from "@cloister/cloister";
+   * import { parallel, startLocales } from "@cloister/cloister";
    *
+   * await using _cluster = await startLocales();
    * const groups = await parallel(["to", "not", "be"]).groupBy((word) => word.length);
    * console.log(groups.get(2)); // [ "to", "be" ]
    * ```
