@@ -4,7 +4,7 @@
 //         2..15     the collection's own state                (the lock's cache line)
 //         16..17    magic number, digest of the settings      handle.ts
 //         18        the size in words that is safe to use
-//         20..26    the lock's slow paths                     sync/header.ts
+//         20..27    the lock's slow paths                     sync/header.ts
 //         28..29    a random id, as a float64                 handle.ts
 //         32..98    the allocator's state                     heap.ts
 //         110..223  the slots of readers without the lock     sync/header.ts
