@@ -1,7 +1,7 @@
 import { nextTurn } from "../runtime/event_loop.ts";
 import { BlockReader } from "./block_reader.ts";
 import { decodeBlock } from "./decode.ts";
-import type { Input } from "./input.ts";
+import { type Input, isSeekable } from "./input.ts";
 import type { Settings } from "./input_reader.ts";
 
 /** What `readLines` and `readCsv` give. A loop takes its records, and a pipeline its blocks. */
@@ -12,6 +12,11 @@ export class FileSource<T> implements AsyncIterable<T> {
   constructor(inputs: readonly Input[], settings: Settings) {
     this.#inputs = inputs;
     this.#settings = settings;
+  }
+
+  /** Whether all its blocks can be cut without holding more than the starts of files. */
+  get seekable(): boolean {
+    return this.#inputs.every(isSeekable);
   }
 
   /** With `ranges`, blocks may refer to this machine's files. */

@@ -8,10 +8,12 @@ import {
   statFile,
   streamFile,
 } from "../runtime/file_system.ts";
+import { GZIP_SIGNATURE } from "../runtime/gunzip.ts";
+import { startsWith } from "./encoding.ts";
 
 /** A regular file is read in pieces that grow to this, since often only its start is wanted. */
 const MAX_READ_BYTES = 2 ** 18;
-const MIN_READ_BYTES = 2 ** 14;
+export const MIN_READ_BYTES = 2 ** 14;
 
 type Stream = ReadableStream<unknown> | AsyncIterable<unknown>;
 
@@ -68,6 +70,18 @@ function inputOf(action: string, given: unknown, index: string): Input {
   const wanted = "the input must be a path, a file: URL, a Blob, a stream of bytes or an array " +
     "of these (for text or bytes in memory, pass new Blob([data]))";
   throw argumentError(action, wanted, given);
+}
+
+/** Whether it is a regular file that is not gzip, and so can be read from any position. */
+export function isSeekable(input: Input): boolean {
+  try {
+    if (!("path" in input) || statFile(input.path).kind !== "regular") return false;
+    const file = openFile(input.path), head = file.read(0, GZIP_SIGNATURE.length);
+    file.close();
+    return !startsWith(head, GZIP_SIGNATURE);
+  } catch {
+    return false; // `checkInput` will say why.
+  }
 }
 
 /** Throws if a file is missing, or a stream is used up. */

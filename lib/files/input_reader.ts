@@ -17,7 +17,7 @@ import { findCut, type ReadBytes } from "./cut.ts";
 import { decodeLines } from "./decode.ts";
 import { detectEncoding, previewText, SIGNATURE_BYTES, startsWith } from "./encoding.ts";
 import { Malformed, MAX_RECORD_BYTES, tooLong } from "./errors.ts";
-import { type ByteSource, type CheckedInput, readStream } from "./input.ts";
+import { type ByteSource, type CheckedInput, MIN_READ_BYTES, readStream } from "./input.ts";
 import { countLineEnds, LF, nextLineEnd } from "./line_ends.ts";
 
 export interface Settings {
@@ -66,7 +66,8 @@ export class InputReader {
   async *blocks(ranges: boolean): AsyncGenerator<Block> {
     try {
       const format = await this.#readStart(), { path, size = 0 } = this.#input;
-      const isLarge = size - this.#buffer.position > this.#settings.blockBytes;
+      // A small file has been read already, and one that the kernel makes up may claim any size.
+      const isLarge = size > Math.min(MIN_READ_BYTES, this.#settings.blockBytes);
       if (ranges && path && isLarge && !this.#inflated) yield* this.#cutFile(path, format);
       else yield* this.#cutStream(format);
     } catch (error) {

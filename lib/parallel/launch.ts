@@ -58,7 +58,7 @@ function planOf(what: Launch<unknown>, local: boolean): Plan {
   const stages = what.stages.map(({ operation }) => operation);
   const { commutes, piecewise: neverMerges = false } = ENDS[end.operation.kind];
   const ordered = what.ordered && !commutes && !walks({ stages });
-  const lazy = total === undefined && !seeks;
+  const lazy = total === undefined && !(seeks && local);
   // Machines are not given a lazy source in the long stretches that an ordered accumulator needs.
   const perChunk = what.piecewise || neverMerges || (ordered && lazy && !local);
   const args = [...what.stages, end].map(({ args }) => args), parcel = pack(args, "arguments");

@@ -8,7 +8,7 @@ export const CHUNK_BYTES = 2 ** 20;
 export interface Feed {
   /** How many elements it has, if that is known. */
   readonly total: number | undefined;
-  /** Without a total, whether it is finite and can still give each worker consecutive chunks. */
+  /** Without a total, whether it is finite and can give each local worker consecutive chunks. */
   readonly seeks?: boolean;
   /** What `onProgress` is told besides the count of elements. */
   readonly progress?: Partial<Progress>;
