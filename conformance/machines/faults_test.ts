@@ -5,6 +5,7 @@ import { LEASE_MS, SILENT_TICKS, TICK_MS } from "../../lib/redis/locales/messagi
 import type { RedisDeque } from "../../lib/redis/mod.ts";
 import { coforall, consume, DistDeque, here, locales, on, parallel, range } from "../../mod.ts";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "../../spec/deps.ts";
+import { FILE_SOURCES } from "../../spec/files/sources.ts";
 import { DURABLE, HOST, PATIENCE, Server, until } from "../redis/server.ts";
 import { GROUP, type Process } from "./fleet.ts";
 import {
@@ -25,7 +26,7 @@ const ALL = range(1, SIZE).toArray();
  * An inline task. Locale 1 computes a few elements, says so, and then waits for `gate` to close.
  * The others wait until it has said so, and so cannot leave it without work.
  */
-async function held(n: number, said: RedisDeque<number>, gate: RedisDeque<number>) {
+async function held<T>(n: T, said: RedisDeque<number>, gate: RedisDeque<number>) {
   const calls = (Reflect.get(globalThis, said.name) ?? 0) + 1;
   Reflect.set(globalThis, said.name, calls);
   if (here().id !== 1 && calls === 1) await said.take();
@@ -34,10 +35,10 @@ async function held(n: number, said: RedisDeque<number>, gate: RedisDeque<number
 }
 
 /** Starts an ordered fold, and resolves once locale 1 holds results of it and is in a chunk. */
-async function startHeldFold(rig: Rig, source: Iterable<number> | AsyncIterable<number> = ALL) {
+async function startHeldFold(rig: Rig, source: Iterable<unknown> | AsyncIterable<unknown> = ALL) {
   const [said, gate] = [await rig.deque<number>(), await rig.deque<number>()];
   const result = parallel(source).map(held, said, gate)
-    .fold((): number[] => [], (all, n) => (all.push(n), all), (a, b) => a.concat(b));
+    .fold((): unknown[] => [], (all, n) => (all.push(n), all), (a, b) => a.concat(b));
   result.catch(() => {});
   await said.take();
   return { result, gate };
@@ -89,6 +90,19 @@ scenario(
     assertEquals(await parallel(ALL).sum(), SIZE * (SIZE + 1) / 2);
   },
 );
+
+scenario("after SIGKILL, the blocks of a file run elsewhere, once each", async (rig) => {
+  const servers = await rig.fleet.serve(2);
+  await rig.join(3);
+  const victim = await processOf(1, servers);
+  const [source, rows] = await FILE_SOURCES["rows of path"](SIZE, (cleanUp) => {
+    rig.stack.defer(() => void cleanUp());
+  });
+  const { result } = await startHeldFold(rig, source);
+  await victim[Symbol.asyncDispose]();
+  await rig.endUnrenewedLease();
+  assertEquals(await result, rows);
+});
 
 scenario(
   "a stopped machine that comes back counts for nothing, and serves again",

@@ -18,6 +18,11 @@ export const MAY_WRITE: boolean = RUNTIME === "deno"
     .every((name) => Deno.permissions.querySync({ name }).state === "granted")
   : RUNTIME !== "browser";
 
+/** For a contract that writes files. */
+export const WITH_PATHS = {
+  when: (_: unknown, runtime: string) => runtime !== "browser" && MAY_WRITE,
+};
+
 export function temporaryFile(bytes: Bytes, defer: Defer): string {
   const fs = builtin("node:fs"), { join } = builtin("node:path");
   const folder = fs.mkdtempSync(join(builtin("node:os").tmpdir(), "cloister-"));

@@ -16,13 +16,13 @@ import {
   inBlocksOf,
   inputKinds,
   INPUTS,
-  MAY_WRITE,
   NAME,
   namedKinds,
   stalledStream,
   temporaryFile,
   utf16,
   utf8,
+  WITH_PATHS,
 } from "./inputs.ts";
 
 /** In UTF-16, ਊ and ഍ are made of the bytes of LF and of CR. */
@@ -220,7 +220,7 @@ export const lineContracts = defineContracts<Subject>(import.meta.url, [{
   statement: "A missing file fails before any record, and one that changes is not misread.",
   origin: "Cloister",
   cases: 1,
-  when: () => MAY_WRITE,
+  ...WITH_PATHS,
   property: ({ defer }) =>
     fc.asyncProperty(fc.constant(null), async () => {
       const fs = builtin("node:fs"), bytes = utf8("line\n".repeat(9));

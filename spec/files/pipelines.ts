@@ -13,12 +13,12 @@ import {
   inBlocksOf,
   inputKinds,
   INPUTS,
-  MAY_WRITE,
   NAME,
   namedKinds,
   stalledStream,
   temporaryFile,
   utf8,
+  WITH_PATHS,
 } from "./inputs.ts";
 import { numberLines, numberRows } from "./sources.ts";
 
@@ -93,7 +93,7 @@ export const filePipelineContracts = defineContracts<LocaleSubject>(import.meta.
   origin: "Cloister",
   ...SHARED_CLUSTER,
   cases: 1,
-  when: () => MAY_WRITE,
+  ...WITH_PATHS,
   property: ({ defer }) =>
     fc.asyncProperty(counts, async (count) => {
       const path = temporaryFile(utf8(numberLines(count)), defer);
