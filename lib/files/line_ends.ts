@@ -7,37 +7,42 @@ export const CR = 13;
 
 /** The bytes in a code unit. */
 export function unitBytes(encoding: string): number {
-  return encoding.startsWith("utf-16") ? 2 : 1;
+  return encoding === "utf-16le" || encoding === "utf-16be" ? 2 : 1;
 }
 
-function unitReader(bytes: Uint8Array, encoding: string): (at: number) => number {
-  if (encoding === "utf-16le") return (at) => bytes[at] | bytes[at + 1] << 8;
-  if (encoding === "utf-16be") return (at) => bytes[at] << 8 | bytes[at + 1];
-  return (at) => bytes[at];
+function unitAt(bytes: Uint8Array, encoding: string, at: number): number {
+  if (encoding === "utf-16le") return bytes[at] | bytes[at + 1] << 8;
+  return encoding === "utf-16be" ? bytes[at] << 8 | bytes[at + 1] : bytes[at];
 }
 
-/** Says whether a line ends at an offset. After a last CR it is too early to say so. */
-function lineEndTest(bytes: Uint8Array, encoding: string): (end: number) => boolean {
-  const unitAt = unitReader(bytes, encoding), width = unitBytes(encoding);
-  return (end) => {
-    const unit = unitAt(end - width);
-    return unit === LF || (unit === CR && end + width <= bytes.length && unitAt(end) !== LF);
-  };
+/** The line end that the byte at `at` brings about, or 0. After a last CR it is too early to say. */
+function lineEndBy(bytes: Uint8Array, encoding: string, at: number): number {
+  const width = unitBytes(encoding), end = at - at % width + width;
+  if (end > bytes.length) return 0;
+  const unit = unitAt(bytes, encoding, end - width);
+  const isLoneCr = unit === CR && end + width <= bytes.length &&
+    unitAt(bytes, encoding, end) !== LF;
+  return unit === LF || isLoneCr ? end : 0;
 }
 
 /** The first line end after `start`, or 0. */
 export function nextLineEnd(bytes: Uint8Array, encoding: string, start = 0): number {
-  const endsLine = lineEndTest(bytes, encoding), width = unitBytes(encoding);
-  for (let end = start + width; end <= bytes.length; end += width) if (endsLine(end)) return end;
+  for (let at = start; at < bytes.length; at++) {
+    if (bytes[at] !== LF && bytes[at] !== CR) continue;
+    const end = lineEndBy(bytes, encoding, at);
+    if (end > 0) return end;
+  }
   return 0;
 }
 
 /** The last line end, or 0. */
 export function lastLineEnd(bytes: Uint8Array, encoding: string): number {
-  const endsLine = lineEndTest(bytes, encoding), width = unitBytes(encoding);
-  let end = bytes.length - bytes.length % width;
-  while (end > 0 && !endsLine(end)) end -= width;
-  return end;
+  for (let at = bytes.length - 1; at >= 0; at--) {
+    if (bytes[at] !== LF && bytes[at] !== CR) continue;
+    const end = lineEndBy(bytes, encoding, at);
+    if (end > 0) return end;
+  }
+  return 0;
 }
 
 /** The end of the first `count` lines, or of all the bytes if they hold fewer line ends. */
@@ -51,15 +56,15 @@ export function endOfLines(bytes: Uint8Array, encoding: string, count: number): 
 
 /** How many lines end in the first `length` bytes. A CR at the very end counts. */
 export function countLineEnds(bytes: Uint8Array, encoding: string, length = bytes.length): number {
-  const unitAt = unitReader(bytes, encoding), width = unitBytes(encoding);
+  const width = unitBytes(encoding);
   const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let count = 0;
   for (let start = 0; start < length; start += 4) {
     // One reader counts a whole stream, so it passes over four bytes at once if all are above CR.
     while (start + 4 < length && !hasByteUpToCr(words.getInt32(start, true))) start += 4;
     for (let at = start; at < start + 4 && at + width <= length; at += width) {
-      const unit = unitAt(at);
-      if (unit === LF || (unit === CR && unitAt(at + width) !== LF)) count++;
+      const unit = width === 1 ? bytes[at] : unitAt(bytes, encoding, at);
+      if (unit === LF || (unit === CR && unitAt(bytes, encoding, at + width) !== LF)) count++;
     }
   }
   return count;
