@@ -2,8 +2,8 @@
 
 import { cpSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { consume, here, locales, on, parallel, range, startLocales } from "../../mod.ts";
-import { assert, assertEquals, assertMatch, assertRejects } from "../../spec/deps.ts";
+import { broadcast, consume, here, locales, on, parallel, range, startLocales } from "../../mod.ts";
+import { assert, assertEquals, assertMatch, assertRejects, assertThrows } from "../../spec/deps.ts";
 import { ROOT } from "../install/commands.ts";
 import { loadRedis } from "../redis/availability.ts";
 import { Cluster } from "../redis/cluster.ts";
@@ -93,6 +93,23 @@ scenario(
     assert(await received() - before < 2 * table.length);
   },
 );
+
+scenario("a broadcast crosses once, however many calls and runs read it", async (rig) => {
+  await rig.fleet.serve(1);
+  await rig.join(2);
+  const client = await rig.client();
+  const received = async () =>
+    Number(/total_net_input_bytes:(\d+)/.exec(await client.info("stats"))![1]);
+  const before = await received();
+  using table = broadcast(new Uint8Array(2 ** 20).fill(1));
+  for (let round = 0; round < 5; round++) {
+    assertEquals(await on(locales()[1], ({ value }) => value[7], table), 1);
+    assertEquals(await parallel(range(1, 500)).map((n, { value }) => value[n], table).sum(), 500);
+  }
+  assert(await received() - before < 2 * table.value.length);
+  const refused = await rig.deque();
+  assertThrows(() => broadcast({ refused }), TypeError, "pass it as an argument");
+});
 
 scenario(
   "a server elsewhere runs the demo, and one of another version is refused",

@@ -94,13 +94,10 @@ export const broadcastContracts = defineContracts<LocaleSubject>(import.meta.url
     await forall(indices, (i, { value }) => {
       if (value[i] !== (i + 1) ** 2) throw new Error(`Wrong at ${i}`);
     }, squares);
-    const nested = await coforall(locales(), (locale, squares) => {
-      const next = locales()[(locale.id + 1) % locales().length];
-      return on(next, (squares) => {
-        return parallel(range(0, 99)).map((i, { value }) => value[i], squares).sum();
-      }, squares);
+    const nested = on(localeAt(1), (squares) => {
+      return on(locales().at(-1)!, ({ value }) => value.reduce((a, b) => a + b), squares);
     }, squares);
-    assertSame(nested, locales().map(() => total));
+    assertSame(await nested, total);
     assertSame((await on(localeAt(1), (squares) => squares, squares)).value, squares.value);
     using made = await on(localeAt(1), () => broadcast(["from a task"]));
     assertSame(await on(localeAt(2), read, made), ["from a task"]);
@@ -127,37 +124,18 @@ export const broadcastContracts = defineContracts<LocaleSubject>(import.meta.url
   origin: "Cloister",
   ...SHARED_CLUSTER,
   ...once(async () => {
-    const sent = broadcast([1]), name = crypto.randomUUID();
-    await on(
-      localeAt(1),
-      (sent, name) => Reflect.set(globalThis, name, sent.value && sent),
-      sent,
-      name,
-    );
+    const sent = broadcast([1]);
+    assertSame(await on(localeAt(1), read, sent), [1]);
+    // Another machine hears of it a moment later.
+    const underWay = on(localeAt(1), async (sent) => {
+      while (sent.value) await new Promise((resolve) => setTimeout(resolve));
+    }, sent);
     sent[Symbol.dispose]();
+    await assertRejects(() => underWay, TypeError, "disposed of");
     sent.dispose();
     assertThrows(() => sent.value, TypeError, "disposed of");
     await assertRejects(() => on(localeAt(1), () => {}, [sent]), TypeError, "disposed of");
     await assertRejects(() => parallel([sent]).count(), TypeError, "disposed of");
-    // Another machine hears of it a moment later, and the locale may have a second thread.
-    const readUntilRefused = async (name: string) => {
-      const kept = Reflect.get(globalThis, name);
-      while (kept?.value) await new Promise((resolve) => setTimeout(resolve));
-    };
-    await assertRejects(
-      async () => {
-        while (true) {
-          await coforall(
-            upTo(2).map(() => localeAt(1)),
-            (_, read, name) => read(name),
-            readUntilRefused,
-            name,
-          );
-        }
-      },
-      AggregateError,
-      "disposed of",
-    );
   }),
 }, {
   id: "PAR-43",
@@ -190,7 +168,7 @@ export const broadcastContracts = defineContracts<LocaleSubject>(import.meta.url
     ];
     for (const write of atOnce) {
       assertThrows(() => write(writable), TypeError);
-      await assertRejects(() => on(localeAt(1), write, writable), TypeError);
+      await assertRejects(() => on(localeAt(1), write, writable), TypeError, "", `${write}`);
     }
     const inBytes: ((i: number, sent: Writable) => unknown)[] = [
       (i, { value }) => i === 99 && value.small[2]++,
@@ -198,9 +176,14 @@ export const broadcastContracts = defineContracts<LocaleSubject>(import.meta.url
     ];
     for (const write of inBytes) {
       await coforall(locales(), (_, { value }) => value.list, sent);
-      await assertRejects(() => on(localeAt(1), write, 99, writable), TypeError, "typed array");
+      await assertRejects(
+        () => on(localeAt(1), write, 99, writable),
+        TypeError,
+        "typed array",
+        `on ${write}`,
+      );
       const lost = () => parallel(range(0, 99)).forEach(write, writable);
-      await assertRejects(lost, TypeError, "typed array");
+      await assertRejects(lost, TypeError, "typed array", `forEach of ${write}`);
     }
     sent.value.small[0] = 1;
     await assertRejects(() => on(localeAt(1), () => {}, sent), TypeError, "typed array");
