@@ -57,7 +57,7 @@ export function writeImage(action: string, root: object): SharedArrayBuffer {
   }
 
   function addAll(kind: Kind, values: unknown[]): Kind {
-    for (let i = 0; i < values.length; i++) add(values[i]);
+    for (let i = 0; i < values.length; i++) add(values.at(i));
     return kind;
   }
 

@@ -23,6 +23,8 @@ const SAVED_MS = 250;
 const read = new Set<WriteGuard>();
 /** Counts the jobs that have been watched on this thread. */
 let currentJob = 0;
+/** The last job that read a value which was then found changed, by whichever comparison. */
+let jobThatWrote = 0;
 
 export class WriteGuard {
   /** For each task that has read the value, the job in which it first did. */
@@ -61,6 +63,7 @@ export class WriteGuard {
     const from = Math.max(Math.min(this.#dueAt, start), start - SAVED_MS);
     this.#dueAt = from + PAUSE_PER_CHECK * (performance.now() - start);
     if (isIntact) return false;
+    jobThatWrote = Math.max(jobThatWrote, this.#job);
     this.#onWrite();
     return true;
   }
@@ -80,14 +83,13 @@ export class WriteGuard {
 /** Call it as a job of `tasks` begins. The result tells whether they have written to a broadcast. */
 export function watchBroadcasts(tasks: readonly TaskCode[]): () => boolean {
   const job = ++currentJob;
-  let found = false;
   read.clear();
   return () => {
     for (const guard of read) {
       const key = String(tasks), firstJob = guard.firstJobs.get(key) ?? job;
       guard.firstJobs.set(key, firstJob);
-      if (guard.findsWrite(firstJob === job)) found = true;
+      guard.findsWrite(firstJob === job);
     }
-    return found;
+    return jobThatWrote === job;
   };
 }

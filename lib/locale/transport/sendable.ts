@@ -21,6 +21,8 @@ export type Payload = "arguments" | "elements" | "result" | "broadcast";
 
 /** Looking again at this many primitives costs about as much as remembering their container. */
 const SMALL = 16;
+/** To look for named fields boxes every float, so those of a longer array of numbers are only cloned. */
+const LONG = 1024;
 
 export function isPrimitive(value: unknown): boolean {
   const type = typeof value;
@@ -80,6 +82,7 @@ class SendableCheck {
       this.#path[depth] = index;
       this.#visit(child, depth + 1);
     }
+    if (array.length > LONG && typeof array[0] === "number") return;
     for (const key of namedKeys(array)) {
       const child = array[key as never];
       if (isPrimitive(child)) continue;

@@ -40,8 +40,9 @@ function kindOf(object: object): WriteTarget | undefined {
   return isRecord(object) && serializerOf(object) === undefined ? "object" : undefined;
 }
 
+/** By `at`, which leaves floats unboxed: see data/numbers.ts. */
 function differ(now: unknown[], before: unknown[]): boolean {
   if (now.length !== before.length) return true;
-  for (let i = 0; i < now.length; i++) if (!Object.is(now[i], before[i])) return true;
+  for (let i = 0; i < now.length; i++) if (!Object.is(now.at(i), before.at(i))) return true;
   return false;
 }

@@ -23,7 +23,7 @@ const BYTES_PER_COST = 32;
 const HEAVY_COST = 2 ** 7;
 /** A part that costs more is trusted, once so much has been spent without finding any change. */
 const TRUSTED_COST = 2 ** 12;
-const PATIENCE_COST = 2 ** 23;
+const PATIENCE_COST = 2 ** 21;
 /** The source may hold on to all its elements, so their copies are forgotten now and then. */
 const REMEMBERED_COST = 2 ** 21;
 
@@ -85,7 +85,7 @@ export class Snapshots {
     return element;
   }
 
-  /** For a small tree of plain data, which is 4x as fast as the general way. */
+  /** For a small tree of plain data, which then adds little to the cost of packing it. */
   #copyIfSmall(part: object, seen: object[]): object | undefined {
     if (seen.includes(part) || seen.push(part) > SMALL_OBJECTS) return undefined;
     if (this.#remembered?.has(part)) return undefined;

@@ -144,7 +144,10 @@ export class LazyFeed implements Feed {
     }
     const { done, value } = step;
     if (done) return void (this.#ended = true);
+    const began = this.#scale.sharedPerOwn > 0 ? performance.now() : undefined;
     const element = this.#snapshots.take(value), count = this.#buffer.push(element);
+    // To compare a heavy part with its copy is no sign of a slow source.
+    if (began !== undefined) this.#ripensAt += performance.now() - began;
     this.#bytes += this.#scale.weigh(element);
     if (count < ELEMENTS_PER_CLOCK || count % ELEMENTS_PER_CLOCK === 0) {
       const graceMs = sendingMs(this.#scale.sharedBytes); // Each chunk would send that again.
