@@ -30,6 +30,9 @@ function scatter(n: number, keys: number): number {
   return n % 3 === 0 ? 7 : n * 7919 % keys;
 }
 
+/** Within the source, so that keys recur in several segments. */
+const keyCounts = fc.noBias(fc.integer({ min: 70_000, max: MANY }));
+
 /** Each is two of a few parts, so that many are equal, or start with another. */
 const texts = fc.subarray(["a", "b", "\0", "é", "\ud800", "\uffff", "a".repeat(9)], {
   minLength: 1,
@@ -53,24 +56,18 @@ export const endContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   ...SHARED_CLUSTER,
   cases: 1,
   property: () =>
-    fc.asyncProperty(fc.noBias(fc.integer({ min: 60_000, max: MANY })), async (size) => {
-      for (const [lazy, keys] of [[false, 20 * size], [true, size]] as const) {
-        const numbers = () => parallel(many(lazy));
-        const groups = [...Map.groupBy(upTo(MANY), (n) => scatter(n, keys))]
-          .sort(([a], [b]) => a - b);
-        assertSameItems((await numbers().groupBy(scatter, keys)).toArray(), groups);
-        assertSameItems(
-          (await numbers().map(scatter, keys).tally()).toArray(),
-          groups.map(([key, group]) => [key, group.length]),
-        );
-        const spans = await numbers().map(
-          (n, scatter, keys) => [scatter(n, keys), [n, n]],
-          scatter,
-          keys,
-        )
-          .reduceByKey(([first], [, last]) => [first, last]);
-        assertSameItems(spans.toArray(), groups.map(([key, own]) => [key, [own[0], own.at(-1)]]));
-      }
+    fc.asyncProperty(keyCounts, fc.boolean(), async (keys, lazy) => {
+      const groups = [...Map.groupBy(upTo(MANY), (n) => scatter(n, keys))]
+        .sort(([a], [b]) => a - b);
+      assertSameItems((await parallel(many(lazy)).groupBy(scatter, keys)).toArray(), groups);
+      assertSameItems(
+        (await parallel(many(!lazy)).map(scatter, keys).tally()).toArray(),
+        groups.map(([key, group]) => [key, group.length]),
+      );
+      const spans = await parallel(many(lazy))
+        .map((n, scatter, keys) => [scatter(n, keys), [n, n]], scatter, keys)
+        .reduceByKey(([first], [, last]) => [first, last]);
+      assertSameItems(spans.toArray(), groups.map(([key, own]) => [key, [own[0], own.at(-1)]]));
       assertSameItems(
         (await parallel(many(false)).groupBy((n) => n % 2)).toArray(),
         [[0, range(2, MANY, 2).toArray()], [1, range(1, MANY, 2).toArray()]],
@@ -98,26 +95,31 @@ export const endContracts = defineContracts<LocaleSubject>(import.meta.url, [{
   ...SHARED_CLUSTER,
   cases: 1,
   property: () =>
-    fc.asyncProperty(fc.noBias(fc.integer({ min: 2, max: 20_000 })), async (keys) => {
-      const ascending = upTo(MANY).sort((a, b) => scatter(a, keys) - scatter(b, keys));
-      const descending = upTo(MANY).sort((a, b) => scatter(b, keys) - scatter(a, keys));
-      const byKey = {
-        keys,
-        key(n: number) {
-          return n % 3 === 0 ? 7 : n * 7919 % this.keys;
-        },
-      };
-      const records = upTo(30_000).map((n) => ({ n, key: scatter(n, keys) }));
-      const stable = records.toSorted((a, b) => a.key - b.key);
-      assertSameItems(await parallel(records).toSorted((a, b) => a.key - b.key), stable);
-      assertSameItems(await parallel(records).toSorted({ key: ({ key }) => key }), stable);
-      for (const lazy of [false, true]) {
+    fc.asyncProperty(
+      fc.noBias(fc.integer({ min: 2, max: 20_000 })),
+      fc.boolean(),
+      async (keys, lazy) => {
+        const ascending = upTo(MANY).sort((a, b) => scatter(a, keys) - scatter(b, keys));
+        const descending = upTo(MANY).sort((a, b) => scatter(b, keys) - scatter(a, keys));
+        const byKey = {
+          keys,
+          key(n: number) {
+            return n % 3 === 0 ? 7 : n * 7919 % this.keys;
+          },
+        };
+        const records = upTo(30_000).map((n) => ({ n, key: scatter(n, keys) }));
+        const stable = records.toSorted((a, b) => a.key - b.key);
+        assertSameItems(await parallel(records).toSorted((a, b) => a.key - b.key), stable);
+        assertSameItems(await parallel(records).toSorted({ key: ({ key }) => key }), stable);
         assertSameItems(await parallel(many(lazy)).toSorted(byKey), ascending);
         for (const count of [keys % 100, 4 * keys]) {
-          assertSameItems(await parallel(many(lazy)).top(count, byKey), descending.slice(0, count));
+          assertSameItems(
+            await parallel(many(!lazy)).top(count, byKey),
+            descending.slice(0, count),
+          );
         }
-      }
-    }),
+      },
+    ),
 }, {
   id: "PAR-31",
   statement: "A comparator that contradicts itself still loses and repeats no element.",

@@ -19,6 +19,10 @@ interface Range {
   unpacked: unknown[];
 }
 
+function pack(keys: unknown[]): Page {
+  return pageOf(keys, undefined, "elements");
+}
+
 /** Its run has no source, and its end must have the order of the sort keys. */
 export class SampleSorter extends AsyncSink<unknown[]> {
   readonly #elements: readonly unknown[];
@@ -35,7 +39,7 @@ export class SampleSorter extends AsyncSink<unknown[]> {
   protected async makeResult(): Promise<unknown[]> {
     const ranges = await this.#deal(this.#splitters());
     const orders = ranges.map(({ pages, unpacked }) => {
-      if (unpacked.length > 0) pages.push(pageOf(unpacked));
+      if (unpacked.length > 0) pages.push(pack(unpacked));
       return this.owner.merge([{ pages: pages.splice(0), isSorted: false }], INDICES_ONLY);
     });
     const sorted: unknown[] = [];
@@ -77,7 +81,7 @@ export class SampleSorter extends AsyncSink<unknown[]> {
         const range = ranges[low];
         range.elements.push(element);
         if (range.unpacked.push(key) < PAGE_SIZE) continue;
-        range.pages.push(pageOf(range.unpacked));
+        range.pages.push(pack(range.unpacked));
         range.unpacked = [];
       }
     }

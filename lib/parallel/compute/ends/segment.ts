@@ -1,6 +1,7 @@
 // The partial result of an end that sorts: entries, packed in pages. A range of keys is then a few
 // pages of each segment, and the calling thread can yield after any page.
 
+import type { Payload } from "../../../locale/transport/sendable.ts";
 import { type Batch, packBatch } from "../../data/batch.ts";
 import { readColumn } from "../../data/column.ts";
 import { pick } from "./merge_sort.ts";
@@ -41,10 +42,10 @@ export function firstEntries(pages: readonly Page[], count: number): Page[] {
   return kept;
 }
 
-export function pageOf(keys: unknown[], values?: unknown[]): Page {
+export function pageOf(keys: unknown[], values?: unknown[], payload: Payload = "result"): Page {
   return {
-    keys: packBatch(keys, "result"),
-    values: values && packBatch(values, "result"),
+    keys: packBatch(keys, payload),
+    values: values && packBatch(values, payload),
     start: 0,
     end: keys.length,
   };
