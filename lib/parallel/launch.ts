@@ -42,7 +42,7 @@ interface Launch<R> extends RunOptions {
   readonly end: BoundOperation<EndKind>;
   readonly ordered: boolean;
   /** Makes each chunk give its own piece, whatever the end. */
-  readonly piecewise?: boolean;
+  readonly perChunk?: boolean;
   readonly sink: Sink<R>;
 }
 
@@ -56,11 +56,11 @@ export function launch<R>(what: Launch<R>): Promise<R> {
 function planOf(what: Launch<unknown>, local: boolean): Plan {
   const { policy, feed: { total, seeks }, end } = what;
   const stages = what.stages.map(({ operation }) => operation);
-  const { commutes, piecewise: neverMerges = false } = ENDS[end.operation.kind];
+  const { commutes, perChunk: neverMerges = false } = ENDS[end.operation.kind];
   const ordered = what.ordered && !commutes && !walks({ stages });
   const lazy = total === undefined && !(seeks && local);
   // Machines are not given a lazy source in the long stretches that an ordered accumulator needs.
-  const perChunk = what.piecewise || neverMerges || (ordered && lazy && !local);
+  const perChunk = what.perChunk || neverMerges || (ordered && lazy && !local);
   const args = [...what.stages, end].map(({ args }) => args), parcel = pack(args, "arguments");
   // Such a run may start workers at any time, and they must see the arguments as they are now.
   const startsLate = total === undefined || streams({ lazy, end: end.operation });

@@ -235,7 +235,7 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
   async #run<R>(kind: EndKind, sink: Sink<R>, tasks?: unknown[], args?: unknown[]): Promise<R> {
     const end = bind(kind, tasks, args), unsettled = UnsettledElements.of(this.#root.source);
     if (unsettled === undefined) return await this.#launch(end, sink);
-    const release = (piece: PartialResult) => unsettled.release(piece, piece.decisive);
+    const release = (result: PartialResult) => unsettled.release(result, result.decisive);
     return await unsettled.settle(this.#launch(end, sink, unsettled, release));
   }
 
@@ -243,7 +243,7 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
     end: BoundOperation<EndKind>,
     sink: Sink<R>,
     unsettled?: UnsettledElements,
-    onAccepted?: (piece: PartialResult) => void,
+    onAccepted?: (result: PartialResult) => void,
   ): Promise<R> {
     checkSharedMemory(ACTION);
     return await launch({
@@ -253,7 +253,7 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
       stages: this.#stages,
       end,
       feed: openFeed(this.#root, end.operation.kind, unsettled),
-      piecewise: unsettled !== undefined,
+      perChunk: unsettled !== undefined,
       sink,
       onAccepted,
     });

@@ -98,7 +98,7 @@ export class Executor implements RunContext {
 
   /** What one more accumulator would cost. An end that merges none pays only for its elements. */
   get accumulatorMs(): number {
-    return ENDS[this.plan.end.kind].piecewise ? 0 : this.#costMs.start + this.#costMs.close;
+    return ENDS[this.plan.end.kind].perChunk ? 0 : this.#costMs.start + this.#costMs.close;
   }
 
   /** How many times as long as the last a chunk should be, to be worth what its results share. */
@@ -124,7 +124,11 @@ export class Executor implements RunContext {
       if (chunk.kind === "merge") {
         const { accumulator } = this.#chain;
         const merger = accumulator.merge ? accumulator : ENDS[this.plan.end.kind];
-        this.#report.merged = pieceOf(await merger.merge!(chunk.partials, chunk.options), 0, 0);
+        this.#report.merged = partialResult(
+          await merger.merge!(chunk.partials, chunk.options),
+          0,
+          0,
+        );
       } else if (indexAt(chunk.start) <= this.#decidedAt) await this.#fold(chunk);
     } catch (error) {
       throw this.#explain(error);
@@ -169,7 +173,7 @@ export class Executor implements RunContext {
 
   spill(partial: unknown): void {
     const { start } = this.#open!;
-    this.#report.results.push(pieceOf(partial, start, start));
+    this.#report.results.push(partialResult(partial, start, start));
     this.#outlet.send();
   }
 
@@ -292,7 +296,7 @@ export class Executor implements RunContext {
     this.#open = undefined;
     checkCancel();
     const partial = await this.#chain.accumulator.close(value), scale = this.#scale;
-    const isMerged = !ENDS[this.plan.end.kind].piecewise;
+    const isMerged = !ENDS[this.plan.end.kind].perChunk;
     const bytes = isMerged ? weigh(partial) : scale.weigh(partial) + scale.sharedBytes;
     const matters = partial !== undefined || this.plan.ordered || this.plan.perChunk;
     if (matters) this.#report.results.push({ start, end, partial, bytes, decisive: false });
@@ -312,7 +316,7 @@ export class Executor implements RunContext {
     const { start, end } = this.#open;
     this.#open = this.#chunk = undefined;
     this.#decidedAt = this.plan.ordered ? indexAt(start) : -1;
-    this.#report.results.push({ ...pieceOf(partial, start, end), decisive: true });
+    this.#report.results.push({ ...partialResult(partial, start, end), decisive: true });
   }
 
   #explain(error: unknown): unknown {
@@ -329,6 +333,6 @@ function valuesOf({ column, length }: Stolen): unknown[] | IntegerRange {
   return new IntegerRange(column.lo, column.lo + (length - 1) * column.step, column.step);
 }
 
-export function pieceOf(partial: unknown, start: Position, end: Position): PartialResult {
+export function partialResult(partial: unknown, start: Position, end: Position): PartialResult {
   return { start, end, partial, bytes: weigh(partial), decisive: false };
 }

@@ -79,7 +79,7 @@ export interface End<A = unknown, P = unknown> {
   /** Whether the result is the same in any order. */
   readonly commutes?: boolean;
   /** Whether each chunk's result is used as it is, rather than merged. */
-  readonly piecewise?: boolean;
+  readonly perChunk?: boolean;
   /** Whether it may want only the first results. */
   readonly stopsEarly?: boolean;
   open(setting: Setting): Accumulator<A, P>;

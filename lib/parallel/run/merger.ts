@@ -2,7 +2,7 @@
 // result joins a later one only when that is as heavy, so each byte is merged a few times at most.
 
 import type { PartialResult } from "../compute/plan.ts";
-import { pieceOf } from "../compute/executor.ts";
+import { partialResult } from "../compute/executor.ts";
 import type { End } from "../compute/step.ts";
 import { Sink, WAITING_BYTES } from "./sinks.ts";
 
@@ -66,6 +66,6 @@ export class Merger<P, R> extends Sink<R> {
 
   async #merge(partials: unknown[]): Promise<void> {
     if (this.#end.merge === undefined) this.#merged(await this.owner.merge(partials));
-    else this.#merged(pieceOf(await this.#end.merge(partials), 0, 0));
+    else this.#merged(partialResult(await this.#end.merge(partials), 0, 0));
   }
 }

@@ -4,7 +4,7 @@ import { Scale, sendingMs } from "../../data/weigh.ts";
 import type { End, Step } from "../step.ts";
 
 export const toArray: End<unknown[], Batch> = {
-  piecewise: true,
+  perChunk: true,
   open: () => ({
     start: () => [],
     step: build((): Step<unknown[]> => (results, element) => (results.push(element), results)),
@@ -21,7 +21,7 @@ const BATCH_BYTES = MAX_HELD_BYTES / 64;
 
 /** One element may lead to endless results, or to rare ones, so they also leave in mid-chunk. */
 export const iterate: End<undefined, Batch> = {
-  piecewise: true,
+  perChunk: true,
   stopsEarly: true,
   open({ current, onRelease }) {
     let held: unknown[] = [], heldSince = 0, scale = new Scale();

@@ -13,7 +13,7 @@ function search(wanted: boolean, outcome: (element: unknown) => unknown): End<un
   }
 
   return {
-    piecewise: true,
+    perChunk: true,
     stopsEarly: true,
     open: (setting) => ({
       start: () => undefined,
