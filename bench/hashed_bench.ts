@@ -52,13 +52,15 @@ for (
     ours: contender(role, NUMBERS, ours(false), 2),
     peers: { "itself, 1 thread": contender(role, NUMBERS, ours(false), 1) },
   });
-  row({
-    id: `hashed-text-${id}`,
-    work: `SharedMap, 2 threads, 200,000 string keys and values: ${work}`,
-    target: 1,
-    needs: ["read"],
-    samples: 3,
-    ours: contender(role, STRINGS, ours(true), 2),
-    peers: { sharedmap: contender(role, STRINGS, () => newPeer(STRINGS), 2) },
-  });
 }
+
+// There is no such row of reads, since a run of `sharedmap` that mixed in writes did not end.
+row({
+  id: "hashed-text-adds",
+  work: "SharedMap, 2 threads, 200,000 string keys and values: adds",
+  target: 1,
+  needs: ["read"],
+  samples: 3,
+  ours: contender("addKeys", STRINGS, ours(true), 2),
+  peers: { sharedmap: contender("addKeys", STRINGS, () => newPeer(STRINGS), 2) },
+});

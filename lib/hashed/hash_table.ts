@@ -89,6 +89,11 @@ export class HashTable<K, V> {
     }
   }
 
+  /** Whether a call with `key` would be likely to wait. */
+  seemsBusy({ hash }: Key<K>): boolean {
+    return this.#stripes.find(hash)?.guard.seemsHeld ?? false;
+  }
+
   /** Adds those of `keys` that a set lacks, under one lock. They must all belong to one stripe. */
   addToStripe(action: string, keys: readonly Key<K>[]): void {
     const stripe = this.#lock(action, keys[0]);

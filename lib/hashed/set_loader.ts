@@ -4,6 +4,8 @@ import type { TableHandle } from "./stripes.ts";
 import type { SharedSetHandle } from "./types.ts";
 
 const BATCH_KEYS = 32;
+/** A batch grows to this while its stripe is busy, as it is for long when its table doubles. */
+const MAX_BATCH_KEYS = 256;
 /** A key this long is not held back, so that batches take little memory. */
 const LONG_KEY = 1024;
 
@@ -27,7 +29,9 @@ export class SetLoader<T> {
     const key = this.#table.toKey(this.#action, value);
     const batch = this.#batches[key.hash >> STRIPE_SHIFT];
     const length = typeof value === "string" ? value.length : key.encoded?.length ?? 0;
-    if (batch.push(key) === BATCH_KEYS || length >= LONG_KEY) this.#addBatch(batch);
+    const count = batch.push(key);
+    const isDue = count % BATCH_KEYS === 0 && !this.#table.seemsBusy(key);
+    if (isDue || count === MAX_BATCH_KEYS || length >= LONG_KEY) this.#addBatch(batch);
   }
 
   flush(): void {

@@ -14,7 +14,7 @@ import { isBox, STATE } from "../memory/cell.ts";
 import type { Heap } from "../memory/heap.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import type { SubHeap } from "../memory/sub_heap.ts";
-import type { StampedLock } from "../sync/stamped_lock.ts";
+import type { StripeLock } from "../sync/stripe_lock.ts";
 import type { Key } from "./key.ts";
 
 const SIZE = STATE;
@@ -32,7 +32,7 @@ export function isComparedInPlace({ value }: Key<unknown>): boolean {
 }
 
 export class Stripe<K, V> {
-  readonly guard: StampedLock;
+  readonly guard: StripeLock;
   readonly values: SharedCodec<V>;
   readonly #keys: SharedCodec<K>;
   readonly #memory: Heap;
@@ -46,7 +46,7 @@ export class Stripe<K, V> {
   constructor(
     memory: Heap,
     heap: SubHeap,
-    guard: StampedLock,
+    guard: StripeLock,
     keyType: EltType,
     valType?: EltType,
   ) {
