@@ -185,8 +185,11 @@ export const broadcastContracts = defineContracts<LocaleSubject>(import.meta.url
       const lost = () => parallel(range(0, 99)).forEach(write, writable);
       await assertRejects(lost, TypeError, "typed array", `forEach of ${write}`);
     }
-    sent.value.small[0] = 1;
-    await assertRejects(() => on(localeAt(1), () => {}, sent), TypeError, "typed array");
+    // The caller's own write is sure to be found at once only in a small value.
+    using small = broadcast(new Uint8Array(3));
+    small.value[0] = 1;
+    await assertRejects(() => on(localeAt(1), () => {}, small), TypeError, "typed array");
+    assertSame(small.value, new Uint8Array(3));
     assertSame(sent.value, make());
     assertSame(await coforall(locales(), (_, { value }) => value, sent), locales().map(make));
     // @ts-expect-error Its type is read-only, at every depth.
