@@ -29,7 +29,7 @@ export const fairness = defineContracts<Workload>(import.meta.url, [{
   cases: 2,
   property: ({ subject, parallel }) =>
     fc.asyncProperty(fc.integer({ min: 2, max: 4 }), async (threads) => {
-      const collection = subject.create();
+      const collection = subject.create(2 ** 28);
       const behind = new Int32Array(new SharedArrayBuffer(4)).fill(threads);
       const done = await parallel(threads, writeUntilAllHave, collection.handle, behind, 5000);
       assertSame(collection.size, done.reduce((sum, count) => sum + count), "the size");

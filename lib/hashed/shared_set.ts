@@ -16,8 +16,9 @@ import type { SharedSetHandle, SharedSetOptions } from "./types.ts";
  *
  * @example
  * ```ts
- * import { parallel, SharedSet } from "@cloister/cloister";
+ * import { parallel, SharedSet, startLocales } from "@cloister/cloister";
  *
+ * await using _cluster = await startLocales();
  * const seen = new SharedSet<number[]>();
  * const points = [[0, 1], [2, 3], [0, 1]];
  * console.log(await parallel(points).filter((point, seen) => seen.add(point), seen).count()); // 2

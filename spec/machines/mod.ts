@@ -15,6 +15,8 @@ import {
   parallel,
   range,
   sharedArray,
+  SharedMap,
+  SharedSet,
   sort,
   SortedMap,
 } from "../../mod.ts";
@@ -101,7 +103,13 @@ const runContracts = defineContracts<MachinesSubject>(import.meta.url, [{
       const refused = (call: () => Promise<unknown>) =>
         assertRejects(call, TypeError, "use a RedisDeque");
       for (
-        const shared of [new DistDeque(), new SortedMap([], { parSafe }), sharedArray(Int8Array, 1)]
+        const shared of [
+          new DistDeque(),
+          new SortedMap([], { parSafe }),
+          new SharedMap(),
+          new SharedSet(),
+          sharedArray(Int8Array, 1),
+        ]
       ) {
         await refused(() => on(serverAt(n), () => {}, { deep: [shared] }));
         await refused(() => on(here(), (to, it) => on(to, () => {}, it), serverAt(n), shared));
