@@ -1,13 +1,21 @@
 // Which runtime this is, and what it allows. Code outside this folder asks what it may do, and
 // never where it runs.
 
-// The newest thing that the library cannot do without.
-if (typeof Iterator === "undefined") {
-  throw new Error(
-    "Cannot load Cloister: this runtime is too old to have iterator helpers; use Node 22 or later, " +
-      "or a current Deno, Bun or browser",
+/** `action` completes "Cannot ...". */
+export function tooOldError(action: string, missing: string): Error {
+  return new Error(
+    `Cannot ${action}: this runtime is too old to have ${missing}; use Node 22.3, Deno 2.9, ` +
+      "Bun 1.5, Chrome 126, Firefox 145 or later",
   );
 }
+
+if (typeof Iterator === "undefined") throw tooOldError("load Cloister", "iterator helpers");
+
+// Such a runtime would be taken for a browser, whose stand-in for `process` may have a version too.
+if (
+  globalThis.process?.versions?.node && typeof globalThis.process.getBuiltinModule !== "function" &&
+  !("location" in globalThis)
+) throw tooOldError("load Cloister", "process.getBuiltinModule");
 
 type RuntimeName = "deno" | "bun" | "node" | "browser";
 

@@ -6,6 +6,7 @@
 // thread, so one that times out, aborts or dies cannot swallow another's wake-up.
 
 import { unwatchAbort, watchAbort } from "../internal/abort.ts";
+import { checkAsyncWaits } from "./async_waits.ts";
 import { runPolls } from "./while_blocked.ts";
 import { deathListeners, timeToDeathCheck } from "./deaths.ts";
 import { type Lock, STUCK } from "./lock.ts";
@@ -94,6 +95,7 @@ export class Condition {
       }
     }
     checkCancel();
+    checkAsyncWaits("wait");
     return new Promise((resolve, reject) => {
       const leave = () => {
         cancelTimer();

@@ -6,6 +6,7 @@
 
 import { processIsIdle } from "../../runtime/idleness.ts";
 import { checkThreads } from "../../runtime/start_thread.ts";
+import { checkAsyncWaits } from "../../sync/async_waits.ts";
 import { whileBlocked } from "../../sync/while_blocked.ts";
 import type { Layout } from "../layout.ts";
 import { type Parcel, unpack } from "../transport/parcel.ts";
@@ -58,6 +59,7 @@ export class Pool implements Scheduler, ThreadOwner {
   /** Throws if threads cannot be started. `action` completes "Cannot ...". */
   constructor(action: string, settings: PoolSettings) {
     checkThreads(action, settings.workerUrl);
+    checkAsyncWaits(action);
     const { layout, hosted = [...layout.keys()], elsewhere } = settings;
     this.#layout = layout;
     this.#threads = new ThreadSet(settings, this);
