@@ -39,3 +39,28 @@ export function isDate(value: unknown): value is Date {
 export function isBytes(value: unknown): value is Uint8Array {
   return value instanceof Uint8Array || (ArrayBuffer.isView(value) && inherits(value, Uint8Array));
 }
+
+export function isArrayBuffer(value: unknown): value is ArrayBuffer {
+  return Object.prototype.toString.call(value) === "[object ArrayBuffer]";
+}
+
+/** In jest, the runtime builds messages and clones in the realm outside the test. */
+const CLONES_ARE_FOREIGN = typeof structuredClone === "function" &&
+  !(structuredClone({}) instanceof Object);
+
+/** Gives every object in a fresh clone, which nothing else holds, this realm's class. */
+export function adoptClone<T>(clone: T): T {
+  if (!CLONES_ARE_FOREIGN) return clone;
+  const parts = new Set<unknown>([clone]); // It grows while it is iterated.
+  const add = (part: unknown) => typeof part === "object" && parts.add(part);
+  for (const part of parts) {
+    if (typeof part !== "object" || part === null) continue;
+    const local = Reflect.get(globalThis, Object.getPrototypeOf(part).constructor.name);
+    if (local !== undefined) Object.setPrototypeOf(part, local.prototype);
+    if (ArrayBuffer.isView(part)) add(part.buffer);
+    else if (part instanceof Map) part.forEach((value, key) => (add(key), add(value)));
+    else if (part instanceof Set) part.forEach(add);
+    else Object.values(part).forEach(add);
+  }
+  return clone;
+}

@@ -5,6 +5,7 @@
 // received, and the receiver empties the mailbox before it takes a message from the port. Those are
 // numbered, since `poll` can overtake one that the event loop has read but not yet dispatched.
 
+import { adoptClone } from "../../internal/realms.ts";
 import { nextTurn, receiveNow } from "../../runtime/event_loop.ts";
 import { hardwareThreads } from "../../runtime/machine.ts";
 import { Mailbox, newMailboxMemory } from "../../sync/mailbox.ts";
@@ -127,7 +128,7 @@ export class Channel<Out extends readonly unknown[], In extends readonly unknown
   }
 
   #accept([number, message]: Envelope): void {
-    this.#early.set(number, message); // First, since a delivery may block, and so poll.
+    this.#early.set(number, adoptClone(message)); // First, since a delivery may block, and so poll.
     this.#deliverDue();
   }
 

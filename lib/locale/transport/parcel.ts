@@ -4,6 +4,7 @@
 
 import { describe } from "../../internal/arguments.ts";
 import { defineField, isObject } from "../../internal/objects.ts";
+import { adoptClone } from "../../internal/realms.ts";
 import { functionSource, reviveFunction } from "../../runtime/inline_function.ts";
 import { hasMarks, type Mark, markOf, MODULE_KEY, type NeededModule } from "../../runtime/marks.ts";
 import { checkMarksLoadable, loadedModule, requireMarked } from "../../runtime/modules.ts";
@@ -93,7 +94,7 @@ export function isConstant(value: unknown): boolean {
 export function cloneWhole<T extends object>(value: T, transfer?: Transferable[]): T {
   const copy: T | null = structuredClone(value, { transfer });
   if (copy === null) throw new RangeError("Cannot clone a value: it is nested too deeply");
-  return copy;
+  return adoptClone(copy);
 }
 
 function swapForPlaceholders(values: unknown[], payload: Payload): Box {

@@ -1,6 +1,7 @@
 // Buffers that a call moves to its task.
 
 import { argumentError, describe } from "../../internal/arguments.ts";
+import { isArrayBuffer } from "../../internal/realms.ts";
 import { nodeBuffer } from "../../runtime/platform.ts";
 
 export interface Move {
@@ -33,7 +34,7 @@ export function planMove(action: string, transfer: unknown): Move {
 
 function whyImmovable(buffer: unknown): string | undefined {
   if (ArrayBuffer.isView(buffer)) return "is a view; give its buffer";
-  if (!(buffer instanceof ArrayBuffer)) {
+  if (!isArrayBuffer(buffer)) {
     return `must be an ArrayBuffer that is not shared, received ${describe(buffer)}`;
   }
   if (buffer.detached) return "has been moved already";

@@ -2,6 +2,7 @@
 // its views cover. Those that overlap or touch within one element still share them.
 
 import { isObject } from "../../internal/objects.ts";
+import { isSharedBuffer } from "../../runtime/platform.ts";
 import { copyGraph } from "./object_graph.ts";
 
 /** A buffer that is not shared, or a view of one. */
@@ -21,7 +22,7 @@ const MAX_EXCESS_BYTES = 2 ** 26;
 const ALIGNMENT = 8;
 
 export function isBinary(value: object): value is Binary {
-  return (ArrayBuffer.isView(value) ? value.buffer : value) instanceof ArrayBuffer;
+  return ArrayBuffer.isView(value) ? !isSharedBuffer(value.buffer) : value instanceof ArrayBuffer;
 }
 
 /** Whether `value` is a view that would drag more of its buffer with it. */
