@@ -7,6 +7,7 @@ import { checkFunction } from "../internal/arguments.ts";
 import { remember } from "../internal/cache.ts";
 import { builtinName, builtinNamed, isNative } from "./builtins.ts";
 import { IS_BUNDLED } from "./bundles/packaging.ts";
+import { coverageCounters, isRewrittenImport } from "./bundles/rewriting.ts";
 import { exportAsSeenBy, isCallOnlyProxy } from "./captured_exports.ts";
 import { canGenerateCode } from "./platform.ts";
 import { type Aliases, aliasesFor, libraryExport, mentioned, scopeWith } from "./scope.ts";
@@ -128,7 +129,10 @@ function compile(text: string, role: Role): unknown {
   }
   const seen = Object.entries(scopeWith(aliasesOf(text)))
     .map(([name, value]) => [name, exportAsSeenBy(text.replace(ALIASES, ""), name, value)]);
-  const scope = Object.fromEntries(seen.filter(([, value]) => value !== undefined));
+  const scope = {
+    ...Object.fromEntries(seen.filter(([, value]) => value !== undefined)),
+    ...coverageCounters(text),
+  };
   // The `let` is never reached, so any use of a hidden name throws, at no cost to other code.
   return new Function(
     `"use strict"; const { ${Object.keys(scope)} } = arguments[0]; ` +
@@ -171,7 +175,10 @@ export function explainCapture(error: unknown, role: Role): unknown {
   const mark = `mark the ${role} with exportToThreads, so that it sees its module's imports, ` +
     `helpers and constants${role === "task" ? " (or name it with moduleTask)" : ""}`;
   const inPlace = role === "task" ? "pass it as an argument" : `make the ${role} self-contained`;
-  const why = BUILD_HELPER.test(name) && !/^__(dir|file)name$/.test(name)
+  const why = !hidden && isRewrittenImport(name, [...revived.keys()])
+    ? `: the build tool or test runner seems to have rewritten an import as a member of ${name}; ` +
+      `${mark}, in a module that a thread can load as it is; if ${name} is your own, ${inPlace}`
+    : BUILD_HELPER.test(name) && !/^__(dir|file)name$/.test(name)
     ? `: ${name} is a helper that the build tool (TypeScript, SWC, esbuild or Babel) added, as ` +
       `for a decorator or an old target; ${mark}`
     : ` and cannot see the captured variable "${name}": ${inPlace}, or ${mark}` +
