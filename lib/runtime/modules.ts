@@ -1,8 +1,9 @@
 // Modules that a thread loads while it runs: those of tasks, of marked classes and of serializers.
 
+import { IS_BUNDLED } from "./bundles/packaging.ts";
 import { addMark, isRepeated, type Mark, type Marked, markedValue, MODULE_KEY } from "./marks.ts";
 import { checkMainIsGuarded, GUARD_REMEDY } from "./main_module.ts";
-import { checkTaskModule } from "./worker_code.ts";
+import { checkTaskModule, TASK_MODULE_REMEDY } from "./worker_code.ts";
 
 type Exports = Record<string, unknown>;
 
@@ -47,11 +48,19 @@ async function importModule(url: string): Promise<Exports> {
     return exports;
   } catch (error) {
     watcher?.failed();
-    throw error;
+    throw explainMissing(error);
   } finally {
     loading.delete(url);
     if (loading.size === 0) watcher?.loading(false);
   }
+}
+
+/** A bundle may name its sources, and then be run where they or their packages are not. */
+function explainMissing(error: unknown): unknown {
+  const { code, message } = Object(error);
+  if (!IS_BUNDLED || code !== "ERR_MODULE_NOT_FOUND") return error;
+  const explained = new Error(`${message}; if the program is bundled, ${TASK_MODULE_REMEDY}`);
+  return Object.assign(explained, { code });
 }
 
 /** Throws if a thread that loaded this module would run the program again. */

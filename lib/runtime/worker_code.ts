@@ -2,12 +2,15 @@
 // it with the user's program, which must not run again.
 
 import { excerptLibrary } from "./bundles/excerpt.ts";
-import { IS_BUNDLED, prebuiltWorker } from "./bundles/packaging.ts";
+import { IS_BUNDLED, KEEPS_SOURCE_URLS, prebuiltWorker } from "./bundles/packaging.ts";
 import { builtin, RUNTIME } from "./platform.ts";
 import { COPY_KEY, isOurThread } from "./this_thread.ts";
 
 export const WORKER_URL_REMEDY = "bundle a module that only imports the library, as a file of " +
   "its own, and pass its URL to startLocales as workerUrl";
+
+export const TASK_MODULE_REMEDY = "bundle the tasks as an ES module of their own too, and give " +
+  "that file's URL to moduleTask, or to exportToThreads in place of import.meta";
 
 /** Undefined in a bundle that cannot tell where it is. */
 let mainModule: string | undefined;
@@ -18,7 +21,7 @@ const userModules = new Map<string, URL>();
 /** A bundle that is not an ES module has no `import.meta.url`, but may know its file. */
 export function provideMainModule(url: string | undefined): void {
   const { document } = globalThis as { document?: { currentScript?: object | null } };
-  mainModule = url ??
+  mainModule = (KEEPS_SOURCE_URLS ? undefined : url) ??
     (typeof __filename === "string" && RUNTIME !== "browser"
       ? builtin("node:url").pathToFileURL(__filename).href
       : Reflect.get(document?.currentScript ?? {}, "src") || undefined);
@@ -50,6 +53,12 @@ export function runsExcerpt(workerUrl?: string | URL): boolean {
 export function checkWorkerCode(action: string, workerUrl?: string | URL): void {
   const own = IS_BUNDLED && prebuiltWorker !== undefined ? undefined : mainModule;
   const path = workerUrl === undefined ? URL.parse(own ?? "") : resolve(action, workerUrl);
+  if (workerUrl === undefined && path !== null && isFileOutOfReach(path.href)) {
+    throw new Error(
+      `Cannot ${action}: the bundler has left the library's address as ${path}, which a page ` +
+        `cannot load; use the npm package in place of the sources, or ${WORKER_URL_REMEDY}`,
+    );
+  }
   if (RUNTIME !== "deno" || path?.protocol !== "file:" || Deno.build.standalone) return;
   if (Deno.permissions.querySync({ name: "read", path }).state === "granted") return;
   throw new Deno.errors.NotCapable(
@@ -59,12 +68,21 @@ export function checkWorkerCode(action: string, workerUrl?: string | URL): void 
 
 /** In a bundle, `import.meta.url` has become the whole program's, which a thread would run again. */
 export function checkTaskModule(action: string, url: string): void {
+  if (isFileOutOfReach(url)) {
+    throw new TypeError(
+      `Cannot ${action}: the task's module, ${url}, is a file, which a page cannot load; ` +
+        TASK_MODULE_REMEDY,
+    );
+  }
   if (!IS_BUNDLED || url !== mainModule || isOurThread() || userModules.has(url)) return;
   throw new TypeError(
     `Cannot ${action}: the task's module, ${url}, is the bundled program, which would run ` +
-      "again; bundle the tasks as a file of their own, and give moduleTask its URL, or import " +
-      "that file unbundled if it calls exportToThreads",
+      `again; ${TASK_MODULE_REMEDY}`,
   );
+}
+
+function isFileOutOfReach(url: string): boolean {
+  return RUNTIME === "browser" && url.startsWith("file:") && /^https?:/.test(location.origin);
 }
 
 function resolve(action: string, workerUrl: string | URL): URL {
