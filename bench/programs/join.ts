@@ -43,11 +43,13 @@ export const csvJoin = program<Input, Iterable<[string, number]>>({
         below(1e4) / 100
       },${note()}\n`;
     const rows = Array.from({ length: 1e6 }, (_, id) => order(id)).join("");
-    const cities = new Map(Array.from({ length: CUSTOMERS }, (_, id) => [`c${id}`, word()]));
+    const table = Array.from({ length: CUSTOMERS }, (_, id) => `c${id},${word()}`).join("\n");
+    // Joined and split, as a table that was read from a file is.
+    const cities = new Map(table.split("\n").map((line) => line.split(",") as [string, string]));
     return {
       orders: newFile("orders.csv", `id,date,customer,quantity,price,note\n${rows}`),
       cities,
-      citiesFile: newFile("cities.csv", ["customer,city", ...cities].join("\n")),
+      citiesFile: newFile("cities.csv", `customer,city\n${table}`),
     };
   },
   cleanUp: ({ orders, citiesFile }) => [orders, citiesFile].forEach(removeFile),
