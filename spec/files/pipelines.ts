@@ -29,6 +29,7 @@ export const filePipelineContracts = defineContracts<LocaleSubject>(import.meta.
   statement: "A pipeline gives the records of several inputs in order, and counts their bytes.",
   origin: "Cloister",
   ...SHARED_CLUSTER,
+  cases: 10,
   property: ({ defer }) =>
     fc.asyncProperty(
       fc.array(fc.tuple(fc.nat(200), inputKinds), { maxLength: 3 }),
