@@ -88,7 +88,7 @@ for (const [id, name, method, count, make] of WRITTEN) {
         work: `${name}, ${threadCount} threads: ${method} ${count.toLocaleString("en")} ${kind}s`,
         target: 0.85,
         needs: ["read"],
-        samples: 5,
+        samples: 10, // Each thread needs several runs to compile its code.
         ours: writing(threadCount),
         peers: { "itself, 1 thread": writing(1) },
       });
