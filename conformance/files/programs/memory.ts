@@ -1,8 +1,8 @@
 import { gzipSync } from "node:zlib";
 import { parallel, readCsv, readLines, startLocales } from "../../../mod.ts";
-import { assert, assertEquals } from "../../../spec/deps.ts";
+import { assertEquals } from "../../../spec/deps.ts";
+import { within } from "../../parallel/programs/within.ts";
 
-const MB = 2 ** 20;
 const [folder, effort] = [Deno.args[0], Number(Deno.args[1])];
 /** At an effort of 15, the large file has 10 GB. */
 const largeMb = effort > 1 ? Math.ceil(683 * effort) : 300;
@@ -11,17 +11,6 @@ const ROWS = 1024;
 const megabyte = new TextEncoder().encode(`"${"x".repeat(1019)}",1\n`.repeat(ROWS));
 
 await using _cluster = await startLocales({ maxTaskPar: 2 });
-
-/** Runs `work`, which reads more than `limit` MB, and checks that the process never grows so. */
-async function within(limit: number, name: string, work: () => Promise<unknown>): Promise<void> {
-  const before = Deno.memoryUsage().rss;
-  let peak = before;
-  const measure = () => peak = Math.max(peak, Deno.memoryUsage().rss);
-  const timer = setInterval(measure, 5);
-  await work().finally(() => clearInterval(timer));
-  const grown = (measure() - before) / MB;
-  assert(grown < limit, `${name} took ${Math.round(grown)} MB`);
-}
 
 function write(name: string, part: Uint8Array, times: number): string {
   const path = `${folder}/${name}`;

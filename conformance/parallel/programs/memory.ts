@@ -1,21 +1,10 @@
 import { forall, parallel, range, startLocales } from "../../../mod.ts";
 import { assert, assertEquals } from "../../../spec/deps.ts";
+import { MB, within } from "./within.ts";
 
-const MB = 2 ** 20;
 const effort = Number(Deno.args[0]);
 
 await using _cluster = await startLocales({ maxTaskPar: 2 });
-
-/** Runs `work`, which moves far more than `limit` MB, and checks that the process never grows so. */
-async function within(limit: number, name: string, work: () => Promise<unknown>): Promise<void> {
-  const before = Deno.memoryUsage().rss;
-  let peak = before;
-  const measure = () => peak = Math.max(peak, Deno.memoryUsage().rss);
-  const timer = setInterval(measure, 5);
-  await work().finally(() => clearInterval(timer));
-  const grown = (measure() - before) / MB;
-  assert(grown < limit, `${name} took ${Math.round(grown)} MB`);
-}
 
 // Of integers: a copy of floats is boxed, and how much of that garbage lingers is a matter of luck.
 const table = new Array(MB / 8).fill(1);
