@@ -1,4 +1,4 @@
-// The explorer on code that knows nothing of it. docs/explore.md reports these findings.
+// The explorer on code that knows nothing of it. docs/reference/explore.md reports these findings.
 
 import { assertEquals, assertMatch } from "../../spec/deps.ts";
 import { RULES, withExplorer } from "../../spec/tools/programs/session.ts";

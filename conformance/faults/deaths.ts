@@ -140,7 +140,7 @@ export const deathContracts = defineContracts<FaultSubject>(import.meta.url, [{
   id: "FLT-3",
   statement: "A stack that overflows inside an operation leaves it undone, and the lock free.",
   origin: "Cloister",
-  // Firefox gives no way to reserve stack, as docs/guarantees.md says.
+  // Firefox gives no way to reserve stack, as docs/reference/guarantees.md says.
   when: (_subject, _runtime, { isFirefox }) => !isFirefox,
   needs: ["locales"],
   cases: 1,
