@@ -69,7 +69,8 @@ export function checksumOfTotals(totals: Iterable<[string, number]>): number {
 /** The project's manual, repeated to at least `length` characters. */
 export function prose(length: number): string {
   const docs = new URL("../../docs/", import.meta.url);
-  const text = readdirSync(docs).filter((name) => name.endsWith(".md")).sort()
+  const text = readdirSync(docs, { recursive: true, encoding: "utf8" })
+    .filter((name) => name.endsWith(".md")).sort()
     .map((name) => readFileSync(new URL(name, docs), "utf8").replace(/ +/g, " ")).join("");
   return text.repeat(Math.ceil(length / text.length));
 }

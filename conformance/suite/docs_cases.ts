@@ -3,7 +3,7 @@
  * language, one marked `ignore` and one fenced with tildes, so the manual may have none of those.
  */
 
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import config from "../../deno.json" with { type: "json" };
 import { assert, assertEquals } from "../../spec/deps.ts";
@@ -12,7 +12,8 @@ import { lacks, ROOT } from "../install/commands.ts";
 const FENCES = ["```ts", "```sh", "```text", "```json", "```mermaid"];
 
 function pages(): string[] {
-  const names = [...Deno.readDirSync(join(ROOT, "docs"))].map(({ name }) => `docs/${name}`);
+  const names = readdirSync(join(ROOT, "docs"), { recursive: true, encoding: "utf8" })
+    .map((name) => `docs/${name}`);
   return ["README.md", ...names.filter((name) => name.endsWith(".md"))];
 }
 
