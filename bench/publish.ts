@@ -1,5 +1,5 @@
 /**
- * Runs every row of `deno bench`, and writes the figures in docs/performance.md and docs/performance.svg:
+ * Runs every row of `deno bench`, and writes the figures in docs/reference/performance.md and docs/reference/performance.svg:
  * `deno task bench:docs [--runs N] [ID...]`. Each area runs in a process of its own. With several
  * runs, each row is that of the run with the median ratio. With ids, the page has only those rows.
  */

@@ -1,5 +1,5 @@
 /**
- * Runs bench/programs/ on Deno and on Node, and writes its table in docs/performance.md:
+ * Runs bench/programs/ on Deno and on Node, and writes its table in docs/reference/performance.md:
  * `deno task bench:docs:programs [--runs N] [NAME...]`. Each run is a process of its own.
  */
 

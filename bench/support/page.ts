@@ -1,8 +1,8 @@
-/** Writes figures into docs/performance.md, between the comments that mark each section. */
+/** Writes figures into docs/reference/performance.md, between the comments that mark each section. */
 
 import { parseArgs } from "node:util";
 
-export const PAGE = new URL("../../docs/performance.md", import.meta.url);
+export const PAGE = new URL("../../docs/reference/performance.md", import.meta.url);
 
 /** The command line of a script that publishes: `[--runs N] [NAME...]`. */
 export function publishingArguments(): { runs: number; names: string[] } {
@@ -38,7 +38,9 @@ export async function fillPage(sections: Record<string, string>): Promise<void> 
   let page = await Deno.readTextFile(PAGE);
   for (const [name, content] of Object.entries(sections)) {
     const section = new RegExp(`<!-- ${name} -->[^]*<!-- /${name} -->`);
-    if (!section.test(page)) throw new Error(`docs/performance.md has no section "${name}"`);
+    if (!section.test(page)) {
+      throw new Error(`docs/reference/performance.md has no section "${name}"`);
+    }
     page = page.replace(section, () => `<!-- ${name} -->\n\n${content}\n\n<!-- /${name} -->`);
   }
   await Deno.writeTextFile(PAGE, page);
