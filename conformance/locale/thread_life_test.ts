@@ -93,6 +93,14 @@ test("[LOC-29] An extra thread that cannot start fails its call, and no other.",
   assertEquals(await nested(), 1);
 });
 
+test("[LOC-19] A cancelled task whose thread cannot start is no further failure.", async (census) => {
+  await using _cluster = await startLocales({ maxTaskPar: 1 });
+  census.substitute = brokenWorker("no room");
+  const group = () => coforall([0, 1, 2], (_, stuck) => stuck.take(), new DistDeque());
+  const { errors } = await assertRejects(group, AggregateError, "no room");
+  assertEquals(errors.length, 1);
+});
+
 // The sanitizer judges it: Deno never frees a port that is posted to a dead worker.
 test("[LOC-29] A thread that fails before it is sent its setup leaves no port open.", async (census) => {
   // Either order is right; this makes the hard one likely.

@@ -321,7 +321,7 @@ export const taskContracts = defineContracts<LocaleSubject>(import.meta.url, [{
       const stuck = new DistDeque({ eltType: "int32", cap: 0 });
       const group = () => coforall(range(5, 0, -1), failOrWait, stuck, message);
       const { errors } = await assertRejects(group, AggregateError, message);
-      assertSame(errors.length, 1, "the number of errors");
+      assertSame(errors.map(String), [String(new RangeError(message))], "the errors");
       assertInstanceOf(errors[0], RangeError);
       assertSame(await on(here(), (stuck) => stuck.takeSync({ timeout: 1 })[0], stuck), false);
     }),

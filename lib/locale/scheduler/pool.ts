@@ -138,9 +138,8 @@ export class Pool implements Scheduler, ThreadOwner {
     if (!duringJob) reportStray(error);
     if (!this.#running.has(thread)) return;
     const job = this.#takeJob(thread);
-    if (!duringJob && (job.cancelled || job.group.isWithdrawn)) {
-      return this.#end(job, ["cancelled"]);
-    }
+    const hasRun = duringJob && thread.hasBooted;
+    if (!hasRun && (job.cancelled || job.group.isWithdrawn)) return this.#end(job, ["cancelled"]);
     if (!duringJob && job.order !== undefined) return this.#begin(job);
     job.cancelChildren();
     this.#end(job, ["threw", ...error]);

@@ -45,6 +45,8 @@ export class Thread implements Runner, Receiver<ToScheduler> {
   readonly number = made++;
   /** Resolves once it can run jobs, or is no longer wanted. Jobs may be sent before its launch. */
   readonly ready: Promise<void>;
+  /** Whether it got as far as to take jobs. */
+  hasBooted = false;
   isLoading = false;
   /** A module has failed to load. It would fail there for ever, so the thread gets no other job. */
   mustRetire = false;
@@ -147,6 +149,7 @@ export class Thread implements Runner, Receiver<ToScheduler> {
     switch (message[0]) {
       case "ready":
         this.#state = "serving";
+        this.hasBooted = true;
         return this.#booted.resolve();
       case "message":
         return this.#owner.jobSent(this, message.slice(1));
