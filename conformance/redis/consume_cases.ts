@@ -1,7 +1,8 @@
 // `consume` on a RedisDeque, on one machine. spec/machines/ has it on several.
 
 import { checkCancelled, consume, DistDeque, range, startLocales } from "../../mod.ts";
-import { assertEquals, assertMatch, assertRejects } from "../../spec/deps.ts";
+import { assertEquals, assertInstanceOf, assertMatch, assertRejects } from "../../spec/deps.ts";
+import { record, Refusal, refuse, scale } from "../../spec/locale/marked_module.ts";
 import { redisTest } from "./harness.ts";
 import { until } from "./server.ts";
 
@@ -50,4 +51,15 @@ redisTest("consume loses no element to a failure or an abort", async (t) => {
   await assertRejects(() => stopped, DOMException);
   await until("the leases have ended", async () => (await deque.counts()).leased === 0);
   assertEquals(sorted(await deque.toArray()), [1, 2]);
+});
+
+redisTest("consume takes a marked function, and keeps the class of its error", async (t) => {
+  await using _cluster = await startLocales({ maxTaskPar: 2 });
+  const deque = await t.open<number>((await t.server()).url), seen = new DistDeque<number>();
+  await deque.addBulk(range(1, 9));
+  await consume(deque, record, seen);
+  assertEquals([...seen].sort((a, b) => a - b), range(1, 9).toArray().map(scale));
+  await deque.add(400);
+  const { errors } = await assertRejects(() => consume(deque, refuse), AggregateError);
+  assertInstanceOf(errors[0], Refusal);
 });
