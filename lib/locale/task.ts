@@ -42,7 +42,8 @@ export interface ModuleTask<F> {
 /**
  * Work for another thread, taking the arguments `A` and giving `R`. A function that is marked with
  * `exportToThreads` runs in its own module there. Any other is inline, and travels as source: it
- * sees its arguments, globals and this library's exports, and nothing that it captured.
+ * sees its arguments, globals and this library's exports, and nothing that it captured. Of those
+ * exports, `readLines`, `readCsv`, `broadcast` and `exportToThreads` must be passed as arguments.
  */
 export type Task<A extends unknown[], R> = ((...args: A) => R) | ModuleTask<(...args: A) => R>;
 

@@ -8,9 +8,10 @@ import { remember } from "../internal/cache.ts";
 import { builtinName, builtinNamed, isNative } from "./builtins.ts";
 import { IS_BUNDLED } from "./bundles/packaging.ts";
 import { coverageCounters, isRewrittenImport } from "./bundles/rewriting.ts";
-import { exportAsSeenBy, isCallOnlyProxy } from "./captured_exports.ts";
+import { capturedThis, exportAsSeenBy, isCallOnlyProxy, isOutOfScope } from "./captured_exports.ts";
 import { canGenerateCode } from "./platform.ts";
 import { type Aliases, aliasesFor, libraryExport, mentioned, scopeWith } from "./scope.ts";
+import { isCodeAt, syntaxErrorIn } from "./syntax.ts";
 
 const ALIASES = /^\/\*(\{.*?\})\*\//;
 /** The text of a built-in or an export is its name. Any text may be followed by comments. */
@@ -75,6 +76,18 @@ export function functionSource(action: string, fn: Function): string {
   return remember(texts, source, withAliases(source));
 }
 
+/** As `functionSource`, for an argument, whose properties a task would expect to find too. */
+// deno-lint-ignore ban-types
+export function argumentSource(action: string, fn: Function): string {
+  const text = functionSource(action, fn);
+  const [key] = isCallOnlyProxy(fn) || NAME.test(text) ? [] : Object.keys(fn);
+  if (key === undefined) return text;
+  throw new TypeError(
+    `Cannot ${action}: ${fn.name || "a function"} would travel as source, without its property ` +
+      `"${key}"; pass that apart, or mark the function with exportToThreads`,
+  );
+}
+
 export function isClass(source: string): boolean {
   return /^class[\s{]/.test(source);
 }
@@ -128,7 +141,7 @@ function compile(text: string, role: Role): unknown {
     );
   }
   const seen = Object.entries(scopeWith(aliasesOf(text)))
-    .map(([name, value]) => [name, exportAsSeenBy(text.replace(ALIASES, ""), name, value)]);
+    .map(([name, value]) => [name, exportAsSeenBy(expression, name, value)]);
   const scope = {
     ...Object.fromEntries(seen.filter(([, value]) => value !== undefined)),
     ...coverageCounters(text),
@@ -138,23 +151,14 @@ function compile(text: string, role: Role): unknown {
     `"use strict"; const { ${Object.keys(scope)} } = arguments[0]; ` +
       `const $revived = (${guardImports(expression)}\n); ${GUARDED_IMPORT} return $revived;` +
       `let ${HIDDEN_GLOBALS};\n//# sourceURL=inline-${role}`,
-  )(scope);
+  ).call(capturedThis(), scope);
 }
 
-function syntaxErrorIn(expression: string): Error | undefined {
-  try {
-    new Function(`"use strict"; return (${expression}\n);`);
-  } catch (error) {
-    return error as Error;
-  }
-}
-
-/** In a string, a comment or a property's name, another reserved word would parse as well. */
 function guardImports(code: string): string {
-  return code.replace(/(?<![\w$#])import(?=\s*(?:\(|\/[*/]))/g, (word, at: number) => {
-    const other = `${code.slice(0, at)}enum${code.slice(at + word.length)}`;
-    return syntaxErrorIn(other) === undefined ? word : "$import";
-  });
+  return code.replace(
+    /(?<![\w$#])import(?=\s*(?:\(|\/[*/]))/g,
+    (word, at: number) => isCodeAt(code, at, word) ? "$import" : word,
+  );
 }
 
 /** Each engine words these in its own way, but all name the variable as one of these does. */
@@ -162,7 +166,12 @@ const MISSING = /^(\S+) is not defined$|^Can't find variable: (\S+)$/;
 const TOO_EARLY = /['"](\w+)['"] before initialization/;
 const BUILD_HELPER = /^(__\w|_ts_|_apply_?decs|_(class|async|object|define|create|using)_?[a-z])/i;
 
-const OTHER_CHUNK = " (it may be an export of the library, renamed in another chunk of the bundle)";
+function hintFor(name: string): string {
+  if (HIDDEN_GLOBALS.includes(name)) return ` (for the global, write self.${name})`;
+  if (isOutOfScope(name)) return ` (this holds for the library's own ${name} too)`;
+  if (!IS_BUNDLED || name === "this") return "";
+  return " (it may be an export of the library, renamed in another chunk of the bundle)";
+}
 
 /** Turns the error that a captured variable causes into one that says so. Others pass through. */
 export function explainCapture(error: unknown, role: Role): unknown {
@@ -174,19 +183,19 @@ export function explainCapture(error: unknown, role: Role): unknown {
   if (name === undefined) return error;
   const mark = `mark the ${role} with exportToThreads, so that it sees its module's imports, ` +
     `helpers and constants${role === "task" ? " (or name it with moduleTask)" : ""}`;
-  const inPlace = role === "task" ? "pass it as an argument" : `make the ${role} self-contained`;
+  const passed = name === "this" ? "what it needs of that" : "it";
+  const inPlace = role === "task"
+    ? `pass ${passed} as an argument`
+    : `make the ${role} self-contained`;
   const why = !hidden && isRewrittenImport(name, [...revived.keys()])
     ? `: the build tool or test runner seems to have rewritten an import as a member of ${name}; ` +
       `${mark}, in a module that a thread can load as it is; if ${name} is your own, ${inPlace}`
     : BUILD_HELPER.test(name) && !/^__(dir|file)name$/.test(name)
     ? `: ${name} is a helper that the build tool (TypeScript, SWC, esbuild or Babel) added, as ` +
       `for a decorator or an old target; ${mark}`
-    : ` and cannot see the captured variable "${name}": ${inPlace}, or ${mark}` +
-      (hidden ? ` (for the global, write self.${name})` : IS_BUNDLED ? OTHER_CHUNK : "");
+    : ` and cannot see the captured variable "${name}": ${inPlace}, or ${mark}${hintFor(name)}`;
   return new ReferenceError(
     `${name} is not defined in the ${role}, which travels as source${why}`,
-    {
-      cause: error,
-    },
+    { cause: error },
   );
 }

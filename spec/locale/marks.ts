@@ -185,6 +185,8 @@ export const markContracts = defineContracts<LocaleSubject>(import.meta.url, [{
         "exportToThreads",
       );
       await assertRejects(() => on(last, () => {}, [class {}]), TypeError, "arguments[0][0]");
+      const priced = Object.assign(() => {}, { rate: 3 });
+      await assertRejects(() => on(last, (fn) => fn.rate, priced), TypeError, 'property "rate"');
       await assertRejects(() => on(last, () => () => {}), TypeError, "is a function");
     }),
 }, {

@@ -1,7 +1,7 @@
 // What natural mistakes in tasks lead to: an error or a warning, and never a silent wrong answer.
 
 import * as library from "../../mod.ts";
-import { forall, here, moduleTask, on, parallel } from "../../mod.ts";
+import { forall, here, moduleTask, on, parallel, readLines } from "../../mod.ts";
 import { assert, assertRejects, assertStringIncludes, fc } from "../deps.ts";
 import { defineContracts } from "../tools/runner/contract.ts";
 import { assertSame } from "../tools/support/exact.ts";
@@ -24,11 +24,21 @@ const CAPTURES = [
   "new RegExp($).test(x)",
   "JSON.stringify({ $ })",
   "[...$]",
+  "({ ...$ })",
+  "Object.entries($).every(Boolean)",
+  "x in $",
+  "Array.isArray($)",
+  "x !== '$' && x === $ /* $() */",
   "on({}, (x, word) => x + word, x, $)",
 ];
 
 const EVERYDAY_EXPORTS = Object.keys(library)
   .filter((name) => /^[a-z]/.test(name) && !/^on$|Comparator$/.test(name));
+
+/** Programs call these inside inline tasks. The list must not grow, or it would hide their helpers. */
+const CALLABLE_EXPORTS = ("binarySearch checkCancelled coforall consume forall here linearSearch " +
+  "locales localeSpace moduleTask numLocales parallel range reduce search sharedArray sort " +
+  "startLocales zip").split(" ");
 
 function taskOf(body: string): (x: string) => unknown {
   return new Function("x", `return ${body}`) as (x: string) => unknown;
@@ -84,6 +94,38 @@ export const mistakeContracts = defineContracts<LocaleSubject>(import.meta.url, 
       for (const [use, result] of Object.entries(uses)) {
         assertSame(await on(localeAt(n), taskOf(use), "a"), result, use);
       }
+    }),
+}, {
+  id: "LOC-46",
+  statement: "A captured helper is not taken for a newer export, which a task gets as an argument.",
+  ...ONCE,
+  property: () =>
+    fc.asyncProperty(fc.nat(), async (n) => {
+      for (const name of EVERYDAY_EXPORTS.filter((name) => !CALLABLE_EXPORTS.includes(name))) {
+        const captor = () => on(localeAt(n), taskOf(`${name}(x)`), "a");
+        const { message } = await assertRejects(captor, ReferenceError, `variable "${name}"`);
+        assertStringIncludes(message, "pass it as an argument");
+      }
+      const lines = parallel(["a\nb"]).flatMap(
+        (text, readLines) => Array.fromAsync(readLines(new Blob([text]))),
+        readLines,
+      );
+      assertSame(await lines.toArray(), ["a", "b"]);
+    }),
+}, {
+  id: "LOC-46",
+  statement: "The `this` that an arrow function captures is a capture error.",
+  ...ONCE,
+  property: () =>
+    fc.asyncProperty(fc.nat(), async (n) => {
+      class Counter {
+        count = n;
+        read = () => this?.count;
+      }
+      const counter = new Counter(), captured = 'captured variable "this"';
+      await assertRejects(() => on(localeAt(n), counter.read), ReferenceError, captured);
+      const read = () => on(localeAt(n), (counter) => counter.read(), counter);
+      await assertRejects(read, ReferenceError, captured);
     }),
 }, {
   id: "LOC-47",

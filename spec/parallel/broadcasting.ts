@@ -99,7 +99,7 @@ export const broadcastContracts = defineContracts<LocaleSubject>(import.meta.url
     }, squares);
     assertSame(await nested, total);
     assertSame((await on(localeAt(1), (squares) => squares, squares)).value, squares.value);
-    using made = await on(localeAt(1), () => broadcast(["from a task"]));
+    using made = await on(localeAt(1), (broadcast) => broadcast(["from a task"]), broadcast);
     assertSame(await on(localeAt(2), read, made), ["from a task"]);
   }),
 }, {

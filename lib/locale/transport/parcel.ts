@@ -5,7 +5,7 @@
 import { describe } from "../../internal/arguments.ts";
 import { defineField, isObject } from "../../internal/objects.ts";
 import { adoptClone } from "../../internal/realms.ts";
-import { functionSource, reviveFunction } from "../../runtime/inline_function.ts";
+import { argumentSource, reviveFunction } from "../../runtime/inline_function.ts";
 import { hasMarks, type Mark, markOf, MODULE_KEY, type NeededModule } from "../../runtime/marks.ts";
 import { checkMarksLoadable, loadedModule, requireMarked } from "../../runtime/modules.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
@@ -107,7 +107,7 @@ function swapForPlaceholders(values: unknown[], payload: Payload): Box {
       return placeholder;
     };
     if (typeof value === "function") {
-      return swap({ kind: "function" }, () => copy(markOf(value)) ?? functionSource(action, value));
+      return swap({ kind: "function" }, () => copy(markOf(value)) ?? argumentSource(action, value));
     }
     const serializer = serializerOf(value);
     if (serializer !== undefined) {
