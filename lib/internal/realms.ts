@@ -40,6 +40,14 @@ export function isBytes(value: unknown): value is Uint8Array {
   return value instanceof Uint8Array || (ArrayBuffer.isView(value) && inherits(value, Uint8Array));
 }
 
+export function isMap(value: object): value is Map<unknown, unknown> {
+  return value instanceof Map || (!(value instanceof Object) && inherits(value, Map));
+}
+
+export function isSet(value: object): value is Set<unknown> {
+  return value instanceof Set || (!(value instanceof Object) && inherits(value, Set));
+}
+
 export function isArrayBuffer(value: unknown): value is ArrayBuffer {
   return Object.prototype.toString.call(value) === "[object ArrayBuffer]";
 }

@@ -11,6 +11,7 @@ import { decodeValue } from "../../codec/decoder.ts";
 import { encodeValue } from "../../codec/encoder.ts";
 import { isDense } from "../../codec/format.ts";
 import { defineField, isObject } from "../../internal/objects.ts";
+import { isArrayBuffer, isDate, isMap, isSet } from "../../internal/realms.ts";
 import { newSharedBuffer } from "../../memory/pressure.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
 import { isRecord, tagOf } from "../transport/object_graph.ts";
@@ -77,15 +78,15 @@ export function writeImage(action: string, root: object): SharedArrayBuffer {
       return addFields(addAll(Kind.KeyedArray, ["length", object.length]), object);
     }
     if (isRecord(object)) return addFields(Kind.Record, object);
-    if (object instanceof Map) return object.forEach((v, key) => (add(key), add(v))), Kind.Map;
-    if (object instanceof Set) return addAll(Kind.Set, [...object]);
-    if (object instanceof Date) return addAll(Kind.Date, [object.getTime()]);
+    if (isMap(object)) return object.forEach((v, key) => (add(key), add(v))), Kind.Map;
+    if (isSet(object)) return addAll(Kind.Set, [...object]);
+    if (isDate(object)) return addAll(Kind.Date, [object.getTime()]);
     if (object instanceof RegExp) return addAll(Kind.RegExp, [object.source, object.flags]);
     if (ArrayBuffer.isView(object)) {
       const { buffer, byteOffset, byteLength, length = byteLength } = object as Uint8Array;
       return addAll(Kind.View, [tagOf(object), buffer, byteOffset, length]);
     }
-    if (object instanceof ArrayBuffer || isSharedBuffer(object)) {
+    if (isArrayBuffer(object) || isSharedBuffer(object)) {
       const offset = buffersBytes;
       buffers.push([new Uint8Array(object), offset]);
       buffersBytes += aligned(object.byteLength);

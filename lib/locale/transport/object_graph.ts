@@ -2,6 +2,7 @@
 
 import { isDense } from "../../codec/format.ts";
 import { defineField, isObject } from "../../internal/objects.ts";
+import { isMap, isSet } from "../../internal/realms.ts";
 
 /** Such as "Date". It is "Object" for a plain object, and for an instance of a user's class. */
 export function tagOf(value: object): string {
@@ -41,12 +42,12 @@ export function copyGraph<T>(root: T, replace: Replacer): T {
   }
 
   function copyContainer(value: object, remember: <R extends object>(result: R) => R): object {
-    if (value instanceof Map) {
+    if (isMap(value)) {
       const map = remember(new Map());
       for (const [key, child] of value) map.set(copy(key), copy(child));
       return map;
     }
-    if (value instanceof Set) {
+    if (isSet(value)) {
       const set = remember(new Set());
       for (const child of value) set.add(copy(child));
       return set;

@@ -4,6 +4,7 @@
 
 import { CollectionImpl } from "../../collection.ts";
 import { isObject } from "../../internal/objects.ts";
+import { isMap, isSet } from "../../internal/realms.ts";
 import { List } from "../../list/list.ts";
 import { noteSharedBuffer } from "../../memory/pressure.ts";
 import { functionSource } from "../../runtime/inline_function.ts";
@@ -167,7 +168,7 @@ class SendableCheck {
     warnIfClassMatters(value);
     if (isData(value)) return this.#visitData(value);
     if (Array.isArray(value)) return this.visitArray(value, depth);
-    if (value instanceof Map || value instanceof Set) {
+    if (isMap(value) || isSet(value)) {
       return this.#isNew(value) ? this.visitArray([...value], depth) : undefined;
     }
     if (isRecord(value)) return this.#visitRecord(value, depth);
