@@ -58,7 +58,8 @@ async function digestsFrom(entry: string): Promise<Digests> {
 /** Its version is compared as the machines meet. */
 function isOfLibrary(url: string): boolean {
   if (IS_BUNDLED) return false;
-  return ["../", "../../mod."].some((path) => url.startsWith(new URL(path, import.meta.url).href));
+  const base = import.meta.url; // Given to `new URL` directly, it has bundlers look for the file.
+  return ["../", "../../mod."].some((path) => url.startsWith(new URL(path, base).href));
 }
 
 /** Line ends differ between checkouts, and change no program. */

@@ -14,8 +14,11 @@ export async function readModuleSource(url: URL): Promise<string | undefined> {
     const host = `${url.hostname}:${url.port || (url.protocol === "https:" ? 443 : 80)}`;
     if (!isGranted({ name: "import", host })) return undefined;
     // An import, unlike a fetch, gives the copy in Deno's cache, which is the one that would run.
-    const options = { with: { type: "text" } };
-    return (await import(/* @vite-ignore */ /* webpackIgnore: true */ url.href, options)).default;
+    const module = await import(
+      /* @vite-ignore */ /* webpackIgnore: true */ url.href,
+      { with: { type: "text" } }
+    );
+    return module.default;
   } catch {
     return undefined;
   }
