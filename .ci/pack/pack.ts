@@ -1,21 +1,34 @@
-// Makes the npm package. `deno pack` gives the JavaScript and its types. This adds what bundled
-// programs need, a worker built beforehand, and makes every dependency an optional peer.
+// Makes the npm package. `deno pack` gives the JavaScript and its types. This adds the entries that
+// other tools need and a worker built beforehand, and makes every dependency an optional peer.
+//
+// With --dist, it leaves the package unpacked in dist/, to which the checkout's package.json points.
+// npm asks for that as it installs from git.
 
+import { cpSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import config from "../../deno.json" with { type: "json" };
 import * as library from "../../mod.ts";
+import checkout from "../../package.json" with { type: "json" };
+import { ROOT, runIn } from "./run.ts";
+import { transpile } from "./transpile.ts";
 
 const USAGE = "Usage: deno task pack DIR";
-const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 
 /** The types need these, whatever `lib` the user's tsconfig.json has. */
 const TYPE_LIBS = ["es2022", "esnext.disposable", "esnext.iterator"];
 
-async function run(program: string, ...args: string[]): Promise<void> {
-  const { success, stderr } = await new Deno.Command(program, { args, cwd: ROOT }).output();
-  if (!success) throw new Error(`${args[0]} failed:\n${new TextDecoder().decode(stderr)}`);
-}
+/** What `/collections` exports, by file. None of these leads to the code of threads. */
+const COLLECTIONS = {
+  "collection": ["CollectionImpl"],
+  "comparator": ["defaultComparator", "reverseComparator"],
+  "errors": ["BrokenCollectionError", "ConcurrentModificationError", "KeyNotFoundError"],
+  "list/list": ["List"],
+  "search/search": ["binarySearch", "linearSearch", "search"],
+  "sorted_map/sorted_map": ["SortedMap"],
+};
+
+/** A bundler may drop a file of these folders if none of its exports is used. */
+const WITHOUT_SIDE_EFFECTS = ["list", "search", "sorted_map"];
 
 /**
  * A module task that was bundled apart brings a second copy of the library to its thread. The
@@ -36,25 +49,19 @@ firstCopy.provideScope(bundleUrl(), () => ({ ${names} }), () => {
 `;
 }
 
-interface Manifest {
-  exports: Record<string, unknown>;
-  dependencies: Record<string, string>;
+/** The main entry keeps all of the library in a bundle, since any task may use any export. */
+function collectionsEntry(): string {
+  return Object.entries(COLLECTIONS)
+    .map(([file, names]) => `export { ${names.join(", ")} } from "./lib/${file}.js";\n`).join("");
 }
 
-function manifest({ dependencies, exports, ...rest }: Manifest): object {
-  const optional = Object.keys(dependencies).map((name) => [name, { optional: true }]);
+/** The checkout's package.json, for a package whose root is what dist/ holds there. */
+function manifest(peerDependencies: Record<string, string>): object {
+  const { files: _, scripts: __, ...rest } = checkout;
+  const optional = Object.keys(peerDependencies).map((name) => [name, { optional: true }]);
   return {
-    ...rest,
-    description: "Collections that worker threads really share, and parallel loops over them",
-    main: "./index.js",
-    exports: {
-      ...exports,
-      ".": { types: "./mod.d.ts", default: "./index.js" },
-      "./worker": "./worker.js",
-      "./package.json": "./package.json",
-    },
-    engines: { node: ">=22.3" },
-    peerDependencies: dependencies,
+    ...JSON.parse(JSON.stringify(rest).replaceAll("./dist/", "./")),
+    peerDependencies,
     peerDependenciesMeta: Object.fromEntries(optional),
   };
 }
@@ -63,44 +70,72 @@ async function build(work: string): Promise<void> {
   const file = (name: string) => join(work, "package", name);
   const read = (name: string) => Deno.readTextFileSync(file(name));
   const write = (name: string, text: string) => Deno.writeTextFileSync(file(name), text);
+  const bundle = (entry: string, name: string, ...flags: string[]) =>
+    runIn(ROOT, Deno.execPath(), "bundle", ...flags, "--output", file(name), entry);
 
-  const plain = join(work, "plain.tgz");
-  const flags = ["--allow-dirty", "--no-source-maps"];
-  await run(Deno.execPath(), "pack", ...flags, "--output", plain);
-  await run("tar", "-xzf", plain, "-C", work);
-  await run(Deno.execPath(), "bundle", "--minify", "--output", file("worker.js"), "mod.ts");
-
-  write("worker_text.js", `export const text = ${JSON.stringify(read("worker.js"))};\n`);
-  write("index.js", mainEntry());
-  write("package.json", JSON.stringify(manifest(JSON.parse(read("package.json"))), null, 2));
-  const references = TYPE_LIBS.map((lib) => `/// <reference lib="${lib}" />\n`).join("");
-  for (const entry of ["mod.d.ts", "lib/redis/mod.d.ts"]) write(entry, references + read(entry));
+  await transpile(work);
   const packaging = new URL("packaging.js", import.meta.url);
   Deno.copyFileSync(packaging, file("lib/runtime/bundles/packaging.js"));
-  for (const name of ["deno.lock", "examples"]) Deno.removeSync(file(name), { recursive: true });
+
+  await bundle("mod.ts", "worker.js", "--minify");
+  write("worker_text.js", `export const text = ${JSON.stringify(read("worker.js"))};\n`);
+  write("index.js", mainEntry());
+  write("collections.js", collectionsEntry());
+  // For loaders whose `require` takes no ES module, such as jest's.
+  await bundle(file("index.js"), "index.cjs", "--format=cjs", "--platform=browser");
+
+  const references = TYPE_LIBS.map((lib) => `/// <reference lib="${lib}" />\n`).join("");
+  for (const entry of ["mod.d.ts", "lib/redis/mod.d.ts"]) write(entry, references + read(entry));
+  const names = Object.values(COLLECTIONS).flat().join(", ");
+  write(
+    "collections.d.ts",
+    `export type * from "./mod.js";\nexport { ${names} } from "./mod.js";\n`,
+  );
+  // An older compiler says that this file is not a module, and so prints its name.
+  write(checkout.exports["."]["types@<5.6"].replace("./dist/", ""), "");
+
+  const { dependencies } = JSON.parse(read("package.json"));
+  write("package.json", JSON.stringify(manifest(dependencies), null, 2));
+  for (const folder of WITHOUT_SIDE_EFFECTS) {
+    write(`lib/${folder}/package.json`, '{ "type": "module", "sideEffects": false }\n');
+  }
 }
 
 /** Gives the tarball's path. */
-async function pack(folder: string): Promise<string> {
+async function archive(work: string, folder: string): Promise<string> {
   const name = `${config.name.replace("@", "").replace("/", "-")}-${config.version}.tgz`;
-  Deno.mkdirSync(folder, { recursive: true });
+  await runIn(work, "tar", "-czf", join(folder, name), "package");
+  return join(folder, name);
+}
+
+function replaceDist(work: string): string {
+  const dist = join(ROOT, "dist");
+  rmSync(dist, { recursive: true, force: true });
+  cpSync(join(work, "package"), dist, { recursive: true });
+  return dist;
+}
+
+/** Gives the path of what it made: a tarball in `folder`, or else dist/. */
+async function pack(folder?: string): Promise<string> {
+  if (folder !== undefined) Deno.mkdirSync(folder, { recursive: true });
   const work = Deno.makeTempDirSync({ prefix: "cloister-pack-" });
   try {
     await build(work);
-    await run("tar", "-czf", join(folder, name), "-C", work, "package");
-    return join(folder, name);
+    return folder === undefined ? replaceDist(work) : await archive(work, folder);
   } finally {
     Deno.removeSync(work, { recursive: true });
   }
 }
 
-if (Deno.args.length !== 1 || /^(-|$)/.test(Deno.args[0])) {
+const [target] = Deno.args;
+if (Deno.args.length !== 1 || (target !== "--dist" && /^(-|$)/.test(target))) {
   console.error(USAGE);
   Deno.exit(Deno.args.includes("--help") ? 0 : 2);
 }
 try {
   // A task runs in the project's folder, but DIR is meant from where the user stands.
-  console.log(await pack(resolve(Deno.env.get("INIT_CWD") ?? ".", Deno.args[0])));
+  const folder = target === "--dist" ? undefined : resolve(Deno.env.get("INIT_CWD") ?? ".", target);
+  console.log(await pack(folder));
 } catch (error) {
   console.error(`Cannot pack: ${(error as Error).message}`);
   Deno.exit(1);
