@@ -35,6 +35,18 @@ export async function vite(cwd: string, entry: string, config?: object): Promise
   await output([NODE_22.path!, toolPath("vite/bin/vite.js"), "build"], { cwd });
 }
 
+/** It takes webpack's settings, and rewrites a program as webpack does. */
+export async function rspack(cwd: string, ...builds: object[]): Promise<void> {
+  const script = `const [tool, builds] = process.argv.slice(1);
+    require(tool).rspack(JSON.parse(builds), (error, stats) => {
+      if (error || stats.hasErrors()) throw error ?? new Error(stats.toString("errors-only"));
+    });`;
+  const settings = JSON.stringify(builds.map((build) => ({ mode: "production", ...build })));
+  await output([NODE_22.path!, "-e", script, toolPath("@rspack/core/dist/index.js"), settings], {
+    cwd,
+  });
+}
+
 export async function resultOf(...command: string[]): Promise<unknown> {
   return JSON.parse(await output(command));
 }

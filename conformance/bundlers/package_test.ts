@@ -19,6 +19,7 @@ import {
   vite,
 } from "./build.ts";
 import { INLINE_RESULT, MODULE_RESULT, programs } from "./programs.ts";
+import "./toolchain_cases.ts";
 
 const ignore = lacks("read", "write", "net", "env", "run");
 const project = (files = {}) => projectWithPackage({ ...programs(config.name), ...files });
@@ -27,6 +28,8 @@ const STRICT_POLICY = { "content-security-policy": "default-src 'self'" };
 const TYPED = `
   import { DistDeque, forall, here, on, range, SortedMap, startLocales } from "${config.name}";
   import { RedisDeque } from "${config.name}/redis";
+  import { List, type ListOptions } from "${config.name}/collections";
+  export const size: number = new List([1], {} satisfies ListOptions).size;
   await using cluster = await startLocales({ workerUrl: "/worker.js" });
   const map = new SortedMap([], { parSafe: true, keyType: "string", valType: "int32" });
   await forall(range(1, 9), (n, map) => map.add(\`\${n}\`, n), map);
@@ -191,9 +194,12 @@ testOn(
 );
 
 testOn([NODE_22], "package: a runtime that is too old is told which to use", async () => {
-  using folder = await project({ "old.js": "delete globalThis.Iterator;" });
-  const command = [NODE_22.path!, "--import", "./old.js", "inline.js"];
-  assertMatch((await run(command, { cwd: folder.path })).stderr, /use Node 22 or later/);
+  for (const missing of ["globalThis.Iterator", "process.getBuiltinModule", "Atomics.waitAsync"]) {
+    using folder = await project({ "old.js": `delete ${missing};` });
+    const command = [NODE_22.path!, "--import", "./old.js", "inline.js"];
+    const { stdout, stderr } = await run(command, { cwd: folder.path });
+    assertMatch(stdout + stderr, /too old to have .*; use Node 22\.3/, missing);
+  }
 });
 
 testOn([NODE_22, CHROMIUM], "Vite: with no configuration, and with names kept", async () => {

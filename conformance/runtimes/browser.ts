@@ -65,7 +65,11 @@ export async function newPage(browser: Browser): Promise<Page> {
   return page;
 }
 
-const TYPES: Record<string, string> = { ".js": "text/javascript", ".html": "text/html" };
+const TYPES: Record<string, string> = {
+  ".js": "text/javascript",
+  ".mjs": "text/javascript",
+  ".html": "text/html",
+};
 
 /**
  * Opens a page, and lets go of the browser. A driver attaches to every worker, which slows each,
