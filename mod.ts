@@ -1,16 +1,27 @@
 /**
- * Collections that Deno workers really share: Chapel's Collection, List, DistDeque, SortedMap,
- * Search and Locale. Importing this module starts nothing and needs no permission.
+ * Makes a program use all its cores. A chain of `map`, `filter` and `reduce` over a file, an array
+ * or a stream runs on every core, or on many machines. Maps, sets, lists and queues live in shared
+ * memory, where any thread works on them directly.
  *
- * @example
+ * @example Total the time of each route in a log
  * ```ts
- * import { forall, range, SortedMap, startLocales } from "@cloister/cloister";
+ * import { parallel, readLines, startLocales } from "@cloister/cloister";
  *
- * await using _cluster = await startLocales();
- * const lastDigits = new SortedMap([], { parSafe: true, keyType: "int32", valType: "int32" });
- * await forall(range(1, 1000), (n, map) => map.compute(n * n % 10, (c = 0) => c + 1), lastDigits);
- * console.log(`${lastDigits}`); // {0: 100, 1: 200, 4: 200, 5: 100, 6: 200, 9: 200}
+ * await using _cluster = await startLocales(); // Optional: a thread for each core
+ * const log = new Blob(['{"route":"/a","ms":30}\n{"route":"/a","ms":12}\n']); // Or a path
+ * const timeByRoute = await parallel(readLines(log))
+ *   .map((line) => JSON.parse(line))
+ *   .map(({ route, ms }) => [route, ms])
+ *   .reduceByKey((a, b) => a + b);
+ * console.log(timeByRoute.get("/a")); // 42
  * ```
+ *
+ * Each function travels to its thread as source, and captures nothing: pass it what it needs, as in
+ * `map((n, factor) => n * factor, 3)`, or mark it with {@linkcode exportToThreads}. Threads do not
+ * pay for a short job, for one that mostly waits, or for little work on each of many objects.
+ *
+ * Importing this module starts nothing and needs no permission. On Deno, threads need
+ * `--allow-read`.
  *
  * @module
  */

@@ -212,7 +212,8 @@ scenario("a file that is edited during a run is refused, and the next run has it
 });
 
 scenario("the manual's recipe for packages and modules works as typed", async (rig) => {
-  const recipe = Deno.readTextFileSync(`${ROOT}/docs/machines.md`).split("## Tasks that import")[1];
+  const recipe =
+    Deno.readTextFileSync(`${ROOT}/docs/reference/machines.md`).split("## Tasks that import")[1];
   const [files, commands] = recipe.matchAll(/```sh\n([^]*?)```/g).map(([, text]) => text);
   const cwd = rig.folder(), env = { CLOISTER_REDIS_URL: rig.fleet.redis.url };
   Deno.symlinkSync(ROOT, `${cwd}/cloister`);

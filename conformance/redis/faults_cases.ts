@@ -7,7 +7,7 @@ import { cli, type Harness, LONG, redisTest, untilBlocked } from "./harness.ts";
 import { Proxy } from "./proxy.ts";
 import { type Config, DURABLE } from "./server.ts";
 
-/** After so long without a call, a write checks its connection, as docs/reference/redis.md says. */
+/** After so long without a call, a write checks its connection, as docs/reference/jobs.md says. */
 const IDLE_MS = 500;
 
 /** Lets the time pass that makes a connection idle. A timer can be a little early. */

@@ -1,4 +1,5 @@
-// Format version 1, as docs/reference/redis.md gives it. Stored data outlives releases: add rows, change none.
+// Format version 1, as docs/reference/stored_format.md gives it.
+// Stored data outlives releases: add rows, change none.
 
 import type { EltType } from "../../lib/redis/mod.ts";
 import { assert, assertEquals, assertRejects } from "../../spec/deps.ts";

@@ -59,3 +59,27 @@ everyPage(
     captures(text.replaceAll(/```[^]*?```|`[^`]*`/g, ""), /\]\((?!\w+:)([^)#]+)/g)
       .filter((target) => !existsSync(join(ROOT, dirname(page), target))),
 );
+
+/** The anchor that GitHub gives a heading. */
+const anchorOf = (heading: string) =>
+  heading.toLowerCase().replaceAll(/[^\w -]/g, "").replaceAll(" ", "-");
+
+everyPage(
+  "every link to a section leads to a heading",
+  (text, page) =>
+    captures(text, /\]\((?!\w+:)((?:[^)#]+\.md)?#[^)]+)/g).filter((link) => {
+      const [file, anchor] = link.split("#");
+      const target = file === "" ? text : Deno.readTextFileSync(join(ROOT, dirname(page), file));
+      return !captures(target, /^#+ (.*)/gm).map(anchorOf).includes(anchor);
+    }),
+);
+
+Deno.test(
+  "docs: the guide has at most 7,000 words, with its code",
+  { ignore: lacks("read") },
+  () => {
+    const words = pages().filter((page) => page.startsWith("docs/guide"))
+      .flatMap((page) => Deno.readTextFileSync(join(ROOT, page)).match(/\S+/g) ?? []);
+    assert(words.length > 0 && words.length <= 7000, `The guide has ${words.length} words`);
+  },
+);

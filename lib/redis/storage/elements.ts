@@ -1,4 +1,4 @@
-// How elements are stored. This is part of format version 1: see docs/reference/redis.md.
+// How elements are stored. This is part of format version 1: see docs/reference/stored_format.md.
 
 import { Buffer } from "../../runtime/server_side.ts";
 import { checkElement, type EltType, fits } from "../../codec/elt_type.ts";
