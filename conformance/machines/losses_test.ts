@@ -82,7 +82,7 @@ function slowly(n: number): number {
 }
 
 /**
- * An inline task. The other locales wait until locale 1 has an element. Their four lanes hold at
+ * An inline task. The other locales wait until locale 1 has an element. Their four workers hold at
  * most eight meanwhile, so it is sure to get one of twelve.
  */
 function afterLocale1(n: number, begun: Int32Array): number {
@@ -159,13 +159,13 @@ Deno.test("machines: a search finds a lost chunk's match, though every other chu
   withMortalLocale(async (life) => {
     life.messages = Infinity;
     // An element has a match only when it runs for the second time.
-    const runs = new Int32Array(new SharedArrayBuffer(4 * 100)), lanes = 6;
+    const runs = new Int32Array(new SharedArrayBuffer(4 * 100)), workers = 6;
     const found = parallel(range(0, 99), { ordered: false }).flatMap(async function* (n, runs) {
       for (const run = Atomics.add(runs, n, 1) + 1;; yield run) {
         await new Promise((resolve) => setTimeout(resolve, 5));
       }
     }, runs).find((run) => run === 2);
-    await until("every lane is busy", () => runs.filter(Boolean).length === lanes);
+    await until("every worker is busy", () => runs.filter(Boolean).length === workers);
     life.end!();
     assertEquals(await found, 2);
   }));
@@ -177,7 +177,7 @@ function* bulky(n: number, parts: number, bytes: number) {
   for (let part = 0; part < parts; part++) yield [n, part, new Uint8Array(bytes)] as const;
 }
 
-Deno.test("machines: a stream goes on where it was, though every other lane waits for room", {
+Deno.test("machines: a stream goes on where it was, though every other worker waits for room", {
   ignore: lacks("read"),
 }, () =>
   withMortalLocale(async (life) => {
