@@ -1,6 +1,6 @@
 /**
- * `deno test --doc` type-checks and runs a block fenced as `ts`. It silently skips a block with no
- * language, one marked `ignore` and one fenced with tildes, so the manual may have none of those.
+ * `deno check --doc` type-checks a block fenced as `ts`, and examples/blocks_test.ts runs it. They
+ * skip one with no language, one marked `ignore` and one fenced with tildes, so none may be so.
  */
 
 import { existsSync, readdirSync } from "node:fs";
@@ -30,7 +30,7 @@ function everyPage(name: string, faultsOf: (text: string, page: string) => strin
 const captures = (text: string, pattern: RegExp) =>
   [...text.matchAll(pattern)].map((match) => match[1]);
 
-Deno.test("docs: the test task runs the manual's code blocks", () => {
+Deno.test("docs: the test task type-checks the manual's code blocks", () => {
   const words = config.tasks.test.split(" ");
   for (const word of ["--doc", "README.md", "docs"]) {
     assert(words.includes(word), `The test task lacks ${word}`);
