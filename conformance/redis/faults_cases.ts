@@ -22,7 +22,7 @@ async function behindProxy(t: Harness, config?: Config) {
 }
 
 redisTest(
-  "[DEQ-10] a push or pop is one round trip, the first and a bounded one too",
+  "[DEQ-10] On Redis a push or pop is one round trip, the first and a bounded one too.",
   async (t) => {
     const { proxy } = await behindProxy(t), start = performance.now();
     const deque = await t.open(proxy.url, "d", { cap: 1000 });

@@ -5,6 +5,7 @@ import { applies, titleOf } from "../../spec/tools/runner/contract.ts";
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "../../spec/deps.ts";
 import { contracts } from "../../spec/mod.ts";
 import { loadPairs } from "../harness/catalog.ts";
+import { contractsPage, PAGE } from "../harness/contracts_page.ts";
 import { lacks, output, run, scratch } from "../install/commands.ts";
 
 if (lacks("read")) {
@@ -44,6 +45,11 @@ Deno.test("suite: every contract is published, and is run by some implementation
   for (const file of new Set(pairs.map(({ plan }) => plan.testFile))) {
     assertStringIncludes(Deno.readTextFileSync(new URL(file)), "testPlans(");
   }
+});
+
+Deno.test("suite: the manual's page of contracts is current", withSubprocesses, async () => {
+  const advice = "docs/reference/contracts.md is out of date: run `deno task contracts`";
+  assert(Deno.readTextFileSync(PAGE) === await contractsPage(), advice);
 });
 
 Deno.test(
