@@ -182,6 +182,26 @@ export const transportContracts = defineContracts<LocaleSubject>(import.meta.url
     ),
 }, {
   id: "LOC-11",
+  statement: "A long array of numbers comes back exactly, whatever else is in it or refers to it.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 8,
+  property: () =>
+    fc.asyncProperty(fc.nat(1999), primitives, async (at, odd) => {
+      const [plain, mixed, holey, named] = [0, 1, 2, 3].map((): unknown[] =>
+        range(1, 2000).toArray()
+      );
+      mixed[at] = odd;
+      delete holey[at];
+      Object.assign(named, { unit: "ms" });
+      const sent = { plain, again: new Map([[1, plain]]), mixed, holey, named };
+      const back = await on(localeAt(at), (sent) => sent, sent);
+      assertSame([back.plain, back.mixed], [plain, mixed]);
+      assertSame([at in back.holey, Reflect.get(back.named, "unit")], [false, "ms"]);
+      assert(back.again.get(1) === back.plain);
+    }),
+}, {
+  id: "LOC-11",
   statement: "Cycles, ranges and locales survive the trip, and a local collection may be a result.",
   origin: "Cloister",
   ...SHARED_CLUSTER,

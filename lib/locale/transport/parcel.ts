@@ -17,6 +17,7 @@ import {
   recordInstance,
   reviveInstance,
 } from "./instance_record.ts";
+import { asArray, asTypedArray, type Numbers } from "./number_arrays.ts";
 import { copyGraph, type Replacer } from "./object_graph.ts";
 import { isLive, serializerNamed, serializerOf } from "./serializers.ts";
 import { checkSendable, DEEP, isPrimitive, type Payload, tooDeep } from "./sendable.ts";
@@ -53,7 +54,7 @@ export function defineBulkFormat<Bulk>(format: BulkFormat<Bulk>): void {
 
 /** Its `data` is set last, since that may lead back to it. */
 interface Placeholder {
-  readonly kind: "function" | "error" | "instance" | "serialized";
+  readonly kind: "function" | "error" | "instance" | "serialized" | "numbers";
   readonly serializer?: string;
   data?: unknown;
 }
@@ -71,9 +72,9 @@ export function packTrimmed(values: unknown[], payload: Payload): Parcel {
 }
 
 function boxOf(values: unknown[], payload: Payload, trims = false): Box {
-  const { needsPlaceholders, hasWindows, depth } = checkSendable(values, payload);
+  const { needsPlaceholders, isMostlyNumbers, hasWindows, depth } = checkSendable(values, payload);
   try {
-    const box: Box = needsPlaceholders
+    const box: Box = needsPlaceholders || isMostlyNumbers
       ? swapForPlaceholders(values, payload)
       : { isBox: true, values };
     // A trial, since a receiver that fails to rebuild a message cannot tell whose it was.
@@ -109,6 +110,8 @@ function swapForPlaceholders(values: unknown[], payload: Payload): Box {
     if (typeof value === "function") {
       return swap({ kind: "function" }, () => copy(markOf(value)) ?? argumentSource(action, value));
     }
+    const numbers = asTypedArray(value);
+    if (numbers !== undefined) return swap({ kind: "numbers" }, () => numbers);
     const serializer = serializerOf(value);
     if (serializer !== undefined) {
       if (serializer.moduleUrl !== undefined) modules.add(serializer.moduleUrl);
@@ -191,6 +194,8 @@ const revive: Replacer = (placeholder, copy, remember) => {
       return typeof data === "string"
         ? reviveFunction<object>(data, "function")
         : requireMarked(data as Mark);
+    case "numbers":
+      return asArray(data as Numbers);
     case "serialized":
       return serializerNamed(serializer!).fromData(copy(data) as never);
     case "instance":

@@ -13,6 +13,7 @@ import { isSharedBuffer } from "../../runtime/platform.ts";
 import { isOfSecondCopy } from "../../runtime/second_copy.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
 import { markedClassOf, recordInstance, warnIfClassMatters } from "./instance_record.ts";
+import { mayBeLongNumbers } from "./number_arrays.ts";
 import { isRecord, namedKeys, tagOf } from "./object_graph.ts";
 import { isLive, serializerOf } from "./serializers.ts";
 import { isWindow } from "./views.ts";
@@ -22,8 +23,6 @@ export type Payload = "arguments" | "elements" | "result" | "broadcast";
 
 /** Looking again at this many primitives costs about as much as remembering their container. */
 const SMALL = 16;
-/** To look for named fields boxes every float, so those of a longer array of numbers are only cloned. */
-const LONG = 1024;
 
 export function isPrimitive(value: unknown): boolean {
   const type = typeof value;
@@ -63,6 +62,10 @@ class SendableCheck {
   /** Small containers of primitives are on no cycle. Leaving them out sends records 1.3x as fast. */
   readonly #seen = new Set<object>();
 
+  /** How many values are in long arrays of numbers, and how many objects have been met. */
+  #numbers = 0;
+  #objects = 0;
+
   constructor(payload: Payload) {
     this.#payload = payload;
   }
@@ -70,6 +73,11 @@ class SendableCheck {
   /** How deeply objects are nested. */
   get depth(): number {
     return this.#path.length;
+  }
+
+  /** Whether long arrays of numbers outweigh the objects that would be copied to swap them. */
+  get isMostlyNumbers(): boolean {
+    return this.#numbers > SMALL * this.#objects;
   }
 
   visitArray(array: readonly unknown[], depth: number): void {
@@ -83,7 +91,8 @@ class SendableCheck {
       this.#path[depth] = index;
       this.#visit(child, depth + 1);
     }
-    if (array.length > LONG && typeof array[0] === "number") return;
+    // To look for named fields boxes every float, so here they are left to cloning.
+    if (mayBeLongNumbers(array)) return void (this.#numbers += array.length);
     for (const key of namedKeys(array)) {
       const child = array[key as never];
       if (isPrimitive(child)) continue;
@@ -118,6 +127,7 @@ class SendableCheck {
     if (!isObject(value)) {
       this.#refuse(depth, `is a ${typeof value}, which cannot be copied to another thread`);
     }
+    this.#objects++;
     const prototype = Object.getPrototypeOf(value);
     if (prototype === Object.prototype) return this.#visitRecord(value, depth);
     if (prototype === Array.prototype) return this.visitArray(value as unknown[], depth);

@@ -29,10 +29,11 @@ export function onThreads(
 export function workerLocales(action: string, source: unknown): Locale[] {
   const ids = new Set(targetsOf(source).map((locale) => localeId(action, locale)));
   const targets = [...ids].map((id) => locales()[id]);
-  const turns = Math.max(...targets.map(({ maxTaskPar }) => maxTaskPar));
-  return Array.from({ length: turns }).flatMap((_, turn) => {
-    return targets.filter(({ maxTaskPar }) => turn < maxTaskPar);
-  });
+  const workers: Locale[] = [];
+  for (let turn = 0; targets.some(({ maxTaskPar }) => turn < maxTaskPar); turn++) {
+    for (const locale of targets) if (turn < locale.maxTaskPar) workers.push(locale);
+  }
+  return workers;
 }
 
 /** As in Chapel, the first source of a zip leads. */
