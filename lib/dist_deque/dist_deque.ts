@@ -70,7 +70,7 @@ export let storageOf: <T>(deque: DistDeque<T>) => SharedDeque<T>;
  * const jobs = new DistDeque({ eltType: "string", cap: 100 });
  * jobs.addBulk(["parse", "check"]);
  * jobs.close();
- * for await (const job of jobs.drain()) console.log(job.toUpperCase());
+ * for await (const job of jobs.drain()) console.log(job.toUpperCase()); // PARSE, CHECK
  * ```
  */
 export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
@@ -87,7 +87,19 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
     if (!attached) this.#storage.clear("create deque");
   }
 
-  /** The deque that a {@link DistDeque.handle} from any thread leads to. */
+  /**
+   * The deque that a {@link DistDeque.handle} from any thread leads to.
+   *
+   * @example
+   * ```ts
+   * import { DistDeque } from "@cloister/cloister";
+   *
+   * const deque = new DistDeque<string>();
+   * const posted = structuredClone(deque.handle); // As `postMessage` would give it to a worker
+   * DistDeque.attach(posted).pushBack("hello");
+   * console.log(`${deque}`); // [hello]
+   * ```
+   */
   static attach<T>(handle: DistDequeHandle<T>): DistDeque<T> {
     return new DistDeque<T>(new Attachment("DistDeque", handle) as never);
   }
@@ -138,7 +150,20 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
     return this.#storage.pop("popBack", false) ?? [false, undefined];
   }
 
-  /** Removes the first element. */
+  /**
+   * Removes the first element.
+   *
+   * @example
+   * ```ts
+   * import { DistDeque } from "@cloister/cloister";
+   *
+   * const deque = new DistDeque<number>();
+   * deque.pushBack(7);
+   * const [found, first] = deque.popFront();
+   * if (found) console.log(first + 1); // 8
+   * console.log(deque.popFront()); // [ false, undefined ]
+   * ```
+   */
   popFront(): Maybe<T> {
     return this.#storage.pop("popFront", true) ?? [false, undefined];
   }
@@ -183,7 +208,18 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
     return this.popBack();
   }
 
-  /** Adds at the back, in one step, as many elements as there is room for, and returns how many. */
+  /**
+   * Adds at the back, in one step, as many elements as there is room for, and returns how many.
+   *
+   * @example
+   * ```ts
+   * import { DistDeque } from "@cloister/cloister";
+   *
+   * const deque = new DistDeque<number>({ cap: 3 });
+   * console.log(deque.addBulk([1, 2, 3, 4])); // 3
+   * console.log(deque.removeBulk(2), deque.removeBulk(2)); // [ 1, 2 ] [ 3 ]
+   * ```
+   */
   override addBulk(elts: Iterable<T>): number {
     return this.#storage.addBulk("addBulk", elts);
   }
@@ -209,7 +245,19 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
     return this.#storage.locked("read size", (size) => size);
   }
 
-  /** Iterates over a snapshot, so the loop may call any method. */
+  /**
+   * Iterates over a snapshot, so the loop may call any method.
+   *
+   * @example
+   * ```ts
+   * import { DistDeque, Ordering } from "@cloister/cloister";
+   *
+   * const deque = new DistDeque<number>();
+   * deque.addBulk([1, 2, 3]);
+   * console.log([...deque.these(Ordering.FIFO)]); // [ 1, 2, 3 ]
+   * console.log([...deque.these(Ordering.LIFO)]); // [ 3, 2, 1 ]
+   * ```
+   */
   these(order: Ordering = Ordering.NONE): IteratorObject<T, undefined> {
     return this.toArray(order).values();
   }
@@ -226,7 +274,20 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
     return listToString(this, this.toArray(Ordering.FIFO));
   }
 
-  /** Waits for an element. The result is false on a time-out, or once closed and empty. */
+  /**
+   * Waits for an element. The result is false on a time-out, or once closed and empty.
+   *
+   * @example
+   * ```ts
+   * import { DistDeque } from "@cloister/cloister";
+   *
+   * const deque = new DistDeque<string>();
+   * console.log(await deque.take({ timeout: 1 })); // [ false, undefined ]
+   * const next = deque.take();
+   * deque.pushBack("late");
+   * console.log(await next); // [ true, "late" ]
+   * ```
+   */
   async take(options: WaitOptions = {}): Promise<Maybe<T>> {
     checkWaitOptions("take", options);
     const { end, timeout = Infinity, signal } = options;
@@ -242,7 +303,20 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
       this.#waitToTake(atFront, options?.timeout ?? Infinity);
   }
 
-  /** Waits for room, and adds `elt` as it is now. The result is false on a time-out, or once closed. */
+  /**
+   * Waits for room, and adds `elt` as it is now. The result is false on a time-out, or once closed.
+   *
+   * @example
+   * ```ts
+   * import { DistDeque } from "@cloister/cloister";
+   *
+   * const deque = new DistDeque<string>({ cap: 1 });
+   * deque.pushBack("first");
+   * const added = deque.put("second");
+   * deque.popFront();
+   * console.log(await added, `${deque}`); // true [second]
+   * ```
+   */
   async put(elt: T, options: WaitOptions = {}): Promise<boolean> {
     checkWaitOptions("put", options);
     const { end, timeout = Infinity, signal } = options;
@@ -267,6 +341,19 @@ export class DistDeque<T extends EltTypes[E], E extends EltType = EltType>
   /**
    * Takes elements from the front as they come, until the deque is closed and empty. The iterator's
    * `return` ends a wait at once, and takes nothing.
+   *
+   * @example
+   * ```ts
+   * import { DistDeque } from "@cloister/cloister";
+   *
+   * const deque = new DistDeque<number>();
+   * deque.pushBack(1);
+   * for await (const n of deque.drain()) {
+   *   console.log(n); // 1, 2, 3
+   *   if (n < 3) deque.pushBack(n + 1);
+   *   else deque.close();
+   * }
+   * ```
    */
   drain(): AsyncIterableIterator<T> {
     return drain((signal) => this.take({ signal }), {

@@ -66,7 +66,9 @@ export function readLines(
  * import { readCsv } from "@cloister/cloister";
  *
  * const orders = new Blob(['city;total\nOslo;12\n"Bern; BE";7\n']); // Or a path
- * for await (const { city, total } of readCsv(orders)) console.log(city, Number(total));
+ * for await (const { city, total } of readCsv(orders)) {
+ *   console.log(city, Number(total)); // Oslo 12, Bern; BE 7
+ * }
  * ```
  */
 export function readCsv(

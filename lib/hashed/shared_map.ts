@@ -85,7 +85,18 @@ export class SharedMap<
     return this.#table.lookUp("look up key", key, false) !== ABSENT;
   }
 
-  /** The key's value, or undefined. An object is a frozen copy: change it with `compute`. */
+  /**
+   * The key's value, or undefined. An object is a frozen copy: change it with `compute`.
+   *
+   * @example
+   * ```ts
+   * import { SharedMap } from "@cloister/cloister";
+   *
+   * const names = new SharedMap<number[], string[]>([[[0, 0], ["origin"]]]);
+   * const found = names.get([0, 0]); // Keys are compared by value.
+   * console.log(found, Object.isFrozen(found)); // [ "origin" ] true
+   * ```
+   */
   get(key: K): V | undefined {
     const value = this.#table.lookUp("get", key, true);
     return value === ABSENT ? undefined : freezeDeeply(value);
@@ -102,7 +113,17 @@ export class SharedMap<
     return this.#table.put("add", key, value, false);
   }
 
-  /** The key's value as `get` gives it, after adding the key with `value` if it is absent. */
+  /**
+   * The key's value as `get` gives it, after adding the key with `value` if it is absent.
+   *
+   * @example
+   * ```ts
+   * import { SharedMap } from "@cloister/cloister";
+   *
+   * const owners = new SharedMap<string, string>();
+   * console.log(owners.getOrInsert("desk", "ada"), owners.getOrInsert("desk", "bob")); // ada ada
+   * ```
+   */
   getOrInsert(key: K, value: V): V {
     this.#table.checkValue("getOrInsert", value);
     return freezeDeeply(this.#table.getOrInsert("getOrInsert", key, () => value));
@@ -130,6 +151,15 @@ export class SharedMap<
   /**
    * Gives the key the value that `update` makes of its old one, in one step, and returns that.
    * `update` gets a copy that it may change. It runs under a lock, and must not use the map.
+   *
+   * @example
+   * ```ts
+   * import { SharedMap } from "@cloister/cloister";
+   *
+   * const tags = new SharedMap<string, string[]>();
+   * for (const tag of ["maths", "music"]) tags.compute("ada", (old = []) => [...old, tag]);
+   * console.log(tags.get("ada")); // [ "maths", "music" ]
+   * ```
    */
   compute(key: K, update: (old: V | undefined) => V): V {
     checkFunction("compute", "the callback", update);

@@ -63,7 +63,17 @@ export class SharedSet<T extends EltTypes[E], E extends EltType = EltType> {
     return this.#table.lookUp("look up element", value, false) !== ABSENT;
   }
 
-  /** Adds an element, and returns whether it was new. */
+  /**
+   * Adds an element, and returns whether it was new.
+   *
+   * @example
+   * ```ts
+   * import { SharedSet } from "@cloister/cloister";
+   *
+   * const visited = new SharedSet<number[]>();
+   * console.log(visited.add([2, 3]), visited.add([2, 3])); // true false
+   * ```
+   */
   add(value: T): boolean {
     return this.#table.put("add", value, undefined, false);
   }
@@ -88,7 +98,17 @@ export class SharedSet<T extends EltTypes[E], E extends EltType = EltType> {
     return this.toArray().values();
   }
 
-  /** The same as `values`. With it, the methods of a `Set`, such as `union`, take this set. */
+  /**
+   * The same as `values`. With it, the methods of a `Set`, such as `union`, take this set.
+   *
+   * @example
+   * ```ts
+   * import { SharedSet } from "@cloister/cloister";
+   *
+   * const shared = new SharedSet([2, 3]);
+   * console.log(new Set([1, 2]).intersection(shared)); // Set(1) { 2 }
+   * ```
+   */
   keys(): SetIterator<T> {
     return this.values();
   }

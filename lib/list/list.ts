@@ -62,7 +62,19 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     if (elts.length > 0) this.#write(action, (store) => store.insertAll(action, 0, elts));
   }
 
-  /** The shared list that a {@link List.handle} from any thread leads to. */
+  /**
+   * The shared list that a {@link List.handle} from any thread leads to.
+   *
+   * @example
+   * ```ts
+   * import { List } from "@cloister/cloister";
+   *
+   * const list = new List([1], { parSafe: true });
+   * const posted = structuredClone(list.handle); // As `postMessage` would give it to a worker
+   * List.attach(posted).pushBack(2);
+   * console.log(`${list}`); // [1, 2]
+   * ```
+   */
   static attach<T>(handle: ListHandle<T>): List<T> {
     return new List<T>(new Attachment("List", handle) as never);
   }
@@ -131,7 +143,17 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     });
   }
 
-  /** Replaces the element at an index with what `next` makes of it, in one step, and returns that. */
+  /**
+   * Replaces the element at an index with what `next` makes of it, in one step, and returns that.
+   *
+   * @example
+   * ```ts
+   * import { List } from "@cloister/cloister";
+   *
+   * const scores = new List([10, 20]);
+   * console.log(scores.update(1, (old) => old + 5), `${scores}`); // 25 [10, 25]
+   * ```
+   */
   update(index: number, next: (old: T) => T): T {
     const action = "update list";
     checkFunction(action, "the callback", next);
@@ -143,7 +165,20 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     });
   }
 
-  /** A reference that survives appends, and throws once its element is removed, shifted or sorted. */
+  /**
+   * A reference that survives appends, and throws once its element is removed, shifted or sorted.
+   *
+   * @example
+   * ```ts
+   * import { List } from "@cloister/cloister";
+   *
+   * const list = new List(["a", "b"]);
+   * const second = list.ref(1);
+   * list.pushBack("c");
+   * second.value = "B";
+   * console.log(`${list}`); // [a, B, c]
+   * ```
+   */
   ref(index: number): Ref<T> {
     const action = "make ref into list";
     const epoch = this.#read(action, (store) => {
@@ -191,7 +226,18 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     });
   }
 
-  /** Inserts all of `items` at an index from 0 to `size`, in one step. */
+  /**
+   * Inserts all of `items` at an index from 0 to `size`, in one step.
+   *
+   * @example
+   * ```ts
+   * import { List } from "@cloister/cloister";
+   *
+   * const list = new List([1, 4]);
+   * list.insertAll(1, [2, 3]);
+   * console.log(`${list}`); // [1, 2, 3, 4]
+   * ```
+   */
   insertAll(index: number, items: Iterable<T>): void {
     const action = "insertAll into list";
     this.#insertAll(action, items, (size) => checkIndex(action, index, size));
@@ -208,7 +254,18 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     });
   }
 
-  /** Removes the first `count` equal elements, or all if `count` is 0, and returns how many. */
+  /**
+   * Removes the first `count` equal elements, or all if `count` is 0, and returns how many.
+   *
+   * @example
+   * ```ts
+   * import { List } from "@cloister/cloister";
+   *
+   * const list = new List([7, 1, 7, 2, 7]);
+   * console.log(list.remove(7), `${list}`); // 1 [1, 7, 2, 7]
+   * console.log(list.remove(7, 0), `${list}`); // 2 [1, 2]
+   * ```
+   */
   remove(elt: T, count = 1): number {
     const action = "remove from list";
     checkInteger(action, "count", count, 0);
@@ -240,7 +297,17 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     return this.#read("count in list", (store) => matches(store, elt, Infinity).length);
   }
 
-  /** The index of the first equal element in `start..end`, or -1. An `end` of -1 is the last. */
+  /**
+   * The index of the first equal element in `start..end`, or -1. An `end` of -1 is the last.
+   *
+   * @example
+   * ```ts
+   * import { List } from "@cloister/cloister";
+   *
+   * const list = new List(["a", "b", "a"]);
+   * console.log(list.find("a"), list.find("a", 1), list.find("a", 1, 1)); // 0 2 -1
+   * ```
+   */
   find(elt: T, start = 0, end = -1): number {
     return this.#find("find in list", elt, start, end);
   }
@@ -271,7 +338,18 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     });
   }
 
-  /** Sorts in place. Equal elements keep their order, and numbers sort as numbers. */
+  /**
+   * Sorts in place. Equal elements keep their order, and numbers sort as numbers.
+   *
+   * @example
+   * ```ts
+   * import { List } from "@cloister/cloister";
+   *
+   * const words = new List(["ccc", "b", "a"]);
+   * words.sort({ key: (word) => word.length });
+   * console.log(`${words}`); // [b, a, ccc]
+   * ```
+   */
   sort(comparator: Comparator<T> = defaultComparator): void {
     const compare = toCompare("sort list", comparator, this.#store.eltType);
     this.#write("sort list", (store) => {
@@ -280,7 +358,18 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     });
   }
 
-  /** Whether another list has equal elements in the same order: by value, if either is shared. */
+  /**
+   * Whether another list has equal elements in the same order: by value, if either is shared.
+   *
+   * @example
+   * ```ts
+   * import { List } from "@cloister/cloister";
+   *
+   * const local = new List([{ id: 1 }]);
+   * console.log(local.equals(new List([{ id: 1 }]))); // false
+   * console.log(local.equals(new List([{ id: 1 }], { parSafe: true }))); // true
+   * ```
+   */
   equals(other: ReadonlyList<unknown>): boolean {
     if (!(other instanceof List)) {
       throw argumentError("test equals", "expected a List", other);

@@ -86,12 +86,11 @@ export function attachDeque(handle: DequeHandle): RedisDeque {
  * ```ts
  * import { RedisDeque } from "@cloister/cloister/redis";
  *
- * async function work(url: string) {
- *   await using jobs = await RedisDeque.open(url, "jobs", { eltType: "string" });
- *   await jobs.pushBack("resize cat.png");
- *   await jobs.close();
- *   await jobs.work((job) => console.log(job), { concurrency: 10 });
- * }
+ * const url = Deno.env.get("CLOISTER_REDIS_URL")!;
+ * await using jobs = await RedisDeque.open(url, "jobs", { eltType: "string" });
+ * await jobs.pushBack("resize cat.png");
+ * await jobs.close();
+ * await jobs.work((job) => console.log(job), { concurrency: 10 }); // resize cat.png
  * ```
  */
 export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposable {
@@ -217,9 +216,12 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
    *
    * @example
    * ```ts
-   * import type { RedisDeque } from "@cloister/cloister/redis";
+   * import { RedisDeque } from "@cloister/cloister/redis";
    *
-   * const remindTomorrow = (mails: RedisDeque<string>, to: string) => mails.addDelayed(to, 864e5);
+   * const url = Deno.env.get("CLOISTER_REDIS_URL")!;
+   * await using mails = await RedisDeque.open<string>(url, "mails");
+   * await mails.addDelayed("reminder", 24 * 3_600_000);
+   * console.log(await mails.counts()); // { ready: 0, leased: 0, delayed: 1, failed: 0 }
    * ```
    */
   async addDelayed(elt: T, milliseconds: number): Promise<boolean> {
@@ -310,6 +312,19 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
   /**
    * Waits for the first element and leases it: unless it is acknowledged in time, it comes back to
    * the front. The result is undefined on a time-out, or once closed with nothing left or leased.
+   *
+   * @example
+   * ```ts
+   * import { RedisDeque } from "@cloister/cloister/redis";
+   *
+   * const url = Deno.env.get("CLOISTER_REDIS_URL")!;
+   * await using jobs = await RedisDeque.open<string>(url, "uploads");
+   * await jobs.pushBack("cat.png");
+   * const first = await jobs.lease({ visibility: 60_000 });
+   * await first?.release();
+   * const second = await jobs.lease({ visibility: 60_000 });
+   * console.log(second?.value, second?.attempts, await second?.ack()); // cat.png 2 true
+   * ```
    */
   async lease(options: LeaseOptions): Promise<Lease<T> | undefined> {
     checkLeaseOptions(options);
@@ -329,6 +344,20 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
    * It outlasts outages. It resolves once the deque is closed and nothing is ready, leased or
    * delayed, or after an abort, when its handlers have ended. It rejects if the server refuses it,
    * the deque is disposed of, or `backoff` or `onError` throws.
+   *
+   * @example
+   * ```ts
+   * import { RedisDeque } from "@cloister/cloister/redis";
+   *
+   * const url = Deno.env.get("CLOISTER_REDIS_URL")!;
+   * await using jobs = await RedisDeque.open<string>(url, "downloads");
+   * await jobs.pushBack("page.html");
+   * await jobs.close();
+   * await jobs.work((name, { attempts }) => {
+   *   if (attempts < 3) throw new Error("The site is busy");
+   *   console.log(name, attempts); // page.html 3
+   * }, { attempts: 5, backoff: (attempts) => 10 * attempts });
+   * ```
    */
   async work(handler: JobHandler<T>, options: WorkOptions<T> = {}): Promise<void> {
     const source = { eltType: this.eltType, batcher: this.#batcher, waiters: this.#waiters };
@@ -340,7 +369,22 @@ export class RedisDeque<T = unknown> implements AsyncIterable<T>, AsyncDisposabl
     return countJobs(this.#store);
   }
 
-  /** The failed list, oldest first. It is read as the loop goes, so it is no snapshot. */
+  /**
+   * The failed list, oldest first. It is read as the loop goes, so it is no snapshot.
+   *
+   * @example
+   * ```ts
+   * import { RedisDeque } from "@cloister/cloister/redis";
+   *
+   * const url = Deno.env.get("CLOISTER_REDIS_URL")!;
+   * await using jobs = await RedisDeque.open<string>(url, "imports");
+   * await jobs.pushBack("bad.csv");
+   * await jobs.close();
+   * await jobs.work(() => Promise.reject(new Error("No header")), { attempts: 1 });
+   * for await (const job of jobs.failed()) console.log(job.error); // Error: No header
+   * console.log(await jobs.retryFailed(), await jobs.toArray()); // 1 [ "bad.csv" ]
+   * ```
+   */
   failed(): AsyncIterableIterator<FailedJob<T>> {
     return readFailed(this.#store, this.eltType);
   }

@@ -154,6 +154,17 @@ export class SortedMap<
   /**
    * A reference to the key's value, which throws after `clear`, `assign` or the key's removal.
    * Throws a `KeyNotFoundError` if the key is absent.
+   *
+   * @example
+   * ```ts
+   * import { SortedMap } from "@cloister/cloister";
+   *
+   * const stock = new SortedMap([["nut", 5]]);
+   * const nuts = stock.getReference("nut");
+   * stock.add("bolt", 1);
+   * nuts.value += 2;
+   * console.log(`${stock}`); // {bolt: 1, nut: 7}
+   * ```
    */
   getReference(key: K): Ref<V> {
     return referenceTo(this.#store, key);
@@ -164,7 +175,20 @@ export class SortedMap<
     return !this.#put("add", key, value, true, false);
   }
 
-  /** Replaces the value of a key that is present. **For an absent key it only returns false.** */
+  /**
+   * Replaces the value of a key that is present. **For an absent key it only returns false.**
+   *
+   * @example
+   * ```ts
+   * import { SortedMap } from "@cloister/cloister";
+   *
+   * const map = new SortedMap([["a", 1]]);
+   * console.log(map.set("a", 2), map.set("b", 2), `${map}`); // true false {a: 2}
+   * console.log(map.add("a", 3), map.add("b", 3), `${map}`); // false true {a: 2, b: 3}
+   * map.addOrSet("c", 4);
+   * console.log(`${map}`); // {a: 2, b: 3, c: 4}
+   * ```
+   */
   set(key: K, value: V): boolean {
     return this.#put("set", key, value, false, true);
   }
@@ -200,7 +224,18 @@ export class SortedMap<
     });
   }
 
-  /** Gives the key the value that `next` makes of its old one, in one step, and returns that. */
+  /**
+   * Gives the key the value that `next` makes of its old one, in one step, and returns that.
+   *
+   * @example
+   * ```ts
+   * import { SortedMap } from "@cloister/cloister";
+   *
+   * const counts = new SortedMap<string, number>();
+   * for (const word of ["to", "be", "to"]) counts.compute(word, (count = 0) => count + 1);
+   * console.log(`${counts}`); // {be: 1, to: 2}
+   * ```
+   */
   compute(key: K, next: (old: V | undefined) => V): V {
     const action = "compute";
     checkFunction(action, "the callback", next);
@@ -238,7 +273,17 @@ export class SortedMap<
     });
   }
 
-  /** Removes the keys within the bounds, which are those of `range`, and returns how many. */
+  /**
+   * Removes the keys within the bounds, which are those of `range`, and returns how many.
+   *
+   * @example
+   * ```ts
+   * import { SortedMap } from "@cloister/cloister";
+   *
+   * const events = new SortedMap([[10, "a"], [20, "b"], [30, "c"]]);
+   * console.log(events.removeRange({ hi: 20 }), `${events}`); // 2 {30: c}
+   * ```
+   */
   removeRange(bounds: KeyBounds<K> = {}): number {
     const action = "removeRange";
     const range = checkRange(action, bounds, BOUNDS, this.#setup.options.comparator);
@@ -284,7 +329,19 @@ export class SortedMap<
     return writing(this.#store, "popLast", (store) => takeAtRank(store, store.size - 1));
   }
 
-  /** The last entry whose key is at most `key`. */
+  /**
+   * The last entry whose key is at most `key`.
+   *
+   * @example
+   * ```ts
+   * import { SortedMap } from "@cloister/cloister";
+   *
+   * const grades = new SortedMap([[0, "C"], [70, "B"], [90, "A"]]);
+   * console.log(grades.floor(75), grades.ceiling(75)); // [ 70, "B" ] [ 90, "A" ]
+   * console.log(grades.floor(70), grades.lower(70)); // [ 70, "B" ] [ 0, "C" ]
+   * console.log(grades.higher(90)); // undefined
+   * ```
+   */
   floor(key: K): [K, V] | undefined {
     return this.#neighbour("find floor", key, true, -1);
   }
@@ -310,7 +367,18 @@ export class SortedMap<
     });
   }
 
-  /** How many keys are below `key`. */
+  /**
+   * How many keys are below `key`.
+   *
+   * @example
+   * ```ts
+   * import { SortedMap } from "@cloister/cloister";
+   *
+   * const map = new SortedMap([[10, "a"], [20, "b"], [30, "c"]]);
+   * console.log(map.rank(20), map.rank(25)); // 1 2
+   * console.log(map.at(map.rank(20)), map.at(-1)); // [ 20, "b" ] [ 30, "c" ]
+   * ```
+   */
   rank(key: K): number {
     return reading(this.#store, "find rank", (store) => store.rankOf("find rank", key, false));
   }
@@ -399,12 +467,38 @@ export class SortedMap<
     });
   }
 
-  /** Adds the entries of `other`, whose values win. */
+  /**
+   * Adds the entries of `other`, whose values win.
+   *
+   * @example
+   * ```ts
+   * import { SortedMap } from "@cloister/cloister";
+   *
+   * const map = new SortedMap([["a", 1], ["b", 1]]);
+   * map.update([["b", 2], ["c", 2]]);
+   * console.log(`${map}`); // {a: 1, b: 2, c: 2}
+   * map.assign([["d", 3]]);
+   * console.log(`${map}`); // {d: 3}
+   * ```
+   */
   update(other: Iterable<readonly [K, V]>): void {
     this.#combineInto("update", other, algebra.UPDATE);
   }
 
-  /** A new map of the keys in either map. In all set operations, our values and options win. */
+  /**
+   * A new map of the keys in either map. In all set operations, our values and options win.
+   *
+   * @example
+   * ```ts
+   * import { SortedMap } from "@cloister/cloister";
+   *
+   * const ours = new SortedMap([["a", 1], ["b", 1]]), theirs = new Map([["b", 2], ["c", 2]]);
+   * console.log(`${ours.union(theirs)}`); // {a: 1, b: 1, c: 2}
+   * console.log(`${ours.intersection(theirs)}`); // {b: 1}
+   * console.log(`${ours.difference(theirs)}`); // {a: 1}
+   * console.log(`${ours.symmetricDifference(theirs)}`); // {a: 1, c: 2}
+   * ```
+   */
   union(other: Iterable<readonly [K, V]>): SortedMap<K, V> {
     return this.#combine("take union", other, algebra.UNION);
   }

@@ -22,10 +22,9 @@ const DEFAULT_TIMEOUT = 30_000;
  * import { coforall, here, locales } from "@cloister/cloister";
  * import { joinLocales } from "@cloister/cloister/redis";
  *
- * async function greet(url: string, secret: string) {
- *   await using _cluster = await joinLocales(url, { group: "render", secret, numLocales: 3 });
- *   console.log(await coforall(locales(), () => here().hostname));
- * }
+ * const url = Deno.env.get("CLOISTER_REDIS_URL")!, secret = Deno.env.get("CLOISTER_SECRET")!;
+ * await using _cluster = await joinLocales(url, { group: "render", secret, numLocales: 2 });
+ * console.log(await coforall(locales(), () => here().id)); // [ 0, 1 ]
  * ```
  */
 export function joinLocales(

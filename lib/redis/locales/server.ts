@@ -33,10 +33,10 @@ export interface LocaleServer extends AsyncDisposable {
  * ```ts
  * import { serveLocale } from "@cloister/cloister/redis";
  *
- * async function serveUntil(stop: Promise<void>, url: string, secret: string) {
- *   await using _server = await serveLocale(url, { group: "render", secret });
- *   await stop;
- * }
+ * const url = Deno.env.get("CLOISTER_REDIS_URL")!, secret = Deno.env.get("CLOISTER_SECRET")!;
+ * const server = await serveLocale(url, { group: "render", secret });
+ * // It serves in the background, until you close it.
+ * await server.close();
  * ```
  */
 export function serveLocale(
