@@ -37,7 +37,7 @@ export interface ConsumeOptions<T> {
  * await consume(work, (depth, work) => {
  *   if (depth > 0) work.addBulk([depth - 1, depth - 1]);
  * }, work);
- * console.log(work.size); // 0, after 15 tasks
+ * console.log(work.size); // 0
  * ```
  */
 export async function consume<T, A extends unknown[]>(
