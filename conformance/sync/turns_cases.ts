@@ -6,6 +6,7 @@ import { heldBy, LOCK_WORD, QUEUED, WRITING } from "../../lib/sync/header.ts";
 import { idOf } from "../../lib/sync/ids.ts";
 import { Lock } from "../../lib/sync/lock.ts";
 import { waitForTurn } from "../../lib/sync/turns.ts";
+import { List, SharedMap, SortedMap } from "../../mod.ts";
 import { assert, assertEquals } from "../../spec/deps.ts";
 
 const newRegion = () => new Region(createHandle("test", { kind: "test" }, 4096).buffer);
@@ -114,4 +115,43 @@ Deno.test("turns: only a tight loop of writes waits for one, and only if it hold
     awaiting: { within: (call, lock) => lock.unlessStuck(call) },
   };
   assertEquals(Object.keys(callers).filter((name) => takesTurn(callers[name])), ["tight"]);
+});
+
+Deno.test("turns: an update that gives back what it was given is no write, so a loop may poll", () => {
+  const { exchange } = Atomics;
+  const releasesAWrite = (call: () => unknown) => {
+    let wrote = false;
+    Atomics.exchange = ((header: Int32Array, index: number, count: number) => {
+      wrote ||= header[WRITING] === count - 1 << 1;
+      return exchange(header, index, count);
+    }) as typeof exchange;
+    try {
+      call();
+    } finally {
+      Atomics.exchange = exchange;
+    }
+    return wrote;
+  };
+  const list = new List<unknown>([-1], { parSafe: true });
+  const sorted = new SortedMap<number, unknown>([[0, -1]], { parSafe: true });
+  const hashed = new SharedMap<number, unknown>([[0, -1]]);
+  const updates: ((next: (old: unknown) => unknown) => unknown)[] = [
+    (next) => list.update(0, next),
+    (next) => sorted.compute(0, next),
+    (next) => hashed.compute(0, next),
+  ];
+  const values = [0, -0, 0n, "0", "é", "\ud800", NaN, null, [0], [-0], { a: 1, b: 2 }, {
+    b: 2,
+    a: 1,
+  }];
+  for (const update of updates) {
+    for (const value of values) {
+      const calls = [() => update(() => value), () => update((old) => old)];
+      assertEquals(
+        calls.map(releasesAWrite),
+        [true, false],
+        `${update} with ${Deno.inspect(value)}`,
+      );
+    }
+  }
 });

@@ -134,7 +134,9 @@ export class HashTable<K, V> {
       const value = update(slot === 0 ? undefined : stripe.valueAt(slot));
       const encoded = stripe.values.prepare(action, value);
       if (slot === 0) stripe.insert(action, key, value, encoded);
-      else stripe.replace(action, slot, value, encoded);
+      else if (!stripe.values.isStored(stripe.valueCellAt(slot), value, encoded)) {
+        stripe.replace(action, slot, value, encoded);
+      }
       return value;
     } finally {
       computing.pop();

@@ -6,7 +6,7 @@ import { argumentError, checkFunction, checkInteger } from "../internal/argument
 import { gather } from "../internal/bulk.ts";
 import { defineInspection, listToString } from "../internal/printing.ts";
 import { Attachment, leadToSame, notShared } from "../memory/handle.ts";
-import { isSamePrimitive, reading, writing } from "../sync/guard.ts";
+import { reading, writing } from "../sync/guard.ts";
 import { LocalListIterator } from "./local_iterator.ts";
 import { LocalStore } from "./local_store.ts";
 import { checkIndex, isIndex, lastIndex, matches, referenceTo, takeAt } from "./rules.ts";
@@ -158,9 +158,8 @@ export class List<T extends EltTypes[E], E extends EltType = EltType> implements
     const action = "update list";
     checkFunction(action, "the callback", next);
     return this.#write(action, (store) => {
-      const old = store.get(checkIndex(action, index, store.size - 1));
-      const elt = next(old);
-      if (!isSamePrimitive(old, elt)) store.set(action, index, elt);
+      const elt = next(store.get(checkIndex(action, index, store.size - 1)));
+      store.setIfChanged(action, index, elt);
       return elt;
     });
   }

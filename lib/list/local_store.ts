@@ -33,6 +33,10 @@ export class LocalStore<T> implements ListStore<T> {
     this.items[index] = elt;
   }
 
+  setIfChanged(action: string, index: number, elt: T): void {
+    this.set(action, index, elt);
+  }
+
   insert(action: string, index: number, elt: T): void {
     checkElement(action, this.eltType, elt);
     if (index === this.items.length) this.items.push(elt);

@@ -45,8 +45,18 @@ export class SharedStore<T> implements ListStore<T> {
   }
 
   set(action: string, index: number, elt: T): void {
+    this.#setCell(index, this.#codec.store(action, elt));
+  }
+
+  setIfChanged(action: string, index: number, elt: T): void {
+    const encoded = this.#codec.prepare(action, elt);
+    if (this.#codec.isStored(this.#cells.get(index), elt, encoded)) return;
+    this.#setCell(index, this.#codec.storePrepared(action, elt, encoded));
+  }
+
+  #setCell(index: number, cell: number): void {
     const old = this.#cells.get(index);
-    this.#cells.set(index, this.#codec.store(action, elt));
+    this.#cells.set(index, cell);
     this.#codec.release(old);
   }
 

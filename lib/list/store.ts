@@ -15,6 +15,8 @@ export interface ListStore<T> {
   readonly size: number;
   get(index: number): T;
   set(action: string, index: number, elt: T): void;
+  /** As `set`. In a shared list, what is there already is not written: see `SharedCodec.isStored`. */
+  setIfChanged(action: string, index: number, elt: T): void;
   insert(action: string, index: number, elt: T): void;
   insertAll(action: string, index: number, elts: ArrayLike<T>): void;
   removeAt(index: number): void;

@@ -136,6 +136,15 @@ export class SharedCodec<T> implements Codec<T> {
     return valuesEqual(this.unbox(cell), value);
   }
 
+  /**
+   * Whether `cell` has exactly `value`, for which `prepare` gave `encoded`. An update must then not
+   * write: a loop of them may be polling, and the lock gives a long turn to a thread that writes.
+   */
+  isStored(cell: number, value: T, encoded: Uint8Array | undefined): boolean {
+    if (encoded !== undefined) return this.holdsEncoding(cell, encoded);
+    return typeof value === "number" ? Object.is(cell, value) : this.holds(cell, value);
+  }
+
   /** Whether the element in `cell` was stored from these very bytes. */
   holdsEncoding(cell: number, encoded: Uint8Array): boolean {
     if (this.noteOf(cell) !== (encoded.length << 2 | ENCODED)) return false;

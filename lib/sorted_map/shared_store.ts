@@ -48,6 +48,12 @@ export class SharedStore<K, V> extends MapStore<K, V> {
     return this.values.load(this.arena.cells[entry + 1]);
   }
 
+  override replaceIfChanged(action: string, value: V): void {
+    const encoded = this.values.prepare(action, value);
+    if (this.values.isStored(this.arena.cells[this.path.entry + 1], value, encoded)) return;
+    this.replaceCell(this.values.storePrepared(action, value, encoded));
+  }
+
   /** A `Buffer` comes back as a plain `Uint8Array`, so the comparator must take one of those. */
   override checkKey(action: string, key: K): void {
     super.checkKey(action, key);

@@ -2,7 +2,7 @@ import { argumentError, checkFunction, checkInteger } from "../internal/argument
 import type { Ref } from "../collection.ts";
 import type { Comparator } from "../comparator.ts";
 import { checkElement, type EltType, type EltTypes } from "../codec/elt_type.ts";
-import { isSamePrimitive, reading, writing } from "../sync/guard.ts";
+import { reading, writing } from "../sync/guard.ts";
 import { Attachment, leadToSame, notShared } from "../memory/handle.ts";
 import { sameValueZero, valuesEqual } from "../codec/equality.ts";
 import { defineInspection, mapToString } from "../internal/printing.ts";
@@ -241,10 +241,9 @@ export class SortedMap<
     checkFunction(action, "the callback", next);
     return writing(this.#store, action, (store) => {
       const found = store.seek(action, key);
-      const old = found ? store.valueHere : undefined;
-      const value = next(old);
-      if (!found) store.insert(action, key, value);
-      else if (!isSamePrimitive(old, value)) store.replace(action, value);
+      const value = next(found ? store.valueHere : undefined);
+      if (found) store.replaceIfChanged(action, value);
+      else store.insert(action, key, value);
       return value;
     });
   }

@@ -179,6 +179,11 @@ export abstract class MapStore<K, V> {
     this.replaceCell(this.values.store(action, value));
   }
 
+  /** As `replace`. In a shared map, what is there already is not written: see `SharedCodec.isStored`. */
+  replaceIfChanged(action: string, value: V): void {
+    this.replace(action, value);
+  }
+
   replaceCell(valueCell: number): void {
     const { entry } = this.path;
     const old = this.arena.cells[entry + 1];

@@ -65,11 +65,3 @@ export function writing<S extends Guarded, R>(
     store.guard.end();
   }
 }
-
-/**
- * Whether an update has nothing to write. It then must not: a loop of them may be polling, and the
- * lock gives a long turn to a thread that keeps writing.
- */
-export function isSamePrimitive(old: unknown, next: unknown): boolean {
-  return Object.is(old, next) && (typeof old !== "object" || old === null);
-}
