@@ -15,13 +15,18 @@ function refusing(methods: string[]): PropertyDescriptorMap {
 // `Object.freeze` does not reach the contents of these, so own properties hide their methods.
 const MAP_METHODS = refusing(["set", "delete", "clear", "getOrInsert", "getOrInsertComputed"]);
 const SET_METHODS = refusing(["add", "delete", "clear"]);
+const TYPED_ARRAY_METHODS = refusing(["set", "fill", "copyWithin", "sort", "reverse"]);
 const DATE_METHODS = refusing(
   Object.getOwnPropertyNames(Date.prototype).filter((name) => name.startsWith("set")),
 );
 
-/** Freezes a value that was just decoded, at every depth. No typed array can be frozen. */
+/**
+ * Freezes a value that was just decoded, at every depth. A typed array's methods are refused, but
+ * the language has no way to refuse a write to one of its elements.
+ */
 export function freezeDeeply<T>(value: T): T {
-  if (!isObject(value) || ArrayBuffer.isView(value)) return value;
+  if (!isObject(value)) return value;
+  if (ArrayBuffer.isView(value)) return Object.defineProperties(value, TYPED_ARRAY_METHODS);
   if (value instanceof Map) {
     for (const entry of value) entry.forEach(freezeDeeply);
     Object.defineProperties(value, MAP_METHODS);
@@ -34,6 +39,12 @@ export function freezeDeeply<T>(value: T): T {
     for (const field of Object.values(value)) freezeDeeply(field);
   }
   return Object.freeze(value);
+}
+
+/** Iterates over `values`, which were just decoded, each of them frozen. */
+export function frozenValues<T>(values: T[]): ArrayIterator<T> {
+  values.forEach(freezeDeeply);
+  return values.values();
 }
 
 /** Whether `freezeDeeply` gave `value` this own property, which is then no part of its data. */

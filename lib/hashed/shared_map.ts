@@ -1,5 +1,5 @@
 import type { EltType, EltTypes } from "../codec/elt_type.ts";
-import { freezeDeeply } from "../codec/freeze.ts";
+import { freezeDeeply, frozenValues } from "../codec/freeze.ts";
 import { argumentError, checkFunction } from "../internal/arguments.ts";
 import { isObject } from "../internal/objects.ts";
 import { defineInspection, mapToString } from "../internal/printing.ts";
@@ -13,8 +13,9 @@ import type { SharedMapHandle, SharedMapOptions } from "./types.ts";
  * wait for each other, and each method is atomic.
  *
  * It holds copies. Keys are any plain data, equal by value. Iteration is over a snapshot, in no
- * fixed order. Write its type as `SharedMap<K, V>`: `KE` and `VE` only serve to infer those from
- * `keyType` and `valType`.
+ * fixed order. The objects that it and `get` give are frozen, since a change to one would be lost.
+ * Write its type as `SharedMap<K, V>`: `KE` and `VE` only serve to infer those from `keyType` and
+ * `valType`.
  *
  * | Operation | Cost |
  * | --- | --- |
@@ -176,24 +177,26 @@ export class SharedMap<
     this.#table.clear("clear map");
   }
 
-  /** A snapshot of the entries. */
+  /** A snapshot of the entries, as copies that are not frozen. */
   toArray(): [K, V][] {
     return this.#table.snapshot("copy map", (stripe, at) => [stripe.keyAt(at), stripe.valueAt(at)]);
   }
 
   /** Iterates over a snapshot of the keys. */
   keys(): MapIterator<K> {
-    return this.#table.snapshot("copy map", (stripe, at) => stripe.keyAt(at)).values();
+    return frozenValues(this.#table.snapshot("copy map", (stripe, at) => stripe.keyAt(at)));
   }
 
   /** Iterates over a snapshot of the values. */
   values(): MapIterator<V> {
-    return this.#table.snapshot("copy map", (stripe, at) => stripe.valueAt(at)).values();
+    return frozenValues(this.#table.snapshot("copy map", (stripe, at) => stripe.valueAt(at)));
   }
 
   /** Iterates over a snapshot of the entries. */
   entries(): MapIterator<[K, V]> {
-    return this.toArray().values();
+    const entries = this.toArray();
+    for (const entry of entries) entry.forEach(freezeDeeply);
+    return entries.values();
   }
 
   /** The same as `entries`. */
@@ -204,7 +207,7 @@ export class SharedMap<
   /** Calls `callback` for each entry of a snapshot. It may use and change the map. */
   forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     checkFunction("forEach", "the callback", callback);
-    for (const [key, value] of this.toArray()) callback.call(thisArg, value, key, this);
+    for (const [key, value] of this.entries()) callback.call(thisArg, value, key, this);
   }
 
   /** The form `{a: 1, b: 2}`. */
@@ -218,6 +221,6 @@ export class SharedMap<
   }
 
   static {
-    defineInspection(this.prototype, (map) => new Map(map));
+    defineInspection(this.prototype, (map) => new Map(map.toArray()));
   }
 }

@@ -1,4 +1,5 @@
 import type { EltType, EltTypes } from "../codec/elt_type.ts";
+import { frozenValues } from "../codec/freeze.ts";
 import { checkFunction } from "../internal/arguments.ts";
 import { defineInspection, listToString } from "../internal/printing.ts";
 import { Attachment } from "../memory/handle.ts";
@@ -11,8 +12,8 @@ import type { SharedSetHandle, SharedSetOptions } from "./types.ts";
  * element was new**, which is true for just one of the threads that add it.
  *
  * It holds copies of any plain data, equal by value, at the costs of a {@link SharedMap}. Iteration
- * is over a snapshot, in no fixed order: a loop does not meet what it adds. Write its type as
- * `SharedSet<T>`: `E` only serves to infer that from `eltType`.
+ * is over a snapshot, in no fixed order: a loop does not meet what it adds, and the objects that it
+ * meets are frozen. Write its type as `SharedSet<T>`: `E` only serves to infer that from `eltType`.
  *
  * @example
  * ```ts
@@ -88,14 +89,14 @@ export class SharedSet<T extends EltTypes[E], E extends EltType = EltType> {
     this.#table.clear("clear set");
   }
 
-  /** A snapshot of the elements. */
+  /** A snapshot of the elements, as copies that are not frozen. */
   toArray(): T[] {
     return this.#table.snapshot("copy set", (stripe, slot) => stripe.keyAt(slot));
   }
 
   /** Iterates over a snapshot of the elements. */
   values(): SetIterator<T> {
-    return this.toArray().values();
+    return frozenValues(this.toArray());
   }
 
   /**
@@ -115,7 +116,7 @@ export class SharedSet<T extends EltTypes[E], E extends EltType = EltType> {
 
   /** Iterates over a snapshot, giving `[value, value]` as a `Set` does. */
   entries(): SetIterator<[T, T]> {
-    return this.toArray().map((value): [T, T] => [value, value]).values();
+    return Array.from(this, (value): [T, T] => [value, value]).values();
   }
 
   /** The same as `values`. */
@@ -126,7 +127,7 @@ export class SharedSet<T extends EltTypes[E], E extends EltType = EltType> {
   /** Calls `callback` for each element of a snapshot. It may use and change the set. */
   forEach(callback: (value: T, key: T, set: this) => void, thisArg?: unknown): void {
     checkFunction("forEach", "the callback", callback);
-    for (const value of this.toArray()) callback.call(thisArg, value, value, this);
+    for (const value of this.values()) callback.call(thisArg, value, value, this);
   }
 
   /** The form `[1, 2, 3]`. */

@@ -9,6 +9,7 @@ import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { mirror } from "../tools/support/mirror.ts";
 import { shuffled } from "../tools/support/order.ts";
 import { assertHasHelpers, fillUp } from "../tools/support/shared_checks.ts";
+import { CHANGES, type Nested, nested } from "./changes.ts";
 import {
   assertHolds,
   entriesFor,
@@ -108,7 +109,7 @@ export const keyContracts = defineContracts<HashedSubject>(import.meta.url, [{
         },
       }, 0);
       cell[0]++;
-      for (const key of collection.keys()) Object.assign(key as object, { changed: true });
+      for (const key of collection.keys()) Reflect.set(key as object, "changed", true);
       assertHolds(collection, [[[first], 0], [{ n: first }, 0]]);
       assert(collection.has({ n: first }) && !collection.has(cell), "A key was not its copy");
     }),
@@ -139,6 +140,25 @@ export const keyContracts = defineContracts<HashedSubject>(import.meta.url, [{
         assertHasHelpers(iterator);
         assertSameBag([...iterator], expected, "what an iterator gave");
       }
+    }),
+}, {
+  id: "HSH-11",
+  statement: "The keys and values that iteration gives are frozen copies, at every depth.",
+  origin,
+  needs: ["freezes"],
+  when: isGeneral,
+  cases: 1,
+  property: ({ make }) =>
+    fc.property(fc.constant(nested), (nested) => {
+      const collection = make(), { entries } = fill(collection, [[nested(), nested()]]);
+      const copies = [...collection.keys(), ...collection.values()];
+      copies.push(...[...collection.entries(), ...collection].flat());
+      collection.forEach((value, key) => copies.push(value, key));
+      for (const copy of copies) {
+        for (const change of CHANGES) assertThrows(() => change(copy as Nested), TypeError);
+        assert(collection.has(copy), "A frozen key was not found");
+      }
+      assertHolds(collection, entries);
     }),
 }, {
   id: "HSH-5",

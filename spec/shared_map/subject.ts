@@ -7,7 +7,7 @@ export type HashedFeature =
   | "printable"
   /** It refuses bad arguments, keys and values that misfit, and callbacks that re-enter. */
   | "validates"
-  /** The objects that `get`, `getOrInsert` and `getOrInsertComputed` give are frozen. */
+  /** The objects that look-ups and iteration give are frozen. */
   | "freezes"
   /** It serves several threads through `share` and `attach`. */
   | "shared"

@@ -7,31 +7,11 @@ import { misfits, nth, series } from "../tools/support/elements.ts";
 import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { mirror } from "../tools/support/mirror.ts";
 import { plant, Planted } from "../tools/support/shared_checks.ts";
+import { CHANGES, type Nested, nested } from "./changes.ts";
 import { assertHolds, entriesFor, fill, HashedModel, isGeneral } from "./model.ts";
 import type { SharedMapLike, SharedMapSubject } from "./subject.ts";
 
 const origin = "Cloister";
-
-const nested = () => ({
-  list: [[1]],
-  map: new Map([[{ id: 1 }, [1]]]),
-  set: new Set([[1]]),
-  date: new Date(0),
-});
-type Nested = ReturnType<typeof nested>;
-
-const CHANGES: ((value: Nested) => unknown)[] = [
-  (value) => value.list = [],
-  ({ list }) => list.push([]),
-  ({ list }) => list[0][0]++,
-  ({ map }) => map.set({ id: 2 }, []),
-  ({ map }) => map.clear(),
-  ({ map }) => map.forEach((list) => list.pop()),
-  ({ map }) => map.forEach((_, key) => key.id++),
-  ({ set }) => set.add([]),
-  ({ set }) => set.forEach((list) => list.pop()),
-  ({ date }) => date.setUTCFullYear(2000),
-];
 
 /** Each way to give `key` the value `value`, if it is absent. */
 function writesOf(map: SharedMapLike, key: unknown, value: unknown): (() => unknown)[] {
