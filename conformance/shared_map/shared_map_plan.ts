@@ -13,6 +13,7 @@ const features: HashedFeature[] = [
   "printable",
   "validates",
   "freezes",
+  "algebra",
   "shared",
   "memory",
   "locales",

@@ -2,8 +2,10 @@ import type { EltType, EltTypes } from "../codec/elt_type.ts";
 import { frozenValues } from "../codec/freeze.ts";
 import { checkFunction } from "../internal/arguments.ts";
 import { defineInspection, listToString } from "../internal/printing.ts";
-import { Attachment } from "../memory/handle.ts";
+import { Attachment, leadToSame } from "../memory/handle.ts";
+import { DEFAULT_MAX_BYTES } from "../runtime/platform.ts";
 import { ABSENT, type HashTable } from "./hash_table.ts";
+import { type Overlap, overlapOf } from "./overlap.ts";
 import { openTable, refuseCloning } from "./settings.ts";
 import type { SharedSetHandle, SharedSetOptions } from "./types.ts";
 
@@ -128,6 +130,68 @@ export class SharedSet<T extends EltTypes[E], E extends EltType = EltType> {
   forEach(callback: (value: T, key: T, set: this) => void, thisArg?: unknown): void {
     checkFunction("forEach", "the callback", callback);
     for (const value of this.values()) callback.call(thisArg, value, value, this);
+  }
+
+  /**
+   * A new set of the elements that are in either. Like the six methods below, it compares by value,
+   * and reads all of `other` in one step and then all of this set in another.
+   *
+   * @example
+   * ```ts
+   * import { SharedSet } from "@cloister/cloister";
+   *
+   * console.log(new SharedSet([[0, 1]]).union(new Set([[0, 1], [2, 3]])).size); // 2
+   * ```
+   */
+  union<U>(other: ReadonlySetLike<U>): SharedSet<T | U> {
+    const { onlyOwn, both, onlyOther } = this.#overlap("take union", other);
+    return this.#newSet([...onlyOwn, ...both, ...onlyOther]);
+  }
+
+  /** A new set of the elements that are in both. */
+  intersection<U>(other: ReadonlySetLike<U>): SharedSet<T & U> {
+    return this.#newSet(this.#overlap("take intersection", other).both);
+  }
+
+  /** A new set of the elements that `other` lacks. */
+  difference(other: ReadonlySetLike<unknown>): SharedSet<T> {
+    return this.#newSet(this.#overlap("take difference", other).onlyOwn);
+  }
+
+  /** A new set of the elements that are in just one of the two. */
+  symmetricDifference<U>(other: ReadonlySetLike<U>): SharedSet<T | U> {
+    const { onlyOwn, onlyOther } = this.#overlap("take symmetric difference", other);
+    return this.#newSet([...onlyOwn, ...onlyOther]);
+  }
+
+  /** Whether `other` has every element of this set. */
+  isSubsetOf(other: ReadonlySetLike<unknown>): boolean {
+    return this.#overlap("compare sets", other).onlyOwn.length === 0;
+  }
+
+  /** Whether this set has every element of `other`. */
+  isSupersetOf(other: ReadonlySetLike<unknown>): boolean {
+    return this.#overlap("compare sets", other).onlyOther.length === 0;
+  }
+
+  /** Whether no element is in both. */
+  isDisjointFrom(other: ReadonlySetLike<unknown>): boolean {
+    return this.#overlap("compare sets", other).both.length === 0;
+  }
+
+  #overlap<U>(action: string, other: ReadonlySetLike<U>): Overlap<T, U> {
+    if (other instanceof SharedSet && leadToSame(this.handle, other.handle)) {
+      return { onlyOwn: [], both: this.toArray() as (T & U)[], onlyOther: [] };
+    }
+    return overlapOf(action, () => this.toArray(), other, this.#roomForResult);
+  }
+
+  #newSet<R>(elements: R[]): SharedSet<R> {
+    return new SharedSet<R>(elements, { maxBytes: this.#roomForResult });
+  }
+
+  get #roomForResult(): number {
+    return Math.max(this.handle.buffer.maxByteLength, DEFAULT_MAX_BYTES);
   }
 
   /** The form `[1, 2, 3]`. */

@@ -227,6 +227,9 @@ export const keyContracts = defineContracts<HashedSubject>(import.meta.url, [{
     }),
 }]);
 
+const COMBINATIONS = ["union", "intersection", "difference", "symmetricDifference"] as const;
+const RELATIONS = ["isSubsetOf", "isSupersetOf", "isDisjointFrom"] as const;
+
 export const setContracts = defineContracts<HashedSubject>(import.meta.url, [{
   id: "HSH-8",
   statement: "A set is made from any iterable, and a Set and its methods take it.",
@@ -243,4 +246,39 @@ export const setContracts = defineContracts<HashedSubject>(import.meta.url, [{
       }
       assertSame(theirs.isSubsetOf(set), others <= size, "isSubsetOf");
     }),
+}, {
+  id: "HSH-8",
+  statement: "union and its siblings agree with those of a Set, but compare by value.",
+  origin,
+  needs: ["algebra"],
+  when: isGeneral,
+  cases: 12,
+  property({ make }) {
+    const numbers = fc.uniqueArray(fc.nat(5));
+    return fc.property(numbers, numbers, (own, others) => {
+      const boxed = (numbers: Iterable<number>) => Array.from(numbers, (n) => [n]);
+      const set = make(boxed(own)) as unknown as Set<number[]>;
+      const model = new Set(own), bare = { size: others.length, has: () => false };
+      const pairs = [
+        [new Set(boxed(others)), others],
+        [make(boxed(others)), others],
+        [{ ...bare, keys: () => boxed([...others, ...others]).values() }, others],
+        [set, own],
+      ] as [Set<number[]>, number[]][];
+      for (const [other, numbers] of pairs) {
+        for (const method of COMBINATIONS) {
+          assertSameBag([...set[method](other)], boxed(model[method](new Set(numbers))), method);
+        }
+        for (const method of RELATIONS) {
+          assertSame(set[method](other), model[method](new Set(numbers)), method);
+        }
+      }
+      for (const method of [...COMBINATIONS, ...RELATIONS]) {
+        for (const bad of [[0], undefined, new Set([Symbol()])]) {
+          assertThrows(() => set[method](bad as never), TypeError, "Cannot");
+        }
+      }
+      assertSameBag([...set], boxed(own), "the set afterwards");
+    });
+  },
 }]);

@@ -9,6 +9,8 @@ export type HashedFeature =
   | "validates"
   /** The objects that look-ups and iteration give are frozen. */
   | "freezes"
+  /** A set has `union` and the six methods like it, which compare by value. */
+  | "algebra"
   /** It serves several threads through `share` and `attach`. */
   | "shared"
   /** It is in shared memory, and `make` honours `maxBytes`. */
