@@ -128,19 +128,22 @@ export class Cursor<K, V, R> extends Iterator<R, undefined> {
   }
 }
 
-function visiting({ advance, keyOf, valueOf }: typeof steps): typeof visitAll {
-  return (cursor, visit, map) => {
+type Visit<K, V, M> = (value: V, key: K, map: M) => void;
+
+function visiting({ advance, keyOf, valueOf }: typeof steps) {
+  return <K, V, M>(cursor: Cursor<K, V, unknown>, visit: Visit<K, V, M>, map: M): void => {
     while (advance(cursor)) visit(valueOf(cursor), keyOf(cursor), map);
   };
 }
 
+const commonLoop = visiting(steps);
 const loopFor = copiesBySource(visiting, steps);
+/** To find a callback's own loop takes longer than to visit fewer entries than this. */
+const OWN_LOOP_FROM = 64;
 
-/** Shows `visit` each remaining entry, without making pairs. */
-export function visitAll<K, V, M>(
-  cursor: Cursor<K, V, unknown>,
-  visit: (value: V, key: K, map: M) => void,
-  map: M,
-): void {
-  loopFor(visit)(cursor, visit, map);
+/** Shows `visit` each entry, without making pairs. */
+export function visitAll<K, V, M>(store: MapStore<K, V>, visit: Visit<K, V, M>, map: M): void {
+  // A shared map is not locked here, but either loop is right.
+  const loop = store.size < OWN_LOOP_FROM ? commonLoop : loopFor(visit);
+  loop(new Cursor(store, "entries"), visit, map);
 }

@@ -434,7 +434,7 @@ export class SortedMap<
   forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     checkFunction("forEach", "the callback", callback);
     const visit = thisArg === undefined ? callback : callback.bind(thisArg);
-    visitAll(new Cursor(this.#store, "entries"), visit, this);
+    visitAll(this.#store, visit, this);
   }
 
   /** A snapshot of the entries. */
