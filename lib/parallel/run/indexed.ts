@@ -71,6 +71,8 @@ export function indexed(source: Iterable<unknown>): Indexed {
 
 export function snapshot<T>(source: Iterable<T>): T[] {
   if (source instanceof List || source instanceof DistDeque) return source.toArray();
+  // Their iterators would freeze each copy.
+  if (source instanceof SharedMap || source instanceof SharedSet) return source.toArray() as T[];
   if (isPlainArray(source)) return source.slice();
   if (isSized(source)) return Array.from(gather(ACTION, source));
   const snapshots = new Snapshots(), elements: T[] = [];
