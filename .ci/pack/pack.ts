@@ -15,7 +15,7 @@ import { transpile } from "./transpile.ts";
 const USAGE = "Usage: deno task pack DIR";
 
 /** The types need these, whatever `lib` the user's tsconfig.json has. */
-const TYPE_LIBS = ["es2022", "esnext.disposable", "esnext.iterator"];
+const TYPE_LIBS = ["es2022", "esnext.collection", "esnext.disposable", "esnext.iterator"];
 
 /** What `/collections` exports, by file. None of these leads to the code of threads. */
 const COLLECTIONS = {
