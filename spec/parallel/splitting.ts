@@ -1,11 +1,25 @@
 // An idle thread takes a part of a slow chunk, and that changes no result.
 
-import { DistDeque, forall, here, type Parallel, parallel, range } from "../../mod.ts";
+import {
+  DistDeque,
+  forall,
+  here,
+  on,
+  type Parallel,
+  parallel,
+  range,
+  startLocales,
+} from "../../mod.ts";
 import { assert, assertRejects, assertStringIncludes, fc } from "../deps.ts";
-import { type LocaleSubject, SHARED_CLUSTER, sharedCounters } from "../locale/cluster.ts";
+import {
+  type LocaleSubject,
+  OWN_CLUSTER,
+  SHARED_CLUSTER,
+  sharedCounters,
+} from "../locale/cluster.ts";
 import { defineContracts } from "../tools/runner/contract.ts";
 import { assertSame } from "../tools/support/exact.ts";
-import { dequeOf, LAZY, newReading, noTaskRuns, ONE_MACHINE, until, upTo } from "./tools.ts";
+import { dequeOf, LAZY, newReading, noTaskRuns, once, ONE_MACHINE, until, upTo } from "./tools.ts";
 
 /** The last so many elements are slow. Of `SIZE`, they are few enough to share a chunk. */
 const SLOW = 200, SIZE = 60_000;
@@ -143,7 +157,8 @@ export const splittingContracts = defineContracts<LocaleSubject>(import.meta.url
   property: () =>
     fc.asyncProperty(fc.constant(upTo(12)), async (numbers) => {
       const known = numbers.map((n) => ({ n }));
-      const found = await parallel(["method", "getter", "function", "argument"].values())
+      const kinds = ["method", "getter", "function", "argument"];
+      const found = await parallel(kinds.values())
         .flatMap((kind, known): unknown[] => {
           class Box {
             constructor(readonly hidden: number) {}
@@ -164,8 +179,50 @@ export const splittingContracts = defineContracts<LocaleSubject>(import.meta.url
           return kind === "argument" ? known.indexOf(value) + 1 : value.n;
         }, known)
         .toArray();
-      assertSame(found, [...numbers, ...numbers, ...numbers, ...numbers]);
+      assertSame(found, kinds.flatMap(() => numbers));
     }),
+}, {
+  id: "PAR-19",
+  statement:
+    "A flatMap's values stay on their thread if a copy would fail, or outweigh their work.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  ...once(async () => {
+    for (const kind of ["proxy", "deep", "wide", "long"]) {
+      const places = await parallel([kind]).flatMap((kind) => {
+        let part: unknown = kind === "wide" ? new Array(1e6).fill(0) : new Proxy({}, {});
+        if (kind === "long") part = "ab".repeat(5e7);
+        for (let i = 0; kind === "deep" && i < 1e4; i++) part = i === 0 ? {} : { part };
+        const values = Array.from({ length: 24 }, () => ({ part }));
+        return kind === "wide" ? values.values() : values;
+      }).map(() => new Promise((resolve) => setTimeout(resolve, 3, here().id))).toArray();
+      assertSame([places.length, new Set(places).size], [24, 1], kind);
+    }
+  }),
+}, {
+  id: "PAR-19",
+  statement: "A chunk is split whatever the tasks have done to the elements that came before.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  ...once(async () => {
+    const records = upTo(1000).map((n) => ({ date: new Date(n) })), seen = sharedCounters(4);
+    const numbers = parallel(records.values())
+      .map((record) => Object.assign(record, { read: () => record.date.getTime() }).read())
+      .map(slowAfter, 1000 - SLOW, seen);
+    assertSame(await numbers.toArray(), upTo(1000));
+    assertSame([...seen], [1, 1, 1, 0]);
+  }),
+}, {
+  id: "PAR-19",
+  statement: "At maxThreads, a thread that waits for a part gives way to a task's nested call.",
+  origin: "Cloister",
+  unless: ["machines"],
+  ...OWN_CLUSTER,
+  ...once(async () => {
+    await using _cluster = await startLocales({ maxTaskPar: 2, maxThreads: 2 });
+    const nested = parallel([3]).flatMap((n) => on(here(), (n) => range(1, n), n));
+    assertSame(await nested.toArray(), [1, 2, 3]);
+  }),
 }, {
   id: "PAR-20",
   statement: "A fold over a lazy source makes few accumulators, however costly they are.",

@@ -5,6 +5,13 @@ import { isObject } from "../../internal/objects.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
 import { childrenOf } from "../data/weigh.ts";
 
+/** About how many fields are checked, copied and sent in a millisecond. */
+const FIELDS_PER_MS = 1000;
+const CHARACTERS_PER_FIELD = 256;
+/** Far less than any engine can clone. */
+const MAX_DEPTH = 100;
+const PLAIN = [Object.prototype, Array.prototype, Date.prototype];
+
 /** Every object in `roots`, at any depth. */
 export function objectsIn(roots: readonly unknown[]): Set<object> {
   const objects = new Set(roots.filter(isObject)); // It grows while it is iterated.
@@ -16,22 +23,38 @@ export function objectsIn(roots: readonly unknown[]): Set<object> {
 }
 
 /**
- * Whether `values` are primitives, shared memory, dates, and plain arrays and records of those. An
- * object that is frozen or is `known` to the tasks may be told by its identity, so it is not.
+ * A copy of `values`, if they are primitives, shared memory, dates, and plain arrays and records of
+ * those, and would take no more than about `ms` to send. An object that is frozen or `isKnown` to
+ * the tasks may be told by its identity, so it is not copied.
  */
-export function areCopyable(values: readonly unknown[], known: () => Set<object>): boolean {
-  const objects = new Set<object>([values]);
-  for (const object of objects) {
-    if (object !== values && (Object.isFrozen(object) || known().has(object))) return false;
+export function exactCopy(
+  values: unknown[],
+  ms: number,
+  isKnown: (object: object) => boolean,
+): unknown[] | undefined {
+  try {
+    return areCopyable(values, ms * FIELDS_PER_MS, isKnown) ? structuredClone(values) : undefined;
+  } catch {
+    return undefined; // Nothing else tells a proxy from its target.
+  }
+}
+
+function areCopyable(values: unknown[], room: number, isKnown: (object: object) => boolean) {
+  const depths = new Map<object, number>([[values, 0]]); // It grows while it is iterated.
+  for (const [object, depth] of depths) {
+    if (depth > MAX_DEPTH || Object.isFrozen(object)) return false;
+    if (depth > 0 && isKnown(object)) return false;
     if (ArrayBuffer.isView(object) && isSharedBuffer(object.buffer)) continue;
-    const prototype = Object.getPrototypeOf(object);
-    if (![Object.prototype, Array.prototype, Date.prototype].includes(prototype)) return false;
+    if (!PLAIN.includes(Object.getPrototypeOf(object))) return false;
+    if (Array.isArray(object) && object.length > room) return false;
     for (const key of Reflect.ownKeys(object)) {
       if (key === "length" && Array.isArray(object)) continue;
-      const field = Object.getOwnPropertyDescriptor(object, key)!;
+      const field = Object.getOwnPropertyDescriptor(object, key)!, { value } = field;
       if (typeof key === "symbol" || !field.enumerable || !("value" in field)) return false;
-      if (typeof field.value === "function" || typeof field.value === "symbol") return false;
-      if (isObject(field.value)) objects.add(field.value);
+      if (typeof value === "function" || typeof value === "symbol") return false;
+      room -= 1 + (typeof value === "string" ? value.length / CHARACTERS_PER_FIELD : 0);
+      if (room < 0) return false;
+      if (isObject(value) && !depths.has(value)) depths.set(value, depth + 1);
     }
   }
   return true;

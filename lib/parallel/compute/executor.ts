@@ -12,7 +12,7 @@ import type { Column } from "../data/column.ts";
 import { Scale, weigh } from "../data/weigh.ts";
 import { Chain } from "./chain.ts";
 import { watchCopies, type WriteTarget } from "./copy_guard.ts";
-import { areCopyable, objectsIn } from "./copyable.ts";
+import { exactCopy, objectsIn } from "./copyable.ts";
 import { ENDS } from "./operations.ts";
 import { describePlace } from "./origin.ts";
 import type { Chunk, Elements, Origin, PartialResult, Plan, Report, Stolen } from "./plan.ts";
@@ -158,8 +158,10 @@ export class Executor implements RunContext {
     return this.#isSlow && partMs >= 2 * this.accumulatorMs ? idle : 0;
   }
 
-  mayCopy(values: readonly unknown[]): boolean {
-    return areCopyable(values, () => this.#argumentObjects ??= objectsIn(this.#args));
+  copyOf(values: unknown[], ms: number): unknown[] | undefined {
+    const isKnown = (object: object) =>
+      (this.#argumentObjects ??= objectsIn(this.#args)).has(object);
+    return exactCopy(values, ms, isKnown);
   }
 
   give(stage: number, parts: Batch[], accumulator: unknown): unknown {

@@ -21,8 +21,8 @@ export interface RunContext {
   readonly demand: Demand;
   /** How many workers a loop may give `partMs` of work each. It is 0 until the chunk proves slow. */
   takers(partMs: number): number;
-  /** Whether another thread's copies of `values` would do just as well as they do. */
-  mayCopy(values: readonly unknown[]): boolean;
+  /** Copies for another thread, if they would do just as well as `values`, and cost under `ms`. */
+  copyOf(values: unknown[], ms: number): unknown[] | undefined;
   /**
    * Gives each part to a worker that `demand` has reserved. The parts come next in the order of the
    * results, so the stage goes on behind them, with the accumulator that is returned.

@@ -9,12 +9,18 @@ import type { Outcome, Request, Scheduler } from "../../locale/transport/protoco
 import { claim, openClaims } from "../../sync/claims.ts";
 import type { Demand } from "../../sync/demand.ts";
 import { keepsRuns, streams, walks } from "../compute/operations.ts";
-import { type Chunk, newReport, type Report, type Stolen } from "../compute/plan.ts";
+import { type Chunk, type Elements, newReport, type Report } from "../compute/plan.ts";
 import { ChunkSizer } from "../run/chunk_sizer.ts";
 import { Pauses, serially } from "../run/dispatching.ts";
 import type { Dispatch, Workload } from "../run/workload.ts";
 import { claimsOf, demandIn, newMemory, WORKER_JOB } from "./protocol.ts";
-import type { FromChunkWorker, Timing, ToChunkWorker, WorkerRequest } from "./protocol.ts";
+import type {
+  FromChunkWorker,
+  StolenPart,
+  Timing,
+  ToChunkWorker,
+  WorkerRequest,
+} from "./protocol.ts";
 import { Stretches } from "./stretches.ts";
 
 /** A worker gets its next chunk early unless they take this many times too long: it would sit on it. */
@@ -67,6 +73,8 @@ export class Dispatcher implements Dispatch {
   #state: "serving" | "closing" | "dismissed" = "serving";
   #firstToFail: number | undefined;
   #starvation: ReturnType<typeof setTimeout> | undefined;
+  /** Runs while workers have nothing to wait for but a stolen part. */
+  #standby: ReturnType<typeof setTimeout> | undefined;
 
   /** Starts a worker on each of `locales`. A chunk should take `chunkMs`. */
   constructor(work: Workload, scheduler: Scheduler, locales: readonly Locale[], chunkMs: number) {
@@ -111,6 +119,7 @@ export class Dispatcher implements Dispatch {
     } finally {
       this.#state = "dismissed";
       clearTimeout(this.#starvation);
+      clearTimeout(this.#standby);
     }
   }
 
@@ -159,10 +168,12 @@ export class Dispatcher implements Dispatch {
     this.#stretches?.record(sent, timing);
   }
 
-  #passOn(parts: Stolen[], of: Claimed): void {
+  #passOn(parts: StolenPart[], of: Claimed): void {
     this.#offered -= parts.length;
     of.parts += parts.length;
-    for (const part of parts) this.#send(this.#workers.find(({ isIdle }) => isIdle)!, part, of);
+    for (const { column = (of.chunk as Elements).column, ...part } of parts) {
+      this.#send(this.#workers.find(({ isIdle }) => isIdle)!, { ...part, column }, of);
+    }
   }
 
   #serve(): void {
@@ -176,6 +187,7 @@ export class Dispatcher implements Dispatch {
       if (work.drained) this.#close();
       else if (work.maySplit) this.#offerIdleWorkers();
       if (this.#isStarved) this.#starvation ??= this.#waitForWork(1);
+      if (this.#hasSpareWorkers) this.#standby ??= setTimeout(() => this.#giveWay(), PATIENCE_MS);
     }
     if (this.#state === "closing" && this.#offered === 0) {
       this.#state = "dismissed";
@@ -222,7 +234,8 @@ export class Dispatcher implements Dispatch {
   #send(worker: WorkerState, sent: Chunk, of: Claimed, flushes = false): void {
     worker.queue.push({ sent, of });
     clearTimeout(this.#starvation);
-    this.#starvation = undefined;
+    clearTimeout(this.#standby);
+    this.#starvation = this.#standby = undefined;
     this.#tell(worker, ["chunk", sent, flushes]);
   }
 
@@ -257,6 +270,26 @@ export class Dispatcher implements Dispatch {
       if (!inTheWay && 2 * ms <= PATIENCE_MS) this.#starvation = this.#waitForWork(2 * ms);
       else (this.#close(), this.update());
     }, ms);
+  }
+
+  /** Whether some are idle and no chunk is left. A walk has nodes for them again at any time. */
+  get #hasSpareWorkers(): boolean {
+    return this.#state === "serving" && this.#work.breadth === 0 && this.#idleCount > 0 &&
+      !walks(this.#work.plan);
+  }
+
+  /** Dismisses spare workers if tasks are queued, since a busy one may be waiting for those. */
+  #giveWay(): void {
+    this.#standby = undefined;
+    if (!this.#hasSpareWorkers || this.#work.stopped) return;
+    this.#offered -= this.#demand.reserve(Infinity);
+    if (this.#offered === 0 && this.#locales.some((locale) => locale.queuedTasks() > 0)) {
+      for (const worker of this.#workers.filter(({ isIdle }) => isIdle)) {
+        worker.isReady = false;
+        this.#tell(worker, ["finish"]);
+      }
+    }
+    this.update();
   }
 
   #tell({ index }: WorkerState, message: ToChunkWorker): void {

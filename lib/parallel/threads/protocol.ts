@@ -31,6 +31,9 @@ export interface Timing {
   readonly leastGrowth: number;
 }
 
+/** Elements of the source come with no column: tasks may have changed the worker's copy of it. */
+export type StolenPart = Omit<Stolen, "column"> & { readonly column: Stolen["column"] | undefined };
+
 export type ToChunkWorker =
   /** With `flushes`, the worker's next chunk will not follow this one. */
   | ["chunk", chunk: Chunk, flushes: boolean]
@@ -46,7 +49,7 @@ export type FromChunkWorker =
   /** It has computed a chunk that it was sent, but for what was stolen. */
   | ["computed", report: Report, timing: Timing]
   /** Parts of its chunk, for as many workers as it has reserved. */
-  | ["stolen", parts: Stolen[]]
+  | ["stolen", parts: StolenPart[]]
   | ["paused", position: Position]
   /** Its job is about to fail, and not because it was cancelled. */
   | ["failing"];

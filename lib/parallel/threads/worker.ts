@@ -85,8 +85,10 @@ class ChunkWorker implements Outlet {
   }
 
   give(parts: Stolen[]): void {
-    if (this.#handoff === undefined) return this.#say(["stolen", parts]);
-    for (const { start, end } of parts) this.#handoff.give([start, end] as Interval);
+    if (this.#handoff === undefined) {
+      const sent = parts.map((part) => part.foundBy ? part : { ...part, column: undefined });
+      this.#say(["stolen", sent]);
+    } else for (const { start, end } of parts) this.#handoff.give([start, end] as Interval);
   }
 
   send(): void {

@@ -90,10 +90,10 @@ class LazyLoops {
         wanted = splitter.wanted(values, count, !setting.stopsEarly);
         if (wanted > 0) heldSince = performance.now();
       }
-      const isHeld = wanted > 0 && setting.current.context.mayCopy([value]);
-      // A copy, since the iterator may fill the same object again.
-      if (isHeld) held.push(structuredClone(value));
       if (wanted > 0) {
+        // A copy, since the iterator may fill the same object again.
+        const copy = splitter.copyOf([value]), isHeld = copy !== undefined;
+        if (isHeld) held.push(copy[0]);
         const isQuick = splitter.cameQuickly(held.length - 1, performance.now() - heldSince);
         if (isHeld && held.length < wanted && (isQuick || held.length === 1)) continue;
         accumulator = await this.#release(accumulator, held, isQuick || wanted === 1);
@@ -111,9 +111,9 @@ class LazyLoops {
     const { splitter, setting } = this;
     let count = 0;
     for await (const value of values) {
-      const isWanted = isInterrupted() && splitter.wanted(values, count, false) > 0 &&
-        setting.current.context.mayCopy([value]);
-      const split = isWanted ? splitter.giveHeld(accumulator, [value]) : undefined;
+      const isWanted = isInterrupted() && splitter.wanted(values, count, false) > 0;
+      const copy = isWanted ? splitter.copyOf([value]) : undefined;
+      const split = copy && splitter.giveHeld(accumulator, copy);
       accumulator = await (split ? split.accumulator : (count++, this.next(accumulator, value)));
       setting.tick();
     }

@@ -16,6 +16,8 @@ const MIN_LONE_VALUE_MS = 0.5;
 /** A part is no longer, so that the front of an endless range is shared too. */
 const PART_MS = 1000;
 const MAX_PART_VALUES = 4096;
+/** After values that cannot be copied, none are tried for this many times as long as those took. */
+const PAUSE_PER_REFUSAL = 20;
 
 /** Values have been given away. The loop skips `count`, and goes on with `accumulator`. */
 export interface Split {
@@ -32,10 +34,11 @@ export class Splitter {
   /** The index at which the clock is read again. */
   #due = 0;
   #valueMs = 0;
+  #pausedUntil = 0;
 
   constructor(setting: StageSetting) {
     this.#setting = setting;
-    setting.onRelease(() => this.#subject = undefined);
+    setting.onRelease(() => [this.#subject, this.#pausedUntil] = [undefined, 0]);
   }
 
   /** Gives away values from `index` on, if that is worth it, and keeps as many as each taker gets. */
@@ -47,11 +50,10 @@ export class Splitter {
     if (takers === 0) return;
     const size = Math.min(Math.round(left / (takers + 1)), this.#partSize(isRange));
     const most = Math.min(takers, Math.floor((left - 1) / size));
-    if (!isRange && !context.mayCopy(values.slice(index, index + most * size))) {
-      return void (this.#due = Infinity);
-    }
+    const offered = isRange ? values : this.copyOf(values.slice(index, index + most * size));
+    if (offered === undefined) return;
     const parts = Array.from({ length: context.demand.reserve(most) }, (_, part) => {
-      return partOf(values, index + part * size, size);
+      return partOf(offered, (isRange ? index : 0) + part * size, size);
     });
     if (parts.length === 0) return;
     this.#index += parts.length * size;
@@ -72,6 +74,15 @@ export class Splitter {
     const size = mayReadAhead ? this.#partSize(false) : 1;
     const takers = this.#setting.current.context.takers(size * this.#valueMs);
     return mayReadAhead ? takers * size : Math.min(takers, 1);
+  }
+
+  /** Copies of values of the loop that is being timed, if those can be given and are worth it. */
+  copyOf(values: unknown[]): unknown[] | undefined {
+    const began = performance.now();
+    if (began < this.#pausedUntil) return undefined;
+    const copy = this.#setting.current.context.copyOf(values, values.length * this.#valueMs);
+    if (!copy) this.#pausedUntil = began + PAUSE_PER_REFUSAL * (performance.now() - began);
+    return copy;
   }
 
   /** Whether `count` values came in so short a time that the iterator is not what is slow. */
