@@ -30,6 +30,7 @@ export class Splitter {
   /** What the loop that is being timed runs over, and its index and time when that began. */
   #subject: object | undefined;
   #index = 0;
+  /** It is moved past any copying, or values would seem slower for having been given away. */
   #time = 0;
   /** The index at which the clock is read again. */
   #due = 0;
@@ -57,10 +58,9 @@ export class Splitter {
     });
     if (parts.length === 0) return;
     this.#index += parts.length * size;
-    return {
-      count: parts.length * size,
-      accumulator: context.give(this.#setting.index, parts, accumulator),
-    };
+    accumulator = context.give(this.#setting.index, parts, accumulator);
+    this.#time = performance.now();
+    return { count: parts.length * size, accumulator };
   }
 
   /**
@@ -81,7 +81,9 @@ export class Splitter {
     const began = performance.now();
     if (began < this.#pausedUntil) return undefined;
     const copy = this.#setting.current.context.copyOf(values, values.length * this.#valueMs);
-    if (!copy) this.#pausedUntil = began + PAUSE_PER_REFUSAL * (performance.now() - began);
+    const ms = performance.now() - began;
+    this.#time += ms;
+    if (!copy) this.#pausedUntil = began + PAUSE_PER_REFUSAL * ms;
     return copy;
   }
 
@@ -95,11 +97,14 @@ export class Splitter {
     const { index, current: { context } } = this.#setting;
     const takers = context.demand.reserve(held.length);
     if (takers === 0) return;
+    const began = performance.now();
     const edge = (part: number) => Math.floor(held.length * part / takers);
     const parts = Array.from({ length: takers }, (_, part) => {
       return partOf(held, edge(part), edge(part + 1) - edge(part));
     });
-    return { count: held.length, accumulator: context.give(index, parts, accumulator) };
+    accumulator = context.give(index, parts, accumulator);
+    this.#time += performance.now() - began;
+    return { count: held.length, accumulator };
   }
 
   #partSize(isRange: boolean): number {
