@@ -3,7 +3,8 @@
 //
 // A heavy part that elements share is copied once, and after that only compared with its copy. Even
 // that is too slow for a huge part and a long source. So one that has long stayed the same is
-// compared once a chunk, and if it turns out to have changed after all, that is an error.
+// trusted: it is left in its elements, and sent as it is when their chunk is cut. It is compared
+// then, and a change is a warning, since the chunk's earlier elements will see it too.
 
 import { isDense } from "../../codec/format.ts";
 import { CollectionImpl } from "../../collection.ts";
@@ -31,11 +32,15 @@ const REMEMBERED_COST = 2 ** 21;
 const SMALL_OBJECTS = 8;
 const SMALL_CELLS = 128;
 
+const LATE_CHANGE = "Cloister: a source changed a large object that many of its elements had " +
+  "shared unchanged, so some earlier ones may see the change too; give later elements a new " +
+  "object instead";
+
 interface Remembered {
   readonly copy: object;
-  /** Of the last comparison that found it the same. */
-  cost: number;
-  /** The last round in which it was compared. */
+  /** Of all that was copied with it, since parts that refer to each other are trusted together. */
+  readonly cost: number;
+  /** The last round in which it was compared, or 0. */
   round: number;
 }
 
@@ -46,11 +51,15 @@ export class Snapshots {
   #greatestCost = 0;
   /** What comparing has cost since it last found a change. */
   #spent = 0;
+  /** It changes only between elements, so that none has both a part and the copy of it. */
+  #isTrusting = false;
   /** The user's code does not run within a round, so a part is compared at most once in each. */
   #round = 0;
   /** How many more values `#copyIfSmall` may copy. */
   #room = 0;
+  /** The parts that have been left in elements since the last `confirm`. */
   readonly #trusted = new Set<object>();
+  #hasWarned = false;
 
   /** A copy that is sent just as `element` would be now. What cannot be sent is left in it. */
   take<T>(element: T): T {
@@ -58,6 +67,7 @@ export class Snapshots {
     if (isBinary(element)) return (copyBinaries([element]).get(element) ?? element) as T;
     this.#round++;
     this.#room = SMALL_CELLS;
+    this.#isTrusting = this.#spent >= PATIENCE_COST;
     try {
       return (this.#copyIfSmall(element, []) ?? this.#copy(element, undefined)) as T;
     } catch (error) {
@@ -71,10 +81,8 @@ export class Snapshots {
     this.#round++;
     for (const part of this.#trusted) {
       if (this.#remembered!.has(part) && this.#isUnchanged(part)) continue;
-      throw new TypeError(
-        "Cannot read the source: it changed a large object that many of its elements had shared " +
-          "unchanged; give later elements a new object instead",
-      );
+      if (!this.#hasWarned) console.warn(LATE_CHANGE);
+      this.#hasWarned = true;
     }
     this.#trusted.clear();
   }
@@ -117,7 +125,8 @@ export class Snapshots {
     const snapshot = copyGraph(element, (part, copy, remember) => {
       copyOf = copy;
       const known = this.#remembered?.get(part);
-      if (known !== undefined && this.#mayReuse(part, known)) return known.copy;
+      if (known !== undefined && this.#trusts(part, known)) return part;
+      if (known !== undefined && this.#isUnchanged(part)) return known.copy;
       parts.push(part);
       if (!isBinary(part)) return copySpecial(part, copy, remember);
       binaries.push(part);
@@ -140,11 +149,11 @@ export class Snapshots {
       [this.#remembered, this.#rememberedCost] = [undefined, cost];
     }
     const remembered = this.#remembered ??= new WeakMap();
-    for (const part of parts) remembered.set(part, { copy: copyOf(part), cost: 0, round: 0 });
+    for (const part of parts) remembered.set(part, { copy: copyOf(part), cost, round: 0 });
   }
 
-  #mayReuse(part: object, { cost }: Remembered): boolean {
-    if (cost < TRUSTED_COST || this.#spent < PATIENCE_COST) return this.#isUnchanged(part);
+  #trusts(part: object, { cost, round }: Remembered): boolean {
+    if (!this.#isTrusting || cost < TRUSTED_COST || round === 0) return false;
     this.#trusted.add(part);
     return true;
   }
@@ -155,7 +164,8 @@ export class Snapshots {
     const isPair = (part: unknown, copy: unknown): boolean => {
       if (!isObject(part)) return Object.is(part, copy);
       const entry = remembered.get(part);
-      if (entry === undefined || entry.copy !== copy) return false;
+      if (entry === undefined) return false;
+      if (entry.copy !== copy) return part === copy && this.#trusts(part, entry);
       if (entry.round !== this.#round) parts.push(part), entries.push(entry);
       entry.round = this.#round;
       return true;
@@ -170,7 +180,6 @@ export class Snapshots {
       this.#spent = 0;
       return false;
     }
-    for (const entry of entries) entry.cost = cost;
     this.#spent += cost;
     return true;
   }
