@@ -21,7 +21,21 @@ import { once, upTo } from "./tools.ts";
 
 const anyValue = fc.anything({
   key: fc.constantFrom("a", "b", "0", "length", "__proto__"),
-  values: [fc.double(), fc.string({ unit: "binary" }), fc.constantFrom(undefined, null, "\ud800")],
+  values: [
+    fc.double(),
+    fc.integer(),
+    fc.string({ unit: "binary" }),
+    fc.constantFrom(
+      undefined,
+      null,
+      "\ud800",
+      "\udc00",
+      "long".repeat(99),
+      2 ** 29,
+      -(2 ** 29),
+      -0,
+    ),
+  ],
   maxDepth: 3,
   withBigInt: true,
   withDate: true,
@@ -157,11 +171,9 @@ export const broadcastContracts = defineContracts<LocaleSubject>(import.meta.url
     const atOnce: ((sent: Writable) => unknown)[] = [
       (sent) => sent.value = { ...sent.value },
       ({ value }) => value.list = [],
-      ({ value }) => value.list.push({ n: 2 }),
       ({ value }) => value.list[0].n++,
       ({ value }) => value.map.clear(),
       ({ value }) => value.map.get(1)!.add([3]),
-      ({ value }) => [...value.map.get(1)!][0].pop(),
       ({ value }) => value.date.setFullYear(2000),
       ({ value }) => value.url.pathname = "/a",
       ({ value }) => value.url.searchParams.set("a", "b"),
@@ -170,11 +182,13 @@ export const broadcastContracts = defineContracts<LocaleSubject>(import.meta.url
       assertThrows(() => write(writable), TypeError);
       await assertRejects(() => on(localeAt(1), write, writable), TypeError, "", `${write}`);
     }
-    const inBytes: ((i: number, sent: Writable) => unknown)[] = [
+    const inArrays: ((i: number, sent: Writable) => unknown)[] = [
       (i, { value }) => i === 99 && value.small[2]++,
       (i, { value }) => i === 99 && value.large[12_345]++,
+      (i, { value }) => i === 99 && value.list.push({ n: 2 }),
+      (i, { value }) => i === 99 && [...value.map.get(1)!][0][0]++,
     ];
-    for (const write of inBytes) {
+    for (const write of inArrays) {
       await coforall(locales(), (_, { value }) => value.list, sent);
       await assertRejects(
         () => on(localeAt(1), write, 99, writable),
@@ -190,6 +204,10 @@ export const broadcastContracts = defineContracts<LocaleSubject>(import.meta.url
     small.value[0] = 1;
     await assertRejects(() => on(localeAt(1), () => {}, small), TypeError, "typed array");
     assertSame(small.value, new Uint8Array(3));
+    using list = broadcast([[2, 1]]);
+    (list.value[0] as number[]).sort();
+    await assertRejects(() => on(localeAt(1), () => {}, list), TypeError, "an array");
+    assertSame(list.value, [[2, 1]]);
     assertSame(sent.value, make());
     assertSame(await coforall(locales(), (_, { value }) => value, sent), locales().map(make));
     // @ts-expect-error Its type is read-only, at every depth.

@@ -1,7 +1,8 @@
 // An idle thread takes a part of a slow chunk, and that changes no result.
 
 import {
-  DistDeque,
+  broadcast,
+  type DistDeque,
   forall,
   here,
   on,
@@ -198,6 +199,21 @@ export const splittingContracts = defineContracts<LocaleSubject>(import.meta.url
       }).map(() => new Promise((resolve) => setTimeout(resolve, 3, here().id))).toArray();
       assertSame([places.length, new Set(places).size], [24, 1], kind);
     }
+  }),
+}, {
+  id: "PAR-19",
+  statement: "The rows of a broadcast keep their identity below a flatMap.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  ...once(async () => {
+    using rows = broadcast(upTo(24).map((n) => [n]));
+    const found = parallel([0]).flatMap((_, { value }) => [...value], rows).map(
+      (row, { value }) => {
+        return new Promise((resolve) => setTimeout(resolve, 3, value.indexOf(row) + 1));
+      },
+      rows,
+    );
+    assertSame(await found.toArray(), upTo(24));
   }),
 }, {
   id: "PAR-19",

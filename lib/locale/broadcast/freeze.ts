@@ -27,9 +27,17 @@ const REFUSALS = [
   refusalsFor(URLSearchParams, /^(append|set|delete|sort)$/),
 ];
 
-/** Makes writes to `root` throw, at any depth. Gives its buffers, which cannot be frozen. */
-export function freezeDeeply(root: unknown): Set<ArrayBufferLike> {
-  const pending: object[] = [], buffers = new Set<ArrayBufferLike>();
+interface Unfrozen {
+  readonly buffers: Set<ArrayBufferLike>;
+  readonly arrays: Set<unknown[]>;
+}
+
+/**
+ * Makes writes to `root` throw, at any depth, but for the parts that it gives. A buffer cannot be
+ * frozen, and a frozen array takes 10 times as long to read on V8, and over 100 times on Bun.
+ */
+export function freezeDeeply(root: unknown): Unfrozen {
+  const pending: object[] = [], buffers = new Set<ArrayBufferLike>(), arrays = new Set<unknown[]>();
   const visit = (value: unknown) => void (isObject(value) && pending.push(value));
 
   function protectInstance(object: object): void {
@@ -41,16 +49,20 @@ export function freezeDeeply(root: unknown): Set<ArrayBufferLike> {
     if (refusal !== undefined) Object.defineProperties(object, refusal.fields);
   }
 
+  function protect(object: object): void {
+    const values = Object.values(object), isArray = Array.isArray(object);
+    values.forEach(visit);
+    if (isArray && values.length === object.length) return void arrays.add(object);
+    if (!isArray) protectInstance(object);
+    Object.freeze(object);
+  }
+
   visit(root);
   for (let object; (object = pending.pop()) !== undefined;) {
     if (ArrayBuffer.isView(object)) buffers.add(object.buffer);
     else if (object instanceof ArrayBuffer) buffers.add(object);
-    // A search with a global pattern has to write its `lastIndex`.
-    else if (!(object instanceof RegExp) && Object.isExtensible(object)) {
-      Object.values(object).forEach(visit);
-      if (!Array.isArray(object)) protectInstance(object);
-      Object.freeze(object);
-    }
+    else if (object instanceof RegExp) continue; // A global search has to write its `lastIndex`.
+    else if (Object.isExtensible(object) && !arrays.has(object as unknown[])) protect(object);
   }
-  return buffers;
+  return { buffers, arrays };
 }

@@ -2,10 +2,11 @@
 // it without waiting. The value format holds only trees, so objects are numbered in the order in
 // which they are met. That keeps cycles and shared references.
 //
-//   [ header ] [ 2 sizes ] [ structure: int32s ] [ keys and primitives, encoded ] [ buffers ]
+//   [ header ] [ 2 sizes ] [ structure: int32s ] [ constants and text, encoded ] [ buffers ]
 //
 // The structure has each object's kind and how many cells it has, and then the cells of all. A cell
-// is the number of an object or of a key, or says to take the next primitive.
+// is a number and a tag. Short strings lie end to end in one text, since slicing that is several
+// times as fast as decoding each.
 
 import { decodeValue } from "../../codec/decoder.ts";
 import { encodeValue } from "../../codec/encoder.ts";
@@ -19,9 +20,21 @@ import { isRecord, tagOf } from "../transport/object_graph.ts";
 /** Left for the caller. */
 export const HEADER_BYTES = 32;
 const STRUCTURE_AT = HEADER_BYTES + 8;
-const PRIMITIVE = -1;
-/** Keys are numbered downwards from here. */
-const FIRST_KEY = -2;
+const TAG_BITS = 2;
+/** A longer string is decoded as quickly on its own. */
+const MAX_SHORT = 256;
+/** Within the longest string of every engine. */
+const MAX_TEXT = 2 ** 28;
+
+/** What the number in a cell is. */
+const enum Tag {
+  Object,
+  /** An index among the keys and the other primitives. */
+  Constant,
+  /** The length of the next string in the text. Only containers have these. */
+  Text,
+  Integer,
+}
 
 /** The containers come first. The cells of the rest are the arguments that make them. */
 const enum Kind {
@@ -45,27 +58,49 @@ export type BufferCopy = readonly [copy: ArrayBuffer, original: Uint8Array];
 /** `action` completes "Cannot ...". */
 export function writeImage(action: string, root: object): SharedArrayBuffer {
   const numbers = new Map<object, number>([[root, 0]]);
-  const heads: number[] = [], cells: number[] = [], primitives: unknown[] = [];
+  const heads: number[] = [],
+    cells: number[] = [],
+    constants: unknown[] = [],
+    strings: string[] = [];
   const keyCells = new Map<string, number>();
   const buffers: [bytes: Uint8Array, offset: number][] = [];
-  let buffersBytes = 0;
+  let buffersBytes = 0, textLength = 0;
 
+  function constantCell(value: unknown): number {
+    return constants.push(value) - 1 << TAG_BITS | Tag.Constant;
+  }
+
+  function cellOf(value: unknown): number {
+    if (isObject(value)) {
+      let number = numbers.get(value);
+      if (number === undefined) numbers.set(value, number = numbers.size);
+      return number << TAG_BITS | Tag.Object;
+    }
+    const fits = typeof value === "number" && Object.is(value << TAG_BITS >> TAG_BITS, value);
+    return fits ? value << TAG_BITS | Tag.Integer : constantCell(value);
+  }
+
+  /** For what a container holds. */
   function add(value: unknown): void {
-    if (!isObject(value)) return void (cells.push(PRIMITIVE), primitives.push(value));
-    let number = numbers.get(value);
-    if (number === undefined) numbers.set(value, number = numbers.size);
-    cells.push(number);
+    if (typeof value === "string" && value.length <= MAX_SHORT && textLength < MAX_TEXT) {
+      strings.push(value);
+      textLength += value.length;
+      cells.push(value.length << TAG_BITS | Tag.Text);
+    } else cells.push(cellOf(value));
   }
 
   function addAll(kind: Kind, values: unknown[]): Kind {
-    for (let i = 0; i < values.length; i++) add(values.at(i));
+    for (let i = 0; i < values.length; i++) {
+      if (kind <= Kind.Set) add(values.at(i));
+      else cells.push(cellOf(values.at(i)));
+    }
     return kind;
   }
 
   function addFields(kind: Kind, object: object): Kind {
     for (const key of Object.keys(object)) {
       let cell = keyCells.get(key);
-      if (cell === undefined) keyCells.set(key, cell = FIRST_KEY - keyCells.size);
+      if (cell === undefined) keyCells.set(key, cell = constantCell(key));
       cells.push(cell);
       add(object[key as never]);
     }
@@ -106,16 +141,16 @@ export function writeImage(action: string, root: object): SharedArrayBuffer {
     heads.push(addCells(object), cells.length - before);
   }
 
-  const encoded = encodeValue(action, [[...keyCells.keys()], primitives]);
+  const encoded = encodeValue(action, [constants, strings.join("")]);
   const words = 1 + heads.length + cells.length;
-  const primitivesAt = STRUCTURE_AT + 4 * words, buffersAt = aligned(primitivesAt + encoded.length);
+  const encodedAt = STRUCTURE_AT + 4 * words, buffersAt = aligned(encodedAt + encoded.length);
   const image = newSharedBuffer(buffersAt + buffersBytes), bytes = new Uint8Array(image);
   new Uint32Array(image, HEADER_BYTES, 2).set([words, encoded.length]);
   const structure = new Int32Array(image, STRUCTURE_AT, words);
   structure[0] = numbers.size;
   structure.set(heads, 1);
   structure.set(cells, 1 + heads.length);
-  bytes.set(encoded, primitivesAt);
+  bytes.set(encoded, encodedAt);
   for (const [buffer, offset] of buffers) bytes.set(buffer, buffersAt + offset);
   return image;
 }
@@ -123,25 +158,26 @@ export function writeImage(action: string, root: object): SharedArrayBuffer {
 export function readImage(image: SharedArrayBuffer): { root: object; buffers: BufferCopy[] } {
   const [words, encodedBytes] = new Uint32Array(image, HEADER_BYTES, 2);
   const structure = new Int32Array(image, STRUCTURE_AT, words), count = structure[0];
-  const primitivesAt = STRUCTURE_AT + 4 * words, buffersAt = aligned(primitivesAt + encodedBytes);
-  const encoded = new Uint8Array(image, primitivesAt, encodedBytes);
-  const [keys, primitives] = decodeValue(encoded) as [string[], unknown[]];
+  const encodedAt = STRUCTURE_AT + 4 * words, buffersAt = aligned(encodedAt + encodedBytes);
+  const encoded = new Uint8Array(image, encodedAt, encodedBytes);
+  const [constants, text] = decodeValue(encoded) as [unknown[], string];
   const objects: object[] = new Array(count), buffers: BufferCopy[] = [];
-  let cell = 0, primitive = 0;
+  let cell = 0, textAt = 0;
 
   function next(): never {
-    const number = structure[cell++];
-    if (number >= 0) return objects[number] as never;
-    return (number === PRIMITIVE ? primitives[primitive++] : keys[FIRST_KEY - number]) as never;
+    const tag = structure[cell] & (1 << TAG_BITS) - 1, number = structure[cell++] >> TAG_BITS;
+    if (tag === Tag.Integer) return number as never;
+    if (tag === Tag.Text) return text.slice(textAt, textAt += number) as never;
+    return (tag === Tag.Object ? objects[number] : constants[number]) as never;
   }
 
   /** Calls `visit` for each object, with `next` at its first cell. */
   function eachObject(visit: (number: number, kind: Kind, size: number) => void): void {
-    [cell, primitive] = [1 + 2 * count, 0];
+    cell = 1 + 2 * count;
     for (let number = 0; number < count; number++) {
       const size = structure[2 * number + 2], end = cell + size;
       visit(number, structure[2 * number + 1], size);
-      while (cell < end) next();
+      cell = end;
     }
   }
 

@@ -96,7 +96,7 @@ export class Replica {
     return this.#value;
   }
 
-  /** Whether this thread is found to have written to a typed array of the value. */
+  /** Whether this thread is found to have written to an array of the value. */
   findsWrite(): boolean {
     return this.#guard?.findsWrite(false) ?? false;
   }
@@ -145,11 +145,11 @@ export class Replica {
 
   #build(): void {
     const { root, buffers } = readImage(this.#image);
-    const [value] = unpack(root as Parcel), writable = freezeDeeply(value);
+    const [value] = unpack(root as Parcel), unfrozen = freezeDeeply(value);
     [this.#value, this.#isBuilt] = [value, true];
-    if (writable.size === 0) return;
-    const watched = buffers.filter(([copy]) => writable.has(copy));
-    this.#guard = new WriteGuard(watched, () => this.#dropValue());
+    if (unfrozen.buffers.size + unfrozen.arrays.size === 0) return;
+    const watched = buffers.filter(([copy]) => unfrozen.buffers.has(copy));
+    this.#guard = new WriteGuard(watched, unfrozen.arrays, () => this.#dropValue());
   }
 
   #dropValue(): void {

@@ -1,18 +1,20 @@
-// A typed array cannot be frozen, so a thread compares its copy with the original. That reads every
+// No kind of array is frozen, so a thread compares its copy with the original. That reads each
 // byte, so it is done at once only for a small one, and when a task first reads it. Otherwise it
 // takes a small share of the time, and a write that is found too late to fail a call is a warning.
 
 import { sameBytes } from "../../internal/bytes.ts";
+import { sameElements } from "../../internal/objects.ts";
 import { unrefTimer } from "../../runtime/event_loop.ts";
 import type { TaskCode } from "../transport/protocol.ts";
 import type { BufferCopy } from "./image.ts";
 
-export const BROADCAST_WRITTEN = "a typed array in the value of a broadcast was written to, but " +
-  "each thread has a copy of that, so the writes are lost; change a slice() of it, or pass a " +
-  "sharedArray beside the broadcast";
+export const BROADCAST_WRITTEN = "an array or typed array in the value of a broadcast was " +
+  "written to, but each thread has a copy of that, so the writes are lost; change a slice() of " +
+  "it, or pass a sharedArray beside the broadcast";
 
 /** So many bytes are compared in microseconds. */
 const SMALL_BYTES = 2 ** 15;
+const BYTES_PER_ELEMENT = 8;
 /** The pause after a comparison, as a multiple of the time that it took. */
 const PAUSE_PER_CHECK = 50;
 
@@ -30,6 +32,9 @@ export class WriteGuard {
   /** For each task that has read the value, the job in which it first did. */
   readonly firstJobs = new Map<string, number>();
   readonly #buffers: readonly BufferCopy[];
+  readonly #arrays: ReadonlySet<unknown[]>;
+  /** What each of the arrays held at first. */
+  readonly #originals: unknown[][];
   readonly #isSmall: boolean;
   readonly #onWrite: () => void;
   /** The last job that read the value. */
@@ -37,10 +42,18 @@ export class WriteGuard {
   #dueAt = -Infinity;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(buffers: readonly BufferCopy[], onWrite: () => void) {
+  constructor(buffers: readonly BufferCopy[], arrays: ReadonlySet<unknown[]>, onWrite: () => void) {
     this.#buffers = buffers;
-    this.#isSmall = buffers.reduce((sum, [copy]) => sum + copy.byteLength, 0) <= SMALL_BYTES;
+    this.#arrays = arrays;
+    this.#originals = Array.from(arrays, (array) => array.slice());
+    const bytes = buffers.reduce((sum, [copy]) => sum + copy.byteLength, 0);
+    const elements = this.#originals.reduce((sum, { length }) => sum + 1 + length, 0);
+    this.#isSmall = bytes + BYTES_PER_ELEMENT * elements <= SMALL_BYTES;
     this.#onWrite = onWrite;
+  }
+
+  watches(object: object): boolean {
+    return this.#arrays.has(object as unknown[]);
   }
 
   noteRead(): void {
@@ -59,7 +72,8 @@ export class WriteGuard {
     }
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    const isIntact = this.#buffers.every(([copy, original]) => sameBytes(copy, original));
+    const isIntact = this.#buffers.every(([copy, original]) => sameBytes(copy, original)) &&
+      this.#arrays.values().every((array, i) => sameElements(array, this.#originals[i]));
     const from = Math.max(Math.min(this.#dueAt, start), start - SAVED_MS);
     this.#dueAt = from + PAUSE_PER_CHECK * (performance.now() - start);
     if (isIntact) return false;
@@ -78,6 +92,11 @@ export class WriteGuard {
   #checkLate(): void {
     if (this.findsWrite(true)) console.warn(`Cloister: ${BROADCAST_WRITTEN}`);
   }
+}
+
+/** Whether `object` is an array in a value that the current job has read. */
+export function isBroadcastArray(object: object): boolean {
+  return read.values().some((guard) => guard.watches(object));
 }
 
 /** Call it as a job of `tasks` begins. The result tells whether they have written to a broadcast. */

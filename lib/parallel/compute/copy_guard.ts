@@ -1,6 +1,7 @@
 // Each thread has a copy of a task's arguments, so what the task writes to them is lost.
 
 import { sameBytes } from "../../internal/bytes.ts";
+import { sameElements } from "../../internal/objects.ts";
 import { watchBroadcasts } from "../../locale/broadcast/write_guard.ts";
 import { isRecord } from "../../locale/transport/object_graph.ts";
 import type { TaskCode } from "../../locale/transport/protocol.ts";
@@ -28,7 +29,9 @@ export function watchCopies(
   return () => {
     if (buffers.some(([buffer, original]) => !sameBytes(buffer, original))) return "typed array";
     if (wroteToBroadcast()) return "broadcast";
-    const changed = containers.find(([object, before]) => differ(childrenOf(object), before));
+    const changed = containers.find(([object, before]) =>
+      !sameElements(childrenOf(object), before)
+    );
     return changed && kindOf(changed[0]);
   };
 }
@@ -38,11 +41,4 @@ function kindOf(object: object): WriteTarget | undefined {
   if (object instanceof Map) return "Map";
   if (object instanceof Set) return "Set";
   return isRecord(object) && serializerOf(object) === undefined ? "object" : undefined;
-}
-
-/** By `at`, which leaves floats unboxed: see data/numbers.ts. */
-function differ(now: unknown[], before: unknown[]): boolean {
-  if (now.length !== before.length) return true;
-  for (let i = 0; i < now.length; i++) if (!Object.is(now.at(i), before.at(i))) return true;
-  return false;
 }

@@ -2,6 +2,7 @@
 // would lose. Only those that a copy stands in for exactly are given to another.
 
 import { isObject } from "../../internal/objects.ts";
+import { isBroadcastArray } from "../../locale/broadcast/write_guard.ts";
 import { isSharedBuffer } from "../../runtime/platform.ts";
 import { childrenOf } from "../data/weigh.ts";
 
@@ -24,8 +25,8 @@ export function objectsIn(roots: readonly unknown[]): Set<object> {
 
 /**
  * A copy of `values`, if they are primitives, shared memory, dates, and plain arrays and records of
- * those, and would take no more than about `ms` to send. An object that is frozen or `isKnown` to
- * the tasks may be told by its identity, so it is not copied.
+ * those, and would take no more than about `ms` to send. An object that is frozen, is in a broadcast
+ * or `isKnown` to the tasks may be told by its identity, so it is not copied.
  */
 export function exactCopy(
   values: unknown[],
@@ -43,7 +44,7 @@ function areCopyable(values: unknown[], room: number, isKnown: (object: object) 
   const depths = new Map<object, number>([[values, 0]]); // It grows while it is iterated.
   for (const [object, depth] of depths) {
     if (depth > MAX_DEPTH || Object.isFrozen(object)) return false;
-    if (depth > 0 && isKnown(object)) return false;
+    if (depth > 0 && (isKnown(object) || isBroadcastArray(object))) return false;
     if (ArrayBuffer.isView(object) && isSharedBuffer(object.buffer)) continue;
     if (!PLAIN.includes(Object.getPrototypeOf(object))) return false;
     if (Array.isArray(object) && object.length > room) return false;
