@@ -8,7 +8,7 @@
 import assert from "node:assert/strict";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { parallel } from "../mod.ts";
+import { parallel, startLocales } from "../mod.ts";
 import { buildPage, escapeHtml, layOut, type Page } from "./static_site/pages.ts";
 
 const [source, output, ...extra] = Deno.args.filter((arg) => !/^--(plain|check)$/.test(arg));
@@ -22,7 +22,12 @@ const files = readdirSync(source, { recursive: true, encoding: "utf8" })
   .filter((name) => name.endsWith(".md")).sort();
 
 const inLoop = () => files.map((file) => buildPage(file, folders));
-const onThreads = () => parallel(files).map(buildPage, folders).toArray();
+
+async function onThreads(): Promise<Page[]> {
+  // Optional, but threads that start by themselves delay the exit by up to half a second.
+  await using _cluster = await startLocales();
+  return await parallel(files).map(buildPage, folders).toArray();
+}
 
 const pages = Deno.args.includes("--plain") ? inLoop() : await onThreads();
 
