@@ -37,8 +37,8 @@ async function startServers(code: string, stack: AsyncDisposableStack) {
 
 async function faultsOf(code: string): Promise<string[]> {
   await using stack = new AsyncDisposableStack();
-  const env = needsRedis(code) ? await startServers(code, stack) : {};
-  const program = join(stack.use(scratch({ "block.ts": code })).path, "block.ts");
+  const { path } = stack.use(scratch({ "block.ts": code })), program = join(path, "block.ts");
+  const env = { TMPDIR: path, ...needsRedis(code) && await startServers(code, stack) };
   const command = /\bDeno\.test\(/.test(code) ? "test" : "run";
   const preload = import.meta.resolve("./mark_output.ts");
   const options = ["-A", "--no-check", "--config", "deno.json", "--preload", preload];
