@@ -10,16 +10,18 @@ import { TESTED, testOn } from "./tools.ts";
 const MARKUP = "<img src=x onerror=alert(1)>.txt";
 const REPEATS = 60_000;
 
-/** The long file's pieces end inside words, and inside characters. */
+/** The long file has several blocks. The last has a word before its fault, which must not count. */
 const FILES = {
   "long.txt": "The théâtre, the <b>theme</b>; ΟΔΟΣ 𝒜\n".repeat(REPEATS),
   "utf16.txt": Uint8Array.of(255, 254, 84, 0, 72, 0, 69, 0),
   "empty.txt": "",
-  [MARKUP]: Uint8Array.of(116, 104, 101, 32, 233, 32),
+  [MARKUP]: Uint8Array.of(116, 104, 101, 10, 233, 32),
 };
 
 const rowsOf = (id: string) =>
   `[...document.querySelectorAll("#${id} tr")].map((row) => row.innerText.split(/\\s+/).join(" "))`;
+const FILES_READ = "[...read.children].map((item) => item.textContent)";
+const NO_MATCH = 'document.getElementById("no-match").textContent';
 const statusIs = (start: string) =>
   `document.getElementById("status").textContent.startsWith("${start}")`;
 
@@ -51,11 +53,13 @@ for (const runtime of TESTED.filter(({ isBrowser }) => isBrowser)) {
     const shares: number[] = await page.evaluate("shares");
     assertEquals(shares, shares.toSorted((a, b) => a - b));
     assertEquals([shares[0], shares.at(-1)], [0, 1]);
-    assertEquals(
-      await page.evaluate("problems.textContent"),
-      `Skipped ${MARKUP}: it is not valid UTF-8`,
-    );
-    assertEquals(await page.evaluate('problems.querySelector("bdi").textContent'), MARKUP);
+    assertEquals(await page.evaluate(FILES_READ), [
+      "long.txt: 480,000 words",
+      "utf16.txt: 1 word",
+      "empty.txt: 0 words",
+      `${MARKUP}: skipped (line 2: it is not valid UTF-8)`,
+    ]);
+    assertEquals(await page.evaluate('read.querySelector(".skipped bdi").textContent'), MARKUP);
     assert(await page.evaluate("document.images.length === 0"));
 
     await page.type("#prefix", "THE");
@@ -69,6 +73,27 @@ for (const runtime of TESTED.filter(({ isBrowser }) => isBrowser)) {
     }`);
     await page.waitForFunction(`${statusIs("Done")} && chart.rows.length === 7`);
     assertMatch(`${await page.evaluate(rowsOf("matches"))}`, /theme 60,000,then 1$/);
+    assertEquals(await page.evaluate(NO_MATCH), "");
+
+    await page.type("#prefix", "<img>");
+    assertEquals(await page.evaluate(rowsOf("matches")), []);
+    assertEquals(await page.evaluate(NO_MATCH), "No word starts with “THE<img>”.");
+
+    // The reset comes while a file is being counted, and the sample straight after it.
+    await page.evaluate(`{
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File(["lost\\n".repeat(1e6)], "lost.txt"));
+      drop.dispatchEvent(Object.assign(new Event("drop", { bubbles: true }), { dataTransfer }));
+      setTimeout(() => (reset.click(), sample.click()));
+    }`);
+    await page.waitForFunction(`${statusIs("Done")} && read.textContent.startsWith("sample")`);
+    assertEquals(await page.evaluate(FILES_READ), ["sample.txt: 97 words"]);
+    assertEquals((await page.evaluate(rowsOf("chart")))[0], "the 13");
+
+    await page.click("#reset");
+    await page.waitForFunction(statusIs("Ready"));
+    const left = `[...${FILES_READ}, ...${rowsOf("chart")}, ...${rowsOf("matches")}]`;
+    assertEquals(await page.evaluate(left), []);
     assertEquals(errors, []);
   });
 }

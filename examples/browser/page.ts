@@ -3,8 +3,16 @@
 /// <reference lib="dom" />
 /// <reference lib="dom.iterable" />
 
-import { startLocales } from "../../mod.ts";
-import { addFiles, commonest, type Entry, index, startingWith } from "./word_counts.ts";
+import { here, startLocales } from "../../mod.ts";
+import { SAMPLE } from "./sample.ts";
+import {
+  addToIndex,
+  commonest,
+  countSpellings,
+  type Entry,
+  index,
+  startingWith,
+} from "./word_counts.ts";
 
 const ROWS = 15;
 
@@ -30,49 +38,82 @@ function showBars(id: string, entries: Entry[]): void {
   }));
 }
 
-const showMatches = () => showBars("matches", startingWith(prefix.value.trim(), ROWS));
+function showMatches(): void {
+  const typed = prefix.value.trim(), matches = startingWith(typed, ROWS);
+  showBars("matches", matches);
+  // Outside a <bdi>, a right-to-left mark in a user's text would turn the rest of the line round.
+  const none = typed === "" ? [] : ["No word starts with “", element("bdi", typed), "”."];
+  byId("no-match").replaceChildren(...matches.length > 0 ? [] : none);
+}
+
 const showStatus = (text: string) => byId("status").replaceChildren(text);
-const showProblem = (...parts: (Node | string)[]) =>
-  byId("problems").append(element("li", ...parts));
-const distinctWords = () => `${index.size.toLocaleString("en")} distinct words`;
+const counted = (count: number, noun: string) =>
+  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-async function count(files: File[]): Promise<void> {
-  const start = performance.now();
-  progress.value = 0;
-  showStatus("Counting…");
-  await addFiles(files, {
-    onProgress(share) {
-      progress.value = share;
-      showStatus(`Counting… ${distinctWords()}`);
-      showMatches();
-    },
-    // Outside a <bdi>, a right-to-left mark in the name would turn the rest of the line round.
-    onRefusal: (file, cause) => showProblem("Skipped ", element("bdi", file.name), `: ${cause}`),
-  });
+function listFile(file: File, outcome: string, className = ""): void {
+  const item = element("li", element("bdi", file.name), ": ", element("bdi", outcome));
+  byId("read").append(Object.assign(item, { className }));
+}
+
+/** Leaves out the file's name, and the remedy, which is meant for a programmer. */
+function causeOf(error: Error, file: File): string {
+  if (error instanceof DOMException) return "it is a folder, or cannot be read";
+  const [cause] = error.message.replace(`Cannot read ${file.name}:`, "").split(";");
+  return cause.replace(/^\d+/, "line $&");
+}
+
+async function count(files: File[], signal: AbortSignal): Promise<void> {
+  const start = performance.now(), total = files.reduce((sum, { size }) => sum + size, 0);
+  let bytesBefore = progress.value = 0;
+  for (const file of files) {
+    showStatus(`Counting… ${counted(index.size, "distinct word")}`);
+    const onProgress = (bytes: number) => progress.value = (bytesBefore + bytes) / (total || 1);
+    const spellings = await countSpellings(file, signal, onProgress).catch((error) => {
+      listFile(file, `skipped (${causeOf(error, file)})`, "skipped");
+    });
+    if (signal.aborted) return;
+    bytesBefore += file.size;
+    if (spellings === undefined) continue;
+    await addToIndex(spellings);
+    listFile(file, counted(spellings.reduce((sum, [, count]) => sum + count, 0), "word"));
+    showMatches();
+  }
+  progress.value = 1;
   showBars("chart", await commonest(ROWS));
-  showStatus(`Done in ${((performance.now() - start) / 1000).toFixed(1)} s: ${distinctWords()}`);
+  const seconds = ((performance.now() - start) / 1000).toFixed(1);
+  showStatus(`Done in ${seconds} s: ${counted(index.size, "distinct word")}`);
 }
 
-/** Files that come during a count wait for their turn. */
-let work = Promise.resolve();
-
-function enqueue(job: () => Promise<void>): void {
-  work = work.then(job).catch((error) => {
-    showStatus("Stopped");
-    showProblem(error.message);
-  });
+function clear(): void {
+  index.clear();
+  progress.value = 0;
+  prefix.value = "";
+  for (const id of ["read", "chart"]) byId(id).replaceChildren();
+  showMatches();
+  showStatus(`Ready, with ${counted(here().maxTaskPar, "thread")}`);
 }
 
-function accept(list: FileList | null | undefined): void {
-  const files = [...list ?? []];
-  if (files.length > 0) enqueue(() => count(files));
+/** Files that come during a count wait for their turn. A reset aborts all that came before it. */
+let work: Promise<unknown> = Promise.resolve();
+let untilReset = new AbortController();
+
+function enqueue(job: () => unknown): void {
+  work = work.then(job).catch((error) => showStatus(`Stopped: ${error.message}`));
 }
 
-enqueue(async () => {
-  const { locales } = await startLocales();
-  showStatus(`Ready, with ${locales[0].maxTaskPar} threads`);
-});
+function accept(list: Iterable<File> | null | undefined): void {
+  const files = [...list ?? []], { signal } = untilReset;
+  if (files.length > 0) enqueue(() => count(files, signal));
+}
 
+enqueue(() => startLocales().then(clear));
+
+byId("sample").onclick = () => accept([new File([SAMPLE], "sample.txt")]);
+byId("reset").onclick = () => {
+  untilReset.abort();
+  untilReset = new AbortController();
+  enqueue(clear);
+};
 prefix.oninput = showMatches;
 picker.onchange = () => {
   accept(picker.files);

@@ -1,15 +1,8 @@
 /** The index: a shared map that workers fill, and that the page's thread reads directly. */
 
-import { here, on, parallel, SortedMap } from "../../mod.ts";
-import { piecesOf } from "./pieces.ts";
+import { forall, here, on, parallel, readLines, SortedMap } from "../../mod.ts";
 
 export type Entry = [word: string, count: number];
-
-export interface Listener {
-  /** From 0 to 1. */
-  onProgress(share: number): void;
-  onRefusal(file: File, cause: string): void;
-}
 
 export const index: SortedMap<string, number> = new SortedMap([], {
   parSafe: true,
@@ -18,42 +11,28 @@ export const index: SortedMap<string, number> = new SortedMap([], {
   maxBytes: 2 ** 30,
 });
 
-/** It counts in a Map of its own, so that it takes the index's lock once a spelling. */
-function countWords(text: string, index: SortedMap<string, number>): void {
-  const counts = new Map<string, number>();
-  for (const word of text.match(/[\p{L}\p{M}]+/gu) ?? []) {
-    counts.set(word, (counts.get(word) ?? 0) + 1);
-  }
-  for (const [word, count] of counts) {
-    index.compute(word.toLowerCase().normalize("NFC"), (old = 0) => old + count);
-  }
+function wordsOf(line: string): string[] {
+  if (line.includes("\0")) throw new Error("it is binary, or not UTF-8 or marked UTF-16");
+  return line.match(/[\p{L}\p{M}]+/gu) ?? [];
 }
 
-export async function addFiles(files: File[], { onProgress, onRefusal }: Listener): Promise<void> {
-  const total = files.reduce((sum, { size }) => sum + size, 0);
-  /** How many bytes the first so many pieces stand for. */
-  const bytesBefore = [0];
+/** How often each spelling comes in a file. The index is not touched, so a bad file adds no word. */
+export async function countSpellings(
+  file: File,
+  signal: AbortSignal,
+  onProgress: (bytesDone: number) => void,
+): Promise<Entry[]> {
+  const lines = parallel(readLines(file), {
+    signal,
+    onProgress: ({ bytesDone = 0 }) => onProgress(bytesDone),
+  });
+  return (await lines.flatMap(wordsOf).tally()).toArray();
+}
 
-  async function* texts(): AsyncGenerator<string> {
-    for (const file of files) {
-      try {
-        // A first pass checks the whole file, so that a bad one adds no word.
-        for await (const _ of piecesOf(file));
-        for await (const { text, bytes } of piecesOf(file)) {
-          bytesBefore.push(bytesBefore.at(-1)! + bytes);
-          yield text;
-        }
-      } catch (error) {
-        onRefusal(file, (error as Error).message);
-      }
-    }
-  }
-
-  await parallel(texts(), {
-    onProgress: ({ done }) => onProgress(bytesBefore[done] / (total || 1)),
-  })
-    .forEach(countWords, index);
-  onProgress(1);
+export function addToIndex(spellings: Entry[]): Promise<void> {
+  return forall(spellings, ([spelling, count], index) => {
+    index.compute(spelling.toLowerCase().normalize("NFC"), (old = 0) => old + count);
+  }, index);
 }
 
 /** This looks at every word, so a worker does it. Equal counts stay in the words' order. */
