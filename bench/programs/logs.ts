@@ -128,7 +128,7 @@ export const jsonLines = program({
 
 export const gzippedLines = program({
   ...sumByRoute,
-  work: "The same, gzipped",
+  work: "200 MB of JSON lines, gzipped: a sum by route",
   target: 1.3,
   input: () => newFile("requests.jsonl.gz", gzipSync(requests(), { level: 3 })),
   async serial(path) {
@@ -165,7 +165,7 @@ function mergeTraffic(left: Traffic, right: Traffic): Traffic {
 }
 
 export const logFold = program<string, Traffic>({
-  work: "The same, folded into a count by URL, a set of users and each route's latencies",
+  work: "200 MB of JSON lines: a fold into counts, a set of users and lists of latencies",
   target: 1.3,
   input: jsonLines.input,
   cleanUp: removeFile,

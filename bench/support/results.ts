@@ -68,23 +68,20 @@ export function resultsOf(report: Report): Result[] {
   });
 }
 
-/** A row over several runs: the run with the median ratio, and the least and greatest ratios. */
-export interface Figure extends Result {
+/** A ratio over several runs: the median, the least and the greatest. */
+export interface Spread {
+  ratio: number;
   least: number;
   most: number;
+}
+
+export function spreadOf(ratios: number[]): Spread {
+  return { ratio: median(ratios), least: Math.min(...ratios), most: Math.max(...ratios) };
 }
 
 /** The lower of the two in the middle, if their number is even. */
 export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[(values.length - 1) >> 1];
-}
-
-export function figuresOf(results: Result[]): Figure[] {
-  return [...Map.groupBy(results, ({ id }) => id).values()].map((runs) => {
-    const ratios = runs.map(({ ratio }) => ratio);
-    const middle = runs[ratios.indexOf(median(ratios))];
-    return { ...middle, least: Math.min(...ratios), most: Math.max(...ratios) };
-  });
 }
 
 export function isMet({ ratio, target }: Result): boolean {
@@ -97,10 +94,10 @@ export function formatRatio(ratio: number): string {
   return `${(Math.floor(ratio * 10 ** digits) / 10 ** digits).toFixed(digits)}x`;
 }
 
-/** Empty if the runs agree to the digits shown. */
-export function formatRange({ least, most }: { least: number; most: number }): string {
+/** The range is left out if the runs agree to the digits shown. */
+export function formatSpread({ ratio, least, most }: Spread): string {
   const [from, to] = [least, most].map(formatRatio);
-  return from === to ? "" : `${from.slice(0, -1)}-${to}`;
+  return formatRatio(ratio) + (from === to ? "" : ` (${from.slice(0, -1)}-${to})`);
 }
 
 export function formatTime(milliseconds: number): string {

@@ -1,5 +1,5 @@
 /**
- * One row of the table in docs/reference/performance.md: a `Deno.bench` group with Cloister beside its peers.
+ * One row of the table on the performance page: a `Deno.bench` group with Cloister beside its peers.
  * The group's name carries the target, so `deno bench --json` holds all that the table needs.
  */
 
