@@ -2,11 +2,20 @@
 
 import { isObject } from "../internal/objects.ts";
 
-function refuseChange(): never {
-  throw new TypeError(
-    "Cannot change a frozen copy of a shared value: use compute, or change a copy of it and set that",
-  );
+const refusers = new WeakSet<object>();
+
+/** A function to hide a frozen object's method with. The codec takes it for no part of the data. */
+export function refuser(message: string): () => never {
+  const refuse = (): never => {
+    throw new TypeError(message);
+  };
+  refusers.add(refuse);
+  return refuse;
 }
+
+const refuseChange = refuser(
+  "Cannot change a frozen copy of a shared value: use compute, or change a copy of it and set that",
+);
 
 function refusing(methods: string[]): PropertyDescriptorMap {
   return Object.fromEntries(methods.map((name) => [name, { value: refuseChange }]));
@@ -47,7 +56,7 @@ export function frozenValues<T>(values: T[]): ArrayIterator<T> {
   return values.values();
 }
 
-/** Whether `freezeDeeply` gave `value` this own property, which is then no part of its data. */
+/** Whether this own property of `value` is a `refuser`. */
 export function isFrozenMethod(value: object, name: string): boolean {
-  return Object.getOwnPropertyDescriptor(value, name)?.value === refuseChange;
+  return refusers.has(Object.getOwnPropertyDescriptor(value, name)?.value);
 }

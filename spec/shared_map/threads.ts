@@ -1,6 +1,6 @@
 // Hashed maps and sets under several threads.
 
-import { forall, List, locales, on, parallel as pipeline } from "../../mod.ts";
+import { broadcast, forall, List, locales, on, parallel as pipeline } from "../../mod.ts";
 import { assert, fc } from "../deps.ts";
 import { assertLinearizable, mapModel } from "../tools/checker/mod.ts";
 import { type HashedCall, perform, twoStripes } from "../tools/programs/drivers/hashed.ts";
@@ -9,7 +9,8 @@ import { nth, numberOf, series, sizes, volumes } from "../tools/support/elements
 import { assertSame, assertSameBag } from "../tools/support/exact.ts";
 import { disturbOrRepeat, recordScript } from "../tools/support/shared_checks.ts";
 import { anyCall, type HashedKind } from "./calls.ts";
-import { assertHolds, type Entry } from "./model.ts";
+import { nested } from "./changes.ts";
+import { assertHolds, type Entry, isGeneral } from "./model.ts";
 import type { HashedLike, HashedSubject, SharedMapLike, SharedMapSubject } from "./subject.ts";
 
 const THREADS = 3;
@@ -151,6 +152,19 @@ export const threadContracts = defineContracts<HashedSubject>(import.meta.url, [
       assertSameBag(seen.toArray(), [...collection]);
       (await on(locales()[1], (it) => it, collection)).clear();
       assertHolds(collection, []);
+    }),
+}, {
+  id: "HSH-16",
+  statement: "The frozen value of a broadcast serves as a key and as a value.",
+  origin: "Cloister",
+  needs: ["locales"],
+  when: isGeneral,
+  cases: 1,
+  property: ({ make }) =>
+    fc.asyncProperty(fc.constant(nested), async (nested) => {
+      const collection = make(), sent = broadcast(nested());
+      await forall([1, 2], (_, { value }, into) => void into.add(value, value), sent, collection);
+      assertHolds(collection, [[nested(), nested()]]);
     }),
 }]);
 

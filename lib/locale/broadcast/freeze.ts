@@ -1,11 +1,10 @@
+import { refuser } from "../../codec/freeze.ts";
 import { isObject } from "../../internal/objects.ts";
 
-function refuse(): never {
-  throw new TypeError(
-    "Cannot change the value of a broadcast: each thread has a copy of it, so the write would be " +
-      "lost; change a copy of your own, or use a shared collection",
-  );
-}
+const refuse = refuser(
+  "Cannot change the value of a broadcast: each thread has a copy of it, so the write would be " +
+    "lost; change a copy of your own, or use a shared collection",
+);
 
 /** Fields that hide the setters of `Class`, and its methods whose names match `writers`. */
 function refusalsFor(Class: abstract new (...args: never[]) => object, writers?: RegExp) {
