@@ -2,13 +2,23 @@
 
 import { isGranted } from "./permissions.ts";
 
-/** Puts one part back as it was, and names what had changed. */
-type Restore = () => string[];
+export interface Change {
+  /** Such as "the umask". */
+  readonly what: string;
+  readonly undo: () => void;
+}
 
-/** Notes the working directory, the environment and the umask. What it gives never throws. */
-export function saveProcessState(): Restore {
+type FindChanges = () => Change[];
+
+/** Notes the working directory, the environment and the umask. Finding changes never throws. */
+export function saveProcessState(): FindChanges {
   const parts = [saveDirectory, saveEnvironment, saveUmask].map((save) => attempt(save));
-  return () => parts.flatMap((restore) => (restore && attempt(restore)) ?? []);
+  return () => parts.flatMap((findChanges) => (findChanges && attempt(findChanges)) ?? []);
+}
+
+/** Whether the change could be undone. */
+export function tryUndo({ undo }: Change): boolean {
+  return attempt(() => (undo(), true)) ?? false;
 }
 
 /** A directory can have been removed, for one. */
@@ -20,35 +30,31 @@ function attempt<T>(step: () => T): T | undefined {
   }
 }
 
-function saveDirectory(): Restore {
+function saveDirectory(): FindChanges | undefined {
   const saved = process.cwd();
-  return () => {
-    if (attempt(() => process.cwd()) === saved) return [];
-    if (!isGranted({ name: "read", path: saved })) return [];
-    process.chdir(saved);
-    return ["the working directory"];
-  };
+  if (!isGranted({ name: "read", path: saved })) return undefined;
+  const change = { what: "the working directory", undo: () => process.chdir(saved) };
+  return () => attempt(() => process.cwd()) === saved ? [] : [change];
 }
 
-function saveEnvironment(): Restore | undefined {
+function saveEnvironment(): FindChanges | undefined {
   if (!isGranted({ name: "env" })) return undefined;
   const read = () => new Map(Object.entries(process.env)), saved = read();
   return () => {
     const now = read();
-    const changed = [...new Set([...saved.keys(), ...now.keys()])]
-      .filter((name) => saved.get(name) !== now.get(name));
-    for (const name of changed) {
-      if (saved.has(name)) process.env[name] = saved.get(name);
-      else delete process.env[name];
-    }
-    return changed.map((name) => `the variable ${JSON.stringify(name)}`);
+    return [...new Set([...saved.keys(), ...now.keys()])]
+      .filter((name) => saved.get(name) !== now.get(name))
+      .map((name) => ({
+        what: `the variable ${JSON.stringify(name)}`,
+        undo: () => saved.has(name) ? process.env[name] = saved.get(name) : removeVariable(name),
+      }));
   };
 }
 
-function saveUmask(): Restore | undefined {
+function saveUmask(): FindChanges | undefined {
   if (!isGranted({ name: "sys", kind: "umask" } as Deno.PermissionDescriptor)) return undefined;
-  const saved = process.umask();
-  return () => process.umask(saved) === saved ? [] : ["the umask"];
+  const saved = process.umask(), change = { what: "the umask", undo: () => process.umask(saved) };
+  return () => process.umask() === saved ? [] : [change];
 }
 
 /** Keeps a variable from every thread. */

@@ -11,9 +11,11 @@
 import "../mod.ts";
 import { describe } from "../../internal/arguments.ts";
 import { exit, readCommandLine, readVariable, stopSignal } from "../../runtime/command.ts";
+import { isGranted } from "../../runtime/permissions.ts";
 import { removeVariable } from "../../runtime/process_state.ts";
 import { startServer } from "./server.ts";
 
+const URL_VARIABLE = "CLOISTER_REDIS_URL";
 const USAGE = "Usage: CLOISTER_SECRET=... CLOISTER_REDIS_URL=... " +
   "deno task serve [REDIS_URL] --group G [--threads N]";
 
@@ -34,7 +36,10 @@ function takeVariable(name: string): string | undefined {
 async function main(): Promise<void> {
   const { help, options: { group, threads }, operands } = readCommandLine(["group", "threads"]);
   if (help) return console.log(USAGE);
-  const secret = takeVariable("CLOISTER_SECRET"), variable = takeVariable("CLOISTER_REDIS_URL");
+  const secret = takeVariable("CLOISTER_SECRET");
+  // A command with a URL need not be allowed to read the variable, and then no task can either.
+  const takesUrl = operands.length === 0 || isGranted({ name: "env", variable: URL_VARIABLE });
+  const variable = takesUrl ? takeVariable(URL_VARIABLE) : undefined;
   const url = operands[0] ?? variable;
   if (!url || operands.length > 1) {
     throw new TypeError("Set CLOISTER_REDIS_URL, or give one REDIS_URL, such as redis://host:6379");
@@ -53,7 +58,8 @@ async function main(): Promise<void> {
     );
   }
   const stop = stopSignal(), maxTaskPar = threads === undefined ? undefined : Number(threads);
-  const server = await startServer(url, { group, secret, maxTaskPar }, { info: log, warn });
+  const host = { log: { info: log, warn }, ownsProcess: true };
+  const server = await startServer(url, { group, secret, maxTaskPar }, host);
   log(`Serving the group ${describe(group)}`);
   await stop;
   await server.close();

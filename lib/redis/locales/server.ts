@@ -13,7 +13,7 @@ import { Inbox, inboxName } from "./messaging/inbox.ts";
 import { Keyring, newAddress } from "./messaging/signing.ts";
 import { LEASE_MS, SERVER_TIMEOUT_MS } from "./messaging/timing.ts";
 import { readGroupOptions, type ServeOptions, warnIfShort } from "./options.ts";
-import { ACTION, type Log, type ServerContext, ServerSession } from "./server_session.ts";
+import { ACTION, type ServerContext, ServerSession } from "./server_session.ts";
 import { WaitingList } from "./waiting_list.ts";
 import { warn } from "./warn.ts";
 
@@ -26,8 +26,8 @@ export interface LocaleServer extends AsyncDisposable {
 /**
  * Offers this machine as a locale to the programs that call `joinLocales` with the same group and
  * secret, one after another. Their tasks run with this process's permissions. It resolves once it
- * has reached Redis, and outlasts outages after that. After each program it puts the process's
- * working directory and environment back as they were before it.
+ * has reached Redis, and outlasts outages after that. Tasks share the process's working
+ * directory and environment with your own code, so it leaves a change to those in place, and warns.
  *
  * @example
  * ```ts
@@ -43,13 +43,13 @@ export function serveLocale(
   redis: string | URL | RedisClientLike,
   options: ServeOptions,
 ): Promise<LocaleServer> {
-  return startServer(redis, options, { info() {}, warn });
+  return startServer(redis, options, { log: { info() {}, warn }, ownsProcess: false });
 }
 
 export async function startServer(
   redis: string | URL | RedisClientLike,
   options: ServeOptions,
-  log: Log,
+  { log, ownsProcess }: Pick<ServerContext, "log" | "ownsProcess">,
 ): Promise<LocaleServer> {
   const { group, secret, maxTaskPar } = readGroupOptions(ACTION, options);
   const endpoint = endpointOf(redis, SERVER_TIMEOUT_MS, ACTION);
@@ -58,7 +58,8 @@ export async function startServer(
   const access = { endpoint, keyring: await Keyring.derive(group, secret) };
   await new Inbox(endpoint, inboxName(group, newAddress()), LEASE_MS).probe();
   const heartbeat = new HeartbeatThread(access, log.warn);
-  const server = new Server({ access, maxTaskPar, heartbeat, log }), close = () => server.close();
+  const server = new Server({ access, maxTaskPar, heartbeat, log, ownsProcess });
+  const close = () => server.close();
   return { close, [Symbol.asyncDispose]: close };
 }
 

@@ -3,7 +3,7 @@
 
 import { Pool } from "../../locale/scheduler/pool.ts";
 import { readMachine } from "../../runtime/machine.ts";
-import { saveProcessState } from "../../runtime/process_state.ts";
+import { type Change, saveProcessState, tryUndo } from "../../runtime/process_state.ts";
 import { isGone } from "../errors.ts";
 import { locationOf } from "./serializer.ts";
 import type { PeerMessage, Profile } from "./remote/messages.ts";
@@ -28,6 +28,8 @@ export interface ServerContext {
   readonly maxTaskPar: number;
   readonly heartbeat: HeartbeatThread;
   readonly log: Log;
+  /** Whether nothing but the server runs in this process, so that any change to it is a task's. */
+  readonly ownsProcess: boolean;
 }
 
 export class ServerSession implements Listener {
@@ -40,7 +42,7 @@ export class ServerSession implements Listener {
   #isOver = false;
   #member: Member | undefined;
   #pool: Pool | undefined;
-  #restoreProcess: (() => string[]) | undefined;
+  #findChanges: (() => Change[]) | undefined;
 
   constructor(context: ServerContext, invitation: Invitation) {
     const { run, hostname, leaseMs } = this.#invitation = invitation;
@@ -61,10 +63,7 @@ export class ServerSession implements Listener {
     const reason = await this.#ended.promise;
     this.#member?.leave();
     await Promise.all([this.#messenger.close(), this.#pool?.close(), heartbeat.stop(), offering]);
-    const restored = this.#restoreProcess?.() ?? [];
-    if (restored.length > 0) {
-      log.warn(`Put back what changed during ${program}: ${restored.join(", ")}`);
-    }
+    this.#cleanUpProcess(this.#findChanges?.() ?? []);
     if (this.#member !== undefined) log.info(`Left ${program}: ${reason}`);
   }
 
@@ -95,6 +94,20 @@ export class ServerSession implements Listener {
 
   onMembershipEnd(reason: string): void {
     this.end(reason);
+  }
+
+  #cleanUpProcess(changes: Change[]): void {
+    const { ownsProcess, log } = this.#context, during = `during ${this.#programName}`;
+    const list = (changes: Change[]) => changes.map(({ what }) => what).join(", ");
+    const { undone, kept } = Object.groupBy(
+      changes,
+      (change) => ownsProcess && tryUndo(change) ? "undone" : "kept",
+    );
+    if (undone) log.warn(`Put back what changed ${during}: ${list(undone)}`);
+    if (!kept) return;
+    const why = ownsProcess ? "It could not be put back" : "serveLocale cannot tell a task's " +
+      "change from one of your own code; the serve command puts such changes back";
+    log.warn(`The next program will see what changed ${during}: ${list(kept)}. ${why}`);
   }
 
   /** It is made again until the program answers, which any packet of its does. */
@@ -134,7 +147,7 @@ export class ServerSession implements Listener {
   async #start(profiles: Profile[]): Promise<void> {
     const member = this.#member = new Member(new Peers(this.#messenger, this.#wire, profiles));
     const { heartbeat, log } = this.#context;
-    this.#restoreProcess = saveProcessState();
+    this.#findChanges = saveProcessState();
     const pool = this.#pool = new Pool(ACTION, member.poolSettings);
     log.info(`Joined ${this.#programName}, as locale ${member.peers.id} of ${profiles.length}`);
     const heartbeatStarted = heartbeat.start(this.#messenger.address, this.#invitation.leaseMs);

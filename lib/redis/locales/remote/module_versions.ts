@@ -56,7 +56,7 @@ export class ModuleVersions {
       return new Error(`The module ${url} has changed on ${one} since it was loaded`);
     }
     const remedy = url.startsWith("file:")
-      ? "deploy the same files to each"
+      ? "deploy the same files to each, or load one that is meant to differ with import()"
       : "one has an older copy in its cache; put a version in the URL, or restart it with --reload";
     return new Error(`The module ${url} differs between ${one} and ${other}: ${remedy}`);
   }
