@@ -3,7 +3,7 @@
 //
 // Calls go out in the order in which they were made. Once one cannot go out, or comes back to be
 // sent again, all later ones are held behind it, and `#recover` alone sends until none is left.
-// Calls are also held while the reply window is full, and go out when none is in flight any more.
+// Calls are also held while the reply window is full, and go out as it empties.
 
 import { sleep } from "../../runtime/server_side.ts";
 import {
@@ -171,6 +171,7 @@ export class MasterConnection {
     }
     this.#window.release(call.reservation, reply);
     if (--this.#inFlight === 0) this.#onDrained();
+    else if (this.#held.length > 0 && this.#window.isHalfFree && this.isConnected) this.#refill();
   }
 
   #onDrained(): void {
@@ -178,6 +179,11 @@ export class MasterConnection {
     this.#drained = undefined;
     if (this.#recovery || this.#held.length === 0) return;
     if (!this.#isReady) return void (this.#recovery = this.#recover());
+    this.#refill();
+  }
+
+  /** Sends calls that have waited only for the reply window. */
+  #refill(): void {
     this.#leastDeadline = performance.now() + this.#timeout;
     this.#sendHeld();
   }

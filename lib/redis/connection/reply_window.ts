@@ -22,6 +22,11 @@ export class ReplyWindow {
   #reserved = 0;
   #elementBytes = LEAST_ELEMENT_BYTES;
 
+  /** Waiting calls go out from then on, so that the server has work while replies are read. */
+  get isHalfFree(): boolean {
+    return this.#reserved <= REPLY_BYTES / 2;
+  }
+
   /** For a reply of `elements` at most. It gives undefined only while others are reserved. */
   reserve(elements = 0): Reservation | undefined {
     if (elements === 0) return NO_RESERVATION;

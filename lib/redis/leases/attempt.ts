@@ -1,5 +1,18 @@
 import type { JobContext, JobHandler } from "./work_options.ts";
 
+const ATTEMPT = Symbol("attempt");
+/**
+ * `signal` is an own property, so that a spread copies it. Its getter is shared: one for each job
+ * makes the collection of garbage the largest cost of a busy worker.
+ */
+const SIGNAL = {
+  enumerable: true,
+  configurable: true,
+  get(this: { [ATTEMPT]: Attempt }): AbortSignal {
+    return this[ATTEMPT].signal;
+  },
+};
+
 /** One call of a handler, with its signal and its time limit. */
 export class Attempt {
   readonly #context: JobContext;
@@ -7,13 +20,12 @@ export class Attempt {
   #controller: AbortController | undefined;
 
   constructor(attempts: number) {
-    const signal = () => (this.#controller ??= new AbortController()).signal;
-    this.#context = {
-      attempts,
-      get signal() {
-        return signal();
-      },
-    };
+    const context = Object.defineProperty({ attempts }, ATTEMPT, { value: this });
+    this.#context = Object.defineProperty(context, "signal", SIGNAL) as JobContext;
+  }
+
+  get signal(): AbortSignal {
+    return (this.#controller ??= new AbortController()).signal;
   }
 
   /** Ends as the handler does, or rejects after `timeout`, whatever the handler does from then on. */

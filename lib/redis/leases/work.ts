@@ -34,7 +34,7 @@ const SUSPECT_CHECK_MS = 100;
 let isSuspectRunning = false;
 
 /** What a request for a lease comes to. Undefined is for no job for now, and false for none ever. */
-type Start = Started | "suspect" | false | undefined;
+type Start = Started | false | undefined;
 
 /** The parts of one open deque that work needs. */
 export interface WorkSource {
@@ -92,18 +92,17 @@ class HandlerRunner<T> implements Processor<HeldLease> {
     }
   }
 
-  async tryStart(): Promise<Started | false | undefined> {
-    const start = await this.#request(this.#terms);
-    return start === "suspect" ? undefined : start;
+  tryStart(): Promise<Start> {
+    return this.#request(this.#terms, undefined);
   }
 
-  async awaitStart(): Promise<Started | false | undefined> {
+  async awaitStart(): Promise<Start> {
     while (true) {
       const start = await this.#source.waiters.join({
         action: "work",
         needs: "element",
         signal: this.#loop.signal,
-        attempt: () => this.#request(this.#terms),
+        attempt: () => this.#request(this.#terms, "suspect" as const),
         onOutage: (error) => this.#onServerError(error),
       });
       if (start !== "suspect") return start;
@@ -131,12 +130,14 @@ class HandlerRunner<T> implements Processor<HeldLease> {
     return this.#loop.signal.aborted;
   }
 
-  /** Gives "suspect" only for one that cannot run alone yet. */
-  async #request(terms: LeaseTerms): Promise<Start> {
+  /** Gives `ifSuspect` for a suspect that cannot run alone yet. */
+  async #request<S>(terms: LeaseTerms, ifSuspect: S): Promise<Start | S> {
     const lease = new HeldLease(this.#source.batcher), lostBefore = this.#lostReply;
     try {
       const result = await lease.request(terms);
-      if (result === "suspect") return this.#requestAlone();
+      if (result === "suspect") {
+        return this.#loop.hasOneRunner && !isSuspectRunning ? this.#requestAlone() : ifSuspect;
+      }
       this.#lostReply = false;
       if (result === "leased") return { ended: this.#start(lease) };
       return result === "finished" ? false : undefined;
@@ -153,12 +154,11 @@ class HandlerRunner<T> implements Processor<HeldLease> {
   }
 
   async #requestAlone(): Promise<Start> {
-    if (!this.#loop.hasOneRunner || isSuspectRunning) return "suspect";
     isSuspectRunning = true;
     const endTurn = () => isSuspectRunning = false;
     let start: Start;
     try {
-      start = await this.#request({ ...this.#terms, suspectFrom: 0 });
+      start = await this.#request({ ...this.#terms, suspectFrom: 0 }, undefined);
       if (typeof start !== "object") return start;
       return { ended: start.ended.finally(endTurn), isAlone: true };
     } finally {
