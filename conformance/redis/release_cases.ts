@@ -1,39 +1,19 @@
-// A client of the last release shares a deque with one of today. Its code comes from git's history.
+// A client of the last release shares a deque with one of today.
 
-import { fileURLToPath, pathToFileURL } from "node:url";
 import type { RedisDeque } from "../../lib/redis/mod.ts";
 import { assertEquals, assertStringIncludes } from "../../spec/deps.ts";
-import { ignore } from "./availability.ts";
 import { type Harness, LONG, redisTest } from "./harness.ts";
 import { PATIENCE, until } from "./server.ts";
 
 const RELEASE = "ea883e3";
 const ONCE = { attempts: 1, onError() {} };
 
-function succeeds(command: string, ...args: string[]): boolean {
-  const cwd = fileURLToPath(new URL("../..", import.meta.url));
-  try {
-    return new Deno.Command(command, { args, cwd }).outputSync().success;
-  } catch {
-    return false;
-  }
-}
-
 async function openBoth(t: Harness, cap: number) {
-  const folder = await Deno.makeTempDir({ prefix: "cloister-release-" }), tar = `${folder}/lib.tar`;
-  t.stack.defer(() => Deno.remove(folder, { recursive: true }));
-  const steps = [
-    succeeds("git", "archive", "-o", tar, RELEASE, "lib"),
-    succeeds("tar", "xf", tar, "-C", folder),
-  ];
-  assertEquals(steps, [true, true]);
-  const release = await import(pathToFileURL(`${folder}/lib/redis/redis_deque.ts`).href);
+  const release = await import(import.meta.resolve(`./fixtures/client_${RELEASE}.js`));
   const { url } = await t.server(), options = { cap, serverTimeout: PATIENCE };
   const old: RedisDeque = t.stack.use(await release.RedisDeque.open(url, "d", options));
   return { old, now: await t.open(url), client: await t.client(url) };
 }
-
-const hasHistory = !ignore && succeeds("git", "cat-file", "-e", `${RELEASE}^{commit}`);
 
 redisTest(`[format 1] a client of ${RELEASE} shares delays, suspects and failures`, async (t) => {
   const { old, now, client } = await openBoth(t, 3);
@@ -79,4 +59,4 @@ redisTest(`[format 1] a client of ${RELEASE} shares delays, suspects and failure
   assertEquals((await stacks()).map((stack) => stack!.at(-1)), ["b", "c"]);
   await now.destroy();
   assertEquals(await client.keys("*"), []);
-}, { ignore: !hasHistory });
+});
