@@ -334,7 +334,7 @@ scenario("a run resumes after a failover to a replica that is behind", async (ri
   await until("the replica holds a message", async () => {
     calls.push(on(locales()[1], countRuns));
     const inboxes = await follower.keys("*:items");
-    return inboxes.some((key) => !key.includes("queue"));
+    return inboxes.some((key) => !key.includes(":lobby-"));
   });
   await follower.sendCommand(["REPLICAOF", "NO", "ONE"]);
   server.signal("SIGCONT");
