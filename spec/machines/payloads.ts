@@ -37,13 +37,18 @@ export const payloadContracts = defineContracts<MachinesSubject>(import.meta.url
         const make = () =>
           Array.from(
             { length: MANY },
-            (_, i) => ({ ...kinds[i % kinds.length], odd: i % 2 === 1 }),
+            (_, i) => ({
+              ...kinds[i % kinds.length],
+              odd: i % 2 === 1,
+              at: i % 3 ? new Date(i * n) : null,
+            }),
           );
         const rows: unknown[] = make();
         const cases = [
           [rows],
           [1, { rows, page: [2] }, new Uint8Array(2), new Date(3), make()],
-          [[rows, "total"]],
+          [[rows, "total"], new Date(NaN)],
+          [rows, Object.fromEntries(rows.slice(0, 500).map((_, i) => [`key ${i}`, { i }]))],
           [[...rows, new Map([[1, 2]])]],
           [Object.assign(make(), { extra: 1 })],
         ];
@@ -68,6 +73,8 @@ export const payloadContracts = defineContracts<MachinesSubject>(import.meta.url
       assert(await on(to, (rows, at, row) => rows[at] === row, rows, at, row));
       assert(await on(to, (rows, at, set) => set.has(rows[at]), rows, at, new Set([row])));
       assert(await on(to, (a, b) => a === b, rows, rows));
+      const dated = rows.map(({ id }) => ({ time: new Date(id) })), { time } = dated[at];
+      assert(await on(to, (rows, at, time) => rows[at].time === time, dated, at, time));
       const back = await on(to, (rows, at) => ({ rows, best: rows[at] }), rows, at);
       assert(back.best === back.rows[at]);
     }),

@@ -10,6 +10,7 @@ export type Column =
   /** A typed array, or an array of primitives. */
   | { readonly kind: "array"; readonly elements: ArrayLike<unknown> }
   | { readonly kind: "booleans"; readonly bytes: Uint8Array }
+  | { readonly kind: "dates"; readonly times: Float64Array }
   /** Strings, end to end. String `i` lies between `bounds[i]` and `bounds[i + 1]`. */
   | { readonly kind: "text"; readonly text: string | Uint16Array; readonly bounds: Int32Array }
   /** Arrays, end to end, with bounds as for text. */
@@ -47,6 +48,9 @@ export function readColumn(column: Column, start: number, end: number): unknown[
       return values;
     case "booleans":
       for (let i = start; i < end; i++) values[i - start] = column.bytes[i] === 1;
+      return values;
+    case "dates":
+      for (let i = start; i < end; i++) values[i - start] = new Date(column.times[i]);
       return values;
     case "text": {
       const { bounds } = column, first = bounds[start];

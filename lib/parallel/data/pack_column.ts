@@ -11,6 +11,8 @@ import { allocate } from "./typed_array.ts";
 
 /** Fewer values are cloned in less time than it takes to make a column's buffers. */
 const MIN_VALUES = 32;
+/** Beyond these, each column has to be repaid by MIN_VALUES values in some other. */
+const FREE_COLUMNS = 256;
 const MAX_DEPTH = 16;
 const MAX_SHAPES = 64;
 /** A record with more is a dictionary, which would get a column for each key. */
@@ -23,8 +25,11 @@ const MAX_OBJECTS = 2 ** 23;
 /** Thrown inside this file for values that have to be cloned. */
 const IRREGULAR = Symbol("irregular");
 
+type Fields = Record<string, unknown>;
+
 /** A record's shape is its keys. */
-type Shape = "number" | "string" | "primitive" | "list" | string[];
+type Shape = (typeof NAMED_SHAPES)[number] | string[];
+const NAMED_SHAPES = ["number", "string", "primitive", "list", "date"] as const;
 
 /** With `shared`, the bulk of the column is in shared memory, so that posting it copies little. */
 export function packColumn(values: unknown[], payload: Payload, shared = false): Column {
@@ -32,10 +37,10 @@ export function packColumn(values: unknown[], payload: Payload, shared = false):
     { kind: "cloned", parcel: packTrimmed(values, payload) };
 }
 
-/** Undefined if the values have to be cloned. */
-export function packPlain(values: unknown[], shared = false): Column | undefined {
+/** Undefined if the values have to be cloned. `inside` counts the records known to be within them. */
+export function packPlain(values: unknown[], shared: boolean, inside = 0): Column | undefined {
   try {
-    return new Packer(shared).column(values, 0);
+    return new Packer(shared, FREE_COLUMNS * MIN_VALUES + inside).column(values, 0);
   } catch (error) {
     if (error !== IRREGULAR) throw error;
   }
@@ -44,23 +49,28 @@ export function packPlain(values: unknown[], shared = false): Column | undefined
 class Packer {
   readonly #shared: boolean;
   readonly #seen = new Set<unknown>();
+  /** In values. A large tree without repetition uses it up, as each of its fields is a column. */
+  #credit: number;
 
-  constructor(shared: boolean) {
+  constructor(shared: boolean, credit: number) {
     this.#shared = shared;
+    this.#credit = credit;
   }
 
   column(values: unknown[], depth: number): Column {
     if (values.length === 0) return { kind: "array", elements: values };
-    if (depth > MAX_DEPTH) throw IRREGULAR;
+    this.#credit += values.length - MIN_VALUES;
+    if (depth > MAX_DEPTH || this.#credit < 0) throw IRREGULAR;
     const numbers = packNumbers(values, this.#shared);
     if (numbers !== undefined) return { kind: "array", elements: numbers };
     const shape = shapeOf(values[0]);
     if (!allHaveShape(values, shape)) return this.#mixed(values, depth);
     if (shape === "string") return this.#text(values as string[]);
     if (shape === "primitive") return this.#primitives(values);
+    if (Array.isArray(shape)) return this.#records(values as Fields[], shape, depth);
     this.#meetOnce(values);
     if (shape === "list") return this.#lists(values as unknown[][], depth);
-    return this.#records(values as Record<string, unknown>[], shape as string[], depth);
+    return this.#dates(values as Date[]);
   }
 
   #meetOnce(objects: unknown[]): void {
@@ -79,6 +89,12 @@ class Packer {
     return { kind: "booleans", bytes };
   }
 
+  #dates(values: Date[]): Column {
+    const times = allocate(Float64Array, values.length, this.#shared);
+    for (let i = 0; i < values.length; i++) times[i] = Date.prototype.getTime.call(values[i]);
+    return { kind: "dates", times };
+  }
+
   #text(values: string[]): Column {
     const bounds = this.#boundsOf(values);
     if (!this.#shared) return { kind: "text", text: values.join(""), bounds };
@@ -91,19 +107,22 @@ class Packer {
   }
 
   #lists(lists: unknown[][], depth: number): Column {
-    const bounds = this.#boundsOf(lists), items: unknown[] = [];
+    const bounds = this.#boundsOf(lists), items: unknown[] = new Array(bounds[lists.length]);
+    let used = 0;
     for (const list of lists) {
       if (Object.values(list).length !== list.length) throw IRREGULAR; // As a match has fields.
       for (let i = 0; i < list.length; i++) {
         if (list[i] === undefined && !(i in list)) throw IRREGULAR;
-        items.push(list[i]);
+        items[used++] = list[i];
       }
     }
     return { kind: "lists", items: this.column(items, depth + 1), bounds };
   }
 
-  #records(records: Record<string, unknown>[], keys: string[], depth: number): Column {
+  #records(records: Fields[], keys: string[], depth: number): Column {
     if (keys.length > MAX_KEYS) throw IRREGULAR;
+    for (const key of keys) shapeOf(records[0][key]); // It refuses most before the long passes.
+    this.#meetOnce(records);
     if (keys.includes("value") && records.some(mayBeRef)) throw IRREGULAR;
     const fields = keys.map((key) => this.column(pluck(records, key), depth + 1));
     return { kind: "records", keys, fields };
@@ -135,22 +154,26 @@ class Packer {
   }
 }
 
-function pluck(records: Record<string, unknown>[], key: string): unknown[] {
-  const reader = (key: string) => (record: Record<string, unknown>) => record[key];
-  return records.map(records.length >= MANY_RECORDS ? build(reader, key) : reader(key));
+function pluck(records: Fields[], key: string): unknown[] {
+  // In code of its own, a loop keeps a field's floats unboxed, which `map` does not.
+  const kernel = (records: Fields[], key: string) => {
+    const values = new Array(records.length);
+    for (let i = 0; i < records.length; i++) values[i] = records[i][key];
+    return values;
+  };
+  return records.length >= MANY_RECORDS ? build(kernel, records, key) : kernel(records, key);
 }
 
 function shapeOf(value: unknown): Shape {
   if (isRecord(value)) return Object.keys(value);
-  const shape = (["number", "string", "primitive", "list"] as const).find((shape) =>
-    hasShape(value, shape)
-  );
+  const shape = NAMED_SHAPES.find((shape) => hasShape(value, shape));
   if (shape === undefined) throw IRREGULAR;
   return shape;
 }
 
 function allHaveShape(values: unknown[], shape: Shape): boolean {
-  return values.findIndex((value) => !hasShape(value, shape)) < 0; // `every` would skip holes.
+  for (let i = 0; i < values.length; i++) if (!hasShape(values[i], shape)) return false;
+  return true;
 }
 
 function hasShape(value: unknown, shape: Shape): boolean {
@@ -164,6 +187,8 @@ function hasShape(value: unknown, shape: Shape): boolean {
         typeof value === "bigint";
     case "list":
       return Array.isArray(value) && Object.getPrototypeOf(value) === Array.prototype;
+    case "date":
+      return isObject(value) && Object.getPrototypeOf(value) === Date.prototype;
   }
   if (!isRecord(value)) return false;
   let count = 0;

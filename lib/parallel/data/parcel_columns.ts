@@ -19,10 +19,11 @@ interface Columns {
 
 defineBulkFormat<Columns>({
   split(values) {
-    if (values.length > MAX_SEARCHED || !values.some(holdsRecords)) return undefined;
+    const records = values.length > MAX_SEARCHED ? undefined : recordsIn(values.find(recordsIn));
+    if (records === undefined) return undefined;
     // All that could share an object go into one column, which is refused if they do.
     const indices = [...values.keys()].filter((index) => mayHoldObjects(values[index]));
-    const column = packPlain(indices.map((index) => values[index]));
+    const column = packPlain(indices.map((index) => values[index]), false, records.length);
     if (column === undefined) return undefined;
     const rest = values.map((value, index) => indices.includes(index) ? undefined : value);
     return { rest, bulk: { indices, column } };
@@ -34,25 +35,26 @@ defineBulkFormat<Columns>({
   },
 });
 
-function isLongArray(value: unknown): boolean {
+function isLongArray(value: unknown): value is unknown[] {
   return Array.isArray(value) && value.length >= MIN_RECORDS && isObject(value.at(0));
 }
 
-/** Whether it is a long array of objects, or has one as a field, as `{ rows, total }` does. */
-function holdsRecords(value: unknown): boolean {
+/** A long array of objects that it is, or has as a field, as `{ rows, total }` does. */
+function recordsIn(value: unknown): unknown[] | undefined {
+  if (isLongArray(value)) return value;
   if (Array.isArray(value)) {
-    return value.length > MAX_SEARCHED ? isLongArray(value) : value.some(isLongArray);
+    return value.length > MAX_SEARCHED ? undefined : value.find(isLongArray);
   }
-  if (!isObject(value) || Object.getPrototypeOf(value) !== Object.prototype) return false;
+  if (!isObject(value) || Object.getPrototypeOf(value) !== Object.prototype) return undefined;
   let searched = 0;
   for (const key in value) {
-    if (isLongArray(Reflect.get(value, key))) return true;
+    const field = Reflect.get(value, key);
+    if (isLongArray(field)) return field;
     if (++searched === MAX_SEARCHED) break;
   }
-  return false;
 }
 
 function mayHoldObjects(value: unknown): boolean {
   return typeof value !== "function" && !isConstant(value) &&
-    !(ArrayBuffer.isView(value) || value instanceof ArrayBuffer || value instanceof Date);
+    !(ArrayBuffer.isView(value) || value instanceof ArrayBuffer);
 }
