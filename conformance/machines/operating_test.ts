@@ -1,5 +1,8 @@
 // What an operator can get wrong is named to them, and programs that share servers leave each other alone.
+// Starting processes and threads is most of the cost, so a scenario has all that its fleet can show.
 
+import { rmSync } from "node:fs";
+import { basename } from "node:path";
 import { pathToFileURL } from "node:url";
 import { here, locales, moduleTask, on } from "../../mod.ts";
 import {
@@ -23,55 +26,49 @@ async function refusals(rig: Rig, url: string): Promise<string[]> {
   return [server.output, message];
 }
 
-scenario("tasks and the log are shown neither the password nor the secret", async (rig) => {
-  const url = `redis://:hunter2@${rig.fleet.redis.address}`;
-  const [server] = await rig.fleet.serve(1, { url });
-  await rig.join(2, { url });
-  const seen = await on(locales()[1], () => {
-    return JSON.stringify([Deno.args, process.argv, Deno.env.toObject(), { ...process.env }]);
-  });
-  assertStringIncludes(seen, "NO_COLOR");
-  for (const text of [seen, server.output]) {
-    assert(!text.includes("hunter2") && !text.includes(SECRET));
-  }
-  assert(!server.output.includes("Warning"), server.output);
+scenario(
+  "serveLocale warns of a short secret, a lease without a thread and changes",
+  async (rig) => {
+    const { serveLocale } = await loadRedis(), { createClient } = await loadClient();
+    const { url } = rig.fleet.redis, warnings = rig.warnings();
+    for (const [secret, count] of [["x".repeat(15), 2], ["x".repeat(16), 0]] as const) {
+      await using _server = await serveLocale(url, { group: GROUP, secret });
+      await using _cluster = await rig.join(1, { secret });
+      assertEquals(warnings.length, count);
+      for (const line of warnings.splice(0)) assertStringIncludes(line, "fewer than 16 characters");
+    }
 
-  const careless = rig.fleet.run(SERVE, [url, "--group", "other"], {
-    env: { CLOISTER_SECRET: "s" },
+    const credentials = () => Promise.resolve({ username: "default", password: "any" });
+    const credentialsProvider = { type: "async-credentials-provider", credentials } as const;
+    const client = await createClient({ url, credentialsProvider }).connect();
+    rig.stack.defer(() => client.destroy());
+    await using server = await serveLocale(client, { group: GROUP, secret: SECRET, maxTaskPar: 1 });
+    await using _cluster = await rig.join(2, { url: client as never });
+    assertEquals(warnings.length, 2);
+    for (const line of warnings) assertMatch(line, /No thread of its own .* credentialsProvider/);
+
+    // These could be a task's, but are the caller's own, and so must stay.
+    Deno.env.set("TOKEN", "renewed");
+    Deno.chdir(`${ROOT}/lib`);
+    await server.close();
+    assertEquals([Deno.env.get("TOKEN"), basename(Deno.cwd())], ["renewed", "lib"]);
+    assertMatch(warnings.join(), /next program will see .*working directory, the variable "TOKEN"/);
+  },
+);
+
+scenario("another secret is named to both sides, and a careless command line", async (rig) => {
+  const url = `redis://:hunter2@${rig.fleet.redis.address}`, other = "a short secret";
+  const server = rig.fleet.run(SERVE, [url, "--group", GROUP], {
+    env: { CLOISTER_SECRET: other },
+    permissions: ["-NR", "--allow-sys=hostname", "--allow-env=CLOISTER_SECRET,REDIS_*"],
   });
   for (const text of ["put the URL in CLOISTER_REDIS_URL", "fewer than 16", "Serving"]) {
-    await careless.said(text);
+    await server.said(text);
   }
-  assert(!careless.output.includes("hunter2"));
-}, { requirepass: "hunter2" });
-
-scenario("a short secret is warned of, as is a lease without a thread", async (rig) => {
-  const { serveLocale } = await loadRedis(), { createClient } = await loadClient();
-  const { url } = rig.fleet.redis, warnings = rig.warnings();
-  for (const [secret, count] of [["x".repeat(15), 2], ["x".repeat(16), 0]] as const) {
-    await using _server = await serveLocale(url, { group: GROUP, secret });
-    await using _cluster = await rig.join(1, { secret });
-    assertEquals(warnings.length, count);
-    for (const line of warnings.splice(0)) assertStringIncludes(line, "fewer than 16 characters");
-  }
-
-  const credentials = () => Promise.resolve({ username: "default", password: "any" });
-  const credentialsProvider = { type: "async-credentials-provider", credentials } as const;
-  const client = await createClient({ url, credentialsProvider }).connect();
-  rig.stack.defer(() => client.destroy());
-  await using _server = await serveLocale(client, { group: GROUP, secret: SECRET, maxTaskPar: 1 });
-  await using _cluster = await rig.join(2, { url: client as never });
-  assertEquals(warnings.length, 2);
-  for (const line of warnings) assertMatch(line, /No thread of its own .* credentialsProvider/);
-});
-
-scenario("another secret is named to the program and to the server", async (rig) => {
-  const other = "another secret, as long";
-  const [server] = await rig.fleet.serve(1, { env: { CLOISTER_SECRET: other } });
   const warnings = rig.warnings();
   let message = "";
   await until("the program has been told", async () => {
-    ({ message } = await assertRejects(() => rig.join(2, { timeout: 2000 }), Error, "0 of 1"));
+    ({ message } = await assertRejects(() => rig.join(2, { url, timeout: 2000 }), Error, "0 of 1"));
     return warnings.length > 0;
   });
   for (const text of [message, warnings[0]]) {
@@ -79,8 +76,8 @@ scenario("another secret is named to the program and to the server", async (rig)
   }
   await server.said("The secret of this server differs from that of a program");
   const all = [message, server.output, ...warnings].join();
-  assert(!all.includes(SECRET) && !all.includes(other));
-});
+  for (const hidden of [SECRET, other, "hunter2"]) assert(!all.includes(hidden), all);
+}, { requirepass: "hunter2" });
 
 scenario("a command that the ACL lacks is named, at the start or later", async (rig) => {
   const client = await rig.client(), url = `redis://member:login@${rig.fleet.redis.address}`;
@@ -100,15 +97,13 @@ scenario("a command that the ACL lacks is named, at the start or later", async (
   assertMatch(server.output, /Warning: Waiting for Redis.*blmpop/i);
 });
 
-for (const command of ["COPY", "BLMPOP"]) {
-  scenario(`${command} is named if it has been renamed`, async (rig) => {
+scenario("a renamed command is named, as is a wrong password but not its text", async (rig) => {
+  for (const command of ["COPY", "BLMPOP"]) {
     const files = { "renamed.conf": `rename-command ${command} HIDDEN` };
     await using redis = await Server.start({ include: "renamed.conf" }, { files });
     for (const text of await refusals(rig, redis.url)) assertStringIncludes(text, command);
-  });
-}
+  }
 
-scenario("a wrong password is named, and no message tells what it is", async (rig) => {
   const login = (password: string) =>
     refusals(rig, `redis://:${password}@${rig.fleet.redis.address}`);
   const texts = await login("password");
@@ -136,27 +131,48 @@ scenario("programs that each want every server run one after the other", async (
   }
 });
 
-scenario("what a program's tasks change in a server's process is put back", async (rig) => {
-  const [server] = await rig.fleet.serve(1, {
-    permissions: ["--allow-all"],
-    env: { A: "a", B: "b" },
+const SCALE = 'import { RATE } from "./rate.js";\nexport const scale = (n) => RATE * n;';
+
+scenario("a server shows tasks no secret, and nothing of the program before", async (rig) => {
+  const url = `redis://:hunter2@${rig.fleet.redis.address}`, folder = rig.folder();
+  const env = { A: "a", B: "b" };
+  const [server] = await rig.fleet.serve(1, { url, permissions: ["--allow-all"], env });
+  const first = await rig.join(2, { url });
+  const seen = await on(locales()[1], () => {
+    return JSON.stringify([Deno.args, process.argv, Deno.env.toObject(), { ...process.env }]);
   });
+  assertStringIncludes(seen, "NO_COLOR");
+  for (const text of [seen, server.output]) {
+    assert(!text.includes("hunter2") && !text.includes(SECRET));
+  }
+  assert(!server.output.includes("Warning"), server.output);
+
+  // A file that is edited during a run is refused, and the next run has it.
+  const setRate = (rate: number) =>
+    Deno.writeTextFileSync(`${folder}/rate.js`, `export const RATE = ${rate};`);
+  Deno.writeTextFileSync(`${folder}/scale.js`, SCALE);
+  setRate(1);
+  const scale = moduleTask<(n: number) => number>(pathToFileURL(`${folder}/scale.js`), "scale");
+  assertEquals(await on(locales()[1], scale, 1), 1);
+  setRate(2);
+  await assertRejects(() => on(here(), scale, 1), Error, "rate.js has changed");
+
   const read = () => on(locales()[1], () => [Deno.cwd(), Deno.env.toObject(), Deno.umask()]);
-  const first = await rig.join(2), before = await read();
+  const before = await read();
   await on(locales()[1], (folder) => {
     Deno.chdir(folder);
     Deno.env.set("A", "changed");
     Deno.env.delete("B");
     process.env.C = "new";
     Deno.umask(0o777);
-  }, rig.folder());
+  }, folder);
   await first.close();
-  await rig.join(2);
+
+  await rig.join(2, { url });
   assertEquals(await read(), before);
   await server.said("Put back what changed");
-});
-
-const SCALE = 'import { RATE } from "./rate.js";\nexport const scale = (n) => RATE * n;';
+  assertEquals(await Promise.all(locales().map((locale) => on(locale, scale, 1))), [2, 2]);
+}, { requirepass: "hunter2" });
 
 scenario("a server whose cache has an older module does not run it", async (rig) => {
   let rate = 1;
@@ -173,14 +189,12 @@ scenario("a server whose cache has an older module does not run it", async (rig)
     Deno.symlinkSync(typescriptCache, `${DENO_DIR}/gen`);
     return { permissions: ["--no-lock", "-NER", `--allow-import=${HOST}`], env: { DENO_DIR } };
   }
+  const ofPrograms = withOwnCache();
   async function runProgram(): Promise<string[]> {
+    rmSync(`${ofPrograms.env.DENO_DIR}/remote`, { recursive: true, force: true });
     const module = `http://${HOST}:${site.addr.port}/scale.js`;
     const args = [rig.fleet.redis.url, GROUP, `${LONG_LEASE_MS}`, module];
-    const program = rig.fleet.run(
-      import.meta.resolve("./programs/scaler.ts"),
-      args,
-      withOwnCache(),
-    );
+    const program = rig.fleet.run(import.meta.resolve("./programs/scaler.ts"), args, ofPrograms);
     await program.exited;
     return program.output.trim().split("\n");
   }
@@ -192,23 +206,6 @@ scenario("a server whose cache has an older module does not run it", async (rig)
   assertMatch(there, /rate\.js differs between locale 0 .* and locale 1 .*--reload/);
   assertEquals(local, "2");
   assertMatch(sum, /^4000$|rate\.js differs/);
-});
-
-scenario("a file that is edited during a run is refused, and the next run has it", async (rig) => {
-  const folder = rig.folder();
-  const setRate = (rate: number) =>
-    Deno.writeTextFileSync(`${folder}/rate.js`, `export const RATE = ${rate};`);
-  Deno.writeTextFileSync(`${folder}/scale.js`, SCALE);
-  setRate(1);
-  const scale = moduleTask<(n: number) => number>(pathToFileURL(`${folder}/scale.js`), "scale");
-  await rig.fleet.serve(1);
-  const first = await rig.join(2);
-  assertEquals(await on(locales()[1], scale, 1), 1);
-  setRate(2);
-  await assertRejects(() => on(here(), scale, 1), Error, "rate.js has changed");
-  await first.close();
-  await rig.join(2);
-  assertEquals(await Promise.all(locales().map((locale) => on(locale, scale, 1))), [2, 2]);
 });
 
 scenario("the manual's recipe for packages and modules works as typed", async (rig) => {

@@ -11,7 +11,7 @@ const BULK = 5;
 /** Long enough for sound jobs to start beside a fatal one. */
 const FATAL_MS = 50;
 
-const [role, first, root, pause] = Deno.args;
+const [role, first, root, pause, leaseMs] = Deno.args;
 const cluster = await connectCluster([root]);
 const deques = await Promise.all(NAMES.map((name) => RedisDeque.open<Job>(cluster, name)));
 const stop = new AbortController();
@@ -52,13 +52,14 @@ async function produce(original: RedisDeque<Job>): Promise<void> {
 }
 
 function consume(deque: RedisDeque<Job>): Promise<void> {
+  const visibility = Number(leaseMs);
   return deque.work(async (value, { attempts }) => {
     const job = numberOf(value);
     if (isFatal(job)) await sleep(FATAL_MS).then(() => Deno.kill(Deno.pid, "SIGKILL"));
     await sleep(job % 40);
     if (isPoison(job) || (job % 10 === 0 && attempts === 1)) throw new Error("As planned");
     console.log(`handled ${job} ${deque.name} ${Date.now()}`);
-  }, { concurrency: 10, visibility: 2000, attempts: 4, backoff: () => 20, onError() {} });
+  }, { concurrency: 10, visibility, attempts: 4, backoff: () => 20, onError() {} });
 }
 
 await Promise.all(deques.map(role === "produce" ? produce : consume));

@@ -26,9 +26,13 @@ export async function runChaos(minutes = 0): Promise<Record<string, number>> {
   const ledger = new Ledger(), limit = 60_000 * minutes + 5 * PATIENCE;
   // The milliseconds between a producer's pushes. A short run shares its machine with other tests.
   const pause = minutes > 0 ? 10 : 25;
+  // Each death of a consumer, and so each try of a fatal job, is followed by a wait for its leases.
+  const visibility = minutes > 0 ? 2000 : 750;
   const [root] = cluster.nodes, { RedisDeque } = await loadRedis();
   const start = async (role: string, first = 0) =>
-    stack.use(await Peer.start([role, `${first}`, root.url, `${pause}`], ledger, limit));
+    stack.use(
+      await Peer.start([role, `${first}`, root.url, `${pause}`, `${visibility}`], ledger, limit),
+    );
   const [producers, consumers] = await Promise.all([
     Promise.all([0, 1].map((i) => start("produce", i * JOBS_PER_PRODUCER))),
     Promise.all([0, 1].map(() => start("consume"))),
