@@ -1,6 +1,7 @@
 // `work` through faults of the server and of its own process. spec/redis/jobs.ts has the rest.
 
 import { Buffer } from "node:buffer";
+import type { JobContext } from "../../lib/redis/mod.ts";
 import { assert, assertEquals, assertRejects, assertStringIncludes } from "../../spec/deps.ts";
 import { cli, LONG, outputOf, redisTest, spawn, untilBlocked } from "./harness.ts";
 import { Proxy } from "./proxy.ts";
@@ -152,6 +153,17 @@ redisTest("the default backoff is half to all of a second, doubling up to an hou
       assert(before <= released && released <= await microseconds(), `The delay of ${name}`);
     }
   }
+});
+
+redisTest("a handler's context is a plain object, which a spread copies whole", async (t) => {
+  const deque = await t.open((await t.server()).url), contexts: JobContext[] = [];
+  await deque.addBulk([1, 2]);
+  await deque.close();
+  await deque.work((_, context) => contexts.push(context));
+  const [first, second] = contexts, copy = { ...first };
+  assertEquals(Reflect.ownKeys(copy), ["attempts", "signal"]);
+  assert(copy.signal instanceof AbortSignal && copy.signal === first.signal);
+  assert(Object.create(second).signal === second.signal && second.signal !== first.signal);
 });
 
 redisTest("work sets a damaged entry aside, bytes and all", async (t) => {
