@@ -1,6 +1,7 @@
 /**
- * Counts words on all cores. Each worker reads parts of the files, which may be gzipped, and folds
- * their lines into counts of its own. Those are merged at the end.
+ * Counts words on all cores. Each worker folds text into counts of its own, and those are merged at
+ * the end. The workers read a large or a gzipped file by `readLines`. Small files share a pipeline,
+ * so this thread checks each before it hands out its pieces: a bad file must add no word.
  *
  *     deno task demo [--top N] [--prefix P] [--locales N] [FILE|DIR...]
  *
@@ -17,7 +18,15 @@ import {
   SortedMap,
   startLocales,
 } from "../mod.ts";
-import { batchesOf, causeOf, type Entry, findFiles, ownSources } from "./word_index/files.ts";
+import {
+  batchesOf,
+  causeOf,
+  type Entry,
+  findFiles,
+  isReadByLines,
+  ownSources,
+} from "./word_index/files.ts";
+import { CHUNK_BYTES, piecesOf } from "./word_index/pieces.ts";
 import { Status } from "./word_index/status.ts";
 import {
   countPiece,
@@ -25,35 +34,69 @@ import {
   foldCounts,
   mergeCounts,
   newCounts,
-  piecesOf,
   prefixBounds,
+  splitLine,
 } from "./word_index/words.ts";
 
 const USAGE = "Usage: deno task demo [--top N] [--prefix P] [--locales N] " +
   "[--redis URL --group G] [FILE|DIR...]";
 
-export function countWords(paths: string[], options: ParallelOptions = {}): Promise<Counts> {
-  return parallel(readLines(paths), { ...options, ordered: false })
-    .flatMap(piecesOf)
+export function countWords(path: string, options: ParallelOptions = {}): Promise<Counts> {
+  return parallel(readLines(path), { ...options, ordered: false })
+    .flatMap(splitLine)
     .fold(newCounts, countPiece, mergeCounts);
 }
 
-/** A bad file fails the whole run, and adds no word. So each half of the files is then tried alone. */
-async function countGoodFiles(files: Entry[], status: Status): Promise<Counts> {
-  const paths = files.map(({ path }) => path);
+async function countByLines(file: Entry, status: Status): Promise<Counts> {
+  const inPieces = (length: number) => Math.ceil(length / CHUNK_BYTES);
   try {
-    const counts = await countWords(paths, {
-      onProgress: ({ done }) => status.show(paths[0], done),
+    status.trying(file.path);
+    const counts = await countWords(file.path, {
+      onProgress: ({ bytesDone }) => status.show(inPieces(bytesDone!)),
     });
-    status.indexed(paths);
+    status.accepted(file.path);
+    // Shares are reported in pieces of one size, and each line has had a line end.
+    for (const share of counts.shares) share.pieces = inPieces(share.characters + share.pieces);
     return counts;
   } catch (error) {
-    if (files.length === 1) {
-      files[0].cause = causeOf(error as Error);
-      return newCounts();
+    // It may only have a line that is over the limit of `readLines`.
+    if (file.kind === "large") return await countByPieces([file], status);
+    file.cause = causeOf(error as Error);
+    return newCounts();
+  }
+}
+
+function countByPieces(files: Entry[], status: Status): Promise<Counts> {
+  function* pieces(): Generator<Uint8Array> {
+    for (const file of files) {
+      try {
+        if (file.kind !== "pipe") piecesOf(file.path).forEach(() => {});
+        status.accepted(file.path);
+        yield* piecesOf(file.path);
+      } catch (error) {
+        file.cause = (error as Error).message;
+      }
     }
-    const left = await countGoodFiles(files.slice(0, files.length >> 1), status);
-    return mergeCounts(left, await countGoodFiles(files.slice(files.length >> 1), status));
+  }
+  return parallel(pieces(), { ordered: false, onProgress: ({ done }) => status.show(done) })
+    .map((piece) => new TextDecoder().decode(piece))
+    .fold(newCounts, countPiece, mergeCounts);
+}
+
+async function countFiles(files: Entry[]): Promise<Counts> {
+  const status = new Status();
+  let counts = newCounts();
+  try {
+    for (const batch of batchesOf(files.filter(({ cause }) => cause === undefined))) {
+      const more = isReadByLines(batch[0])
+        ? countByLines(batch[0], status)
+        : countByPieces(batch, status);
+      counts = mergeCounts(counts, await more);
+      status.piecesBefore = counts.shares.reduce((sum, { pieces }) => sum + pieces, 0);
+    }
+    return counts;
+  } finally {
+    status.clear();
   }
 }
 
@@ -74,12 +117,8 @@ async function main(): Promise<void> {
   const top = wholeNumber("--top", options.top, 0);
   await using _cluster = await start(wholeNumber("--locales", options.locales, 1), options);
 
-  const files = findFiles(paths.length > 0 ? paths : ownSources()), status = new Status();
-  let counts = newCounts();
-  for (const batch of batchesOf(files.filter(({ cause }) => cause === undefined))) {
-    counts = mergeCounts(counts, await countGoodFiles(batch, status));
-  }
-  status.clear();
+  const files = findFiles(paths.length > 0 ? paths : ownSources());
+  const counts = await countFiles(files);
   const index = new SortedMap(foldCounts(counts));
 
   // The range is in word order and the sort is stable, so equal counts stay in word order.
@@ -87,9 +126,7 @@ async function main(): Promise<void> {
   for (const [word, count] of ranking.slice(0, top)) console.log(`${count}\t${word}`);
 
   for (const { id, maxTaskPar } of locales()) {
-    const own = counts.shares.filter(({ locale }) => locale === id);
-    const [pieces, words] = (["pieces", "words"] as const)
-      .map((what) => own.reduce((sum, share) => sum + share[what], 0));
+    const { pieces = 0, words = 0 } = counts.shares.find(({ locale }) => locale === id) ?? {};
     console.error(`Locale ${id}: threads ${maxTaskPar}, pieces ${pieces}, words ${words}`);
   }
   console.error(`Distinct words: ${index.size}`);

@@ -13,7 +13,7 @@ import { checksumOfTotals, program, prose } from "./program.ts";
 const BLOCKS_PER_TASK = 16;
 
 function noCounts(): Counts {
-  return { spellings: new Map(), shares: [{ locale: 0, pieces: 0, words: 0 }] };
+  return { spellings: new Map(), shares: [{ locale: 0, pieces: 0, characters: 0, words: 0 }] };
 }
 
 export function countBuffers(buffers: ArrayBufferLike[]): Counts {
@@ -26,7 +26,7 @@ export const demo = program<string, Iterable<[string, number]>>({
   target: 1.5,
   input: () => newFile("prose.txt", prose(1e8)),
   cleanUp: removeFile,
-  ours: async (path) => foldCounts(await countWords([path])),
+  ours: async (path) => foldCounts(await countWords(path)),
   async plain(path) {
     const counts = noCounts();
     for await (const block of blocksOf(path)) countPiece(counts, new TextDecoder().decode(block));

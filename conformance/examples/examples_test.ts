@@ -73,6 +73,21 @@ test("a bad file is named with its cause, adds no word, and fails the run", asyn
   assertMatch(stderr, /absent\.txt: .*os error 2/);
 });
 
+test("small and large files are reported in order, in pieces of 64 KiB, and a bad one adds no word", async () => {
+  const large = `word${" ".repeat(59)}\n`.repeat(2 ** 16);
+  const files = { a: "one\ntwo\nthree\n", b: large, c: `${large}\0`, d: "last" };
+  const { code, stdout, stderr } = await index(files, "--top", "1", ".");
+  assertEquals([code, stdout], [1, "65536\tword\n"]);
+  assertEquals(stderr.replace(/threads \d+/, "threads N").trim().split("\n"), [
+    "Indexing a",
+    "Indexing b",
+    "Indexing d",
+    "Locale 0: threads N, pieces 66, words 65540",
+    "Distinct words: 5",
+    "Cannot index c: it has NUL bytes, so it is binary, UTF-32, or UTF-16 without a byte-order mark",
+  ]);
+});
+
 test("a gzipped file counts as its text, unless it is cut off", async () => {
   const whole = gzipSync("one two\ntwo\n".repeat(1000));
   const { code, stdout, stderr } = await index(

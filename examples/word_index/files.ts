@@ -2,14 +2,12 @@
 
 import { join } from "node:path";
 
-/** A pipeline reads small files together, up to these limits. */
-const BATCH_FILES = 1024;
-const BATCH_BYTES = 2 ** 25;
+/** From this size on, a file repays a pipeline of its own. */
+const LARGE_BYTES = 2 ** 22;
 
 export interface Entry {
   readonly path: string;
-  /** A pipe's is infinite, so that it is read alone, and only once. */
-  readonly size: number;
+  readonly kind: "small" | "large" | "gzip" | "pipe";
   /** Why it cannot be indexed. */
   cause?: string;
 }
@@ -30,33 +28,38 @@ function* findBelow(path: string, visited: Set<string>): Generator<Entry> {
         if (name !== ".git") yield* findBelow(join(path, name), visited);
       }
     } else if (isFile || visited.size === 0) { // A pipe may never end, so it must be named.
-      yield { path, size: isFile ? size : Infinity };
+      yield { path, kind: isFile ? kindOf(path, size) : "pipe" };
     }
   } catch (error) {
-    yield { path, size: 0, cause: (error as Error).message };
+    yield { path, kind: "small", cause: (error as Error).message };
   }
 }
 
-export function* batchesOf(files: Entry[]): Generator<Entry[]> {
-  let batch: Entry[] = [], bytes = 0;
+function kindOf(path: string, size: number): Entry["kind"] {
+  using file = Deno.openSync(path);
+  const head = new Uint8Array(2);
+  file.readSync(head);
+  return head.toHex() === "1f8b" ? "gzip" : size >= LARGE_BYTES ? "large" : "small";
+}
+
+export function isReadByLines({ kind }: Entry): boolean {
+  return kind === "large" || kind === "gzip";
+}
+
+/** Each file that is read by lines alone, and the others between them together. */
+export function batchesOf(files: Entry[]): Entry[][] {
+  const batches: Entry[][] = [];
   for (const file of files) {
-    if (batch.length > 0 && (batch.length === BATCH_FILES || bytes + file.size > BATCH_BYTES)) {
-      yield batch;
-      [batch, bytes] = [[], 0];
-    }
-    batch.push(file);
-    bytes += file.size;
+    const last = batches.at(-1);
+    if (last === undefined || isReadByLines(last[0]) || isReadByLines(file)) batches.push([file]);
+    else last.push(file);
   }
-  if (batch.length > 0) yield batch;
+  return batches;
 }
 
-/** What went wrong with a file, without advice on options that only a program can pass. */
+/** What went wrong in `readLines`, without advice on options that only a program can pass. */
 export function causeOf({ message }: Error): string {
-  const problem = /^Cannot read .*:\d+: ([^;]*)/s.exec(message)?.[1] ?? message;
-  if (problem.endsWith("valid UTF-8")) return `${problem}; save it as UTF-8 first`;
-  return problem.includes("valid UTF-16")
-    ? "it starts as UTF-16, but is not valid UTF-16"
-    : problem;
+  return /^Cannot read .*:\d+: ([^;]*)/s.exec(message)?.[1] ?? message;
 }
 
 /** The library and its specification, wherever the program was started. */

@@ -5,23 +5,27 @@ const ERASE_LINE = "\r\x1b[K";
 export class Status {
   readonly #onTerminal = Deno.stderr.isTerminal();
   #files = 0;
-  /** Of the runs that are over. */
-  #piecesBefore = 0;
-  #pieces = 0;
+  #path = "";
+  /** Of the pipelines that are over. */
+  piecesBefore = 0;
 
-  indexed(paths: string[]): void {
-    this.#files += paths.length;
-    this.#piecesBefore = this.#pieces;
-    if (!this.#onTerminal) paths.forEach((path) => console.error(`Indexing ${path}`));
+  /** It may yet turn out to be bad. */
+  trying(path: string): void {
+    this.#path = path;
   }
 
-  show(firstPath: string, done: number): void {
-    this.#pieces = this.#piecesBefore + done;
+  accepted(path: string): void {
+    this.#files++;
+    this.#path = path;
+    if (!this.#onTerminal) console.error(`Indexing ${path}`);
+  }
+
+  show(done: number): void {
     if (!this.#onTerminal) return;
     // A control character would break the line, and so would wrapping. Any other may be 2 wide.
-    const path = firstPath.replace(/\p{Cc}/gu, "?");
+    const path = this.#path.replace(/\p{Cc}/gu, "?");
     let room = (Deno.consoleSize().columns || 80) - 1;
-    const line = [...`Indexing: files ${this.#files}, pieces ${this.#pieces}, ${path}`]
+    const line = [...`Indexing: files ${this.#files}, pieces ${this.piecesBefore + done}, ${path}`]
       .filter((character) => (room -= character < "\u1100" ? 1 : 2) >= 0);
     this.#write(ERASE_LINE + line.join(""));
   }

@@ -18,11 +18,9 @@ export function prefixBounds(prefix: string): { lo: string; hi: string } {
 }
 
 /** A line, in pieces that end between words, so that threads can share even a huge one. */
-export function piecesOf(line: string): string[] {
+export function splitLine(line: string): string[] {
   if (line.includes("\0")) {
-    throw new Error(
-      "it has NUL bytes, so it is binary, UTF-32, or UTF-16 without a byte-order mark",
-    );
+    throw new Error("it has NUL bytes, so it is not text");
   }
   return line.length <= 65_536 ? [line] : line.match(/[^]{1,65536}[\p{L}\p{M}]*/gu)!;
 }
@@ -31,18 +29,22 @@ export function piecesOf(line: string): string[] {
 export interface Counts {
   /** Words are folded at the end: once a spelling, rather than once a use. */
   readonly spellings: Map<string, { count: number }>;
-  /** One for each accumulator that has gone into it. */
+  /** How much each locale has done. */
   readonly shares: Share[];
 }
 
 export interface Share {
   readonly locale: number;
   pieces: number;
+  characters: number;
   words: number;
 }
 
 export function newCounts(): Counts {
-  return { spellings: new Map(), shares: [{ locale: here().id, pieces: 0, words: 0 }] };
+  return {
+    spellings: new Map(),
+    shares: [{ locale: here().id, pieces: 0, characters: 0, words: 0 }],
+  };
 }
 
 export function countPiece(counts: Counts, piece: string): Counts {
@@ -53,6 +55,7 @@ export function countPiece(counts: Counts, piece: string): Counts {
     else known.count++;
   }
   share.pieces++;
+  share.characters += piece.length;
   share.words += found.length;
   return counts;
 }
@@ -61,7 +64,12 @@ export function mergeCounts({ spellings, shares }: Counts, right: Counts): Count
   for (const [spelling, { count }] of right.spellings) {
     spellings.set(spelling, { count: count + (spellings.get(spelling)?.count ?? 0) });
   }
-  return { spellings, shares: shares.concat(right.shares) };
+  for (const more of right.shares) {
+    const share = shares.find(({ locale }) => locale === more.locale);
+    if (share === undefined) shares.push(more);
+    else for (const what of ["pieces", "characters", "words"] as const) share[what] += more[what];
+  }
+  return { spellings, shares };
 }
 
 /** The count of each word, from those of its spellings. */
