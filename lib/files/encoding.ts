@@ -52,11 +52,8 @@ export function detectEncoding(
 
 /** Throws a `Malformed` if any of the bytes do not decode. */
 export function decodeText(bytes: Uint8Array, encoding: string): string {
-  const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
   try {
-    // Unless it streams, some versions of Node decode windows-1252 as ISO 8859-1.
-    if (encoding !== "utf-8") return decoder.decode(bytes, { stream: true }) + decoder.decode();
-    return decoder.decode(bytes);
+    return decode(bytes, encoding, true);
   } catch (cause) {
     throw new Malformed(
       `it is not valid ${encoding.toUpperCase()}; pass the encoding that it has, such as ` +
@@ -69,5 +66,12 @@ export function decodeText(bytes: Uint8Array, encoding: string): string {
 
 /** For a look at the structure of text whose errors are reported when it is decoded in earnest. */
 export function previewText(bytes: Uint8Array, encoding: string): string {
-  return new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes);
+  return decode(bytes, encoding, false);
+}
+
+function decode(bytes: Uint8Array, encoding: string, fatal: boolean): string {
+  const decoder = new TextDecoder(encoding, { fatal, ignoreBOM: true });
+  if (encoding === "utf-8") return decoder.decode(bytes);
+  // Unless it streams, some versions of Node decode windows-1252 as ISO 8859-1.
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
 }

@@ -79,6 +79,9 @@ export const lineContracts = defineContracts<Subject>(import.meta.url, [{
         const source = readLines(await INPUTS[kind](bytes, defer), { encoding });
         assertSame(await decodeApart(inBlocksOf(size, source)), lines, encoding);
       }
+      const prices = await INPUTS[kind](concat([0x80], utf8(",b\n"), [0x80], utf8(",2")), defer);
+      const priced = readCsv(prices, { encoding: "windows-1252" });
+      assertSame(await decodeApart(priced), [{ "€": "€", b: "2" }]);
       // The second byte of ポ is that of a bar, which would make the quote open a field.
       const rows = concat(utf8("a|b\n"), ...Array(9).fill([0x83, 0x7c, ...utf8('"|"\n"\n')]));
       const source = readCsv(await INPUTS[kind](rows, defer), { encoding: "shift_jis" });
