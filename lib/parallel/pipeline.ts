@@ -220,10 +220,9 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
     if (kind === "top" || this.#stages.length > 0 || !isArrayOfObjects(source)) {
       return await this.#run(kind, new SegmentMerger(arrayJoin(order, count)), [], [packed, count]);
     }
-    const keyOrder = order.sortKeyOf ? packComparator(action, defaultComparator) : packed;
     const sorter = new SampleSorter(source, order), total = source.length;
     const sourceless = new Pipeline({ ...this.#root, source: [], onProgress: undefined }, []);
-    const sorted = await sourceless.#run(kind, sorter, [], [keyOrder, count]);
+    const sorted = await sourceless.#run(kind, sorter, [], [packed, count]);
     onProgress?.({ done: total, total });
     return sorted;
   }

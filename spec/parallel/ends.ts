@@ -148,6 +148,29 @@ export const endContracts = defineContracts<LocaleSubject>(import.meta.url, [{
       assertSame((await parallel(texts).tally()).keysToArray(), [...new Set(texts)].sort());
     }),
 }, {
+  id: "PAR-31",
+  statement: "toSorted gives copies of the elements, whatever the source and the comparator.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  ...once(async () => {
+    class Row {
+      constructor(readonly n: number) {}
+    }
+    const rows = upTo(40).map((n) => new Row(41 - n)), records = rows.map(({ n }) => ({ n }));
+    const comparators: Comparator<Row>[] = [(a, b) => a.n - b.n, { key: ({ n }) => n }];
+    for (const comparator of comparators) {
+      for (const own of [rows, records]) {
+        for (const all of [parallel(own), parallel(new Set(own)), parallel(own).map((x) => x)]) {
+          const sorted = await all.toSorted(comparator);
+          assertSame(sorted, records.toReversed());
+          assert(!sorted.some((row) => own.includes(row)), "it gave the caller's own objects");
+        }
+      }
+      const unsendable = parallel([{ n: 1, method() {} }]);
+      await assertRejects(() => unsendable.toSorted(comparator), TypeError, "method");
+    }
+  }),
+}, {
   id: "PAR-32",
   statement: "toSorted and top take any comparator that a shared map does, and put undefined last.",
   origin: "Cloister",
