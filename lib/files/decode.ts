@@ -1,6 +1,6 @@
 // From a block to its records, on whichever thread has it.
 
-import { recordMaker } from "../runtime/record_maker.ts";
+import { recordBuilder } from "../runtime/record_builder.ts";
 import { type Block, bytesOf, type CsvFormat, firstLineOf } from "./block.ts";
 import { RowReader, UnclosedQuote } from "./csv_rows.ts";
 import { decodeText } from "./encoding.ts";
@@ -71,15 +71,20 @@ function parseRows(
   text: string,
   { delimiter, width, names }: CsvFormat,
 ): { records: unknown[]; malformed?: Malformed } {
-  const rows = new RowReader(text, delimiter), records: unknown[] = [];
-  const make = names ? recordMaker(names) : (fields: string[]) => fields.slice(0, width);
+  const rows = new RowReader(text, delimiter), { fields } = rows;
+  const arrays: string[][] = [], columns = (names ?? []).map((): string[] => []);
+  let malformed;
   try {
-    while (nextRow(rows, width)) records.push(make(rows.fields));
-    return { records };
+    while (nextRow(rows, width)) {
+      if (names === undefined) arrays.push(fields.slice(0, width));
+      else for (let k = 0; k < width; k++) columns[k].push(fields[k]);
+    }
   } catch (error) {
-    if (error instanceof Malformed) return { records, malformed: error };
-    throw error;
+    if (!(error instanceof Malformed)) throw error;
+    malformed = error;
   }
+  const records = names ? recordBuilder(names, true)(columns, columns[0].length) : arrays;
+  return { records, malformed };
 }
 
 /** Moves to the next row that is a record, and says whether there is one. */

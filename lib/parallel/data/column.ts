@@ -74,17 +74,8 @@ export function readColumn(column: Column, start: number, end: number): unknown[
       return values;
     }
     case "records": {
-      const build = end - start >= MANY_RECORDS ? recordBuilder(column.keys) : undefined;
-      if (build) {
-        return build(column.fields.map((field) => readField(field, start, end)), end - start);
-      }
-      const blank = Object.fromEntries(column.keys.map((key) => [key, undefined]));
-      for (let i = 0; i < values.length; i++) values[i] = { ...blank };
-      column.keys.forEach((key, index) => {
-        const field = read(column.fields[index]);
-        for (let i = 0; i < values.length; i++) values[i][key] = field[i];
-      });
-      return values;
+      const build = recordBuilder(column.keys, end - start >= MANY_RECORDS);
+      return build(column.fields.map((field) => readField(field, start, end)), end - start);
     }
     case "mixed": {
       const { shapes, places } = column, firsts: number[] = [], ends: number[] = [];
