@@ -9,7 +9,7 @@ import type { FileSource } from "../../files/file_source.ts";
 import { claim, type Claims, newClaims } from "../../sync/claims.ts";
 import type { Elements } from "../compute/plan.ts";
 import { CHUNK_BYTES, type Feed, type FeedOptions } from "./feed.ts";
-import { TimeSlices } from "./time_slices.ts";
+import { TimeSlices } from "../../runtime/time_slices.ts";
 
 /** How many blocks for each worker are cut before they are asked for, and how many make a window. */
 const BLOCKS_AHEAD = 2;

@@ -5,7 +5,7 @@ import type { Finding } from "../compute/ends/search.ts";
 import type { PartialResult } from "../compute/plan.ts";
 import type { Batch } from "../data/batch.ts";
 import { readColumn } from "../data/column.ts";
-import { TimeSlices } from "./time_slices.ts";
+import { TimeSlices } from "../../runtime/time_slices.ts";
 
 /** The most that waits in any one place, before the source is held back. */
 export const WAITING_BYTES = 16 * 2 ** 20;

@@ -1,4 +1,4 @@
-import { nextTurn } from "../../runtime/event_loop.ts";
+import { nextTurn } from "./event_loop.ts";
 
 const SLICE_MS = 8;
 
