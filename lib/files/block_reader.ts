@@ -16,7 +16,7 @@ export class BlockReader {
 
   /** It throws if a file is missing. With `ranges`, blocks may refer to this machine's files. */
   constructor(inputs: readonly Input[], settings: Settings, ranges: boolean) {
-    this.#unread = inputs.map(checkInput).reverse();
+    this.#unread = checkAll(inputs).reverse();
     const total = this.#unread.reduce((sum, { size = NaN }) => sum + size, 0);
     this.bytesTotal = Number.isNaN(total) ? undefined : total;
     this.#blocks = this.#readAll(settings, ranges);
@@ -35,7 +35,7 @@ export class BlockReader {
   /** Closes every input. It may be called during `next`. */
   async close(): Promise<void> {
     const closing = Promise.allSettled([
-      ...this.#unread.splice(0).map(async (input) => await input.discard?.()),
+      ...this.#unread.splice(0).map(discard),
       this.#current?.close(),
       this.#blocks.return(undefined),
     ]);
@@ -52,4 +52,23 @@ export class BlockReader {
       await this.#current.close();
     }
   }
+}
+
+/** If any is refused, it closes the streams among them. */
+function checkAll(inputs: readonly Input[]): CheckedInput[] {
+  const checked: CheckedInput[] = [], errors: unknown[] = [];
+  for (const input of inputs) {
+    try {
+      checked.push(checkInput(input));
+    } catch (error) {
+      errors.push(error);
+    }
+  }
+  if (errors.length === 0) return checked;
+  Promise.allSettled(checked.map(discard));
+  throw errors[0];
+}
+
+async function discard(input: CheckedInput): Promise<void> {
+  await input.discard?.();
 }

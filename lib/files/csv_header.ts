@@ -41,12 +41,14 @@ export function repeatedName(names: readonly string[]): string | undefined {
 
 /**
  * The format that the first lines in `text` imply, and how many of them come before the records.
- * Unless they are `allThereIs`, it gives undefined if it needs more.
+ * Unless they are `allThereIs`, it gives undefined if it needs more. `linesAbove` lie between the
+ * skipped lines and the text.
  */
 export function readHeader(
   text: string,
   { delimiter, header }: CsvSettings,
   allThereIs: boolean,
+  linesAbove: number,
 ): { csv: CsvFormat; lines: number } | undefined {
   const names = typeof header === "boolean" ? undefined : header;
   if (names && delimiter) return { csv: { delimiter, width: names.length, names }, lines: 0 };
@@ -58,13 +60,13 @@ export function readHeader(
 
   const fitting = samples.filter(({ rows }) => names && rows[0]?.fields.length === names.length);
   const candidates = names?.length !== 1 && fitting.length > 0 ? fitting : wide;
-  const sample = candidates.length > 0 ? mostRegular(candidates) : oneColumn(samples);
+  const sample = candidates.length > 0 ? mostRegular(candidates) : oneColumn(samples, linesAbove);
   const [first, second] = sample.rows;
   if (first === undefined && sample.malformed) throw sample.malformed;
   const csv = { delimiter: sample.delimiter, width: names?.length ?? first?.fields.length ?? 1 };
   if (header !== true) return { csv: { ...csv, names }, lines: 0 };
   if (first === undefined) return { csv, lines: countLineEndsInText(text, text.length) + 1 };
-  checkNames(first, second);
+  checkNames(first, second, linesAbove);
   return { csv: { ...csv, names: first.fields }, lines: sample.firstRowLines };
 }
 
@@ -108,13 +110,14 @@ function mostRegular(samples: Sample[]): Sample {
 }
 
 /** No delimiter splits the first row. That row is a title, if one does split the last rows alike. */
-function oneColumn(samples: Sample[]): Sample {
+function oneColumn(samples: Sample[], linesAbove: number): Sample {
   for (const { rows, malformed } of samples) {
     if (rows.length === 0 && malformed instanceof UnclosedQuote) throw malformed;
     const width = rows.at(-1)?.fields.length ?? 1;
     const top = rows.findLastIndex(({ fields }) => fields.length !== width) + 1;
     if (width === 1 || rows.length - top < Math.min(2, rows.length - 1)) continue;
-    throw titleError(rows[0], rows[top], "a delimiter that no row holds, if there is one column");
+    const otherRemedy = "a delimiter that no row holds, if there is one column";
+    throw titleError(rows[0], linesAbove + rows[top].linesBefore, otherRemedy);
   }
   return samples[0];
 }
@@ -124,10 +127,10 @@ function hasOneName({ fields }: Row): boolean {
   return fields.length > 1 && fields.every((field, index) => index === 0 || field === "");
 }
 
-function checkNames(header: Row, next: Row | undefined): void {
+function checkNames(header: Row, next: Row | undefined, linesAbove: number): void {
   const ownNames = "the names as header, with skip to drop this row";
   if (hasOneName(header) && next !== undefined && !hasOneName(next)) {
-    throw titleError(header, next, ownNames);
+    throw titleError(header, linesAbove + next.linesBefore, ownNames);
   }
   const name = repeatedName(header.fields);
   if (name === undefined) return;
@@ -137,10 +140,10 @@ function checkNames(header: Row, next: Row | undefined): void {
   );
 }
 
-function titleError(title: Row, header: Row, otherRemedy: string): Malformed {
+function titleError(title: Row, linesToSkip: number, otherRemedy: string): Malformed {
   return new Malformed(
     `${describe(title.fields[0])} seems to be a title above the header; raise skip by ` +
-      `${header.linesBefore} to drop it, or pass ${otherRemedy}`,
+      `${linesToSkip} to drop it, or pass ${otherRemedy}`,
     title.linesBefore,
   );
 }

@@ -2,6 +2,7 @@
 
 import { openFile } from "../runtime/file_system.ts";
 import { gunzip, GZIP_SIGNATURE } from "../runtime/gunzip.ts";
+import { TimeSlices } from "../runtime/time_slices.ts";
 import {
   type Block,
   type BytesBlock,
@@ -39,6 +40,8 @@ export class InputReader {
   readonly #input: CheckedInput;
   readonly #settings: Settings;
   readonly #source: ByteSource;
+  /** A regular file, or a generator, is read without a turn of the event loop. */
+  readonly #slices = new TimeSlices();
   #inflated: ByteSource | undefined;
   #buffer: ByteBuffer;
   #encoding = "utf-8";
@@ -54,6 +57,7 @@ export class InputReader {
     this.#source = input.open();
     this.#buffer = new ByteBuffer({
       read: async () => {
+        if (this.#slices.isOver) await this.#slices.next();
         if (this.#closed) throw new Error(`Cannot read ${input.name}: it has been closed`);
         const chunk = await this.#source.read();
         this.#bytesRead += chunk?.length ?? 0;
@@ -100,10 +104,8 @@ export class InputReader {
     const next = declaredDelimiter(await this.#preview(1));
     if (next !== undefined) await this.#dropLine();
     declared = next ?? declared;
-    return {
-      encoding,
-      csv: await this.#readHeader({ ...csv, delimiter: csv.delimiter ?? declared }),
-    };
+    const settings = { ...csv, delimiter: csv.delimiter ?? declared };
+    return { encoding, csv: await this.#readHeader(settings, Number(next !== undefined)) };
   }
 
   /** A first line that is shorter than a signature must not wait for a second. */
@@ -115,11 +117,11 @@ export class InputReader {
   }
 
   /** It looks at so many lines, not at what has come, so that timing cannot change the outcome. */
-  async #readHeader(settings: CsvSettings): Promise<CsvFormat> {
+  async #readHeader(settings: CsvSettings, linesAbove: number): Promise<CsvFormat> {
     for (let count = 1;; count *= 16) {
       const text = await this.#preview(count), buffer = this.#buffer;
       const isAll = buffer.ended && await this.#fillLines(count) === buffer.length;
-      const header = readHeader(text, settings, isAll);
+      const header = readHeader(text, settings, isAll, linesAbove);
       if (header === undefined) continue;
       const end = await this.#fillLines(header.lines);
       const { malformed } = decodeLines(buffer.bytes.subarray(0, end), this.#encoding);
@@ -135,6 +137,7 @@ export class InputReader {
   }
 
   async #dropLine(): Promise<boolean> {
+    if (this.#slices.isOver) await this.#slices.next();
     const end = await this.#fillLines(1);
     this.#drop(end);
     return end > 0;
@@ -200,6 +203,7 @@ export class InputReader {
         this.bytesCut = end;
         yield block;
       }
+      this.bytesCut = size;
     } finally {
       file.close();
     }

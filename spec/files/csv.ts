@@ -85,6 +85,7 @@ const REFUSALS: [string, ReadCsvOptions, number, ...string[]][] = [
   ["Sales\nin May\n\na,b\n1,2\n", { header: false }, 1, "title", "skip by 3"],
   ["Sales\na,b\n1,2\n", { delimiter: "," }, 1, "title", "skip by 1"],
   ["Sales,\n,\na,b\n1,2\n", {}, 1, "title", "skip by 2"],
+  ["sep=;\nSales\na;b\n1;2\n", {}, 2, "title", "skip by 2"],
   ["Sales, May\na,b,c\n1,2,3\n", {}, 2, "title", "skip"],
   ["a,b;c\n1,2;3\n", {}, 1, "in doubt", 'delimiter: ","', 'delimiter: ";"'],
   ["1,5;2,5\n", { header: false }, 1, "in doubt"],

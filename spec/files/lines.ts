@@ -231,6 +231,9 @@ export const lineContracts = defineContracts<Subject>(import.meta.url, [{
       const first = (...paths: string[]) => readLines(paths)[Symbol.asyncIterator]().next();
       await assertFails(() => first(path, `${path}.absent`), `${NAME}.absent`);
       await assertFails(() => first(path, folder), folder, "directory");
+      const [before, after] = [stalledStream("a\n"), stalledStream("b\n")];
+      await assertFails(() => all([before.stream, `${path}.absent`, after.stream]), "absent");
+      assert(before.state.cancelled && after.state.cancelled, "A stream was left open");
       const changes = [
         () => fs.renameSync(temporaryFile(bytes, defer), path),
         () => fs.truncateSync(path, 2),

@@ -122,4 +122,24 @@ export const filePipelineContracts = defineContracts<LocaleSubject>(import.meta.
         assert(state.cancelled, `The stream is open after the ${how}`);
       }
     }),
+}, {
+  id: "FIL-13",
+  statement: "An abort is heeded while lines are skipped, or one gathers, from a tireless source.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 1,
+  property: () =>
+    fc.asyncProperty(fc.constant(null), async () => {
+      for (const bytes of [utf8("skipped\n"), utf8("endless")]) {
+        const stop = new AbortController();
+        let left = 1e6;
+        async function* tireless() {
+          setTimeout(() => stop.abort(new Error("Enough")));
+          for (; left > 0; left--) yield bytes;
+        }
+        const lines = parallel(readLines(tireless(), { skip: left }), { signal: stop.signal });
+        await assertFails(() => lines.count(), "Enough");
+        assert(left > 0, "It read the whole source first");
+      }
+    }),
 }]);
