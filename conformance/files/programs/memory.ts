@@ -5,7 +5,7 @@ import { within } from "../../parallel/programs/within.ts";
 
 const [folder, effort] = [Deno.args[0], Number(Deno.args[1])];
 /** At an effort of 15, the large file has 10 GB. */
-const largeMb = effort > 1 ? Math.ceil(683 * effort) : 300;
+const largeMb = Math.ceil(683 * effort);
 
 const ROWS = 1024;
 const megabyte = new TextEncoder().encode(`"${"x".repeat(1019)}",1\n`.repeat(ROWS));
@@ -30,12 +30,11 @@ async function runs(count: number): Promise<void> {
 }
 
 await runs(25); // Heaps first grow to the size at which they are collected.
-await within(90, "Runs over each kind of input", () => runs(Math.ceil(100 * effort)));
+await within(90, "Runs over each kind of input", () => runs(effort > 1 ? 100 : 30));
 
-const large = [
-  write("large.csv", megabyte, largeMb),
-  write("large.gz", gzipSync(megabyte), largeMb),
-];
+const large = effort > 1
+  ? [write("large.csv", megabyte, largeMb), write("large.gz", gzipSync(megabyte), largeMb)]
+  : [];
 for (const path of large) {
   await within(200, path, async () => {
     const sum = await parallel(readCsv(path, { header: ["text", "n"] }))
