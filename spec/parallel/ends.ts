@@ -325,6 +325,28 @@ export const endContracts = defineContracts<LocaleSubject>(import.meta.url, [{
     assert(seen.count < records.length, "it should have stopped before the last element");
   }),
 }, {
+  id: "PAR-36",
+  statement: "The calling thread heeds an abort while its workers keep asking for more elements.",
+  origin: "Cloister",
+  ...ONE_MACHINE,
+  ...once(async () => {
+    for (const lazy of [false, true]) {
+      const controller = new AbortController();
+      let reads = 0;
+      // They are slower to send than to compare.
+      const records = upTo(MANY).map((n) => ({
+        get n() {
+          if (++reads === 5000) setTimeout(() => controller.abort(new RangeError("enough")));
+          for (const began = performance.now(); performance.now() < began + 0.005;);
+          return n;
+        },
+      }));
+      const all = parallel(lazy ? records.values() : records, { signal: controller.signal });
+      await assertRejects(() => all.top(1, { key: ({ n }) => n }), RangeError, "enough");
+      assert(reads < MANY, "it should have stopped before the last element");
+    }
+  }),
+}, {
   id: "PAR-37",
   statement: "The types of pairs, groups, sorted elements and sets are inferred.",
   origin: "Cloister",

@@ -2,6 +2,7 @@ import { claim, type Claims, type Interval, newClaims } from "../../sync/claims.
 import type { Elements } from "../compute/plan.ts";
 import { CHUNK_BYTES, type Feed, type FeedOptions } from "./feed.ts";
 import type { Indexed } from "./indexed.ts";
+import { Pacer } from "./pacer.ts";
 
 /** A worker gets at least so many chunks, in case the costly elements are all in one place. */
 const MIN_CHUNKS = 16;
@@ -13,6 +14,7 @@ export class IndexedFeed implements Feed {
   readonly total: number;
   readonly #source: Indexed;
   readonly #portion: Portion;
+  readonly #pacer = new Pacer();
   #options!: FeedOptions;
   #claims: Claims | undefined;
   /** Claimed, but too heavy for the chunk that it was meant for. */
@@ -28,7 +30,7 @@ export class IndexedFeed implements Feed {
   }
 
   get ready(): boolean {
-    return !this.exhausted;
+    return !this.exhausted && !this.#pacer.isPaused;
   }
 
   get exhausted(): boolean {
@@ -40,8 +42,8 @@ export class IndexedFeed implements Feed {
   }
 
   take(worker: number, count: number): Elements | undefined {
-    if (this.exhausted) return undefined;
-    const { workers, consecutive } = this.#options;
+    if (!this.ready) return undefined;
+    const { workers, consecutive, onChange } = this.#options, began = performance.now();
     this.#claims ??= newClaims(this.total, workers, consecutive);
     count = Math.min(count, this.#heavyCount, Math.ceil(this.total / (workers * MIN_CHUNKS)));
     const least = Math.min(this.#source.leastCount?.() ?? 1, Math.ceil(this.total / workers));
@@ -52,6 +54,7 @@ export class IndexedFeed implements Feed {
     this.#heavyCount = end < claimed ? end - start : Math.ceil(this.#heavyCount * 1.01);
     this.#taken += end - start;
     const column = this.#source.part(start, end);
+    if (!this.exhausted) this.#pacer.charge(began, onChange);
     return { kind: "elements", start, end, column, offset: 0, bytes: 0 };
   }
 

@@ -9,6 +9,7 @@ import { packBatch } from "../data/batch.ts";
 import { Snapshots } from "../data/snapshots.ts";
 import { Scale, sendingMs } from "../data/weigh.ts";
 import { CHUNK_BYTES, type Feed, type FeedOptions } from "./feed.ts";
+import { Pacer } from "./pacer.ts";
 import { type LazySource, openReader, type Reader } from "./reader.ts";
 
 const MAX_COUNT = 2048;
@@ -26,6 +27,7 @@ export class LazyFeed implements Feed {
   readonly #maxCount: number;
   readonly #scale = new Scale();
   readonly #snapshots = new Snapshots();
+  readonly #pacer = new Pacer();
   #reader: Reader | undefined;
   #onChange = (): void => {};
   #buffer: unknown[] = [];
@@ -47,6 +49,7 @@ export class LazyFeed implements Feed {
   }
 
   get ready(): boolean {
+    if (this.#pacer.isPaused) return false;
     if (this.#reader?.isAsync !== true) return !this.exhausted;
     return this.#buffer.length > 0 && (this.#ripe || this.#isFull);
   }
@@ -67,13 +70,15 @@ export class LazyFeed implements Feed {
   }
 
   take(_worker: number, count: number, ahead: boolean): Elements | undefined {
-    const { isAsync } = this.#reader!;
+    if (this.#pacer.isPaused) return undefined;
+    const { isAsync } = this.#reader!, began = performance.now();
     const short = !this.#isFull;
     this.#goal = count;
     if (!isAsync) this.#fillSync();
     const due = !isAsync || !short || (this.#ripe && !ahead) || this.#isFull;
     const chunk = due && this.#buffer.length > 0 ? this.#cut() : undefined;
     if (isAsync) queueMicrotask(() => this.#fillAsync());
+    if (!this.exhausted) this.#pacer.charge(began, this.#onChange);
     return chunk;
   }
 
