@@ -217,12 +217,13 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
     const packed = packComparator(action, comparator), { source, onProgress } = this.#root;
     // This thread, too, compares with the rebuilt comparator, so that all agree.
     const order = elementOrder(action, packed, kind === "top");
-    if (kind === "top" || this.#stages.length > 0 || !isArrayOfObjects(source)) {
+    if (kind === "top" || this.#stages.length > 0 || !isArrayWithObjects(source)) {
       return await this.#run(kind, new SegmentMerger(arrayJoin(order, count)), [], [packed, count]);
     }
+    const keyOrder = order.sortKeyOf ? packComparator(action, defaultComparator) : packed;
     const sorter = new SampleSorter(source, order), total = source.length;
     const sourceless = new Pipeline({ ...this.#root, source: [], onProgress: undefined }, []);
-    const sorted = await sourceless.#run(kind, sorter, [], [packed, count]);
+    const sorted = await sourceless.#run(kind, sorter, [], [keyOrder, count]);
     onProgress?.({ done: total, total });
     return sorted;
   }
@@ -259,8 +260,9 @@ class Pipeline implements Record<keyof Parallel<unknown>, unknown> {
   }
 }
 
-function isArrayOfObjects(source: unknown): source is unknown[] {
-  return Array.isArray(source) && isObject(source[0]) && !isSparse(source);
+/** Any other array has nothing that could be told from its copy. */
+function isArrayWithObjects(source: unknown): source is unknown[] {
+  return Array.isArray(source) && source.some(isObject) && !isSparse(source);
 }
 
 function refuseArguments(kind: EndKind, unexpected: unknown[], stage: StageKind): void {

@@ -114,7 +114,8 @@ export interface Parallel<T> {
   /**
    * The elements in ascending order, with equal ones in the order of the source and `undefined` last.
    * The comparator travels as a task does. The default is {@linkcode defaultComparator}, so that
-   * numbers are not sorted as text.
+   * numbers are not sorted as text. Straight on an array it gives that array's own elements, as the
+   * array's `toSorted` does. After a stage, or from any other source, it gives copies.
    *
    * @example
    * ```ts

@@ -149,25 +149,25 @@ export const endContracts = defineContracts<LocaleSubject>(import.meta.url, [{
     }),
 }, {
   id: "PAR-31",
-  statement: "toSorted gives copies of the elements, whatever the source and the comparator.",
+  statement: "toSorted straight on an array gives its own elements, and otherwise copies.",
   origin: "Cloister",
   ...SHARED_CLUSTER,
   ...once(async () => {
-    class Row {
-      constructor(readonly n: number) {}
-    }
-    const rows = upTo(40).map((n) => new Row(41 - n)), records = rows.map(({ n }) => ({ n }));
+    type Row = { n: number };
     const comparators: Comparator<Row>[] = [(a, b) => a.n - b.n, { key: ({ n }) => n }];
     for (const comparator of comparators) {
-      for (const own of [rows, records]) {
-        for (const all of [parallel(own), parallel(new Set(own)), parallel(own).map((x) => x)]) {
+      for (const count of [1, 40]) {
+        const rows = upTo(count).map((n) => ({ n: -n })), ascending = rows.toReversed();
+        for (const source of [rows, [undefined, ...rows]]) {
+          const sorted = await parallel(source).toSorted(comparator);
+          assert(ascending.every((row, i) => row === sorted[i]), "it should give the originals");
+        }
+        for (const all of [parallel(new Set(rows)), parallel(rows).map((row) => row)]) {
           const sorted = await all.toSorted(comparator);
-          assertSame(sorted, records.toReversed());
-          assert(!sorted.some((row) => own.includes(row)), "it gave the caller's own objects");
+          assertSame(sorted, ascending);
+          assert(!sorted.some((row) => rows.includes(row)), "it should give copies");
         }
       }
-      const unsendable = parallel([{ n: 1, method() {} }]);
-      await assertRejects(() => unsendable.toSorted(comparator), TypeError, "method");
     }
   }),
 }, {

@@ -1,10 +1,10 @@
 // `toSorted` of an array of objects, with no stage before it. The calling thread has the elements
 // already, so it deals them into ranges of keys, and workers send back only the order of each range.
-// An element is then packed once, not three times, which is twice as fast for records. The result is
-// unpacked from the same pages, so that it holds copies, as that of any pipeline does.
+// An element is then packed once, not three times, which is twice as fast for records, and the
+// result holds the array's own elements, as `toSorted` promises.
 
 import type { Order } from "../compute/ends/element_order.ts";
-import { keysOf, type Page, PAGE_SIZE, pageOf } from "../compute/ends/segment.ts";
+import { type Page, PAGE_SIZE, pageOf } from "../compute/ends/segment.ts";
 import { INDICES_ONLY } from "../compute/ends/sorted.ts";
 import { snapshot } from "./indexed.ts";
 import { AsyncSink } from "./sinks.ts";
@@ -15,16 +15,17 @@ const MIN_RANGE = 8 * PAGE_SIZE;
 const SAMPLES_PER_RANGE = 32;
 
 interface Range {
+  readonly elements: unknown[];
+  /** Their sort keys, of which the last few are not yet packed. */
   readonly pages: Page[];
-  /** The last few elements. */
   unpacked: unknown[];
 }
 
-function pack(elements: unknown[]): Page {
-  return pageOf(elements, undefined, "elements");
+function pack(keys: unknown[]): Page {
+  return pageOf(keys, undefined, "elements");
 }
 
-/** Its run has no source. */
+/** Its run has no source, and its end must have the order of the sort keys. */
 export class SampleSorter extends AsyncSink<unknown[]> {
   readonly #elements: readonly unknown[];
   readonly #order: Order;
@@ -41,16 +42,12 @@ export class SampleSorter extends AsyncSink<unknown[]> {
     const ranges = await this.#deal(this.#splitters());
     const orders = ranges.map(({ pages, unpacked }) => {
       if (unpacked.length > 0) pages.push(pack(unpacked));
-      return this.owner.merge([{ pages, isSorted: false }], INDICES_ONLY);
+      return this.owner.merge([{ pages: pages.splice(0), isSorted: false }], INDICES_ONLY);
     });
     const sorted: unknown[] = [];
-    for (const order of orders) {
-      const copies: unknown[] = [];
-      for (const page of ranges.shift()!.pages) {
-        if (!await this.goesOn()) return [];
-        copies.push(...keysOf(page));
-      }
-      for (const index of (await order).partial as Int32Array) sorted.push(copies[index]);
+    for (const [at, { elements }] of ranges.entries()) {
+      for (const index of (await orders[at]).partial as Int32Array) sorted.push(elements[index]);
+      if (!await this.goesOn()) break;
     }
     return sorted;
   }
@@ -69,7 +66,11 @@ export class SampleSorter extends AsyncSink<unknown[]> {
 
   /** Equal keys go to one range, in order. They are packed while they are still in the cache. */
   async #deal(splitters: unknown[]): Promise<Range[]> {
-    const ranges = [...splitters, undefined].map((): Range => ({ pages: [], unpacked: [] }));
+    const ranges = [...splitters, undefined].map((): Range => ({
+      elements: [],
+      pages: [],
+      unpacked: [],
+    }));
     for (let start = 0; start < this.#elements.length && await this.goesOn(); start += PAGE_SIZE) {
       for (const element of this.#elements.slice(start, start + PAGE_SIZE)) {
         const { sortKeyOf, compare } = this.#order, key = sortKeyOf ? sortKeyOf(element) : element;
@@ -80,7 +81,8 @@ export class SampleSorter extends AsyncSink<unknown[]> {
           else low = middle + 1;
         }
         const range = ranges[low];
-        if (range.unpacked.push(element) < PAGE_SIZE) continue;
+        range.elements.push(element);
+        if (range.unpacked.push(key) < PAGE_SIZE) continue;
         range.pages.push(pack(range.unpacked));
         range.unpacked = [];
       }
