@@ -4,6 +4,10 @@ import { openFile } from "../runtime/file_system.ts";
 import { countLineEnds, unitBytes } from "./line_ends.ts";
 
 const COUNTING_BYTES = 2 ** 20;
+const ROOM_BYTES = 2 ** 20;
+
+/** Ranges are read into one buffer, since fresh memory costs a page fault for every 4 KiB. */
+let room: Uint8Array | undefined;
 
 /** What the start of an input has settled about the rest. */
 export interface Format {
@@ -46,11 +50,12 @@ export function sizeOf(block: Block): number {
   return "bytes" in block ? block.bytes.length : block.end - block.start;
 }
 
+/** They are good until the next call. */
 export function bytesOf(block: Block): Uint8Array {
   if ("bytes" in block) return block.bytes;
   const file = openFile(block.path);
   try {
-    const bytes = file.read(block.start, block.end);
+    const bytes = file.read(block.start, block.end, room ??= new Uint8Array(ROOM_BYTES));
     if (file.info.inode === block.inode && bytes.length === sizeOf(block)) return bytes;
     throw changedError(block.name);
   } finally {

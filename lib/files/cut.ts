@@ -23,10 +23,21 @@ export function findCut(read: ReadBytes, length: number, format: Format): number
   const nearEnd = inWindowBefore(length);
   if (nearEnd > 0) return nearEnd;
   const bytes = read(0, length);
-  const quote = csv ? bytes.lastIndexOf(QUOTE) : -1;
+  const quote = csv ? lastQuote(bytes) : -1;
   if (quote < 0) return lastLineEnd(bytes, encoding);
   return inWindowBefore(Math.min(quote + (size >> 1), length)) ||
     lastRowCut(bytes, format, [false]);
+}
+
+/** All the bytes of a file without quotes come through here, so it passes over four at once. */
+function lastQuote(bytes: Uint8Array): number {
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let end = bytes.length;
+  for (; end >= 4; end -= 4) {
+    const others = words.getInt32(end - 4, true) ^ QUOTE * 0x01010101; // A quote becomes 0.
+    if (((others - 0x01010101) & ~others & 0x80808080) !== 0) break;
+  }
+  return bytes.subarray(0, end).lastIndexOf(QUOTE);
 }
 
 /** For bytes from anywhere in an input. It is 0 if they do not tell. */

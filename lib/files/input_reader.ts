@@ -190,10 +190,12 @@ export class InputReader {
 
   *#cutFile(path: string, format: Format): Generator<RangeBlock> {
     const { name } = this.#input, file = openFile(path), { size, inode } = file.info;
+    // What is read of a block goes to its own place in here, so no read spoils another.
+    const room = new Uint8Array(Math.min(size, 2 * this.#settings.blockBytes));
     try {
       for (let start = this.#buffer.position; start < size; start = this.bytesCut) {
         const read = (from: number, to: number) => {
-          const bytes = file.read(start + from, start + to);
+          const bytes = file.read(start + from, start + to, room.subarray(from));
           if (bytes.length < to - from) throw changedError(name);
           return bytes;
         };

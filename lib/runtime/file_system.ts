@@ -14,8 +14,8 @@ export interface FileInfo {
 
 export interface OpenFile {
   readonly info: FileInfo;
-  /** The bytes from `start` up to `end`, or fewer if the file ends first. */
-  read(start: number, end: number): Uint8Array;
+  /** The bytes from `start` up to `end`, or fewer if the file ends first. `room` may hold them. */
+  read(start: number, end: number, room?: Uint8Array): Uint8Array;
   close(): void;
 }
 
@@ -46,8 +46,9 @@ function infoOf(stats: Stats): FileInfo {
 /** For a regular file. */
 export function openFile(path: string): OpenFile {
   const { stats, readAt, close } = RUNTIME === "deno" ? openOnDeno(path) : openOnNode(path);
-  function read(start: number, end: number): Uint8Array {
-    const bytes = new Uint8Array(end - start);
+  function read(start: number, end: number, room?: Uint8Array): Uint8Array {
+    const size = end - start;
+    const bytes = room && room.length >= size ? room.subarray(0, size) : new Uint8Array(size);
     let length = 0;
     for (let count = 1; count > 0 && length < bytes.length; length += count) {
       count = readAt(bytes.subarray(length), start + length);

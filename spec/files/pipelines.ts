@@ -133,10 +133,10 @@ export const filePipelineContracts = defineContracts<LocaleSubject>(import.meta.
       for (const bytes of [utf8("skipped\n"), utf8("endless")]) {
         const stop = new AbortController();
         let left = 1e6;
-        async function* tireless() {
+        const tireless = async function* () {
           setTimeout(() => stop.abort(new Error("Enough")));
           for (; left > 0; left--) yield bytes;
-        }
+        };
         const lines = parallel(readLines(tireless(), { skip: left }), { signal: stop.signal });
         await assertFails(() => lines.count(), "Enough");
         assert(left > 0, "It read the whole source first");
