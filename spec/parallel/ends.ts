@@ -209,7 +209,7 @@ export const endContracts = defineContracts<LocaleSubject>(import.meta.url, [{
     const loose = (...elements: unknown[]): any => parallel(elements);
     const refused = (run: Promise<unknown>, why: string, Class: ErrorConstructor = TypeError) =>
       assertRejects(() => run, Class, why);
-    const sign = -1;
+    const sign = -upTo(1).length; // Bun would write a literal into the comparators.
     await refused(loose(1, 2).toSorted((a: number, b: number) => a > b), "return a number");
     await refused(loose(1, 2).toSorted("up"), "comparator must be");
     await refused(loose(1, 2).toSorted(defaultComparator, sign), "no arguments");
