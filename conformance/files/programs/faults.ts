@@ -1,7 +1,7 @@
 import { parallel, readCsv, readLines, startLocales } from "../../../mod.ts";
 import { assertEquals, assertRejects } from "../../../spec/deps.ts";
 
-const path = `${Deno.args[0]}/input.csv`;
+const path = `${Deno.args[0]}/input.csv`, effort = Number(Deno.args[1]);
 
 await using _cluster = await startLocales({ maxTaskPar: 2 });
 
@@ -15,13 +15,15 @@ await assertRejects(
   "<stream>:3: the line is longer than the limit of 128 MiB",
 );
 
-Deno.writeTextFileSync(path, 'a,b\n1,2\n3,"4\n');
-Deno.truncateSync(path, 2 ** 27 + 100);
-await assertRejects(
-  () => parallel(readCsv(path)).count(),
-  Error,
-  "input.csv:3: the row is longer than the limit of 128 MiB",
-);
+if (effort > 1) {
+  Deno.writeTextFileSync(path, 'a,b\n1,2\n3,"4\n');
+  Deno.truncateSync(path, 2 ** 27 + 100);
+  await assertRejects(
+    () => parallel(readCsv(path)).count(),
+    Error,
+    "input.csv:3: the row is longer than the limit of 128 MiB",
+  );
+}
 
 Deno.writeTextFileSync(path, `${"line\n".repeat(300_000)}last\n`);
 const lines = parallel(readLines(path));
