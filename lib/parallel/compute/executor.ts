@@ -9,7 +9,7 @@ import type { Demand } from "../../sync/demand.ts";
 import { checkCancel, clearInterrupt, isCancelled } from "../../sync/supervision.ts";
 import { type Batch, unpackBatch } from "../data/batch.ts";
 import type { Column } from "../data/column.ts";
-import { Scale, weigh } from "../data/weigh.ts";
+import { Scale, sendingMs, weigh } from "../data/weigh.ts";
 import { Chain } from "./chain.ts";
 import { watchCopies, type WriteTarget } from "./copy_guard.ts";
 import { exactCopy, objectsIn } from "./copyable.ts";
@@ -155,7 +155,7 @@ export class Executor implements RunContext {
   takers(partMs: number): number {
     const { idle } = this.demand;
     if (idle === 0) clearInterrupt();
-    return this.#isSlow && partMs >= 2 * this.accumulatorMs ? idle : 0;
+    return this.#isSlow(0) && partMs >= 2 * this.accumulatorMs ? idle : 0;
   }
 
   copyOf(values: unknown[], ms: number): unknown[] | undefined {
@@ -223,15 +223,18 @@ export class Executor implements RunContext {
     return accumulator;
   }
 
-  get #isSlow(): boolean {
-    return performance.now() - this.#began >= Math.max(SLOW_CHUNK_MS, 4 * this.accumulatorMs);
+  /** Whether it is worth another accumulator, and `copyMs` more, for each part. */
+  #isSlow(copyMs: number): boolean {
+    const partMs = this.accumulatorMs + copyMs;
+    return performance.now() - this.#began >= Math.max(SLOW_CHUNK_MS, 4 * partMs);
   }
 
   /** Keeps the first part of the elements that are left, and gives the others away. */
-  #splitElements({ column, start, offset }: Elements | Stolen): void {
+  #splitElements({ column, start, offset, sharedBytes = 0 }: Elements | Stolen): void {
     clearInterrupt();
     const { traversal } = this.#chain, { next, end } = traversal, open = this.#open!;
-    const takers = end - next > 1 && this.#isSlow ? this.#outlet.reserve(end - next - 1) : 0;
+    const isSlow = this.#isSlow(sendingMs(sharedBytes));
+    const takers = end - next > 1 && isSlow ? this.#outlet.reserve(end - next - 1) : 0;
     if (takers === 0) return;
     const edge = (part: number) => next + Math.ceil((end - next) * (part / (takers + 1)));
     const positionAt = (at: number) =>
@@ -240,7 +243,15 @@ export class Executor implements RunContext {
     for (let part = takers; part > 0; part--) {
       const from = Math.min(edge(part), traversal.end - 1), length = traversal.end - from;
       const start = positionAt(from);
-      parts.push({ kind: "stolen", start, end: open.end, column, offset: from, length });
+      parts.push({
+        kind: "stolen",
+        start,
+        end: open.end,
+        column,
+        offset: from,
+        length,
+        sharedBytes,
+      });
       [traversal.end, open.end] = [from, start];
     }
     this.#wasSplit = true;

@@ -88,6 +88,8 @@ export interface Elements {
   readonly offset: number;
   /** About how much memory the column takes, if it was made for this chunk. */
   readonly bytes: number;
+  /** The weight of what its elements share, which each part of it would carry again. */
+  readonly sharedBytes?: number;
 }
 
 /** Work that a worker has taken out of its chunk, for another. */
@@ -96,6 +98,7 @@ export interface Stolen extends Extent {
   readonly column: Column | BlockColumn;
   readonly offset: number;
   readonly length: number;
+  readonly sharedBytes?: number;
   /** Unless they are elements of the source: the stage that found them, and below which element. */
   readonly foundBy?: { readonly stage: number; readonly origin: Origin };
 }

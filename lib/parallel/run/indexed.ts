@@ -32,6 +32,8 @@ export interface Indexed {
   fit(start: number, count: number, bytes: number): number;
   /** How many elements a chunk should have, if those that were last fitted share a heavy part. */
   leastCount?(): number;
+  /** The weight of that part. */
+  sharedBytes?(): number;
 }
 
 /** Whether `source` has a size and no effects, so that it may be read to its end at once. */
@@ -140,6 +142,7 @@ function ofArray(array: unknown[]): Indexed {
     part,
     fit,
     leastCount: () => Math.ceil(scale.sharedPerOwn),
+    sharedBytes: () => scale.sharedBytes,
   };
 }
 
@@ -155,5 +158,6 @@ function ofZip(sources: Indexed[]): Indexed {
     fit: (start, count, bytes) =>
       sources.reduce((fewest, source) => source.fit(start, fewest, bytes), count),
     leastCount: () => Math.max(1, ...sources.map((source) => source.leastCount?.() ?? 1)),
+    sharedBytes: () => sources.reduce((sum, source) => sum + (source.sharedBytes?.() ?? 0), 0),
   };
 }

@@ -53,9 +53,9 @@ export class IndexedFeed implements Feed {
     this.#leftover = end < claimed ? [end, claimed] : undefined;
     this.#heavyCount = end < claimed ? end - start : Math.ceil(this.#heavyCount * 1.01);
     this.#taken += end - start;
-    const column = this.#source.part(start, end);
+    const column = this.#source.part(start, end), sharedBytes = this.#source.sharedBytes?.();
     if (!this.exhausted) this.#pacer.charge(began, onChange);
-    return { kind: "elements", start, end, column, offset: 0, bytes: 0 };
+    return { kind: "elements", start, end, column, offset: 0, bytes: 0, sharedBytes };
   }
 
   takeAll(): Elements | undefined {

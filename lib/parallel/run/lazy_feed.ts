@@ -98,9 +98,10 @@ export class LazyFeed implements Feed {
   #cut(): Elements {
     this.#snapshots.confirm();
     const { column, length } = packBatch(this.#buffer, "elements");
-    const start = this.#position, bytes = this.#bytes;
+    const start = this.#position, end = this.#position += length, bytes = this.#bytes;
+    const { sharedBytes } = this.#scale;
     [this.#buffer, this.#bytes, this.#ripe] = [[], 0, false];
-    return { kind: "elements", start, end: this.#position += length, column, offset: 0, bytes };
+    return { kind: "elements", start, end, column, offset: 0, bytes, sharedBytes };
   }
 
   #fillSync(): void {

@@ -33,14 +33,20 @@ export const iterate: End<undefined, Batch> = {
 
     function close(): Batch {
       const batch = packBatch(held, "result");
-      [held, heldSince] = [[], performance.now()];
+      held = [];
       return batch;
+    }
+
+    /** The next wait begins afterwards, or one slow sending would make each result leave alone. */
+    function spill(): void {
+      current.context.spill(close());
+      heldSince = performance.now();
     }
 
     function tick(): void {
       if (held.length === 0) return;
       if (performance.now() - heldSince < MAX_HELD_MS + sendingMs(lastBytes)) return;
-      current.context.spill(close());
+      spill();
       bytes += BATCH_BYTES;
     }
 
@@ -55,7 +61,7 @@ export const iterate: End<undefined, Batch> = {
           if (count < RESULTS_PER_CLOCK || count % RESULTS_PER_CLOCK === 0) tick();
           return;
         }
-        current.context.spill(close());
+        spill();
         return current.context.room() as Promise<undefined>;
       },
       close,
