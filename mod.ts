@@ -27,7 +27,7 @@
  */
 
 import "./lib/runtime/bundles/start.ts";
-import { serve } from "./lib/locale/worker/server.ts";
+import { serve } from "./lib/locale/worker/job_runner.ts";
 import { install } from "./lib/runtime/install.ts";
 import { taskScope } from "./lib/task_scope.ts";
 

@@ -3,7 +3,7 @@
 import "../../mod.ts"; // It is the threads' module too.
 import { resultsOf, schedulerFor, startGroup } from "../../lib/locale/dispatch.ts";
 import { defineJob } from "../../lib/locale/jobs.ts";
-import type { JobOrder } from "../../lib/locale/transport/protocol.ts";
+import type { JobSpec } from "../../lib/locale/transport/protocol.ts";
 
 export const ECHO_MODULE = import.meta.url;
 
@@ -13,7 +13,7 @@ defineJob("echo", async ([count], job) => {
 
 /** Tells `values` to two jobs, of which the second is queued, and gives what each sent back. */
 export async function converse(locale: number, values: unknown[]): Promise<unknown[][]> {
-  const job: JobOrder = { locale, request: ["echo", values.length] };
+  const job: JobSpec = { locale, request: ["echo", values.length] };
   const heard: unknown[][] = [[], []];
   const group = startGroup(schedulerFor("converse"), { jobs: [job, job], atOnce: false }, {
     onMessage: (index, [value]) => heard[index].push(value),

@@ -45,7 +45,7 @@ async function withMortalLocale(
             later(() => {
               if (id === 1 && employed && !spared && life.messages-- <= 0) return lose();
               // A slow walk shows results before it commits them, and a loss must then fail it.
-              spared ||= walks(plan) && message[0] === "early";
+              spared ||= walks(plan) && message[0] === "uncommitted";
               coordinator.hear(0, message);
             }),
         },

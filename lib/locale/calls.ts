@@ -6,12 +6,12 @@ import { checkCancel } from "../sync/supervision.ts";
 import { BROADCAST_WRITTEN, watchBroadcasts } from "./broadcast/write_guard.ts";
 import { resultOf, resultsOf, schedulerFor, startGroup } from "./dispatch.ts";
 import { defineJob } from "./jobs.ts";
-import { here, localeId, ThreadGroup } from "./locale.ts";
+import { here, localeId, LocaleImpl } from "./locale.ts";
 import { MAX_THREADS } from "./scheduler/thread_set.ts";
 import { bareTaskCode, explainTaskError, loadTask, type Task, taskCode, withSite } from "./task.ts";
 import { tagOf } from "./transport/object_graph.ts";
 import { isConstant, pack, unpack } from "./transport/parcel.ts";
-import { ANY_LOCALE, type JobOrder, type Request, type TaskCode } from "./transport/protocol.ts";
+import { ANY_LOCALE, type JobSpec, type Request, type TaskCode } from "./transport/protocol.ts";
 import { planMove } from "./transport/transfer.ts";
 
 /** Options of {@linkcode on}. */
@@ -24,12 +24,12 @@ export interface OnOptions {
   transfer?: readonly ArrayBufferLike[];
 }
 
-function callOrder(
+function callSpec(
   locale: number,
   code: TaskCode,
   args: unknown[],
   transfer?: ArrayBuffer[],
-): JobOrder {
+): JobSpec {
   const request: Request = ["call", code[0], code[1], ...pack(args, "arguments")];
   return { locale, request, transfer, isConstant: args.every(isConstant) };
 }
@@ -50,7 +50,7 @@ defineJob("call", async (body) => {
 
 function readOptions(action: string, where: Locale | OnOptions): OnOptions {
   // Anything else would pass for empty options, as a promise of a locale would.
-  const isOptions = isObject(where) && !(where instanceof ThreadGroup) && tagOf(where) === "Object";
+  const isOptions = isObject(where) && !(where instanceof LocaleImpl) && tagOf(where) === "Object";
   if (!isOptions) return { locale: (where ?? null) as Locale };
   checkOptions(action, where, ["locale", "signal", "transfer"]);
   checkSignal(action, (where as OnOptions).signal);
@@ -82,7 +82,7 @@ export async function on<A extends unknown[], R>(
   const move = transfer === undefined ? undefined : planMove(action, transfer);
   const id = target === undefined ? ANY_LOCALE : localeId(action, target);
   const code = bareTaskCode(action, task);
-  const job = callOrder(id, code, args, move?.transfer);
+  const job = callSpec(id, code, args, move?.transfer);
   const { outcomes } = startGroup(scheduler, { jobs: [job], atOnce: false }, { signal });
   move?.finish();
   // The call's place stays here, and is noted while the task runs, so that it delays no call.
@@ -129,8 +129,8 @@ export async function coforall<T, A extends unknown[], R>(
           "forall runs any number on a few threads",
       );
     }
-    const locale = item instanceof ThreadGroup ? localeId(action, item) : here().id;
-    jobs.push(callOrder(locale, code, [item, ...args]));
+    const locale = item instanceof LocaleImpl ? localeId(action, item) : here().id;
+    jobs.push(callSpec(locale, code, [item, ...args]));
   }
   if (jobs.length === 0) return [];
   const { outcomes } = startGroup(scheduler, { jobs, atOnce: true });

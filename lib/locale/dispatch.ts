@@ -9,7 +9,7 @@ import { Cancellation } from "./task.ts";
 
 let current: Scheduler | undefined;
 
-/** The pool on the scheduler, and the channel to the scheduler on a pool thread. */
+/** The `Pool` on the thread that started the locales, and a `Relay` on a pool thread. */
 export function useScheduler(scheduler: Scheduler | undefined): void {
   current = scheduler;
 }

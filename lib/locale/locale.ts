@@ -16,7 +16,7 @@ import {
   settleStackSize,
 } from "./layout.ts";
 
-export class ThreadGroup implements Locale {
+export class LocaleImpl implements Locale {
   readonly name: string;
   readonly hostname: string;
   readonly maxTaskPar: number;
@@ -66,12 +66,12 @@ export class ThreadGroup implements Locale {
 }
 
 definePrinting(
-  ThreadGroup.prototype,
+  LocaleImpl.prototype,
   ({ id, name, maxTaskPar }) => `Locale ${describe({ id, name, maxTaskPar })}`,
 );
 
 /** Whether `locale` is on another machine than this thread. */
-export const isElsewhere = ThreadGroup.isElsewhere;
+export const isElsewhere = LocaleImpl.isElsewhere;
 
 let started: readonly Locale[] | undefined;
 let unstarted: readonly Locale[] | undefined;
@@ -79,7 +79,7 @@ let wholeMachine: Layout | undefined;
 let hereId = 0;
 
 function localesOf(layout: Layout): readonly Locale[] {
-  return Object.freeze(layout.map((facts, id) => new ThreadGroup(id, facts)));
+  return Object.freeze(layout.map((facts, id) => new LocaleImpl(id, facts)));
 }
 
 /** The one locale that there is before a start. */
@@ -100,7 +100,7 @@ export function leaveLocale(): void {
 
 /** The id of `locale`, which must be one of the current locales. */
 export function localeId(action: string, locale: unknown): number {
-  if (!(locale instanceof ThreadGroup)) {
+  if (!(locale instanceof LocaleImpl)) {
     throw argumentError(action, "expected a Locale, such as locales()[0]", locale);
   }
   if (locale.id < numLocales()) return locale.id;

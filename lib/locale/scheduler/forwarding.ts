@@ -2,7 +2,7 @@
 // their groups, but another scheduler finds them a thread.
 
 import { packThrown } from "../transport/parcel.ts";
-import type { JobOrder, Outcome, Request, Scheduler } from "../transport/protocol.ts";
+import type { JobSpec, Outcome, Request, Scheduler } from "../transport/protocol.ts";
 import type { Job } from "./job.ts";
 
 export interface Elsewhere extends Scheduler {
@@ -23,14 +23,14 @@ export class Forwarder {
     return this.#loads[locale] ?? 0;
   }
 
-  refusal({ locale, request }: JobOrder): Error | undefined {
+  refusal({ locale, request }: JobSpec): Error | undefined {
     return this.#elsewhere.refusal?.(locale, request);
   }
 
   /** Submits `job` as a group of its own. */
   forward(job: Job): void {
     const { locale, group: { atOnce, depth, submitter } } = job;
-    const { request, transfer } = job.order!;
+    const { request, transfer } = job.spec!;
     const end = (outcome: Outcome) => {
       this.#loads[locale]--;
       job.end(outcome);

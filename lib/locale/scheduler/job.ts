@@ -5,7 +5,7 @@ import { NO_GROUP } from "../../sync/stop_flags.ts";
 import { cloneWhole, packThrown } from "../transport/parcel.ts";
 import type {
   Group,
-  JobOrder,
+  JobSpec,
   Message,
   Outcome,
   Request,
@@ -26,7 +26,7 @@ export interface Runner {
 export class Job {
   locale: number;
   /** Unset once it can no longer be sent as it was, or need not be. */
-  order: JobOrder | undefined;
+  spec: JobSpec | undefined;
   /** Where it waits for a thread, while it does. */
   queue: { delete(job: Job): void } | undefined;
   /** Its neighbours, while it waits in a `JobQueue`. */
@@ -42,9 +42,9 @@ export class Job {
   /** Whether its runner has been given a message, which another would miss. */
   #wasTold = false;
 
-  constructor(readonly group: JobGroup, readonly index: number, order: JobOrder) {
-    this.locale = order.locale;
-    this.order = order;
+  constructor(readonly group: JobGroup, readonly index: number, spec: JobSpec) {
+    this.locale = spec.locale;
+    this.spec = spec;
   }
 
   /** Whether it waits on a collection, or has started a task that does. */
@@ -60,20 +60,20 @@ export class Job {
   }
 
   /** A job must see its request as it is now, however late it starts. Throws if it cannot be cloned. */
-  keepOrder(): void {
-    const order = this.order!;
-    if (order.isConstant && !order.transfer) return;
-    this.order = cloneWhole({ ...order, isConstant: true }, order.transfer);
+  copyRequest(): void {
+    const spec = this.spec!;
+    if (spec.isConstant && !spec.transfer) return;
+    this.spec = cloneWhole({ ...spec, isConstant: true }, spec.transfer);
   }
 
   /** `request` is a copy that nobody else holds. */
-  restoreOrder(request: Request): void {
-    if (!this.#wasTold) this.order = { locale: this.locale, request, isConstant: true };
+  restoreRequest(request: Request): void {
+    if (!this.#wasTold) this.spec = { locale: this.locale, request, isConstant: true };
   }
 
   started(runner: Runner): void {
     this.#runner = runner;
-    if (!this.order?.isConstant || this.order.transfer) this.order = undefined;
+    if (!this.spec?.isConstant || this.spec.transfer) this.spec = undefined;
     for (const message of this.#pendingMessages?.splice(0) ?? []) this.tell(message);
   }
 
@@ -88,7 +88,7 @@ export class Job {
     }
     this.#runner.tell(message);
     this.#wasTold = true;
-    this.order = undefined;
+    this.spec = undefined;
   }
 
   /** Ends it if it has not started, and otherwise ends its waits and those of its descendants. */
@@ -115,7 +115,7 @@ export class Job {
 
   end(outcome: Outcome): void {
     this.leaveQueue();
-    this.#runner = this.#pendingMessages = this.order = undefined;
+    this.#runner = this.#pendingMessages = this.spec = undefined;
     this.outcome = outcome;
     this.group.jobEnded(outcome);
   }
@@ -142,7 +142,7 @@ export class JobGroup implements Submission {
     parent: Job | undefined,
     roots: Set<JobGroup>,
   ) {
-    this.jobs = group.jobs.map((order, index) => new Job(this, index, order));
+    this.jobs = group.jobs.map((spec, index) => new Job(this, index, spec));
     this.atOnce = group.atOnce;
     this.depth = parent === undefined ? group.depth ?? 0 : parent.group.depth + 1;
     this.parentNumber = parent?.group.number ?? NO_GROUP;

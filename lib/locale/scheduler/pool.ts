@@ -13,7 +13,7 @@ import { type Parcel, unpack } from "../transport/parcel.ts";
 import {
   ANY_LOCALE,
   type Group,
-  type JobOrder,
+  type JobSpec,
   type Message,
   type Outcome,
   type Request,
@@ -125,7 +125,7 @@ export class Pool implements Scheduler, ThreadOwner {
   }
 
   jobDeclined(thread: Thread, request: Request): void {
-    this.#running.get(thread)?.restoreOrder(request);
+    this.#running.get(thread)?.restoreRequest(request);
   }
 
   jobDone(thread: Thread, outcome: Outcome): void {
@@ -140,7 +140,7 @@ export class Pool implements Scheduler, ThreadOwner {
     const job = this.#takeJob(thread);
     const hasRun = duringJob && thread.hasBooted;
     if (!hasRun && (job.cancelled || job.group.isWithdrawn)) return this.#end(job, ["cancelled"]);
-    if (!duringJob && job.order !== undefined) return this.#begin(job);
+    if (!duringJob && job.spec !== undefined) return this.#begin(job);
     job.cancelChildren();
     this.#end(job, ["threw", ...error]);
   }
@@ -169,18 +169,18 @@ export class Pool implements Scheduler, ThreadOwner {
     return count > this.#threads.maxThreads ? this.#tooManyTasks(count) : undefined;
   }
 
-  #refusalElsewhere(job: JobOrder): Error | undefined {
+  #refusalElsewhere(job: JobSpec): Error | undefined {
     return this.#queues.has(job.locale) ? undefined : this.#forwarder!.refusal(job);
   }
 
   #place(job: Job): void {
-    if (job.locale === ANY_LOCALE) job.locale = this.#leastBusyLocale(job.order!.request);
+    if (job.locale === ANY_LOCALE) job.locale = this.#leastBusyLocale(job.spec!.request);
     if (!this.#queues.has(job.locale)) return this.#forwarder!.forward(job);
     const queue = this.#queues.of(job);
     const isNext = job.group.atOnce || (queue.length === 0 && queue.hasRoom);
     if (isNext && this.#hasThread) return this.#begin(job);
     try {
-      job.keepOrder();
+      job.copyRequest();
     } catch (error) {
       return job.fail(error);
     }

@@ -28,7 +28,7 @@ export class QueueTable {
 
   /**
    * The queues that have jobs waiting, in the order in which they should get a thread: the deepest
-   * first, since others wait for them, and then those that have the fewest, for the longest.
+   * first, since others wait for them, then those with the fewest jobs running, then the longest stalled.
    */
   backlog(): JobQueue[] {
     return this.#all().filter((queue) => queue.length > 0).sort((a, b) =>

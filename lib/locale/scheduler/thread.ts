@@ -105,9 +105,9 @@ export class Thread implements Runner, Receiver<ToScheduler> {
   /** Throws if the request cannot be cloned. */
   start(job: Job): void {
     this.flags.assign(job.group.number, job.group.parentNumber);
-    const { request, transfer } = job.order!;
+    const { request, transfer } = job.spec!;
     this.#channel.send(["run", ...request], transfer);
-    if (this.flags.isStopped && !transfer) job.keepOrder(); // It may be too late to decline it.
+    if (this.flags.isStopped && !transfer) job.copyRequest(); // It may be too late to decline it.
     // A new thread is a job's last chance, since it may be the request itself that kills threads.
     if (this.#state === "booting") this.flags.setBegun(true);
   }

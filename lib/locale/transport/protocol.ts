@@ -22,7 +22,7 @@ export type Outcome = [status: "returned" | "threw" | "cancelled", ...value: Par
 /** Stands for the id of the locale that is least busy when the job is submitted. */
 export const ANY_LOCALE = -1;
 
-export interface JobOrder {
+export interface JobSpec {
   readonly locale: number;
   readonly request: Request;
   /** What the request holds that is to be moved, not copied. */
@@ -33,7 +33,7 @@ export interface JobOrder {
 
 /** Jobs that fail together. There is at least one. */
 export interface Group {
-  readonly jobs: readonly JobOrder[];
+  readonly jobs: readonly JobSpec[];
   /** Whether all must start now, even if that takes more threads. Otherwise they queue. */
   readonly atOnce: boolean;
   /** How many tasks enclose it, if it comes from another scheduler. */

@@ -8,7 +8,7 @@ import { IntegerRange, Zipped } from "../../range.ts";
 import { nodeBuffer } from "../../runtime/platform.ts";
 import * as comparators from "../../sorted_map/packed_comparator.ts";
 import { SortedMap } from "../../sorted_map/sorted_map.ts";
-import { locales, ThreadGroup } from "../locale.ts";
+import { LocaleImpl, locales } from "../locale.ts";
 import { mayBePool } from "./transfer.ts";
 
 /** How the instances of one class travel. The data may itself hold objects that need serializers. */
@@ -60,7 +60,7 @@ function isShared(value: object, Class: abstract new (...args: never) => object)
 
 /** Whether it arrives as the same locale or collection, and not as a copy. */
 export function isLive(value: object): boolean {
-  return value instanceof ThreadGroup ||
+  return value instanceof LocaleImpl ||
     Object.values(SHAREABLE).some((Class) => isShared(value, Class));
 }
 
@@ -89,7 +89,7 @@ defineSerializer("SortedMap", (value) => value instanceof SortedMap, (map) => ({
   }));
 defineSerializer(
   "Locale",
-  (value) => value instanceof ThreadGroup,
+  (value) => value instanceof LocaleImpl,
   ({ id }) => id,
   (id) => locales()[id],
 );

@@ -1,4 +1,4 @@
-// The scheduler of a pool thread: it hands its tasks' groups to the scheduler.
+// Stands for the pool on a pool thread, and passes its tasks' groups on to it.
 
 import { newCounters, setCounter } from "../../sync/counters.ts";
 import type { StopFlags } from "../../sync/stop_flags.ts";

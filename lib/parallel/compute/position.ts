@@ -24,13 +24,13 @@ export function indexAt(position: Position): number {
   return typeof position === "number" ? position : parseInt(position);
 }
 
-/** Groups `extents` into the longest rows in which each starts where the last has ended. */
-export function consecutiveRows<E extends Extent>(extents: readonly E[]): E[][] {
+/** Puts `extents` into the longest groups in which each starts where the last has ended. */
+export function adjacentGroups<E extends Extent>(extents: readonly E[]): E[][] {
   const byStart = new Map(extents.map((extent) => [extent.start, extent]));
   const ends = new Set(extents.map(({ end }) => end));
   return extents.filter(({ start }) => !ends.has(start)).map((first) => {
-    const row = [first];
-    for (let next; (next = byStart.get(row.at(-1)!.end));) row.push(next);
-    return row;
+    const group = [first];
+    for (let next; (next = byStart.get(group.at(-1)!.end));) group.push(next);
+    return group;
   });
 }

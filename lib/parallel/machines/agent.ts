@@ -5,11 +5,11 @@ import type { Locale } from "../../internal/locale_directory.ts";
 import { packThrown } from "../../locale/transport/parcel.ts";
 import type { Message, Scheduler, Submission, Submitter } from "../../locale/transport/protocol.ts";
 import type { PartialResult, Plan } from "../compute/plan.ts";
-import { consecutiveRows, type Position } from "../compute/position.ts";
+import { adjacentGroups, type Position } from "../compute/position.ts";
 import type { Transport } from "../run/workload.ts";
 import { onThreads } from "../threads/transport.ts";
 import type { FromAgent, ToAgent, Want } from "./protocol.ts";
-import { type BatchOwner, CommitBatch, type Order, type Uncommitted } from "./commit_batch.ts";
+import { type BatchOwner, CommitBatch, type Uncommitted, type WorkItem } from "./commit_batch.ts";
 
 export interface AgentSettings {
   /** Runs the workers. */
@@ -26,14 +26,14 @@ export class Agent implements Submission, BatchOwner {
   readonly #coordinator: Submitter;
   readonly #threads: Transport;
   /** The coordinator's chunks that no worker has taken, each with the worker that wanted it. */
-  readonly #chunks: (Order & { worker: number })[] = [];
-  readonly #merges: Order[] = [];
+  readonly #chunks: (WorkItem & { worker: number })[] = [];
+  readonly #merges: WorkItem[] = [];
   /** What the coordinator has been asked for, by worker. */
   readonly #wants = new Map<number, Want>();
   /** The positions for which room has been asked, and whether it has been given. */
   readonly #rooms = new Map<Position, boolean>();
   readonly #batches = new Set<CommitBatch>();
-  /** The batch that takes orders. There is none while the workers have given up waiting for work. */
+  /** The batch that takes items. There is none while the workers have given up waiting for work. */
   #open: CommitBatch | undefined;
   #lastAssignment = -1;
   #idleAfter = -1;
@@ -46,22 +46,22 @@ export class Agent implements Submission, BatchOwner {
     this.#openBatch();
   }
 
-  tell(_job: number, message: Message): void {
-    const order = message as ToAgent;
-    switch (order[0]) {
+  tell(_job: number, received: Message): void {
+    const message = received as ToAgent;
+    switch (message[0]) {
       case "chunk":
-        this.#wants.delete(order[2]);
+        this.#wants.delete(message[2]);
         this.#chunks.push({
-          assignment: this.#lastAssignment = order[1],
-          worker: order[2],
-          chunk: order[3],
+          assignment: this.#lastAssignment = message[1],
+          worker: message[2],
+          chunk: message[3],
         });
-        return this.#offerOrders();
+        return this.#offerItems();
       case "room":
-        this.#rooms.set(order[1], true);
+        this.#rooms.set(message[1], true);
         return this.#wakeBatches();
       case "commit soon":
-        return this.#open?.closeSoon(order[1]);
+        return this.#open?.closeSoon(message[1]);
       case "ask again":
         return [...this.#wants].forEach(([worker, want]) => this.#ask(worker, want));
     }
@@ -74,12 +74,12 @@ export class Agent implements Submission, BatchOwner {
     this.#wakeBatches();
   }
 
-  take(worker: number, want: Want): Order | undefined {
+  take(worker: number, want: Want): WorkItem | undefined {
     const [, ahead] = want;
     if (this.#merges.length > 0 && !ahead) return this.#merges.shift();
     if (this.#merges.length > 0) return undefined;
     // Its own come first, since they may continue its last.
-    const own = this.#chunks.findIndex((order) => order.worker === worker);
+    const own = this.#chunks.findIndex((item) => item.worker === worker);
     if (own >= 0) return this.#chunks.splice(own, 1)[0];
     const asked = this.#wants.get(worker);
     const another = ahead ? undefined : this.#chunks.shift();
@@ -124,7 +124,7 @@ export class Agent implements Submission, BatchOwner {
     this.say(["want", worker, want]);
   }
 
-  #offerOrders(): void {
+  #offerItems(): void {
     if (this.#open === undefined) this.#openBatch();
     else this.#open.changed();
   }
@@ -144,7 +144,7 @@ export class Agent implements Submission, BatchOwner {
       if (this.#batches.size === 0) this.#coordinator.resolve([["cancelled"]]);
       return;
     }
-    if (this.#chunks.length + this.#merges.length > 0) this.#offerOrders();
+    if (this.#chunks.length + this.#merges.length > 0) this.#offerItems();
     await this.#commit(batch.uncommitted);
   }
 
@@ -154,18 +154,18 @@ export class Agent implements Submission, BatchOwner {
     let { results } = report;
     if (!perChunk && results.length > 0) {
       // Where order matters, only results that are neighbours in the source can be merged.
-      const rows = ordered ? consecutiveRows(results) : [results];
-      results = await Promise.all(rows.map((row) => this.#merge(row)));
+      const groups = ordered ? adjacentGroups(results) : [results];
+      results = await Promise.all(groups.map((group) => this.#merge(group)));
     }
     if (!this.stopped) this.say(["commit", assignments, { ...report, results }]);
   }
 
-  async #merge(row: PartialResult[]): Promise<PartialResult> {
-    if (row.length === 1) return row[0];
+  async #merge(group: PartialResult[]): Promise<PartialResult> {
+    if (group.length === 1) return group[0];
     const { promise, resolve: onMerged } = Promise.withResolvers<PartialResult>();
-    const partials = row.map(({ partial }) => partial);
+    const partials = group.map(({ partial }) => partial);
     this.#merges.push({ chunk: { kind: "merge", partials }, onMerged });
-    this.#offerOrders();
-    return { ...await promise, start: row[0].start, end: row.at(-1)!.end };
+    this.#offerItems();
+    return { ...await promise, start: group[0].start, end: group.at(-1)!.end };
   }
 }

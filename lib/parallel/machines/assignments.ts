@@ -15,15 +15,15 @@ export interface Assignment {
   /** Whether the machine that has it now has computed it. */
   computed: boolean;
   /** Whether the run has been told that it is complete. */
-  counted: boolean;
+  isReported: boolean;
   /** The results that the run has had before a commit, if any. */
-  early?: ReplayFilter;
+  replayFilter?: ReplayFilter;
   /** How its last machine was lost. */
   loss?: Error;
 }
 
 export function newAssignment(chunk: Chunk): Assignment {
-  return { chunk, losses: 0, computed: false, counted: false };
+  return { chunk, losses: 0, computed: false, isReported: false };
 }
 
 /** One machine's assignments, by the numbers that it knows them by. */
@@ -43,8 +43,8 @@ export class Assignments {
     return this.#open.size;
   }
 
-  /** Whether it has computed a chunk that was under suspicion, which only a commit will clear. */
-  get hasClearedSuspect(): boolean {
+  /** Whether it has computed a chunk of a lost machine, which a commit would save from more blame. */
+  get hasComputedRetry(): boolean {
     return this.#open.values().some(({ losses, computed }) => losses > 0 && computed);
   }
 
@@ -58,13 +58,13 @@ export class Assignments {
   computed(number: number, elements: number): void {
     const assignment = this.#open.get(number)!;
     assignment.computed = true;
-    if (assignment.chunk.kind === "elements") this.#count(assignment, elements);
+    if (assignment.chunk.kind === "elements") this.#reportComplete(assignment, elements);
   }
 
-  deliverEarly(numbers: number[], report: Report): void {
+  deliverUncommitted(numbers: number[], report: Report): void {
     for (const number of numbers) {
       const assignment = this.#open.get(number)!;
-      assignment.early ??= new ReplayFilter(this.#work.plan);
+      assignment.replayFilter ??= new ReplayFilter(this.#work.plan);
       if (!walks(this.#work.plan)) report = this.#filter(assignment, report, this.#canBeLost);
     }
     this.#work.deliver(report, undefined, false);
@@ -75,11 +75,11 @@ export class Assignments {
     const committed = numbers.map((number) => this.#open.get(number)!);
     for (const number of numbers) this.#open.delete(number);
     for (const assignment of committed) {
-      if (assignment.early?.isBehind) report = this.#filter(assignment, report, false);
-      if (assignment.early?.isBehind) this.#work.fail(replayError(assignment));
+      if (assignment.replayFilter?.isBehind) report = this.#filter(assignment, report, false);
+      if (assignment.replayFilter?.isBehind) this.#work.fail(replayError(assignment));
     }
     this.#work.deliver({ ...report, elements: 0 }, committed[0].chunk, false);
-    for (const assignment of committed) this.#count(assignment, report.elements);
+    for (const assignment of committed) this.#reportComplete(assignment, report.elements);
   }
 
   /** Gives the assignments of a lost machine, to be made again. It fails the run if one cannot be. */
@@ -89,23 +89,25 @@ export class Assignments {
     for (const assignment of revoked) {
       assignment.loss = loss;
       if (!assignment.computed) assignment.losses++;
-      if (assignment.losses >= MAX_LOSSES) this.#work.fail(poisonError(assignment));
-      assignment.early?.rewind();
+      if (assignment.losses >= MAX_LOSSES) this.#work.fail(tooManyLossesError(assignment));
+      assignment.replayFilter?.rewind();
       // A walk's results come in another order each time.
-      if (assignment.early && walks(this.#work.plan)) this.#work.fail(replayError(assignment));
+      if (assignment.replayFilter && walks(this.#work.plan)) {
+        this.#work.fail(replayError(assignment));
+      }
     }
     return revoked;
   }
 
-  #count(assignment: Assignment, elements: number): void {
-    if (assignment.counted) return;
-    assignment.counted = true;
+  #reportComplete(assignment: Assignment, elements: number): void {
+    if (assignment.isReported) return;
+    assignment.isReported = true;
     this.#work.deliver({ ...newReport(), elements }, assignment.chunk, true);
   }
 
   /** Outside a walk, a report with results for a reader is of one assignment. */
   #filter(assignment: Assignment, report: Report, mayRewind: boolean): Report {
-    const results = assignment.early!.filter(report.results, mayRewind);
+    const results = assignment.replayFilter!.filter(report.results, mayRewind);
     if (results === undefined) this.#work.fail(replayError(assignment));
     return { ...report, results: results ?? [] };
   }
@@ -117,7 +119,7 @@ function nameOf({ chunk }: Assignment): string {
   return `the chunk of elements ${chunk.start}..${chunk.end - 1}`;
 }
 
-export function poisonError(assignment: Assignment): Error {
+export function tooManyLossesError(assignment: Assignment): Error {
   const loss = assignment.loss!;
   return new Error(
     `Cannot finish the pipeline: ${assignment.losses} machines were lost while they had ` +

@@ -25,7 +25,7 @@ const HOLD_MS = 1000;
 const HOLD_BYTES = 4 * 2 ** 20;
 
 /** A chunk of the coordinator's, or a merge of the agent's own. */
-export interface Order {
+export interface WorkItem {
   readonly chunk: Chunk;
   readonly assignment?: number;
   readonly onMerged?: (result: PartialResult) => void;
@@ -34,13 +34,13 @@ export interface Order {
 /** An agent, as its batches see it. */
 export interface BatchOwner {
   readonly stopped: boolean;
-  /** The next order for a worker. If there is none, the coordinator is asked for one. */
-  take(worker: number, want: Want): Order | undefined;
+  /** The next item for a worker. If there is none, the coordinator is asked for one. */
+  take(worker: number, want: Want): WorkItem | undefined;
   /** Whether the coordinator has allowed more results from `position`. If not, it is asked. */
   hasRoom(position: Position): boolean;
   say(message: FromAgent): void;
   fail(error: unknown): void;
-  /** The batch takes no more orders. */
+  /** The batch takes no more items. */
   batchClosed(batch: CommitBatch): void;
   /** No worker of a walk has nodes left. */
   walkIsIdle(): void;
@@ -66,10 +66,10 @@ export class CommitBatch implements Workload {
   readonly uncommitted = new Uncommitted();
   readonly #owner: BatchOwner;
   readonly #walks: boolean;
-  /** The orders that workers have taken and not finished. */
+  /** The items that workers have taken and not finished. */
   readonly #running = new Map<
     Chunk,
-    { order: Order; uncommitted: Uncommitted; elements: number }
+    { item: WorkItem; uncommitted: Uncommitted; elements: number }
   >();
   #dispatch: Dispatch | undefined;
   #began = 0;
@@ -106,33 +106,33 @@ export class CommitBatch implements Workload {
 
   claim(worker: number, count: number, ahead: boolean): Chunk | undefined {
     if (this.drained || this.stopped) return undefined;
-    const order = this.#owner.take(worker, [count, ahead]);
-    if (order === undefined) {
+    const item = this.#owner.take(worker, [count, ahead]);
+    if (item === undefined) {
       const isIdle = this.#running.size === 0 && this.uncommitted.assignments.length > 0;
       if (this.#walks && isIdle) this.#owner.walkIsIdle();
       return undefined;
     }
-    const isAlone = order.chunk.kind === "merge" || (this.plan.perChunk && !this.#walks);
+    const isAlone = item.chunk.kind === "merge" || (this.plan.perChunk && !this.#walks);
     const uncommitted = isAlone ? new Uncommitted() : this.uncommitted;
-    this.#running.set(order.chunk, { order, uncommitted, elements: 0 });
-    if (order.assignment !== undefined) uncommitted.assignments.push(order.assignment);
-    if (!isAlone) this.#count(order.chunk);
-    return order.chunk;
+    this.#running.set(item.chunk, { item, uncommitted, elements: 0 });
+    if (item.assignment !== undefined) uncommitted.assignments.push(item.assignment);
+    if (!isAlone) this.#addInput(item.chunk);
+    return item.chunk;
   }
 
   claimAll(): undefined {}
 
   deliver(report: Report, chunk: Chunk | undefined, completes: boolean): void {
     const { misuse, lostWrites, merged } = report, running = chunk && this.#running.get(chunk);
-    if (misuse !== undefined || lostWrites) this.#sayEarly([], { misuse, lostWrites });
+    if (misuse !== undefined || lostWrites) this.#sayUncommitted([], { misuse, lostWrites });
     this.#hold(report, running?.uncommitted ?? this.uncommitted);
     if (running) running.elements += report.elements;
     if (completes) {
-      const { order, uncommitted, elements } = running!;
+      const { item, uncommitted, elements } = running!;
       this.#running.delete(chunk!);
-      if (order.onMerged) order.onMerged(merged!);
+      if (item.onMerged) item.onMerged(merged!);
       else if (uncommitted === this.uncommitted) {
-        this.#owner.say(["computed", order.assignment!, elements]);
+        this.#owner.say(["computed", item.assignment!, elements]);
       } else {
         clearTimeout(uncommitted.timer);
         this.#owner.say(["commit", uncommitted.assignments, {
@@ -160,7 +160,7 @@ export class CommitBatch implements Workload {
   }
 
   /** The coordinator keeps each chunk until its commit, so their bytes are bounded too. */
-  #count(chunk: Chunk): void {
+  #addInput(chunk: Chunk): void {
     this.#inputBytes += weigh(chunk);
     if (this.#inputBytes >= WAITING_BYTES) this.#shorten(0, 1);
     if (this.uncommitted.assignments.length > 1) return;
@@ -194,7 +194,7 @@ export class CommitBatch implements Workload {
     uncommitted.report.recalled.push(...recalled);
     for (const result of results) {
       // In no fixed order, any finding is the answer, whatever becomes of the chunk.
-      if (result.decisive && this.#walks) this.#sayEarly([], { results: [result] });
+      if (result.decisive && this.#walks) this.#sayUncommitted([], { results: [result] });
       else uncommitted.report.results.push(result);
       uncommitted.bytes += result.bytes;
     }
@@ -213,14 +213,14 @@ export class CommitBatch implements Workload {
       uncommitted.sentEarly = true;
       uncommitted.bytes = 0;
       if (results.length > 0) {
-        this.#sayEarly(uncommitted.assignments, { results: results.splice(0) });
+        this.#sayUncommitted(uncommitted.assignments, { results: results.splice(0) });
       }
     };
     if (uncommitted.sentEarly || uncommitted.bytes >= (this.#walks ? 4 : 1) * HOLD_BYTES) send();
     else uncommitted.timer ??= setTimeout(send, HOLD_MS);
   }
 
-  #sayEarly(assignments: number[], part: Partial<Report>): void {
-    this.#owner.say(["early", assignments, { ...newReport(), ...part }]);
+  #sayUncommitted(assignments: number[], part: Partial<Report>): void {
+    this.#owner.say(["uncommitted", assignments, { ...newReport(), ...part }]);
   }
 }

@@ -11,12 +11,12 @@ import { ENDS, walks } from "../compute/operations.ts";
 import { Pauses, serially } from "../run/dispatching.ts";
 import type { Dispatch, Workload } from "../run/workload.ts";
 import { Agent } from "./agent.ts";
-import { type Assignment, Assignments, newAssignment, poisonError } from "./assignments.ts";
+import { type Assignment, Assignments, newAssignment, tooManyLossesError } from "./assignments.ts";
 import { isLoss } from "./lost.ts";
 import { AGENT_JOB, type FromAgent, type ToAgent, type Want } from "./protocol.ts";
 
 /** A chunk that may have killed a machine waits this long for another, before it runs here. */
-const QUARANTINE_MS = 1000;
+const LOCAL_RETRY_DELAY_MS = 1000;
 /** How long the end of a run waits for an agent that never had a chunk, and so runs no task. */
 const UNUSED_AGENT_MS = 1000;
 
@@ -83,7 +83,7 @@ export class Coordinator implements Dispatch {
   #hasLost = false;
   /** Whether a backup has been started since the last loss. */
   #hasBackup = false;
-  #quarantine: ReturnType<typeof setTimeout> | undefined;
+  #localRetryDelay: ReturnType<typeof setTimeout> | undefined;
 
   /** Starts an agent on each of `locales`. */
   constructor(work: Workload, scheduler: Scheduler, locales: readonly Locale[]) {
@@ -106,7 +106,7 @@ export class Coordinator implements Dispatch {
     for (const machine of machines) this.#startAgent(machine);
     this.update();
     await this.#over.promise;
-    clearTimeout(this.#quarantine);
+    clearTimeout(this.#localRetryDelay);
     await stopAgents([...this.#machines]);
   }
 
@@ -153,8 +153,8 @@ export class Coordinator implements Dispatch {
       case "commit":
         machine.owesCommit = false;
         return machine.assignments.commit(message[1], message[2]);
-      case "early":
-        return machine.assignments.deliverEarly(message[1], message[2]);
+      case "uncommitted":
+        return machine.assignments.deliverUncommitted(message[1], message[2]);
       case "paused":
         this.#pauses.add(message[1], () => machine.tell(["room", message[1]]));
         break;
@@ -164,7 +164,7 @@ export class Coordinator implements Dispatch {
     this.update();
   }
 
-  /** In a task that is cancelled, that is the reason, whatever the agents made of it. */
+  /** If the calling task has been cancelled, it reports that in place of the agent's error. */
   #fail(error: unknown): void {
     try {
       checkCancel();
@@ -188,11 +188,11 @@ export class Coordinator implements Dispatch {
       other.wants.clear();
       other.tell(["ask again"]);
     }
-    clearTimeout(this.#quarantine);
-    this.#quarantine = setTimeout(() => {
-      this.#quarantine = undefined;
+    clearTimeout(this.#localRetryDelay);
+    this.#localRetryDelay = setTimeout(() => {
+      this.#localRetryDelay = undefined;
       this.update();
-    }, QUARANTINE_MS);
+    }, LOCAL_RETRY_DELAY_MS);
     this.update();
   }
 
@@ -216,7 +216,7 @@ export class Coordinator implements Dispatch {
     const wanting = [...this.#machines].filter(({ wants }) => wants.size > 0)
       .sort((a, b) => a.assignments.size - b.assignments.size || a.assignedAt - b.assignedAt);
     for (const machine of wanting) this.#assign(machine, false);
-    // A revoked chunk goes only to an idle worker, so workers must be let run out.
+    // A revoked chunk goes only to an idle worker, so until then none is given a chunk ahead.
     if (this.#revoked.length === 0) { for (const machine of wanting) this.#assign(machine, true); }
     else {
       this.#failIfNoneMayTry();
@@ -247,17 +247,17 @@ export class Coordinator implements Dispatch {
     return this.#machines.values().some(({ isHere }) => !isHere);
   }
 
-  /** This machine cannot be lost without the program, so it takes a suspect only as a last resort. */
+  /** This machine cannot be lost without the program, so a chunk that may kill goes to it last. */
   #revokedFor({ isHere }: Machine): Assignment | undefined {
     if (this.#revoked.length === 0) return undefined;
-    const tolerated = !isHere ? Infinity : this.#quarantine && this.#hasOthers ? 0 : 1;
+    const tolerated = !isHere ? Infinity : this.#localRetryDelay && this.#hasOthers ? 0 : 1;
     const index = this.#revoked.findIndex(({ losses }) => losses <= tolerated);
     return index < 0 ? undefined : this.#revoked.splice(index, 1)[0];
   }
 
   #failIfNoneMayTry(): void {
-    const suspect = this.#revoked.find(({ losses }) => losses > 1);
-    if (suspect && !this.#hasOthers) this.#work.fail(poisonError(suspect));
+    const retried = this.#revoked.find(({ losses }) => losses > 1);
+    if (retried && !this.#hasOthers) this.#work.fail(tooManyLossesError(retried));
   }
 
   /**
@@ -266,7 +266,7 @@ export class Coordinator implements Dispatch {
    */
   #startBackupIfDue(): void {
     const machines = [...this.#machines], work = this.#work;
-    if (this.#hasBackup || this.#quarantine !== undefined || work.stopped) return;
+    if (this.#hasBackup || this.#localRetryDelay !== undefined || work.stopped) return;
     if (!ENDS[work.plan.end.kind].stopsEarly || walks(work.plan)) return;
     this.#hasBackup = true;
     const backup = new Machine(
@@ -288,8 +288,8 @@ export class Coordinator implements Dispatch {
       breadth > 0 && breadth < Infinity;
     for (const machine of machines) {
       if (machine.owesCommit || machine.assignments.size === 0) continue;
-      const clears = this.#hasLost && machine.assignments.hasClearedSuspect;
-      machine.owesCommit = drained || machine.isIdle || idleWorkers > 0 || clears || takesTurns;
+      const hasRetry = this.#hasLost && machine.assignments.hasComputedRetry;
+      machine.owesCommit = drained || machine.isIdle || idleWorkers > 0 || hasRetry || takesTurns;
       const parts = 1 + Math.ceil(idleWorkers / machine.locale.maxTaskPar);
       if (machine.owesCommit) machine.tell(["commit soon", parts]);
     }

@@ -29,6 +29,6 @@ export type FromAgent =
   | ["idle", assignment: number]
   | ["commit", assignments: number[], report: Report]
   /** What cannot wait for a commit. It must not repeat if those assignments run again. */
-  | ["early", assignments: number[], report: Report]
+  | ["uncommitted", assignments: number[], report: Report]
   | ["paused", position: Position]
   | ["failed", ...error: unknown[]];

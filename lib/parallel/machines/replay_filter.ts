@@ -5,7 +5,7 @@ import { encodeValue } from "../../codec/encoder.ts";
 import type { PartialResult, Plan } from "../compute/plan.ts";
 import { type Batch, packBatch, unpackBatch } from "../data/batch.ts";
 
-/** Some results in a row. The two halves of their digest are NaN if one has no encoding. */
+/** Some results in a group. The two halves of their digest are NaN if one has no encoding. */
 class Digest {
   count = 0;
   #low = 0;

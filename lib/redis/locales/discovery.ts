@@ -21,6 +21,7 @@ export const LIBRARY_URL: string = import.meta.url?.replace(/lib\/redis\/locales
 
 export interface Invitation {
   /** The program's address. */
+  /** The program's address. Servers of every release read it by this name. */
   readonly run: string;
   readonly hostname: string;
   readonly leaseMs: number;

@@ -34,7 +34,7 @@ export function joinLocales(
   return joinWithLease(redis, options, LEASE_MS);
 }
 
-/** The program chooses the lease for every machine of its run. It must last for several ticks. */
+/** The program chooses the lease for every machine of its session. It must last for several ticks. */
 export async function joinWithLease(
   redis: string | URL | RedisClientLike,
   options: JoinOptions,

@@ -1,4 +1,4 @@
-// A machine that is a locale of a run, the program's or a server's. It passes messages between its
+// A machine that is a locale of a session, the program's or a server's. It passes messages between its
 // messenger and its pool, and keeps the others told of how busy it is.
 
 import type { Scheduler } from "../../locale/transport/protocol.ts";

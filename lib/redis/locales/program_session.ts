@@ -1,4 +1,4 @@
-// The program's side of a run. It finds servers, and then is locale 0 among them.
+// The program's side of a session. It finds servers, and then is locale 0 among them.
 
 import { describe } from "../../internal/arguments.ts";
 import { type Cluster, launch } from "../../locale/cluster.ts";

@@ -73,7 +73,7 @@ export class ServerSession implements Listener {
   }
 
   accepts(address: string): boolean {
-    if (address === this.#messenger.run) return true;
+    if (address === this.#messenger.programAddress) return true;
     const id = this.#member?.peers.idOf(address) ?? -1;
     return id >= 0 && this.#member!.peers.lossOf(id) === undefined;
   }
@@ -82,13 +82,13 @@ export class ServerSession implements Listener {
     if (this.#isOver) return;
     const message = this.#wire.decode(bytes) as PeerMessage;
     if (message[0] === "members") this.#start(message[1]).catch((error) => this.end(error.message));
-    else if (message[0] === "leaving" && sender === this.#messenger.run) {
+    else if (message[0] === "leaving" && sender === this.#messenger.programAddress) {
       this.end("it has finished");
     } else this.#member?.receive(this.#member.peers.idOf(sender), message);
   }
 
   onLoss(address: string, reason: string): void {
-    if (address === this.#messenger.run) this.end(`it was lost: ${reason}`);
+    if (address === this.#messenger.programAddress) this.end(`it was lost: ${reason}`);
     else if (!this.#isOver) this.#member!.lose(this.#member!.peers.idOf(address), reason);
   }
 
@@ -113,8 +113,8 @@ export class ServerSession implements Listener {
   /** It is made again until the program answers, which any packet of its does. */
   async #offer(): Promise<void> {
     const { access, maxTaskPar, log } = this.#context, messenger = this.#messenger;
-    const { address, run } = messenger, { version = "0.1.0" } = this.#invitation;
-    const program = messenger.inboxOf(run);
+    const { address, programAddress } = messenger, { version = "0.1.0" } = this.#invitation;
+    const program = messenger.inboxOf(programAddress);
     try {
       await program.size(); // The invitation may have outlived it.
       // It is still made an offer, from which it learns the same.
@@ -126,9 +126,9 @@ export class ServerSession implements Listener {
       }
       await messenger.open();
       const offer = { address, machine: readMachine(), maxTaskPar };
-      const signer = access.keyring.signer("offer", run, run);
+      const signer = access.keyring.signer("offer", programAddress, programAddress);
       const signed = signDiscovery(signer, { ...offer, version: VERSION, library: LIBRARY_URL });
-      for (let tries = 0; !this.#isOver && !messenger.knows(run); tries++) {
+      for (let tries = 0; !this.#isOver && !messenger.knows(programAddress); tries++) {
         if (tries === OFFER_TICKS) return this.end("it has not answered");
         await program.push(signed);
         await this.#pause(TICK_MS);

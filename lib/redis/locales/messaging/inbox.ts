@@ -1,4 +1,4 @@
-// A deque of bytes that expires unless it is renewed. A machine is a member of its run for as long
+// A deque of bytes that expires unless it is renewed. A machine is a member of its session for as long
 // as its inbox exists, by Redis's own clock; a group's discovery queue, where invitations wait, is
 // one too.
 

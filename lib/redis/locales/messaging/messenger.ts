@@ -1,4 +1,4 @@
-// One machine's place in one run: its inbox, whose lease it renews, and its streams to the others.
+// One machine's place in one session: its inbox, whose lease it renews, and its streams to the others.
 
 import { type Buffer, sleep } from "../../../runtime/server_side.ts";
 import type { Endpoint } from "../../connection/endpoint.ts";
@@ -32,8 +32,8 @@ export interface Listener {
 
 export class Messenger {
   readonly address: string = newAddress();
-  /** The address of the run's program. */
-  readonly run: string;
+  /** The address of the session's program. */
+  readonly programAddress: string;
   listener!: Listener;
   readonly #access: GroupAccess;
   readonly #leaseMs: number;
@@ -50,9 +50,9 @@ export class Messenger {
   #renewing = false;
   #lastError: Error | undefined;
 
-  /** Without `run`, this machine is the program of a new one. */
-  constructor(access: GroupAccess, leaseMs: number, run?: string) {
-    this.run = run ?? this.address;
+  /** Without `programAddress`, this machine is the program of a new one. */
+  constructor(access: GroupAccess, leaseMs: number, programAddress?: string) {
+    this.programAddress = programAddress ?? this.address;
     this.#access = access;
     this.#leaseMs = leaseMs;
     this.#inbox = this.inboxOf(this.address);
@@ -81,8 +81,8 @@ export class Messenger {
     const stream: PeerStream = new PeerStream({
       sender: this.address,
       inbox: this.inboxOf(address),
-      signer: this.#access.keyring.signer("packet", this.run, address),
-      isProgram: address === this.run,
+      signer: this.#access.keyring.signer("packet", this.programAddress, address),
+      isProgram: address === this.programAddress,
       onMessage: (message) => this.listener.onMessage(address, message),
       onGone: () => this.#withoutInbox.push(stream),
       onLoss: (reason) => this.listener.onLoss(address, reason),
@@ -109,9 +109,9 @@ export class Messenger {
 
   async #read(): Promise<void> {
     const { keyring } = this.#access;
-    const packets = keyring.signer("packet", this.run, this.address);
-    const offer = this.run === this.address
-      ? keyring.signer("offer", this.run, this.run)
+    const packets = keyring.signer("packet", this.programAddress, this.address);
+    const offer = this.programAddress === this.address
+      ? keyring.signer("offer", this.programAddress, this.programAddress)
       : undefined;
     while (this.#isMember) {
       const withoutInbox = this.#withoutInbox.splice(0);

@@ -38,7 +38,7 @@ export class PeerStream {
   readonly #unconfirmed: Buffer[] = [];
   #confirmed = 0;
   #toResend: Buffer[] = [];
-  /** Where the last gap was that the peer told of, in this tick, and that it was told of. */
+  /** The last gap that the peer has reported in this tick, and the last that was reported to it. */
   #gapHeard = -1;
   #gapTold = -1;
   #received = 0;

@@ -1,5 +1,5 @@
 // Authentication. Whatever is put in Redis is signed with an HMAC, under a key that is derived from
-// the secret for one group, run, recipient and purpose, and is good for nothing else.
+// the secret for one group, session, recipient and purpose, and is good for nothing else.
 
 import { toHex } from "../../../internal/hex.ts";
 import { Buffer, createHmac, timingSafeEqual } from "../../../runtime/server_side.ts";
@@ -10,10 +10,10 @@ const FINGERPRINT_BYTES = 8;
 const STRETCHING = 100_000;
 export const ADDRESS_BYTES = 16;
 
-/** An "invitation" calls servers to a run, and an "offer" answers it. All after that is a "packet". */
+/** An "invitation" calls servers to a session, and an "offer" answers it. All after that is a "packet". */
 export type Purpose = "invitation" | "offer" | "packet";
 
-/** Names one machine in one run. It is random, so nothing that was signed before it is for it. */
+/** Names one machine in one session. It is random, so nothing that was signed before it is for it. */
 export function newAddress(): string {
   return toHex(crypto.getRandomValues(new Uint8Array(ADDRESS_BYTES)));
 }
@@ -65,8 +65,8 @@ export class Keyring {
     return new Keyring(group, new Uint8Array(await subtle.deriveBits(stretch, text, 256)));
   }
 
-  /** An invitation is for no run or recipient in particular. */
-  signer(purpose: Purpose, run = "", recipient = ""): Signer {
-    return new Signer(hmac(this.#root, labelOf(this.group, purpose, run, recipient)));
+  /** An invitation is for no session or recipient in particular. */
+  signer(purpose: Purpose, program = "", recipient = ""): Signer {
+    return new Signer(hmac(this.#root, labelOf(this.group, purpose, program, recipient)));
   }
 }

@@ -1,4 +1,4 @@
-// The times of a run. Only a lease goes by the clock, which is that of Redis. A machine counts all
+// The times of a session. Only a lease goes by the clock, which is that of Redis. A machine counts all
 // else in its own ticks, so that a pause of its thread is blamed on nobody else.
 
 /** Each machine renews its lease, and writes to each peer, once in a tick. */

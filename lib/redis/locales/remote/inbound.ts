@@ -1,6 +1,6 @@
 // The jobs that other machines have sent here. They go to this machine's pool like any others.
 
-import { ThreadGroup } from "../../../locale/locale.ts";
+import { LocaleImpl } from "../../../locale/locale.ts";
 import { COMPARE_JOB, type Digests } from "../../../locale/module_digests.ts";
 import { packThrown, unpack } from "../../../locale/transport/parcel.ts";
 import type {
@@ -40,8 +40,8 @@ export class Inbound {
     if (message[0] === "cancel") return jobs.get(message[1])?.cancel();
     const [, request, atOnce, depth, job] = message;
     // The request was decoded for this job alone, so nothing else can change it.
-    const order = { locale: this.#peers.id, request, isConstant: true };
-    const group: Group = { jobs: [order], atOnce, depth };
+    const spec = { locale: this.#peers.id, request, isConstant: true };
+    const group: Group = { jobs: [spec], atOnce, depth };
     jobs.set(job, undefined); // It may end before it has been submitted.
     const submitter = this.#submitterFor(from, job);
     const submission = request[0] === COMPARE_JOB
@@ -61,7 +61,7 @@ export class Inbound {
       submit: (workers, submitter) =>
         this.#pool.submit({ ...workers, depth: group.depth }, submitter),
     };
-    const locale = new ThreadGroup(id, this.#peers.layout[id]);
+    const locale = new LocaleImpl(id, this.#peers.layout[id]);
     return new Agent({ scheduler, locale, chunkMs: chunkMs as number }, plan as Plan, submitter);
   }
 

@@ -1,4 +1,4 @@
-// What the machines of a run say to each other. A job's number is given by its submitter.
+// What the machines of a session say to each other. A job's number is given by its submitter.
 
 import type { BroadcastMessage } from "../../../locale/broadcast/peer.ts";
 import type { Message, Outcome, Request } from "../../../locale/transport/protocol.ts";

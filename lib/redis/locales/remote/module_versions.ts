@@ -1,4 +1,4 @@
-// The program's record of the one text that each module has in its run.
+// The program's record of the one text that each module has in its session.
 
 import { type Digests, readDigest } from "../../../locale/module_digests.ts";
 import { packThrown } from "../../../locale/transport/parcel.ts";

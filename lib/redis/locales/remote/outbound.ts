@@ -30,9 +30,9 @@ export class Outbound {
   }
 
   /** The group has one job. */
-  submit({ jobs: [order], atOnce, depth = 0 }: Group, submitter: Submitter): Submission {
-    const { request, transfer } = order, job = this.#nextJob++;
-    const locale = order.locale === PROGRAM_THREAD ? PROGRAM : order.locale;
+  submit({ jobs: [spec], atOnce, depth = 0 }: Group, submitter: Submitter): Submission {
+    const { request, transfer } = spec, job = this.#nextJob++;
+    const locale = spec.locale === PROGRAM_THREAD ? PROGRAM : spec.locale;
     if (locale === this.#peers.id) {
       return this.#modules.compare(locale, request[1] as Digests, submitter);
     }

@@ -1,4 +1,4 @@
-// The members of a run, by their locale ids, as one of them knows them.
+// The members of a session, by their locale ids, as one of them knows them.
 
 import { BroadcastPeer } from "../../../locale/broadcast/peer.ts";
 import { type Layout, localeFacts } from "../../../locale/layout.ts";

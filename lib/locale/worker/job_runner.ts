@@ -26,10 +26,10 @@ const LEFT_WAIT_CHECK_MS = 5;
 export function serve(setup: Setup): void {
   adoptThreadRecord(setup.record);
   adoptMeter(setup.meter);
-  new Server(setup);
+  new JobRunner(setup);
 }
 
-class Server implements Receiver<ToWorker> {
+class JobRunner implements Receiver<ToWorker> {
   readonly #channel: Channel<ToScheduler, ToWorker>;
   readonly #flags: StopFlags;
   readonly #relay: Relay;
