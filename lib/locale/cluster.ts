@@ -59,7 +59,11 @@ export async function startLocales(options: StartOptions = {}): Promise<Cluster>
   if (!(workerUrl === undefined || typeof workerUrl === "string" || workerUrl instanceof URL)) {
     throw argumentError(action, "workerUrl must be a string or a URL", workerUrl);
   }
-  const layout = makeLayout(numLocales, maxTaskPar);
+  const lacksSpareThreads = maxThreads === numLocales * maxTaskPar;
+  const layout = makeLayout(numLocales, maxTaskPar).map((facts) => ({
+    ...facts,
+    lacksSpareThreads,
+  }));
   return await launch(action, { layout, maxThreads, workerUrl });
 }
 

@@ -17,6 +17,8 @@ export interface LocaleFacts {
   readonly maxTaskPar: number;
   /** Counters in shared memory, kept by whoever runs the locale's jobs. */
   readonly gauges: Int32Array;
+  /** Whether `maxThreads` allows no threads but the `maxTaskPar` of each locale. */
+  readonly lacksSpareThreads?: boolean;
   /** Whether it is on another machine than the thread that holds this layout. */
   readonly elsewhere?: boolean;
 }

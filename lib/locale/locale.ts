@@ -34,6 +34,10 @@ export class LocaleImpl implements Locale {
     return #facts in locale && locale.#facts.elsewhere === true;
   }
 
+  static lacksSpareThreads(locale: Locale): boolean {
+    return #facts in locale && locale.#facts.lacksSpareThreads === true;
+  }
+
   get callStackSize(): number {
     return settleStackSize(this.#facts);
   }
@@ -72,6 +76,7 @@ definePrinting(
 
 /** Whether `locale` is on another machine than this thread. */
 export const isElsewhere = LocaleImpl.isElsewhere;
+export const lacksSpareThreads = LocaleImpl.lacksSpareThreads;
 
 let started: readonly Locale[] | undefined;
 let unstarted: readonly Locale[] | undefined;

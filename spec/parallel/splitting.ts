@@ -53,9 +53,9 @@ const SHAPES: Record<string, () => [numbers: Parallel<number>, size: number]> = 
     parallel([1000]).flatMap((n) => range(1, n).toArray().map((n) => ({ n }))).map(({ n }) => n),
     1000,
   ],
-  "flatMap of a generator that reuses its record": () => [
+  "flatMap of a generator of records": () => [
     parallel([SLOW].values()).flatMap(function* (last) {
-      for (const record = { n: 1 }; record.n <= last; record.n++) yield record;
+      for (let n = 1; n <= last; n++) yield { n };
     }).map(({ n }) => n),
     SLOW,
   ],
@@ -191,15 +191,58 @@ export const splittingContracts = defineContracts<LocaleSubject>(import.meta.url
   ...once(async () => {
     for (const kind of ["proxy", "deep", "wide", "long"]) {
       const places = await parallel([kind]).flatMap((kind) => {
-        let part: unknown = kind === "wide" ? new Array(1e6).fill(0) : new Proxy({}, {});
-        if (kind === "long") part = "ab".repeat(5e7);
-        for (let i = 0; kind === "deep" && i < 1e4; i++) part = i === 0 ? {} : { part };
-        const values = Array.from({ length: 24 }, () => ({ part }));
+        const text = "ab".repeat(5e7);
+        const values = Array.from({ length: 24 }, () => {
+          let part: unknown = kind === "wide" ? new Array(1e5).fill(0) : new Proxy({}, {});
+          if (kind === "long") part = text;
+          for (let i = 0; kind === "deep" && i < 1e4; i++) part = i === 0 ? {} : { part };
+          return { part };
+        });
         return kind === "wide" ? values.values() : values;
       }).map(() => new Promise((resolve) => setTimeout(resolve, 3, here().id))).toArray();
       assertSame([places.length, new Set(places).size], [24, 1], kind);
     }
   }),
+}, {
+  id: "PAR-19",
+  statement: "A flatMap's values stay on their thread if they share an object, which may change.",
+  origin: "Cloister",
+  ...SHARED_CLUSTER,
+  cases: 1,
+  property: () =>
+    fc.asyncProperty(fc.constant(20), async (size) => {
+      for (const kind of ["array", "generator", "reused record"]) {
+        const totals = await parallel([kind]).flatMap((kind, size) => {
+          const order = { total: 0 }, reused = { order };
+          const lines = range(1, size).toArray().values()
+            .map(() => kind === "reused record" ? reused : { order });
+          return kind === "array" ? lines.toArray() : lines;
+        }, size).map(async ({ order }) => {
+          await new Promise((resolve) => setTimeout(resolve, 4));
+          return ++order.total;
+        }).toArray();
+        assertSame(totals, upTo(size), kind);
+      }
+    }),
+}, {
+  id: "PAR-19",
+  statement: "At maxThreads, one element's flatMap leaves a thread for the calls of its reader.",
+  origin: "Cloister",
+  ...OWN_CLUSTER,
+  unless: ["machines"] as never[],
+  property: () =>
+    fc.asyncProperty(fc.constant(2), async (threads) => {
+      await using _cluster = await startLocales({ maxTaskPar: threads, maxThreads: threads });
+      const bulky = parallel([1000]).flatMap((n) => range(1, n)).map(async (n) => {
+        await new Promise((resolve) => setTimeout(resolve, 2));
+        return [n, new Uint8Array(2 ** 19)] as const;
+      });
+      for await (const [n] of bulky) {
+        if (n < 40) continue;
+        assertSame(await on({}, (n) => n, n), n);
+        break;
+      }
+    }),
 }, {
   id: "PAR-19",
   statement: "The rows of a broadcast keep their identity below a flatMap.",

@@ -25,8 +25,8 @@ export function objectsIn(roots: readonly unknown[]): Set<object> {
 
 /**
  * A copy of `values`, if they are primitives, shared memory, dates, and plain arrays and records of
- * those, and would take no more than about `ms` to send. An object that is frozen, is in a broadcast
- * or `isKnown` to the tasks may be told by its identity, so it is not copied.
+ * those, and would take no more than about `ms` to send. An object that occurs twice, is frozen, is in a
+ * broadcast or `isKnown` to the tasks may be changed or told by its identity, so it is not copied.
  */
 export function exactCopy(
   values: unknown[],
@@ -45,7 +45,6 @@ function areCopyable(values: unknown[], room: number, isKnown: (object: object) 
   for (const [object, depth] of depths) {
     if (depth > MAX_DEPTH || Object.isFrozen(object)) return false;
     if (depth > 0 && (isKnown(object) || isBroadcastArray(object))) return false;
-    if (ArrayBuffer.isView(object) && isSharedBuffer(object.buffer)) continue;
     if (!PLAIN.includes(Object.getPrototypeOf(object))) return false;
     if (Array.isArray(object) && object.length > room) return false;
     for (const key of Reflect.ownKeys(object)) {
@@ -55,7 +54,9 @@ function areCopyable(values: unknown[], room: number, isKnown: (object: object) 
       if (typeof value === "function" || typeof value === "symbol") return false;
       room -= 1 + (typeof value === "string" ? value.length / CHARACTERS_PER_FIELD : 0);
       if (room < 0) return false;
-      if (isObject(value) && !depths.has(value)) depths.set(value, depth + 1);
+      if (!isObject(value) || (ArrayBuffer.isView(value) && isSharedBuffer(value.buffer))) continue;
+      if (depths.has(value)) return false;
+      depths.set(value, depth + 1);
     }
   }
   return true;

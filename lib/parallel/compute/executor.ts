@@ -2,6 +2,7 @@
 // each to its report. In the middle of a chunk it gives work to workers that have none.
 
 import { decodeBlock } from "../../files/decode.ts";
+import { here, lacksSpareThreads } from "../../locale/locale.ts";
 import { explainTaskError } from "../../locale/task.ts";
 import { unpack } from "../../locale/transport/parcel.ts";
 import { IntegerRange } from "../../range.ts";
@@ -9,7 +10,7 @@ import type { Demand } from "../../sync/demand.ts";
 import { checkCancel, clearInterrupt, isCancelled } from "../../sync/supervision.ts";
 import { type Batch, unpackBatch } from "../data/batch.ts";
 import type { Column } from "../data/column.ts";
-import { Scale, sendingMs, weigh } from "../data/weigh.ts";
+import { sendingMs, SizeEstimator, weigh } from "../data/weigh.ts";
 import { Chain } from "./chain.ts";
 import { watchCopies, type WriteTarget } from "./copy_guard.ts";
 import { exactCopy, objectsIn } from "./copyable.ts";
@@ -26,7 +27,7 @@ const MAX_INPUT_BYTES = 64 * 2 ** 20;
 const SLOW_CHUNK_MS = 20;
 
 /** What an executor needs, in the middle of a chunk, from whoever runs it. */
-export interface Outlet {
+export interface ExecutorOwner {
   readonly demand: Demand;
   /** Reserves up to `most` idle workers for elements of the source, and gives how many. */
   reserve(most: number): number;
@@ -53,11 +54,11 @@ export class Executor implements RunContext {
   readonly #costMs = { start: 0, close: 0 };
   /** All the time that has gone on those. */
   overheadMs = 0;
-  readonly #outlet: Outlet;
+  readonly #owner: ExecutorOwner;
   readonly #args: unknown[][];
   readonly #findWrites: () => WriteTarget | undefined;
   /** Weighs results that are not merged, to find a heavy part that those of each chunk carry. */
-  readonly #scale = new Scale();
+  readonly #estimator = new SizeEstimator();
   #argumentObjects: Set<object> | undefined;
   #chain!: Chain;
   #report = newReport();
@@ -71,16 +72,16 @@ export class Executor implements RunContext {
   #chunksRun = 0;
 
   /** Call `release` when it is no longer needed. */
-  static async load(plan: Plan, outlet: Outlet): Promise<Executor> {
-    const executor = new Executor(plan, outlet);
+  static async load(plan: Plan, owner: ExecutorOwner): Promise<Executor> {
+    const executor = new Executor(plan, owner);
     executor.#chain = await Chain.borrow(executor, executor.#args);
     return executor;
   }
 
-  private constructor(plan: Plan, outlet: Outlet) {
+  private constructor(plan: Plan, owner: ExecutorOwner) {
     this.plan = plan;
-    this.demand = outlet.demand;
-    this.#outlet = outlet;
+    this.demand = owner.demand;
+    this.#owner = owner;
     this.#args = unpack(plan.args) as unknown[][];
     this.#findWrites = watchCopies(
       this.#args,
@@ -103,11 +104,11 @@ export class Executor implements RunContext {
 
   /** How many times as long as the last a chunk should be, to be worth what its results share. */
   get leastGrowth(): number {
-    return this.#scale.sharedPerOwn;
+    return this.#estimator.sharedPerOwn;
   }
 
   /** Whether the report has something that should stop the run. */
-  get hasComplaint(): boolean {
+  get hasUsageError(): boolean {
     return this.#report.misuse !== undefined || this.#report.lostWrites !== undefined;
   }
 
@@ -154,7 +155,10 @@ export class Executor implements RunContext {
 
   takers(partMs: number): number {
     const { idle } = this.demand;
+    // Parts that wait for the reader could hold every thread, while that waits for a call of its own.
+    const mayStarveReader = this.plan.end.kind === "iterate" && lacksSpareThreads(here());
     if (idle === 0) clearInterrupt();
+    if (mayStarveReader) return 0;
     return this.#isSlow(0) && partMs >= 2 * this.accumulatorMs ? idle : 0;
   }
 
@@ -165,7 +169,7 @@ export class Executor implements RunContext {
   }
 
   give(stage: number, parts: Batch[], accumulator: unknown): unknown {
-    return this.#cut(stage, parts, accumulator, (stolen) => this.#outlet.give(stolen));
+    return this.#cut(stage, parts, accumulator, (stolen) => this.#owner.give(stolen));
   }
 
   giveBack(stage: number, parts: Batch[], accumulator: unknown): unknown {
@@ -173,14 +177,14 @@ export class Executor implements RunContext {
     return this.#cut(stage, parts, accumulator, (stolen) => this.#report.recalled.push(...stolen));
   }
 
-  spill(partial: unknown): void {
+  sendPartial(partial: unknown): void {
     const { start } = this.#open!;
     this.#report.results.push(partialResult(partial, start, start));
-    this.#outlet.send();
+    this.#owner.send();
   }
 
   room(): Promise<void> {
-    return this.#outlet.room(this.#open!.start);
+    return this.#owner.room(this.#open!.start);
   }
 
   async #fold(chunk: Elements | Stolen): Promise<void> {
@@ -234,7 +238,7 @@ export class Executor implements RunContext {
     clearInterrupt();
     const { traversal } = this.#chain, { next, end } = traversal, open = this.#open!;
     const isSlow = this.#isSlow(sendingMs(sharedBytes));
-    const takers = end - next > 1 && isSlow ? this.#outlet.reserve(end - next - 1) : 0;
+    const takers = end - next > 1 && isSlow ? this.#owner.reserve(end - next - 1) : 0;
     if (takers === 0) return;
     const edge = (part: number) => next + Math.ceil((end - next) * (part / (takers + 1)));
     const positionAt = (at: number) =>
@@ -255,7 +259,7 @@ export class Executor implements RunContext {
       [traversal.end, open.end] = [from, start];
     }
     this.#wasSplit = true;
-    this.#outlet.give(parts);
+    this.#owner.give(parts);
   }
 
   /** Puts `parts` next in the order, and gives the accumulator for what comes after them. */
@@ -283,7 +287,7 @@ export class Executor implements RunContext {
     const open = this.#open!, { end } = open;
     [open.value, open.end] = [accumulator, before];
     await this.#close();
-    this.#outlet.send();
+    this.#owner.send();
     return (await this.#start(after, end)).value;
   }
 
@@ -308,9 +312,9 @@ export class Executor implements RunContext {
     const { value, start, end } = this.#open, began = performance.now();
     this.#open = undefined;
     checkCancel();
-    const partial = await this.#chain.accumulator.close(value), scale = this.#scale;
+    const partial = await this.#chain.accumulator.close(value), estimator = this.#estimator;
     const isMerged = !ENDS[this.plan.end.kind].perChunk;
-    const bytes = isMerged ? weigh(partial) : scale.weigh(partial) + scale.sharedBytes;
+    const bytes = isMerged ? weigh(partial) : estimator.weigh(partial) + estimator.sharedBytes;
     const matters = partial !== undefined || this.plan.ordered || this.plan.perChunk;
     if (matters) this.#report.results.push({ start, end, partial, bytes, decisive: false });
     this.#spent("close", began);

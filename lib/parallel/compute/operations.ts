@@ -57,6 +57,6 @@ export function streams({ lazy, end }: Pick<Plan, "lazy" | "end">): boolean {
 }
 
 /** Whether a thread can keep its accumulator only while its chunks are consecutive. */
-export function keepsRuns({ ordered, perChunk }: Plan): boolean {
+export function needsConsecutiveChunks({ ordered, perChunk }: Plan): boolean {
   return ordered && !perChunk;
 }

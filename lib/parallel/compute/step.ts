@@ -31,7 +31,7 @@ export interface RunContext {
   /** As `give`, but the parts go back to whoever sent the chunk. */
   giveBack(stage: number, parts: Batch[], accumulator: unknown): unknown;
   /** Sends a partial result in the middle of a chunk. */
-  spill(partial: unknown): void;
+  sendPartial(partial: unknown): void;
   /** Resolves when there is room for more results. */
   room(): Promise<void>;
 }

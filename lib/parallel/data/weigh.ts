@@ -10,7 +10,7 @@ const OBJECT_BYTES = 32;
  * That makes a pipeline over small records from an iterator 1.4x as fast.
  */
 const UNGUARDED_OBJECTS = 16;
-/** Of a value this heavy, a scale remembers so many of the outermost parts, and the long ones. */
+/** Of a value this heavy, an estimator remembers so many of the outermost parts, and the long ones. */
 const HEAVY_BYTES = 2 ** 12;
 const REMEMBERED_PARTS = 32;
 const LONG = 256;
@@ -34,7 +34,7 @@ export function weigh(value: unknown): number {
  * Weighs the elements of one source. A heavy part that many refer to counts only for the first,
  * since a chunk holds one copy of it: if each filled a chunk, it would be copied for each.
  */
-export class Scale {
+export class SizeEstimator {
   /** What the last object that it weighed shares with earlier ones. Each chunk pays that again. */
   sharedBytes = 0;
   /** How many objects like that one weigh as much as the part that they share, if it is costly. */

@@ -13,7 +13,7 @@ import { type Numbers, packNumbers } from "../data/numbers.ts";
 import { packColumn } from "../data/pack_column.ts";
 import { Snapshots } from "../data/snapshots.ts";
 import { isTypedArray, partOf, type TypedArray } from "../data/typed_array.ts";
-import { Scale, weigh } from "../data/weigh.ts";
+import { SizeEstimator, weigh } from "../data/weigh.ts";
 
 const ACTION = "run a parallel loop";
 
@@ -118,7 +118,7 @@ function ofNumbers(numbers: Numbers): Indexed {
 }
 
 function ofArray(array: unknown[]): Indexed {
-  const scale = new Scale();
+  const estimator = new SizeEstimator();
 
   function part(start: number, end: number): Column {
     try {
@@ -131,7 +131,7 @@ function ofArray(array: unknown[]): Indexed {
 
   function fit(start: number, count: number, bytes: number): number {
     let taken = 0;
-    while (taken < count && bytes > 0) bytes -= scale.weigh(array[start + taken++]);
+    while (taken < count && bytes > 0) bytes -= estimator.weigh(array[start + taken++]);
     return taken;
   }
 
@@ -141,8 +141,8 @@ function ofArray(array: unknown[]): Indexed {
     whole: () => packColumn(array, "elements", true),
     part,
     fit,
-    leastCount: () => Math.ceil(scale.sharedPerOwn),
-    sharedBytes: () => scale.sharedBytes,
+    leastCount: () => Math.ceil(estimator.sharedPerOwn),
+    sharedBytes: () => estimator.sharedBytes,
   };
 }
 

@@ -7,7 +7,7 @@ import { nextTurn } from "../../runtime/event_loop.ts";
 import type { Elements } from "../compute/plan.ts";
 import { packBatch } from "../data/batch.ts";
 import { Snapshots } from "../data/snapshots.ts";
-import { Scale, sendingMs } from "../data/weigh.ts";
+import { sendingMs, SizeEstimator } from "../data/weigh.ts";
 import { CHUNK_BYTES, type Feed, type FeedOptions } from "./feed.ts";
 import { Pacer } from "./pacer.ts";
 import { type LazySource, openReader, type Reader } from "./reader.ts";
@@ -25,7 +25,7 @@ export class LazyFeed implements Feed {
   failure: { error: unknown } | undefined;
   readonly #source: LazySource;
   readonly #maxCount: number;
-  readonly #scale = new Scale();
+  readonly #estimator = new SizeEstimator();
   readonly #snapshots = new Snapshots();
   readonly #pacer = new Pacer();
   #reader: Reader | undefined;
@@ -59,7 +59,7 @@ export class LazyFeed implements Feed {
   }
 
   get #isFull(): boolean {
-    const goal = Math.min(Math.max(this.#goal, this.#scale.sharedPerOwn), this.#maxCount);
+    const goal = Math.min(Math.max(this.#goal, this.#estimator.sharedPerOwn), this.#maxCount);
     return this.#ended || this.#buffer.length >= goal || this.#bytes >= CHUNK_BYTES;
   }
 
@@ -99,7 +99,7 @@ export class LazyFeed implements Feed {
     this.#snapshots.confirm();
     const { column, length } = packBatch(this.#buffer, "elements");
     const start = this.#position, end = this.#position += length, bytes = this.#bytes;
-    const { sharedBytes } = this.#scale;
+    const { sharedBytes } = this.#estimator;
     [this.#buffer, this.#bytes, this.#ripe] = [[], 0, false];
     return { kind: "elements", start, end, column, offset: 0, bytes, sharedBytes };
   }
@@ -150,13 +150,13 @@ export class LazyFeed implements Feed {
     }
     const { done, value } = step;
     if (done) return void (this.#ended = true);
-    const began = this.#scale.sharedPerOwn > 0 ? performance.now() : undefined;
+    const began = this.#estimator.sharedPerOwn > 0 ? performance.now() : undefined;
     const element = this.#snapshots.take(value), count = this.#buffer.push(element);
     // To compare a heavy part with its copy is no sign of a slow source.
     if (began !== undefined) this.#ripensAt += performance.now() - began;
-    this.#bytes += this.#scale.weigh(element);
+    this.#bytes += this.#estimator.weigh(element);
     if (count < ELEMENTS_PER_CLOCK || count % ELEMENTS_PER_CLOCK === 0) {
-      const graceMs = sendingMs(this.#scale.sharedBytes); // Each chunk would send that again.
+      const graceMs = sendingMs(this.#estimator.sharedBytes); // Each chunk would send that again.
       this.#ripe ||= performance.now() >= this.#ripensAt + graceMs;
     }
   }

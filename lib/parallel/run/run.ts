@@ -3,7 +3,7 @@
 
 import { unwatchAbort, watchAbort } from "../../internal/abort.ts";
 import type { WriteTarget } from "../compute/copy_guard.ts";
-import { ENDS, expands, keepsRuns, streams } from "../compute/operations.ts";
+import { ENDS, expands, needsConsecutiveChunks, streams } from "../compute/operations.ts";
 import type {
   Chunk,
   Elements,
@@ -181,7 +181,7 @@ export class Run<R> implements Workload, SinkOwner {
     if (this.stopped) return;
     this.#feed.open({
       workers: this.#transport.width,
-      consecutive: keepsRuns(this.plan),
+      consecutive: needsConsecutiveChunks(this.plan),
       local: this.#transport.local,
       onChange: () => this.changed(),
     });

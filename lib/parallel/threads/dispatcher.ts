@@ -8,7 +8,7 @@ import { resultsOf, type RunningGroup, startGroup } from "../../locale/dispatch.
 import type { Outcome, Request, Scheduler } from "../../locale/transport/protocol.ts";
 import { claim, openClaims } from "../../sync/claims.ts";
 import type { Demand } from "../../sync/demand.ts";
-import { keepsRuns, streams, walks } from "../compute/operations.ts";
+import { needsConsecutiveChunks, streams, walks } from "../compute/operations.ts";
 import { type Chunk, type Elements, newReport, type Report } from "../compute/plan.ts";
 import { ChunkSizer } from "../run/chunk_sizer.ts";
 import { Pauses, serially } from "../run/dispatching.ts";
@@ -26,7 +26,7 @@ import { Stretches } from "./stretches.ts";
 /** A worker gets its next chunk early unless they take this many times too long: it would sit on it. */
 const AHEAD_LIMIT = 3;
 /** Workers with nothing to do give up their threads: at once for queued tasks, or else after this. */
-const PATIENCE_MS = 200;
+const MAX_IDLE_MS = 200;
 
 /** A chunk of the workload's, which is complete when no worker has a part of it. */
 interface Claimed {
@@ -72,7 +72,7 @@ export class Dispatcher implements Dispatch {
   #group: RunningGroup | undefined;
   #state: "serving" | "closing" | "dismissed" = "serving";
   #firstToFail: number | undefined;
-  #starvation: ReturnType<typeof setTimeout> | undefined;
+  #idleTimer: ReturnType<typeof setTimeout> | undefined;
   /** Runs while workers have nothing to wait for but a stolen part. */
   #standby: ReturnType<typeof setTimeout> | undefined;
 
@@ -84,7 +84,7 @@ export class Dispatcher implements Dispatch {
     this.#workers = locales.map((_, index) => new WorkerState(index, new ChunkSizer(chunkMs)));
     this.#aheadMs = AHEAD_LIMIT * chunkMs;
     this.#pauses = new Pauses(work);
-    if (plan.lazy && keepsRuns(plan)) this.#stretches = new Stretches(chunkMs);
+    if (plan.lazy && needsConsecutiveChunks(plan)) this.#stretches = new Stretches(chunkMs);
     this.#demand = demandIn(memory);
     this.update = serially(work, () => this.#serve());
     this.ended = this.#run(scheduler, memory);
@@ -118,7 +118,7 @@ export class Dispatcher implements Dispatch {
       this.#conclude(outcomes);
     } finally {
       this.#state = "dismissed";
-      clearTimeout(this.#starvation);
+      clearTimeout(this.#idleTimer);
       clearTimeout(this.#standby);
     }
   }
@@ -186,8 +186,8 @@ export class Dispatcher implements Dispatch {
       this.#feedWorkers();
       if (work.drained) this.#close();
       else if (work.maySplit) this.#offerIdleWorkers();
-      if (this.#isStarved) this.#starvation ??= this.#waitForWork(1);
-      if (this.#hasSpareWorkers) this.#standby ??= setTimeout(() => this.#giveWay(), PATIENCE_MS);
+      if (this.#isWaitingForWork) this.#idleTimer ??= this.#waitForWork(1);
+      if (this.#hasSpareWorkers) this.#standby ??= setTimeout(() => this.#giveWay(), MAX_IDLE_MS);
     }
     if (this.#state === "closing" && this.#offered === 0) {
       this.#state = "dismissed";
@@ -233,9 +233,9 @@ export class Dispatcher implements Dispatch {
 
   #send(worker: WorkerState, sent: Chunk, of: Claimed, flushes = false): void {
     worker.queue.push({ sent, of });
-    clearTimeout(this.#starvation);
+    clearTimeout(this.#idleTimer);
     clearTimeout(this.#standby);
-    this.#starvation = this.#standby = undefined;
+    this.#idleTimer = this.#standby = undefined;
     this.#tell(worker, ["chunk", sent, flushes]);
   }
 
@@ -257,7 +257,7 @@ export class Dispatcher implements Dispatch {
   }
 
   /** Whether the workers wait for the source or for the reader of the results. */
-  get #isStarved(): boolean {
+  get #isWaitingForWork(): boolean {
     return this.#state === "serving" && streams(this.#work.plan) &&
       this.#workers.every(({ queue }) => queue.length === 0);
   }
@@ -267,7 +267,7 @@ export class Dispatcher implements Dispatch {
     return setTimeout(() => {
       if (this.#state !== "serving") return;
       const inTheWay = this.#locales.some((locale) => locale.queuedTasks() > 0);
-      if (!inTheWay && 2 * ms <= PATIENCE_MS) this.#starvation = this.#waitForWork(2 * ms);
+      if (!inTheWay && 2 * ms <= MAX_IDLE_MS) this.#idleTimer = this.#waitForWork(2 * ms);
       else (this.#close(), this.update());
     }, ms);
   }

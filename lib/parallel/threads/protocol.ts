@@ -3,7 +3,7 @@
 import { type Claims, claimsOver, MAX_UNITS } from "../../sync/claims.ts";
 import { Demand } from "../../sync/demand.ts";
 import { Handoff, handoffBytes } from "../../sync/handoff.ts";
-import { keepsRuns } from "../compute/operations.ts";
+import { needsConsecutiveChunks } from "../compute/operations.ts";
 import type { Chunk, Elements, Merge, Plan, Report, Stolen } from "../compute/plan.ts";
 import type { Position } from "../compute/position.ts";
 
@@ -65,7 +65,8 @@ export function demandIn(memory: SharedArrayBuffer): Demand {
 
 /** In spans, a worker has the same elements in each run of a loop, and finds their data in its cache. */
 function takesSpans(plan: Plan): boolean {
-  return keepsRuns(plan) || (plan.policy.spreadsFirstElements === true && plan.total! <= MAX_UNITS);
+  return needsConsecutiveChunks(plan) ||
+    (plan.policy.spreadsFirstElements === true && plan.total! <= MAX_UNITS);
 }
 
 export function claimsOf({ plan, memory, workers, shared }: WorkerRequest): Claims {

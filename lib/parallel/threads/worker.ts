@@ -8,7 +8,7 @@ import { claim, closeCursor, type Interval, mustSteal } from "../../sync/claims.
 import type { Demand } from "../../sync/demand.ts";
 import type { Handoff } from "../../sync/handoff.ts";
 import { checkCancel, interruptGroup, isCancelled } from "../../sync/supervision.ts";
-import { Executor, type Outlet } from "../compute/executor.ts";
+import { Executor, type ExecutorOwner } from "../compute/executor.ts";
 import { ENDS, expands } from "../compute/operations.ts";
 import { type Chunk, type Elements, isOnlyProgress, type Stolen } from "../compute/plan.ts";
 import type { Position } from "../compute/position.ts";
@@ -33,7 +33,7 @@ export function defineWorkerJob(): void {
   });
 }
 
-class ChunkWorker implements Outlet {
+class ChunkWorker implements ExecutorOwner {
   readonly demand: Demand;
   readonly #index: number;
   readonly #request: WorkerRequest;
@@ -62,12 +62,12 @@ class ChunkWorker implements Outlet {
       this.#executor = await Executor.load(plan, this);
       if (shared !== undefined) await this.#claimFrom(shared);
       if (merge !== undefined) await this.#executor.run(merge);
-      else if (this.#handoff === undefined) await this.#takeOrders();
+      else if (this.#handoff === undefined) await this.#receiveChunks();
       await this.#executor.flush();
     } catch (error) {
       if (isCancelled()) this.#executor?.checkCopies();
       else this.#say(["failing"]);
-      if (this.#executor?.hasComplaint) this.send();
+      if (this.#executor?.hasUsageError) this.send();
       throw error;
     } finally {
       this.#handoff?.setHolder(false);
@@ -130,7 +130,7 @@ class ChunkWorker implements Outlet {
       sizer.record(end - start, ms);
       const fewest = Math.min((end - start) * SHORTEST_CHUNK_MS / ms, share / MIN_SHORT_CHUNKS);
       least = Math.floor(Math.min(Math.max((end - start) * leastGrowth, fewest), share));
-      if (performance.now() - reportedAt < reportMs && !executor.hasComplaint) continue;
+      if (performance.now() - reportedAt < reportMs && !executor.hasUsageError) continue;
       this.send();
       reportedAt = performance.now();
     }
@@ -155,7 +155,7 @@ class ChunkWorker implements Outlet {
     }
   }
 
-  async #takeOrders(): Promise<void> {
+  async #receiveChunks(): Promise<void> {
     if (this.#request.shared !== undefined) this.send();
     this.#say(["ready"]);
     let isIdle = true;
@@ -164,9 +164,12 @@ class ChunkWorker implements Outlet {
       INTERRUPT_MS,
     );
     try {
-      for (let order; (order = this.#backlog.shift() ?? await this.#receive())[0] === "chunk";) {
+      for (
+        let message;
+        (message = this.#backlog.shift() ?? await this.#receive())[0] === "chunk";
+      ) {
         isIdle = false;
-        const timing = await this.#compute(order[1]!, order[2]);
+        const timing = await this.#compute(message[1]!, message[2]);
         this.#say(["computed", this.#executor.takeReport(), timing]);
         isIdle = true;
       }

@@ -1,6 +1,6 @@
 import { build } from "../../../runtime/private_copy.ts";
 import { type Batch, packBatch } from "../../data/batch.ts";
-import { Scale, sendingMs } from "../../data/weigh.ts";
+import { sendingMs, SizeEstimator } from "../../data/weigh.ts";
 import type { End, Step } from "../step.ts";
 
 export const toArray: End<unknown[], Batch> = {
@@ -24,12 +24,12 @@ export const iterate: End<undefined, Batch> = {
   perChunk: true,
   stopsEarly: true,
   open({ current, onRelease }) {
-    let held: unknown[] = [], heldSince = 0, scale = new Scale();
+    let held: unknown[] = [], heldSince = 0, estimator = new SizeEstimator();
     /** The whole weight of the last result. One that is slow to send waits longer for company. */
     let lastBytes = 0;
     /** What it has made since the chunk began, or since it last waited for room. */
     let bytes = 0;
-    onRelease(() => [held, scale] = [[], new Scale()]);
+    onRelease(() => [held, estimator] = [[], new SizeEstimator()]);
 
     function close(): Batch {
       const batch = packBatch(held, "result");
@@ -38,30 +38,30 @@ export const iterate: End<undefined, Batch> = {
     }
 
     /** The next wait begins afterwards, or one slow sending would make each result leave alone. */
-    function spill(): void {
-      current.context.spill(close());
+    function sendPartial(): void {
+      current.context.sendPartial(close());
       heldSince = performance.now();
     }
 
     function tick(): void {
       if (held.length === 0) return;
       if (performance.now() - heldSince < MAX_HELD_MS + sendingMs(lastBytes)) return;
-      spill();
+      sendPartial();
       bytes += BATCH_BYTES;
     }
 
     return {
       start: () => void ([bytes, heldSince] = [0, performance.now()]),
       step(_, element) {
-        const count = held.push(element), ownBytes = scale.weigh(element);
-        const isFull = bytes >= MAX_HELD_BYTES + scale.sharedBytes;
+        const count = held.push(element), ownBytes = estimator.weigh(element);
+        const isFull = bytes >= MAX_HELD_BYTES + estimator.sharedBytes;
         bytes = isFull ? 0 : bytes + ownBytes;
-        lastBytes = ownBytes + scale.sharedBytes;
+        lastBytes = ownBytes + estimator.sharedBytes;
         if (!isFull) {
           if (count < RESULTS_PER_CLOCK || count % RESULTS_PER_CLOCK === 0) tick();
           return;
         }
-        spill();
+        sendPartial();
         return current.context.room() as Promise<undefined>;
       },
       close,

@@ -92,7 +92,7 @@ class LazyLoops {
       }
       if (wanted > 0) {
         // A copy, since the iterator may fill the same object again.
-        const copy = splitter.copyOf([value]), isHeld = copy !== undefined;
+        const copy = splitter.copyOfNext(value), isHeld = copy !== undefined;
         if (isHeld) held.push(copy[0]);
         const isQuick = splitter.cameQuickly(held.length - 1, performance.now() - heldSince);
         if (isHeld && held.length < wanted && (isQuick || held.length === 1)) continue;
@@ -112,7 +112,7 @@ class LazyLoops {
     let count = 0;
     for await (const value of values) {
       const isWanted = isInterrupted() && splitter.wanted(values, count, false) > 0;
-      const copy = isWanted ? splitter.copyOf([value]) : undefined;
+      const copy = isWanted ? splitter.copyOfNext(value) : undefined;
       const split = copy && splitter.giveHeld(accumulator, copy);
       accumulator = await (split ? split.accumulator : (count++, this.next(accumulator, value)));
       setting.tick();

@@ -1,6 +1,7 @@
 // Decides when the values that a `flatMap` has found are worth giving to idle workers, and gives
 // them. It is asked only while the thread is interrupted.
 
+import { isObject } from "../../../internal/objects.ts";
 import { IntegerRange } from "../../../range.ts";
 import { type Batch, packBatch } from "../../data/batch.ts";
 import type { StageSetting } from "../step.ts";
@@ -36,10 +37,13 @@ export class Splitter {
   #due = 0;
   #valueMs = 0;
   #pausedUntil = 0;
+  #previous: object | undefined;
 
   constructor(setting: StageSetting) {
     this.#setting = setting;
-    setting.onRelease(() => [this.#subject, this.#pausedUntil] = [undefined, 0]);
+    setting.onRelease(() =>
+      [this.#subject, this.#previous, this.#pausedUntil] = [undefined, undefined, 0]
+    );
   }
 
   /** Gives away values from `index` on, if that is worth it, and keeps as many as each taker gets. */
@@ -51,7 +55,8 @@ export class Splitter {
     if (takers === 0) return;
     const size = Math.min(Math.round(left / (takers + 1)), this.#partSize(isRange));
     const most = Math.min(takers, Math.floor((left - 1) / size));
-    const offered = isRange ? values : this.copyOf(values.slice(index, index + most * size));
+    // With the first value that stays, to find an object that the values share.
+    const offered = isRange ? values : this.#copyOf(values.slice(index, index + most * size + 1));
     if (offered === undefined) return;
     const parts = Array.from({ length: context.demand.reserve(most) }, (_, part) => {
       return partOf(offered, (isRange ? index : 0) + part * size, size);
@@ -68,7 +73,7 @@ export class Splitter {
    * Without `mayReadAhead` it is at most the one in hand.
    */
   wanted(iterable: object, index: number, mayReadAhead: boolean): number {
-    if (this.#subject !== iterable) this.#valueMs = 0;
+    if (this.#subject !== iterable) [this.#valueMs, this.#previous] = [0, undefined];
     this.#measure(iterable, index);
     if (this.#valueMs < (mayReadAhead ? MIN_VALUE_MS : MIN_LONE_VALUE_MS)) return 0;
     const size = mayReadAhead ? this.#partSize(false) : 1;
@@ -76,8 +81,16 @@ export class Splitter {
     return mayReadAhead ? takers * size : Math.min(takers, 1);
   }
 
+  /** An iterator's value, copied, if it can be given. It must share no object with the one before. */
+  copyOfNext(value: unknown): unknown[] | undefined {
+    if (!isObject(value)) return this.#copyOf([value]);
+    const previous = this.#previous;
+    this.#previous = value;
+    return previous && this.#copyOf([previous, value])?.slice(1);
+  }
+
   /** Copies of values of the loop that is being timed, if those can be given and are worth it. */
-  copyOf(values: unknown[]): unknown[] | undefined {
+  #copyOf(values: unknown[]): unknown[] | undefined {
     const began = performance.now();
     if (began < this.#pausedUntil) return undefined;
     const copy = this.#setting.current.context.copyOf(values, values.length * this.#valueMs);
