@@ -157,7 +157,9 @@ async function caller(state: State): Promise<Outcome> {
     local: true,
     dispatch: (work: Workload) => withMemoryOf(state, () => dispatch(work)),
   };
-  const run: Run<number[]> = new Run(plan, { feed, sink: new Collector<number>(), transport });
+  const visited: number[] = [];
+  const sink = new Collector(visited, (nodes) => visited.push(...nodes as number[]));
+  const run = new Run(plan, { feed, sink, transport });
   const deliver = run.deliver.bind(run), completed = new Set();
   run.deliver = (report, chunk, completes) => {
     outcome.endedEarly ||= completed.has(chunk) && report.results.length > 0;
