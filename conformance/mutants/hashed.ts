@@ -46,7 +46,7 @@ export const hashedMutants = [
 
   map.sequential(
     "a getOrInsert that gives back its argument",
-    { caughtBy: ["HSH-11"], symptom: "to throw" },
+    { caughtBy: ["HSH-11", "a look-up gives"], symptom: "to throw" },
     (real) => ({ getOrInsert: (key, value) => real.add(key, value) ? value : real.get(key) }),
   ),
 
