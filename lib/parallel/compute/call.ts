@@ -1,18 +1,8 @@
 import type { TaskFunction } from "../../locale/task.ts";
 import type { Call } from "./step.ts";
 
-/**
- * A kernel. It gives `task` its `inputs` values, and then what `args` holds at the time. `onError`
- * hears what the task throws or rejects with, and must throw it again.
- */
-export function calling(
-  task: TaskFunction,
-  inputs: 0 | 1 | 2,
-  args: readonly unknown[],
-  onError = (error: unknown): never => {
-    throw error;
-  },
-): Call {
+/** A kernel. It gives `task` its `inputs` values, and then what `args` holds at the time. */
+export function calling(task: TaskFunction, inputs: 0 | 1 | 2, args: readonly unknown[]): Call {
   // By the number of inputs and of arguments. On Node and Bun a loop over shared arrays is 3x to
   // 10x as fast as it would be by spreading.
   const forms: Call[][] = [
@@ -34,14 +24,9 @@ export function calling(
   ];
   const invoke = forms[inputs][args.length] ?? forms[inputs].at(-1);
   return (x, y) => {
-    let result;
-    try {
-      result = invoke(x, y) as PromiseLike<unknown> | null;
-    } catch (error) {
-      return onError(error);
-    }
+    const result = invoke(x, y) as PromiseLike<unknown> | null;
     const thenable = typeof result === "object" && result !== null &&
       typeof result.then === "function";
-    return thenable ? Promise.resolve(result).catch(onError) : result;
+    return thenable ? Promise.resolve(result) : result;
   };
 }

@@ -8,7 +8,7 @@ import { loadTask, type TaskFunction } from "../../locale/task.ts";
 import { calling } from "./call.ts";
 import { ENDS, expands, mayYield, STAGES } from "./operations.ts";
 import type { Plan } from "./plan.ts";
-import type { Accumulator, RunContext, Setting, Step } from "./step.ts";
+import type { Accumulator, Call, RunContext, Setting, Step } from "./step.ts";
 import { Traversal } from "./traversal.ts";
 
 /** Bounds the memory held. */
@@ -24,8 +24,10 @@ export class Chain {
   readonly traversal: Traversal;
   /** The step for stolen values, by the stage that found them. */
   readonly stolenSteps: Step[] = [];
-  /** What a task has thrown last, and where: `operation` counts the stages, and then the end. */
-  thrown: { error: unknown; operation: number; task: number } | undefined;
+  /** Where each task is, in order: `operation` counts the stages, and then the end. */
+  readonly #places: { operation: number; task: number }[];
+  /** The one that was called last, by its index there. */
+  readonly #last = { task: 0 };
   readonly #key: string;
   readonly #current: { context: RunContext };
   readonly #args: unknown[][];
@@ -52,6 +54,7 @@ export class Chain {
     const { stages, end } = context.plan;
     this.#key = key;
     this.#current = { context };
+    this.#places = tasks.flatMap((own, operation) => own.map((_, task) => ({ operation, task })));
     // With null, unlike undefined, an array never turns the integers in it into floats.
     this.#args = args.map((each) => each.map(() => null));
     const { open, stopsEarly = false } = ENDS[end.kind];
@@ -71,15 +74,20 @@ export class Chain {
         onStolen: (step) => this.stolenSteps[index] = step,
       });
     }
-    const isTiny = tasks.flat().join("").length <= TINY_SOURCE;
-    this.traversal = new Traversal(step, { tracks: expands(context.plan), isTiny });
+    const isTiny = tasks.flat().join("").length <= TINY_SOURCE && !expands(context.plan);
+    this.traversal = new Traversal(step, isTiny);
+  }
+
+  /** Where the task is that was called last, unless it has none. */
+  get lastCalled(): { operation: number; task: number } | undefined {
+    return this.#places[this.#last.task];
   }
 
   release(): void {
     for (const forget of this.#forgetters) forget();
     for (const held of this.#args) held.fill(null);
     this.#current.context = undefined!;
-    this.thrown = undefined;
+
     kept.set(this.#key, this);
     if (kept.size > MAX_KEPT) kept.delete(kept.keys().next().value!);
   }
@@ -92,11 +100,11 @@ export class Chain {
       onRelease: (forget) => this.#forgetters.push(forget),
       call: (which, inputs, args = []) => {
         checkParameters(this.#current.context.plan, index, tasks[which], inputs + args.length);
-        const onError = (error: unknown) => {
-          this.thrown = { error, operation: index, task: which };
-          throw error;
-        };
-        return build(calling, tasks[which], inputs, args, onError);
+        const places = this.#places;
+        const call = build(calling, tasks[which], inputs, args);
+        if (places.length === 1) return call;
+        const id = places.findIndex(({ operation, task }) => operation === index && task === which);
+        return build(noting, call, this.#last, id);
       },
     };
   }
@@ -110,6 +118,11 @@ function loadTasks({ stages, end }: Plan): Promise<TaskFunction[][]> {
       return loadTask(own, name, mayYield(kind));
     }));
   }));
+}
+
+/** Notes each call, so that a failure can be traced to it. A `try` would slow the task's own loops. */
+function noting(call: Call, last: { task: number }, id: number): Call {
+  return (x, y) => (last.task = id, call(x, y));
 }
 
 /** Lets no task start after a stop. The loop around it throws, once it has left. */

@@ -67,6 +67,8 @@ export class Executor implements RunContext {
   #chunk: Elements | Stolen | undefined;
   #began = 0;
   #wasSplit = false;
+  /** While it is set, a failure is that of a file, and of no task. */
+  #isDecoding = false;
   /** Later elements cannot matter. An earlier one may still come, from a lost machine. */
   #decidedAt = Infinity;
   #chunksRun = 0;
@@ -196,6 +198,7 @@ export class Executor implements RunContext {
     this.#chunk = chunk;
     this.#began = performance.now();
     this.#wasSplit = chunk.kind === "stolen";
+    this.#isDecoding = false;
     try {
       const value = await (chunk.kind === "stolen" && chunk.foundBy
         ? this.#chain.stolenSteps[chunk.foundBy.stage](open.value, valuesOf(chunk))
@@ -215,7 +218,9 @@ export class Executor implements RunContext {
 
   async #traverse(chunk: Elements | Stolen, accumulator: unknown): Promise<unknown> {
     const { traversal } = this.#chain, { column: input, offset } = chunk;
+    this.#isDecoding = true;
     const { records, failure } = input.kind === "block" ? decodeBlock(input.block) : {};
+    this.#isDecoding = false;
     const column = records ? { kind: "array", elements: records } as const : input as Column;
     const length = chunk.kind === "stolen"
       ? chunk.length
@@ -223,7 +228,8 @@ export class Executor implements RunContext {
     const split = () => this.#splitElements(chunk);
     accumulator = await traversal.run(accumulator, column, [offset, offset + length], split);
     this.#report.elements += traversal.end - offset;
-    if (failure && traversal.end === records!.length) throw failure;
+    this.#isDecoding = failure !== undefined && traversal.end === records!.length;
+    if (this.#isDecoding) throw failure;
     return accumulator;
   }
 
@@ -338,10 +344,14 @@ export class Executor implements RunContext {
 
   #explain(error: unknown): unknown {
     if (error instanceof Misuse) this.#report.misuse = error.message;
-    const { thrown } = this.#chain, { stages, end } = this.plan;
-    if (thrown === undefined || !Object.is(thrown.error, error) || isCancelled()) return error;
-    const code = (stages[thrown.operation] ?? end).tasks[thrown.task];
-    return explainTaskError(error, code, describePlace(this.plan, thrown.operation, this.#origin));
+    const { lastCalled } = this.#chain, { stages, end } = this.plan;
+    if (lastCalled === undefined || this.#isDecoding || isCancelled()) return error;
+    const code = (stages[lastCalled.operation] ?? end).tasks[lastCalled.task];
+    return explainTaskError(
+      error,
+      code,
+      describePlace(this.plan, lastCalled.operation, this.#origin),
+    );
   }
 }
 

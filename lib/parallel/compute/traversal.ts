@@ -36,12 +36,10 @@ export class Traversal {
   #origin = 0;
   #step = 1;
 
-  /** With `tracks`, `next` is right even while a step runs. `isTiny` is for a step of a few operations. */
-  constructor(step: Step, { tracks, isTiny }: { tracks: boolean; isTiny: boolean }) {
-    this.#loops = build(looping, step, this.#counter, cancelFlag(), tracks);
-    if (isTiny && !tracks) {
-      this.#loops.overNumbers = build(unrolled, step, this.#counter, cancelFlag());
-    }
+  /** `isTiny` is for a step of a few operations, during which `next` is not kept up to date. */
+  constructor(step: Step, isTiny: boolean) {
+    this.#loops = build(looping, step, this.#counter, cancelFlag());
+    if (isTiny) this.#loops.overNumbers = build(unrolled, step, this.#counter, cancelFlag());
   }
 
   /** The offset in the column of the first element that has not been begun. */
@@ -98,35 +96,24 @@ function plain(number: number): number {
   return (number | 0) === number ? number | 0 : number;
 }
 
-function looping(step: Step, counter: Counter, flags: Int32Array, tracks: boolean): Loops {
+/** The counter is set before each step. A `try` around them would slow a task's own loops by a fifth. */
+function looping(step: Step, counter: Counter, flags: Int32Array): Loops {
   function overValues(accumulator: unknown, i: number, stop: number, values: ArrayLike<unknown>) {
-    try {
-      while (i < stop && (flags[0] & 5) === 0) {
-        if (tracks) counter.next = i + 1;
-        accumulator = step(accumulator, values[i++]);
-        if (accumulator instanceof Promise) break;
-      }
-    } catch (error) {
-      counter.next = i;
-      throw error;
+    while (i < stop && (flags[0] & 5) === 0) {
+      counter.next = i + 1;
+      accumulator = step(accumulator, values[i++]);
+      if (accumulator instanceof Promise) break;
     }
-    counter.next = i;
     return accumulator;
   }
 
   function overNumbers(accumulator: unknown, n: number, stop: number, stride: number) {
-    try {
-      while (n !== stop && (flags[0] & 5) === 0) {
-        if (tracks) counter.next = n + stride;
-        accumulator = step(accumulator, n);
-        n += stride;
-        if (accumulator instanceof Promise) break;
-      }
-    } catch (error) {
+    while (n !== stop && (flags[0] & 5) === 0) {
       counter.next = n + stride;
-      throw error;
+      accumulator = step(accumulator, n);
+      n += stride;
+      if (accumulator instanceof Promise) break;
     }
-    counter.next = n;
     return accumulator;
   }
 
