@@ -1,9 +1,7 @@
+import { withCloseGrace } from "../internal/close_grace.ts";
 import type { Block } from "./block.ts";
 import { type CheckedInput, checkInput, type Input } from "./input.ts";
 import { InputReader, type Settings } from "./input_reader.ts";
-
-/** How long a stream that may be stuck in a read is given to close. */
-const CLOSE_GRACE_MS = 100;
 
 /** One pass over some inputs, which gives their blocks in order. */
 export class BlockReader {
@@ -39,9 +37,7 @@ export class BlockReader {
       this.#current?.close(),
       this.#blocks.return(undefined),
     ]);
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    await Promise.race([closing, new Promise((end) => timer = setTimeout(end, CLOSE_GRACE_MS))]);
-    clearTimeout(timer);
+    await withCloseGrace(closing);
   }
 
   async *#readAll(settings: Settings, ranges: boolean): AsyncGenerator<Block, undefined> {

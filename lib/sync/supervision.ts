@@ -38,11 +38,6 @@ export function checkCancel(): void {
   if (isCancelled()) supervisor!.interrupt();
 }
 
-/** `checkCancel` for each turn of a hot loop. It may be late, so call that too now and then. */
-export function glanceCancel(): void {
-  if ((jobWord[0] & 1) !== 0) checkCancel();
-}
-
 /** For a loop that spells its checks out: `flag[0] & 1` is a cancellation, `& 4` an interrupt. */
 export function cancelFlag(): Int32Array {
   return jobWord;

@@ -3,9 +3,8 @@
 // `at` a pipeline over floats is 2x as fast, and the user's later writes to that array 30x.
 
 import { fits } from "../../codec/elt_type.ts";
+import type { Numbers } from "../../locale/transport/number_arrays.ts";
 import { allocate } from "./typed_array.ts";
-
-export type Numbers = Int32Array | Float64Array;
 
 /** A copy of `values` if all are numbers: as integers if they fit, so that tasks compute in those. */
 export function packNumbers(values: readonly unknown[], shared: boolean): Numbers | undefined {

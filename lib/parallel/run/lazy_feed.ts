@@ -2,6 +2,7 @@
 // whatever has come, however little.
 
 import { describe } from "../../internal/arguments.ts";
+import { withCloseGrace } from "../../internal/close_grace.ts";
 import { isObject } from "../../internal/objects.ts";
 import { nextTurn } from "../../runtime/event_loop.ts";
 import type { Elements } from "../compute/plan.ts";
@@ -17,8 +18,6 @@ const MAX_COUNT = 2048;
 const GATHER_MS = 2;
 /** Reading the clock takes longer than reading a fast source. */
 const ELEMENTS_PER_CLOCK = 16;
-/** How long a source that may be stuck in a read is given to close. */
-const CLOSE_GRACE_MS = 100;
 
 export class LazyFeed implements Feed {
   readonly total = undefined;
@@ -90,9 +89,7 @@ export class LazyFeed implements Feed {
     this.#reader ??= openReader(this.#source); // The run was aborted before it began.
     const closing = Promise.resolve(this.#reader.close(finished, this.#reading));
     if (!hurry && !this.#reading) return void await closing;
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    const grace = new Promise((resolve) => timer = setTimeout(resolve, CLOSE_GRACE_MS));
-    await Promise.race([closing, grace]).finally(() => clearTimeout(timer));
+    await withCloseGrace(closing);
   }
 
   #cut(): Elements {
