@@ -15,6 +15,7 @@ function test(name: string, program: string): void {
 }
 
 test("[FIL-14] Memory is level over many runs, and over a file of any size.", "memory");
+test("Loading the library and reading a file wait for none of Deno's Node modules.", "start_up");
 test(
   "[FIL-15] A record over the limit, or a thread's death, fails the run and no other.",
   "faults",

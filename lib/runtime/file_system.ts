@@ -1,8 +1,12 @@
-// Reading files by path. Deno gets its own calls, since `node:fs` takes each thread 40 ms to load.
+// Reading files by path. Deno gets its own calls, since `node:fs` is slow to load there.
 
 import { builtin, RUNTIME } from "./platform.ts";
 
 export const HAS_FILE_SYSTEM: boolean = RUNTIME !== "browser";
+
+const IS_WINDOWS = RUNTIME === "deno"
+  ? Deno.build.os === "windows"
+  : globalThis.process?.platform === "win32";
 
 export interface FileInfo {
   /** Only a regular file can be read at any position. */
@@ -22,9 +26,14 @@ export interface OpenFile {
 export function absolutePath(path: string | URL): string {
   if (typeof path !== "string") return builtin("node:url").fileURLToPath(path);
   // Not normalised, since ".." after a symbolic link does not undo it.
-  const { isAbsolute, resolve, sep } = builtin("node:path");
-  if (sep !== "/") return resolve(path);
-  return isAbsolute(path) ? path : `${resolve()}/${path}`;
+  if (IS_WINDOWS) return builtin("node:path").resolve(path);
+  if (path.startsWith("/")) return path;
+  return `${RUNTIME === "deno" ? Deno.cwd() : globalThis.process.cwd()}/${path}`;
+}
+
+export function readTextFile(path: string | URL): string {
+  if (RUNTIME === "deno") return Deno.readTextFileSync(path);
+  return builtin("node:fs").readFileSync(path, "utf8");
 }
 
 export function statFile(path: string): FileInfo {

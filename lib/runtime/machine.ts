@@ -1,5 +1,6 @@
 // Facts about the machine. They are exact when permissions allow, and nothing here prompts.
 
+import { readTextFile } from "./file_system.ts";
 import { builtin, RUNTIME } from "./platform.ts";
 
 export interface Machine {
@@ -38,17 +39,12 @@ function readHostname(): string | undefined {
   return state === "granted" ? Deno.hostname() : undefined;
 }
 
-function readText(path: string): string {
-  if (RUNTIME === "deno") return Deno.readTextFileSync(path);
-  return builtin("node:fs").readFileSync(path, "utf8");
-}
-
 /** `accessibleThreads` also reflects a cgroup's quota, which the affinity list does not. */
 function readTopology(accessibleThreads: number): Omit<Machine, "hostname"> | undefined {
   if (RUNTIME === "browser" || (RUNTIME === "deno" && !hasAllPermissions())) return undefined;
   try {
-    const online = parseCpuList(readText(`${CPU_DIRECTORY}/online`));
-    const status = readText("/proc/self/status");
+    const online = parseCpuList(readTextFile(`${CPU_DIRECTORY}/online`));
+    const status = readTextFile("/proc/self/status");
     const allowed = new Set(parseCpuList(/^Cpus_allowed_list:(.*)$/m.exec(status)![1]));
     const accessibleCores = countCores(online.filter((cpu) => allowed.has(cpu)));
     return {
@@ -77,23 +73,25 @@ function parseCpuList(text: string): number[] {
 /** The hardware threads of one core have the same list of siblings. */
 function countCores(cpus: number[]): number {
   const siblings = (cpu: number) =>
-    readText(`${CPU_DIRECTORY}/cpu${cpu}/topology/thread_siblings_list`);
+    readTextFile(`${CPU_DIRECTORY}/cpu${cpu}/topology/thread_siblings_list`);
   return new Set(cpus.map(siblings)).size;
 }
 
-/** The bytes left on this thread's stack, to a page: each argument of a call takes one slot. */
+/** The bytes left on this thread's stack, to a page. */
 export function measureStack(): number {
-  const fits = (pages: number): boolean => {
-    try {
-      Reflect.apply(() => {}, undefined, new Array(pages * PAGE_BYTES / STACK_SLOT_BYTES));
-      return true;
-    } catch {
-      return false;
-    }
-  };
-  let step = 1;
-  while (fits(step * 2)) step *= 2;
-  let pages = step;
-  while ((step /= 2) >= 1) if (fits(pages + step)) pages += step;
-  return pages * PAGE_BYTES;
+  return pagesLeft(1, true) * PAGE_BYTES;
+}
+
+/**
+ * Takes `step` pages of the stack, as the arguments of a call, and measures the rest from inside that
+ * call, so that no page is filled twice. Steps double until one does not fit, and then halve.
+ */
+function pagesLeft(step: number, isGrowing: boolean): number {
+  if (step < 1) return 0;
+  const rest = () => pagesLeft(isGrowing ? 2 * step : step / 2, isGrowing);
+  try {
+    return step + Reflect.apply(rest, undefined, new Array(step * PAGE_BYTES / STACK_SLOT_BYTES));
+  } catch {
+    return pagesLeft(step / 2, false);
+  }
 }

@@ -1,8 +1,10 @@
 // A thread that loads the program's main module runs the program again, unless that has a guard. It
 // would find that out only by repeating all that the program has done, so the source is read first.
 
+import { readTextFile } from "./file_system.ts";
 import { absoluteUrl } from "./module_address.ts";
-import { builtin, RUNTIME } from "./platform.ts";
+import { isGranted } from "./permissions.ts";
+import { RUNTIME } from "./platform.ts";
 import { isOurThread } from "./this_thread.ts";
 
 export const GUARD_REMEDY = "put the program's own work under if (import.meta.main), or move the " +
@@ -53,10 +55,8 @@ export function warnIfMainIsUnguarded(url: string): void {
 
 function readIfAllowed(path: URL): string | undefined {
   if (path.protocol !== "file:") return undefined;
-  const mayRead = RUNTIME !== "deno" ||
-    Deno.permissions.querySync({ name: "read", path }).state === "granted";
   try {
-    return mayRead ? builtin("node:fs").readFileSync(path, "utf8") : undefined;
+    return isGranted({ name: "read", path }) ? readTextFile(path) : undefined;
   } catch {
     return undefined;
   }

@@ -11,24 +11,23 @@ export function tooOldError(action: string, missing: string): Error {
 
 if (typeof Iterator === "undefined") throw tooOldError("load Cloister", "iterator helpers");
 
-// Such a runtime would be taken for a browser, whose stand-in for `process` may have a version too.
-if (
-  globalThis.process?.versions?.node && typeof globalThis.process.getBuiltinModule !== "function" &&
-  !("location" in globalThis)
-) throw tooOldError("load Cloister", "process.getBuiltinModule");
-
 type RuntimeName = "deno" | "bun" | "node" | "browser";
 
 function identify(): RuntimeName {
   if (typeof Deno === "object" && typeof Deno.version?.deno === "string") return "deno";
-  // Bundlers give pages a stand-in for `process`, which cannot load modules.
-  if (typeof globalThis.process?.getBuiltinModule !== "function") return "browser";
-  return "Bun" in globalThis ? "bun" : "node";
+  const { process } = globalThis;
+  if (typeof process?.getBuiltinModule === "function") return "Bun" in globalThis ? "bun" : "node";
+  // Bundlers give pages a stand-in for `process`, which cannot load modules but may have a version.
+  if (!process?.versions?.node || "location" in globalThis) return "browser";
+  throw tooOldError("load Cloister", "process.getBuiltinModule");
 }
 
 export const RUNTIME: RuntimeName = identify();
 
-/** A `node:` module, loaded on first use and in a way that no bundler tries to follow. */
+/**
+ * A `node:` module, loaded on first use and in a way that no bundler tries to follow. On Deno the
+ * first use of one, or of `process` or `Buffer`, costs a thread 25-50 ms, so a plain run has none.
+ */
 export const builtin: typeof process.getBuiltinModule = (id: string) =>
   globalThis.process.getBuiltinModule(id) as never;
 

@@ -27,7 +27,7 @@ import {
 
 /** In UTF-16, ਊ and ഍ are made of the bytes of LF and of CR. */
 const texts = fc.string({
-  unit: fc.constantFrom(..."ab é𐐨ਊ഍\u2028\t\n\n\r", "\r\n", "x\ufeff"),
+  unit: fc.constantFrom(..."ab é𐐨ਊ഍\u2028\ufffd\t\n\n\r", "\r\n", "x\ufeff"),
   maxLength: 60,
   size: "max",
 });

@@ -113,7 +113,9 @@ defineSerializer(
 );
 defineSerializer(
   "Buffer",
-  (value): value is Uint8Array => value instanceof Uint8Array && !!nodeBuffer()?.isBuffer(value),
+  (value): value is Uint8Array =>
+    value instanceof Uint8Array && value.constructor !== Uint8Array &&
+    !!nodeBuffer()?.isBuffer(value),
   ({ buffer, byteOffset, length }) => {
     const bytes = new Uint8Array(buffer, byteOffset, length);
     return mayBePool(buffer) && length < buffer.byteLength ? bytes.slice() : bytes;

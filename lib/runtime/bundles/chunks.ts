@@ -1,7 +1,9 @@
 // A minifier's names hold within one output file: in the next, `a` is something else. So before a
 // function is given the aliases of a file, it must be known to stand in that file.
 
-import { builtin, RUNTIME } from "../platform.ts";
+import { readTextFile } from "../file_system.ts";
+import { isGranted } from "../permissions.ts";
+import { RUNTIME } from "../platform.ts";
 
 /** Whether the function with this source stands in the file. Undefined if there is no telling. */
 export type ChunkTest = (source: string) => boolean | undefined;
@@ -30,9 +32,7 @@ function readNow(url: string): string {
       return request.responseText;
     }
     const path = new URL(url);
-    const wouldPrompt = RUNTIME === "deno" &&
-      Deno.permissions.querySync({ name: "read", path }).state !== "granted";
-    return wouldPrompt ? "" : builtin("node:fs").readFileSync(path, "utf8");
+    return isGranted({ name: "read", path }) ? readTextFile(path) : "";
   } catch {
     return "";
   }
