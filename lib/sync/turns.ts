@@ -47,13 +47,13 @@ export function areTurnsSuspended(header: Int32Array, count: number): boolean {
 export function waitForTurn(header: Int32Array, calls: number): void {
   const start = performance.now();
   const turn = Math.min(calls * TURN_MS_PER_CALL, LONGEST_TURN_MS);
-  const limit = Math.min((Atomics.load(header, QUEUED) + 1) * turn, LONGEST_WAIT_MS);
   const waited = () => performance.now() - start;
   for (let pauses = FIRST_SPIN; pauses <= LAST_SPIN; pauses += pauses >> 3) {
     pause(pauses);
-    if (isTurnOver(header, false) || waited() >= limit) return;
+    if (isTurnOver(header, false) || waited() >= turn) return;
   }
-  Atomics.add(header, QUEUED, 1);
+  // Threads that come together get different places, so their waits do not all end at once.
+  const limit = Math.min((Atomics.add(header, QUEUED, 1) + 1) * turn, LONGEST_WAIT_MS);
   do {
     delay(Math.min(SHORTEST_SLEEP_MS + waited() / 8, LONGEST_SLEEP_MS));
   } while (!isTurnOver(header, true) && waited() < limit && !isCancelled());
