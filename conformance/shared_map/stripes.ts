@@ -1,7 +1,9 @@
 // What Cloister's stripes promise, beyond the contracts of any hashed map.
 
 import { hashOf } from "../../lib/codec/hash.ts";
+import { STRIPE_SHIFT } from "../../lib/hashed/key.ts";
 import { SetLoader } from "../../lib/hashed/set_loader.ts";
+import { Stripes } from "../../lib/hashed/stripes.ts";
 import { SharedMap, SharedSet } from "../../mod.ts";
 import { assert, assertThrows, fc } from "../../spec/deps.ts";
 import type { HashedSubject } from "../../spec/shared_map/mod.ts";
@@ -43,6 +45,19 @@ const holdOrAdd = defineTask(
   },
 );
 
+/** Adds the keys from `first` up, until many stripes are about to grow, and locks one that is full. */
+function fillUntilGrowth(map: SharedMap<number, number>, first: number) {
+  const stripes = new Stripes(map.handle as never);
+  for (let n = 0;; n++) {
+    map.set(first + n, n);
+    if (n < 64 * 760) continue;
+    const busy = stripes.find(n % 64 << STRIPE_SHIFT)!;
+    busy.guard.beginWrite("test");
+    if (busy.seemsToGrow) return { stripes, busy };
+    busy.guard.end();
+  }
+}
+
 export const stripeContracts = defineContracts<HashedSubject>(import.meta.url, [{
   ...general,
   id: "HSH-17",
@@ -74,6 +89,21 @@ export const stripeContracts = defineContracts<HashedSubject>(import.meta.url, [
         if ((await parallel(2, holdOrAdd, make() as never, added))[0]) return;
       }
       throw new Error("The add waited for the callback, in every map");
+    }),
+}, {
+  ...general,
+  id: "HSH-17",
+  statement: "While a stripe grows, a waiter grows others, given ample room, and loses no key.",
+  property: () =>
+    fc.property(fc.integer(), (first) => {
+      for (const maxBytes of [2 ** 22, 2 ** 26]) {
+        const map = new SharedMap<number, number>([], { maxBytes }), { buffer } = map.handle;
+        const { stripes, busy } = fillUntilGrowth(map, first), before = buffer.byteLength;
+        stripes.growOthers("test", busy);
+        busy.guard.end();
+        assertSame(buffer.byteLength > before, maxBytes > 2 ** 22, "whether any has grown");
+        assertSame(upTo(map.size).filter((n) => map.get(first + n) !== n), [], "lost keys");
+      }
     }),
 }, {
   ...general,

@@ -199,6 +199,7 @@ export class HashTable<K, V> {
 
   #lock(action: string, { hash }: Key<K>): Stripe<K, V> {
     const stripe = this.#stripes.findOrMake(action, hash);
+    if (stripe.seemsToGrow) this.#stripes.growOthers(action, stripe);
     stripe.guard.beginWrite(action);
     return stripe;
   }

@@ -14,6 +14,7 @@ import { isBox, STATE } from "../memory/cell.ts";
 import type { Heap } from "../memory/heap.ts";
 import { SharedCodec } from "../memory/shared_codec.ts";
 import type { SubHeap } from "../memory/sub_heap.ts";
+import { writing } from "../sync/guard.ts";
 import type { StripeLock } from "../sync/stripe_lock.ts";
 import type { Key } from "./key.ts";
 
@@ -25,6 +26,11 @@ const CAPACITY = 17;
 const KEY = 1;
 const VALUE = 2;
 const FIRST_CAPACITY = 4;
+/** The share of its slots at which a table must grow, and that from which it soon will. */
+const FULL = 3 / 4;
+const NEARLY_FULL = 23 / 32;
+/** A smaller table grows in less time than it takes to find other work. */
+const SLOW_TO_GROW = 1024;
 
 /** Whether `find` runs no decoder for this key, and so may read memory that is changing. */
 export function isComparedInPlace({ value }: Key<unknown>): boolean {
@@ -61,6 +67,19 @@ export class Stripe<K, V> {
 
   get size(): number {
     return this.#header[SIZE];
+  }
+
+  /** Whether another thread is likely to be busy for long with its growth. It needs no lock. */
+  get seemsToGrow(): boolean {
+    return this.guard.seemsHeld && this.#isFilledTo(FULL) && this.#header[CAPACITY] >= SLOW_TO_GROW;
+  }
+
+  /** Grows now if it soon would, unless it is busy. Unlike the other methods, it takes the lock. */
+  growEarly(action: string): void {
+    if (this.guard.seemsHeld || !this.#isFilledTo(NEARLY_FULL)) return;
+    writing(this, action, () => {
+      if (this.size > 0 && this.#isFilledTo(NEARLY_FULL)) this.#grow(action);
+    });
   }
 
   /** The slot of `key`, or 0. Whatever it reads, it ends within a capacity that the table has had. */
@@ -104,7 +123,7 @@ export class Stripe<K, V> {
     let valueCell = 0;
     try {
       if (hasValue) valueCell = this.values.storePrepared(action, value, encoded);
-      if (4 * header[SIZE] >= 3 * header[CAPACITY]) this.#grow(action);
+      if (this.#isFilledTo(FULL)) this.#grow(action);
     } catch (error) {
       this.#keys.release(keyCell);
       this.values.release(valueCell);
@@ -157,6 +176,10 @@ export class Stripe<K, V> {
     for (let slot = table; slot < end; slot += this.#slotWords) {
       if (ints[2 * slot] !== 0) visit(slot);
     }
+  }
+
+  #isFilledTo(share: number): boolean {
+    return this.#header[SIZE] >= share * this.#header[CAPACITY];
   }
 
   #holds(slot: number, { value, encoded }: Key<K>): boolean {
