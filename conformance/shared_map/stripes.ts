@@ -97,11 +97,13 @@ export const stripeContracts = defineContracts<HashedSubject>(import.meta.url, [
   property: () =>
     fc.property(fc.integer(), (first) => {
       for (const maxBytes of [2 ** 22, 2 ** 26]) {
-        const map = new SharedMap<number, number>([], { maxBytes }), { buffer } = map.handle;
-        const { stripes, busy } = fillUntilGrowth(map, first), before = buffer.byteLength;
+        const map = new SharedMap<number, number>([], { maxBytes });
+        const { stripes, busy } = fillUntilGrowth(map, first);
+        const layout = () => (stripes.heap.sync(), stripes.heap.allocations().join());
+        const before = layout();
         stripes.growOthers("test", busy);
         busy.guard.end();
-        assertSame(buffer.byteLength > before, maxBytes > 2 ** 22, "whether any has grown");
+        assertSame(layout() !== before, maxBytes > 2 ** 22, "whether any has grown");
         assertSame(upTo(map.size).filter((n) => map.get(first + n) !== n), [], "lost keys");
       }
     }),

@@ -78,9 +78,9 @@ export class Stripes<K, V> {
    */
   growOthers(action: string, busy: Stripe<K, V>): void {
     const { buffer } = this.heap;
-    for (const stripe of this.#known) {
+    for (const stripe of this.#all()) {
       if (!busy.seemsToGrow || buffer.byteLength > buffer.maxByteLength / 4) return;
-      stripe?.growEarly(action);
+      stripe.growEarly(action);
     }
   }
 
