@@ -70,7 +70,7 @@ export class SharedStore<K, V> extends MapStore<K, V> {
     for (let tries = 0; tries < OPTIMISTIC_TRIES && this.hasDefaultOrder; tries++) {
       const stamp = lock.beginOptimisticRead();
       if (stamp === -1) break;
-      const found = this.seekPlain(key);
+      const found = this.seekPlain(key, this.path);
       if (found === undefined) break;
       const cell = found && wantsValue ? this.arena.cells[this.path.entry + 1] : 0;
       const note = this.values.noteOf(cell);

@@ -90,7 +90,7 @@ export abstract class MapStore<K, V> {
   seek(action: string, key: K): boolean {
     const { tree, path } = this;
     checkElement(action, this.keyType, key);
-    const found = this.seekPlain(key);
+    const found = this.seekPlain(key, path);
     if (found !== undefined) return found;
     if (tree.root !== 0) return this.seekByComparing(key, path);
     this.checkKey(action, key);
@@ -111,13 +111,13 @@ export abstract class MapStore<K, V> {
   }
 
   /** As `seek`, for a number or a string among its own kind in the default order. */
-  protected seekPlain(key: K): boolean | undefined {
+  protected seekPlain(key: K, path: Path): boolean | undefined {
     const { tree, arena } = this;
     if (!this.hasDefaultOrder || tree.root === 0) return undefined;
     if (typeof key === "number" && key === key && arena.ints[BOXED_KEYS] === 0) {
-      return seekNumber(tree, key, this.path);
+      return seekNumber(tree, key, path);
     }
-    if (typeof key === "string" && this.#hasOnlyStrings()) return this.seekString(key, this.path);
+    if (typeof key === "string" && this.#hasOnlyStrings()) return this.seekString(key, path);
   }
 
   /** Kinds do not mix, so one string key shows that all are. Where nulls may follow, it is the last. */

@@ -97,10 +97,15 @@ export class Tree {
   insert(action: string, path: Path, key: number, value: number): void {
     if (this.root === 0) this.#createRoot(action, path);
     else if (this.#count(path.nodes[0]) === CAPACITY) this.#split(action, path, 0);
-    const index = path.indices[0];
-    const entry = this.#openGap(path.nodes[0], index, 1);
-    this.arena.cells[entry] = key;
-    this.arena.cells[entry + 1] = value;
+    const { cells, ints } = this.arena;
+    const leaf = path.nodes[0], index = path.indices[0], entry = entryOf(leaf, index);
+    // So few entries move sooner in a loop than by `copyWithin`.
+    for (let to = entryOf(leaf, ints[2 * leaf + COUNT]++); to > entry; to = to - 2 | 0) {
+      cells[to] = cells[to - 2 | 0];
+      cells[to + 1 | 0] = cells[to - 1 | 0];
+    }
+    cells[entry] = key;
+    cells[entry + 1] = value;
     this.#addWeight(path, 1);
     if (index === 0) this.#updateLeastKey(path);
   }
