@@ -3,7 +3,7 @@
 
 import { DistDeque, List, SortedMap } from "../../mod.ts";
 import type { Subject } from "../../spec/tools/runner/subject.ts";
-import { hashedWorkload } from "./hashed_workloads.ts";
+import { hashedWorkload, setWorkload } from "./hashed_workloads.ts";
 
 export interface Contents {
   readonly size: number;
@@ -164,7 +164,9 @@ const map: Workload<SortedMap<string, unknown>> = {
 
 const hashed = ([1, 4] as const).map((stripes) => hashedWorkload(module, stripes, key, one));
 
-export const workloads = [deque, list, map, ...hashed] as unknown as Workload[];
+const set = setWorkload(module, key);
+
+export const workloads = [deque, list, map, ...hashed, set] as unknown as Workload[];
 
 export function workloadNamed(name: string): Workload {
   return workloads.find((workload) => workload.name === name)!;
