@@ -59,6 +59,9 @@ test("[FLT-10] Without permission, startLocales names the flag, and collections 
 test("[FLT-11] Too many locales or coforall tasks are refused before any starts.", () =>
   run("limits"));
 
+test("[FLT-3] A first blocking wait on a nearly full stack overflows, and harms no call.", () =>
+  run("deep_wait"));
+
 test("[FLT-12] Bulk calls take a million elements.", () => run("bulk"));
 
 test("[FLT-13] Short-lived shared collections, passed to tasks too, are freed.", () =>

@@ -74,7 +74,7 @@ export class Stripe<K, V> {
     return this.guard.seemsHeld && this.#isFilledTo(FULL) && this.#header[CAPACITY] >= SLOW_TO_GROW;
   }
 
-  /** Grows now if it soon would, unless it is busy. Unlike the other methods, it takes the lock. */
+  /** Grows now if it soon would, unless it seems busy. Unlike the other methods, it takes the lock. */
   growEarly(action: string): void {
     if (this.guard.seemsHeld || !this.#isFilledTo(NEARLY_FULL)) return;
     writing(this, action, () => {

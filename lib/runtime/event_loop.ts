@@ -31,8 +31,22 @@ export function unrefTimer(timer: ReturnType<typeof setTimeout>): void {
 /** Whether `receiveNow` can work. In a browser only the event loop reads a port. */
 export const RECEIVES_WHILE_BLOCKED: boolean = RUNTIME !== "browser";
 
+/** Twice what Deno has been seen to need, in slots of 8 bytes. */
+const STACK_TO_LOAD = 2 ** 14;
+let workerThreads: typeof import("node:worker_threads") | undefined;
+
+/**
+ * Loads what `receiveNow` needs, or throws the engine's `RangeError` if the stack is nearly full. On
+ * Deno an overflow during that load would end the process.
+ */
+export function prepareToReceive(): void {
+  if (workerThreads !== undefined || !RECEIVES_WHILE_BLOCKED) return;
+  if (RUNTIME === "deno") Reflect.apply(() => {}, undefined, new Array(STACK_TO_LOAD));
+  workerThreads = builtin("node:worker_threads");
+}
+
 /** Takes a message that waits at `port`, for a thread whose event loop is blocked. */
 export function receiveNow(port: MessagePort): { message: unknown } | undefined {
-  if (!RECEIVES_WHILE_BLOCKED) return undefined;
-  return builtin("node:worker_threads").receiveMessageOnPort(port as never);
+  prepareToReceive();
+  return workerThreads?.receiveMessageOnPort(port as never);
 }

@@ -88,9 +88,10 @@ export function measureStack(): number {
  */
 function pagesLeft(step: number, isGrowing: boolean): number {
   if (step < 1) return 0;
-  const rest = () => pagesLeft(isGrowing ? 2 * step : step / 2, isGrowing);
+  // Not a tail call, before which JavaScriptCore would give those pages back.
+  const withRest = () => step + pagesLeft(isGrowing ? 2 * step : step / 2, isGrowing);
   try {
-    return step + Reflect.apply(rest, undefined, new Array(step * PAGE_BYTES / STACK_SLOT_BYTES));
+    return Reflect.apply(withRest, undefined, new Array(step * PAGE_BYTES / STACK_SLOT_BYTES));
   } catch {
     return pagesLeft(step / 2, false);
   }

@@ -6,7 +6,7 @@
 // numbered, since `poll` can overtake one that the event loop has read but not yet dispatched.
 
 import { adoptClone } from "../../internal/realms.ts";
-import { nextTurn, receiveNow } from "../../runtime/event_loop.ts";
+import { nextTurn, prepareToReceive, receiveNow } from "../../runtime/event_loop.ts";
 import { hardwareThreads } from "../../runtime/machine.ts";
 import { Mailbox, newMailboxMemory } from "../../sync/mailbox.ts";
 
@@ -99,6 +99,7 @@ export class Channel<Out extends readonly unknown[], In extends readonly unknown
   }
 
   #pollPort(): boolean {
+    prepareToReceive(); // Its failure is no fault of a message's.
     let received;
     try {
       received = receiveNow(this.#port);
