@@ -21,8 +21,11 @@ import { newReport } from "./plan.ts";
 import { indexAt, newPosition, type Position } from "./position.ts";
 import { Decision, Misuse, type RunContext } from "./step.ts";
 
-/** An accumulator may hold on to slices of its input, so it is closed after this much. */
-const MAX_INPUT_BYTES = 64 * 2 ** 20;
+/**
+ * An accumulator may hold on to slices of its input, so it is closed after this much. One with many
+ * keys costs as much to send and merge as tens of megabytes do to fold.
+ */
+const MAX_INPUT_BYTES = 256 * 2 ** 20;
 /** A chunk is split only once it has run this long, which is longer than it was meant to. */
 const SLOW_CHUNK_MS = 20;
 

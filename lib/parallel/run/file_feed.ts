@@ -13,7 +13,7 @@ import { TimeSlices } from "../../runtime/time_slices.ts";
 
 /** How many blocks for each worker are cut before they are asked for, and how many make a window. */
 const BLOCKS_AHEAD = 2;
-const WINDOW_BLOCKS = 256;
+const WINDOW_BLOCKS = 1024;
 
 interface Window {
   readonly chunks: Elements[];
