@@ -177,6 +177,11 @@ export const broadcastContracts = defineContracts<LocaleSubject>(import.meta.url
       ({ value }) => value.date.setFullYear(2000),
       ({ value }) => value.url.pathname = "/a",
       ({ value }) => value.url.searchParams.set("a", "b"),
+      ({ value }) => {
+        // Engines count these towards a collection, and a browser may then rebuild `searchParams`.
+        for (let i = 0; i < 16; i++) new ArrayBuffer(2 ** 26);
+        value.url.searchParams.set("a", "b");
+      },
     ];
     for (const write of atOnce) {
       assertThrows(() => write(writable), TypeError);

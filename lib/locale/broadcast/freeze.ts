@@ -26,6 +26,9 @@ const REFUSALS = [
   refusalsFor(URLSearchParams, /^(append|set|delete|sort)$/),
 ];
 
+/** Chromium collects a URL's `searchParams` that nothing else holds, and then makes unfrozen ones. */
+const keptParams = new WeakMap<URL, URLSearchParams>();
+
 interface Unfrozen {
   readonly buffers: Set<ArrayBufferLike>;
   readonly arrays: Set<unknown[]>;
@@ -43,7 +46,7 @@ export function freezeDeeply(root: unknown): Unfrozen {
     if (object instanceof Map) object.forEach((value, key) => (visit(key), visit(value)));
     else if (object instanceof Set) object.forEach(visit);
     else if (object instanceof Error) visit(object.cause);
-    else if (object instanceof URL) visit(object.searchParams);
+    else if (object instanceof URL) visit(keptParams.set(object, object.searchParams).get(object));
     const refusal = REFUSALS.find(({ Class }) => object instanceof Class);
     if (refusal !== undefined) Object.defineProperties(object, refusal.fields);
   }
