@@ -1,6 +1,7 @@
 // Facts about the machine. They are exact when permissions allow, and nothing here prompts.
 
 import { readTextFile } from "./file_system.ts";
+import { isGranted } from "./permissions.ts";
 import { builtin, RUNTIME } from "./platform.ts";
 
 export interface Machine {
@@ -35,13 +36,12 @@ export function readMachine(): Machine {
 function readHostname(): string | undefined {
   if (RUNTIME === "browser") return undefined;
   if (RUNTIME !== "deno") return builtin("node:os").hostname();
-  const { state } = Deno.permissions.querySync({ name: "sys", kind: "hostname" });
-  return state === "granted" ? Deno.hostname() : undefined;
+  return isGranted({ name: "sys", kind: "hostname" }) ? Deno.hostname() : undefined;
 }
 
 /** `accessibleThreads` also reflects a cgroup's quota, which the affinity list does not. */
 function readTopology(accessibleThreads: number): Omit<Machine, "hostname"> | undefined {
-  if (RUNTIME === "browser" || (RUNTIME === "deno" && !hasAllPermissions())) return undefined;
+  if (RUNTIME === "browser" || !hasAllPermissions()) return undefined;
   try {
     const online = parseCpuList(readTextFile(`${CPU_DIRECTORY}/online`));
     const status = readTextFile("/proc/self/status");
@@ -59,7 +59,7 @@ function readTopology(accessibleThreads: number): Omit<Machine, "hostname"> | un
 /** Deno opens /proc and /sys only under --allow-all. */
 function hasAllPermissions(): boolean {
   return (["read", "write", "net", "env", "sys", "run", "ffi"] as const)
-    .every((name) => Deno.permissions.querySync({ name }).state === "granted");
+    .every((name) => isGranted({ name }));
 }
 
 /** Expands the kernel's notation, such as "0-3,8". */

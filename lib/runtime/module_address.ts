@@ -6,6 +6,7 @@ import { builtin, RUNTIME } from "./platform.ts";
 export function absoluteUrl(address: unknown): string | undefined {
   if (address instanceof URL) return address.href;
   if (typeof address !== "string") return undefined;
+  // This can be no path, which spares Deno the load of `node:path`.
   if (/^[a-z]{2,}:\/\//.test(address) && URL.canParse(address)) return address;
   // Otherwise a path comes first, since one with a drive letter is a URL too.
   if (RUNTIME !== "browser" && builtin("node:path").isAbsolute(address)) {

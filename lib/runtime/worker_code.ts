@@ -3,6 +3,8 @@
 
 import { excerptLibrary } from "./bundles/excerpt.ts";
 import { IS_BUNDLED, KEEPS_SOURCE_URLS, prebuiltWorker } from "./bundles/packaging.ts";
+import { readTextFile } from "./file_system.ts";
+import { isGranted } from "./permissions.ts";
 import { builtin, RUNTIME } from "./platform.ts";
 import { COPY_KEY, isOurThread } from "./this_thread.ts";
 
@@ -60,7 +62,7 @@ export function checkWorkerCode(action: string, workerUrl?: string | URL): void 
     );
   }
   if (RUNTIME !== "deno" || path?.protocol !== "file:" || Deno.build.standalone) return;
-  if (Deno.permissions.querySync({ name: "read", path }).state === "granted") return;
+  if (isGranted({ name: "read", path })) return;
   throw new Deno.errors.NotCapable(
     `Cannot ${action}: Deno must read ${path} to start a thread; run with --allow-read`,
   );
@@ -150,7 +152,7 @@ function moduleFromText(text: string): URL {
 async function readExcerpt(): Promise<string> {
   if (mainModule === undefined) throw new Error("the bundle does not know its own address");
   const bundle = RUNTIME === "node" && mainModule.startsWith("file:")
-    ? builtin("node:fs").readFileSync(new URL(mainModule), "utf8")
+    ? readTextFile(new URL(mainModule))
     : await (await fetch(mainModule)).text();
   const excerpt = excerptLibrary(bundle);
   if (excerpt === undefined) throw new Error(`the library is not in one piece in ${mainModule}`);

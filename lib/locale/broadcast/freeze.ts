@@ -46,7 +46,11 @@ export function freezeDeeply(root: unknown): Unfrozen {
     if (object instanceof Map) object.forEach((value, key) => (visit(key), visit(value)));
     else if (object instanceof Set) object.forEach(visit);
     else if (object instanceof Error) visit(object.cause);
-    else if (object instanceof URL) visit(keptParams.set(object, object.searchParams).get(object));
+    else if (object instanceof URL) {
+      const { searchParams } = object;
+      keptParams.set(object, searchParams);
+      visit(searchParams);
+    }
     const refusal = REFUSALS.find(({ Class }) => object instanceof Class);
     if (refusal !== undefined) Object.defineProperties(object, refusal.fields);
   }

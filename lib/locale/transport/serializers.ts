@@ -113,6 +113,7 @@ defineSerializer(
 );
 defineSerializer(
   "Buffer",
+  // A plain Uint8Array is ruled out first, since on Deno `Buffer` is slow to load.
   (value): value is Uint8Array =>
     value instanceof Uint8Array && value.constructor !== Uint8Array &&
     !!nodeBuffer()?.isBuffer(value),

@@ -87,7 +87,6 @@ export class Chain {
     for (const forget of this.#forgetters) forget();
     for (const held of this.#args) held.fill(null);
     this.#current.context = undefined!;
-
     kept.set(this.#key, this);
     if (kept.size > MAX_KEPT) kept.delete(kept.keys().next().value!);
   }

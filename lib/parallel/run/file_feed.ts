@@ -11,8 +11,9 @@ import type { Elements } from "../compute/plan.ts";
 import { CHUNK_BYTES, type Feed, type FeedOptions } from "./feed.ts";
 import { TimeSlices } from "../../runtime/time_slices.ts";
 
-/** How many blocks for each worker are cut before they are asked for, and how many make a window. */
+/** How many blocks for each worker are cut before they are asked for. */
 const BLOCKS_AHEAD = 2;
+/** How many for each make a window, whose end closes accumulators: twice what one may take in. */
 const WINDOW_BLOCKS = 1024;
 
 interface Window {
